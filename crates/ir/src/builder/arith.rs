@@ -1,0 +1,117 @@
+//! Constants and arithmetic.
+
+use crate::{Attribute, Builder, Type, TypeKind, Value};
+
+/// A comparison. Integers are signed, and a NaN satisfies only `Ne`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[expect(missing_docs, reason = "the names say it all")]
+pub enum Compare {
+    Eq,
+    Ne,
+    Lt,
+    Le,
+    Gt,
+    Ge,
+}
+
+macro_rules! binary_ops {
+    ($($name:ident)*) => {$(
+        #[doc = concat!("`arith.", stringify!($name), "`.")]
+        pub fn $name(self, a: Value<'m>, b: Value<'m>) -> Value<'m> {
+            self.binary(concat!("arith.", stringify!($name)), a, b)
+        }
+    )*};
+}
+
+impl<'m> Builder<'m> {
+    /// The constant that a numeric attribute holds.
+    pub fn constant(self, value: Attribute<'m>) -> Value<'m> {
+        self.op("arith.constant").attribute("value", value).value(value.ty().expect("a constant has a type"))
+    }
+
+    /// A whole number of any numeric type.
+    pub fn number(self, ty: Type<'m>, value: i64) -> Value<'m> {
+        self.constant(self.number_attribute(ty, value))
+    }
+
+    /// An `index` constant.
+    pub fn index(self, value: i64) -> Value<'m> {
+        self.number(self.index_type(), value)
+    }
+
+    /// An `i64` constant.
+    pub fn i64(self, value: i64) -> Value<'m> {
+        self.number(self.i64_type(), value)
+    }
+
+    /// An `f64` constant.
+    pub fn f64(self, value: f64) -> Value<'m> {
+        self.constant(self.float_attribute(self.f64_type(), value))
+    }
+
+    /// An `i1` constant.
+    pub fn bool(self, value: bool) -> Value<'m> {
+        self.constant(self.bool_attribute(value))
+    }
+
+    /// An op whose result has the type of its one operand.
+    pub fn unary(self, name: &str, a: Value<'m>) -> Value<'m> {
+        self.op(name).operands([a]).value(a.ty())
+    }
+
+    /// An op whose result has the type of its two operands.
+    pub fn binary(self, name: &str, a: Value<'m>, b: Value<'m>) -> Value<'m> {
+        self.op(name).operands([a, b]).value(a.ty())
+    }
+
+    binary_ops!(addi subi muli andi ori xori minsi maxsi minui maxui addf subf mulf divf);
+
+    /// The opposite of an `i1`.
+    pub fn not(self, a: Value<'m>) -> Value<'m> {
+        self.xori(a, self.bool(true))
+    }
+
+    /// Compares two integers, indices or floats.
+    pub fn compare(self, how: Compare, a: Value<'m>, b: Value<'m>) -> Value<'m> {
+        // The numbers of `arith`'s predicates: eq ne slt sle sgt sge, and oeq une olt ole ogt oge.
+        let (name, predicates) = if a.ty().is_float() {
+            ("arith.cmpf", [1, 13, 4, 5, 2, 3])
+        } else {
+            ("arith.cmpi", [0, 1, 2, 3, 4, 5])
+        };
+        self.op(name).operands([a, b]).integer("predicate", predicates[how as usize]).value(self.bool_type())
+    }
+
+    /// `a` if `condition`, else `b`.
+    pub fn select(self, condition: Value<'m>, a: Value<'m>, b: Value<'m>) -> Value<'m> {
+        self.op("arith.select").operands([condition, a, b]).value(a.ty())
+    }
+
+    /// The same number in another numeric type. Integers are signed but for `i1`, which is 0 or 1, and
+    /// floats round toward zero.
+    pub fn convert(self, value: Value<'m>, to: Type<'m>) -> Value<'m> {
+        use TypeKind::{F32, Index, Integer};
+        let from = value.ty();
+        let name = match (from.kind(), to.kind()) {
+            _ if from == to => return value,
+            (_, Integer(1)) => return self.compare(Compare::Ne, value, self.number(from, 0)),
+            (Integer(1), Index) => "arith.index_castui",
+            (Integer(1), Integer(_)) => "arith.extui",
+            (Integer(1), _) => "arith.uitofp",
+            (Index, Integer(_)) | (Integer(_), Index) => "arith.index_cast",
+            (Index, _) | (_, Index) => return self.convert(self.convert(value, self.i64_type()), to),
+            (Integer(a), Integer(b)) if a < b => "arith.extsi",
+            (Integer(_), Integer(_)) => "arith.trunci",
+            (Integer(_), _) => "arith.sitofp",
+            (_, Integer(_)) => "arith.fptosi",
+            (F32, _) => "arith.extf",
+            _ => "arith.truncf",
+        };
+        self.op(name).operands([value]).value(to)
+    }
+
+    /// The same bits in another type of the same width.
+    pub fn bitcast(self, value: Value<'m>, to: Type<'m>) -> Value<'m> {
+        self.op("arith.bitcast").operands([value]).value(to)
+    }
+}

@@ -1,0 +1,202 @@
+//! A typed view of the formula ops of `Formulas.td`, and builders for them.
+
+mod build;
+mod role;
+
+use blastoff_ir::{Attribute, Block, Op, Value};
+
+pub use self::build::{BuildFormulas, Monoid, Semiring};
+pub use self::role::Role;
+use crate::types::rank;
+
+/// A structural mask.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Mask<'m> {
+    /// The tensor whose entries say which positions are allowed.
+    pub tensor: Value<'m>,
+    /// Whether the positions without an entry are the allowed ones.
+    pub complement: bool,
+}
+
+/// One input of a [`Combine`].
+#[derive(Clone, Copy, Debug)]
+pub struct Input<'m> {
+    /// The tensor.
+    pub tensor: Value<'m>,
+    /// Its value where it has no entry.
+    pub default: Value<'m>,
+    /// The constant as which all of its entries are read.
+    pub stored: Option<Attribute<'m>>,
+    /// Whether the result has entries only where it does.
+    pub required: bool,
+}
+
+/// `graphblas.combine`.
+#[derive(Clone, Debug)]
+pub struct Combine<'m> {
+    /// What the function is applied to.
+    pub inputs: Vec<Input<'m>>,
+    /// The result's size, or its rows and columns.
+    pub sizes: Vec<Value<'m>>,
+    /// The value that is not stored.
+    pub background: Value<'m>,
+    /// Whether there may be entries where no input has one.
+    pub everywhere: Option<Value<'m>>,
+    /// The input that the result copies where no other has an entry.
+    pub base: Option<usize>,
+    /// The value of every entry of the result.
+    pub uniform: Option<Attribute<'m>>,
+    /// The `transform_out` region.
+    pub function: Block<'m>,
+}
+
+/// What a formula op computes. Each block is the region with that role.
+#[derive(Clone, Debug)]
+#[expect(missing_docs, reason = "Formulas.td describes the ops and their operands")]
+pub enum Formula<'m> {
+    Transpose { input: Value<'m> },
+    Apply { input: Value<'m>, function: Block<'m> },
+    Select { input: Value<'m>, test: Block<'m> },
+    Mask { input: Value<'m>, mask: Mask<'m> },
+    Union { a: Value<'m>, b: Value<'m>, function: Block<'m> },
+    Intersect { a: Value<'m>, b: Value<'m>, function: Block<'m> },
+    Combine(Combine<'m>),
+    Fill { value: Value<'m>, sizes: Vec<Value<'m>>, condition: Option<Value<'m>> },
+    Broadcast { input: Value<'m>, count: Value<'m>, axis: usize },
+    Multiply { a: Value<'m>, b: Value<'m>, mask: Option<Mask<'m>>, semiring: Semiring<'m> },
+    ReduceToVector { input: Value<'m>, axis: usize, mask: Option<Mask<'m>>, monoid: Monoid<'m>, counts: bool },
+    ReduceToScalar { input: Value<'m>, monoid: Monoid<'m> },
+    Count { input: Value<'m> },
+}
+
+impl<'m> Formula<'m> {
+    /// The view of an op, if it is a formula and has the regions that it needs.
+    pub fn of(op: Op<'m>) -> Option<Self> {
+        let name = op.name().strip_prefix("graphblas.")?;
+        let region = |role: Role| role.region_of(op);
+        let mask = |index| {
+            (index < op.operand_count())
+                .then(|| Mask { tensor: op.operand(index), complement: op.flag("mask_complement") })
+        };
+        let monoid = |identity, add| {
+            let (commutative, terminal) = (op.flag("commutative"), op.attribute("terminal"));
+            Some(Monoid { identity: region(identity)?, add: region(add)?, commutative, terminal })
+        };
+        let (first, second) = (|| op.operand(0), || op.operand(1));
+        let axis = || op.integer("axis").map(|axis| axis as usize);
+        Some(match name {
+            "transpose" => Self::Transpose { input: first() },
+            "apply_generic" => Self::Apply { input: first(), function: region(Role::TransformOut)? },
+            "select_generic" => Self::Select { input: first(), test: region(Role::SelectOut)? },
+            "select_mask" => Self::Mask { input: first(), mask: mask(1)? },
+            "union_generic" => Self::Union { a: first(), b: second(), function: region(Role::Mult)? },
+            "intersect_generic" => Self::Intersect { a: first(), b: second(), function: region(Role::Mult)? },
+            "combine" => Self::Combine(Combine::of(op)?),
+            "fill" => Self::Fill { value: first(), sizes: op.segment(1), condition: op.segment(2).pop() },
+            "broadcast" => Self::Broadcast { input: first(), count: second(), axis: axis()? },
+            "matrix_multiply_generic" => {
+                let semiring = Semiring {
+                    sum: monoid(Role::AddIdentity, Role::Add)?,
+                    multiply: region(Role::Mult)?,
+                    transform: region(Role::TransformOut),
+                    distributive: op.flag("distributive"),
+                    drop_identity: op.flag("drop_identity"),
+                    uniform: op.attribute("uniform"),
+                };
+                Self::Multiply { a: first(), b: second(), mask: mask(2), semiring }
+            }
+            "reduce_to_vector_generic" => {
+                let monoid = monoid(Role::AggIdentity, Role::Agg)?;
+                Self::ReduceToVector {
+                    input: first(),
+                    axis: axis()?,
+                    mask: mask(1),
+                    monoid,
+                    counts: op.flag("counts"),
+                }
+            }
+            "reduce_to_scalar_generic" => {
+                Self::ReduceToScalar { input: first(), monoid: monoid(Role::AggIdentity, Role::Agg)? }
+            }
+            "num_vals" => Self::Count { input: first() },
+            _ => return None,
+        })
+    }
+
+    /// The view of the op that defines a value.
+    pub fn defining(value: Value<'m>) -> Option<Self> {
+        Self::of(value.definition()?)
+    }
+
+    /// Whether the runtime does this in constant time on a stored operand, so that it needs no kernel.
+    pub fn is_view(&self) -> bool {
+        matches!(self, Self::Transpose { .. } | Self::Count { .. }) || self.constant_value().is_some()
+    }
+
+    /// The constant that an `apply_generic` gives to every entry.
+    pub fn constant_value(&self) -> Option<Attribute<'m>> {
+        let Self::Apply { function, .. } = self else { return None };
+        function.terminator().operand(0).constant()
+    }
+
+    /// Whether this multiplies two matrices.
+    pub fn is_matrix_product(&self) -> bool {
+        matches!(self, Self::Multiply { a, b, .. } if rank(a.ty()) == 2 && rank(b.ty()) == 2)
+    }
+
+    /// The operands that the result copies wherever its other operands have no entry, so that it could be
+    /// made by changing one of them in place.
+    pub fn bases(&self) -> Vec<Value<'m>> {
+        match self {
+            Self::Mask { input, mask } if mask.complement => vec![*input],
+            Self::Union { a, b, .. } => vec![*a, *b],
+            Self::Combine(combine) => {
+                combine.base.map(|base| combine.inputs[base].tensor).into_iter().collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+}
+
+impl<'m> Combine<'m> {
+    fn of(op: Op<'m>) -> Option<Self> {
+        let stored = op.attribute("stored").and_then(Attribute::as_array).unwrap_or_default();
+        let required = op.attribute("required").and_then(Attribute::as_integers).unwrap_or_default();
+        let inputs =
+            op.segment(0).into_iter().zip(op.segment(1)).enumerate().map(|(index, (tensor, default))| {
+                Input {
+                    tensor,
+                    default,
+                    stored: stored.get(index).copied().filter(|constant| constant.ty().is_some()),
+                    required: required.contains(&(index as i64)),
+                }
+            });
+        let inputs: Vec<_> = inputs.collect();
+        Some(Self {
+            sizes: op.segment(2),
+            background: op.segment(3).pop()?,
+            everywhere: op.segment(4).pop(),
+            base: op.integer("base").map(|base| base as usize).filter(|&base| base < inputs.len()),
+            uniform: op.attribute("uniform"),
+            function: Role::TransformOut.region_of(op)?,
+            inputs,
+        })
+    }
+}
+
+/// The tensors from outside a `graphblas.fused` that it could update in place, the likeliest first.
+///
+/// Each is reached from the result through [`Formula::bases`] alone, and has the result's type unless only
+/// its pattern is read.
+pub fn update_targets(fused: Op<'_>) -> Vec<Value<'_>> {
+    let result = fused.body(0).terminator().operand(0);
+    let (mut targets, mut pending) = (Vec::new(), vec![result]);
+    while let Some(value) = pending.pop() {
+        if value.is_within(fused) {
+            pending.extend(Formula::defining(value).into_iter().flat_map(|formula| formula.bases()).rev());
+        } else if !targets.contains(&value) {
+            targets.push(value);
+        }
+    }
+    targets
+}

@@ -1,0 +1,160 @@
+//! Building formula ops from their views.
+
+use blastoff_ir::{Attribute, Block, Builder, NewOp, Type, Value};
+
+use super::{Combine, Formula, Mask, Role};
+use crate::types::{Layout, rank};
+
+/// How values are summed.
+#[derive(Clone, Copy, Debug)]
+pub struct Monoid<'m> {
+    /// The `add_identity` or `agg_identity` region.
+    pub identity: Block<'m>,
+    /// The `add` or `agg` region.
+    pub add: Block<'m>,
+    /// Whether the sum may be taken in any order.
+    pub commutative: bool,
+    /// The value that a sum keeps once it has reached it.
+    pub terminal: Option<Attribute<'m>>,
+}
+
+/// The regions of a product, and the laws that they obey.
+#[derive(Clone, Copy, Debug)]
+pub struct Semiring<'m> {
+    /// How products are summed.
+    pub sum: Monoid<'m>,
+    /// The `mult` region.
+    pub multiply: Block<'m>,
+    /// The `transform_out` region.
+    pub transform: Option<Block<'m>>,
+    /// Whether all the laws of a semiring hold.
+    pub distributive: bool,
+    /// Whether the identity annihilates, and results that equal it are left out.
+    pub drop_identity: bool,
+    /// The value of every entry of the result.
+    pub uniform: Option<Attribute<'m>>,
+}
+
+/// Makes formula ops.
+pub trait BuildFormulas<'m> {
+    /// Makes the op that a view describes, marked `checked`, and gives its result.
+    ///
+    /// A region that belongs to an op already is copied, and a new one is taken. The result is a CV or CSR
+    /// tensor of unknown size, or a number.
+    fn formula(self, formula: Formula<'m>) -> Value<'m>;
+}
+
+impl<'m> BuildFormulas<'m> for Builder<'m> {
+    fn formula(self, formula: Formula<'m>) -> Value<'m> {
+        let tensor = |rank, element| match rank {
+            0 => element,
+            1 => Layout::Cv.tensor(self.module(), element),
+            _ => Layout::Csr.tensor(self.module(), element),
+        };
+        let like = |input: Value<'m>, element: Option<Type<'m>>| {
+            tensor(rank(input.ty()), element.unwrap_or(input.ty().element()))
+        };
+        let region = |role: Role, block: Block<'m>| {
+            if block.parent().is_none() && role.is_of(block) { block } else { role.copy(self, block) }
+        };
+        let masked = |op: NewOp<'m, 'static>, mask: Option<Mask<'m>>| {
+            let complement = mask.is_some_and(|mask| mask.complement).then(|| self.bool_attribute(true));
+            op.operands(mask.map(|mask| mask.tensor))
+                .attribute("mask_complement", complement)
+                .flag("checked", true)
+        };
+        let summing = |op: NewOp<'m, 'static>, monoid: Monoid<'m>, [identity, add]: [Role; 2]| {
+            let op = op.flag("commutative", monoid.commutative).attribute("terminal", monoid.terminal);
+            op.regions([region(identity, monoid.identity), region(add, monoid.add)])
+        };
+        let pairwise = |name, a, b, function| {
+            let op = self.op(name).operands([a, b]).flag("checked", true);
+            op.region(region(Role::Mult, function)).value(like(a, Some(yielded(function))))
+        };
+        match formula {
+            Formula::Transpose { input } => {
+                self.op("graphblas.transpose").operands([input]).value(like(input, None))
+            }
+            Formula::Apply { input, function } => {
+                let op = self.op("graphblas.apply_generic").operands([input]);
+                op.region(region(Role::TransformOut, function)).value(like(input, Some(yielded(function))))
+            }
+            Formula::Select { input, test } => {
+                let op = self.op("graphblas.select_generic").operands([input]);
+                op.region(region(Role::SelectOut, test)).value(like(input, None))
+            }
+            Formula::Mask { input, mask } => {
+                masked(self.op("graphblas.select_mask").operands([input]), Some(mask))
+                    .value(like(input, None))
+            }
+            Formula::Union { a, b, function } => pairwise("graphblas.union_generic", a, b, function),
+            Formula::Intersect { a, b, function } => pairwise("graphblas.intersect_generic", a, b, function),
+            Formula::Combine(combine) => {
+                let ty = tensor(combine.sizes.len(), combine.background.ty());
+                combining(self, &combine).region(region(Role::TransformOut, combine.function)).value(ty)
+            }
+            Formula::Fill { value, sizes, condition } => self
+                .op("graphblas.fill")
+                .segments(&[&[value], &sizes, condition.as_slice()])
+                .value(tensor(sizes.len(), value.ty())),
+            Formula::Broadcast { input, count, axis } => {
+                let op = self.op("graphblas.broadcast").operands([input, count]).integer("axis", axis as i64);
+                op.value(tensor(2, input.ty().element()))
+            }
+            Formula::Multiply { a, b, mask, semiring } => {
+                let op = masked(self.op("graphblas.matrix_multiply_generic").operands([a, b]), mask)
+                    .flag("distributive", semiring.distributive)
+                    .flag("drop_identity", semiring.drop_identity)
+                    .attribute("uniform", semiring.uniform);
+                summing(op, semiring.sum, [Role::AddIdentity, Role::Add])
+                    .region(region(Role::Mult, semiring.multiply))
+                    .regions(semiring.transform.map(|transform| region(Role::TransformOut, transform)))
+                    .value(tensor(
+                        rank(a.ty()) + rank(b.ty()) - 2,
+                        yielded(semiring.transform.unwrap_or(semiring.sum.add)),
+                    ))
+            }
+            Formula::ReduceToVector { input, axis, mask, monoid, counts } => {
+                let op = masked(self.op("graphblas.reduce_to_vector_generic").operands([input]), mask);
+                let op = op.integer("axis", axis as i64).flag("counts", counts);
+                summing(op, monoid, [Role::AggIdentity, Role::Agg]).value(tensor(1, yielded(monoid.add)))
+            }
+            Formula::ReduceToScalar { input, monoid } => {
+                let op = self.op("graphblas.reduce_to_scalar_generic").operands([input]);
+                summing(op, monoid, [Role::AggIdentity, Role::Agg]).value(yielded(monoid.add))
+            }
+            Formula::Count { input } => {
+                self.op("graphblas.num_vals").operands([input]).value(self.index_type())
+            }
+        }
+    }
+}
+
+fn yielded(region: Block<'_>) -> Type<'_> {
+    region.terminator().operand(0).ty()
+}
+
+/// The operands and attributes of a `combine`.
+fn combining<'m>(b: Builder<'m>, combine: &Combine<'m>) -> NewOp<'m, 'static> {
+    let inputs = &combine.inputs;
+    let (tensors, defaults): (Vec<_>, Vec<_>) =
+        inputs.iter().map(|input| (input.tensor, input.default)).unzip();
+    let stored = inputs.iter().map(|input| input.stored.unwrap_or_else(|| b.unit_attribute()));
+    let required: Vec<_> =
+        (0..).zip(inputs).filter(|(_, input)| input.required).map(|(index, _)| index).collect();
+    b.op("graphblas.combine")
+        .segments(&[
+            &tensors,
+            &defaults,
+            &combine.sizes,
+            &[combine.background],
+            combine.everywhere.as_slice(),
+        ])
+        .attribute(
+            "stored",
+            inputs.iter().any(|input| input.stored.is_some()).then(|| b.array_attribute(stored)),
+        )
+        .attribute("required", (!required.is_empty()).then(|| b.integers_attribute(&required)))
+        .attribute("base", combine.base.map(|base| b.i64_attribute(base as i64)))
+        .attribute("uniform", combine.uniform)
+}

@@ -1,0 +1,55 @@
+//! The roles that `graphblas.yield` gives to regions.
+
+use blastoff_ir::{Block, Builder, Op, Type, Value};
+
+/// The kind of a `graphblas.yield`, numbered as in `Formulas.td`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[expect(missing_docs, reason = "each op says what its roles mean")]
+pub enum Role {
+    TransformOut = 2,
+    SelectOut = 5,
+    AddIdentity = 6,
+    Add = 7,
+    Mult = 9,
+    AggIdentity = 10,
+    Agg = 11,
+    Accumulate = 12,
+    Result = 13,
+}
+
+impl Role {
+    /// Whether this is the role of a block.
+    pub fn is_of(self, block: Block<'_>) -> bool {
+        block
+            .last()
+            .is_some_and(|end| end.name() == "graphblas.yield" && end.integer("kind") == Some(self as i64))
+    }
+
+    /// The region of an op that has this role.
+    pub fn region_of(self, op: Op<'_>) -> Option<Block<'_>> {
+        op.blocks().find(|&block| self.is_of(block))
+    }
+
+    /// Ends a builder's block with this role, and gives the block.
+    pub fn end<'m>(self, b: Builder<'m>, values: &[Value<'m>]) -> Block<'m> {
+        b.op("graphblas.yield").integer("kind", self as i64).operands(values.iter().copied()).build();
+        b.block()
+    }
+
+    /// Builds a region with this role, for an op that `b` is about to make.
+    pub fn region<'m>(
+        self,
+        b: Builder<'m>,
+        arguments: &[Type<'m>],
+        body: impl FnOnce(Builder<'m>, &[Value<'m>]) -> Value<'m>,
+    ) -> Block<'m> {
+        let inner = b.nested(arguments);
+        self.end(inner, &[body(inner, &inner.block().arguments().collect::<Vec<_>>())])
+    }
+
+    /// A copy of a region, with this role.
+    pub fn copy<'m>(self, b: Builder<'m>, region: Block<'m>) -> Block<'m> {
+        let arguments: Vec<_> = region.arguments().map(Value::ty).collect();
+        self.region(b, &arguments, |b, arguments| b.inline(region, arguments, &mut Default::default())[0])
+    }
+}

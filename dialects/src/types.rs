@@ -1,0 +1,90 @@
+//! Sparse tensor types, and the three encodings that can run.
+
+use blastoff_ir::{Attribute, Module, Type};
+
+/// How a sparse tensor's type says that it is stored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Layout {
+    /// A compressed vector.
+    Cv,
+    /// Compressed sparse rows.
+    Csr,
+    /// Compressed sparse columns.
+    Csc,
+}
+
+impl Layout {
+    /// The layout of a type, if it is a sparse vector or matrix, whatever its bit widths.
+    pub fn of(ty: Type<'_>) -> Option<Self> {
+        use mlir_sys::{
+            MlirSparseTensorLevelFormat_MLIR_SPARSE_TENSOR_LEVEL_COMPRESSED as COMPRESSED,
+            MlirSparseTensorLevelFormat_MLIR_SPARSE_TENSOR_LEVEL_DENSE as DENSE,
+        };
+        let encoding = ty.encoding()?.to_raw();
+        // SAFETY: the attribute is live, its kind is tested first, and each level is below its rank.
+        unsafe {
+            mlir_sys::mlirAttributeIsASparseTensorEncodingAttr(encoding).then_some(())?;
+            let level = |level| mlir_sys::mlirSparseTensorEncodingAttrGetLvlFmt(encoding, level);
+            let order = mlir_sys::mlirSparseTensorEncodingAttrGetDimToLvl(encoding);
+            let in_order = order.ptr.is_null() || mlir_sys::mlirAffineMapIsIdentity(order);
+            match mlir_sys::mlirSparseTensorEncodingGetLvlRank(encoding) {
+                1 if level(0) == COMPRESSED => Some(Self::Cv),
+                2 if (level(0), level(1)) != (DENSE, COMPRESSED) => None,
+                2 if in_order => Some(Self::Csr),
+                2 if mlir_sys::mlirAffineMapIsPermutation(order) => Some(Self::Csc),
+                _ => None,
+            }
+        }
+    }
+
+    /// 1 for a vector, 2 for a matrix.
+    pub fn rank(self) -> usize {
+        if self == Self::Cv { 1 } else { 2 }
+    }
+
+    /// The encoding attribute, with 64-bit positions and coordinates.
+    pub fn encoding(self, module: &Module) -> Attribute<'_> {
+        let spelling = match self {
+            Self::Cv => {
+                "tensor<?xf64, #sparse_tensor.encoding<{map = (i) -> (i : compressed), posWidth = 64, crdWidth = 64}>>"
+            }
+            Self::Csr => {
+                "tensor<?x?xf64, #sparse_tensor.encoding<{map = (i, j) -> (i : dense, j : compressed), posWidth = 64, crdWidth = 64}>>"
+            }
+            Self::Csc => {
+                "tensor<?x?xf64, #sparse_tensor.encoding<{map = (i, j) -> (j : dense, i : compressed), posWidth = 64, crdWidth = 64}>>"
+            }
+        };
+        module.ty(spelling).encoding().expect("the type has an encoding")
+    }
+
+    /// The tensor type of this layout whose sizes are known only at run time.
+    pub fn tensor<'m>(self, module: &'m Module, element: Type<'m>) -> Type<'m> {
+        module.tensor_type(&[None, None][..self.rank()], element, Some(self.encoding(module)))
+    }
+}
+
+/// The rank of a tensor type, or 0 for any other type.
+pub fn rank(ty: Type<'_>) -> usize {
+    ty.shape().map_or(0, |shape| shape.len())
+}
+
+/// A tensor type like `ty`, with other elements.
+pub fn with_element<'m>(module: &'m Module, ty: Type<'m>, element: Type<'m>) -> Type<'m> {
+    module.tensor_type(&ty.shape().unwrap_or_default(), element, ty.encoding())
+}
+
+/// `!graphblas.indices`.
+pub fn indices_type(module: &Module) -> Type<'_> {
+    module.ty("!graphblas.indices")
+}
+
+/// `!graphblas.cell`.
+pub fn cell_type(module: &Module) -> Type<'_> {
+    module.ty("!graphblas.cell")
+}
+
+/// Whether values of this type are kept by the runtime, and so have an owner who releases them.
+pub fn is_owned<'m>(module: &'m Module, ty: Type<'m>) -> bool {
+    !ty.is_number() && (ty.encoding().is_some() || ty == indices_type(module) || ty == cell_type(module))
+}

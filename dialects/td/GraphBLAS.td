@@ -1,0 +1,6 @@
+// Every op of the graphblas dialect.
+
+include "Formulas.td"
+include "Named.td"
+include "Program.td"
+include "Storage.td"
