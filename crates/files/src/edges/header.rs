@@ -1,0 +1,121 @@
+//! What the names in a header say about the columns.
+
+use super::record::Field;
+use super::weight::Marks;
+
+/// Which column is which.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(super) struct Columns {
+    pub(super) ids: [usize; 2],
+    pub(super) weight: Option<usize>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Source,
+    Target,
+    Weight,
+    /// A quantity, which serves as the weight if no column is called that.
+    Quantity,
+    /// Something that is no weight, though it may be a number.
+    Attribute,
+}
+
+/// Words for a vertex, which may stand beside a word that says which end: `FromNodeId`, `target_name`, `node2`.
+const NOUNS: &[&str] = &[
+    "node", "vertex", "id", "name", "label", "key", "user", "person", "city", "station", "airport", "page",
+    "account", "protein", "gene", "author", "word", "item",
+];
+
+/// Whether `word` only adds to the heading before it, as in `From Node` and `Length (km)`.
+pub(super) fn is_qualifier(word: &[u8]) -> bool {
+    word.starts_with(b"(") || NOUNS.iter().any(|noun| noun.as_bytes().eq_ignore_ascii_case(word))
+}
+
+fn role(heading: &[u8]) -> Option<Role> {
+    // A unit may follow in brackets: `Length (km)`.
+    let heading = heading.split(|byte| b"([".contains(byte)).next()?;
+    let letters = heading.iter().filter(|byte| byte.is_ascii_alphanumeric() || !byte.is_ascii());
+    let word: String = letters.map(|&byte| char::from(byte.to_ascii_lowercase())).collect();
+    let mut core = word.as_str();
+    while let Some(rest) = NOUNS.iter().find_map(|noun| core.strip_prefix(noun).or(core.strip_suffix(noun))) {
+        core = rest;
+    }
+    let beside_noun = core.len() < word.len();
+    match core {
+        "source" | "src" | "from" | "origin" | "start" | "sender" | "follower" => Some(Role::Source),
+        "target" | "tgt" | "trg" | "dst" | "dest" | "destination" | "to" | "end" => Some(Role::Target),
+        "receiver" | "recipient" | "followee" => Some(Role::Target),
+        "1" | "a" if beside_noun => Some(Role::Source),
+        "2" | "b" if beside_noun => Some(Role::Target),
+        "weight" | "weights" | "edgeweight" | "wt" => Some(Role::Weight),
+        "value" | "cost" | "distance" | "dist" | "length" | "count" | "amount" | "capacity" | "score"
+        | "rating" | "strength" => Some(Role::Quantity),
+        "" | "type" | "kind" | "index" | "edge" | "timestamp" | "timeset" | "date" | "year" => {
+            Some(Role::Attribute)
+        }
+        _ => None,
+    }
+}
+
+/// Whether `row` holds the usual names of columns, given the rows `below` it.
+///
+/// It takes two, since a vertex may well be called `source`. `node1,node2` is a header above `Ann,Bob`, but an edge
+/// above `node2,node3`: a heading does not come again as an id, and is not spelled like one.
+pub(super) fn is_header(row: &[Field], below: &[&[Field]]) -> bool {
+    let count =
+        |roles: &[Role]| usize::from(row.iter().any(|name| role(name).is_some_and(|it| roles.contains(&it))));
+    let ends = count(&[Role::Source]) + count(&[Role::Target]);
+    let has_number = row.iter().any(|name| Marks::default().parse(name, 0).is_ok());
+    let is_numbered_id = |name: &Field| {
+        let stem = &name[..name.len().saturating_sub(1)];
+        let numbered = matches!(role(name), Some(Role::Source | Role::Target))
+            && name.last().is_some_and(|last| b"12abAB".contains(last));
+        numbered && below.iter().flat_map(|row| row.iter().take(2)).any(|id| id.starts_with(stem))
+    };
+    match count(&[Role::Weight, Role::Quantity]) {
+        _ if has_number => false,
+        0 => ends == 2 && !row.iter().any(is_numbered_id),
+        // A word where the rows below have their weights is no edge.
+        _ => ends > 0 || (row.len() > 2 && row[2..].iter().any(|name| role(name) == Some(Role::Weight))),
+    }
+}
+
+impl Columns {
+    /// `from to [weight]`, starting in column `first`.
+    pub(super) fn plain(first: usize) -> Self {
+        Self { ids: [first, first + 1], weight: Some(first + 2) }
+    }
+
+    /// The columns under `header`. Those that it does not name are taken from the left.
+    pub(super) fn under(header: &[Field], below: &[&[Field]]) -> Result<Self, String> {
+        let roles: Vec<_> = header.iter().map(|name| role(name)).collect();
+        let named = |wanted| roles.iter().position(|&role| role == Some(wanted));
+        for (wanted, what) in [(Role::Source, "source"), (Role::Target, "target"), (Role::Weight, "weight")] {
+            let Some(first) = named(wanted) else { continue };
+            if header[first + 1..].iter().any(|name| name.eq_ignore_ascii_case(&header[first])) {
+                return Err(format!("the header has two columns for the {what}"));
+            }
+        }
+        let (source, target) = (named(Role::Source), named(Role::Target));
+        let weight = named(Role::Weight).or(named(Role::Quantity));
+
+        // A data frame's index has no heading.
+        let is_free = |&column: &usize| {
+            ![source, target, weight].contains(&Some(column))
+                && header.get(column).is_none_or(|name| !name.is_empty())
+        };
+        let mut free = (0..).filter(is_free);
+        let ids = [source, target].map(|column| column.or_else(|| free.next()).unwrap_or_default());
+
+        let holds_numbers = |&column: &usize| {
+            roles.get(column) != Some(&Some(Role::Attribute))
+                && below
+                    .iter()
+                    .filter_map(|row| row.get(column))
+                    .any(|field| Marks::default().parse(field, 0).is_ok())
+        };
+        let unnamed_weight = || free.find(|&column| column > ids[0].max(ids[1])).filter(holds_numbers);
+        Ok(Self { ids, weight: weight.or_else(unnamed_weight) })
+    }
+}

@@ -1,0 +1,192 @@
+//! Vertex names: a table from text to position, and the order that `vertices` promises.
+
+use std::borrow::Cow;
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::error::{Fault, quoted};
+
+/// Distinct names, numbered from 0 in the order in which they were added.
+#[derive(Default)]
+pub(crate) struct Names {
+    /// Each name and a newline.
+    text: Vec<u8>,
+    starts: Vec<usize>,
+    table: HashTable<Slot>,
+}
+
+/// An entry of the table. Most names are short, and are recognised from it with no second cache miss.
+struct Slot {
+    key: Key,
+    position: u32,
+}
+
+/// A short name padded with zeros, which no name holds; or 0xff, which no UTF-8 holds, and a long name's hash.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Key([u8; 12]);
+
+impl Key {
+    #[inline]
+    pub(crate) fn of(name: &[u8]) -> Self {
+        let mut key = [0; 12];
+        match key.get_mut(..name.len()) {
+            Some(start) => start.copy_from_slice(name),
+            None => {
+                key[0] = 0xff;
+                key[4..].copy_from_slice(&FxBuildHasher.hash_one(name).to_le_bytes());
+            }
+        }
+        Self(key)
+    }
+
+    fn is_whole_name(self) -> bool {
+        self.0[0] != 0xff
+    }
+
+    #[inline]
+    fn hash(self) -> u64 {
+        FxBuildHasher.hash_one(&self.0[..])
+    }
+}
+
+impl Names {
+    /// The names on the lines of `text`, which must differ.
+    pub(crate) fn from_lines(text: &[u8]) -> Result<Self, Fault> {
+        let mut names = Self::default();
+        for (index, name) in lines(text).enumerate() {
+            let earlier = names.add(name)? as usize;
+            if earlier != index {
+                return Err(Fault::new(format!(
+                    "vertices {earlier} and {index} are both named {}",
+                    quoted(name)
+                )));
+            }
+        }
+        Ok(names)
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.starts.len()
+    }
+
+    /// The memory that the table holds.
+    pub(crate) fn bytes(&self) -> u64 {
+        let slots = self.table.capacity() * size_of::<Slot>();
+        (self.text.capacity() + self.starts.capacity() * size_of::<usize>() + slots) as u64
+    }
+
+    pub(crate) fn name(&self, position: usize) -> &[u8] {
+        let end = self.starts.get(position + 1).copied().unwrap_or(self.text.len());
+        &self.text[self.starts[position]..end - 1]
+    }
+
+    /// The position of `name`, whose key is `key`.
+    #[inline]
+    pub(crate) fn find(&self, key: Key, name: &[u8]) -> Option<u32> {
+        let matches = |slot: &Slot| {
+            slot.key == key && (key.is_whole_name() || self.name(slot.position as usize) == name)
+        };
+        self.table.find(key.hash(), matches).map(|slot| slot.position)
+    }
+
+    /// The position of `name`, which goes at the end if it is new.
+    pub(crate) fn add(&mut self, name: &[u8]) -> Result<u32, Fault> {
+        let key = Key::of(name);
+        if let Some(position) = self.find(key, name) {
+            return Ok(position);
+        }
+        let position = u32::try_from(self.len()).ok().filter(|&position| position < u32::MAX);
+        let position =
+            position.ok_or_else(|| Fault::new(format!("at most {} vertices can have names", u32::MAX)))?;
+        self.table.insert_unique(key.hash(), Slot { key, position }, |slot| slot.key.hash());
+        self.starts.push(self.text.len());
+        self.text.extend_from_slice(name);
+        self.text.push(b'\n');
+        Ok(position)
+    }
+
+    /// The lines of `text` that are numbers, by [`Numeral::plain`], so that `7.0` can find `007`.
+    pub(crate) fn by_value(text: &[u8]) -> FxHashMap<Vec<u8>, u32> {
+        lines(text)
+            .zip(0..)
+            .filter_map(|(name, position)| Some((Numeral::parse(name)?.plain(), position)))
+            .collect()
+    }
+
+    /// A line for each name: in numeric order if all are numbers, with the first spelling of each; else as added.
+    pub(crate) fn into_lines(self) -> Vec<u8> {
+        let numerals = lines(&self.text).map(|name| Some((Numeral::parse(name)?, name)));
+        let Some(mut numerals) = numerals.collect::<Option<Vec<_>>>() else { return self.text };
+        numerals.sort_by(|(a, _), (b, _)| a.compare(b));
+        numerals.dedup_by(|(a, _), (b, _)| a.compare(b).is_eq());
+        numerals.iter().flat_map(|(_, name)| name.iter().chain(b"\n")).copied().collect()
+    }
+}
+
+/// The lines of a list of names.
+pub(crate) fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    text.split_inclusive(|&byte| byte == b'\n').map(|line| {
+        let line = line.strip_suffix(b"\n").unwrap_or(line);
+        line.strip_suffix(b"\r").unwrap_or(line)
+    })
+}
+
+/// An id that is a number. It is kept as digits, because ids of 20 digits are in use and must not be rounded.
+pub(crate) struct Numeral<'a> {
+    negative: bool,
+    /// The digits before the point without leading zeros, and those after it without trailing zeros.
+    whole: Cow<'a, [u8]>,
+    fraction: Cow<'a, [u8]>,
+}
+
+impl<'a> Numeral<'a> {
+    /// Reads `12`, `-3`, `4.0` or `5e+00`. Unsigned exponents are left to names such as `2E4`.
+    pub(crate) fn parse(text: &'a [u8]) -> Option<Self> {
+        Self::parse_decimal(text).or_else(|| {
+            let exponent = text.iter().position(|byte| b"eE".contains(byte))?;
+            text.get(exponent + 1).filter(|sign| b"+-".contains(sign))?;
+            let spelled_out = fast_float2::parse::<f64, _>(text).ok()?.to_string();
+            let Numeral { negative, whole, fraction } = Numeral::parse_decimal(spelled_out.as_bytes())?;
+            Some(Self { negative, whole: whole.into_owned().into(), fraction: fraction.into_owned().into() })
+        })
+    }
+
+    fn parse_decimal(text: &'a [u8]) -> Option<Self> {
+        let digits = text.strip_prefix(b"-").or(text.strip_prefix(b"+")).unwrap_or(text);
+        let mut parts = digits.splitn(2, |&byte| byte == b'.');
+        let (mut whole, mut fraction) = (parts.next()?, parts.next().unwrap_or_default());
+        if whole.is_empty() || !whole.iter().chain(fraction).all(u8::is_ascii_digit) {
+            return None;
+        }
+        while let [b'0', rest @ ..] = whole {
+            whole = rest;
+        }
+        while let [rest @ .., b'0'] = fraction {
+            fraction = rest;
+        }
+        let negative = text[0] == b'-' && !(whole.is_empty() && fraction.is_empty());
+        Some(Self { negative, whole: whole.into(), fraction: fraction.into() })
+    }
+
+    /// The value, if it is whole, not negative, and within 64 bits.
+    pub(crate) fn position(&self) -> Option<u64> {
+        let append = |value: u64, digit: &u8| value.checked_mul(10)?.checked_add((digit - b'0').into());
+        self.whole.iter().try_fold(0, append).filter(|_| !self.negative && self.fraction.is_empty())
+    }
+
+    /// Bytes that are the same for all spellings of the number.
+    pub(crate) fn plain(&self) -> Vec<u8> {
+        [if self.negative { b"-" } else { b"+" }, &*self.whole, b".", &*self.fraction].concat()
+    }
+
+    fn compare(&self, other: &Self) -> std::cmp::Ordering {
+        let magnitudes = (self.whole.len(), &self.whole, &self.fraction).cmp(&(
+            other.whole.len(),
+            &other.whole,
+            &other.fraction,
+        ));
+        other.negative.cmp(&self.negative).then(if self.negative { magnitudes.reverse() } else { magnitudes })
+    }
+}

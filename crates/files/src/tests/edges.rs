@@ -1,0 +1,172 @@
+use super::*;
+
+const ROADS: &str = "3x3 0>1=2.5 1>2=4";
+
+#[test]
+fn every_way_to_save_numbers_gives_the_same_edges() {
+    for text in [
+        "0 1 2.5\n1 2 4",
+        "# Nodes: 3\n% sym\n\n0\t1\t2.5\n# mid\n1\t2\t4\n",
+        "  0   1 \t 2.5  # note\r\n1 2 4 1199145600\r\n\x1a",
+        "0\t\t1\t\t2.5\n1\t\t2\t\t4\n",
+        "0, 1, 2.5\r1, 2, 4\r",
+        "0,1,2.5\r1,2,4\n",
+        "0|1|2.5\n1|2|4\n",
+        "0;1;2,5\n1;2;4\n",
+        "0 1 2,5\n1 2 4,0\n",
+        "0,1,\"2,5\"\n1,2,4\n",
+        "sep=;\n0;1;2.5\n1;2;4\n",
+        "0.0,1.0,2.5\n1.000e+00,2.000e+00,4\n",
+        "u v w\n0 1 2.5\n1 2 4\n",
+        "From Node To Node Weight\n0 1 2.5\n1 2 4\n",
+        "Roads, as of 2020\nvon\tnach\tkm\n0\t1\t2.5\n1\t2\t4\n",
+        "\u{feff}Road lengths;;\r\n;;\r\nSource;Target;Weight\r\n0;1;2,5\r\n\"1\";\"2\";4\r\n;;\r\n",
+        "Source,Target,Type,Id,Label,Weight\n0,1,Directed,7,\"a\nb\",2.5\n1,2,Directed,8,,4\n",
+        "weight,TO,from\n2.5,1,0\n4,2,1\n",
+        ",a,b,km\n0,0,1,2.5\n1,1,2,4\n",
+        ",0,1,2.5\n,1,2,4\n",
+    ] {
+        assert_eq!(outcome(text, &VALUES), ROADS, "{text:?}");
+        assert_eq!(outcome(text, &PATTERN), "3x3 0>1=1 1>2=1", "{text:?}");
+    }
+}
+
+#[test]
+fn every_encoding_gives_the_same_names() {
+    let text =
+        "from,to,Length (km)\r\nZürich,\"Basel, \"\"SBB\"\"\",2.5\r\n\"Basel, \"\"SBB\"\"\", Œuf #1 ,4\r\n";
+    let windows: Vec<u8> = text.chars().map(|it| if it == 'Œ' { 0x8c } else { it as u8 }).collect();
+    let marked = format!("\u{feff}{text}");
+    let (head, tail) = text.as_bytes().split_at(30);
+    for bytes in [
+        text.as_bytes().to_vec(),
+        windows,
+        utf16(text, u16::to_le_bytes),
+        utf16(&marked, u16::to_le_bytes),
+        gzip(&utf16(&marked, u16::to_be_bytes)),
+        [gzip(head), gzip(tail)].concat(),
+    ] {
+        assert_eq!(names_in(&bytes), "Zürich\nBasel, \"SBB\"\nŒuf #1\n");
+        assert_eq!(outcome(&bytes, &VALUES), ROADS);
+    }
+}
+
+#[test]
+fn above_words_only_usual_names_make_a_header() {
+    for (text, names) in [
+        ("a b\nb c\n", "a b c "),
+        ("source a\na sink\n", "source a sink "),
+        ("SRC DST\na b\n", "a b "),
+        ("Our links\n\nto_id,from_id\na,b\n", "b a "),
+        ("node1,node2\nAnn,Bob\n", "Ann Bob "),
+        ("node1,node2\nnode2,node3\n", "node1 node2 node3 "),
+        ("left,right,weight\na,b,1\n", "a b "),
+        ("from to 12\nto be 7\n", "from to be "),
+        ("a b\nb c\n1 2\n", "a b c 1 2 "),
+        ("a 1\n1 2\n", "a 1 2 "),
+        ("New York,Los Angeles\n", "New York Los Angeles "),
+        ("Flights from A to B\nIn May\nfrom\tto\nNew York\tLos Angeles\n", "New York Los Angeles "),
+        ("Smith, J\tLee, K\n", "Smith, J Lee, K "),
+    ] {
+        assert_eq!(names_in(text).replace('\n', " "), names, "{text:?}");
+    }
+}
+
+#[test]
+fn a_word_far_down_makes_names_of_all_ids_and_an_edge_of_the_first_row() {
+    let text = format!("a b\n{}-1 c\n", "7 5\n".repeat(5000));
+    assert_eq!(names_in(&text), "a\nb\n7\n5\n-1\nc\n");
+    let edges = triples(&load(&text, &VALUES).unwrap());
+    assert_eq!((edges.len(), edges[0], edges[1], edges[5001]), (5002, (0, 1, 1.0), (2, 3, 1.0), (4, 5, 1.0)));
+}
+
+#[test]
+fn numbers_are_listed_in_order_and_found_by_value() {
+    let text = "900000000 007\n7 -2\n116374117927631468606 116374117927631468605\n-10 0.5\n";
+    let names = names_in(text);
+    assert_eq!(names, "-10\n-2\n0.5\n007\n900000000\n116374117927631468605\n116374117927631468606\n");
+    assert_eq!(
+        outcome(text, &ReadOptions { names: Some(names.as_bytes()), ..VALUES }),
+        "7x7 4>3=1 3>1=1 6>5=1 0>2=1"
+    );
+}
+
+#[test]
+fn given_names_fix_the_numbering() {
+    let with = |names: &str| outcome("a b\nb c\n", &ReadOptions { names: Some(names.as_bytes()), ..VALUES });
+    assert_eq!(with("c\nlone\nb\na"), "4x4 3>2=1 2>0=1");
+    assert_eq!(with("a\nb\n"), "line 2: the vertex `c` is not among the names given");
+    assert_eq!(with("a\nb\na\n"), "vertices 0 and 2 are both named `a`");
+}
+
+#[test]
+fn only_a_column_of_weights_gives_weights() {
+    assert_eq!(outcome("0 1\n1 0 3\n", &VALUES), "2x2 0>1=1 1>0=3");
+    assert_eq!(outcome("from,to,note\n0,1,old\n", &VALUES), "2x2 0>1=1");
+    assert_eq!(outcome("from,to,year\n0,1,1999\n", &VALUES), "2x2 0>1=1");
+    assert_eq!(outcome("from,to,cost,weight\n0,1,5,6\n", &VALUES), "2x2 0>1=6");
+    assert_eq!(outcome("0 1 knows\n", &PATTERN), "2x2 0>1=1");
+    assert_eq!(outcome("0;1;1.234,5\n1;0;1 000\n0;0;1,250\n", &VALUES), "2x2 0>1=1234.5 1>0=1000 0>0=1.25");
+    assert_eq!(outcome("0,1,\"1,234.5\"\n1,0,−2\n", &VALUES), "2x2 0>1=1234.5 1>0=-2");
+}
+
+#[test]
+fn a_list_may_have_no_edges() {
+    assert_eq!(outcome("# nothing\n", &VALUES), "0x0");
+    assert_eq!(outcome("source,target\n", &VALUES), "0x0");
+    assert_eq!(outcome("", &VALUES), "the file is empty");
+}
+
+#[test]
+fn faults_name_their_line() {
+    for (text, line, cause) in [
+        ("0 1\n1 2\n0\n1 3\n", 3, "needs a source and a target"),
+        ("3\n0 1\n1 2\n", 1, "needs a source and a target"),
+        ("New York,La Paz\nNew York\nLa Paz,San Jose\n", 2, "needs a source and a target"),
+        ("a,b\n,c\n", 2, "needs a source and a target"),
+        ("0 1\n1 2\n2,3\n", 3, "`2,3`"),
+        ("0 1 0.5\n1 0 heavy\n", 2, "`heavy` is not a number"),
+        ("0 1\n1 -2\n", 2, "`-2` is no position"),
+        ("0 1\n1 4000000000\n2 3\n", 2, "vertices(path)"),
+        ("0 1\n1 99999999999999999999999\n", 2, "vertices(path)"),
+        ("from,to,weight\n0,1,2,5\n", 2, "4 fields and the header 3"),
+        ("from,to\na,b\nfrom,to\nb,c\n", 3, "header comes again"),
+        ("0,1\nfrom,to\n1,2\n", 2, "looks like a header"),
+        ("from,to,to\n0,1,2\n", 1, "two columns for the target"),
+        ("0,1,\"1,234\"\n", 1, "decimals or thousands"),
+        ("0;1;2,5\n1;0;1.234\n", 2, "one decimal mark"),
+        ("a,b\nc,d\n\"e,f\ng,h\n", 3, "never closed"),
+        ("a,b\nc,d\n\"e,f\ng\",h\n", 3, "line break"),
+        ("a,b\nc,d\n\"e\"f,g\n", 3, "closing quote"),
+        ("0 1\n1 \0\n", 2, "not text"),
+    ] {
+        assert_refused(text, line, cause);
+    }
+}
+
+#[test]
+fn limits_refuse_early() {
+    assert_refused(format!("0 1\n{}", "7".repeat(3 << 20)), 2, "longer than");
+    let tight = outcome("0 1\n".repeat(100_000), &ReadOptions { memory: 10_000, ..VALUES });
+    assert!(tight.contains("out of memory"), "{tight}");
+    let comment = format!("#{}\n", " ".repeat(2000));
+    assert!(outcome(gzip(comment.repeat(500).as_bytes()).repeat(400), &VALUES).contains("expands more than"));
+}
+
+#[test]
+fn damaged_and_foreign_files_are_named_for_what_they_are() {
+    let packed = gzip(b"0 1\n1 2\n");
+    assert_eq!(outcome(&packed[..packed.len() - 3], &VALUES), "the gzip data is cut short");
+    assert!(outcome(b"\xff\xfe0\0 \x001", &VALUES).contains("UTF-16"));
+    assert!(outcome(b"PK\x03\x04", &VALUES).contains("save it as CSV"));
+}
+
+#[test]
+fn a_pipe_can_be_read_twice() {
+    let (reader, mut writer) = std::io::pipe().unwrap();
+    writer.write_all(b"b a\n").unwrap();
+    drop(writer);
+    let path = format!("/dev/fd/{}", std::os::fd::AsRawFd::as_raw_fd(&reader));
+    assert_eq!(crate::vertices(path.as_ref(), 1 << 20).unwrap(), b"b\na\n");
+    assert_eq!(triples(&crate::read(path.as_ref(), &VALUES).unwrap()), [(0, 1, 1.0)]);
+}

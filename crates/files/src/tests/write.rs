@@ -1,0 +1,92 @@
+use super::*;
+use crate::{Matrix, Number};
+
+const INF: f64 = f64::INFINITY;
+
+type Stored = std::vec::IntoIter<(u64, u64, Number)>;
+
+fn matrix(
+    (rows, columns): (u64, u64),
+    background: f64,
+    zero: f64,
+    stored: &[(u64, u64, f64)],
+) -> Matrix<Stored> {
+    let stored: Vec<_> =
+        stored.iter().map(|&(row, column, value)| (row, column, Number::Float(value))).collect();
+    Matrix { rows, columns, background: Number::Float(background), zero, stored: stored.into_iter() }
+}
+
+/// What the file holds afterwards, or the cause of a refusal, which must leave the file alone.
+fn written(name: &str, matrix: &Matrix<Stored>, names: Option<&str>) -> String {
+    with_file(name, "old", |path| {
+        let outcome = crate::write(path, matrix, names.map(str::as_bytes));
+        let text = std::fs::read_to_string(path).unwrap();
+        assert_eq!(outcome.is_err(), text == "old");
+        outcome.map_or_else(|error| error.cause, |()| text)
+    })
+}
+
+#[test]
+fn a_file_depends_on_the_values_and_not_on_the_storage() {
+    for (zero, wanted) in [(0.0, "1x3 0>1=5 0>2=inf"), (INF, "1x3 0>0=0 0>1=5")] {
+        let over_zero = written("g.mtx", &matrix((1, 3), 0.0, zero, &[(0, 1, 5.0), (0, 2, INF)]), None);
+        let over_inf = written("g.mtx", &matrix((1, 3), INF, zero, &[(0, 0, 0.0), (0, 1, 5.0)]), None);
+        assert_eq!(over_zero, over_inf);
+        assert_eq!(outcome(over_zero, &VALUES), wanted);
+    }
+}
+
+#[test]
+fn numbers_are_written_exactly() {
+    let mut random = fastrand::Rng::with_seed(2);
+    let stored: Vec<_> =
+        (0..2000).map(|row| (row, 0, f64::from_bits(random.u64(1..INF.to_bits())))).collect();
+    let text = written("g.mtx", &matrix((2000, 1), 0.0, 0.0, &stored), None);
+    assert_eq!(triples(&load(text, &VALUES).unwrap()), stored);
+
+    let stored = vec![(0, 0, Number::Integer(i64::MAX))].into_iter();
+    let integers = Matrix { rows: 1, columns: 1, background: Number::Integer(0), zero: 0.0, stored };
+    let wanted = "%%MatrixMarket matrix coordinate integer general\n1 1 1\n1 1 9223372036854775807\n";
+    assert_eq!(written("g.mtx", &integers, None), wanted);
+}
+
+#[test]
+fn awkward_names_come_back_from_a_spreadsheet() {
+    let names = "=1+1\n'=x\n'tis\n#tag\na,b;c\td\nsay \"hi\"\n-5\n@home\nsource\ntarget\n";
+    let stored: Vec<_> = (0..9).map(|vertex| (vertex, vertex + 1, 0.5)).collect();
+    for name in ["g.csv", "g.TSV"] {
+        let text = written(name, &matrix((10, 10), 0.0, 0.0, &stored), Some(names));
+        assert!(text.contains("\"'=1+1\"") && text.contains("\"'@home\""), "{text}");
+        assert_eq!(names_in(&text), names);
+        assert_eq!(triples(&load(&text, &VALUES).unwrap()), stored);
+    }
+}
+
+#[test]
+fn a_column_is_a_table_of_all_vertices() {
+    let ranks = matrix((2, 1), 0.0, 0.0, &[(1, 0, 0.25)]);
+    assert_eq!(written("r.csv", &ranks, Some("a\nb\n")), "vertex,value\n\"a\",0\n\"b\",0.25\n");
+    assert_eq!(written("r.tsv", &ranks, None), "vertex\tvalue\n0\t0\n1\t0.25\n");
+}
+
+#[test]
+fn dot_shows_every_vertex_and_escapes_its_name() {
+    assert_eq!(
+        written("g.dot", &matrix((2, 2), 0.0, 0.0, &[(1, 0, 1.0)]), None),
+        "digraph {\n  0;\n  1;\n  1 -> 0;\n}\n"
+    );
+    let text = written("g.dot", &matrix((2, 2), INF, INF, &[(0, 1, 0.0)]), Some("a\"\\\nR&D\n"));
+    assert!(text.contains(r#"  "a\"\\" -> "R&amp;D" [label="0"];"#), "{text}");
+}
+
+#[test]
+fn what_a_format_cannot_hold_is_refused() {
+    let square = matrix((2, 2), 0.0, 0.0, &[]);
+    assert!(written("g.xlsx", &square, None).contains(".mtx, .csv, .tsv or .dot"));
+    assert!(written("g.csv", &square, Some("a\n")).contains("1 names for the 2 rows"));
+    assert!(written("g.dot", &square, Some("a\na\n")).contains("both named"));
+    assert!(written("g.dot", &matrix((2, 3), 0.0, 0.0, &[]), None).contains("square"));
+    assert!(
+        written("g.mtx", &matrix((1 << 20, 1 << 20), INF, 0.0, &[]), None).contains("entries that are inf")
+    );
+}

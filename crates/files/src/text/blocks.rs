@@ -1,0 +1,200 @@
+//! Text in blocks of whole lines, parsed in parallel and merged in order.
+//!
+//! Only a few blocks for each thread exist at a time, so memory follows the result and not the file.
+
+use std::io::{self, IsTerminal, Read};
+use std::mem;
+use std::path::Path;
+
+use memchr::{memchr, memchr_iter, memrchr};
+use rayon::prelude::*;
+
+use super::progress::Progress;
+use super::{decode, source};
+use crate::error::Fault;
+use crate::limits;
+
+/// The bytes read at a time. Tests use few, so that small files have many seams.
+const BLOCK: usize = if cfg!(test) { 1 << 12 } else { 1 << 20 };
+const BLOCKS_PER_THREAD: usize = 4;
+
+/// Whole lines, each ended by `\n` or `\r\n`.
+pub(crate) struct Block {
+    pub(crate) text: Vec<u8>,
+    /// The number in the file of the first.
+    pub(crate) first_line: u64,
+    pub(crate) lines: usize,
+}
+
+impl Block {
+    pub(crate) fn last_line(&self) -> u64 {
+        self.first_line + self.lines as u64 - 1
+    }
+}
+
+/// Given whole lines, the length of the longest prefix that ends between two records.
+type Seam = Box<dyn Fn(&[u8]) -> usize + Send>;
+
+/// The unread part of a text file.
+pub(crate) struct Blocks {
+    reader: Box<dyn Read + Send>,
+    ended: bool,
+    /// Read, but not yet handed out. It starts at the start of line number `line`.
+    pending: Vec<u8>,
+    line: u64,
+    seam: Seam,
+    /// Buffers to use again, which saves faulting their pages in.
+    spare: Vec<Vec<u8>>,
+}
+
+impl Blocks {
+    pub(crate) fn open(path: &Path, memory: u64) -> Result<Self, Fault> {
+        let source::Source { mut reader, length } = source::open(path, memory)?;
+        // Somebody who types the input does not want it overwritten.
+        if io::stderr().is_terminal() && !(path == "-" && io::stdin().is_terminal()) {
+            let name = path.file_name().unwrap_or_default().display().to_string();
+            reader = Box::new(Progress::new(reader, io::stderr(), name, length));
+        }
+        let mut blocks = Self {
+            reader: decode::decode(reader)?,
+            ended: false,
+            pending: Vec::new(),
+            line: 1,
+            seam: Box::new(<[u8]>::len),
+            spare: Vec::new(),
+        };
+        blocks.fill()?;
+        if blocks.pending.starts_with("\u{feff}".as_bytes()) {
+            blocks.skip("\u{feff}".len());
+        }
+        Ok(blocks)
+    }
+
+    /// The next lines, at least a block of them if there are that many, and the number of the first.
+    pub(crate) fn peek(&mut self) -> Result<(&[u8], u64), Fault> {
+        while !self.ended && (self.pending.len() < BLOCK / 2 || self.whole_lines().is_empty()) {
+            self.fill()?;
+        }
+        Ok((self.whole_lines(), self.line))
+    }
+
+    /// Drops the lines at the start for which `is_blank` holds, however many there are.
+    pub(crate) fn skip_while(&mut self, is_blank: impl Fn(&[u8]) -> bool) -> Result<(), Fault> {
+        loop {
+            let lines = self.peek()?.0.split_inclusive(|&byte| byte == b'\n');
+            match lines.take_while(|line| is_blank(line)).map(<[u8]>::len).sum() {
+                0 => return Ok(()),
+                length => self.skip(length),
+            }
+        }
+    }
+
+    /// Drops the first `length` bytes of what [`Self::peek`] showed.
+    pub(crate) fn skip(&mut self, length: usize) {
+        self.line += memchr_iter(b'\n', &self.pending[..length]).count() as u64;
+        self.pending.drain(..length);
+    }
+
+    /// Says where blocks may be cut, for a format whose records can span lines.
+    pub(crate) fn cut_at(&mut self, seam: impl Fn(&[u8]) -> usize + Send + 'static) {
+        self.seam = Box::new(seam);
+    }
+
+    /// Parses all that is left. Blocks are parsed side by side, each seeing `state` as some earlier merge left it;
+    /// the results are merged in file order, so the first fault in the file is the one reported.
+    pub(crate) fn fold<S: Sync, T: Send, E: From<Fault> + Send>(
+        mut self,
+        mut state: S,
+        parse: impl Fn(&S, &Block) -> Result<T, E> + Sync,
+        mut merge: impl FnMut(&mut S, &Block, T) -> Result<(), E>,
+    ) -> Result<S, E> {
+        let mut batch = self.batch(1)?;
+        while !batch.is_empty() {
+            let (next, results) = if batch.len() == 1 && self.ended && self.pending.is_empty() {
+                // A small file starts no threads.
+                (Ok(Vec::new()), vec![parse(&state, &batch[0])])
+            } else {
+                rayon::join(
+                    || self.batch(BLOCKS_PER_THREAD * rayon::current_num_threads()),
+                    || batch.par_iter().with_max_len(1).map(|block| parse(&state, block)).collect(),
+                )
+            };
+            for (block, result) in batch.into_iter().zip(results) {
+                merge(&mut state, &block, result?)?;
+                self.spare.push(block.text);
+            }
+            batch = next?;
+        }
+        Ok(state)
+    }
+
+    fn batch(&mut self, count: usize) -> Result<Vec<Block>, Fault> {
+        std::iter::from_fn(|| self.next_block().transpose()).take(count).collect()
+    }
+
+    fn next_block(&mut self) -> Result<Option<Block>, Fault> {
+        self.peek()?;
+        let length = loop {
+            if self.ended {
+                break self.pending.len();
+            }
+            match (self.seam)(self.whole_lines()) {
+                0 => self.fill()?,
+                length => break length,
+            }
+        };
+        if length == 0 {
+            return Ok(None);
+        }
+        let mut rest = self.spare.pop().unwrap_or_default();
+        rest.clear();
+        rest.extend_from_slice(&self.pending[length..]);
+        let mut text = mem::replace(&mut self.pending, rest);
+        text.truncate(length);
+        let block = Block { first_line: self.line, lines: memchr_iter(b'\n', &text).count(), text };
+        self.line += block.lines as u64;
+        Ok(Some(block))
+    }
+
+    fn whole_lines(&self) -> &[u8] {
+        &self.pending[..memrchr(b'\n', &self.pending).map_or(0, |end| end + 1)]
+    }
+
+    /// Reads another block's worth into `pending`, whose first record must be incomplete if it is long.
+    fn fill(&mut self) -> Result<(), Fault> {
+        let start = self.pending.len();
+        if start > limits::LINE {
+            let cause = match self.whole_lines() {
+                [] => format!("this line is longer than the limit of {} bytes", limits::LINE),
+                _ => "a quote that opens here is never closed".into(),
+            };
+            return Err(Fault::at(self.line, cause));
+        }
+        self.pending.reserve(BLOCK + 1);
+        self.ended = self.reader.by_ref().take(BLOCK as u64).read_to_end(&mut self.pending)? < BLOCK;
+        if self.ended {
+            // DOS ends a file with Ctrl-Z, and many editors with no newline.
+            self.pending.pop_if(|last| *last == 0x1a);
+            if self.pending.last().is_some_and(|&last| last != b'\n') {
+                self.pending.push(b'\n');
+            }
+        }
+        mend_lone_returns(&mut self.pending[start.saturating_sub(1)..]);
+        match memchr(0, &self.pending[start..]) {
+            None => Ok(()),
+            Some(offset) => {
+                let line = self.line + memchr_iter(b'\n', &self.pending[..start + offset]).count() as u64;
+                Err(Fault::at(line, "this is not text: it holds a zero byte"))
+            }
+        }
+    }
+}
+
+/// Turns each `\r` that ends a line by itself into `\n`. One in the last place is left until more is known.
+fn mend_lone_returns(text: &mut [u8]) {
+    let Some(first) = memchr(b'\r', text) else { return };
+    for index in first..text.len() - 1 {
+        let lone = (text[index] == b'\r') & (text[index + 1] != b'\n');
+        text[index] = if lone { b'\n' } else { text[index] };
+    }
+}

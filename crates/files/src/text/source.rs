@@ -1,0 +1,82 @@
+//! Opening a path, as often as need be.
+//!
+//! A program reads its input twice when it asks for `vertices` and then for the matrix, and the reader of edge
+//! lists starts again when a guess proves wrong. A pipe gives its bytes once, so the process remembers them.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::limits;
+
+/// Bytes from the start of a file.
+pub(super) struct Source {
+    pub(super) reader: Box<dyn Read + Send>,
+    /// How many there are, if that is known beforehand.
+    pub(super) length: Option<u64>,
+}
+
+/// Opens `path`, where `-` is standard input. At most `memory` bytes of a pipe are remembered.
+pub(super) fn open(path: &Path, memory: u64) -> io::Result<Source> {
+    static PIPES: Mutex<BTreeMap<PathBuf, Arc<Mutex<Recording>>>> = Mutex::new(BTreeMap::new());
+
+    if path != "-" {
+        let metadata = fs::metadata(path)?;
+        if metadata.is_dir() {
+            return Err(io::Error::other("this is a folder, not a file"));
+        }
+        if metadata.is_file() {
+            return Ok(Source { reader: Box::new(File::open(path)?), length: Some(metadata.len()) });
+        }
+    }
+    let mut pipes = PIPES.lock().unwrap_or_else(PoisonError::into_inner);
+    if !pipes.contains_key(path) {
+        let pipe: Box<dyn Read + Send> =
+            if path == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+        pipes.insert(path.into(), Arc::new(Mutex::new(Recording { pipe: Some(pipe), bytes: Vec::new() })));
+    }
+    let replay = Replay { recording: Arc::clone(&pipes[path]), position: 0, memory };
+    Ok(Source { reader: Box::new(replay), length: None })
+}
+
+/// All that a pipe has given so far.
+struct Recording {
+    /// `None` once it has ended: a terminal would otherwise be asked for more.
+    pipe: Option<Box<dyn Read + Send>>,
+    bytes: Vec<u8>,
+}
+
+/// Reads a recording, and extends it from the pipe on reaching its end.
+struct Replay {
+    recording: Arc<Mutex<Recording>>,
+    position: usize,
+    memory: u64,
+}
+
+impl Read for Replay {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let mut recording = self.recording.lock().unwrap_or_else(PoisonError::into_inner);
+        let Recording { pipe, bytes } = &mut *recording;
+        let count = match pipe {
+            Some(open) if self.position == bytes.len() && !buffer.is_empty() => {
+                if bytes.len() as u64 > self.memory || bytes.try_reserve(buffer.len()).is_err() {
+                    let held = limits::size(bytes.len() as u64);
+                    return Err(io::Error::other(format!(
+                        "out of memory after {held}: a pipe is kept in memory, so save it to a file first"
+                    )));
+                }
+                let count = open.read(buffer)?;
+                bytes.extend_from_slice(&buffer[..count]);
+                if count == 0 {
+                    *pipe = None;
+                }
+                count
+            }
+            _ => (&bytes[self.position..]).read(buffer)?,
+        };
+        self.position += count;
+        Ok(count)
+    }
+}
