@@ -1,0 +1,49 @@
+//! Structured control flow, and calls.
+
+use blastoff_ir as ir;
+
+use super::body::Body;
+use super::{Named, Result};
+use crate::tree::{Control, Service, Sign};
+
+/// Marks an `scf.if` whose condition is seldom true.
+const UNLIKELY_ATTRIBUTE: &str = "unlikely";
+
+impl<'m> Body<'m, '_, '_> {
+    pub(super) fn control(&mut self, op: ir::Op<'m>) -> Result<Option<Control>> {
+        const BAD_STEP: &str = "the step of a loop must be positive";
+        self.has_loops |= matches!(op.name(), "scf.for" | "scf.while" | "scf.parallel");
+        Ok(Some(match op.name() {
+            "scf.if" => Control::If { unlikely: op.flag(UNLIKELY_ATTRIBUTE) },
+            "scf.for" => {
+                let sign = if op.flag("unsignedCmp") { Sign::Unsigned } else { Sign::Signed };
+                let is_positive = op.operand(2).constant().and_then(ir::Attribute::as_integer) > Some(0);
+                Control::For { sign, check: if is_positive { None } else { self.check(op, BAD_STEP)? } }
+            }
+            "scf.while" => Control::While,
+            "scf.parallel" => Control::Parallel { check: self.check(op, BAD_STEP)? },
+            "scf.execute_region" | "memref.alloca_scope" => Control::Execute,
+            "scf.index_switch" => Control::Switch(
+                op.attribute("cases").and_then(ir::Attribute::as_integers).unwrap_or_default().into(),
+            ),
+            "cf.assert" => Control::Assert(self.module.service_site(
+                op,
+                Service::Fail,
+                op.text("msg").unwrap_or_default(),
+            )?),
+            "func.call" => match self.module.lookup(op, "callee")? {
+                Named::Function(function) => Control::Call(function),
+                Named::Import(import, takes_site) => {
+                    Control::CallImport(import, takes_site.then(|| self.module.call_site(op)).transpose()?)
+                }
+                _ => return Ok(None),
+            },
+            "func.constant" => match self.module.lookup(op, "value")? {
+                Named::Function(function) => Control::Address(function),
+                _ => return Err(op.error("only a function with a body can be used as a value")),
+            },
+            "func.call_indirect" => Control::CallIndirect,
+            _ => return Ok(None),
+        }))
+    }
+}
