@@ -13,7 +13,7 @@ use mlir_sys::MlirOperation;
 pub(crate) type Verdict = Result<(), String>;
 
 /// One verifier for each family of ops. Each accepts the ops that are not its own.
-const VERIFIERS: &[fn(Op<'_>) -> Verdict] = &[];
+const VERIFIERS: &[fn(Op<'_>) -> Verdict] = &[crate::blastoff::verify];
 
 #[unsafe(no_mangle)]
 extern "C" fn blastoffVerify(raw: MlirOperation) -> bool {

@@ -1,0 +1,192 @@
+//! Finds what is wrong with a program that parses, and the facts about its functions that the IR records.
+//!
+//! All of the user's code is checked, whether or not it can run; library code only as far as it is called.
+
+mod effects;
+mod flow;
+mod steps;
+mod variables;
+mod writes;
+
+use blastoff_source::{Problem, Span};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::ast::{Expr, ExprKind, Name, Operator, Statement};
+use crate::names::{Callee, FLOAT, Semiring};
+use crate::program::{Definition, FunctionId, Program, Scope, SemiringId};
+
+/// How many unknown names are reported. More would help nobody, and the hint for each is a search.
+const MOST_UNKNOWN: usize = 50;
+
+/// What is known of the functions that were checked.
+pub(crate) struct Facts {
+    /// The parameters through which a function may change its caller's variable, with the function.
+    pub(crate) writes: FxHashSet<(FunctionId, usize)>,
+    /// The functions that use `#_`.
+    pub(crate) inherits: FxHashSet<FunctionId>,
+}
+
+/// A call whose name and number of arguments are right.
+struct Call<'p> {
+    /// `None` at the top level.
+    caller: Option<FunctionId>,
+    callee: Callee,
+    name: &'p Name,
+    arguments: &'p [Expr],
+}
+
+/// The statements of a function or of the top level.
+#[derive(Clone, Copy)]
+struct Body<'p> {
+    function: Option<FunctionId>,
+    scope: Scope,
+    parameters: &'p [Name],
+    statements: &'p [Statement],
+}
+
+/// Checks the top level, the `roots`, and all that they use.
+pub(crate) fn check(program: &Program, roots: impl Iterator<Item = Definition>) -> (Facts, Vec<Problem>) {
+    let (seen, waiting, calls, inherits, problems) = Default::default();
+    let mut checker = Checker { program, seen, waiting, calls, inherits, problems, unknown: 0 };
+    roots.for_each(|root| checker.reach(root));
+    checker.body(Body {
+        function: None,
+        scope: Scope::Program,
+        parameters: &[],
+        statements: &program.statements,
+    });
+
+    let (mut own, mut semirings) = (Vec::new(), Vec::new());
+    while let Some(definition) = checker.waiting.pop() {
+        let scope = program.scope_of(definition);
+        match definition {
+            Definition::Function(id) => {
+                let (parameters, statements) = (&program[id].parameters, &program[id].body);
+                checker.body(Body { function: Some(id), scope, parameters, statements });
+                own.extend((scope == Scope::Program).then_some(id));
+            }
+            Definition::Semiring(id) => semirings.extend(checker.semiring(scope, id)),
+        }
+    }
+
+    let Checker { calls, inherits, mut problems, .. } = checker;
+    let writes = writes::written_parameters(program, &own);
+    problems.extend(calls.iter().filter_map(|call| writes::aliasing(program, call, &writes)));
+    problems.extend(effects::check(program, &calls, &semirings));
+    (Facts { writes, inherits }, problems)
+}
+
+struct Checker<'p> {
+    program: &'p Program,
+    seen: FxHashSet<Definition>,
+    waiting: Vec<Definition>,
+    calls: Vec<Call<'p>>,
+    inherits: FxHashSet<FunctionId>,
+    problems: Vec<Problem>,
+    /// How many of the problems are errors about unknown names.
+    unknown: usize,
+}
+
+impl<'p> Checker<'p> {
+    fn reach(&mut self, definition: Definition) {
+        if self.seen.insert(definition) {
+            self.waiting.push(definition);
+        }
+    }
+
+    /// Resolves a name, unless too many have failed already.
+    fn resolve<T>(&mut self, resolve: impl FnOnce(&Program) -> Result<T, Problem>) -> Option<T> {
+        let resolved = (self.unknown < MOST_UNKNOWN).then(|| resolve(self.program))?;
+        self.unknown += usize::from(resolved.is_err());
+        resolved.map_err(|problem| self.problems.push(problem)).ok()
+    }
+
+    fn callee(&mut self, scope: Scope, name: &Name, arguments: usize) -> Option<Callee> {
+        let callee = self.resolve(|program| program.resolve_call(scope, name, arguments))?;
+        if let Callee::Function(id) = callee {
+            self.reach(id.into());
+        }
+        Some(callee)
+    }
+
+    /// Gives the semiring's two functions, each with the name that the declaration has for it.
+    fn semiring(&mut self, scope: Scope, id: SemiringId) -> Vec<(&'p Name, Callee)> {
+        let semiring = &self.program[id];
+        let names = [&semiring.plus, &semiring.times].into_iter();
+        names.filter_map(|name| Some((name, self.callee(scope, name, 2)?))).collect()
+    }
+
+    fn body(&mut self, body: Body<'p>) {
+        let mut parameters = FxHashMap::default();
+        for Name { text, span } in body.parameters {
+            if parameters.insert(text, span).is_some() {
+                self.problems.push(Problem::error(*span, format!("two parameters are called `{text}`")));
+            }
+        }
+        for statement in body.statements {
+            statement.walk(&mut |inner| self.statement(body, inner));
+            statement.walk_expressions(&mut |inner| self.expression(body, inner));
+        }
+        self.stray_jumps(body.statements);
+        for variable in variables::unset(body) {
+            self.resolve(|program| Err::<(), _>(variables::refuse(program, body, &variable)));
+        }
+        self.problems.extend(steps::check(body));
+    }
+
+    fn statement(&mut self, body: Body<'p>, statement: &'p Statement) {
+        let Statement::Use(name) = statement else { return };
+        match self.resolve(|program| program.resolve_semiring(body.scope, name)) {
+            Some(Semiring::Callers) => self.inherits.extend(body.function),
+            Some(Semiring::Declared(id)) => self.reach(Definition::Semiring(id)),
+            Some(Semiring::BuiltIn(_)) | None => {}
+        }
+    }
+
+    fn expression(&mut self, body: Body<'p>, expression: &'p Expr) {
+        match &expression.kind {
+            ExprKind::Call { callee: name, arguments } => {
+                let callee = self.callee(body.scope, name, arguments.len());
+                self.calls.extend(callee.map(|callee| Call {
+                    caller: body.function,
+                    callee,
+                    name,
+                    arguments,
+                }));
+            }
+            ExprKind::Chain { links, .. } => {
+                links.iter().for_each(|link| self.operator(link.operator, link.mark))
+            }
+            ExprKind::Assign(assignment) => {
+                assignment.operator.into_iter().for_each(|it| self.operator(it, assignment.mark))
+            }
+            _ => {}
+        }
+    }
+
+    /// Reaches the functions of the prelude that an operator stands for.
+    fn operator(&mut self, operator: Operator, span: Span) {
+        let float = (operator == Operator::Power).then_some((FLOAT, 1));
+        for (text, arguments) in operator.function().map(|name| (name, 2)).into_iter().chain(float) {
+            self.callee(Scope::Prelude, &Name { text: text.into(), span }, arguments);
+        }
+    }
+
+    /// Refuses each `break` and `continue` among statements that are in no loop.
+    fn stray_jumps(&mut self, statements: &[Statement]) {
+        for statement in statements {
+            let (word, span) = match statement {
+                Statement::Break(span) => ("break", span),
+                Statement::Continue(span) => ("continue", span),
+                Statement::If { consequent, alternative, .. } => {
+                    self.stray_jumps(consequent);
+                    self.stray_jumps(alternative);
+                    continue;
+                }
+                _ => continue,
+            };
+            let problem = Problem::error(*span, format!("`{word}` is not inside a loop"));
+            self.problems.push(problem.help("`return;` ends a function, or the program"));
+        }
+    }
+}

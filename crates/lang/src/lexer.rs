@@ -1,0 +1,160 @@
+//! Cuts source text into tokens.
+//!
+//! A token is only a kind and a span: the parser reads numbers, names and text back from the source.
+
+use blastoff_source::{FileId, Problem, Span};
+
+/// What a token is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Integer,
+    Float,
+    Name,
+    /// `#name`.
+    Semiring,
+    /// Either kind of quoted text, with its quotes.
+    Text,
+    /// A reserved word, an operator or punctuation.
+    Symbol(&'static str),
+    End,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Token {
+    pub(crate) kind: Kind,
+    pub(crate) span: Span,
+}
+
+pub(crate) const RESERVED: [&str; 10] =
+    ["def", "return", "if", "else", "for", "while", "break", "continue", "T", "inf"];
+
+/// The first that matches wins, so no symbol comes after its own prefix.
+#[rustfmt::skip]
+const SYMBOLS: &[&str] = &[
+    "(", ")", "[", "]", "{", "}", ",", ";", "|", "&&",
+    ".<=", ".>=", ".==", ".!=", ".<", ".>", ".+", ".-", ".*", "./",
+    "++", "--", "->", "+%", "*%",
+    "+=", "-=", "*=", "/=", "@=", "~=", "^=", ":=", "<=", ">=", "==", "!=",
+    "+", "-", "*", "/", "@", "~", "^", ":", "<", ">", "=", "!",
+];
+
+/// The tokens of a file, of which the last is [`Kind::End`].
+pub(crate) fn tokens(file: FileId, text: &str) -> Result<Vec<Token>, Problem> {
+    let span = |start: usize, length: usize| Span::new(file, start..start + length);
+    let mut tokens = Vec::new();
+    let mut at = 0;
+    loop {
+        let rest = skip_blanks(&text[at..]);
+        let start = text.len() - rest.len();
+        if rest.is_empty() {
+            // The end is marked just after the last token, not after the comments that follow it.
+            tokens.push(Token { kind: Kind::End, span: span(at, 0) });
+            return Ok(tokens);
+        }
+        let (kind, length) = token(rest).ok_or_else(|| refuse(rest, |length| span(start, length)))?;
+        tokens.push(Token { kind, span: span(start, length) });
+        at = start + length;
+    }
+}
+
+/// Skips white space and whole comments. A comment that is never closed is left in place.
+fn skip_blanks(mut rest: &str) -> &str {
+    loop {
+        rest = rest.trim_start_matches([' ', '\t', '\n', '\x0b', '\x0c']);
+        if rest.starts_with("//") {
+            rest = rest.split_once('\n').map_or("", |(_, after)| after);
+        } else if let Some((_, after)) = rest.strip_prefix("/*").and_then(|inside| inside.split_once("*/")) {
+            rest = after;
+        } else {
+            return rest;
+        }
+    }
+}
+
+/// The kind and length of the token that `rest` begins with.
+fn token(rest: &str) -> Option<(Kind, usize)> {
+    match rest.as_bytes() {
+        [b'0'..=b'9', ..] => Some(number(rest.as_bytes())),
+        [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] => {
+            let word = &rest[..word_length(rest)];
+            let reserved = RESERVED.into_iter().find(|&reserved| reserved == word);
+            Some((reserved.map_or(Kind::Name, Kind::Symbol), word.len()))
+        }
+        [b'#', ..] => Some(word_length(&rest[1..])).filter(|&n| n > 0).map(|n| (Kind::Semiring, 1 + n)),
+        [b'\'', ..] => rest[1..].find('\'').map(|n| (Kind::Text, n + 2)),
+        [b'"', inside @ ..] => escaped_length(inside).map(|n| (Kind::Text, n + 2)),
+        [b'/', b'*', ..] => None,
+        // `a--b` subtracts a negative, so these are one token only where no operand can follow.
+        [b'+', b'+', ..] | [b'-', b'-', ..] if !ends_expression(&rest[2..]) => token(&rest[..1]),
+        _ => SYMBOLS.iter().find(|&symbol| rest.starts_with(symbol)).map(|s| (Kind::Symbol(s), s.len())),
+    }
+}
+
+fn ends_expression(rest: &str) -> bool {
+    matches!(skip_blanks(rest).as_bytes(), [] | [b';' | b')' | b',' | b']' | b'}', ..])
+}
+
+fn word_length(rest: &str) -> usize {
+    rest.bytes().take_while(|&byte| byte.is_ascii_alphanumeric() || byte == b'_').count()
+}
+
+/// A point or an `e` belongs to the number only if digits follow it, so that `2.*x` is `2 .* x`.
+fn number(rest: &[u8]) -> (Kind, usize) {
+    let digits = |from: usize| from + rest[from..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+    let whole = digits(0);
+    let fraction = match rest[whole..] {
+        [b'.', b'0'..=b'9', ..] => digits(whole + 1),
+        _ => whole,
+    };
+    let end = match rest[fraction..] {
+        [b'e' | b'E', b'0'..=b'9', ..] => digits(fraction + 1),
+        [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => digits(fraction + 2),
+        _ => fraction,
+    };
+    (if end == whole { Kind::Integer } else { Kind::Float }, end)
+}
+
+/// The number of bytes before the first `"` that is not escaped.
+fn escaped_length(inside: &[u8]) -> Option<usize> {
+    let mut at = 0;
+    loop {
+        match inside.get(at)? {
+            b'"' => return Some(at),
+            b'\\' => at += 2,
+            _ => at += 1,
+        }
+    }
+}
+
+/// Says why `rest` begins with no token.
+fn refuse(rest: &str, span: impl Fn(usize) -> Span) -> Problem {
+    let mut characters = rest.chars();
+    let first = characters.next().unwrap_or_default();
+    let help = match (first, characters.next()) {
+        ('\'' | '"', _) => {
+            let line = rest.find('\n').unwrap_or(rest.len());
+            let problem = Problem::error(span(line), "this text is never closed");
+            return problem.help(format!("end it with `{first}`; a transpose is written `A^T`"));
+        }
+        ('/', _) => return Problem::error(span(2), "this comment is never closed").help("end it with `*/`"),
+        ('#', _) => "a semiring is chosen by `#name;`, and a comment begins with `//`",
+        ('.', Some('^')) => "there is no entry-wise power; write `A .* A`, or `exp(k .* log(A))`",
+        ('.', _) => "a float has digits on both sides of its point, as in `0.5` and `2.0`",
+        ('%', _) => "a remainder is `mod(A, B)`, and a comment begins with `//`",
+        ('&', _) => "`&&` joins conditions, and `.*` joins masks entry by entry",
+        ('?', _) => "`where(M, X, Y)` chooses between two values",
+        ('‘' | '’' | '“' | '”' | '`', _) => "text goes in plain quotes, `'` or `\"`",
+        ('−' | '–' | '—', _) => "a minus sign is the plain `-`",
+        ('\0', _) => "this is not a text file, or it is UTF-16 without a byte-order mark",
+        _ if first.is_whitespace() => "it looks like a space, but is not a plain one",
+        _ if first.is_alphabetic() => "a name holds only ASCII letters, digits and `_`",
+        _ => "",
+    };
+    let shown = match first {
+        '!'..='~' => format!("`{first}`"),
+        _ if first.is_control() || first.is_whitespace() => format!("U+{:04X}", u32::from(first)),
+        _ => format!("`{}` (U+{:04X})", first.escape_debug(), u32::from(first)),
+    };
+    let problem = Problem::error(span(first.len_utf8()), format!("unexpected character {shown}"));
+    if help.is_empty() { problem } else { problem.help(help) }
+}

@@ -1,0 +1,52 @@
+//! The front end of the BLAStoff language: from source text to the `blastoff` dialect.
+//!
+//! Text is parsed into a tree (`parser`), gathered with its imports and the libraries (`program`), checked
+//! (`check`) and emitted (`emit`). Nothing here knows a shape or a type: the lowering infers those.
+//!
+//! ```
+//! use blastoff_source::{Source, Sources};
+//!
+//! let mut sources = Sources::default();
+//! let main = sources.add(Source::new("a.bl", "x = [1, 2]^T;"));
+//! let module = blastoff_lang::compile(&blastoff_dialects::context(), &mut sources, main).unwrap();
+//! assert!(module.to_string().contains(r#"blastoff.unary "^T""#));
+//! ```
+
+mod arguments;
+mod ast;
+mod check;
+mod emit;
+mod lexer;
+mod names;
+mod parser;
+mod program;
+#[cfg(test)]
+mod tests;
+
+use blastoff_ir::{Context, Diagnostic, Module, Severity};
+use blastoff_source::{FileId, Problem, Sources};
+
+pub use self::parser::NESTING_LIMIT;
+use self::program::Program;
+
+/// Translates the program in the file `main`, and adds the files that it imports to `sources`.
+///
+/// Warnings are among the module's reports, or among the errors if there are any.
+pub fn compile(context: &Context, sources: &mut Sources, main: FileId) -> Result<Module, Vec<Diagnostic>> {
+    let program = Program::load(sources, main).map_err(|problems| diagnostics(sources, problems))?;
+    let (facts, problems) = check::check(&program, program.own_definitions());
+    let problems = diagnostics(sources, problems);
+    if problems.iter().any(|problem| problem.severity == Severity::Error) {
+        return Err(problems);
+    }
+    let module = Module::new(context);
+    emit::emit(&module, sources, &program, &facts);
+    problems.into_iter().for_each(|warning| module.report(warning));
+    Ok(module)
+}
+
+/// The problems in the order of the source.
+fn diagnostics(sources: &Sources, mut problems: Vec<Problem>) -> Vec<Diagnostic> {
+    problems.sort_by_key(|problem| problem.span);
+    problems.into_iter().map(|problem| sources.diagnostic(problem)).collect()
+}

@@ -1,0 +1,20 @@
+//! What every front end needs: source files, places in them, and messages that mark those places.
+//!
+//! ```
+//! use blastoff_source::{Problem, Source, Sources, Span};
+//!
+//! let mut sources = Sources::default();
+//! let file = sources.add(Source::new("a.bl", "x = 'é' : y;"));
+//! let problem = Problem::error(Span::new(file, 11..12), "`y` has no value");
+//! assert_eq!(sources.diagnostic(problem).to_string(), "a.bl:1:11: error: `y` has no value");
+//! ```
+
+mod file;
+mod problem;
+mod render;
+mod sources;
+
+pub use file::{SIZE_LIMIT, Source};
+pub use problem::{Problem, closest, count};
+pub use render::Style;
+pub use sources::{FileId, Sources, Span};
