@@ -191,7 +191,7 @@ fn likeliest_separator(text: &[u8]) -> Separator {
         let header = find_header(&rows, separator);
         let table = &rows[header.unwrap_or(0)..];
         let most = |holds: fn(&Row) -> bool| 2 * table.iter().filter(|row| holds(row)).count() >= table.len();
-        (most(|row| row.numeric_ids() == 2), most(Row::has_two_ids), header.is_some())
+        (most(|row| row.numeric_ids() == 2), most(|row| row.has_two_ids()), header.is_some())
     };
     candidates.rev().max_by_key(evidence).unwrap_or(Separator::Blanks)
 }
