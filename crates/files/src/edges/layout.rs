@@ -127,7 +127,7 @@ fn headings<'a>(rows: &[Row<'a>], separator: Separator) -> Option<Vec<Field<'a>>
         if names.len() > columns {
             names.retain(|name| !is_qualifier(name));
         }
-        if names.len() > columns.max(3) {
+        if names.len() > columns.max(3) && !is_header(&names[..2], &[]) {
             return None;
         }
     }
