@@ -1,0 +1,107 @@
+//! What may be dropped, merged or moved.
+
+use blastoff_ir::{Module, Op};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// The effects of the ops of one module.
+pub(crate) struct Effects<'m> {
+    /// The ops that read the clock, or hold or call one that does.
+    timed: FxHashSet<Op<'m>>,
+    /// The functions that have no body here.
+    foreign: FxHashSet<&'m str>,
+}
+
+impl<'m> Effects<'m> {
+    pub(crate) fn of(module: &'m Module) -> Self {
+        let mut pending = Vec::new();
+        let mut calls: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        module.op().walk(&mut |op| match op.name() {
+            "graphblas.clock" => pending.push(op),
+            "func.call" => calls.entry(op.text("callee")).or_default().push(op),
+            _ => {}
+        });
+        let mut timed = FxHashSet::default();
+        while let Some(op) = pending.pop() {
+            if timed.insert(op) {
+                match op.name() {
+                    "func.func" => pending.extend(calls.remove(&op.symbol()).unwrap_or_default()),
+                    _ => pending.extend(op.parent()),
+                }
+            }
+        }
+        let declarations = module.body().ops().filter(|op| op.blocks().next().is_none());
+        Self { timed, foreign: declarations.filter_map(Op::symbol).collect() }
+    }
+
+    /// Whether the clock may be read while this op runs. No work on tensors moves across such an op.
+    pub(crate) fn reads_clock(&self, op: Op<'m>) -> bool {
+        self.timed.contains(&op)
+    }
+
+    /// Whether this calls a function that has no body here.
+    pub(crate) fn is_foreign_call(&self, op: Op<'m>) -> bool {
+        op.name() == "func.call" && op.text("callee").is_some_and(|callee| self.foreign.contains(callee))
+    }
+
+    /// Whether an op does nothing but give results that depend on its operands and captures alone.
+    ///
+    /// Control flow is never pure in this sense; the passes look inside it.
+    pub(crate) fn is_pure(&self, op: Op<'m>) -> bool {
+        match op.name().split_once('.') {
+            Some(("arith" | "math", _)) => true,
+            Some(("graphblas", name)) => is_pure_name(name) && !self.has_stateful_operator(op),
+            _ => false,
+        }
+    }
+
+    /// Whether a region of a formula reaches out of the program, as a source of random numbers does.
+    fn has_stateful_operator(&self, op: Op<'m>) -> bool {
+        let is_stateful = |inner: Op<'m>| {
+            self.is_foreign_call(inner)
+                || inner.name().starts_with("memref.")
+                || inner.name().starts_with("graphblas.print")
+        };
+        op.region_count() > 0 && !op.find_all(is_stateful).is_empty()
+    }
+}
+
+fn is_pure_name(name: &str) -> bool {
+    name.ends_with("_generic") && name != "update_generic"
+        || matches!(
+            name,
+            "transpose"
+                | "select_mask"
+                | "combine"
+                | "fill"
+                | "broadcast"
+                | "num_vals"
+                | "fused"
+                | "dup"
+                | "size"
+                | "num_rows"
+                | "num_cols"
+                | "empty"
+                | "literal"
+                | "get_element"
+                | "set_element"
+                | "index_range"
+                | "num_indices"
+                | "extract"
+                | "assign"
+                | "build"
+                | "concat"
+                | "as_matrix"
+                | "as_vector"
+                | "diag"
+                | "entries"
+                | "argsort"
+                | "first_absent"
+                | "format"
+                | "argument_count"
+        )
+}
+
+/// The operand that an op takes over and changes in place.
+pub(crate) fn consumed_operand(op: Op<'_>) -> Option<usize> {
+    matches!(op.name(), "graphblas.set_element" | "graphblas.assign" | "graphblas.concat").then_some(0)
+}

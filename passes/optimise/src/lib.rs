@@ -1,0 +1,29 @@
+//! Rewrites and fuses graphblas IR, and decides who owns each tensor.
+//!
+//! Tensors are values here, so the passes see pure dataflow between a skeleton of effects. Every pass
+//! leaves alone a function that has been through [`ownership`], since its tensors are values no longer.
+
+mod effects;
+mod outline;
+mod ownership;
+mod simplify;
+mod term;
+
+use blastoff_ir::{Module, Op};
+
+pub use self::outline::outline;
+pub use self::ownership::ownership;
+pub use self::simplify::simplify;
+
+/// The attribute of a function whose tensors have owners.
+const OWNED: &str = "graphblas.owned";
+
+/// The functions that have a body, and whose tensors are still plain values.
+fn open_functions(module: &Module) -> impl Iterator<Item = Op<'_>> {
+    module.body().ops().filter(|op| {
+        op.name() == "func.func"
+            && op.blocks().next().is_some()
+            && !op.flag(OWNED)
+            && !op.flag("blastoff.kernel")
+    })
+}

@@ -1,0 +1,58 @@
+//! Ops as closed terms, which can be hashed and compared whatever their place in the IR.
+
+use blastoff_ir::{Attribute, Block, Op, Type, Value};
+use rustc_hash::FxHashMap;
+
+/// The structure of an op or a region. Two that are equal compute the same.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Term<'m>(Vec<Token<'m>>);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Token<'m> {
+    Op(&'m str),
+    Attribute(&'m str, Attribute<'m>),
+    /// Defines the next local value.
+    Define(Type<'m>),
+    Local(usize),
+    Constant(Attribute<'m>),
+    Outer(Value<'m>),
+    Region,
+    End,
+}
+
+impl<'m> Term<'m> {
+    pub(crate) fn of_op(op: Op<'m>) -> Self {
+        let mut term = Self::default();
+        term.push_op(op, &mut FxHashMap::default());
+        term
+    }
+
+    fn push_op(&mut self, op: Op<'m>, locals: &mut FxHashMap<Value<'m>, usize>) {
+        self.0.push(Token::Op(op.name()));
+        self.0.extend(op.attributes().map(|(name, attribute)| Token::Attribute(name, attribute)));
+        self.0.extend(op.operands().map(|value| match locals.get(&value) {
+            Some(&number) => Token::Local(number),
+            None => value.constant().map_or(Token::Outer(value), Token::Constant),
+        }));
+        for block in op.blocks() {
+            self.0.push(Token::Region);
+            self.push_block(block, locals);
+            self.0.push(Token::End);
+        }
+        self.0.extend(op.results().map(|result| Token::Define(result.ty())));
+    }
+
+    fn push_block(&mut self, block: Block<'m>, locals: &mut FxHashMap<Value<'m>, usize>) {
+        for argument in block.arguments() {
+            self.0.push(Token::Define(argument.ty()));
+            locals.insert(argument, locals.len());
+        }
+        // A constant is the same whether it is defined inside or outside.
+        for op in block.ops().filter(|op| op.name() != "arith.constant") {
+            self.push_op(op, locals);
+            for result in op.results() {
+                locals.insert(result, locals.len());
+            }
+        }
+    }
+}
