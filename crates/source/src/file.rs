@@ -49,6 +49,12 @@ impl Source {
         Ok(Self::new(name, &decode(bytes)?))
     }
 
+    /// Other text under the same name and path.
+    #[must_use]
+    pub fn with_text(&self, text: &str) -> Self {
+        Self { path: self.path.clone(), ..Self::new(&self.name, text) }
+    }
+
     /// What messages call it.
     pub fn name(&self) -> &str {
         &self.name

@@ -54,9 +54,9 @@ impl Sources {
         FileId(self.0.len() as u32 - 1)
     }
 
-    /// One line of the file with this name.
+    /// One line of the latest file with this name.
     pub fn line(&self, file: &str, line: usize) -> Option<&str> {
-        self.0.iter().find(|source| source.name() == file)?.line(line)
+        self.0.iter().rfind(|source| source.name() == file)?.line(line)
     }
 
     /// A span as a location of the IR.

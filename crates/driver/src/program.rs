@@ -1,0 +1,30 @@
+//! A program in this process's memory.
+
+use blastoff_abi::PartFn;
+use blastoff_codegen::Jit;
+use blastoff_runtime::{Error, Options};
+
+use crate::guard::quietly;
+
+/// Machine code that is ready to run, any number of times. It holds no IR.
+pub struct Program {
+    entry: PartFn,
+    /// Owns the code, and compiles each kernel on its first use.
+    _jit: Jit,
+}
+
+impl Program {
+    /// `entry` must belong to `jit`, and have no parameters and no results.
+    pub(crate) fn new(jit: Jit, entry: PartFn) -> Self {
+        Self { entry, _jit: jit }
+    }
+
+    /// Runs it to its end, on a stack of its own.
+    pub fn run(&self, options: Options) -> Result<(), Error> {
+        // SAFETY: a function that has no parameters and no results never looks at its two pointers.
+        let entry = unsafe { std::mem::transmute::<PartFn, unsafe extern "C" fn()>(self.entry) };
+        // SAFETY: the code is the compiler's, was linked with the runtime's symbols, and lives in `self`.
+        let run = || unsafe { blastoff_runtime::run(entry, options) };
+        quietly(run).unwrap_or_else(|cause| Err(Error::internal(cause)))
+    }
+}

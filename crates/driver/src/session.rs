@@ -1,0 +1,152 @@
+//! The steps from source to machine code, and the diagnostics that they leave.
+
+use std::collections::HashMap;
+use std::fmt::Display;
+
+use blastoff_codegen::{Jit, Unit};
+use blastoff_ir::{Diagnostic, Module, Severity};
+use blastoff_passes::{Level, Options, Pass, pipeline};
+use blastoff_source::{Source, Sources, Style, count};
+
+use crate::guard::guarded;
+use crate::{Language, Program, mlir};
+
+/// How many errors are shown, and how many warnings. Later ones are only counted.
+const MOST_SHOWN: usize = 20;
+
+/// A step failed, and its [`Session`] has the errors that say why.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Failed(());
+
+/// The files that were read, and what there is to say about them.
+pub struct Session {
+    options: Options,
+    sources: Sources,
+    diagnostics: Vec<Diagnostic>,
+}
+
+impl Session {
+    /// A session that has read nothing.
+    pub fn new(options: Options) -> Self {
+        Self { options, sources: Sources::default(), diagnostics: Vec::new() }
+    }
+
+    /// Compiles a program that starts at the function `entry`, which for source is `main`.
+    pub fn compile(&mut self, source: Source, language: Language, entry: &str) -> Result<Program, Failed> {
+        self.guard(|session| {
+            let mut module = session.parse(source, language)?;
+            session.lower(&mut module, Level::Loops)?;
+            let unit = session.unit(&module)?;
+            session.link(unit, entry)
+        })
+    }
+
+    /// Runs `steps` on a stack that is deep enough for any input, and reports a panic as an internal error.
+    ///
+    /// All else that makes, changes, prints or drops a module belongs inside it.
+    pub fn guard<T>(&mut self, steps: impl FnOnce(&mut Self) -> Result<T, Failed>) -> Result<T, Failed> {
+        guarded(|| steps(self)).unwrap_or_else(|cause| {
+            let error = Diagnostic::new(Severity::Error, None, format!("internal error: {cause}"));
+            Err(self.refuse([error.with_hint("this is a fault of the compiler, not of your program")]))
+        })
+    }
+
+    /// Reads a source, and what it imports, into a module at whatever level it is written.
+    pub fn parse(&mut self, source: Source, language: Language) -> Result<Module, Failed> {
+        let (context, file) = (blastoff_dialects::context(), self.sources.add(source));
+        let module = match language {
+            Language::Blastoff => blastoff_lang::compile(&context, &mut self.sources, file),
+            Language::Mlir => mlir::parse(&context, &self.sources, file),
+        };
+        let module = module.map_err(|errors| self.refuse(errors))?;
+        self.record(module.take_reports());
+        if self.options.verify_each {
+            module.verify().map_err(|errors| self.refuse(errors))?;
+        }
+        Ok(module)
+    }
+
+    /// Runs one pass.
+    pub fn run_pass(&mut self, module: &mut Module, pass: &Pass) -> Result<(), Failed> {
+        let outcome = pass.run(module, &self.options);
+        self.record(module.take_reports());
+        outcome.map_err(|errors| self.refuse(errors))
+    }
+
+    /// Runs the pipeline as far as `level`.
+    pub fn lower(&mut self, module: &mut Module, level: Level) -> Result<(), Failed> {
+        pipeline(level, self.options).try_for_each(|pass| self.run_pass(module, pass))
+    }
+
+    /// Takes a module at the level of loops out of MLIR, with the source lines that its errors will quote.
+    pub fn unit(&mut self, module: &Module) -> Result<Unit, Failed> {
+        let symbols: HashMap<_, _> = blastoff_runtime::symbols().map(|it| (it.name, it.address)).collect();
+        let line = |file: &str, line| self.sources.line(file, line).map(str::to_owned);
+        Unit::read(module, &|name| symbols.get(name).copied(), &line).map_err(|error| self.refuse([error]))
+    }
+
+    /// Compiles the function `entry` in this process.
+    pub fn link(&mut self, unit: Unit, entry: &str) -> Result<Program, Failed> {
+        let Some(signature) = unit.signature(entry) else {
+            let error =
+                Diagnostic::new(Severity::Error, None, format!("there is no function @{entry} to run"));
+            return Err(self.refuse([error.with_hint("`--entry NAME` names the function of an MLIR file")]));
+        };
+        if !signature.parameters.is_empty() || !signature.results.is_empty() {
+            return Err(
+                self.fail(format_args!("@{entry} cannot be run: it must have no arguments and no results"))
+            );
+        }
+        let jit = Jit::new(unit).map_err(|error| self.fail(error))?;
+        let entry = jit.function(entry).map_err(|error| self.fail(error))?;
+        Ok(Program::new(jit, entry))
+    }
+
+    /// Records an error that has no place in the source.
+    pub fn fail(&mut self, message: impl Display) -> Failed {
+        self.refuse([Diagnostic::new(Severity::Error, None, message.to_string())])
+    }
+
+    /// Records the reasons for a failure.
+    pub fn refuse(&mut self, errors: impl IntoIterator<Item = Diagnostic>) -> Failed {
+        self.record(errors);
+        Failed(())
+    }
+
+    fn record(&mut self, diagnostics: impl IntoIterator<Item = Diagnostic>) {
+        for mut diagnostic in diagnostics {
+            // MLIR would repeat the op in its generic form, but the marked line says more.
+            let is_marked = diagnostic.span.is_some();
+            diagnostic.notes.retain(|note| !(is_marked && note.message.starts_with("see current operation")));
+            self.diagnostics.push(diagnostic);
+        }
+    }
+
+    /// Takes the diagnostics so far.
+    pub fn take_diagnostics(&mut self) -> Vec<Diagnostic> {
+        std::mem::take(&mut self.diagnostics)
+    }
+
+    /// Takes the diagnostics so far, as the text that a user should see.
+    pub fn take_messages(&mut self, style: Style) -> String {
+        let (mut errors, mut warnings, mut text) = (0, 0, String::new());
+        for diagnostic in self.take_diagnostics() {
+            let tally = match diagnostic.severity {
+                Severity::Error => &mut errors,
+                Severity::Warning => &mut warnings,
+                Severity::Note | Severity::Remark => &mut 0,
+            };
+            *tally += 1;
+            if *tally <= MOST_SHOWN {
+                text += &self.sources.render(&diagnostic, style);
+                text += "\n";
+            }
+        }
+        match errors.saturating_sub(MOST_SHOWN) + warnings.saturating_sub(MOST_SHOWN) {
+            0 => text,
+            hidden => {
+                text + &format!("note: {} not shown\n", count(hidden, "more message is", "more messages are"))
+            }
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! The table of passes, and the pipeline that takes a module from any level to any later one.
+//!
+//! A pass does nothing to IR that is already past it. So there is one pipeline, which starts at the top
+//! whatever it is given, and what it prints at any level can be fed to it again.
+
+mod pipeline;
+mod table;
+
+use blastoff_ir::{Diagnostic, Module};
+
+pub use pipeline::{Level, pipeline};
+pub use table::PASSES;
+
+/// What the user may choose about compiling.
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    /// Whether the pipeline moves, rewrites and fuses formulas. The answers are the same either way.
+    pub optimise: bool,
+    /// Whether passes report what they did, as remarks on the module.
+    pub explain: bool,
+    /// Whether the module is verified after each pass.
+    pub verify_each: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { optimise: true, explain: false, verify_each: false }
+    }
+}
+
+/// A transformation that has a name on the command line.
+pub struct Pass {
+    /// Its flag, without the dashes.
+    pub name: &'static str,
+    /// One line for `--help`.
+    pub summary: &'static str,
+    body: Body,
+}
+
+enum Body {
+    Plain(fn(&Module) -> Result<(), Diagnostic>),
+    WithOptions(fn(&Module, &Options) -> Result<(), Diagnostic>),
+    Upstream(fn() -> melior::pass::Pass),
+}
+
+impl Pass {
+    /// The pass with this name.
+    pub fn named(name: &str) -> Option<&'static Self> {
+        PASSES.iter().find(|pass| pass.name == name)
+    }
+
+    /// Runs it, and frees what it erased.
+    pub fn run(&self, module: &mut Module, options: &Options) -> Result<(), Vec<Diagnostic>> {
+        match self.body {
+            Body::Plain(run) => run(module).map_err(|error| vec![error]),
+            Body::WithOptions(run) => run(module, options).map_err(|error| vec![error]),
+            Body::Upstream(create) => module.run_upstream(create()),
+        }?;
+        module.sweep();
+        if !options.verify_each {
+            return Ok(());
+        }
+        module.verify().map_err(|mut faults| {
+            for fault in &mut faults {
+                fault.message = format!("internal error: after {}, {}", self.name, fault.message);
+            }
+            faults
+        })
+    }
+}

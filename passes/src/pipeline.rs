@@ -1,0 +1,34 @@
+//! The levels of IR, and the passes that lead from each to the next.
+
+use self::When::{Always, Optimising};
+use crate::{Options, Pass};
+
+/// A form of the program that can be printed, parsed again and run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Level {
+    /// The source as it was typed.
+    Blastoff,
+    /// Sparse tensors as values, and one op for each operation on them.
+    Graphblas,
+    /// Formulas grouped into kernels, and each tensor with an owner.
+    Fused,
+    /// Loops over arrays, and calls of the runtime.
+    Loops,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum When {
+    Always,
+    Optimising,
+}
+
+/// Each pass, with the level that it works towards.
+const PIPELINE: &[(Level, When, &str)] = &[];
+
+/// The passes that bring any module to `level`, in order.
+pub fn pipeline(level: Level, options: Options) -> impl Iterator<Item = &'static Pass> {
+    let steps = PIPELINE
+        .iter()
+        .filter(move |&&(goal, when, _)| goal <= level && (when == Always || options.optimise));
+    steps.map(|(_, _, name)| Pass::named(name).expect("the pipeline names passes of the table"))
+}

@@ -1,0 +1,198 @@
+//! Runs the programs of a file, and compares what they do with what their comments say.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Output;
+
+use libtest_mimic::Failed;
+
+use crate::{command, substitute};
+
+/// A way of running a program that must make no difference to what it does.
+#[derive(Clone, Copy)]
+pub(crate) enum Mode {
+    Default,
+    Unoptimised,
+    Forced,
+    Reparsed,
+}
+
+pub(crate) const MODES: [Mode; 4] = [Mode::Default, Mode::Unoptimised, Mode::Forced, Mode::Reparsed];
+
+impl Mode {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Default => "default",
+            Self::Unoptimised => "O0",
+            Self::Forced => "forced",
+            Self::Reparsed => "reparsed",
+        }
+    }
+}
+
+pub(crate) fn test(file: &Path, mode: Mode) -> Result<(), Failed> {
+    let text = fs::read_to_string(file)?;
+    let mut faults = Vec::new();
+    let mut skipped = 0;
+    for piece in text.split_inclusive("// -----\n") {
+        let case = Case {
+            file,
+            text: "\n".repeat(skipped) + piece,
+            whole: piece == text,
+            scratch: tempfile::tempdir()?,
+        };
+        if let Err(fault) = case.test(mode) {
+            faults.push(format!(
+                "the program at line {}: {}",
+                skipped + 1,
+                fault.message().unwrap_or_default()
+            ));
+        }
+        skipped += piece.lines().count();
+    }
+    if faults.is_empty() { Ok(()) } else { Err(faults.join("\n").into()) }
+}
+
+/// One program.
+struct Case<'a> {
+    file: &'a Path,
+    /// Its text, after enough empty lines to keep its line numbers.
+    text: String,
+    /// Whether it is all of its file.
+    whole: bool,
+    scratch: tempfile::TempDir,
+}
+
+impl Case<'_> {
+    /// The line number and the rest of each `// key:` comment.
+    fn comments(&self, key: &str) -> Vec<(usize, &str)> {
+        let key = format!("// {key}:");
+        (1..)
+            .zip(self.text.lines())
+            .filter_map(|(number, line)| Some((number, line.split_once(&key)?.1)))
+            .collect()
+    }
+
+    fn words(&self, key: &str) -> Vec<String> {
+        let words = self.comments(key).into_iter().flat_map(|(_, rest)| rest.split_whitespace());
+        words.map(|word| substitute(word, self.file, self.scratch.path(), |path| path)).collect()
+    }
+
+    fn test(&self, mode: Mode) -> Result<(), Failed> {
+        if self.words("skip").iter().any(|name| name == mode.name()) {
+            return Ok(());
+        }
+        let source = self.source()?;
+        match mode {
+            Mode::Default => self.judge(&self.run(&source, &["--verify-each"], "")?),
+            Mode::Unoptimised => self.judge(&self.run(&source, &["-O0"], "")?),
+            Mode::Forced => self.judge(&self.run(&source, &[], "wide,threads")?),
+            Mode::Reparsed if !self.comments("error").is_empty() => Ok(()),
+            Mode::Reparsed => ["blastoff", "graphblas", "fused", "loops"].into_iter().try_for_each(|level| {
+                let outcome = self.reparsed(&source, level);
+                outcome.map_err(|fault| {
+                    format!("at --emit={level}: {}", fault.message().unwrap_or_default()).into()
+                })
+            }),
+        }
+    }
+
+    /// Saves the program without its `error` and `warning` comments, which a message would quote and so
+    /// always match. It goes beside links to all that is beside its file, so that its imports work.
+    fn source(&self) -> Result<PathBuf, Failed> {
+        let folder = self.scratch.path().join("source");
+        fs::create_dir(&folder)?;
+        for entry in self.file.with_file_name("").read_dir()? {
+            let entry = entry?;
+            if entry.path() != self.file {
+                std::os::unix::fs::symlink(entry.path(), folder.join(entry.file_name()))?;
+            }
+        }
+        let code = |line| {
+            ["// error:", "// warning:"]
+                .iter()
+                .fold(line, |line: &str, mark| line.split(mark).next().unwrap_or(line))
+        };
+        let source = folder.join(self.file.file_name().unwrap_or_default());
+        fs::write(&source, self.text.lines().flat_map(|line| [code(line), "\n"]).collect::<String>())?;
+        Ok(source)
+    }
+
+    fn run(&self, source: &Path, flags: &[&str], force: &str) -> Result<Output, Failed> {
+        let mut jit = command("blastoff-jit");
+        jit.arg("run").args(flags).args(self.words("flags")).arg(source).args(self.words("args"));
+        jit.envs((!force.is_empty()).then_some(("BLASTOFF_FORCE", force)));
+        Ok(jit.current_dir(self.scratch.path()).output()?)
+    }
+
+    fn reparsed(&self, source: &Path, level: &str) -> Result<(), Failed> {
+        let printed = self.scratch.path().join(format!("{level}.mlir"));
+        ended(&command("blastoff-opt").args(["--emit", level, "-o"]).args([&printed, source]).output()?, 0)?;
+        let done = self.run(&printed, &[], "")?;
+        ended(&done, 0)?;
+        self.judge_output(&done)
+    }
+
+    fn judge(&self, done: &Output) -> Result<(), Failed> {
+        let (errors, warnings) = (self.comments("error"), self.comments("warning"));
+        ended(done, i32::from(!errors.is_empty()))?;
+        let messages = String::from_utf8_lossy(&done.stderr);
+        let is_quiet = errors.is_empty() && warnings.is_empty();
+        if messages.contains("internal error") || is_quiet && !messages.is_empty() {
+            return Err(format!("it should not say:\n{messages}").into());
+        }
+        let name = self.file.file_name().unwrap_or_default().display();
+        for (line, words) in errors.into_iter().chain(warnings) {
+            let place = format!("{name}:{line}:");
+            if let Some(word) =
+                words.split_whitespace().chain([place.as_str()]).find(|it| !messages.contains(it))
+            {
+                return Err(format!("`{word}` is not in:\n{messages}").into());
+            }
+        }
+        self.judge_output(done)
+    }
+
+    fn judge_output(&self, done: &Output) -> Result<(), Failed> {
+        let beside = self.file.with_extension("out");
+        let wanted = if self.whole && beside.exists() {
+            fs::read_to_string(beside)?
+        } else {
+            let lines = self.comments("prints").into_iter();
+            lines.flat_map(|(_, line)| [line.strip_prefix(' ').unwrap_or(line), "\n"]).collect()
+        };
+        let found = String::from_utf8_lossy(&done.stdout);
+        let (mut found, mut wanted) = (found.split_inclusive('\n'), wanted.split_inclusive('\n'));
+        for number in 1.. {
+            match (found.next(), wanted.next()) {
+                (None, None) => break,
+                (Some(found), Some(wanted)) if alike(found, wanted) => {}
+                (found, wanted) => {
+                    let [found, wanted] =
+                        [found, wanted].map(|it| it.map_or("nothing".into(), |it| format!("{it:?}")));
+                    return Err(format!("line {number} of the output is {found}, not {wanted}").into());
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn ended(done: &Output, status: i32) -> Result<(), Failed> {
+    if done.status.code() == Some(status) {
+        return Ok(());
+    }
+    Err(format!("{}, not {status}:\n{}", done.status, String::from_utf8_lossy(&done.stderr)).into())
+}
+
+/// Whether two lines are the same but for the rounding of floats.
+fn alike(found: &str, wanted: &str) -> bool {
+    let close = |found: &str, wanted: &str| match (found.parse::<f64>(), wanted.parse::<f64>()) {
+        (Ok(a), Ok(b)) if a != b && (found.contains(['.', 'e']) || wanted.contains(['.', 'e'])) => {
+            (a - b).abs() <= 1e-9 * a.abs().min(b.abs()).max(1e-3)
+        }
+        _ => found == wanted,
+    };
+    let [found, wanted] = [found, wanted].map(|line| line.split([' ', '\n']).collect::<Vec<_>>());
+    found.len() == wanted.len() && found.into_iter().zip(wanted).all(|(found, wanted)| close(found, wanted))
+}

@@ -1,0 +1,122 @@
+//! `blastoff-jit`: compiles a program in memory and runs it.
+//!
+//! No handler is set for Ctrl-C, so it ends the process at once, wherever that is.
+
+use std::ffi::OsString;
+use std::num::NonZeroUsize;
+use std::path::Path;
+use std::process::ExitCode;
+
+use blastoff::{Compiling, LanguageFlag, explain_usage, finish, print_completions, read_source};
+use blastoff::{show, show_messages, style};
+use blastoff_driver::{Options, RunOptions, Session, Source, Style};
+use clap::{Args, CommandFactory, Parser, ValueHint};
+use clap_complete::Shell;
+
+const EXAMPLES: &str = "\
+Examples:
+  blastoff-jit run examples/pagerank.bl edges.csv
+  blastoff-jit run -e 'printM([1, 2; 3, 4]^2);'
+  blastoff-jit run --entry search kernels.mlir";
+
+/// Compiles and runs graph algorithms written as linear algebra
+#[derive(Parser)]
+#[command(name = "blastoff-jit", version, propagate_version = true, after_help = EXAMPLES)]
+enum Command {
+    /// Compile a program and run it
+    #[command(after_help = EXAMPLES, override_usage = "blastoff-jit run [OPTIONS] (FILE | -e TEXT) [ARG]...")]
+    Run(Run),
+    /// Print the script that lets a shell complete this tool's options
+    Completions { shell: Shell },
+}
+
+#[derive(Args)]
+struct Run {
+    /// How many threads may work at once [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+
+    /// The most memory that matrices may take, as in 500M or 8G [default: what the machine or container has]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    max_memory: Option<usize>,
+
+    /// At the end, report each kernel's calls, time and entries by source line
+    #[arg(long)]
+    profile: bool,
+
+    /// The function of an MLIR file to start at
+    #[arg(long, value_name = "NAME", default_value = "main")]
+    entry: String,
+
+    #[command(flatten)]
+    compiling: Compiling,
+
+    /// Verify the IR after each pass, to find faults of the compiler
+    #[arg(long)]
+    verify_each: bool,
+
+    /// The program itself, in place of a file; all that follows it are its arguments
+    #[arg(short = 'e', value_name = "TEXT", num_args = 1.., allow_hyphen_values = true)]
+    text: Vec<OsString>,
+
+    /// A .bl or .mlir file, or - for standard input; all that follows it are its arguments
+    #[arg(value_name = "FILE", trailing_var_arg = true, required_unless_present = "text")]
+    #[arg(value_hint = ValueHint::CommandWithArguments, num_args = 1..)]
+    file: Vec<OsString>,
+}
+
+fn main() -> ExitCode {
+    match Command::try_parse() {
+        Ok(Command::Run(run)) => run.run().unwrap_or_else(|error| finish(Err(error))),
+        Ok(Command::Completions { shell }) => print_completions(shell, Command::command()),
+        Err(error) => explain_usage(&error),
+    }
+}
+
+impl Run {
+    /// The program and its arguments.
+    fn program(&self) -> Result<(Source, &[OsString]), String> {
+        match (self.text.split_first(), self.file.split_first()) {
+            (Some((text, arguments)), _) => {
+                let source = Source::read("<command line>", text.as_encoded_bytes());
+                Ok((source.map_err(|error| format!("cannot read the text after -e: {error}"))?, arguments))
+            }
+            (None, Some((file, arguments))) => Ok((read_source(Path::new(file))?, arguments)),
+            (None, None) => Err("no program is given".into()),
+        }
+    }
+
+    fn run(self) -> Result<ExitCode, String> {
+        let (source, arguments) = self.program()?;
+        let language = LanguageFlag::choose(self.compiling.language, &source);
+        let mut session = Session::new(Options { verify_each: self.verify_each, ..self.compiling.options() });
+        let program = session.compile(source, language, self.entry.trim_start_matches('@'));
+        show_messages(&mut session);
+        let Ok(program) = program else { return Ok(ExitCode::FAILURE) };
+
+        let outcome = program.run(RunOptions {
+            arguments: arguments.to_vec(),
+            threads: self.threads.map(usize::from),
+            memory_limit: self.max_memory,
+            profile: self.profile,
+            ..RunOptions::default()
+        });
+        let Err(error) = outcome else { return Ok(ExitCode::SUCCESS) };
+        show(&(error.render(style() == Style::Coloured) + "\n"));
+        Ok(ExitCode::FAILURE)
+    }
+}
+
+/// A number of bytes, with a suffix such as `K`, `MB` or `GiB` for a power of 1024.
+fn parse_size(text: &str) -> Result<usize, String> {
+    let number = text.trim_end_matches(char::is_alphabetic);
+    let unit = text[number.len()..].to_lowercase();
+    let unit = unit.strip_suffix("ib").or(unit.strip_suffix('b')).unwrap_or(&unit);
+    let power = ["", "k", "m", "g", "t"].iter().position(|&known| known == unit);
+    let bytes =
+        power.zip(number.trim().parse::<f64>().ok()).map(|(power, n)| n * 1024_f64.powi(power as i32));
+    let bytes = bytes
+        .filter(|&bytes| bytes >= 1.0)
+        .ok_or("a size is a positive number and K, M, G or T, as in 8G")?;
+    Ok(bytes as usize)
+}

@@ -1,0 +1,60 @@
+//! Output and messages. Nothing here panics when a stream is closed or full, as `println!` would.
+
+use std::fs::{self, Permissions};
+use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
+use std::process::ExitCode;
+
+use blastoff_driver::{Session, Style};
+
+/// Colours, if standard error is a terminal whose user has not declined them.
+pub fn style() -> Style {
+    let declined = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
+    let dumb = std::env::var_os("TERM").is_some_and(|value| value == "dumb");
+    if io::stderr().is_terminal() && !declined && !dumb { Style::Coloured } else { Style::Plain }
+}
+
+/// Writes to standard error.
+pub fn show(text: &str) {
+    // There is nobody to tell if this fails.
+    let _ = io::stderr().write_all(text.as_bytes());
+}
+
+/// Shows a session's diagnostics so far.
+pub fn show_messages(session: &mut Session) {
+    show(&session.take_messages(style()));
+}
+
+/// Shows the error, if there is one, and gives the status to exit with.
+pub fn finish(outcome: Result<(), String>) -> ExitCode {
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    show(&format!("error: {error}\n"));
+    ExitCode::FAILURE
+}
+
+/// Writes a tool's result to a file, or to standard output for `-` or no path. A closed pipe is no error.
+pub fn write_output(path: Option<&Path>, bytes: &[u8]) -> Result<(), String> {
+    let (name, outcome) = match path.filter(|&path| path != "-") {
+        Some(path) => (format!("'{}'", path.display()), replace(path, bytes)),
+        None => ("the output".into(), io::stdout().write_all(bytes).and_then(|()| io::stdout().flush())),
+    };
+    match outcome {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(format!("cannot write {name}: {error}")),
+        _ => Ok(()),
+    }
+}
+
+/// Replaces a file whole or not at all. A device, a pipe or a link is written through instead.
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let permissions = match fs::symlink_metadata(path) {
+        Ok(existing) if !existing.is_file() => return fs::write(path, bytes),
+        Ok(existing) => existing.permissions(),
+        Err(_) => Permissions::from_mode(0o666),
+    };
+    let folder = path.parent().unwrap_or(Path::new(""));
+    let mut file = tempfile::Builder::new().permissions(permissions).tempfile_in(folder)?;
+    file.write_all(bytes)?;
+    file.persist(path)?;
+    Ok(())
+}
