@@ -1,0 +1,69 @@
+"""Writes a seeded graph: `python -m bench.generate KIND VERTICES FILE`, in the format that FILE's suffix names."""
+
+import math
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import scipy.io
+import scipy.sparse
+from numpy.typing import NDArray
+
+Ends = tuple[NDArray[np.int64], NDArray[np.int64]]
+
+EDGES_PER_VERTEX = 16
+
+
+def kronecker(n: int, random: np.random.Generator) -> Ends:
+    """Graph500's power-law generator. Vertices are shuffled, and folded onto n if it is no power of two."""
+    a, b, c = 0.57, 0.19, 0.19
+    scale = (n - 1).bit_length()
+    rows, columns = np.zeros((2, EDGES_PER_VERTEX * n), dtype=np.int64)
+    for _ in range(scale):
+        quadrant = random.random(len(rows), dtype=np.float32)
+        lower = quadrant >= a + b
+        rows += rows + lower
+        columns += columns + ((quadrant >= a) ^ lower ^ (quadrant >= a + b + c))
+    label = random.permutation(1 << scale) % n
+    # Many vertices have no edge. An end of a random edge is all but surely in the giant component: call it 0.
+    start = label[rows[0]]
+    label = np.where(label == start, 0, np.where(label == 0, start, label))
+    return label[rows], label[columns]
+
+
+def uniform(n: int, random: np.random.Generator) -> Ends:
+    """Edges between vertices that are picked at random."""
+    return random.integers(n, size=EDGES_PER_VERTEX * n), random.integers(n, size=EDGES_PER_VERTEX * n)
+
+
+def grid(n: int, _: np.random.Generator) -> Ends:
+    """A square lattice, numbered row by row: a stand-in for a road network."""
+    width = math.isqrt(n)
+    vertex = np.arange(n)
+    across, down = vertex[vertex % width > 0], vertex[width:]
+    return np.concatenate([across, down]), np.concatenate([across - 1, down - width])
+
+
+def write(kind: str, n: int, path: Path) -> None:
+    """Writes the graph's lower triangle, column by column, without loops or repeats."""
+    random = np.random.default_rng(1)
+    u, v = {"kronecker": kronecker, "uniform": uniform, "grid": grid}[kind](n, random)
+    keys = np.sort((np.minimum(u, v) * n + np.maximum(u, v))[u != v])
+    columns, rows = np.divmod(keys[np.diff(keys, prepend=-1) > 0], n)
+    weights = random.integers(1, 256, size=len(rows))
+
+    partial = path.with_stem("partial")
+    edges = pd.DataFrame({"source": rows, "target": columns, "weight": weights})
+    if path.suffix == ".mtx":
+        scipy.io.mmwrite(partial, scipy.sparse.coo_array((weights, (rows, columns)), (n, n)), symmetry="symmetric")
+    elif path.suffix == ".txt":
+        edges.to_csv(partial, sep="\t", header=False, index=False)
+    else:
+        names = np.array([f"user{vertex}" for vertex in range(n)], dtype=object)
+        edges.assign(source=names[rows], target=names[columns]).to_csv(partial, index=False)
+    partial.rename(path)
+
+
+if __name__ == "__main__":
+    write(sys.argv[1], int(sys.argv[2]), Path(sys.argv[3]))

@@ -1,0 +1,50 @@
+"""What is run: a program on a graph, by one side of the comparison."""
+
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from bench.graphs import ROOT, Graph
+
+OURS = "BLAStoff"
+UNOPTIMISED = "BLAStoff -O0"
+GRAPHBLAS = "python-graphblas"
+SCIPY = "SciPy"
+PEERS = (GRAPHBLAS, SCIPY)
+
+
+@dataclass(frozen=True)
+class Job:
+    """One process to time. It prints `seconds S` after each run of its kernel, and then its answer."""
+
+    side: str
+    program: str
+    graph: Graph
+    threads: int
+
+    def __str__(self) -> str:
+        return f"{self.program} {self.graph} {self.side} threads={self.threads}"
+
+    def command(self, jit: str) -> list[str]:
+        """The command line, given the path of `blastoff-jit`."""
+        return [*SIDES[self.side](self, jit), str(self.graph.file())]
+
+
+def compiled(*flags: str) -> Callable[[Job, str], list[str]]:
+    """A side that runs `programs/` under `blastoff-jit`."""
+    folder = ROOT / "bench" / "programs"
+    return lambda job, jit: [jit, "run", "--threads", str(job.threads), *flags, str(folder / f"{job.program}.bl")]
+
+
+def python(module: str) -> Callable[[Job, str], list[str]]:
+    """A side that is a module with a function for each program; see `bench.peers.main`."""
+    return lambda job, _: [sys.executable, "-m", module, job.program]
+
+
+# How each side is started. A new front end needs a line here and a section that names it.
+SIDES = {
+    OURS: compiled(),
+    UNOPTIMISED: compiled("-O0"),
+    GRAPHBLAS: python("bench.peers.with_graphblas"),
+    SCIPY: python("bench.peers.with_scipy"),
+}

@@ -1,0 +1,206 @@
+"""The programs in python-graphblas, with the masks, accumulators and semirings that its documentation teaches.
+
+Each uses the algorithm and the 64-bit precision of its namesake. A graph without weights is one Boolean value on a
+structure, stored by rows. The graphs are undirected, so `A` stands for its transpose wherever that is faster.
+"""
+
+import graphblas as gb
+import numpy as np
+from graphblas import Matrix, Vector, binary, monoid, select, semiring, unary
+
+from bench.peers import Answer, main, timed
+
+
+def pattern(path: str) -> Matrix:
+    """Where the edges of a file are."""
+    return unary.one[bool](gb.io.mmread(path)).new().wait()
+
+
+def weighted(path: str) -> Matrix:
+    """The weights of a file, as floats."""
+    return gb.io.mmread(path).dup(float).wait()
+
+
+def total(values: Vector | Matrix) -> float:
+    """The sum of all entries."""
+    reduce = values.reduce if isinstance(values, Vector) else values.reduce_scalar
+    return float(reduce(monoid.plus, allow_empty=False).value)
+
+
+def bfs(path: str) -> Answer:
+    """Levels from vertex 0."""
+    graph = pattern(path)
+
+    def levels() -> Vector:
+        level, front = Vector(int, graph.nrows), Vector(bool, graph.nrows)
+        front[0] = True
+        depth = 0
+        while front.nvals:
+            level(front.S) << depth
+            front(~level.S, replace=True) << semiring.any_pair[bool](front @ graph)
+            depth += 1
+        return level.wait()
+
+    level = timed(levels)
+    return level.nvals, total(level)
+
+
+def sssp(path: str) -> Answer:
+    """Bellman-Ford from vertex 0, relaxing only the vertices that improved."""
+    graph = weighted(path)
+
+    def distances() -> Vector:
+        dist, better = Vector(float, graph.nrows), Vector(bool, graph.nrows)
+        dist[0] = 0
+        front = dist.dup()
+        while front.nvals:
+            front << semiring.min_plus(front @ graph)
+            better << binary.ge(front & dist)
+            front(~better.V, replace=True) << front
+            dist(binary.min) << front
+        return dist.wait()
+
+    dist = timed(distances)
+    return dist.nvals, total(dist)
+
+
+def pagerank(path: str) -> Answer:
+    """Twenty rounds, with the rank of dead ends shared by all."""
+    graph, damping = pattern(path), 0.85
+    n = graph.nrows
+
+    def ranks() -> Vector:
+        out = graph.reduce_rowwise(gb.agg.count).new(float)
+        dead = Vector(float, n)
+        dead(~out.S) << 1
+        out << out / damping
+        rank, share = Vector.from_scalar(1 / n, n), Vector(float, n)
+        for _ in range(20):
+            lost = rank.inner(dead, semiring.plus_first).new().get(0)
+            share << binary.truediv(rank & out)
+            rank[:] = (1 - damping + damping * lost) / n
+            rank(binary.plus) << semiring.plus_second[float](graph @ share)
+        return rank.wait()
+
+    rank = timed(ranks)
+    return [rank.inner(rank).new().value * n]
+
+
+def triangles(path: str) -> Answer:
+    """A product of the lower triangle with its transpose, masked by that triangle."""
+    graph = pattern(path)
+
+    def count() -> float:
+        lower = select.tril(graph, -1).new()
+        return total(semiring.plus_pair[int](lower @ lower.T).new(mask=lower.S))
+
+    return [timed(count)]
+
+
+def components(path: str) -> Answer:
+    """Hooking and shortcutting."""
+    graph = pattern(path)
+    n = graph.nrows
+
+    def labels() -> Vector:
+        parent = Vector.from_dense(np.arange(n))
+        while True:
+            parents = parent.to_dense()
+            grand = parent[parents].new()
+            least = semiring.min_second[int](graph @ grand).new()
+            hooked, offers = least.to_coo(sort=False)
+            # NumPy scatters several times faster than `from_coo` with a `dup_op`, which sorts.
+            np.minimum.at(parents, parents[hooked], offers)
+            following = Vector.from_dense(parents)
+            following(binary.min) << grand
+            following(binary.min) << least
+            if following.isequal(parent):
+                return parent
+            parent = following
+
+    label = timed(labels).to_dense()
+    return np.count_nonzero(label == np.arange(n)), label.sum()
+
+
+def square(path: str) -> Answer:
+    """An unmasked sparse product."""
+    graph = weighted(path)
+    product = timed(lambda: (graph @ graph).new().wait())
+    return product.nvals, total(product)
+
+
+def block(path: str) -> Answer:
+    """A sparse matrix times 16 dense columns."""
+    graph = weighted(path)
+    dense = Matrix.from_dense((np.arange(graph.nrows)[:, None] + np.arange(16)) % 7 + 1.0)
+
+    def multiply() -> Matrix:
+        # Accumulating into a full matrix is SuiteSparse's fastest way.
+        product = Matrix.from_scalar(0.0, graph.nrows, 16)
+        product(binary.plus) << graph @ dense
+        return product.wait()
+
+    return [total(timed(multiply))]
+
+
+def cores(path: str) -> Answer:
+    """Core numbers, by peeling."""
+    graph = pattern(path)
+
+    def peel() -> Vector:
+        degree, core = graph.reduce_rowwise(gb.agg.count).new(), Vector(int, graph.nrows)
+        while degree.nvals:
+            k = degree.reduce(monoid.min).value
+            while (peeled := select.valuele(degree, k).new()).nvals:
+                core(peeled.S) << k
+                degree(~peeled.S, replace=True) << degree
+                degree(degree.S, binary.minus) << semiring.plus_pair[int](peeled @ graph)
+        return core.wait()
+
+    return [total(timed(peel))]
+
+
+def truss(path: str) -> Answer:
+    """The 4-truss."""
+    graph = pattern(path)
+
+    def prune() -> Matrix:
+        kept = graph
+        while True:
+            support = semiring.plus_pair[int](kept @ kept).new(mask=kept.S)
+            support << select.valuege(support, 2)
+            if support.nvals == kept.nvals:
+                return support
+            kept = support
+
+    return [timed(prune).nvals]
+
+
+def betweenness(path: str) -> Answer:
+    """Brandes's algorithm from the first four vertices at once, a row for each."""
+    graph, sources = pattern(path), np.arange(4)
+
+    def accumulate() -> Vector:
+        paths = Matrix.from_coo(sources, sources, 1.0, ncols=graph.nrows)
+        front, levels = paths, []
+        while (front := semiring.plus_first[float](front @ graph).new(mask=~paths.S)).nvals:
+            levels.append(front)
+            paths(binary.plus) << front
+        credit, share = Matrix.from_scalar(1.0, *paths.shape), Matrix(float, *paths.shape)
+        for level, above in zip(levels[:0:-1], levels[-2::-1], strict=True):
+            share << binary.truediv(credit & level)
+            share(above.S, replace=True) << semiring.plus_first[float](share @ graph)
+            credit(binary.plus) << binary.times(share & paths)
+        return (credit.reduce_columnwise(monoid.plus) - len(sources)).new().wait()
+
+    return [total(timed(accumulate))]
+
+
+def hello(_: str) -> Answer:
+    """The least that starts the library."""
+    return [Vector.from_scalar(1, 1).nvals]
+
+
+if __name__ == "__main__":
+    programs = (bfs, sssp, pagerank, triangles, components, square, block, cores, truss, betweenness)
+    main({program.__name__: program for program in programs} | {"print": hello})

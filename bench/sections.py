@@ -1,0 +1,205 @@
+"""The sections of the report. Each asks for the measurements that it needs, and gives Markdown.
+
+A job is measured once, so a later section reuses what an earlier one has timed.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+
+from bench import tables
+from bench.graphs import Graph
+from bench.jobs import GRAPHBLAS, OURS, SCIPY, UNOPTIMISED, Job
+from bench.measure import Contest, Results, Samples
+from bench.tables import figure, quotient, ratio, summary, table, timing
+
+HEADLINE = ("bfs", "sssp", "pagerank", "triangles", "components")
+
+# How many times fewer vertices each further program gets on each kind of graph, to take about a second.
+WIDER = {
+    "square": {"kronecker": 100, "uniform": 100, "grid": 1},
+    "block": {"kronecker": 10, "uniform": 10, "grid": 1},
+    "cores": {"kronecker": 10, "uniform": 10, "grid": 10},
+    "truss": {"kronecker": 100, "uniform": 10, "grid": 1},
+    "betweenness": {"kronecker": 10, "uniform": 10, "grid": 100},
+}
+PROGRAMS = (*HEADLINE, *WIDER, "load", "print")
+
+
+@dataclass
+class Benchmark:
+    """What to measure, and what has been."""
+
+    jit: str
+    vertices: int
+    threads: int
+    rounds: int
+    programs: list[str]
+    kinds: list[str]
+    results: Results
+    jobs: list[Job] = field(default_factory=list)  # all that the sections have asked for
+    speedups: dict[Job, float] = field(default_factory=dict)  # over python-graphblas, for the chart
+
+    def cases(self, programs: Iterable[str], shrink: int = 1) -> list[Job]:
+        """Our job for each chosen program and kind of graph, with `shrink` times fewer vertices."""
+        graphs = [Graph(kind, self.vertices // shrink) for kind in self.kinds]
+        return [Job(OURS, name, graph, self.threads) for name in programs if name in self.programs for graph in graphs]
+
+    def hold(self, contest: Contest) -> list[Samples]:
+        """The samples of each job in `contest`."""
+        self.jobs += contest.jobs
+        self.results.hold(contest, self.jit)
+        return [self.results[job] for job in contest.jobs]
+
+    def against(self, job: Job, peer: str, rounds: int | None = None) -> list[Samples]:
+        """The samples of `job` and of the same work done by `peer`, taking turns."""
+        return self.hold(Contest([job, replace(job, side=peer)], rounds or self.rounds))
+
+    def once(self, job: Job, timeout: int = Contest.timeout) -> Samples:
+        """The samples of one process."""
+        return self.hold(Contest([job], timeout=timeout))[0]
+
+
+def label(job: Job) -> list[str]:
+    """The first two cells of a job's row."""
+    return [job.program, str(job.graph).removesuffix(".mtx")]
+
+
+def race(bench: Benchmark, jobs: list[Job], rounds: int) -> str:
+    """Kernel times beside python-graphblas's."""
+    rows, speedups = [], []
+    for job in jobs:
+        ours, peer = bench.against(job, GRAPHBLAS, rounds)
+        firsts = [figure(side, tables.first_run) for side in (ours, peer)]
+        rows.append([*label(job), timing(ours), timing(peer), ratio(peer, ours), *firsts])
+        speedups.append(quotient(peer, ours))
+        if speedup := speedups[-1]:
+            bench.speedups[job] = speedup
+    headings = [OURS, GRAPHBLAS, "Speed-up", "Our first run", "Its first run"]
+    return f"{table(headings, rows)}\n\n{summary(speedups)}"
+
+
+def kernels(bench: Benchmark) -> str:
+    """Kernel time
+
+    In ms: the median of the runs after a process's first, and half their range. The first run also pays for what
+    is kept for later ones. BLAStoff keeps compiled kernels, freed buffers and a matrix's transpose. The peer is
+    given its best format before the clock starts, and both sides know that the graph is its own transpose.
+    """
+    return race(bench, bench.cases(HEADLINE), bench.rounds)
+
+
+def processes(bench: Benchmark) -> str:
+    """From file to answer
+
+    The time in ms to start, compile, load the graph and run the kernel once, and the peak resident memory in MB.
+    """
+    rows = []
+    for job in bench.cases(HEADLINE):
+        ours, peer = bench.against(job, GRAPHBLAS)
+        row = label(job)
+        for metric in (tables.file_to_answer, tables.peak):
+            row += [figure(ours, metric), figure(peer, metric), ratio(peer, ours, metric)]
+        rows.append(row)
+    return table(["Our time", "Peer's time", "Speed-up", "Our memory", "Peer's memory", "Saving"], rows)
+
+
+def scipy(bench: Benchmark) -> str:
+    """Beside SciPy
+
+    Kernel time in ms, on graphs of a tenth the size. SciPy's kernels are serial, and for searches and components
+    it has algorithms of its own rather than the programs'.
+    """
+    rows = []
+    for job in bench.cases(HEADLINE, shrink=10):
+        ours, peer = bench.once(job), bench.once(replace(job, side=SCIPY), timeout=20)
+        rows.append([*label(job), timing(ours), timing(peer), ratio(peer, ours)])
+    return table([OURS, SCIPY, "Speed-up"], rows)
+
+
+def wider(bench: Benchmark) -> str:
+    """Other programs
+
+    Kernel time in ms of `A * A`, of `A` times a dense block of 16 columns, and of three library algorithms.
+    """
+    jobs = [
+        replace(job, graph=Graph(job.graph.kind, bench.vertices // WIDER[job.program][job.graph.kind]))
+        for job in bench.cases(WIDER)
+    ]
+    return race(bench, jobs, rounds=1)
+
+
+def loading(bench: Benchmark) -> str:
+    """Loading
+
+    The time in ms from a file to compressed rows, and the peak memory in MB. The peer is `scipy.io.mmread` for
+    Matrix Market, and `pandas.read_csv` for lists of numbers (`txt`) and of names (`csv`), each with SciPy's
+    conversion.
+    """
+    large, small = bench.cases(["load"]), bench.cases(["load"], shrink=10)
+    lists = [(job, "txt") for job in small[:1] + large[:1]] + [(job, "csv") for job in small[:1]]
+    rows = []
+    for job in large + [replace(job, graph=replace(job.graph, form=form)) for job, form in lists]:
+        ours, peer = bench.against(job, SCIPY, rounds=1)
+        peaks = [figure(side, tables.peak) for side in (ours, peer)]
+        rows.append([*label(job), timing(ours), timing(peer), ratio(peer, ours), *peaks])
+    return table([OURS, "Peer", "Speed-up", "Our memory", "Peer's memory"], rows)
+
+
+def startup(bench: Benchmark) -> str:
+    """Compiling and starting
+
+    The time in ms of a whole process on a graph of 36 vertices, which is nearly all start-up and compilation.
+    """
+    rows = []
+    for program in (name for name in ("print", *HEADLINE) if name in bench.programs):
+        job = Job(OURS, program, Graph("grid", 36), bench.threads)
+        ours = bench.hold(Contest([job], rounds=15))[0]
+        peer = bench.once(replace(job, side=GRAPHBLAS))
+        rows.append([*label(job), figure(ours, tables.process), figure(peer, tables.process)])
+    return table([OURS, GRAPHBLAS], rows)
+
+
+def threads(bench: Benchmark) -> str:
+    """One thread against all
+
+    BLAStoff's kernel time in ms.
+    """
+    rows = []
+    for job in bench.cases(HEADLINE):
+        many, one = bench.once(job), bench.once(replace(job, threads=1))
+        rows.append([*label(job), timing(one), timing(many), ratio(one, many)])
+    return table(["1 thread", f"{bench.threads} threads", "Speed-up"], rows)
+
+
+def scaling(bench: Benchmark) -> str:
+    """Ten times the graph
+
+    How many times kernel time and peak memory grow from a graph with a tenth of the vertices and edges.
+    """
+    rows = []
+    for large, small in zip(bench.cases(HEADLINE), bench.cases(HEADLINE, shrink=10), strict=True):
+        sides = list(zip(bench.against(large, GRAPHBLAS), bench.against(small, GRAPHBLAS, rounds=1), strict=True))
+        growth = [ratio(after, before, metric) for metric in (tables.kernel, tables.peak) for after, before in sides]
+        rows.append([*label(large), *growth])
+    return table(["Our time", "Peer's time", "Our memory", "Peer's memory"], rows)
+
+
+def fusion(bench: Benchmark) -> str:
+    """What the optimiser buys
+
+    Kernel time in ms and peak memory in MB, on graphs of a tenth the size.
+    """
+    rows = []
+    for job in bench.cases(HEADLINE, shrink=10):
+        fused, plain = bench.once(job), bench.once(replace(job, side=UNOPTIMISED), timeout=10)
+        peaks = [figure(side, tables.peak) for side in (fused, plain)]
+        rows.append([*label(job), timing(fused), timing(plain), ratio(plain, fused), *peaks])
+    return table(["Default", "-O0", "Speed-up", "Default's memory", "-O0's memory"], rows)
+
+
+# A section's docstring is its title and its caption in the report.
+SECTIONS: dict[str, Callable[[Benchmark], str]] = {
+    section.__name__: section
+    for section in (kernels, processes, wider, loading, startup, threads, scaling, scipy, fusion)
+}
+QUICK = ["kernels", "processes", "loading", "startup"]
