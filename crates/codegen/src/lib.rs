@@ -2,7 +2,7 @@
 //! It knows the conventions of [`blastoff_abi`], and nothing of graphs.
 //!
 //! [`Unit::read`] checks a module and copies it out of MLIR. A [`Jit`] then compiles each function when it is
-//! first needed, and [`Unit::object`] compiles all that some exports need into an object file.
+//! first needed, and [`Unit::object`] compiles all that one function needs into an object file.
 //!
 //! ```
 //! use blastoff_codegen::{Jit, Unit};

@@ -89,14 +89,13 @@ impl<M: Module> Linker<M> {
     }
 
     /// Declares a function, for [`Self::define_pending`] to compile.
-    pub(crate) fn declare(&mut self, unit: &Unit, code: Code, export: Option<&str>) -> Result<FuncId, Error> {
+    pub(crate) fn declare(&mut self, unit: &Unit, code: Code) -> Result<FuncId, Error> {
         if let Some(&id) = self.functions.get(&code) {
             return Ok(id);
         }
         // The number keeps local names apart from each other, and from every name of C.
-        let local = format!("{}.{}", code.label(unit), self.functions.len());
-        let (name, linkage) = export.map_or((&*local, Linkage::Local), |name| (name, Linkage::Export));
-        let id = self.declare_symbol(name, linkage)?;
+        let name = format!("{}.{}", code.label(unit), self.functions.len());
+        let id = self.declare_symbol(&name, Linkage::Local)?;
         self.functions.insert(code, id);
         self.pending.push(code);
         Ok(id)
@@ -140,7 +139,7 @@ impl<M: Module> Linker<M> {
 
     fn resolve(&mut self, unit: &Unit, target: Target) -> Result<ModuleRelocTarget, Error> {
         Ok(match target {
-            Target::Code(code) => self.declare(unit, code, None)?.into(),
+            Target::Code(code) => self.declare(unit, code)?.into(),
             Target::Import(..) | Target::Service(_) => {
                 self.declare_symbol(&target.label(unit), Linkage::Import)?.into()
             }
@@ -158,7 +157,7 @@ impl<M: Module> Linker<M> {
                 Some(id) => id.into(),
                 None => {
                     let id = self.module.declare_anonymous_data(true, false).map_err(Error::backend)?;
-                    let data = records::sites(unit, id, self.parts, |code| self.declare(unit, code, None))?;
+                    let data = records::sites(unit, id, self.parts, |code| self.declare(unit, code))?;
                     self.module.define_data(id, &data).map_err(Error::backend)?;
                     (*self.sites.insert(id)).into()
                 }
