@@ -1,9 +1,11 @@
 //! What generated code and the runtime agree on: the names of the conventions of the loops level, the
 //! records that describe a call [`Site`], and the [`plan`] by which a kernel is launched.
 
+mod element;
 pub mod plan;
 mod site;
 
+pub use element::ElementKind;
 pub use site::{Bytes, Compile, Part, PartFn, Site};
 
 /// Marks the declaration of a runtime entry point, which takes a `*const Site` before its parameters.

@@ -1,0 +1,128 @@
+//! The ops of `Program.td`.
+
+use std::os::unix::ffi::OsStrExt;
+
+use super::entry_points;
+use super::merge::with_rule;
+use crate::context::{Context, check_stack};
+use crate::error::{Error, Result};
+use crate::files::{self, Wanted};
+use crate::memory::Buf;
+use crate::ops;
+use crate::slab::Handle;
+use crate::storage::{Number, Tensor};
+use crate::text::{self, Shown};
+
+fn bytes(context: &Context, text: Handle) -> Result<Buf<u8>> {
+    text::to_bytes(&context.vector(text)?)
+}
+
+fn optional_bytes(context: &Context, text: Handle) -> Result<Option<Buf<u8>>> {
+    text.given().map(|text| bytes(context, text)).transpose()
+}
+
+fn shown(context: &Context, input: Handle, kind: u64, number: u64) -> Result<Shown> {
+    let tensor = input.given().map(|input| context.tensor(input)).transpose()?;
+    Ok(Shown { tensor, number: Number::decode(kind, number)? })
+}
+
+fn read(context: &Context, path: Handle, names: Handle, wanted: Wanted<'_>) -> Result<Handle> {
+    // Reading may take long, or wait for somebody who wants to see a prompt first.
+    context.output().flush()?;
+    Ok(context.insert(files::read(
+        &bytes(context, path)?,
+        optional_bytes(context, names)?.as_deref(),
+        wanted,
+    )?))
+}
+
+entry_points! {
+    /// Adds a number for the next call that takes any number of them.
+    fn blastoff_push(context, _, kind: u64, number: u64) {
+        context.pushed.borrow_mut().push(Number::decode(kind, number)?);
+        Ok(())
+    }
+
+    /// Fails with the site's text, whose holes take the pushed numbers.
+    fn blastoff_fail(context, site) {
+        Err(text::fill_in(&String::from_utf8_lossy(site.text()), &context.pushed.take()))
+    }
+
+    fn blastoff_fail_with(context, _, message: Handle) {
+        Err(Error::new(String::from_utf8_lossy(&bytes(context, message)?).trim_end()))
+    }
+
+    fn blastoff_check_stack(_, _) {
+        check_stack()
+    }
+
+    fn blastoff_print_text(context, _, input: Handle) {
+        let output = &mut *context.output();
+        output.write(&bytes(context, input)?)?;
+        output.end_print()
+    }
+
+    /// The `number` is the value of the input's absent entries, or with no input, what is printed.
+    fn blastoff_print_matrix(context, _, input: Handle, kind: u64, number: u64) {
+        let output = &mut *context.output();
+        shown(context, input, kind, number)?.write(|piece| output.write(piece))?;
+        output.end_print()
+    }
+
+    fn blastoff_format(context, _, input: Handle, kind: u64, number: u64, trim: u64) -> Handle {
+        Ok(context.insert(shown(context, input, kind, number)?.to_text(trim != 0)?))
+    }
+
+    fn blastoff_as_text(context, _, input: Handle, kind: u64, absent: u64) -> Handle {
+        let bytes = text::bytes_of(&context.vector(input)?, Number::decode(kind, absent)?)?;
+        Ok(context.insert(text::from_bytes(&bytes)?))
+    }
+
+    /// The bits of the float.
+    fn blastoff_parse_number(context, _, input: Handle) -> u64 {
+        Ok(text::parse_number(&bytes(context, input)?)?.to_bits())
+    }
+
+    fn blastoff_argument_count(context, _) -> usize {
+        Ok(context.arguments.len())
+    }
+
+    fn blastoff_argument(context, _, number: i64) -> Handle {
+        let argument = usize::try_from(number).ok().and_then(|number| context.arguments.get(number));
+        let argument = argument.ok_or_else(|| {
+            Error::new(format!("there is no argument {number}: the program was given {}", context.arguments.len()))
+                .with_hint("arguments follow the program on the command line, and are numbered from 0")
+        })?;
+        Ok(context.insert(text::from_bytes(argument.as_bytes())?))
+    }
+
+    /// The bits of the seconds since the run began.
+    fn blastoff_clock(context, _) -> u64 {
+        Ok(context.started.elapsed().as_secs_f64().to_bits())
+    }
+
+    fn blastoff_read(context, site, path: Handle, names: Handle, kind: u64, background: u64, may_fail: u64) -> Handle {
+        let background = Number::decode_optional(kind, background)?;
+        with_rule(context, site, may_fail != 0, background, |rule| read(context, path, names, Wanted::Values(rule)))
+    }
+
+    fn blastoff_read_pattern(context, _, path: Handle, names: Handle, one: u64) -> Handle {
+        read(context, path, names, Wanted::Pattern(one))
+    }
+
+    fn blastoff_vertices(context, _, path: Handle) -> Handle {
+        context.output().flush()?;
+        Ok(context.insert(text::from_bytes(&files::vertices(&bytes(context, path)?)?)?))
+    }
+
+    fn blastoff_write(
+        context, _, path: Handle, names: Handle, input: Handle, kind: u64, absent: u64, omit_kind: u64, omit: u64,
+    ) {
+        let matrix = match context.tensor(input)? {
+            Tensor::Vector(vector) => ops::as_row(&vector)?.transposed(),
+            Tensor::Matrix(matrix) => matrix,
+        };
+        let (absent, omit) = (Number::decode(kind, absent)?, Number::decode(omit_kind, omit)?);
+        files::write(&bytes(context, path)?, &matrix, absent, omit, optional_bytes(context, names)?.as_deref())
+    }
+}

@@ -1,0 +1,138 @@
+//! Between the entries of graph files and matrices.
+
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+use blastoff_files::{Chunk, Chunks, Entries, ReadOptions, Symmetry};
+
+use crate::error::{Error, Result};
+use crate::memory;
+use crate::ops::Rule;
+use crate::options::Settings;
+use crate::storage::{Coord, Element, Matrix, Number, Piece, Sorted, sort_into_rows};
+
+/// A file gets one thread for each so many bytes, at most.
+const BYTES_PER_THREAD: u64 = 256 << 10;
+
+/// What to make of a file's values.
+pub(crate) enum Wanted<'a> {
+    /// Ignore them, and store this word for each edge.
+    Pattern(u64),
+    /// Store them as floats.
+    Values(Rule<'a>),
+}
+
+fn path_of(bytes: &[u8]) -> &Path {
+    Path::new(OsStr::from_bytes(bytes))
+}
+
+/// Runs a parser on threads of its own, as many as the settings allow and the file deserves.
+fn parse<T: Send>(
+    path: &Path,
+    parser: impl FnOnce(u64) -> Result<T, blastoff_files::Error> + Send,
+) -> Result<T> {
+    let size = path.metadata().ok().filter(|file| file.is_file()).map_or(u64::MAX, |file| file.len());
+    let threads = Settings::current().threads.min((size / BYTES_PER_THREAD + 1) as usize);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    let pool = pool
+        .map_err(|error| Error::new(format!("cannot start a thread to read {}: {error}", path.display())))?;
+    let memory = memory::available() as u64;
+    pool.install(|| parser(memory)).map_err(|error| Error::new(error.to_string()))
+}
+
+pub(crate) fn read(path: &[u8], names: Option<&[u8]>, wanted: Wanted<'_>) -> Result<Matrix> {
+    let (path, values) = (path_of(path), matches!(wanted, Wanted::Values(_)));
+    let Entries { rows, columns, symmetry, chunks } =
+        parse(path, |memory| blastoff_files::read(path, &ReadOptions { values, names, memory }))?;
+    let (pattern, rule) = match wanted {
+        Wanted::Pattern(one) => (Some(one), Rule::default()),
+        Wanted::Values(rule) => (None, rule),
+    };
+    let shape = (rows as usize, columns as usize);
+    let sorted = match chunks {
+        Chunks::Narrow(chunks) => sort(shape, chunks, symmetry, pattern),
+        Chunks::Wide(chunks) => sort(shape, chunks, symmetry, pattern),
+    }?;
+    memory::return_freed_heap();
+    let symmetric = symmetry == Symmetry::Symmetric || symmetry == Symmetry::Skew && pattern.is_some();
+    Ok(Matrix::with_symmetry(rule.apply(sorted)?, symmetric))
+}
+
+fn sort<C: Coord>(
+    shape: (usize, usize),
+    chunks: Vec<Chunk<C>>,
+    symmetry: Symmetry,
+    pattern: Option<u64>,
+) -> Result<Sorted> {
+    let all_ones = symmetry != Symmetry::Skew && chunks.iter().all(|chunk| chunk.values.is_none());
+    let pieces = chunks.into_iter().map(|chunk| Mirrored::new(chunk, symmetry)).collect();
+    sort_into_rows(shape, pieces, pattern.or(all_ones.then_some(1f64.to_bits())))
+}
+
+/// The entries of a chunk, each followed by any mirror image.
+struct Mirrored<C> {
+    chunk: Chunk<C>,
+    symmetry: Symmetry,
+    count: usize,
+}
+
+impl<C: Coord> Mirrored<C> {
+    fn new(chunk: Chunk<C>, symmetry: Symmetry) -> Self {
+        let mirrored = match symmetry {
+            Symmetry::General => 0,
+            _ => chunk.positions.iter().filter(|[row, column]| row != column).count(),
+        };
+        Self { count: chunk.positions.len() + mirrored, chunk, symmetry }
+    }
+}
+
+// SAFETY: the chunk is owned, and never changed.
+unsafe impl<C: Coord> Piece for Mirrored<C> {
+    fn count(&self) -> usize {
+        self.count
+    }
+
+    #[inline]
+    fn for_each(&self, mut visit: impl FnMut(usize, usize, u64)) {
+        for (at, &[row, column]) in self.chunk.positions.iter().enumerate() {
+            let value =
+                self.chunk.values.as_ref().and_then(|values| values.get(at)).map_or(1.0, |&value| value);
+            visit(row.get(), column.get(), value.to_bits());
+            if self.symmetry != Symmetry::General && row != column {
+                let value = if self.symmetry == Symmetry::Skew { -value } else { value };
+                visit(column.get(), row.get(), value.to_bits());
+            }
+        }
+    }
+}
+
+pub(crate) fn vertices(path: &[u8]) -> Result<Vec<u8>> {
+    let path = path_of(path);
+    parse(path, |memory| blastoff_files::vertices(path, memory))
+}
+
+/// Writes each position whose value, stored or not, differs from `omit`.
+pub(crate) fn write(
+    path: &[u8],
+    matrix: &Matrix,
+    absent: Number,
+    omit: Number,
+    names: Option<&[u8]>,
+) -> Result<()> {
+    let number = |word| match absent.element {
+        Element::Integer => blastoff_files::Number::Integer(word as i64),
+        Element::F64 | Element::F32 => blastoff_files::Number::Float(absent.like(word).to_f64()),
+    };
+    let (rows, columns) = matrix.shape();
+    let matrix = blastoff_files::Matrix {
+        rows: rows as u64,
+        columns: columns as u64,
+        background: number(absent.word),
+        zero: omit.to_f64(),
+        stored: matrix.entries()?.map(|(row, column, value)| (row as u64, column as u64, number(value))),
+    };
+    // SAFETY: ignoring a signal runs no code. Past `ulimit -f` a write then fails, and does not kill us.
+    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
+    blastoff_files::write(path_of(path), &matrix, names).map_err(|error| Error::new(error.to_string()))
+}

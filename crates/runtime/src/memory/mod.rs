@@ -1,0 +1,23 @@
+//! The memory of tensors: counted against a limit, and recycled.
+//!
+//! A [`Buf`] is an array over a block from the system. Freed blocks wait in a pool by size, some of them
+//! known to be all zeros, so that a round of a loop that frees what the last round made calls neither the
+//! allocator nor the kernel, and clears nothing.
+
+mod block;
+mod buf;
+mod limit;
+mod pool;
+
+pub(crate) use buf::{Buf, Plain};
+pub(crate) use limit::{available, ensure, machine_limit, out_of_memory};
+pub(crate) use pool::empty_pool;
+
+/// Asks the C allocator to give back what has been freed, after a phase that took much from it.
+pub(crate) fn return_freed_heap() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it touches no live allocation.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}

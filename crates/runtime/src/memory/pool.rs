@@ -1,0 +1,134 @@
+//! Each thread's freed blocks, by size.
+
+use std::cell::RefCell;
+
+use super::block::{Block, HUGE_PAGE, MAPPED, Pages};
+use super::limit;
+
+/// The pool may hold this much, or as much as is live if that is more.
+const ALLOWANCE: usize = 128 << 20;
+
+/// There are four classes of size for each power of two.
+const CLASSES: usize = 4 * usize::BITS as usize;
+
+/// What a block holds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Contents {
+    Arbitrary,
+    Zeros,
+}
+
+struct Pool {
+    /// For each class, the blocks with either [`Contents`].
+    shelves: [[Vec<Block>; 2]; CLASSES],
+    bytes: usize,
+}
+
+thread_local! {
+    static POOL: RefCell<Pool> =
+        const { RefCell::new(Pool { shelves: [const { [Vec::new(), Vec::new()] }; CLASSES], bytes: 0 }) };
+}
+
+/// The size of the blocks that serve a request for this many bytes, at most `isize::MAX`.
+#[inline]
+pub(super) fn rounded(bytes: usize) -> usize {
+    let bytes = bytes.max(128);
+    let step = 1 << (bytes.ilog2() - 2);
+    let step = if bytes > HUGE_PAGE { HUGE_PAGE.max(step) } else { step };
+    (bytes + step - 1) & !(step - 1)
+}
+
+/// The class of a size that is [`rounded`].
+#[inline]
+fn class(size: usize) -> usize {
+    let power = size.ilog2() as usize;
+    4 * power + (size >> (power - 2) & 3)
+}
+
+impl Pool {
+    #[inline]
+    fn take(&mut self, size: usize, contents: Contents) -> Option<Block> {
+        let [arbitrary, zeros] = &mut self.shelves[class(size)];
+        let block = match contents {
+            Contents::Arbitrary => arbitrary.pop(),
+            Contents::Zeros => zeros.pop().or_else(|| {
+                let mut block = arbitrary.pop()?;
+                block.clear();
+                Some(block)
+            }),
+        }?;
+        self.bytes -= size;
+        Some(block)
+    }
+
+    /// Frees blocks, the largest first, until at most `bytes` are left.
+    fn trim(&mut self, bytes: usize) {
+        for shelf in self.shelves.iter_mut().rev().flatten() {
+            while self.bytes > bytes
+                && let Some(block) = shelf.pop()
+            {
+                self.bytes -= block.size();
+            }
+        }
+    }
+}
+
+/// The most that the pool should hold. Its blocks are not charged, so they must fit in what is left.
+fn allowance() -> usize {
+    ALLOWANCE.max(limit::used()).min(limit::available() / 2)
+}
+
+/// A block of a size that is [`rounded`].
+#[inline]
+pub(super) fn take(size: usize, contents: Contents) -> Option<Block> {
+    let pooled = POOL.try_with(|pool| pool.borrow_mut().take(size, contents));
+    pooled.ok().flatten().or_else(|| fresh(size, Pages::Huge))
+}
+
+/// A block from the system. The process is growing, so the pool makes way.
+pub(super) fn fresh(size: usize, pages: Pages) -> Option<Block> {
+    if size >= MAPPED {
+        trim(allowance() / 2);
+    }
+    Block::new(size, pages).or_else(|| {
+        empty_pool();
+        Block::new(size, pages)
+    })
+}
+
+/// Keeps a block that came from [`take`], if there is room.
+#[inline]
+pub(super) fn give(block: Block, contents: Contents) {
+    // A thread that is ending has no pool, and then the block is simply freed.
+    let _ = POOL.try_with(|pool| {
+        let pool = &mut *pool.borrow_mut();
+        if pool.bytes + block.size() <= allowance() {
+            pool.bytes += block.size();
+            pool.shelves[class(block.size())][contents as usize].push(block);
+        }
+    });
+}
+
+fn trim(bytes: usize) {
+    let _ = POOL.try_with(|pool| pool.borrow_mut().trim(bytes));
+}
+
+/// Frees all that this thread's pool holds.
+pub(crate) fn empty_pool() {
+    trim(0);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_class_has_one_size() {
+        let mut sizes = [0; CLASSES];
+        for bytes in (0..40).flat_map(|power| (8..16).map(move |eighths| (eighths << power) / 8 + 1)) {
+            let size = rounded(bytes);
+            assert!(size >= bytes && rounded(size) == size);
+            assert!([0, size].contains(&std::mem::replace(&mut sizes[class(size)], size)));
+        }
+    }
+}

@@ -1,0 +1,216 @@
+//! Writing the entries at lists of positions.
+
+use super::Indices;
+use crate::error::{Error, Result};
+use crate::memory::{self, Buf};
+use crate::storage::{Accumulator, Change, Matrix, Rows, RowsView, Vector};
+
+/// What is written.
+#[derive(Clone, Copy)]
+pub(crate) enum Source<T> {
+    /// One value for every place, or nothing to delete them all.
+    Number(Option<u64>),
+    /// A tensor that is shaped as the selection, or that repeats to cover it.
+    Tile(T),
+}
+
+impl<T> Source<T> {
+    pub(crate) fn try_map<U>(self, convert: impl FnOnce(T) -> Result<U>) -> Result<Source<U>> {
+        match self {
+            Self::Number(value) => Ok(Source::Number(value)),
+            Self::Tile(tile) => convert(tile).map(Source::Tile),
+        }
+    }
+
+    fn as_ref(&self) -> Source<&T> {
+        match self {
+            Self::Number(value) => Source::Number(*value),
+            Self::Tile(tile) => Source::Tile(tile),
+        }
+    }
+}
+
+fn check_tile(tile: usize, selection: &Indices) -> Result<()> {
+    match selection.len() {
+        len if len.is_multiple_of(tile) => Ok(()),
+        len => Err(Error::new(format!("cannot write {tile} elements to {len} places"))),
+    }
+}
+
+pub(crate) fn assign_vector(mut target: Vector, indices: &Indices, source: Source<Vector>) -> Result<Vector> {
+    let (len, source) = (target.len(), source.as_ref());
+    indices.fit(len)?;
+    let source = match source {
+        _ if indices.len() == 0 => return Ok(target),
+        Source::Tile(tile) => {
+            check_tile(tile.len(), indices)?;
+            if tile.len() == 1 || tile.count() == 0 { Source::Number(tile.get(0)) } else { source }
+        }
+        number => number,
+    };
+    match (source, indices) {
+        (Source::Number(None), _) if indices.is_all(len) => return Ok(Vector::empty(len)),
+        (Source::Number(Some(value)), _) if indices.is_all(len) => return Vector::full(len, value),
+        (Source::Tile(tile), _) if indices.is_all(len) && tile.len() == len => return Ok(tile.clone()),
+        (Source::Number(value), &Indices::Repeat { position, .. }) => target.set(position, value)?,
+        (Source::Number(None), &Indices::Range { start, len }) => {
+            target.edit(|store| clear(store, start, len))?
+        }
+        (Source::Tile(tile), &Indices::Range { start, len }) => target.edit(|store| {
+            clear(store, start, len)?;
+            store.expect((len / tile.len()).saturating_mul(tile.count()))?;
+            (start..start + len).step_by(tile.len()).try_for_each(|corner| {
+                tile.unordered_entries().try_for_each(|(at, value)| store.insert(corner + at, value))
+            })
+        })?,
+        (Source::Number(value), _) => target.edit(|store| {
+            store.expect(value.map_or(0, |_| indices.len()))?;
+            indices.iter().try_for_each(|position| store.set(position, value))
+        })?,
+        (Source::Tile(tile), _) => target.edit(|store| {
+            let mut places = indices.iter().zip((0..tile.len()).cycle());
+            places.try_for_each(|(position, at)| store.set(position, tile.get(at)))
+        })?,
+    }
+    Ok(target)
+}
+
+/// Deletes the entries in a range, at the cost of the range or of all entries, whichever is less.
+fn clear(store: &mut Accumulator, start: usize, len: usize) -> Result<()> {
+    if len <= store.count {
+        (start..start + len).for_each(|position| store.remove(position));
+        return Ok(());
+    }
+    let mut doomed = Buf::with_capacity(store.count)?;
+    store.positions().filter(|at| (start..start + len).contains(at)).try_for_each(|at| doomed.push(at))?;
+    doomed.iter().for_each(|&position| store.remove(position));
+    Ok(())
+}
+
+pub(crate) fn assign_matrix(
+    mut target: Matrix,
+    rows: &Indices,
+    columns: &Indices,
+    source: Source<Matrix>,
+) -> Result<Matrix> {
+    let (shape, source) = (target.shape(), source.as_ref());
+    rows.fit(shape.0)?;
+    columns.fit(shape.1)?;
+    let whole = rows.is_all(shape.0) && columns.is_all(shape.1);
+    match source {
+        _ if rows.len() == 0 || columns.len() == 0 => return Ok(target),
+        Source::Number(None) if whole => return Matrix::empty(shape),
+        Source::Tile(tile) if whole && tile.shape() == shape => return Ok(tile.clone()),
+        Source::Tile(tile) => check_tile(tile.shape().0, rows).and(check_tile(tile.shape().1, columns))?,
+        Source::Number(_) => {}
+    }
+    let flipped = target.stored().1;
+    let source = source.try_map(|tile| if flipped { tile.columns() } else { tile.rows() })?;
+    if flipped {
+        target = target.transposed();
+        assign_rows(target.rows_mut()?, columns, rows, source)?;
+        return Ok(target.transposed());
+    }
+    assign_rows(target.rows_mut()?, rows, columns, source)?;
+    Ok(target)
+}
+
+fn assign_rows(
+    target: &mut Rows,
+    rows: &Indices,
+    columns: &Indices,
+    source: Source<RowsView<'_>>,
+) -> Result<()> {
+    let (row_winners, winners) = (Winners::new(rows)?, Winners::new(columns)?);
+    let places = row_winners.len() as u128 * winners.len() as u128;
+    let written = match source {
+        Source::Number(value) => value.map_or(0, |_| places),
+        Source::Tile(tile) => {
+            let copies = (rows.len() / tile.height) as u128 * (columns.len() / tile.width) as u128;
+            places.min(copies.saturating_mul(tile.count as u128))
+        }
+    };
+    memory::ensure(written, size_of::<u32>())?;
+
+    let mut changes: Vec<Change> = Vec::new();
+    for (row, place) in row_winners.iter() {
+        changes.clear();
+        match source {
+            Source::Number(None) => {}
+            Source::Number(value) => changes.extend(winners.iter().map(|(column, _)| (column, value))),
+            Source::Tile(tile) => {
+                for (first, value) in tile.row(place % tile.height) {
+                    let places = (first..columns.len()).step_by(tile.width);
+                    let won = places.filter(|&place| winners.find(columns.get(place)) == Some(place));
+                    changes.extend(won.map(|place| (columns.get(place), Some(value))));
+                }
+            }
+        }
+        if changes.len() < winners.len() {
+            let old = target.extent(row);
+            if winners.len() < old.len() {
+                changes.extend(winners.iter().map(|(column, _)| (column, None)));
+            } else {
+                let old = old.map(|slot| target.columns.get(slot));
+                changes.extend(
+                    old.filter(|&column| winners.find(column).is_some()).map(|column| (column, None)),
+                );
+            }
+        }
+        // The sort is stable, so a write hides the deletion that follows it.
+        changes.sort_by_key(|&(column, _)| column);
+        changes.dedup_by_key(|&mut (column, _)| column);
+        target.change_row(row, &changes)?;
+    }
+    Ok(())
+}
+
+/// The distinct positions of a list in ascending order, each with the last place in the list that names it.
+enum Winners {
+    Range { start: usize, len: usize },
+    Sorted(Buf<[usize; 2]>),
+}
+
+impl Winners {
+    fn new(indices: &Indices) -> Result<Self> {
+        Ok(match *indices {
+            Indices::Range { start, len } => Self::Range { start, len },
+            Indices::Repeat { position, len } => Self::Sorted(Buf::from_slice(&[[position, len - 1]])?),
+            Indices::List { ref positions, .. } => {
+                let mut pairs = Buf::with_capacity(positions.len())?;
+                positions
+                    .iter()
+                    .enumerate()
+                    .try_for_each(|(place, position)| pairs.push([position, place]))?;
+                pairs.sort_unstable();
+                let mut winners = Buf::with_capacity(pairs.len())?;
+                pairs.chunk_by(|a, b| a[0] == b[0]).try_for_each(|run| winners.push(run[run.len() - 1]))?;
+                Self::Sorted(winners)
+            }
+        })
+    }
+
+    fn len(&self) -> usize {
+        match self {
+            Self::Range { len, .. } => *len,
+            Self::Sorted(pairs) => pairs.len(),
+        }
+    }
+
+    fn iter(&self) -> impl Iterator<Item = (usize, usize)> {
+        (0..self.len()).map(move |at| match self {
+            Self::Range { start, .. } => (start + at, at),
+            Self::Sorted(pairs) => pairs[at].into(),
+        })
+    }
+
+    /// The place that wins a position.
+    fn find(&self, position: usize) -> Option<usize> {
+        match self {
+            Self::Range { start, len } => position.checked_sub(*start).filter(|place| place < len),
+            Self::Sorted(pairs) => {
+                pairs.binary_search_by_key(&position, |pair| pair[0]).ok().map(|at| pairs[at][1])
+            }
+        }
+    }
+}

@@ -1,0 +1,183 @@
+//! Reading the entries at lists of positions.
+
+use super::Indices;
+use crate::error::Result;
+use crate::memory::{self, Buf};
+use crate::storage::{Accumulator, Coord, Matrix, RowsBuilder, RowsView, Vector, with_coords};
+
+/// About how many steps of a scan one binary search costs.
+const SEARCH: usize = 8;
+
+pub(crate) fn extract_vector(input: &Vector, indices: &Indices) -> Result<Vector> {
+    indices.fit(input.len())?;
+    let len = indices.len();
+    let gathered = match *indices {
+        _ if indices.is_all(input.len()) => return Ok(input.clone()),
+        _ if input.count() == 0 => return Ok(Vector::empty(len)),
+        Indices::Repeat { position, .. } => {
+            return input
+                .get(position)
+                .map_or_else(|| Ok(Vector::empty(len)), |value| Vector::full(len, value));
+        }
+        Indices::Range { start, .. } if input.count() < len / SEARCH => {
+            let inside = input.unordered_entries().filter(|(at, _)| (start..start + len).contains(at));
+            let moved = inside.map(|(at, value)| (at - start, value));
+            return Vector::from_entries(len, input.count(), input.uniform(), moved);
+        }
+        Indices::Range { start, .. } => Vector::from_fn(len, |at| input.get(start + at)),
+        Indices::List { ref positions, .. } => with_coords!(positions, positions => gather(input, positions)),
+    }?;
+    Ok(match input.uniform() {
+        Some(value) => gathered.with_uniform(value),
+        None => gathered,
+    })
+}
+
+fn gather(input: &Vector, positions: &[impl Coord]) -> Result<Vector> {
+    if input.count() == input.len() && input.uniform().is_none() {
+        let values = &input.store().values[..];
+        return Vector::from_fn(positions.len(), |at| Some(values[positions[at].get()]));
+    }
+    Vector::from_fn(positions.len(), |at| input.get(positions[at].get()))
+}
+
+pub(crate) fn extract_matrix(input: &Matrix, rows: &Indices, columns: &Indices) -> Result<Matrix> {
+    let (height, width) = input.shape();
+    rows.fit(height)?;
+    columns.fit(width)?;
+    if rows.is_all(height) && columns.is_all(width) {
+        return Ok(input.clone());
+    }
+    if input.count() == 0 || rows.len() == 0 || columns.len() == 0 {
+        return Matrix::empty((rows.len(), columns.len()));
+    }
+    // Going by the shorter list visits fewer lines, but may need an orientation that is not at hand.
+    let detour_is_over = |short: &Indices, long: &Indices| {
+        long.len() > SEARCH * short.len() && input.detour_outweighs_transposing(long.len())
+    };
+    let by_rows = if rows.len() <= columns.len() {
+        input.has_rows() || detour_is_over(rows, columns)
+    } else {
+        !(input.has_columns() || detour_is_over(columns, rows))
+    };
+    if by_rows {
+        extract_rows(input.rows()?, rows, columns)
+    } else {
+        Ok(extract_rows(input.columns()?, columns, rows)?.transposed())
+    }
+}
+
+fn extract_rows(input: RowsView<'_>, rows: &Indices, columns: &Indices) -> Result<Matrix> {
+    let mut picker = Picker::new(input, columns)?;
+    let count = match *rows {
+        Indices::Repeat { position, len } => picker.count(position) as u128 * len as u128,
+        _ => visited(input, rows)?.map(|(_, row)| picker.count(row) as u128).sum(),
+    };
+    memory::ensure(count, size_of::<u32>())?;
+    let mut output = RowsBuilder::new((rows.len(), columns.len()), count as usize, input.uniform)?;
+    if count > 0 {
+        for (to, row) in visited(input, rows)? {
+            picker.pick(row, |column, slot| output.push(to, column, input.value(row, slot)))?;
+        }
+    }
+    Ok(Matrix::new(output.finish()))
+}
+
+/// Each row of the result that may have entries, in order, with the row of the input that it comes from.
+fn visited<'a>(
+    input: RowsView<'_>,
+    rows: &'a Indices,
+) -> Result<Box<dyn Iterator<Item = (usize, usize)> + 'a>> {
+    Ok(match (rows, &input.occupied) {
+        (&Indices::Range { start, len }, Some(occupied)) if occupied.len() < len / SEARCH => {
+            let inside = input.listed()?.filter(move |row| (start..start + len).contains(row));
+            Box::new(inside.map(move |row| (row - start, row)))
+        }
+        _ => Box::new(rows.iter().enumerate()),
+    })
+}
+
+/// Finds the selected columns in a row, at the cost of the shorter of the two.
+struct Picker<'a> {
+    input: RowsView<'a>,
+    columns: &'a Indices,
+    /// For a list: the last place in it of each column.
+    last: Accumulator,
+    /// For each place in a list: how many places up to it name its column, and the one of those before it.
+    links: Buf<[usize; 2]>,
+    /// The places and slots that were found in one row.
+    found: Vec<(usize, usize)>,
+}
+
+impl<'a> Picker<'a> {
+    fn new(input: RowsView<'a>, columns: &'a Indices) -> Result<Self> {
+        let (mut last, mut links) = (Accumulator::empty(input.width), Buf::<[usize; 2]>::default());
+        if let Indices::List { positions, .. } = columns {
+            (last, links) =
+                (Accumulator::expecting(input.width, positions.len(), None)?, Buf::new(positions.len())?);
+            for (place, column) in positions.iter().enumerate() {
+                let before = last.get(column).map(|before| before as usize);
+                links[place] = before.map_or([1, 0], |before| [links[before][0] + 1, before]);
+                last.insert(column, place as u64)?;
+            }
+        }
+        Ok(Self { input, columns, last, links, found: Vec::new() })
+    }
+
+    /// The slots of a row that lie in a range of columns.
+    fn slots(&self, row: usize, start: usize, len: usize) -> std::ops::Range<usize> {
+        let (heap, extent) = (&self.input.columns, self.input.extent(row));
+        if len == self.input.width {
+            return extent;
+        }
+        heap.lower_bound(extent.clone(), start)..heap.lower_bound(extent, start + len)
+    }
+
+    fn is_long(&self, row: usize) -> bool {
+        self.input.extent(row).len() > SEARCH * self.columns.len()
+    }
+
+    /// How many times [`Self::pick`] would call back.
+    fn count(&self, row: usize) -> usize {
+        let input = self.input;
+        match *self.columns {
+            Indices::Range { start, len } => self.slots(row, start, len).len(),
+            Indices::Repeat { position, len } => input.find(row, position).map_or(0, |_| len),
+            _ if self.is_long(row) => {
+                self.columns.iter().filter_map(|column| input.find(row, column)).count()
+            }
+            _ => {
+                let places = input.extent(row).filter_map(|slot| self.last.get(input.columns.get(slot)));
+                places.map(|place| self.links[place as usize][0]).sum()
+            }
+        }
+    }
+
+    /// Gives each place of the selection where a row has an entry, in order, with that entry's slot.
+    fn pick(&mut self, row: usize, mut take: impl FnMut(usize, usize) -> Result<()>) -> Result<()> {
+        let input = self.input;
+        match *self.columns {
+            Indices::Range { start, len } => {
+                self.slots(row, start, len).try_for_each(|slot| take(input.columns.get(slot) - start, slot))
+            }
+            Indices::Repeat { position, len } => input
+                .find(row, position)
+                .map_or(Ok(()), |slot| (0..len).try_for_each(|place| take(place, slot))),
+            _ if self.is_long(row) => self.columns.iter().enumerate().try_for_each(|(place, column)| {
+                input.find(row, column).map_or(Ok(()), |slot| take(place, slot))
+            }),
+            _ => {
+                self.found.clear();
+                for slot in input.extent(row) {
+                    let last = self.last.get(input.columns.get(slot)).map(|place| place as usize);
+                    let earlier = |&place: &usize| {
+                        Some(self.links[place]).filter(|link| link[0] > 1).map(|link| link[1])
+                    };
+                    self.found.extend(std::iter::successors(last, earlier).map(|place| (place, slot)));
+                }
+                self.found.sort_unstable();
+                self.found.iter().try_for_each(|&(place, slot)| take(place, slot))
+            }
+        }
+    }
+}

@@ -1,0 +1,293 @@
+//! The one format of vectors: a sparse accumulator.
+//!
+//! ```text
+//! present  0 1 0 2 1 0     a byte for each position
+//! values   ? 7 ? ? 9 ?     a word for each position, unless all entries have one value
+//! list     4 3 1           the positions whose byte is not 0, in any order
+//! ```
+//!
+//! So a probe or a write takes constant time, and a walk costs only the entries. Freeing it clears `present`
+//! by the list and recycles it as zeros, so that making one costs only its entries too.
+
+use std::mem;
+use std::sync::OnceLock;
+
+use blastoff_abi::Width;
+
+use super::{Coord, Coords, width_for, with_coords};
+use crate::error::Result;
+use crate::memory::{self, Buf};
+
+/// The byte of a position that has no entry and is not listed.
+pub(crate) const ABSENT: u8 = 0;
+/// The byte of a position that has an entry.
+pub(crate) const PRESENT: u8 = 1;
+/// The byte of a position that is still listed, though its entry was deleted.
+pub(crate) const DELETED: u8 = 2;
+
+/// With an entry in this many positions, a scan of `present` costs no more than a walk of the list.
+const DENSE: usize = 16;
+
+/// The arrays of a vector. Whoever writes its fields must end with [`Accumulator::settle`].
+#[derive(Default)]
+pub(crate) struct Accumulator {
+    /// The number of positions.
+    pub(crate) len: usize,
+    /// The number of entries.
+    pub(crate) count: usize,
+    /// From [`Buf::zeroed`]. A vector that has never had an entry may have none of its arrays.
+    pub(crate) present: Buf<u8>,
+    /// Unused if there is a `uniform` value.
+    pub(crate) values: Buf<u64>,
+    pub(crate) uniform: Option<u64>,
+    /// Has room for every position. A dense vector may do without it, and then has no `DELETED` bytes.
+    pub(crate) list: Option<Coords>,
+    /// Whether the list is known to ascend.
+    pub(crate) sorted: bool,
+    /// The positions of the entries in order, once somebody has asked and the list would not do.
+    ascending: OnceLock<Coords>,
+}
+
+impl Accumulator {
+    /// Has no entries and no arrays.
+    pub(crate) fn empty(len: usize) -> Self {
+        let mut empty = Self::default();
+        (empty.len, empty.uniform, empty.sorted) = (len, Some(0), true);
+        empty
+    }
+
+    /// Has no entries, but arrays for about `expected` of them. It has values unless they are `uniform`,
+    /// and a list if a width is given for it.
+    pub(crate) fn new(
+        len: usize,
+        expected: usize,
+        uniform: Option<u64>,
+        list: Option<Width>,
+    ) -> Result<Self> {
+        let bytes = 1 + uniform.map_or(8, |_| 0) + list.map_or(0, Width::bytes);
+        memory::ensure(expected.min(len) as u128, bytes)?;
+        let mut new = Self::empty(len);
+        new.uniform = uniform;
+        new.list = list.map(|width| Coords::list(width, len, expected)).transpose()?;
+        if uniform.is_none() {
+            new.values = Buf::sparse(len, expected)?;
+        }
+        new.present = Buf::sparse_zeroed(len, expected)?;
+        Ok(new)
+    }
+
+    /// Is ready for about `expected` calls of [`Self::insert`].
+    pub(crate) fn expecting(len: usize, expected: usize, uniform: Option<u64>) -> Result<Self> {
+        Self::new(len, expected, uniform, (expected < len / DENSE).then(|| width_for(len)))
+    }
+
+    /// Refuses at once to take this many more entries, if they cannot fit.
+    pub(crate) fn expect(&self, more: usize) -> Result<()> {
+        let unpaid = self.present.is_empty() || !self.present.is_paid_for();
+        if unpaid { memory::ensure(more.min(self.len) as u128, 1 + size_of::<u32>()) } else { Ok(()) }
+    }
+
+    #[inline]
+    pub(crate) fn contains(&self, position: usize) -> bool {
+        self.present.get(position) == Some(&PRESENT)
+    }
+
+    /// The value at a position that has an entry.
+    #[inline]
+    pub(crate) fn value(&self, position: usize) -> u64 {
+        self.uniform.unwrap_or_else(|| self.values[position])
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, position: usize) -> Option<u64> {
+        self.contains(position).then(|| self.value(position))
+    }
+
+    /// The position of each entry, in any order.
+    #[inline]
+    pub(crate) fn positions(&self) -> impl Iterator<Item = usize> {
+        let listed = self.list.as_ref().map_or(self.present.len(), Coords::len);
+        let position = |at| self.list.as_ref().map_or(at, |list| list.get(at));
+        (0..listed).map(position).filter(|&position| self.contains(position))
+    }
+
+    /// The positions of the entries in ascending order, found once.
+    pub(crate) fn ascending(&self) -> Result<&Coords> {
+        if let Some(list) = self.list.as_ref().filter(|list| self.sorted && list.len() == self.count) {
+            return Ok(list);
+        }
+        if let Some(known) = self.ascending.get() {
+            return Ok(known);
+        }
+        let mut positions = Coords::with_capacity(width_for(self.len), self.count + 1)?;
+        match &self.list {
+            Some(_) if self.count < self.len / (2 * DENSE) => {
+                self.positions().try_for_each(|at| positions.push(at))?;
+                positions.sort();
+            }
+            _ => self.scan(&mut positions),
+        }
+        Ok(self.ascending.get_or_init(|| positions))
+    }
+
+    /// Lists the entries from `present` without a branch, given room for one more than there are.
+    fn scan(&self, positions: &mut Coords) {
+        with_coords!(positions, array => {
+            array.set_len((self.count + 1).min(array.capacity()));
+            let (slots, mut next) = (&mut array[..], 0);
+            for (position, &byte) in self.present.iter().enumerate() {
+                slots[next] = Coord::new(position);
+                next += usize::from(byte == PRESENT);
+            }
+            array.set_len(next);
+        });
+    }
+
+    #[inline]
+    pub(crate) fn insert(&mut self, position: usize, value: u64) -> Result<()> {
+        if self.present.is_empty() {
+            *self = Self::new(self.len, 1, Some(value), Some(width_for(self.len)))?;
+        }
+        if self.uniform.is_some_and(|uniform| uniform != value) {
+            if self.count == 0 { self.uniform = Some(value) } else { self.spread_values()? }
+        }
+        if self.uniform.is_none() {
+            self.values[position] = value;
+        }
+        let before = self.present[position];
+        if before == ABSENT
+            && let Some(list) = &mut self.list
+        {
+            self.sorted &= list.len() == 0 || list.get(list.len() - 1) < position;
+            list.push(position)?;
+        }
+        self.present[position] = PRESENT;
+        self.count += usize::from(before != PRESENT);
+        Ok(())
+    }
+
+    #[inline]
+    pub(crate) fn remove(&mut self, position: usize) {
+        if self.contains(position) {
+            self.present[position] = if self.list.is_some() { DELETED } else { ABSENT };
+            self.count -= 1;
+        }
+    }
+
+    /// Inserts a value, or removes the entry if there is none.
+    #[inline]
+    pub(crate) fn set(&mut self, position: usize, value: Option<u64>) -> Result<()> {
+        match value {
+            Some(value) => self.insert(position, value)?,
+            None => self.remove(position),
+        }
+        Ok(())
+    }
+
+    /// Gives each entry a value of its own.
+    #[cold]
+    pub(crate) fn spread_values(&mut self) -> Result<()> {
+        if let Some(uniform) = self.uniform {
+            let mut values = Buf::sparse(self.len, self.count)?;
+            self.positions().for_each(|position| values[position] = uniform);
+            (self.values, self.uniform) = (values, None);
+        }
+        Ok(())
+    }
+
+    /// Makes sure that there is a `present` array, and a list of this width, for a kernel to add to.
+    pub(crate) fn make_list(&mut self, width: Width) -> Result<()> {
+        if self.list.as_ref().is_some_and(|list| list.width() == width) {
+            return Ok(());
+        }
+        let mut list = Coords::list(width, self.len + 1, self.count)?;
+        match &self.list {
+            Some(old) => old.iter().try_for_each(|position| list.push(position))?,
+            None => {
+                self.scan(&mut list);
+                self.sorted = true;
+            }
+        }
+        if self.present.is_empty() {
+            self.present = Buf::sparse_zeroed(self.len, 1)?;
+        }
+        self.list = Some(list);
+        Ok(())
+    }
+
+    /// Ends a change, and sees to it that a walk costs no more than a few times the entries.
+    #[inline]
+    pub(crate) fn settle(&mut self) -> Result<()> {
+        if self.ascending.get().is_some() {
+            self.ascending.take();
+        }
+        match &self.list {
+            Some(list) if list.len() > 2 * self.count + DENSE => self.unlist_deleted(),
+            None if self.count < self.present.len() / (4 * DENSE) => self.make_list(width_for(self.len))?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn unlist_deleted(&mut self) {
+        let Some(list) = &mut self.list else { return };
+        let mut kept = 0;
+        for at in 0..list.len() {
+            let position = list.get(at);
+            if self.present[position] == PRESENT {
+                list.set(kept, position);
+                kept += 1;
+            } else {
+                self.present[position] = ABSENT;
+            }
+        }
+        list.set_len(kept);
+    }
+
+    /// Adds absent positions at the end, if the arrays have room. Says whether they had.
+    pub(crate) fn try_lengthen(&mut self, len: usize) -> bool {
+        let fits = len <= self.present.capacity()
+            && (self.uniform.is_some() || len <= self.values.capacity())
+            && self.list.as_ref().is_none_or(|list| len <= list.capacity() && width_for(len) <= list.width());
+        if fits {
+            self.len = len;
+            self.present.set_len(len);
+            if self.uniform.is_none() {
+                self.values.set_len(len);
+            }
+        }
+        fits
+    }
+
+    /// A copy with at least as many positions, and with a `uniform` value in place of its own if one is given.
+    pub(crate) fn copy(&self, len: usize, expected: usize, uniform: Option<u64>) -> Result<Self> {
+        if expected == 0 {
+            return Ok(Self::empty(len));
+        }
+        let mut copy = Self::expecting(len, expected, uniform.or(self.uniform))?;
+        if copy.list.is_none() && self.list.as_ref().is_none_or(|list| list.len() == self.count) {
+            copy.present[..self.present.len()].copy_from_slice(&self.present);
+            if copy.uniform.is_none() {
+                copy.values[..self.len].copy_from_slice(&self.values[..self.len]);
+            }
+            copy.count = self.count;
+        } else {
+            self.positions().try_for_each(|at| copy.insert(at, uniform.unwrap_or_else(|| self.value(at))))?;
+        }
+        Ok(copy)
+    }
+}
+
+impl Drop for Accumulator {
+    fn drop(&mut self) {
+        let mut present = mem::take(&mut self.present);
+        match &self.list {
+            Some(list) if list.len() < present.len() / (2 * DENSE) => {
+                with_coords!(list, array => array.iter().for_each(|position| present[position.get()] = ABSENT));
+            }
+            _ => present.fill(ABSENT),
+        }
+        present.recycle_zeroed();
+    }
+}

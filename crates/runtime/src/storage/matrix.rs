@@ -1,0 +1,186 @@
+//! Matrices as values.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use super::{Rows, RowsBuilder, RowsView, Values, sort, unshare};
+use crate::error::Result;
+
+/// A sparse matrix. A clone or a transpose shares its arrays until one of the two is changed.
+#[derive(Clone)]
+pub struct Matrix {
+    store: Arc<Store>,
+    /// Whether the rows of the store are this matrix's columns.
+    flipped: bool,
+    /// Stands in for all the values of the store.
+    uniform: Option<u64>,
+}
+
+struct Store {
+    rows: Rows,
+    /// The other orientation, once somebody has needed it.
+    transposed: OnceLock<Rows>,
+    /// Whether `rows` is known to be the other orientation too.
+    symmetric: bool,
+    /// The work that has been spent on doing without the other orientation.
+    detours: AtomicUsize,
+}
+
+impl Store {
+    fn new(rows: Rows, symmetric: bool) -> Self {
+        Self { rows, transposed: OnceLock::new(), symmetric, detours: AtomicUsize::new(0) }
+    }
+}
+
+impl Matrix {
+    /// A matrix with no entries.
+    pub fn empty(shape: (usize, usize)) -> Result<Self> {
+        Ok(Self::new(RowsBuilder::new(shape, 0, Some(0))?.finish()))
+    }
+
+    /// Takes over arrays that have been filled.
+    pub(crate) fn new(rows: Rows) -> Self {
+        Self::with_symmetry(rows, false)
+    }
+
+    /// As [`Self::new`]. A matrix that is known to be `symmetric` is never transposed.
+    pub(crate) fn with_symmetry(rows: Rows, symmetric: bool) -> Self {
+        Self { store: Arc::new(Store::new(rows, symmetric)), flipped: false, uniform: None }
+    }
+
+    /// The number of rows and of columns.
+    #[inline]
+    pub fn shape(&self) -> (usize, usize) {
+        let Rows { height, width, .. } = self.store.rows;
+        if self.flipped { (width, height) } else { (height, width) }
+    }
+
+    /// The number of entries.
+    #[inline]
+    pub fn count(&self) -> usize {
+        self.store.rows.count
+    }
+
+    /// The entry at a position within the shape, if there is one.
+    #[inline]
+    pub fn get(&self, row: usize, column: usize) -> Option<u64> {
+        let (rows, flipped) = self.stored();
+        if flipped { rows.get(column, row) } else { rows.get(row, column) }
+    }
+
+    /// The row, the column and the value of each entry, row by row.
+    pub fn entries(&self) -> Result<impl Iterator<Item = (usize, usize, u64)> + Clone> {
+        self.rows()?.entries()
+    }
+
+    /// The transpose, in constant time.
+    pub fn transposed(self) -> Self {
+        Self { flipped: !self.flipped && !self.store.symmetric, ..self }
+    }
+
+    /// The same pattern with one value for all its entries, in constant time.
+    pub fn with_uniform(self, value: u64) -> Self {
+        Self { uniform: Some(value), ..self }
+    }
+
+    /// The value of all entries, if they are known to have one.
+    pub(crate) fn uniform(&self) -> Option<u64> {
+        self.stored().0.uniform
+    }
+
+    /// Whether the matrix is known to equal its transpose.
+    pub(crate) fn is_symmetric(&self) -> bool {
+        self.store.symmetric
+    }
+
+    /// The orientation that is always at hand, and whether its rows are this matrix's columns.
+    #[inline]
+    pub(crate) fn stored(&self) -> (RowsView<'_>, bool) {
+        (self.store.rows.view(self.uniform), self.flipped)
+    }
+
+    /// The rows, for which the store is transposed the first time if need be.
+    pub(crate) fn rows(&self) -> Result<RowsView<'_>> {
+        self.oriented(self.flipped)
+    }
+
+    /// The rows of the transpose, likewise.
+    pub(crate) fn columns(&self) -> Result<RowsView<'_>> {
+        self.oriented(!self.flipped)
+    }
+
+    /// Whether [`Self::rows`] would take no work.
+    pub(crate) fn has_rows(&self) -> bool {
+        !self.flipped || self.has_both()
+    }
+
+    /// Whether [`Self::columns`] would take no work.
+    pub(crate) fn has_columns(&self) -> bool {
+        self.flipped || self.has_both()
+    }
+
+    fn has_both(&self) -> bool {
+        self.store.symmetric || self.store.transposed.get().is_some()
+    }
+
+    /// Records `work` that the missing orientation would save, and says whether all such work has by now
+    /// cost as much as a transposition. Waiting until then is never more than twice as dear as the best choice.
+    pub(crate) fn detour_outweighs_transposing(&self, work: usize) -> bool {
+        let Rows { count, height, width, .. } = self.store.rows;
+        let before = self.store.detours.fetch_add(work, Ordering::Relaxed);
+        before.saturating_add(work) > 2 * count + height.max(width).min(16 * count)
+    }
+
+    fn oriented(&self, other: bool) -> Result<RowsView<'_>> {
+        let store = &*self.store;
+        let rows = match store.transposed.get() {
+            _ if !other || store.symmetric => &store.rows,
+            Some(transposed) => transposed,
+            None => {
+                let transposed = sort::transpose(store.rows.view(None))?;
+                store.transposed.get_or_init(|| transposed)
+            }
+        };
+        Ok(rows.view(self.uniform))
+    }
+
+    /// Whether a change would have to copy the arrays first.
+    pub(crate) fn is_shared(&self) -> bool {
+        Arc::strong_count(&self.store) > 1
+    }
+
+    /// The rows, to be changed in place. They are copied if they are shared, and the columns are forgotten.
+    pub(crate) fn rows_mut(&mut self) -> Result<&mut Rows> {
+        if self.flipped {
+            self.rows()?;
+            if self.is_shared() {
+                *self = Self::new(self.rows()?.copy()?);
+            }
+        }
+        let flipped = std::mem::take(&mut self.flipped);
+        let store = self.own()?;
+        if let Some(transposed) = store.transposed.take().filter(|_| flipped) {
+            store.rows = transposed;
+        }
+        Ok(&mut store.rows)
+    }
+
+    /// The stored orientation and the other one if it is at hand, to be changed alike.
+    pub(super) fn both_mut(&mut self) -> Result<(&mut Rows, Option<&mut Rows>)> {
+        let store = self.own()?;
+        Ok((&mut store.rows, store.transposed.get_mut()))
+    }
+
+    fn own(&mut self) -> Result<&mut Store> {
+        let copy = |store: &Store| Ok(Store::new(store.rows.view(self.uniform).copy()?, false));
+        let store = unshare(&mut self.store, copy)?;
+        store.symmetric = false;
+        *store.detours.get_mut() = 0;
+        if let Some(value) = self.uniform.take() {
+            for rows in [&mut store.rows].into_iter().chain(store.transposed.get_mut()) {
+                rows.values = Values::Uniform(value);
+            }
+        }
+        Ok(store)
+    }
+}

@@ -1,0 +1,163 @@
+//! Sharing work out among threads.
+//!
+//! The caller is always worker 0, and the others come from a pool that starts on first use. So small work
+//! wakes nobody, and a program that has only small work never starts a thread.
+
+use std::cell::RefCell;
+use std::ops::Range;
+use std::rc::Rc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::error::Result;
+use crate::options::Settings;
+
+/// The entries that one thread can visit in the time that it takes to wake another, several times over.
+const WORK_PER_WORKER: usize = 1 << 15;
+
+/// Enough tasks that a slow one does not keep the other workers waiting for long.
+const TASKS_PER_WORKER: usize = 8;
+
+/// How many workers it pays to use for visiting this many entries.
+#[inline]
+pub(crate) fn workers_for(work: usize) -> usize {
+    let settings = Settings::current();
+    if settings.force.threads {
+        settings.threads
+    } else {
+        (work / WORK_PER_WORKER).clamp(1, settings.threads)
+    }
+}
+
+/// Calls `body(worker, task)` once for each task, handing them out in ascending order.
+///
+/// Each `worker` is below `workers`, and does one task at a time. After an error no more tasks start.
+pub(crate) fn parallel(
+    workers: usize,
+    tasks: usize,
+    body: impl Fn(usize, usize) -> Result<()> + Sync,
+) -> Result<()> {
+    match workers.min(tasks) {
+        0 | 1 => (0..tasks).try_for_each(|task| body(0, task)),
+        workers => share(workers, tasks, &body),
+    }
+}
+
+/// Calls `body` on each item, which may hold its own part of an output.
+pub(crate) fn parallel_each<T: Send>(
+    workers: usize,
+    items: impl IntoIterator<Item = T>,
+    body: impl Fn(T) -> Result<()> + Sync,
+) -> Result<()> {
+    if workers <= 1 {
+        return items.into_iter().try_for_each(body);
+    }
+    let items: Vec<_> = items.into_iter().map(|item| Mutex::new(Some(item))).collect();
+    parallel(workers, items.len(), |_, task| {
+        let item = items[task].lock().unwrap_or_else(PoisonError::into_inner).take();
+        item.map_or(Ok(()), &body)
+    })
+}
+
+/// The length of the pieces in which to share out `len` like items.
+pub(crate) fn piece_len(workers: usize, len: usize) -> usize {
+    if workers <= 1 { len } else { len.div_ceil(workers * TASKS_PER_WORKER) }.max(1)
+}
+
+/// `0..len` in pieces of [`piece_len`].
+pub(crate) fn pieces(workers: usize, len: usize) -> impl Iterator<Item = Range<usize>> {
+    let step = piece_len(workers, len);
+    (0..len).step_by(step).map(move |start| start..len.min(start + step))
+}
+
+fn share(workers: usize, tasks: usize, body: &(dyn Fn(usize, usize) -> Result<()> + Sync)) -> Result<()> {
+    let settings = Settings::current();
+    let (next, failure) = (AtomicUsize::new(0), OnceLock::new());
+    let work = &|worker| {
+        while let task = next.fetch_add(1, Ordering::Relaxed)
+            && task < tasks
+        {
+            if let Err(error) = body(worker, task) {
+                next.store(tasks, Ordering::Relaxed);
+                failure.get_or_init(|| error);
+            }
+        }
+    };
+    match helpers(settings.threads - 1) {
+        Some(pool) => pool.in_place_scope(|scope| {
+            for worker in 1..workers {
+                scope.spawn(move |_| Settings { threads: 1, ..settings }.apply(|| work(worker)));
+            }
+            work(0);
+        }),
+        None => work(0),
+    }
+    failure.into_inner().map_or(Ok(()), Err)
+}
+
+/// The threads that help one caller.
+struct Helpers {
+    process: u32,
+    pool: Option<Rc<ThreadPool>>,
+}
+
+impl Drop for Helpers {
+    fn drop(&mut self) {
+        // A forked child has the pool's memory but not its threads, and must not wait for their locks.
+        if self.process != std::process::id() {
+            std::mem::forget(self.pool.take());
+        }
+    }
+}
+
+/// A pool of at least `count` threads, or nothing if the system will not start them.
+fn helpers(count: usize) -> Option<Rc<ThreadPool>> {
+    thread_local! {
+        static HELPERS: RefCell<Helpers> = const { RefCell::new(Helpers { process: 0, pool: None }) };
+    }
+    HELPERS.with_borrow_mut(|helpers| {
+        let process = std::process::id();
+        let size = helpers.pool.as_ref().map_or(0, |pool| pool.current_num_threads());
+        if count > 0 && (helpers.process != process || size < count) {
+            let builder =
+                ThreadPoolBuilder::new().num_threads(count).thread_name(|n| format!("blastoff-{n}"));
+            *helpers = Helpers { process, pool: builder.build().ok().map(Rc::new) };
+        }
+        helpers.pool.clone().filter(|_| count > 0)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::error::Error;
+
+    fn with_threads<R>(threads: usize, body: impl FnOnce() -> R) -> R {
+        Settings { threads, ..Settings::current() }.apply(body)
+    }
+
+    #[test]
+    fn each_task_runs_once() {
+        let runs: Vec<_> = (0..1000).map(|_| AtomicUsize::new(0)).collect();
+        let count = |worker, task: usize| {
+            assert!(worker < 3);
+            runs[task].fetch_add(1, Ordering::Relaxed);
+            Ok(())
+        };
+        with_threads(4, || parallel(3, runs.len(), count)).unwrap();
+        assert!(runs.iter().all(|count| count.load(Ordering::Relaxed) == 1));
+    }
+
+    #[test]
+    fn an_error_reaches_the_caller() {
+        let fail = |_, task| if task == 57 { Err(Error::new("57")) } else { Ok(()) };
+        assert_eq!(with_threads(2, || parallel(2, 100, fail)).unwrap_err().message(), "57");
+    }
+
+    #[test]
+    fn small_work_stays_on_one_thread() {
+        assert_eq!(with_threads(8, || [workers_for(1000), workers_for(1 << 30)]), [1, 8]);
+    }
+}
