@@ -13,6 +13,8 @@ pub const RUNTIME_ATTRIBUTE: &str = "blastoff.runtime";
 /// Marks the declaration of a runtime function that kernels call. It takes no site, and if it has a
 /// parameter of coordinates then its symbol ends in [`Width::suffix`].
 pub const HELPER_ATTRIBUTE: &str = "blastoff.helper";
+/// Marks the declaration of an entry point that always fails, so that the code round its calls is cold.
+pub const NO_RETURN_ATTRIBUTE: &str = "blastoff.noreturn";
 /// Marks a function that the runtime calls as a [`PartFn`].
 pub const KERNEL_ATTRIBUTE: &str = "blastoff.kernel";
 /// The attribute of a call that becomes [`Site::text`].

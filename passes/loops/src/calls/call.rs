@@ -1,0 +1,112 @@
+//! One call of the runtime, described argument by argument.
+
+use blastoff_abi::{ElementKind, PARTS_ATTRIBUTE, TEXT_ATTRIBUTE};
+use blastoff_ir::{Attribute, Builder, Compare, Op, Type, TypeKind, Value};
+
+use crate::runtime::{Runtime, from_word, to_word};
+
+/// A call whose arguments are being gathered. All of them are words, and so is any result.
+#[must_use = "a call exists only once it is made"]
+pub(super) struct Call<'r, 'm> {
+    runtime: &'r Runtime<'m>,
+    b: Builder<'m>,
+    entry: &'r str,
+    arguments: Vec<Value<'m>>,
+    attributes: Vec<(&'static str, Attribute<'m>)>,
+}
+
+impl<'r, 'm> Call<'r, 'm> {
+    pub(super) fn new(runtime: &'r Runtime<'m>, b: Builder<'m>, entry: &'r str) -> Self {
+        Self { runtime, b, entry, arguments: Vec::new(), attributes: Vec::new() }
+    }
+
+    pub(super) fn constant(mut self, word: i64) -> Self {
+        self.arguments.push(self.b.i64(word));
+        self
+    }
+
+    /// A number or a handle, or 0 if it is not given.
+    pub(super) fn word(mut self, value: impl Into<Option<Value<'m>>>) -> Self {
+        self.arguments.push(value.into().map_or_else(|| self.b.i64(0), |value| to_word(self.b, value)));
+        self
+    }
+
+    pub(super) fn words(self, values: impl IntoIterator<Item = Value<'m>>) -> Self {
+        values.into_iter().fold(self, Self::word)
+    }
+
+    /// A word for the rows and one for the columns, of which a vector has only the first.
+    pub(super) fn dimensions(self, values: impl IntoIterator<Item = Value<'m>>) -> Self {
+        let mut values = values.into_iter();
+        self.word(values.next()).word(values.next())
+    }
+
+    /// A number, if it is given, after the word that says how to read it.
+    pub(super) fn typed(self, value: impl Into<Option<Value<'m>>>) -> Self {
+        let value = value.into();
+        let kind = value.map_or(ElementKind::NONE, |value| match value.ty().kind() {
+            TypeKind::F64 => ElementKind::F64,
+            TypeKind::F32 => ElementKind::F32,
+            _ => ElementKind::Integer,
+        } as u64);
+        self.constant(kind as i64).word(value)
+    }
+
+    /// A number, and whether to store it, which is so unless it equals the background.
+    pub(super) fn entry(self, value: Value<'m>, background: Option<Value<'m>>) -> Self {
+        let b = self.b;
+        let stored =
+            background.map_or_else(|| b.bool(true), |background| b.compare(Compare::Ne, value, background));
+        self.word(value).word(stored)
+    }
+
+    /// Gives the site a text.
+    pub(super) fn text(mut self, text: impl Into<Option<Attribute<'m>>>) -> Self {
+        self.attributes.extend(text.into().map(|text| (TEXT_ATTRIBUTE, text)));
+        self
+    }
+
+    /// Gives the site a function to call back.
+    pub(super) fn part(mut self, symbol: &str) -> Self {
+        let module = self.b.module();
+        self.attributes.push((PARTS_ATTRIBUTE, module.array_attribute([module.symbol_attribute(symbol)])));
+        self
+    }
+
+    /// Hands over any number of numbers, by calls before this one.
+    pub(super) fn pushing(self, numbers: impl IntoIterator<Item = Value<'m>>) -> Self {
+        for number in numbers {
+            Call::new(self.runtime, self.b, "push").typed(number).run();
+        }
+        self
+    }
+
+    fn make(self, result: Option<Type<'m>>) -> Op<'m> {
+        let call = self.runtime.call(self.b, self.entry, &self.arguments, result);
+        self.attributes.into_iter().for_each(|(name, attribute)| call.set_attribute(name, attribute));
+        call
+    }
+
+    /// Makes a call that gives nothing.
+    pub(super) fn run(self) {
+        self.make(None);
+    }
+
+    /// Makes a call that gives a value of this type.
+    pub(super) fn value(self, ty: Type<'m>) -> Value<'m> {
+        let b = self.b;
+        from_word(b, self.make(Some(b.module().i64_type())).result(0), ty)
+    }
+
+    /// Makes the call in place of an op with at most one result.
+    pub(super) fn replace(self, op: Op<'m>) {
+        let module = self.b.module();
+        match op.results().next() {
+            Some(result) => module.replace(op, &[self.value(result.ty())]),
+            None => {
+                self.run();
+                module.erase(op);
+            }
+        }
+    }
+}

@@ -1,0 +1,29 @@
+//! Lowers all that is left of the graphblas dialect once its kernels are gone, to calls of the runtime.
+//!
+//! Each op becomes a call on words, joined to its neighbours by casts. Then every tensor, list of indices
+//! and cell takes the type of its handle, and the casts go.
+
+mod call;
+mod handles;
+mod literal;
+mod regions;
+mod table;
+
+use blastoff_abi::NO_RETURN_ATTRIBUTE;
+use blastoff_ir::{Diagnostic, Module};
+
+use crate::runtime::Runtime;
+
+/// Fails at the first op that needs a tensor and is not a call of the runtime.
+pub(crate) fn lower(module: &Module) -> Result<(), Diagnostic> {
+    let runtime = Runtime::new(module);
+    let is_ours = |name: &str| name.starts_with("graphblas.") && name != "graphblas.yield";
+    // Inner ops go first, so that a region is finished by the time that it moves.
+    for op in module.op().find_all(|op| is_ours(op.name())).into_iter().rev() {
+        table::lower(&runtime, module.before(op), op);
+    }
+    if let Some(fail) = module.lookup("blastoff_fail") {
+        fail.set_attribute(NO_RETURN_ATTRIBUTE, module.unit_attribute());
+    }
+    handles::replace_types(module)
+}
