@@ -12,7 +12,14 @@ use crate::parser::parse;
 
 /// The built-in files, by the names that they have in messages.
 const PRELUDE: &[(&str, &str)] = &[("<prelude>", include_str!("../library/prelude.bl"))];
-const GRAPH: &[(&str, &str)] = &[("<graph>", include_str!("../library/graph.bl"))];
+const GRAPH: &[(&str, &str)] = &[
+    ("<graph/basics>", include_str!("../library/graph/basics.bl")),
+    ("<graph/paths>", include_str!("../library/graph/paths.bl")),
+    ("<graph/centrality>", include_str!("../library/graph/centrality.bl")),
+    ("<graph/cohesion>", include_str!("../library/graph/cohesion.bl")),
+    ("<graph/partitions>", include_str!("../library/graph/partitions.bl")),
+    ("<graph/names>", include_str!("../library/graph/names.bl")),
+];
 
 /// Whose definition something is. A scope sees its own names first, and then those of each later scope.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

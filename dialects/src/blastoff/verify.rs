@@ -17,8 +17,8 @@ pub(crate) fn verify(op: Op<'_>) -> Verdict {
     let text = |name| op.text(name).unwrap_or_default();
     match name {
         "program" => {
-            let programs = op.block().ops().filter(|other| other.name() == op.name());
-            require(programs.count() == 1, "must be the only one in its module")
+            let mut earlier = std::iter::successors(op.previous(), |other| other.previous());
+            require(earlier.all(|other| other.name() != op.name()), "must be the only one in its module")
         }
         "def" => definition(op),
         "semiring" => ["plus", "times"].into_iter().try_for_each(|role| semiring_function(op, text(role))),
