@@ -1,1 +1,342 @@
 //! How a kernel is launched.
+//!
+//! The loop generator compiles a kernel into a few *parts* and describes them in a [`Plan`]. From the plan
+//! and the operands of one call, the runtime decides which positions to visit, whether each product gathers
+//! or scatters, and how to share the work out. It then calls the parts, each with the words that its
+//! [`Slot`]s ask for.
+//!
+//! A kernel is a formula over index variables, its *axes*. Axis 0 is the outer loop. A launch has an array
+//! of words, its *arguments*: handles of tensors, and numbers. The results are written over the first ones.
+
+mod cover;
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+pub use self::cover::Cover;
+
+/// The number of an index variable.
+pub type Axis = usize;
+/// The place of a word among a launch's arguments.
+pub type Argument = usize;
+
+/// All that the runtime knows of a kernel.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Plan {
+    /// For each axis, sizes that agree or are 1. Its extent is the one that is not 1.
+    pub axes: Vec<Vec<Size>>,
+    /// The vectors that it reads.
+    pub vectors: Vec<VectorOperand>,
+    /// The matrices that it reads, once for each orientation.
+    pub matrices: Vec<MatrixOperand>,
+    /// Its products and reductions to vectors. One that is within another comes first.
+    pub folds: Vec<Fold>,
+    /// The extent of each buffer in which a thread merges lists of columns.
+    pub merges: Vec<Axis>,
+    /// The loops over its result; for an update, over what may change.
+    pub nest: Nest,
+    /// What it makes.
+    pub output: Output,
+    /// The arguments of each part. Part 0 runs `nest` on the candidates from `First` up to `Last`.
+    pub parts: Vec<Vec<Slot>>,
+    /// Whether its operators may call the runtime, which keeps it on the calling thread.
+    pub calls_out: bool,
+}
+
+/// A size that a launch is given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Size {
+    /// A constant.
+    Fixed(u64),
+    /// An argument.
+    Given(Argument),
+    /// One dimension of a tensor.
+    Dimension(Argument, usize),
+}
+
+/// A vector that is indexed by an axis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct VectorOperand {
+    /// Its handle.
+    pub argument: Argument,
+    /// What indexes it.
+    pub axis: Axis,
+}
+
+/// A matrix that is read row by row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct MatrixOperand {
+    /// Its handle.
+    pub argument: Argument,
+    /// Whether the rows that are read are the tensor's columns.
+    pub transposed: bool,
+    /// What indexes the rows that are read, and the entries within them.
+    pub axes: [Axis; 2],
+    /// The direction that a fold must take for this to be read at all.
+    pub only_if: Option<(usize, Direction)>,
+}
+
+/// What a [`Cover`] is made of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Source {
+    /// One of [`Plan::vectors`].
+    Vector(usize),
+    /// One of [`Plan::matrices`].
+    Matrix(usize),
+    /// One of [`Plan::folds`].
+    Fold(usize),
+    /// Every position if this argument is not 0, else none.
+    Flag(Argument),
+}
+
+/// A loop over one axis, or two nested loops.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Nest {
+    /// The axis whose candidates the runtime lists.
+    pub outer: Axis,
+    /// The axis that generated code walks for each of them.
+    pub inner: Option<Axis>,
+    /// The positions that matter.
+    pub cover: Cover<Source>,
+    /// Whether the candidates must ascend.
+    pub ordered: bool,
+}
+
+impl Default for Nest {
+    fn default() -> Self {
+        Self { outer: 0, inner: None, cover: Cover::All, ordered: false }
+    }
+}
+
+/// How a fold is computed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Direction {
+    /// Each wanted entry sums its terms: a pull, or a dot product.
+    Gather,
+    /// Each term is added into a workspace: a push, or Gustavson's row-wise product.
+    Scatter,
+}
+
+/// A sum over an axis.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Fold {
+    /// One that gives a vector along axis 0.
+    Vector(VectorFold),
+    /// A product of two stored matrices.
+    Product(Product),
+}
+
+/// A product of a matrix and a vector, or a reduction of a matrix to a vector.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct VectorFold {
+    /// Where its result is looked at.
+    pub demand: Cover<Source>,
+    /// Its terms, by the position of the result.
+    pub pull: Nest,
+    /// The same terms by the summed axis, if it can scatter.
+    pub push: Option<Push>,
+    /// How much of each row a pull reads.
+    pub reads: Reads,
+    /// The vector whose values a pull may read without asking whether they are there.
+    pub dense: Option<Dense>,
+}
+
+/// How much of a row it takes to sum it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Reads {
+    /// Only its length.
+    Length,
+    /// As far as its first term.
+    FirstTerm,
+    /// All of it.
+    All,
+}
+
+/// The scattering of a [`VectorFold`], ahead of part 0.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Push {
+    /// The part that does it, and gives the number of positions that it touched.
+    pub part: usize,
+    /// Its terms.
+    pub nest: Nest,
+    /// Whether the part heeds `Low` and `High`, so that threads can each take a stretch of the result.
+    pub splits: bool,
+}
+
+/// A vector that can be read as a plain array.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Dense {
+    /// One of [`Plan::vectors`].
+    pub vector: usize,
+    /// A word that may stand for its absent entries. Without one it must be full.
+    pub padding: Option<u64>,
+}
+
+/// A product of two matrices, made a row at a time.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Product {
+    /// The operand that shares its rows with the result, among [`Plan::matrices`].
+    pub left: usize,
+    /// The other operand, by the summed axis.
+    pub right: usize,
+    /// Where its result is looked at, if it can be computed just there, by dot products.
+    pub demand: Option<Cover<Source>>,
+}
+
+/// What a kernel makes.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Output {
+    /// A vector or a matrix, by the rank of the nest.
+    ///
+    /// For a vector, part 0 gives how many positions it listed and by how much the entries grew. For a
+    /// matrix it gives the candidate at which it stopped, how many entries the buffers then hold, and how
+    /// many more they need room for if it stopped early.
+    Tensor(Stored),
+    /// Numbers, which part 0 gives.
+    Numbers {
+        /// How many.
+        count: usize,
+        /// The part that joins two runs of part 0, from both their results, if the work may be split.
+        join: Option<usize>,
+    },
+}
+
+impl Default for Output {
+    fn default() -> Self {
+        Self::Tensor(Stored::default())
+    }
+}
+
+/// How a resulting tensor is stored.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Stored {
+    /// The value of all its entries, which the kernel then does not write.
+    pub uniform: Option<u64>,
+    /// The tensor whose values it copies. If that one is uniform, so is the result.
+    pub copies: Option<Argument>,
+    /// The tensor that it takes over and changes.
+    pub target: Option<Target>,
+    /// Whether it is symmetric if all its operands are.
+    pub keeps_symmetry: bool,
+}
+
+/// A tensor that is updated in place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Target {
+    /// Its handle, which the launch consumes.
+    pub argument: Argument,
+    /// The value that its entries take where the kernel leaves them alone.
+    pub read_as: Option<u64>,
+}
+
+/// What the runtime passes for one parameter of a part.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Slot {
+    /// An argument of the launch.
+    Argument(Argument),
+    /// The extent of an axis.
+    Extent(Axis),
+    /// Whether the candidates are a list, rather than every position.
+    Listed,
+    /// That list.
+    Candidates,
+    /// The first candidate to visit, by its place.
+    First,
+    /// The place after the last one.
+    Last,
+    /// The first position of the result that a push may touch.
+    Low,
+    /// The position after the last one.
+    High,
+    /// Part of one of [`Plan::vectors`].
+    Vector(usize, VectorField),
+    /// Part of one of [`Plan::matrices`].
+    Matrix(usize, MatrixField),
+    /// What one of [`Plan::folds`] works with.
+    Fold(usize, FoldField),
+    /// One of [`Plan::merges`].
+    Merge(usize),
+    /// One of the numbers that are being joined: all of the first run's, then all of the second's.
+    Partial(usize),
+    /// Where the result goes.
+    Output(OutputField),
+}
+
+/// Position i is present if `Present[i & PresentMask]` is 1, and then has `Values[i & ValueMask]`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[expect(missing_docs, reason = "the type's own description covers them")]
+pub enum VectorField {
+    Present,
+    PresentMask,
+    Values,
+    ValueMask,
+    /// The positions that are present, ascending.
+    Sorted,
+    /// How many they are.
+    Count,
+}
+
+/// Row i is the places p from `Starts[i]` up to `Ends[i]`, each with `Columns[p]` and
+/// `Values[(p & EntryMask) + (i & RowMask)]`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[expect(missing_docs, reason = "the type's own description covers them")]
+pub enum MatrixField {
+    Starts,
+    Ends,
+    Columns,
+    Values,
+    EntryMask,
+    RowMask,
+}
+
+/// A fold's direction and workspace. A product has a workspace for each thread, which it leaves clear.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum FoldField {
+    /// Whether its direction is [`Direction::Scatter`].
+    Scatters,
+    /// A byte for each position: 1 if it was touched, else 0.
+    Marks,
+    /// The value at each touched position.
+    Totals,
+    /// The touched positions, with room for one more.
+    Touched,
+    /// Whether `Dense` is given.
+    IsDense,
+    /// The values of [`VectorFold::dense`] at every position.
+    Dense,
+}
+
+/// The arrays that a kernel fills.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum OutputField {
+    /// A vector's byte for each position: 0 absent, 1 present, 2 absent but listed.
+    Present,
+    /// The values: a vector's by position, a matrix's beside `Coordinates`.
+    Values,
+    /// What to mask a place in `Values` with: 0 if the result turned out to be uniform.
+    ValueMask,
+    /// A vector's newly listed positions, or a matrix's columns.
+    Coordinates,
+    /// How many entries the row of each candidate has.
+    Lengths,
+    /// How many entries a matrix's buffers hold already.
+    Used,
+    /// How many they can hold.
+    Capacity,
+}
+
+impl fmt::Display for Plan {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&ron::to_string(self).map_err(|_| fmt::Error)?)
+    }
+}
+
+impl FromStr for Plan {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        ron::from_str(text).map_err(|error| error.to_string())
+    }
+}

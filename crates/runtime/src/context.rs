@@ -13,6 +13,7 @@ use rustc_hash::FxHashMap;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::guard::{guard, raise};
+use crate::launch::profile::Profile;
 use crate::memory::{self, Buf};
 use crate::ops::Indices;
 use crate::options::{Options, Settings};
@@ -38,9 +39,9 @@ pub(crate) struct Context {
     /// The program's own arrays, by their address.
     pub(crate) memrefs: RefCell<FxHashMap<*mut u8, Buf<u8>>>,
     pub(crate) arguments: Vec<OsString>,
-    pub(crate) profile: bool,
+    pub(crate) profile: Option<RefCell<Profile>>,
     pub(crate) started: Instant,
-    interrupt: Option<Arc<AtomicBool>>,
+    pub(crate) interrupt: Option<Arc<AtomicBool>>,
 }
 
 thread_local! {
@@ -156,7 +157,7 @@ pub unsafe fn run(entry: unsafe extern "C" fn(), options: Options) -> Result<()>
         literals: RefCell::default(),
         memrefs: RefCell::default(),
         arguments: options.arguments,
-        profile: options.profile,
+        profile: options.profile.then(RefCell::default),
         started: Instant::now(),
         interrupt: options.interrupt,
     };
@@ -168,6 +169,7 @@ pub unsafe fn run(entry: unsafe extern "C" fn(), options: Options) -> Result<()>
     CURRENT.set(outer);
 
     let flushed = context.output().flush();
+    context.profile.iter().for_each(|profile| eprint!("{}", profile.borrow()));
     let outcome = outcome.and(flushed).and_then(|()| context.check_nothing_live());
     drop(context);
     if outcome.is_err() {

@@ -9,6 +9,7 @@ mod entry;
 mod error;
 mod files;
 mod guard;
+mod launch;
 mod memory;
 mod ops;
 mod options;

@@ -47,5 +47,15 @@ pub(crate) use entry_points;
 
 /// Every function that generated code may call.
 pub fn symbols() -> impl Iterator<Item = Symbol> {
-    [owners::SYMBOLS, elements::SYMBOLS, storage::SYMBOLS, program::SYMBOLS].into_iter().flatten().copied()
+    [
+        crate::launch::SYMBOLS,
+        crate::launch::helpers::SYMBOLS,
+        owners::SYMBOLS,
+        elements::SYMBOLS,
+        storage::SYMBOLS,
+        program::SYMBOLS,
+    ]
+    .into_iter()
+    .flatten()
+    .copied()
 }

@@ -202,6 +202,17 @@ impl<T: Plain> Buf<T> {
         Ok(())
     }
 
+    /// Keeps only some (start, length) windows of the capacity, which ascend, and closes the gaps.
+    pub(crate) fn join_windows(&mut self, windows: impl Iterator<Item = (usize, usize)>) {
+        self.len = self.capacity();
+        self.len = windows.fold(0, |end, (start, len)| {
+            if start != end {
+                self.copy_within(start..start + len, end);
+            }
+            end + len
+        });
+    }
+
     /// Keeps the first `len` elements, pays for them, and gives back the rest if that is worth a copy.
     pub(crate) fn shrink(&mut self, len: usize) -> Result<()> {
         self.set_len(len);

@@ -389,3 +389,4 @@ fn a_bad_index_is_named() {
     assert_eq!(message([1.0, 0.0, -1.0], 1), "row -1 is out of bounds for a size of 4");
     assert_eq!(message([3.0, 0.0, 0.0], 2), "a block of 2 at row 3 is out of bounds for a size of 4");
 }
+include!("/tmp/runtime/bench.rs");

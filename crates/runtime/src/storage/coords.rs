@@ -132,6 +132,19 @@ impl Coords {
         with_coords!(self, array => array.push(Coord::new(position)))
     }
 
+    /// Appends the coordinates of another array.
+    pub(crate) fn extend(&mut self, more: &Self) -> Result<()> {
+        match (self, more) {
+            (Self::Narrow(array), Self::Narrow(more)) => array.extend_from_slice(more),
+            (array, more) => more.iter().try_for_each(|position| array.push(position)),
+        }
+    }
+
+    /// Copies the coordinates to as many of a width that they fit.
+    pub(crate) fn copy_to<C: Coord>(&self, copy: &mut [C]) {
+        with_coords!(self, from => copy.iter_mut().zip(from.iter()).for_each(|(to, from)| *to = C::new(from.get())));
+    }
+
     /// See [`Buf::set_len`].
     #[inline]
     pub(crate) fn set_len(&mut self, len: usize) {
@@ -161,9 +174,7 @@ impl Coords {
     /// A copy in a width that the coordinates fit.
     pub(crate) fn to_width(&self, width: Width) -> Result<Self> {
         let mut copy = Self::new(width, self.len())?;
-        with_coords!(&mut copy, to => with_coords!(self, from => {
-            to.iter_mut().zip(from.iter()).for_each(|(to, from)| *to = Coord::new(from.get()));
-        }));
+        with_coords!(&mut copy, to => self.copy_to(to));
         Ok(copy)
     }
 }

@@ -73,8 +73,24 @@ impl Rows {
             }
         }
         self.append_slots(slot..old.end)?;
+        self.move_row(row, start)
+    }
 
-        let end = self.columns.len();
+    /// Gives a row other entries, whose columns strictly ascend. Their values count unless all are uniform.
+    pub(crate) fn replace_row(
+        &mut self,
+        row: usize,
+        mut entries: impl Iterator<Item = (usize, u64)>,
+    ) -> Result<()> {
+        self.loosen()?;
+        let start = self.columns.len();
+        entries.try_for_each(|(column, value)| self.append(column, value))?;
+        self.move_row(row, start)
+    }
+
+    /// Makes a row of what has been appended to the heap from `start` on.
+    fn move_row(&mut self, row: usize, start: usize) -> Result<()> {
+        let (old, end) = (self.extent(row), self.columns.len());
         if let Some(occupied) = self.occupied.as_mut().filter(|_| old.end == 0) {
             occupied.push(row)?;
         }

@@ -21,7 +21,7 @@ pub(crate) use coords::{Coord, Coords, width_for, with_coords};
 pub(crate) use edit::{Change, Pending};
 pub(crate) use element::{Element, Number};
 pub use matrix::Matrix;
-pub(crate) use rows::{Rows, RowsBuilder, RowsView, Values};
+pub(crate) use rows::{Rows, RowsBuilder, RowsView, Values, is_hypersparse};
 pub(crate) use sort::{Piece, Sorted, sort_into_rows};
 pub use vector::Vector;
 

@@ -23,7 +23,7 @@ use crate::memory::{self, Buf};
 /// A matrix with more than this many rows for each entry is hypersparse.
 const HYPERSPARSE: usize = 16;
 
-pub(super) fn is_hypersparse(height: usize, count: usize) -> bool {
+pub(crate) fn is_hypersparse(height: usize, count: usize) -> bool {
     count < height / HYPERSPARSE
 }
 

@@ -1,0 +1,166 @@
+//! Push or pull, and dot products or rows: the direction of each fold, chosen anew for each launch.
+//!
+//! Costs are in units of one entry read in sequence, about a nanosecond.
+
+use blastoff_abi::plan::{Direction, Fold, Product, Push, Reads, VectorFold};
+
+use super::Launch;
+use crate::error::Result;
+use crate::memory::Buf;
+use crate::options::Settings;
+use crate::storage::{PRESENT, Vector};
+use crate::threads;
+
+/// Passing over a position that a mask refuses.
+const SKIP: f64 = 0.7;
+/// Starting on a row.
+const ROW: f64 = 4.0;
+/// Adding a term into a workspace.
+const SCATTER: f64 = 2.0;
+/// Visiting a touched position afterwards, out of order.
+const TOUCHED: f64 = 4.0;
+
+impl Launch<'_> {
+    /// Chooses for every fold, and runs the pushes.
+    pub(super) fn choose_directions(&mut self) -> Result<()> {
+        for (index, fold) in self.plan.folds.iter().enumerate() {
+            match fold {
+                Fold::Vector(fold) => self.choose_for_vector(index, fold)?,
+                Fold::Product(product) => self.choose_for_product(index, product)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn choose_for_vector(&mut self, index: usize, fold: &VectorFold) -> Result<()> {
+        let nest = &self.plan.nest;
+        let scanned = self.positions(&nest.cover, nest.outer);
+        let wanted =
+            self.entries(&fold.demand, nest).min(scanned).min(self.positions(&fold.pull.cover, nest.outer));
+        let mut read = if fold.reads == Reads::Length { 0.0 } else { self.row_length(&fold.pull) };
+        if let Some(push) = &fold.push {
+            let sources = self.listing(&push.nest)?;
+            let terms = self.terms(&push.nest, &sources);
+            if fold.reads == Reads::FirstTerm {
+                // A row's entry leads to one of the vector's as often as the push's share of all entries.
+                read = read.min(2.0 * read * self.extent(nest.outer) / terms.max(1.0));
+            }
+            let touched = terms.min(self.extent(nest.outer));
+            (self.folds[index].direction, self.folds[index].entries) = (Some(Direction::Scatter), touched);
+            let workers = self.push_workers(push, sources.len(), terms);
+            let scatter = (sources.len() as f64 * ROW + terms * SCATTER) / workers as f64;
+            let scatter = scatter
+                + shared(self.positions(&nest.cover, nest.outer) * SKIP + touched.min(wanted) * TOUCHED);
+            let gather = shared(scanned * SKIP + wanted * (ROW + read));
+            let force = Settings::current().force;
+            if force.push || (!force.pull && self.cheaper(index, gather, scatter) == Direction::Scatter) {
+                return self.push(index, push, sources, workers);
+            }
+        }
+        (self.folds[index].direction, self.folds[index].work) =
+            (Some(Direction::Gather), wanted * (ROW + read));
+        if let Some(dense) = fold.dense {
+            let vector = &self.vectors[dense.vector];
+            let is_full = vector.count() == vector.len();
+            let pays = wanted * read >= vector.len() as f64 || Settings::current().force.pull;
+            if pays && !(is_full && vector.uniform().is_none()) && (is_full || dense.padding.is_some()) {
+                self.folds[index].padded = Some(padded(vector, dense.padding.unwrap_or(0))?);
+            }
+        }
+        Ok(())
+    }
+
+    /// Each worker of a push walks all the sources and searches each row for its own stretch, which pays
+    /// only if the rows are long.
+    fn push_workers(&self, push: &Push, sources: usize, terms: f64) -> usize {
+        if !push.splits || self.plan.calls_out {
+            return 1;
+        }
+        let by_length = if Settings::current().force.threads {
+            usize::MAX
+        } else {
+            (terms / (8 * sources.max(1)) as f64) as usize
+        };
+        threads::workers_for(terms as usize).min(by_length).max(1)
+    }
+
+    fn choose_for_product(&mut self, index: usize, product: &Product) -> Result<()> {
+        let (left, right) = (&self.matrices[product.left], &self.matrices[product.right]);
+        let force = Settings::current().force;
+        let nest = self.plan.folds.iter().find_map(|fold| match fold {
+            Fold::Vector(fold) if fold.pull.inner == Some(self.plan.matrices[product.right].axes[1]) => {
+                Some(&fold.pull)
+            }
+            _ => None,
+        });
+        let gather = product.demand.as_ref().map(|demand| {
+            let column = right.count() as f64 / right.shape().1.max(1) as f64;
+            self.entries(demand, nest.unwrap_or(&self.plan.nest)) * (ROW + column) + 2.0 * left.count() as f64
+        });
+        let gathers = |flops: f64| {
+            let scatter = flops * SCATTER + left.count() as f64 * ROW;
+            gather.is_some_and(|gather| {
+                force.dot || (!force.scatter && self.cheaper(index, gather, scatter) == Direction::Gather)
+            })
+        };
+        // Counting the terms takes the rows of both operands, so first see whether even the fewest are too many.
+        let flops = if !right.has_rows() && gathers(self.even_flops(product)) {
+            None
+        } else {
+            Some(self.flops(product)?)
+        };
+        let (direction, work) = match flops.filter(|&flops| !gathers(flops)) {
+            Some(flops) => (Direction::Scatter, flops),
+            None => (Direction::Gather, gather.unwrap_or_default()),
+        };
+        let state = &mut self.folds[index];
+        (state.direction, state.entries, state.work) = (Some(direction), work, work);
+        Ok(())
+    }
+
+    /// The cheaper direction, unless it needs a transposition that has not yet proved worth making.
+    fn cheaper(&self, fold: usize, gather: f64, scatter: f64) -> Direction {
+        let (better, worse) = if gather < scatter {
+            (Direction::Gather, Direction::Scatter)
+        } else {
+            (Direction::Scatter, Direction::Gather)
+        };
+        let missing = |direction| {
+            let operands = self.plan.matrices.iter().zip(&self.matrices);
+            operands.filter(move |(operand, matrix)| {
+                operand.only_if == Some((fold, direction)) && !matrix.has_rows()
+            })
+        };
+        let detour = (gather - scatter).abs() as usize;
+        let worthwhile = missing(worse).next().is_some()
+            || missing(better).all(|(_, matrix)| matrix.detour_outweighs_transposing(detour));
+        if worthwhile { better } else { worse }
+    }
+}
+
+/// The time of some work when it is shared out.
+fn shared(work: f64) -> f64 {
+    work / threads::workers_for(work as usize) as f64
+}
+
+/// A word for each position of a vector, with `padding` for the absent ones.
+fn padded(vector: &Vector, padding: u64) -> Result<Buf<u64>> {
+    if vector.count() == 0 {
+        return Buf::filled(vector.len(), padding);
+    }
+    let (mut words, store) = (Buf::new(vector.len())?, vector.store());
+    let workers = threads::workers_for(words.len() / 4);
+    let step = threads::piece_len(workers, words.len());
+    threads::parallel_each(workers, words.chunks_mut(step).enumerate(), |(piece, words)| {
+        let pick = |byte: u8, value: u64| std::hint::select_unpredictable(byte == PRESENT, value, padding);
+        let slots = words.iter_mut().zip(&store.present[piece * step..]);
+        match vector.uniform() {
+            Some(value) => slots.for_each(|(word, &byte)| *word = pick(byte, value)),
+            None => slots
+                .zip(&store.values[piece * step..])
+                .for_each(|((word, &byte), &value)| *word = pick(byte, value)),
+        }
+        Ok(())
+    })?;
+    Ok(words)
+}

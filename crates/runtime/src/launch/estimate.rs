@@ -1,0 +1,147 @@
+//! How large a cover is, from the entry counts of its operands. No answer depends on these estimates.
+
+use blastoff_abi::plan::{Axis, Cover, Direction, Fold, Nest, Product, Source};
+
+use super::Launch;
+use super::candidates::Candidates;
+use crate::error::Result;
+use crate::storage::RowsView;
+
+/// At most about this many rows or entries are looked at to estimate a sum over all of them.
+const SAMPLES: usize = 1024;
+
+/// The sum of `item` over `0..len`, from evenly spaced samples.
+fn sampled(len: usize, item: impl Fn(usize) -> usize) -> f64 {
+    if len <= SAMPLES {
+        return (0..len).map(item).sum::<usize>() as f64;
+    }
+    let step = (len / SAMPLES) | 1;
+    (step / 2..len).step_by(step).map(item).sum::<usize>() as f64 * step as f64
+}
+
+/// The size of a cover within `whole` positions, given that of each operand.
+fn size(cover: &Cover<Source>, whole: f64, outside: bool, of: &impl Fn(Source) -> f64) -> f64 {
+    let sides =
+        |sides| Iterator::map(<&[Cover<Source>]>::into_iter(sides), |side| size(side, whole, outside, of));
+    match cover {
+        Cover::Nothing => 0.0,
+        Cover::Of(source) => of(*source).min(whole),
+        Cover::Outside(source) if outside => (whole - of(*source)).max(0.0),
+        Cover::All | Cover::Outside(_) => whole,
+        Cover::Both(both) => sides(both).fold(whole, f64::min),
+        Cover::Either(either) => sides(either).sum::<f64>().min(whole),
+    }
+}
+
+impl Launch<'_> {
+    pub(super) fn extent(&self, axis: Axis) -> f64 {
+        self.extents[axis] as f64
+    }
+
+    /// How many candidates it takes to walk a cover along the outer axis.
+    pub(super) fn positions(&self, cover: &Cover<Source>, outer: Axis) -> f64 {
+        let whole = self.extent(outer);
+        size(cover, whole, false, &|source| match source {
+            Source::Vector(index) if self.plan.vectors[index].axis == outer => {
+                self.vectors[index].count() as f64
+            }
+            Source::Vector(index) => whole * self.vectors[index].count() as f64,
+            Source::Flag(argument) => whole * self.arguments[argument] as f64,
+            Source::Matrix(index) => self.occupied_rows(index),
+            Source::Fold(index) => match (&self.plan.folds[index], self.folds[index].direction) {
+                (Fold::Product(product), Some(Direction::Scatter)) => {
+                    self.occupied_rows(product.left).min(self.folds[index].entries)
+                }
+                (Fold::Product(product), _) => self.occupied_rows(product.left),
+                (Fold::Vector(_), Some(Direction::Scatter)) => self.folds[index].entries,
+                (Fold::Vector(fold), _) => self.positions(&fold.pull.cover, outer),
+            },
+        })
+    }
+
+    fn occupied_rows(&self, matrix: usize) -> f64 {
+        let matrix = &self.matrices[matrix];
+        match matrix.stored() {
+            (rows, false) if matrix.count() > 0 => {
+                rows.occupied.as_ref().map_or(rows.height, |rows| rows.len()) as f64
+            }
+            _ => matrix.shape().0.min(matrix.count()) as f64,
+        }
+    }
+
+    /// How many positions of a nest's axes lie in a cover.
+    pub(super) fn entries(&self, cover: &Cover<Source>, nest: &Nest) -> f64 {
+        let whole = self.extent(nest.outer) * nest.inner.map_or(1.0, |inner| self.extent(inner));
+        size(cover, whole, true, &|source| match source {
+            Source::Vector(index) => {
+                let vector = &self.vectors[index];
+                vector.count() as f64 * (whole / vector.len().max(1) as f64)
+            }
+            Source::Flag(argument) => whole * self.arguments[argument] as f64,
+            Source::Matrix(index) => self.matrices[index].count() as f64,
+            Source::Fold(index) if self.folds[index].direction == Some(Direction::Scatter) => {
+                self.folds[index].entries
+            }
+            Source::Fold(_) => whole,
+        })
+    }
+
+    /// How many positions the inner loop of a nest walks for an average candidate.
+    pub(super) fn row_length(&self, nest: &Nest) -> f64 {
+        let Some(inner) = nest.inner else { return 0.0 };
+        let (rows, whole) = (self.extent(nest.outer).max(1.0), self.extent(inner));
+        let by_matrices = nest.cover.is_bounded_by(&|source| matches!(source, Source::Matrix(_)));
+        size(&nest.cover, whole, false, &|source| match source {
+            Source::Vector(index) if self.plan.vectors[index].axis == inner && !by_matrices => {
+                self.vectors[index].count() as f64
+            }
+            Source::Matrix(index) => self.matrices[index].count() as f64 / self.occupied_rows(index).max(1.0),
+            Source::Fold(index) if self.folds[index].direction == Some(Direction::Scatter) => {
+                self.folds[index].entries / rows
+            }
+            _ => whole,
+        })
+    }
+
+    /// The matrix whose rows bound those of a nest, if there is one and they are at hand.
+    pub(super) fn leading_rows(&self, nest: &Nest) -> Option<RowsView<'_>> {
+        let sides =
+            if let Cover::Both(sides) = &nest.cover { sides } else { std::slice::from_ref(&nest.cover) };
+        let mut matrices = sides.iter().filter_map(|side| match *side {
+            Cover::Of(Source::Matrix(index)) => Some(&self.matrices[index]),
+            _ => None,
+        });
+        matrices.find(|matrix| matrix.has_rows())?.rows().ok()
+    }
+
+    /// How many positions the inner loop of a nest walks in all, for a list of candidates.
+    pub(super) fn terms(&self, nest: &Nest, list: &Candidates) -> f64 {
+        match (self.leading_rows(nest), list.listed()) {
+            (Some(rows), Some(list)) => sampled(list.len(), |place| rows.extent(list.get(place)).len()),
+            _ => self.positions(&nest.cover, nest.outer) * self.row_length(nest),
+        }
+    }
+
+    /// How many terms a product has, if the entries of its operands were spread evenly.
+    pub(super) fn even_flops(&self, product: &Product) -> f64 {
+        let (left, right) = (&self.matrices[product.left], &self.matrices[product.right]);
+        left.count() as f64 * right.count() as f64 / right.shape().0.max(1) as f64
+    }
+
+    /// How many terms a product has, from a sample of the entries of its operand that has fewer.
+    pub(super) fn flops(&self, product: &Product) -> Result<f64> {
+        let (left, right) = (&self.matrices[product.left], &self.matrices[product.right]);
+        let (left_rows, right_rows) = (left.rows()?, right.rows()?);
+        if let Some(occupied) = right_rows.occupied.as_ref().filter(|_| left.has_columns()) {
+            let columns = left.columns()?;
+            let terms = |k| right_rows.extent(k).len().saturating_mul(columns.extent(k).len());
+            return Ok(sampled(occupied.len(), |place| terms(occupied.get(place))));
+        }
+        let heap = &left_rows.columns;
+        if right.count() == 0 || heap.len() == 0 {
+            return Ok(0.0);
+        }
+        Ok(sampled(heap.len(), |slot| right_rows.extent(heap.get(slot)).len()) * left.count() as f64
+            / heap.len() as f64)
+    }
+}

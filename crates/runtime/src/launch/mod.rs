@@ -1,0 +1,109 @@
+//! Running a kernel by its [`Plan`].
+//!
+//! A launch binds the [`operands`], [`choose`]s a direction for each fold from what [`estimate`] says that
+//! each would cost, runs any [`push`], lists the [`candidates`] of the outer loop, and shares them out in
+//! [`tasks`] that call the generated code through a [`frame`]. The result is a [`vector`], a [`matrix`] or
+//! some [`numbers`]. A small launch allocates nothing from the system and wakes no thread.
+
+mod candidates;
+mod choose;
+mod estimate;
+mod frame;
+pub(crate) mod helpers;
+mod matrix;
+mod numbers;
+mod operands;
+pub(crate) mod profile;
+mod push;
+mod tasks;
+mod vector;
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use blastoff_abi::plan::{Direction, Output, Plan};
+use blastoff_abi::{Site, Width};
+use smallvec::SmallVec;
+
+use crate::context::Context;
+use crate::entry::entry_points;
+use crate::error::{Error, Result};
+use crate::memory::Buf;
+use crate::slab::Handle;
+use crate::storage::{Matrix, Tensor, Vector};
+
+/// One call of a kernel.
+struct Launch<'a> {
+    site: &'a Site,
+    plan: &'a Plan,
+    arguments: &'a [u64],
+    interrupt: Option<&'a AtomicBool>,
+    extents: SmallVec<[usize; 4]>,
+    width: Width,
+    /// The operands of the plan, each stretched and transposed as the kernel reads it.
+    vectors: SmallVec<[Vector; 4]>,
+    matrices: SmallVec<[Matrix; 2]>,
+    folds: SmallVec<[FoldState; 1]>,
+}
+
+/// What has been decided and done about a fold.
+#[derive(Default)]
+struct FoldState {
+    direction: Option<Direction>,
+    /// About how many entries it has, if it scatters.
+    entries: f64,
+    /// About how many terms it leaves for part 0 to visit.
+    work: f64,
+    /// What a push made.
+    pushed: Option<Vector>,
+    /// The values of a vector that a pull reads, with its gaps filled.
+    padded: Option<Buf<u64>>,
+}
+
+entry_points! {
+    /// Runs the kernel of a site on `count` words, and writes its results over the first of them.
+    fn blastoff_launch(context, site, words: *mut u64, count: usize) {
+        // SAFETY: the generated code passes an array of its own, which nothing else uses during the call.
+        launch(context, site, unsafe { std::slice::from_raw_parts_mut(words, count) })
+    }
+}
+
+fn launch(context: &Context, site: &Site, words: &mut [u64]) -> Result<()> {
+    let started = context.profile.as_ref().map(|_| Instant::now());
+    let plan = plan_of(site)?;
+    let mut launch = Launch::bind(context, site, plan, words)?;
+    launch.choose_directions()?;
+    let (results, entries) = match plan.output {
+        Output::Numbers { count, join } => (launch.reduce(count, join)?, count),
+        Output::Tensor(stored) => {
+            let target =
+                stored.target.map(|target| context.take(Handle(words[target.argument]))).transpose()?;
+            let tensor: Tensor = match plan.nest.inner {
+                None => launch.make_vector(stored, target.map(Tensor::into_vector).transpose()?)?.into(),
+                Some(_) => launch.make_matrix(stored, target.map(Tensor::into_matrix).transpose()?)?.into(),
+            };
+            let entries = tensor.count();
+            (SmallVec::from_slice(&[context.insert(tensor).0]), entries)
+        }
+    };
+    if let (Some(profile), Some(started)) = (&context.profile, started) {
+        profile.borrow_mut().record(&launch, started.elapsed(), entries);
+    }
+    drop(launch);
+    words[..results.len()].copy_from_slice(&results);
+    Ok(())
+}
+
+/// The plan of a site, which is parsed on its first launch and then kept for good.
+fn plan_of(site: &Site) -> Result<&Plan> {
+    let mut plan = site.cache.load(Ordering::Acquire).cast::<Plan>();
+    if plan.is_null() {
+        let parsed = String::from_utf8_lossy(site.text()).parse();
+        plan = Box::into_raw(Box::new(
+            parsed.map_err(|fault| Error::new(format!("this kernel's plan is not valid: {fault}")))?,
+        ));
+        site.cache.store(plan.cast(), Ordering::Release);
+    }
+    // SAFETY: only this function writes the cache of a launch's site, and it never frees what it puts there.
+    Ok(unsafe { &*plan })
+}

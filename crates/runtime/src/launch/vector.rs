@@ -1,0 +1,122 @@
+//! Kernels that make or update a vector.
+
+use blastoff_abi::plan::{OutputField, Slot, Stored, Target};
+
+use super::Launch;
+use super::candidates::Candidates;
+use super::frame::{EACH, address, store_word};
+use super::operands::stretch_vector;
+use super::tasks::task_word;
+use crate::error::Result;
+use crate::memory::Buf;
+use crate::storage::{Accumulator, Coords, Vector, with_coords};
+
+/// A new vector with an entry in this many positions keeps no list of them.
+const UNLISTED: usize = 2;
+
+thread_local! {
+    /// Stands in for an operand that has been given up.
+    static NOTHING: Vector = Vector::empty(0);
+}
+
+pub(super) fn coordinate_address(array: &Coords, place: usize) -> u64 {
+    address(array.as_raw().wrapping_add(place * array.width().bytes()))
+}
+
+/// Makes one list of the (start, length) windows of an array, which ascend.
+pub(super) fn join_windows(array: &mut Coords, windows: impl Iterator<Item = (usize, usize)>) {
+    with_coords!(array, array => array.join_windows(windows));
+}
+
+impl Launch<'_> {
+    pub(super) fn make_vector(&mut self, stored: Stored, target: Option<Vector>) -> Result<Vector> {
+        let (len, candidates) = (self.extents[self.plan.nest.outer], self.candidates(&self.plan.nest)?);
+        if let (Some(how), Some(target)) = (stored.target, target) {
+            return self.update_vector(stretch_vector(target, len)?, how, stored.uniform, &candidates);
+        }
+        if candidates.len() == 0 {
+            return Ok(Vector::empty(len));
+        }
+        let copied = self.plan.vectors.iter().position(|operand| Some(operand.argument) == stored.copies);
+        let uniform = stored.uniform.or_else(|| self.vectors[copied?].uniform());
+        let mut store = Accumulator::new(len, candidates.len(), uniform, None)?;
+        let mut list = Coords::list(self.width, len + 1, candidates.len())?;
+        let windows = self.fill(&mut store, None, &list, &candidates)?;
+        if store.count <= len / UNLISTED {
+            join_windows(&mut list, windows.into_iter());
+            (store.list, store.sorted) = (Some(list), candidates.ascends());
+        }
+        Vector::new(store)
+    }
+
+    fn update_vector(
+        &mut self,
+        mut target: Vector,
+        how: Target,
+        uniform: Option<u64>,
+        candidates: &Candidates,
+    ) -> Result<Vector> {
+        // The kernel reads the target through the arrays that it writes, so the launch lets go of its copy.
+        let outer = self.plan.nest.outer;
+        let operand = self
+            .plan
+            .vectors
+            .iter()
+            .position(|operand| operand.argument == how.argument && operand.axis == outer);
+        if let Some(operand) = operand {
+            self.vectors[operand] = NOTHING.with(Vector::clone);
+        }
+        if let Some(value) = how.read_as {
+            target = target.with_uniform(value);
+        }
+        if candidates.len() > 0 {
+            target.edit(|store| {
+                store.expect(candidates.len())?;
+                store.make_list(self.width)?;
+                if uniform.is_none() {
+                    store.spread_values()?;
+                }
+                let mut added = Coords::new(self.width, candidates.len())?;
+                let windows = self.fill(store, operand, &added, candidates)?;
+                join_windows(&mut added, windows.into_iter());
+                store.sorted &= added.len() == 0;
+                store.list.iter_mut().try_for_each(|list| list.extend(&added))
+            })?;
+        }
+        Ok(if let Some(value) = uniform { target.with_uniform(value) } else { target })
+    }
+
+    /// Runs part 0 into `store`, which is also the operand `reread`. Gives the windows of `list` that hold
+    /// the positions which it has newly listed.
+    fn fill(
+        &self,
+        store: &mut Accumulator,
+        reread: Option<usize>,
+        list: &Coords,
+        candidates: &Candidates,
+    ) -> Result<smallvec::SmallVec<[(usize, usize); 1]>> {
+        let (frame, tasks) = (self.frame(0, candidates)?, self.tasks(candidates));
+        // A kernel that copies a uniform operand writes all its values to one word, each worker its own.
+        let unwanted = Buf::<[u64; 8]>::new(if store.uniform.is_some() { tasks.stretches.len() } else { 0 })?;
+        let results = self.run(&tasks, |task, scratch| {
+            let stretch = &tasks.stretches[task];
+            let own = |slot| match slot {
+                Slot::Output(OutputField::Present) => Some(address(store.present.as_raw())),
+                Slot::Output(OutputField::Values) if store.uniform.is_some() => {
+                    Some(address(unwanted.as_raw().wrapping_add(task)))
+                }
+                Slot::Output(OutputField::Values) => Some(address(store.values.as_raw())),
+                Slot::Output(OutputField::ValueMask) => Some(EACH * u64::from(store.uniform.is_none())),
+                Slot::Output(OutputField::Coordinates) => Some(coordinate_address(list, stretch.start)),
+                Slot::Vector(operand, field) if Some(operand) == reread => Some(store_word(store, field)),
+                _ => task_word(slot, stretch, scratch),
+            };
+            // SAFETY: the arrays span the vector, and candidates are distinct, so tasks write apart. Each
+            // lists at most its own candidates, into a window as long as its stretch.
+            let words = unsafe { frame.call(2, own) }?;
+            Ok((stretch.start, words[0] as usize, words[1] as isize))
+        })?;
+        store.count = results.iter().fold(store.count, |count, result| count.wrapping_add_signed(result.2));
+        Ok(results.into_iter().map(|(start, listed, _)| (start, listed)).collect())
+    }
+}

@@ -1,0 +1,276 @@
+//! Sums over an axis. Gathering is a nested loop into a register, and scattering one into a workspace.
+
+use blastoff_abi::plan::{Axis, Cover, Dense, Direction, FoldField, Reads, Slot};
+use blastoff_ir::{Attribute, Compare, Value, Variable};
+
+use super::graph::{Fold, Graph, Id, Kind, Monoid, OUTER};
+use super::part::Kernel;
+use super::point::{Access, Point, Presence};
+use super::walk::Round;
+use crate::runtime::constant_word;
+
+impl<'m> Monoid<'m> {
+    /// The value at which a sum may stop, unless it is an extreme that data seldom reach.
+    pub(super) fn likely_terminal(&self) -> Option<Attribute<'m>> {
+        let extreme = |value: &Attribute<'m>| {
+            value.as_float().is_some_and(f64::is_infinite)
+                || matches!(value.as_integer(), Some(i64::MIN | i64::MAX))
+        };
+        self.terminal.filter(|terminal| !extreme(terminal))
+    }
+}
+
+impl<'m> Graph<'m> {
+    /// The value of a fold that any one term settles.
+    pub(super) fn settled(&self, fold: &Fold<'m>) -> Option<Attribute<'m>> {
+        fold.monoid.terminal.filter(|&terminal| !fold.counts && self.uniform(fold.body) == Some(terminal))
+    }
+
+    /// How much of a row a pull reads.
+    pub(super) fn reads(&self, fold: &Fold<'m>) -> Reads {
+        match self.kind(self.pattern_source(fold.body)) {
+            Kind::Stored { axes, .. } if fold.counts && axes.len() == 2 => Reads::Length,
+            _ if self.settled(fold).is_some() => Reads::FirstTerm,
+            _ => Reads::All,
+        }
+    }
+
+    /// The node whose pattern this one only passes on.
+    fn pattern_source(&self, id: Id) -> Id {
+        if let Kind::Apply { input, .. } = *self.kind(id) { self.pattern_source(input) } else { id }
+    }
+
+    /// Whether a fold to a vector can scatter, which would need a nested product by its columns.
+    pub(super) fn can_push(&self, fold: &Fold<'m>) -> bool {
+        !self.leaves(&[fold.body]).into_iter().any(|leaf| matches!(self.kind(leaf), Kind::Fold(_)))
+    }
+
+    /// The stored vector of a product that reads its values.
+    fn multiplied_vector(&self, fold: &Fold<'m>) -> Option<Id> {
+        let Kind::Intersect { a, b, function } = self.kind(fold.body) else { return None };
+        let is_vector = |id| matches!(self.kind(id), Kind::Stored { axes, .. } if *axes == [fold.axis]);
+        let mut sides = [(0, *a, *b), (1, *b, *a)].into_iter();
+        let alone = |vector, other| !self.leaves(&[other]).contains(&vector);
+        sides
+            .find(|&(index, side, other)| is_vector(side) && function.reads(index) && alone(side, other))
+            .map(|(_, side, _)| side)
+    }
+}
+
+impl<'m> Kernel<'_, 'm> {
+    /// The vector that a pull can read as a plain array.
+    pub(super) fn dense(&self, fold: &Fold<'m>) -> Option<Dense> {
+        let vector = self.graph.multiplied_vector(fold)?;
+        let identity = fold
+            .monoid
+            .identity
+            .constant()
+            .filter(|identity| identity.ty() == Some(self.graph.nodes[vector.0].element));
+        Some(Dense {
+            vector: self.vector(vector),
+            padding: identity.filter(|_| fold.drop_identity).and_then(constant_word),
+        })
+    }
+
+    /// Emits the part that scatters a fold to a vector. Gives its number, and whether it can be split.
+    pub(super) fn push_part(&self, fold: &Fold<'m>) -> (usize, bool) {
+        let mut splits = false;
+        let part = self.part(&format!("push{}", fold.number), |point| {
+            point.taken = Some((fold.number, Direction::Scatter));
+            let touched = point.b.variable(point.b.index(0));
+            point.each(point.candidates(), fold.axis, |point, _| {
+                point.along(&[fold.body], OUTER, |point| {
+                    let mut list = point.drive(&self.covers.entries(fold.body), OUTER, false);
+                    splits = list.driver.is_some();
+                    if splits {
+                        list = point.window(
+                            list,
+                            OUTER,
+                            [Slot::Low, Slot::High].map(|slot| point.part.index(slot)),
+                        );
+                    }
+                    point.each(list, OUTER, |point, _| {
+                        point.where_present(fold.body, |point| point.scatter(fold, OUTER, touched))
+                    });
+                });
+            });
+            vec![touched.get(point.b)]
+        });
+        (part, splits)
+    }
+}
+
+/// A sum that is being gathered.
+#[derive(Clone, Copy)]
+pub(super) struct Sum<'m> {
+    identity: Value<'m>,
+    found: Variable<'m>,
+    total: Variable<'m>,
+}
+
+/// Whether to branch on each term's presence.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Terms {
+    Branching,
+    /// Absent terms are added as the identity, which is faster when presence is hard to predict.
+    Straight,
+}
+
+impl<'m> Point<'_, 'm> {
+    /// Whether a fold has an entry here, and its value.
+    pub(super) fn fold_entry(&mut self, id: Id, fold: &Fold<'m>) -> [Value<'m>; 2] {
+        let b = self.b;
+        let identity = self.call(&fold.monoid.identity, &[]);
+        let sum = Sum { identity, found: b.variable(b.bool(false)), total: b.variable(identity) };
+        let gather = |point: &mut Self| {
+            match fold.product {
+                Some(product) => point.dot(fold, product, sum),
+                None => point.pull(fold, sum),
+            }
+            []
+        };
+        let look_up = |point: &mut Self| {
+            let position = point.position(fold.product.map_or(OUTER, |product| product.columns));
+            let found =
+                point.is_marked(point.part.bytes(Slot::Fold(fold.number, FoldField::Marks)), position);
+            let total = match point.graph.settled(fold) {
+                Some(value) => point.b.constant(value),
+                None => point.load(point.totals(fold, identity), position, identity.ty()),
+            };
+            sum.found.set(point.b, found);
+            sum.total
+                .set(point.b, if fold.drop_identity { point.choose(found, total, identity) } else { total });
+            []
+        };
+        match self.kernel.directions(id, fold) {
+            [Direction::Gather] => gather(&mut self.clone()),
+            [Direction::Scatter] => look_up(&mut self.clone()),
+            _ => self.branch(self.scatters(id, fold), look_up, gather),
+        };
+        let total = sum.total.get(b);
+        let present =
+            if fold.drop_identity { b.compare(Compare::Ne, total, identity) } else { sum.found.get(b) };
+        let Some(transform) = &fold.transform else { return [present, total] };
+        let absent = b.number(self.graph.nodes[id.0].element, 0);
+        [present, self.branch(present, |point| [point.call(transform, &[total])], |_| [absent])[0]]
+    }
+
+    /// Whether a fold was scattered.
+    pub(super) fn scatters(&self, id: Id, fold: &Fold<'m>) -> Value<'m> {
+        match self.kernel.directions(id, fold) {
+            [only] => self.b.bool(*only == Direction::Scatter),
+            _ => self.part.flag(Slot::Fold(fold.number, FoldField::Scatters)),
+        }
+    }
+
+    fn totals(&self, fold: &Fold<'m>, like: Value<'m>) -> Value<'m> {
+        self.part.values(Slot::Fold(fold.number, FoldField::Totals), like.ty())
+    }
+
+    fn pull(&mut self, fold: &Fold<'m>, sum: Sum<'m>) {
+        if self.graph.can_push(fold) {
+            self.taken = Some((fold.number, Direction::Gather));
+        }
+        let cover = self.kernel.covers.entries(fold.body);
+        self.along(&[fold.body], fold.axis, |point| {
+            let b = point.b;
+            if point.graph.reads(fold) == Reads::Length {
+                let row = point.row(point.graph.pattern_source(fold.body)).expect("the row is open");
+                sum.found.set(b, b.compare(Compare::Ne, row.length(b), b.index(0)));
+                sum.total.set(b, b.convert(row.length(b), sum.identity.ty()));
+            } else if let Some(vector) = point.graph.multiplied_vector(fold) {
+                let dense = |point: &mut Self| {
+                    let values = point.part.values(
+                        Slot::Fold(fold.number, FoldField::Dense),
+                        point.graph.nodes[vector.0].element,
+                    );
+                    point.known[vector.0].access =
+                        Some(Access::Spread { axis: fold.axis, marks: None, values });
+                    point.gather(fold, &cover, sum, Terms::Branching)
+                };
+                let is_dense = point.part.flag(Slot::Fold(fold.number, FoldField::IsDense));
+                point.branch(is_dense, dense, |point| point.gather(fold, &cover, sum, Terms::Branching));
+            } else {
+                point.gather(fold, &cover, sum, Terms::Branching);
+            }
+        });
+    }
+
+    /// Emits the loop that adds a fold's terms, along its axis, driven by `cover`.
+    pub(super) fn gather(
+        &mut self,
+        fold: &Fold<'m>,
+        cover: &Cover<Id>,
+        sum: Sum<'m>,
+        terms: Terms,
+    ) -> [Value<'m>; 0] {
+        let (monoid, ty) = (&fold.monoid, sum.identity.ty());
+        let straight = terms == Terms::Straight
+            && monoid.commutative
+            && monoid.add.speculable
+            && monoid.likely_terminal().is_none()
+            && !self.graph.is_costly(fold.body)
+            && !ty.is_float()
+            && self.graph.nodes[fold.body.0].element == ty;
+        let list = self.drive(cover, fold.axis, !monoid.commutative);
+        self.each(list, fold.axis, |point, round| {
+            if straight && let Presence::If(present) = point.presence(fold.body) {
+                let b = point.b;
+                let term = b.select(present, point.value(fold.body), sum.identity);
+                sum.total.set(b, point.call(&monoid.add, &[sum.total.get(b), term]));
+                if !fold.drop_identity {
+                    sum.found.set(b, b.ori(sum.found.get(b), present));
+                }
+                return;
+            }
+            point.where_present(fold.body, |point| {
+                let b = point.b;
+                if !fold.drop_identity {
+                    sum.found.set(b, b.bool(true));
+                }
+                if let Some(value) = point.graph.settled(fold) {
+                    sum.total.set(b, b.constant(value));
+                    return round.stop(b);
+                }
+                let term = point.term(fold);
+                sum.total.set(b, point.call(&monoid.add, &[sum.total.get(b), term]));
+                point.stop_at_terminal(monoid, sum.total, round);
+            });
+        });
+        []
+    }
+
+    /// Ends a loop if its sum can no longer change.
+    pub(super) fn stop_at_terminal(&self, monoid: &Monoid<'m>, total: Variable<'m>, round: Round<'m>) {
+        if let Some(terminal) = monoid.likely_terminal() {
+            self.b.when(self.b.compare(Compare::Eq, total.get(self.b), self.b.constant(terminal)), |b| {
+                round.stop(b)
+            });
+        }
+    }
+
+    fn term(&mut self, fold: &Fold<'m>) -> Value<'m> {
+        if fold.counts || !fold.monoid.add.reads(1) {
+            self.b.number(fold.monoid.add.block.argument(1).ty(), 1)
+        } else {
+            self.value(fold.body)
+        }
+    }
+
+    /// Adds the term at this point into a fold's workspace, without a branch on whether it is the first.
+    pub(super) fn scatter(&mut self, fold: &Fold<'m>, axis: Axis, touched: Variable<'m>) {
+        let (b, position) = (self.b, self.position(axis));
+        let marks = self.part.bytes(Slot::Fold(fold.number, FoldField::Marks));
+        let mark = b.load(marks, position);
+        let is_first = b.compare(Compare::Eq, mark, b.number(mark.ty(), 0));
+        b.store(marks, position, b.number(mark.ty(), 1));
+        b.store(self.part.coordinates(Slot::Fold(fold.number, FoldField::Touched)), touched.get(b), position);
+        touched.set(b, b.addi(touched.get(b), b.convert(is_first, b.index_type())));
+        if self.graph.settled(fold).is_none() {
+            let (identity, term) = (self.call(&fold.monoid.identity, &[]), self.term(fold));
+            let totals = self.totals(fold, identity);
+            let total = self.choose(is_first, identity, self.load(totals, position, identity.ty()));
+            self.store(totals, position, self.call(&fold.monoid.add, &[total, term]));
+        }
+    }
+}

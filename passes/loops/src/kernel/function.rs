@@ -1,0 +1,63 @@
+//! Scalar regions, which are inlined wherever a kernel applies them.
+
+use blastoff_abi::plan::Axis;
+use blastoff_ir::{Attribute, Block, Op, Value};
+
+/// A region of a formula.
+#[derive(Clone, Debug)]
+pub(super) struct Function<'m> {
+    pub(super) block: Block<'m>,
+    /// The values from outside that it uses.
+    pub(super) captures: Vec<Value<'m>>,
+    /// The axes whose positions follow its values among its arguments. `None` is position 0.
+    pub(super) positions: Vec<Option<Axis>>,
+    /// Whether it is short, and harmless to run on any values.
+    pub(super) speculable: bool,
+    /// Whether it may call the runtime.
+    pub(super) calls_out: bool,
+}
+
+impl<'m> Function<'m> {
+    pub(super) fn new(block: Block<'m>, positions: Vec<Option<Axis>>) -> Self {
+        let owner = block.parent().expect("a formula's region belongs to it");
+        let (mut captures, mut speculable, mut calls) = (Vec::new(), true, false);
+        for op in block.ops() {
+            op.walk(&mut |op| {
+                speculable &= is_speculable(op);
+                calls |= calls_out(op);
+                for operand in op.operands().filter(|operand| !operand.is_within(owner)) {
+                    captures.extend((!captures.contains(&operand)).then_some(operand));
+                }
+            });
+        }
+        Self { block, captures, positions, speculable, calls_out: calls }
+    }
+
+    /// Whether it looks at one of its arguments.
+    pub(super) fn reads(&self, argument: usize) -> bool {
+        argument < self.block.argument_count() && !self.block.argument(argument).is_unused()
+    }
+
+    /// Whether it looks at any argument after so many values.
+    pub(super) fn reads_positions(&self, values: usize) -> bool {
+        (values..self.block.argument_count()).any(|argument| self.reads(argument))
+    }
+
+    /// The constant that it always gives.
+    pub(super) fn constant(&self) -> Option<Attribute<'m>> {
+        self.block.terminator().operand(0).constant().filter(|_| !self.calls_out)
+    }
+}
+
+/// Arithmetic never traps, not even division by zero.
+fn is_speculable(op: Op<'_>) -> bool {
+    matches!(
+        op.name().split_once('.'),
+        Some(("arith" | "math", _) | ("scf", "if" | "yield") | ("graphblas", "yield"))
+    )
+}
+
+/// Whether an op within a region may enter the runtime or have effects, and so must stay on one thread.
+pub(super) fn calls_out(op: Op<'_>) -> bool {
+    !matches!(op.name().split_once('.'), Some(("arith" | "math" | "scf", _) | ("graphblas", "yield")))
+}

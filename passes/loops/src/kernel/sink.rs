@@ -1,0 +1,243 @@
+//! The main part of a kernel: its outer loops, and what becomes of the entries that they find.
+
+use blastoff_abi::plan::{Axis, Cover, Output, OutputField, Slot, Stored, Target};
+use blastoff_ir::{Compare, Value, Variable};
+
+use super::graph::{Id, Kind, OUTER, Results, Total};
+use super::part::Kernel;
+use super::point::{Point, Presence};
+use super::walk::Round;
+use crate::runtime::constant_word;
+
+impl<'m> Kernel<'_, 'm> {
+    /// Emits part 0, and plans its loops and its output.
+    pub(super) fn emit_results(&self) {
+        let (output, cover, ordered) = match self.graph.results {
+            Results::Tensor { root, target } => {
+                self.part("main", |point| match (self.graph.inner, target) {
+                    (Some(axis), _) => point.store_rows(root, axis),
+                    (None, Some(_)) => point.update_vector(root),
+                    (None, None) => point.store_vector(root),
+                });
+                let (stored, cover) = self.stored(root, target);
+                (Output::Tensor(stored), cover, false)
+            }
+            Results::Numbers(ref totals) => {
+                self.part("main", |point| point.reduce(totals));
+                let ordered = totals.iter().any(Total::is_ordered);
+                let join = totals
+                    .iter()
+                    .all(Total::can_be_split)
+                    .then(|| self.part("join", |point| point.join(totals)));
+                (Output::Numbers { count: totals.len(), join }, self.covers.any(self.graph.roots()), ordered)
+            }
+        };
+        let nest = self.nest(&cover, OUTER, self.graph.inner, ordered, None);
+        let mut plan = self.plan.borrow_mut();
+        (plan.output, plan.nest) = (output, nest);
+    }
+
+    /// How a resulting tensor is stored, and the positions that must be visited for it.
+    fn stored(&self, root: Id, target: Option<Value<'m>>) -> (Stored, Cover<Id>) {
+        let graph = &self.graph;
+        let pointwise = graph.nodes.iter().all(|node| match &node.kind {
+            Kind::Stored { axes, .. } => axes.len() == 2,
+            Kind::Fold(_) => false,
+            Kind::Combine { inputs, function, .. } => !function.reads_positions(inputs.len()),
+            kind => kind.function().is_none_or(|function| !function.reads_positions(kind.operands().len())),
+        });
+        let uniform = graph.uniform(root).and_then(constant_word);
+        let stored = Stored { uniform, copies: None, target: None, keeps_symmetry: pointwise };
+        let Some(target) = target else {
+            let copies = self.copied(root).map(|tensor| self.argument(tensor));
+            return (Stored { copies, ..stored }, self.covers.entries(root));
+        };
+        // A target that the result does not copy is simply overwritten everywhere.
+        let changes = self.covers.changes(graph, root, target);
+        let read_as = changes.as_ref().and_then(|changes| changes.read_as).and_then(constant_word);
+        let target = Some(Target { argument: self.argument(target), read_as });
+        (Stored { target, ..stored }, changes.map_or(Cover::All, |changes| changes.cover))
+    }
+
+    /// The stored tensor whose values a node passes on.
+    fn copied(&self, id: Id) -> Option<Value<'m>> {
+        if let Kind::Stored { tensor, .. } = self.graph.kind(self.graph.value_source(id)) {
+            Some(*tensor)
+        } else {
+            None
+        }
+    }
+}
+
+impl Total<'_> {
+    fn is_ordered(&self) -> bool {
+        self.monoid.as_ref().is_some_and(|monoid| !monoid.commutative)
+    }
+
+    /// Whether the sum of one stretch can be taken in as an entry by the sum of another.
+    fn can_be_split(&self) -> bool {
+        self.monoid.as_ref().is_none_or(|monoid| {
+            let block = monoid.add.block;
+            monoid.commutative && monoid.add.reads(1) && block.argument(0).ty() == block.argument(1).ty()
+        })
+    }
+}
+
+impl<'m> Point<'_, 'm> {
+    /// Emits the outer loop.
+    fn each_candidate(&self, body: impl FnOnce(&mut Self, Round<'m>)) {
+        self.each(self.candidates(), OUTER, |point, round| {
+            // A fold that is needed anyway is computed first, where all its users can see it.
+            for (id, _) in self.graph.folds().filter(|(_, fold)| fold.product.is_none()) {
+                let users = self.graph.nodes.iter().filter(|node| node.kind.operands().contains(&id)).count();
+                if users > 1 && *self.kernel.covers.demand(id) == Cover::All {
+                    point.presence(id);
+                }
+            }
+            body(point, round);
+        });
+    }
+
+    fn store_vector(&mut self, root: Id) -> Vec<Value<'m>> {
+        let count = self.b.variable(self.b.index(0));
+        self.each_candidate(|point, _| {
+            point.where_possible(root, |point, presence| {
+                let (b, position) = (point.b, point.position(OUTER));
+                let byte = b.convert(point.test(presence, true), b.integer_type(8));
+                b.store(point.part.bytes(Slot::Output(OutputField::Present)), position, byte);
+                point.store_value(root, position);
+                point.append(position, presence, count);
+            });
+        });
+        vec![count.get(self.b); 2]
+    }
+
+    /// ```text
+    /// old byte    present   absent
+    /// 0           1, listed 0
+    /// 1 or 2      1         2
+    /// ```
+    fn update_vector(&mut self, root: Id) -> Vec<Value<'m>> {
+        let [listed, growth] = [(); 2].map(|()| self.b.variable(self.b.index(0)));
+        self.each_candidate(|point, _| {
+            let (b, position) = (point.b, point.position(OUTER));
+            let presence = point.presence(root);
+            let (present, bytes) =
+                (point.test(presence, true), point.part.bytes(Slot::Output(OutputField::Present)));
+            let (old, byte) = (b.load(bytes, position), |value| b.number(b.integer_type(8), value));
+            let unlisted = b.compare(Compare::Eq, old, byte(0));
+            point.store_value(root, position);
+            b.store(bytes, position, b.select(present, byte(1), b.select(unlisted, byte(0), byte(2))));
+            point.append(position, Presence::If(b.andi(present, unlisted)), listed);
+            let [now, before] =
+                [present, b.compare(Compare::Eq, old, byte(1))].map(|flag| b.convert(flag, b.index_type()));
+            growth.set(b, b.addi(growth.get(b), b.subi(now, before)));
+        });
+        vec![listed.get(self.b), growth.get(self.b)]
+    }
+
+    /// Appends rows to buffers, and returns early for the runtime to enlarge them if a row might not fit.
+    fn store_rows(&mut self, root: Id, axis: Axis) -> Vec<Value<'m>> {
+        let (b, output) = (self.b, |field| self.part.index(Slot::Output(field)));
+        let (capacity, used) = (output(OutputField::Capacity), b.variable(output(OutputField::Used)));
+        let (stopped, wanted) = (b.variable(self.part.index(Slot::Last)), b.variable(b.index(0)));
+        self.each_candidate(|point, round| {
+            point.along(&[root], axis, |point| {
+                let list = point.drive(&point.kernel.covers.entries(root), axis, true);
+                let (start, room) = (used.get(point.b), point.b.subi(list.end, list.begin));
+                let fill = |point: &mut Self| {
+                    point.each(list, axis, |point, _| {
+                        point.where_possible(root, |point, presence| {
+                            point.store_value(root, used.get(point.b));
+                            point.append(point.position(axis), presence, used);
+                        });
+                    });
+                    let b = point.b;
+                    b.store(
+                        point.part.places(Slot::Output(OutputField::Lengths)),
+                        round.place,
+                        b.subi(used.get(b), start),
+                    );
+                    []
+                };
+                let give_up = |point: &mut Self| {
+                    stopped.set(point.b, round.place);
+                    wanted.set(point.b, room);
+                    round.stop(point.b);
+                    []
+                };
+                point.branch(
+                    point.b.compare(Compare::Le, point.b.addi(start, room), capacity),
+                    fill,
+                    give_up,
+                );
+            });
+        });
+        vec![stopped.get(b), used.get(b), wanted.get(b)]
+    }
+
+    fn store_value(&mut self, root: Id, mut place: Value<'m>) {
+        if self.graph.uniform(root).is_none() {
+            if self.kernel.copied(root).is_some() {
+                place = self.b.andi(place, self.part.index(Slot::Output(OutputField::ValueMask)));
+            }
+            let value = self.value(root);
+            self.store(self.part.values(Slot::Output(OutputField::Values), value.ty()), place, value);
+        }
+    }
+
+    /// Writes a coordinate at the end of the output, and keeps it if it is present.
+    fn append(&self, coordinate: Value<'m>, presence: Presence<'m>, count: Variable<'m>) {
+        let b = self.b;
+        b.store(self.part.coordinates(Slot::Output(OutputField::Coordinates)), count.get(b), coordinate);
+        self.count(presence, count);
+    }
+
+    fn count(&self, presence: Presence<'m>, count: Variable<'m>) {
+        let b = self.b;
+        count.set(b, b.addi(count.get(b), b.convert(self.test(presence, true), b.index_type())));
+    }
+
+    fn identity(&self, total: &Total<'m>) -> Value<'m> {
+        total.monoid.as_ref().map_or_else(|| self.b.index(0), |monoid| self.call(&monoid.identity, &[]))
+    }
+
+    fn reduce(&mut self, totals: &[Total<'m>]) -> Vec<Value<'m>> {
+        let sums: Vec<_> = totals.iter().map(|total| self.b.variable(self.identity(total))).collect();
+        let take_in =
+            |point: &mut Self| totals.iter().zip(&sums).for_each(|(total, &sum)| point.take_in(total, sum));
+        self.each_candidate(|point, round| {
+            match point.graph.inner {
+                None => take_in(point),
+                Some(axis) => point.along(&point.graph.roots(), axis, |point| {
+                    let cover = point.kernel.covers.any(point.graph.roots());
+                    let list = point.drive(&cover, axis, totals.iter().any(Total::is_ordered));
+                    point.each(list, axis, |point, _| take_in(point));
+                }),
+            }
+            if let [Total { monoid: Some(monoid), .. }] = totals {
+                point.stop_at_terminal(monoid, sums[0], round);
+            }
+        });
+        sums.iter().map(|sum| sum.get(self.b)).collect()
+    }
+
+    fn take_in(&mut self, total: &Total<'m>, sum: Variable<'m>) {
+        let Some(monoid) = &total.monoid else {
+            return self.where_possible(total.input, |point, presence| point.count(presence, sum));
+        };
+        self.where_present(total.input, |point| {
+            let term = if monoid.add.reads(1) { point.value(total.input) } else { sum.get(point.b) };
+            sum.set(point.b, point.call(&monoid.add, &[sum.get(point.b), term]));
+        });
+    }
+
+    fn join(&mut self, totals: &[Total<'m>]) -> Vec<Value<'m>> {
+        let joined = (0..).zip(totals).map(|(index, total)| {
+            let ty = self.identity(total).ty();
+            let [a, b] = [index, totals.len() + index].map(|place| self.part.slot(Slot::Partial(place), ty));
+            total.monoid.as_ref().map_or_else(|| self.b.addi(a, b), |monoid| self.call(&monoid.add, &[a, b]))
+        });
+        joined.collect()
+    }
+}

@@ -1,0 +1,348 @@
+//! Loops over an axis: what drives them, and the cursors that follow along.
+//!
+//! However many operands a formula has, its body is emitted once, in one loop over a list of positions. The
+//! list is a row of one operand, the shorter side of an intersection, a merge of the sides of a union, or
+//! simply every position. The other operands are probed.
+
+use blastoff_abi::plan::{Axis, Cover, MatrixField, Slot, VectorField};
+use blastoff_ir::{Builder, Compare, Type, Value, Variable};
+
+use super::graph::{Id, Kind};
+use super::point::{Access, Point, Presence};
+
+/// A cursor steps over this many entries itself, and calls a search to go further.
+const STRIDE: i64 = 8;
+
+/// One row of a stored matrix, with a cursor that only moves forward.
+#[derive(Clone, Copy)]
+pub(super) struct Row<'m> {
+    matrix: usize,
+    axis: Axis,
+    number: Value<'m>,
+    begin: Value<'m>,
+    end: Value<'m>,
+    cursor: Variable<'m>,
+}
+
+impl<'m> Row<'m> {
+    pub(super) fn length(self, b: Builder<'m>) -> Value<'m> {
+        b.subi(self.end, self.begin)
+    }
+
+    fn columns(self, point: &Point<'_, 'm>) -> Value<'m> {
+        point.part.coordinates(Slot::Matrix(self.matrix, MatrixField::Columns))
+    }
+
+    /// The array of values, read as `element`, and where in it the entry at `place` has its value.
+    pub(super) fn value_place(
+        self,
+        point: &Point<'_, 'm>,
+        place: Value<'m>,
+        element: Type<'m>,
+    ) -> (Value<'m>, Value<'m>) {
+        let (b, field) = (point.b, |field| Slot::Matrix(self.matrix, field));
+        let by_entry = b.andi(place, point.part.index(field(MatrixField::EntryMask)));
+        let by_row = b.andi(self.number, point.part.index(field(MatrixField::RowMask)));
+        (point.part.values(field(MatrixField::Values), element), b.addi(by_entry, by_row))
+    }
+}
+
+/// The positions that a loop visits: those at the places from `begin` up to `end` of an array.
+#[derive(Clone, Copy)]
+pub(super) struct List<'m> {
+    array: Value<'m>,
+    pub(super) begin: Value<'m>,
+    pub(super) end: Value<'m>,
+    /// Whether the array is read. If not, each place is its own position.
+    listed: Option<Value<'m>>,
+    /// The matrix whose row this is.
+    pub(super) driver: Option<Id>,
+}
+
+/// One round of a loop.
+#[derive(Clone, Copy)]
+pub(super) struct Round<'m> {
+    /// The place of this round's position in the list.
+    pub(super) place: Value<'m>,
+    next: Variable<'m>,
+    end: Value<'m>,
+}
+
+impl<'m> Round<'m> {
+    /// Makes this round the last.
+    pub(super) fn stop(self, b: Builder<'m>) {
+        self.next.set(b, self.end);
+    }
+}
+
+impl<'m> Point<'_, 'm> {
+    /// The positions that the runtime has given this part to visit.
+    pub(super) fn candidates(&self) -> List<'m> {
+        let (begin, end) = (self.part.index(Slot::First), self.part.index(Slot::Last));
+        let listed = Some(self.part.flag(Slot::Listed));
+        List { array: self.part.coordinates(Slot::Candidates), begin, end, listed, driver: None }
+    }
+
+    /// Emits a loop.
+    pub(super) fn each(&self, list: List<'m>, axis: Axis, body: impl FnOnce(&mut Self, Round<'m>)) {
+        let next = self.b.variable(list.begin);
+        self.b.while_loop(
+            &[],
+            |b, _| b.compare(Compare::Lt, next.get(b), list.end),
+            |b, _| {
+                let (mut point, place) = (self.nested(b), next.get(b));
+                next.set(b, b.addi(place, b.index(1)));
+                point.positions[axis] = Some(match list.listed {
+                    None => b.load(list.array, place),
+                    Some(listed) => {
+                        point.branch(listed, |point| [point.b.load(list.array, place)], |_| [place])[0]
+                    }
+                });
+                if let Some(driver) = list.driver {
+                    point.known[driver.0].presence = Some(Presence::Certain);
+                    point.known[driver.0].place = Some(place);
+                }
+                body(&mut point, Round { place, next, end: list.end });
+                Vec::new()
+            },
+        );
+    }
+
+    /// Makes ready to walk these nodes along an axis, emits `walk`, and clears up after it.
+    pub(super) fn along<T>(&self, roots: &[Id], axis: Axis, walk: impl FnOnce(&mut Self) -> T) -> T {
+        let mut point = self.clone();
+        let leaves = self.graph.leaves(roots);
+        for &id in &leaves {
+            match self.graph.kind(id) {
+                Kind::Stored { .. } if self.known[id.0].access.is_some() => {}
+                Kind::Stored { axes, .. } if axes.len() == 2 => point.open_row(id, axis),
+                Kind::Fold(fold) if fold.product.is_some() => point.open_product(id, fold),
+                _ => {}
+            }
+            // What the loop does not change is read before it.
+            if !point.varies(id, axis) {
+                point.presence(id);
+                point.value(id);
+            }
+        }
+        let result = walk(&mut point);
+        for (id, fold) in
+            self.graph.folds().filter(|(id, fold)| fold.product.is_some() && leaves.contains(id))
+        {
+            point.close_product(id, fold);
+        }
+        result
+    }
+
+    fn varies(&self, leaf: Id, axis: Axis) -> bool {
+        match self.graph.kind(leaf) {
+            Kind::Stored { axes, .. } => axes.contains(&axis),
+            Kind::Fold(fold) => fold.product.is_some(),
+            _ => false,
+        }
+    }
+
+    fn open_row(&mut self, id: Id, axis: Axis) {
+        let (matrix, fixed) = self.kernel.matrix(id, axis, self.taken);
+        let (b, number) = (self.b, self.position(fixed));
+        let [begin, end] = [MatrixField::Starts, MatrixField::Ends]
+            .map(|field| b.load(self.part.places(Slot::Matrix(matrix, field)), number));
+        self.known[id.0].access =
+            Some(Access::Row(Row { matrix, axis, number, begin, end, cursor: b.variable(begin) }));
+    }
+
+    /// The open row of a stored matrix.
+    pub(super) fn row(&self, id: Id) -> Option<Row<'m>> {
+        if let Some(Access::Row(row)) = self.known[id.0].access { Some(row) } else { None }
+    }
+
+    /// Moves a row's cursor up to this position, and gives whether it has an entry here.
+    pub(super) fn probe(&mut self, id: Id, row: Row<'m>) -> Value<'m> {
+        let (b, columns, wanted) = (self.b, row.columns(self), self.position(row.axis));
+        // The element after a row's last can always be read.
+        let holds = |b: Builder<'m>, place, how| {
+            b.andi(b.compare(Compare::Lt, place, row.end), b.compare(how, b.load(columns, place), wanted))
+        };
+        b.when(holds(b, row.cursor.get(b), Compare::Lt), |b| {
+            let far = b.minui(b.addi(row.cursor.get(b), b.index(STRIDE)), row.end);
+            b.when(holds(b, far, Compare::Lt), |b| {
+                row.cursor.set(b, self.nested(b).seek(columns, far, row.end, wanted))
+            });
+            b.while_loop(
+                &[],
+                |b, _| holds(b, row.cursor.get(b), Compare::Lt),
+                |b, _| {
+                    row.cursor.set(b, b.addi(row.cursor.get(b), b.index(1)));
+                    Vec::new()
+                },
+            );
+        });
+        let place = row.cursor.get(b);
+        self.known[id.0].place = Some(place);
+        holds(b, place, Compare::Eq)
+    }
+
+    /// The first place from `begin` whose coordinate is at least `wanted`, or `end`.
+    fn seek(&self, array: Value<'m>, begin: Value<'m>, end: Value<'m>, wanted: Value<'m>) -> Value<'m> {
+        self.kernel
+            .runtime
+            .call_helper(self.b, "seek", &[array, begin, end, wanted], Some(begin.ty()))
+            .result(0)
+    }
+
+    /// The stretch of a stored row from position `low` up to `high`.
+    pub(super) fn window(&self, list: List<'m>, axis: Axis, [low, high]: [Value<'m>; 2]) -> List<'m> {
+        let b = self.b;
+        let from = |limit, needed, otherwise| {
+            self.branch(
+                needed,
+                |point| [point.seek(list.array, list.begin, list.end, limit)],
+                |_| [otherwise],
+            )[0]
+        };
+        let begin = from(low, b.compare(Compare::Gt, low, b.index(0)), list.begin);
+        let end = from(high, b.compare(Compare::Lt, high, self.part.index(Slot::Extent(axis))), list.end);
+        List { begin, end, ..list }
+    }
+
+    /// A list that includes a cover, within [`along`](Self::along). It ascends if `ordered`, and also if a
+    /// cursor has to follow it.
+    pub(super) fn drive(&mut self, cover: &Cover<Id>, axis: Axis, ordered: bool) -> List<'m> {
+        let b = self.b;
+        let cover = self.pruned(cover, axis);
+        let sides = if let Cover::Both(sides) = &cover { sides.clone() } else { vec![cover.clone()] };
+        let (gates, walked): (Vec<_>, Vec<_>) = sides.into_iter().partition(|side| self.is_gate(side, axis));
+        if let [Cover::Of(id)] = walked[..]
+            && let Some(row) = self.row(id)
+        {
+            let closed = gates.iter().map(|gate| b.compare(Compare::Eq, self.length(gate, axis), b.index(0)));
+            let end = closed
+                .collect::<Vec<_>>()
+                .into_iter()
+                .fold(row.end, |end, closed| b.select(closed, row.begin, end));
+            return List { array: row.columns(self), begin: row.begin, end, listed: None, driver: Some(id) };
+        }
+        let followed = self.graph.ids().any(|id| self.row(id).is_some_and(|row| row.axis == axis));
+        let [array, begin, end] = self.list(&cover, axis, ordered || followed);
+        let extent = self.part.index(Slot::Extent(axis));
+        let listed = b.compare(Compare::Lt, b.subi(end, begin), extent);
+        let (begin, end) = (b.select(listed, begin, b.index(0)), b.select(listed, end, extent));
+        List { array, begin, end, listed: Some(listed), driver: None }
+    }
+
+    /// Whether a cover holds either all of the axis or none of it.
+    fn is_gate(&self, cover: &Cover<Id>, axis: Axis) -> bool {
+        match cover {
+            Cover::Nothing | Cover::All => true,
+            Cover::Of(id) | Cover::Outside(id) => !self.varies(*id, axis),
+            Cover::Both(sides) | Cover::Either(sides) => sides.iter().all(|side| self.is_gate(side, axis)),
+        }
+    }
+
+    /// A cover without the sides that are better probed than walked: complements, and whatever stands
+    /// beside a stored row and is not one.
+    fn pruned(&self, cover: &Cover<Id>, axis: Axis) -> Cover<Id> {
+        let is_row = |id: &Id| self.varies(*id, axis) && self.row(*id).is_some();
+        match cover {
+            Cover::Outside(id) if self.varies(*id, axis) => Cover::All,
+            Cover::Either(sides) => Cover::either(sides.iter().map(|side| self.pruned(side, axis))),
+            Cover::Both(sides) => {
+                let walkable = |side: &&Cover<Id>| {
+                    !cover.is_bounded_by(&is_row) || side.is_bounded_by(&is_row) || self.is_gate(side, axis)
+                };
+                Cover::both(sides.iter().filter(walkable).map(|side| self.pruned(side, axis)))
+            }
+            other => other.clone(),
+        }
+    }
+
+    /// At least as many positions as [`list`](Self::list) would give.
+    fn length(&mut self, cover: &Cover<Id>, axis: Axis) -> Value<'m> {
+        let (b, extent) = (self.b, self.part.index(Slot::Extent(axis)));
+        match cover {
+            Cover::Nothing => b.index(0),
+            Cover::All => extent,
+            Cover::Of(id) | Cover::Outside(id) if !self.varies(*id, axis) => {
+                let presence = self.presence(*id);
+                b.select(self.test(presence, matches!(cover, Cover::Of(_))), extent, b.index(0))
+            }
+            Cover::Outside(_) => extent,
+            Cover::Of(id) => match (self.known[id.0].access, self.graph.kind(*id)) {
+                (Some(Access::Row(row)), _) => row.length(b),
+                (Some(Access::Product { touched }), Kind::Fold(fold)) => {
+                    b.select(self.scatters(*id, fold), touched.get(b), extent)
+                }
+                (Some(_), _) => extent,
+                (None, _) => self.part.index(self.vector_slots(*id)(VectorField::Count)),
+            },
+            Cover::Both(sides) => {
+                sides.iter().fold(extent, |least, side| b.minui(least, self.length(side, axis)))
+            }
+            Cover::Either(sides) => b.minui(
+                extent,
+                sides.iter().fold(b.index(0), |sum, side| b.addi(sum, self.length(side, axis))),
+            ),
+        }
+    }
+
+    /// An array and a range of places in it. A range as long as the axis stands for all positions.
+    fn list(&mut self, cover: &Cover<Id>, axis: Axis, ordered: bool) -> [Value<'m>; 3] {
+        let b = self.b;
+        let unlisted = |point: &mut Self| {
+            [point.part.coordinates(Slot::Candidates), point.b.index(0), point.length(cover, axis)]
+        };
+        match cover {
+            _ if self.is_gate(cover, axis) => unlisted(self),
+            Cover::Of(id) => match (self.known[id.0].access, self.graph.kind(*id)) {
+                (Some(Access::Row(row)), _) => [row.columns(self), row.begin, row.end],
+                (Some(Access::Product { touched }), Kind::Fold(fold)) => {
+                    [self.touched(fold, touched, ordered), b.index(0), self.length(cover, axis)]
+                }
+                (Some(_), _) => unlisted(self),
+                (None, _) => [
+                    self.part.coordinates(self.vector_slots(*id)(VectorField::Sorted)),
+                    b.index(0),
+                    self.length(cover, axis),
+                ],
+            },
+            Cover::Both(sides) => {
+                let (first, rest) = (&sides[0], Cover::both(sides[1..].iter().cloned()));
+                let shorter = b.compare(Compare::Le, self.length(first, axis), self.length(&rest, axis));
+                self.branch(
+                    shorter,
+                    |point| point.list(first, axis, ordered),
+                    |point| point.list(&rest, axis, ordered),
+                )
+            }
+            Cover::Either(sides) => {
+                let (first, rest) = (&sides[0], Cover::either(sides[1..].iter().cloned()));
+                let sparse =
+                    b.compare(Compare::Lt, self.length(cover, axis), self.part.index(Slot::Extent(axis)));
+                let merge = |point: &mut Self| {
+                    let sides = [first, &rest].map(|side| point.list(side, axis, true));
+                    point.merged(sides, axis)
+                };
+                self.branch(sparse, merge, unlisted)
+            }
+            _ => unlisted(self),
+        }
+    }
+
+    fn merged(&self, [left, right]: [[Value<'m>; 3]; 2], axis: Axis) -> [Value<'m>; 3] {
+        let is_empty = |point: &Self, list: [Value<'m>; 3]| point.b.compare(Compare::Eq, list[1], list[2]);
+        let merge = |point: &mut Self| {
+            let (b, buffer) = (point.b, point.part.coordinates(Slot::Merge(point.kernel.merge_buffer(axis))));
+            let arguments: Vec<_> = left.into_iter().chain(right).chain([buffer]).collect();
+            [
+                buffer,
+                b.index(0),
+                point.kernel.runtime.call_helper(b, "merge", &arguments, Some(b.index_type())).result(0),
+            ]
+        };
+        self.branch(
+            is_empty(self, left),
+            |_| right,
+            |point| point.branch(is_empty(point, right), |_| left, merge),
+        )
+    }
+}
