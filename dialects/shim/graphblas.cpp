@@ -9,6 +9,15 @@
 #define GET_OP_CLASSES
 #include "graphblas-op-decls.inc"
 
+// One version of the original gives `update` a result, and the other none. Only its name tells them apart.
+static mlir::ParseResult parseIndexIfNamed(mlir::OpAsmParser &parser, mlir::Type &type) {
+  if (parser.getNumResults() > 0)
+    type = parser.getBuilder().getIndexType();
+  return mlir::success();
+}
+
+static void printIndexIfNamed(mlir::OpAsmPrinter &, mlir::Operation *, mlir::Type) {}
+
 #include "graphblas-dialect-defs.inc"
 #include "graphblas-enum-defs.inc"
 #define GET_TYPEDEF_CLASSES

@@ -1,11 +1,13 @@
 //! A typed view of the formula ops of `Formulas.td`, and builders for them.
 
 mod build;
+mod regions;
 mod role;
 
 use blastoff_ir::{Attribute, Block, Op, Value};
 
 pub use self::build::{BuildFormulas, Monoid, Semiring};
+pub use self::regions::check_regions;
 pub use self::role::Role;
 use crate::types::rank;
 

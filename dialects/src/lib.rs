@@ -1,8 +1,11 @@
 //! The `blastoff` and `graphblas` MLIR dialects: their ODS in `td/`, and typed views, builders and
 //! verifiers here.
 
+pub mod blastoff;
 pub mod formula;
 pub mod intrinsics;
+pub mod operators;
+pub mod storage;
 pub mod types;
 mod verify;
 

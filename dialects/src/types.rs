@@ -16,15 +16,14 @@ pub enum Layout {
 impl Layout {
     /// The layout of a type, if it is a sparse vector or matrix, whatever its bit widths.
     pub fn of(ty: Type<'_>) -> Option<Self> {
-        use mlir_sys::{
-            MlirSparseTensorLevelFormat_MLIR_SPARSE_TENSOR_LEVEL_COMPRESSED as COMPRESSED,
-            MlirSparseTensorLevelFormat_MLIR_SPARSE_TENSOR_LEVEL_DENSE as DENSE,
-        };
-        let encoding = ty.encoding()?.to_raw();
-        // SAFETY: the attribute is live, its kind is tested first, and each level is below its rank.
+        // A level's type is its format, and bits for properties that these must not have.
+        const DENSE: u64 = mlir_sys::MlirSparseTensorLevelFormat_MLIR_SPARSE_TENSOR_LEVEL_DENSE as u64;
+        const COMPRESSED: u64 =
+            mlir_sys::MlirSparseTensorLevelFormat_MLIR_SPARSE_TENSOR_LEVEL_COMPRESSED as u64;
+        let encoding = sparse_encoding(ty)?;
+        // SAFETY: the attribute is a live sparse encoding, and each level is below its rank.
         unsafe {
-            mlir_sys::mlirAttributeIsASparseTensorEncodingAttr(encoding).then_some(())?;
-            let level = |level| mlir_sys::mlirSparseTensorEncodingAttrGetLvlFmt(encoding, level);
+            let level = |level| mlir_sys::mlirSparseTensorEncodingAttrGetLvlType(encoding, level);
             let order = mlir_sys::mlirSparseTensorEncodingAttrGetDimToLvl(encoding);
             let in_order = order.ptr.is_null() || mlir_sys::mlirAffineMapIsIdentity(order);
             match mlir_sys::mlirSparseTensorEncodingGetLvlRank(encoding) {
@@ -64,6 +63,28 @@ impl Layout {
     }
 }
 
+fn sparse_encoding(ty: Type<'_>) -> Option<mlir_sys::MlirAttribute> {
+    let encoding = ty.encoding()?.to_raw();
+    // SAFETY: the attribute is live.
+    unsafe { mlir_sys::mlirAttributeIsASparseTensorEncodingAttr(encoding) }.then_some(encoding)
+}
+
+/// Whether this is a tensor type with any sparse encoding.
+pub fn is_sparse(ty: Type<'_>) -> bool {
+    sparse_encoding(ty).is_some()
+}
+
+/// The bits of the positions and of the coordinates of a sparse tensor type.
+pub(crate) fn bit_widths(ty: Type<'_>) -> (u32, u32) {
+    // SAFETY: the attribute is a live sparse encoding.
+    let widths = |encoding| unsafe {
+        let positions = mlir_sys::mlirSparseTensorEncodingAttrGetPosWidth(encoding);
+        [positions, mlir_sys::mlirSparseTensorEncodingAttrGetCrdWidth(encoding)]
+    };
+    // A width of 0 is that of `index`.
+    sparse_encoding(ty).map_or([0; 2], widths).map(|bits| if bits == 0 { 64 } else { bits as u32 }).into()
+}
+
 /// The rank of a tensor type, or 0 for any other type.
 pub fn rank(ty: Type<'_>) -> usize {
     ty.shape().map_or(0, |shape| shape.len())
@@ -84,7 +105,13 @@ pub fn cell_type(module: &Module) -> Type<'_> {
     module.ty("!graphblas.cell")
 }
 
+/// `!graphblas.reference`.
+pub fn reference_type(module: &Module) -> Type<'_> {
+    module.ty("!graphblas.reference")
+}
+
 /// Whether values of this type are kept by the runtime, and so have an owner who releases them.
 pub fn is_owned<'m>(module: &'m Module, ty: Type<'m>) -> bool {
-    !ty.is_number() && (ty.encoding().is_some() || ty == indices_type(module) || ty == cell_type(module))
+    let is_handle = || [indices_type, cell_type, reference_type].iter().any(|handle| ty == handle(module));
+    !ty.is_number() && (ty.encoding().is_some() || is_handle())
 }

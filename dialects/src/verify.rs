@@ -3,6 +3,10 @@
 //! ODS has checked an op's counts of operands, results and regions and its attributes by then, but not yet
 //! the ops within its regions.
 
+mod formulas;
+mod named;
+mod shape;
+
 use std::ffi::CString;
 use std::panic::catch_unwind;
 
@@ -13,7 +17,7 @@ use mlir_sys::MlirOperation;
 pub(crate) type Verdict = Result<(), String>;
 
 /// One verifier for each family of ops. Each accepts the ops that are not its own.
-const VERIFIERS: &[fn(Op<'_>) -> Verdict] = &[crate::blastoff::verify];
+const VERIFIERS: &[fn(Op<'_>) -> Verdict] = &[crate::blastoff::verify, formulas::verify, named::verify, crate::storage::verify];
 
 #[unsafe(no_mangle)]
 extern "C" fn blastoffVerify(raw: MlirOperation) -> bool {

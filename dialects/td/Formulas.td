@@ -6,6 +6,9 @@
 //   terminal       A sum that has reached this value keeps it.
 //   uniform        Every entry of the result has this value.
 
+#ifndef GRAPHBLAS_FORMULAS
+#define GRAPHBLAS_FORMULAS
+
 include "Base.td"
 
 // The original's `update` changes tensors in place, so no op that reads a tensor may be merged with its
@@ -50,10 +53,25 @@ def GraphBLAS_TransposeOp : GraphBLAS_Formula<"transpose"> {
   let assemblyFormat = "$input attr-dict `:` type($input) `to` type($output)";
 }
 
-def GraphBLAS_ApplyGenericOp : GraphBLAS_Formula<"apply_generic"> {
+// An op that is a formula, unless `in_place` makes it change its operand.
+class GraphBLAS_MapOp<string mnemonic>
+    : GraphBLAS_Op<mnemonic, [DeclareOpInterfaceMethods<MemoryEffectsOpInterface>]> {
+  let extraClassDefinition = [{
+    ::llvm::LogicalResult $cppClass::verify() { return ::verifyInRust(getOperation()); }
+    void $cppClass::getEffects(::llvm::SmallVectorImpl<::mlir::MemoryEffects::EffectInstance> &effects) {
+      effects.emplace_back(::mlir::MemoryEffects::Read::get());
+      effects.emplace_back(::mlir::MemoryEffects::Allocate::get());
+      if (getInPlace())
+        effects.emplace_back(::mlir::MemoryEffects::Write::get());
+    }
+  }];
+}
+
+def GraphBLAS_ApplyGenericOp : GraphBLAS_MapOp<"apply_generic"> {
   let summary = "Maps each stored entry through a region";
   let description = [{
-    The `transform_out` region takes `(x)` or `(x, row, column)`. The pattern does not change.
+    The `transform_out` region takes `(x)` or `(x, row, column)`. The pattern does not change. With
+    `in_place` the input itself changes, and is the result.
   }];
   let arguments = (ins GraphBLAS_Tensor:$input, DefaultValuedOptionalAttr<BoolAttr, "false">:$in_place);
   let results = (outs GraphBLAS_Tensor:$output);
@@ -128,8 +146,8 @@ def GraphBLAS_CombineOp : GraphBLAS_Formula<"combine", [AttrSizedOperandSegments
   let regions = (region VariadicRegion<SizedRegion<1>>:$extensions);
   let assemblyFormat = [{
     `(` $inputs `)` `else` `(` $defaults `)` `[` $sizes `]` `background` $background
-    (`everywhere` $everywhere^)? attr-dict `:` `(` type($inputs) `)` `,` `(` type($defaults) `)` `,`
-    type($background) `to` type($output) $extensions
+    (`everywhere` $everywhere^)? attr-dict `:` `(` (`)`) : (type($inputs)^ `)`)? `,`
+    `(` (`)`) : (type($defaults)^ `)`)? `,` type($background) `to` type($output) $extensions
   }];
 }
 
@@ -261,3 +279,5 @@ def GraphBLAS_ReleaseOp : GraphBLAS_Op<"release"> {
   let arguments = (ins AnyType:$input);
   let assemblyFormat = "$input attr-dict `:` type($input)";
 }
+
+#endif

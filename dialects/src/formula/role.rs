@@ -53,3 +53,19 @@ impl Role {
         self.region(b, &arguments, |b, arguments| b.inline(region, arguments, &mut Default::default())[0])
     }
 }
+
+impl std::fmt::Display for Role {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::TransformOut => "transform_out",
+            Self::SelectOut => "select_out",
+            Self::AddIdentity => "add_identity",
+            Self::Add => "add",
+            Self::Mult => "mult",
+            Self::AggIdentity => "agg_identity",
+            Self::Agg => "agg",
+            Self::Accumulate => "accumulate",
+            Self::Result => "result",
+        })
+    }
+}

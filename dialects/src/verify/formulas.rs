@@ -1,0 +1,166 @@
+//! Verifies the ops of `Formulas.td`.
+//!
+//! The original's ops follow its rules, unless they are `checked` or fused. Then only their ranks and
+//! regions must fit, since layouts mean nothing to a kernel and a region may ignore a value.
+
+use blastoff_ir::{Op, Value};
+
+use super::Verdict;
+use super::shape::{self, Sparse, require};
+use crate::formula::{Role, check_regions};
+use crate::types::{is_sparse, rank};
+
+/// The ops that may stand in a `fused`.
+const FORMULAS: &[&str] = &[
+    "transpose",
+    "apply_generic",
+    "select_generic",
+    "select_mask",
+    "union_generic",
+    "intersect_generic",
+    "combine",
+    "fill",
+    "broadcast",
+    "matrix_multiply_generic",
+    "reduce_to_vector_generic",
+    "reduce_to_scalar_generic",
+    "num_vals",
+];
+
+pub(super) fn verify(op: Op<'_>) -> Verdict {
+    let name = short_name(op);
+    let least = match name {
+        "matrix_multiply_reduce_to_scalar_generic" => 4,
+        "matrix_multiply_generic" => 3,
+        "reduce_to_vector_generic" | "reduce_to_scalar_generic" => 2,
+        _ => name.ends_with("_generic").into(),
+    };
+    require!(op.region_count() >= least, "has too few regions: it needs {least}, not {}", op.region_count())?;
+    match name {
+        "fused" => fused(op),
+        "once" => yields_results(op),
+        "dup" => {
+            let ty = op.operand(0).ty();
+            let is_handle = || ty.to_string().starts_with("!graphblas.");
+            let is_tensor = is_sparse(ty) && matches!(rank(ty), 1 | 2);
+            require!(is_tensor || is_handle(), "needs a sparse tensor of rank 1 or 2, not {ty}")
+        }
+        _ if !FORMULAS.contains(&name) => Ok(()),
+        "combine" | "fill" | "broadcast" => loosely(op, name),
+        _ if op.flag("checked") || op.parent().map(short_name) == Some("fused") => loosely(op, name),
+        _ => strictly(op, name),
+    }
+}
+
+/// The name of an op of this dialect without its prefix, and nothing for any other op.
+fn short_name(op: Op<'_>) -> &str {
+    op.name().strip_prefix("graphblas.").unwrap_or_default()
+}
+
+fn strictly(op: Op<'_>, name: &str) -> Verdict {
+    match name {
+        "transpose" => {
+            let (input, result) = (Sparse::of_rank(2, "input", op.operand(0))?, Sparse::result(op)?);
+            result.has_shape(&[input.shape[1], input.shape[0]])?;
+            result.has_element(input.element())?;
+            result.has_widths_of(&input)
+        }
+        "apply_generic" | "select_generic" => shape::mapping(op, &Sparse::input(op)?),
+        "select_mask" => {
+            let input = Sparse::input(op)?;
+            Sparse::any("mask", op.operand(1))?.is_arranged_as(&input)?;
+            Sparse::result(op)?.has_type_of(&input)
+        }
+        "union_generic" => Sparse::result(op)?.has_type_of(&shape::twins(op)?),
+        "intersect_generic" => Sparse::result(op)?.is_arranged_as(&shape::twins(op)?),
+        "matrix_multiply_generic" => shape::product(op),
+        "reduce_to_vector_generic" => shape::reduction(op),
+        _ => Sparse::input(op).map(drop),
+    }
+}
+
+fn loosely<'m>(op: Op<'m>, name: &str) -> Verdict {
+    let tensors = op.operands().filter(|operand| !operand.ty().is_number());
+    let tensors = tensors.map(|tensor| Sparse::any("operand", tensor)).collect::<Result<Vec<_>, _>>()?;
+    let has_rank = |wanted, value| Sparse::of_rank(wanted, "result", value);
+    let all_like = |tensors: &[Sparse<'m>], result: Sparse<'m>| {
+        tensors.iter().try_for_each(|tensor| tensor.has_rank_of(&result))
+    };
+    let sized = |sizes: Vec<Value<'m>>| {
+        let result = Sparse::result(op)?;
+        require!(sizes.len() == result.rank(), "needs a size for each dimension of its result")
+            .map(|()| result)
+    };
+    match name {
+        "num_vals" | "reduce_to_scalar_generic" => {}
+        "fill" => sized(op.segment(1))?.has_element(op.operand(0).ty())?,
+        "combine" => {
+            require!(op.segment(1).len() == tensors.len(), "needs a default for each input")?;
+            all_like(&tensors, sized(op.segment(2))?)?;
+        }
+        "transpose" => all_like(&tensors, has_rank(2, op.result(0))?)?,
+        "broadcast" => {
+            shape::axis(op)?;
+            let input = Sparse::of_rank(1, "input", op.operand(0))?;
+            has_rank(2, op.result(0))?.has_element(input.element())?;
+        }
+        "reduce_to_vector_generic" => {
+            shape::axis(op)?;
+            Sparse::of_rank(2, "input", op.operand(0))?;
+            all_like(&tensors[1..], has_rank(1, op.result(0))?)?;
+        }
+        "matrix_multiply_generic" => match tensors[0].rank() + tensors[1].rank() - 2 {
+            0 => require!(
+                tensors.len() == 2 && op.result(0).ty().is_number(),
+                "gives a number for two vectors"
+            )?,
+            rank => all_like(&tensors[2..], has_rank(rank, op.result(0))?)?,
+        },
+        _ => all_like(&tensors, Sparse::result(op)?)?,
+    }
+    check_regions(op)
+}
+
+/// Whether the one region takes no arguments, and yields values of the types of the results.
+fn yields_results(op: Op<'_>) -> Verdict {
+    let body = op.body(0);
+    require!(body.argument_count() == 0, "takes a region without arguments")?;
+    require!(Role::Result.is_of(body), "needs its region to end in `graphblas.yield result`")?;
+    let fits = body.terminator().operands().map(Value::ty).eq(op.results().map(Value::ty));
+    require!(fits, "needs its region to yield the types of its results")
+}
+
+/// The ops within have not been verified yet, so this reads no operand that may be missing.
+fn fused<'m>(op: Op<'m>) -> Verdict {
+    yields_results(op)?;
+    let (body, end) = (op.body(0), op.body(0).terminator());
+    let inside = |value: Value<'m>| value.definition().filter(|inner| inner.block() == body);
+    let is_stored_matrix = |value: Value<'m>| {
+        let mut views = std::iter::successors(inside(value), |view| inside(view.operands().next()?));
+        views.by_ref().take(body.ops().count()).all(|view| short_name(view) == "transpose")
+    };
+    for formula in body.ops().take_while(|&inner| inner != end) {
+        let name = short_name(formula);
+        require!(FORMULAS.contains(&name) && !formula.flag("in_place"), "cannot hold '{}'", formula.name())?;
+        let operands: Vec<_> = formula.operands().collect();
+        let are_stored = match (name, &operands[..]) {
+            ("broadcast", &[vector, ..]) => inside(vector).is_none(),
+            ("matrix_multiply_generic", &[a, b, ..]) => match (rank(a.ty()), rank(b.ty())) {
+                (1, 1) => return Err("cannot hold a product of two vectors".to_owned()),
+                (1, _) => inside(a).is_none(),
+                (_, 1) => inside(b).is_none(),
+                _ => is_stored_matrix(a) && is_stored_matrix(b),
+            },
+            _ => true,
+        };
+        require!(are_stored, "needs an operand of '{}' to be stored, but computes it", formula.name())?;
+        let mut numbers = formula.results().filter(|result| result.ty().is_number());
+        let is_only_yielded = numbers.all(|number| number.uses().iter().all(|used| used.op == end));
+        require!(is_only_yielded, "cannot use a number that it computes, but to yield it")?;
+    }
+    require!(end.operands().all(|value| inside(value).is_some()), "can yield only what it computes")?;
+    let tensors = end.operands().filter(|value| !value.ty().is_number()).count();
+    require!(matches!((tensors, op.result_count()), (1, 1) | (0, 1..)), "gives one tensor, or numbers")?;
+    let fits = op.operands().all(|target| tensors == 1 && rank(target.ty()) == rank(op.result(0).ty()));
+    require!(fits, "can update only a tensor of its result's rank")
+}
