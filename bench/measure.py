@@ -100,7 +100,14 @@ def run(command: list[str], threads: int, timeout: int, samples: Samples) -> Non
     environment = os.environ | {"OMP_NUM_THREADS": str(threads)}
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
         start = time.perf_counter()
-        child = subprocess.Popen(command, cwd=ROOT, env=environment, stdout=output, stderr=errors, preexec_fn=confine)
+        child = subprocess.Popen(
+            command,
+            cwd=ROOT,
+            env=environment,
+            stdout=output,
+            stderr=errors,
+            preexec_fn=confine,  # noqa: PLW1509 (this process has no threads)
+        )
         _, status, usage = os.wait4(child.pid, 0)
         elapsed = time.perf_counter() - start
         child.returncode = os.waitstatus_to_exitcode(status)

@@ -14,17 +14,15 @@ Answer = Sequence[float]
 
 def timed(kernel: Callable[[], T]) -> T:
     """Runs `kernel` a few times, printing how long each took, and gives the last result."""
-    spent = 0.0
-    for run in range(1, RUNS + 1):
+    times: list[float] = []
+    while True:
         start = time.perf_counter()
         result = kernel()
-        seconds = time.perf_counter() - start
-        print("seconds", seconds)
-        spent += seconds
-        if run == RUNS or spent > PATIENCE:
-            break
-        del result
-    return result
+        times.append(time.perf_counter() - start)
+        print("seconds", times[-1])
+        if len(times) == RUNS or sum(times) > PATIENCE:
+            return result
+        del result  # It must not add to the next run's memory.
 
 
 def main(programs: Mapping[str, Callable[[str], Answer]]) -> None:

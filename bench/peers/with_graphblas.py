@@ -6,19 +6,22 @@ structure, stored by rows. The graphs are undirected, so `A` stands for its tran
 
 import graphblas as gb
 import numpy as np
-from graphblas import Matrix, Vector, binary, monoid, select, semiring, unary
+import scipy.io
+from graphblas import Matrix, Vector, binary, monoid, select, semiring
 
 from bench.peers import Answer, main, timed
 
 
 def pattern(path: str) -> Matrix:
-    """Where the edges of a file are."""
-    return unary.one[bool](gb.io.mmread(path)).new().wait()
+    """Where the edges of a file are. Going by way of SciPy's rows takes half the memory of `gb.io.mmread`."""
+    rows = scipy.io.mmread(path).tocsr()
+    return Matrix.from_csr(rows.indptr, rows.indices, True, ncols=rows.shape[1]).wait()
 
 
 def weighted(path: str) -> Matrix:
     """The weights of a file, as floats."""
-    return gb.io.mmread(path).dup(float).wait()
+    rows = scipy.io.mmread(path).tocsr()
+    return Matrix.from_csr(rows.indptr, rows.indices, rows.data, float, ncols=rows.shape[1]).wait()
 
 
 def total(values: Vector | Matrix) -> float:
@@ -119,7 +122,7 @@ def components(path: str) -> Answer:
             parent = following
 
     label = timed(labels).to_dense()
-    return np.count_nonzero(label == np.arange(n)), label.sum()
+    return (label == np.arange(n)).sum(), label.sum()
 
 
 def square(path: str) -> Answer:
@@ -150,11 +153,13 @@ def cores(path: str) -> Answer:
     def peel() -> Vector:
         degree, core = graph.reduce_rowwise(gb.agg.count).new(), Vector(int, graph.nrows)
         while degree.nvals:
-            k = degree.reduce(monoid.min).value
+            k = degree.reduce(monoid.min).new()
             while (peeled := select.valuele(degree, k).new()).nvals:
                 core(peeled.S) << k
-                degree(~peeled.S, replace=True) << degree
-                degree(degree.S, binary.minus) << semiring.plus_pair[int](peeled @ graph)
+                degree << select.valuegt(degree, k)
+                # Not masked by `degree`: SuiteSparse 9.4 can hang in a masked product of one multiplication.
+                lost = semiring.plus_pair[int](peeled @ graph).new()
+                degree(binary.minus) << binary.first(lost & degree)
         return core.wait()
 
     return [total(timed(peel))]
