@@ -13,7 +13,7 @@ import pytest
 import scipy.io
 import scipy.sparse
 from numpy.testing import assert_allclose, assert_array_equal
-from tools import ROOT, Array, error, matrix, output
+from running import ROOT, Array, error, matrix, output
 
 
 def weighted(graph: nx.Graph, *extra: tuple[int, int], lone: int = 0) -> nx.DiGraph:
@@ -185,11 +185,11 @@ def test_spanning_forest(case: Case) -> None:
     assert forest.size("weight") == nx.minimum_spanning_tree(either_way).size("weight")
 
 
-@pytest.mark.parametrize(
-    "function",
-    "pageRank hits betweenness closeness triangles clustering coreNumbers weakComponents strongComponents "
-    "labelPropagation maximalIndependentSet minimumSpanningForest allPairsShortestPaths jaccard".split(),
-)
+OF_A_GRAPH_ALONE = """pageRank hits betweenness closeness triangles clustering jaccard coreNumbers weakComponents
+    strongComponents labelPropagation maximalIndependentSet minimumSpanningForest allPairsShortestPaths"""
+
+
+@pytest.mark.parametrize("function", OF_A_GRAPH_ALONE.split())
 def test_a_graph_may_have_no_vertices(function: str) -> None:
     assert evaluate(f"|{function}([])|[0]") == "0\n"
 

@@ -1,0 +1,70 @@
+"""Files through the real tools: what SciPy writes is read, and what is written SciPy and spreadsheets read."""
+
+import csv
+import gzip
+import resource
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+import scipy.io
+import scipy.sparse
+from numpy.testing import assert_array_equal
+from running import BIN, error, matrix, output
+
+
+@pytest.mark.parametrize("layout", [np.array, scipy.sparse.coo_array])
+@pytest.mark.parametrize(("symmetry", "sign"), [("general", 0), ("symmetric", 1), ("skew-symmetric", -1)])
+@pytest.mark.parametrize("element", [float, int])
+def test_matrix_market_goes_both_ways(tmp_path: Path, layout: type, symmetry: str, sign: int, element: type) -> None:
+    half = (scipy.sparse.random_array((9, 9), density=0.3, rng=1).toarray() * 100).astype(element)
+    wanted = half + sign * half.T
+    scipy.io.mmwrite(tmp_path / "in.mtx", layout(wanted), symmetry=symmetry)
+    program = "A = read(arg(0)); printM(A); write(arg(1), A .- 1);"
+    assert_array_equal(matrix(output("-e", program, tmp_path / "in.mtx", tmp_path / "out.mtx")), wanted)
+    assert_array_equal(scipy.io.mmread(tmp_path / "out.mtx").toarray(), wanted - 1)
+
+
+@pytest.mark.parametrize("semiring", ["arithmetic", "minplus", "maxplus", "maxmin"])
+@pytest.mark.parametrize("suffix", ["mtx", "csv", "tsv"])
+def test_a_matrix_comes_back_under_its_semiring(tmp_path: Path, semiring: str, suffix: str) -> None:
+    program = f"#{semiring}; write(arg(0), [0, inf; -inf, 0.1]); printM(read(arg(0)));"
+    assert output("-e", program, tmp_path / f"g.{suffix}") == "0 inf\n-inf 0.1\n"
+
+
+def test_a_large_file_is_read_alike_on_any_number_of_threads(tmp_path: Path) -> None:
+    edges = np.random.default_rng(1).integers(1, 5000, size=(400_000, 3))
+    np.savetxt(tmp_path / "g.txt", edges, fmt="%d")
+    program = "A = read(arg(0)); printM(range(|A|[0])^T * A * One(|A|[0] : 1));"
+    for threads in (1, 3):
+        assert output("--threads", threads, "-e", program, tmp_path / "g.txt") == f"{edges[:, 0] @ edges[:, 2]}\n"
+
+
+def test_standard_input_serves_both_names_and_edges() -> None:
+    program = "names = vertices('-'); print(names); printM(read('-', names));"
+    assert output("-e", program, stdin=gzip.compress(b"30 4 2.5\n")) == "4\n30\n0 0\n2.5 0\n"
+
+
+def test_names_reach_a_spreadsheet_as_text(tmp_path: Path) -> None:
+    output("-e", r"""write(arg(0), [1; 0], "=2+2\na, \"b\"\n");""", tmp_path / "r.csv")
+    with (tmp_path / "r.csv").open() as file:
+        assert list(csv.reader(file)) == [["vertex", "value"], ["'=2+2", "1"], ['a, "b"', "0"]]
+
+
+def test_a_fault_names_the_file_and_its_line(tmp_path: Path) -> None:
+    (tmp_path / "g.txt").write_text("0 1 0.5\n1 0 heavy\n")
+    assert "g.txt, line 2: the weight `heavy` is not a number" in error("-e", "read(arg(0));", tmp_path / "g.txt")
+
+
+def test_a_write_that_runs_out_of_room_leaves_the_old_file(tmp_path: Path) -> None:
+    path = tmp_path / "g.mtx"
+    path.write_text("old")
+    done = subprocess.run(
+        [BIN / "blastoff-jit", "run", "-e", "write(arg(0), One(300));", path],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (10_000, 10_000)),
+        capture_output=True,
+        check=False,
+    )
+    assert (done.returncode, path.read_text(), list(tmp_path.iterdir())) == (1, "old", [path])
+    assert b"g.mtx: File too large" in done.stderr
