@@ -41,6 +41,8 @@ enum Body {
     Plain(fn(&Module) -> Result<(), Diagnostic>),
     WithOptions(fn(&Module, &Options) -> Result<(), Diagnostic>),
     Upstream(fn() -> melior::pass::Pass),
+    /// All of the pipeline.
+    Pipeline,
 }
 
 impl Pass {
@@ -55,6 +57,7 @@ impl Pass {
             Body::Plain(run) => run(module).map_err(|error| vec![error]),
             Body::WithOptions(run) => run(module, options).map_err(|error| vec![error]),
             Body::Upstream(create) => module.run_upstream(create()),
+            Body::Pipeline => pipeline(Level::Loops, *options).try_for_each(|pass| pass.run(module, options)),
         }?;
         module.sweep();
         if !options.verify_each {

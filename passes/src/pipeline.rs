@@ -10,7 +10,7 @@ pub enum Level {
     Blastoff,
     /// Sparse tensors as values, and one op for each operation on them.
     Graphblas,
-    /// Formulas grouped into kernels, and each tensor with an owner.
+    /// The same, with the formulas grouped into kernels.
     Fused,
     /// Loops over arrays, and calls of the runtime.
     Loops,
@@ -23,7 +23,12 @@ enum When {
 }
 
 /// Each pass, with the level that it works towards.
-const PIPELINE: &[(Level, When, &str)] = &[];
+const PIPELINE: &[(Level, When, &str)] = &[
+    (Level::Fused, Always, "graphblas-simplify"),
+    (Level::Fused, Always, "graphblas-outline"),
+    (Level::Loops, Always, "graphblas-ownership"),
+    (Level::Loops, Always, "graphblas-to-loops"),
+];
 
 /// The passes that bring any module to `level`, in order.
 pub fn pipeline(level: Level, options: Options) -> impl Iterator<Item = &'static Pass> {

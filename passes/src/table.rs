@@ -1,8 +1,9 @@
 //! Every pass that has a name.
 
+use blastoff_optimise as optimise;
 use melior::pass::transform;
 
-use crate::Body::{Plain, Upstream, WithOptions};
+use crate::Body::{Pipeline, Plain, Upstream};
 use crate::{Body, Pass};
 
 const fn pass(name: &'static str, summary: &'static str, body: Body) -> Pass {
@@ -11,6 +12,12 @@ const fn pass(name: &'static str, summary: &'static str, body: Body) -> Pass {
 
 /// All passes: ours in the order of the pipeline, and then MLIR's own.
 pub const PASSES: &[Pass] = &[
+    pass("graphblas-simplify", "Fold constants, share equal work and drop what is unused", Plain(optimise::simplify)),
+    pass("graphblas-outline", "Make a kernel of each formula that is in none", Plain(optimise::outline)),
+    pass("graphblas-ownership", "Free each tensor after its last use, or reuse it", Plain(optimise::ownership)),
+    pass("graphblas-to-loops", "Generate the loops of kernels, and calls of the runtime", Plain(blastoff_loops::run)),
+    pass("graphblas-lower", "The whole pipeline, down to loops", Pipeline),
+    pass("graphblas-linalg-lower", "The same, by the name of the original's other lowering", Pipeline),
     pass("canonicalize", "MLIR's folding and canonical forms", Upstream(transform::create_canonicalizer)),
     pass("cse", "MLIR's elimination of common subexpressions", Upstream(transform::create_cse)),
     pass(
