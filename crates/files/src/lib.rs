@@ -25,6 +25,7 @@ mod error;
 mod limits;
 mod market;
 mod names;
+mod numeral;
 mod scan;
 mod spreadsheet;
 #[cfg(test)]

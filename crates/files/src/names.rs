@@ -1,12 +1,12 @@
 //! Vertex names: a table from text to position, and the order that `vertices` promises.
 
-use std::borrow::Cow;
 use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::error::{Fault, quoted};
+use crate::numeral::Numeral;
 
 /// Distinct names, numbered from 0 in the order in which they were added.
 #[derive(Default)]
@@ -120,7 +120,8 @@ impl Names {
         let numerals = lines(&self.text).map(|name| Some((Numeral::parse(name)?, name)));
         let Some(mut numerals) = numerals.collect::<Option<Vec<_>>>() else { return self.text };
         numerals.sort_by(|(a, _), (b, _)| a.compare(b));
-        numerals.dedup_by(|(a, _), (b, _)| a.compare(b).is_eq());
+        // `7` and `007` are one vertex, but `1.1` and `1.10` may well be two sections.
+        numerals.dedup_by(|(a, _), (b, _)| a.is_whole() && a.compare(b).is_eq());
         numerals.iter().flat_map(|(_, name)| name.iter().chain(b"\n")).copied().collect()
     }
 }
@@ -131,62 +132,4 @@ pub(crate) fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
         let line = line.strip_suffix(b"\n").unwrap_or(line);
         line.strip_suffix(b"\r").unwrap_or(line)
     })
-}
-
-/// An id that is a number. It is kept as digits, because ids of 20 digits are in use and must not be rounded.
-pub(crate) struct Numeral<'a> {
-    negative: bool,
-    /// The digits before the point without leading zeros, and those after it without trailing zeros.
-    whole: Cow<'a, [u8]>,
-    fraction: Cow<'a, [u8]>,
-}
-
-impl<'a> Numeral<'a> {
-    /// Reads `12`, `-3`, `4.0` or `5e+00`. Unsigned exponents are left to names such as `2E4`.
-    pub(crate) fn parse(text: &'a [u8]) -> Option<Self> {
-        Self::parse_decimal(text).or_else(|| {
-            let exponent = text.iter().position(|byte| b"eE".contains(byte))?;
-            text.get(exponent + 1).filter(|sign| b"+-".contains(sign))?;
-            let spelled_out = fast_float2::parse::<f64, _>(text).ok()?.to_string();
-            let Numeral { negative, whole, fraction } = Numeral::parse_decimal(spelled_out.as_bytes())?;
-            Some(Self { negative, whole: whole.into_owned().into(), fraction: fraction.into_owned().into() })
-        })
-    }
-
-    fn parse_decimal(text: &'a [u8]) -> Option<Self> {
-        let digits = text.strip_prefix(b"-").or(text.strip_prefix(b"+")).unwrap_or(text);
-        let mut parts = digits.splitn(2, |&byte| byte == b'.');
-        let (mut whole, mut fraction) = (parts.next()?, parts.next().unwrap_or_default());
-        if whole.is_empty() || !whole.iter().chain(fraction).all(u8::is_ascii_digit) {
-            return None;
-        }
-        while let [b'0', rest @ ..] = whole {
-            whole = rest;
-        }
-        while let [rest @ .., b'0'] = fraction {
-            fraction = rest;
-        }
-        let negative = text[0] == b'-' && !(whole.is_empty() && fraction.is_empty());
-        Some(Self { negative, whole: whole.into(), fraction: fraction.into() })
-    }
-
-    /// The value, if it is whole, not negative, and within 64 bits.
-    pub(crate) fn position(&self) -> Option<u64> {
-        let append = |value: u64, digit: &u8| value.checked_mul(10)?.checked_add((digit - b'0').into());
-        self.whole.iter().try_fold(0, append).filter(|_| !self.negative && self.fraction.is_empty())
-    }
-
-    /// Bytes that are the same for all spellings of the number.
-    pub(crate) fn plain(&self) -> Vec<u8> {
-        [if self.negative { b"-" } else { b"+" }, &*self.whole, b".", &*self.fraction].concat()
-    }
-
-    fn compare(&self, other: &Self) -> std::cmp::Ordering {
-        let magnitudes = (self.whole.len(), &self.whole, &self.fraction).cmp(&(
-            other.whole.len(),
-            &other.whole,
-            &other.fraction,
-        ));
-        other.negative.cmp(&self.negative).then(if self.negative { magnitudes.reverse() } else { magnitudes })
-    }
 }

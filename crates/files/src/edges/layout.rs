@@ -8,7 +8,7 @@ use super::header::{Columns, is_header, is_qualifier};
 use super::record::{Field, Separator, is_comment_or_blank};
 use super::weight::Marks;
 use crate::error::Fault;
-use crate::names::Numeral;
+use crate::numeral::Numeral;
 use crate::scan::Scanner;
 use crate::text::Blocks;
 

@@ -12,7 +12,8 @@ use super::weight::Marks;
 use crate::entries::Chunk;
 use crate::error::{Fault, quoted};
 use crate::limits;
-use crate::names::{Key, Names, Numeral};
+use crate::names::{Key, Names};
+use crate::numeral::Numeral;
 use crate::scan::Scanner;
 use crate::text::{Block, Blocks};
 

@@ -7,7 +7,7 @@ use super::weight::Marks;
 use crate::entries::{Chunk, Coordinate, Entries, Symmetry};
 use crate::error::{Fault, quoted};
 use crate::limits;
-use crate::names::Numeral;
+use crate::numeral::Numeral;
 use crate::scan::Scanner;
 use crate::text::Blocks;
 

@@ -25,6 +25,14 @@ pub(super) trait Sink<'a> {
     fn edge(&mut self, ids: [Field<'a>; 2], weight: f64, line: u64) -> Result<(), Stop>;
 }
 
+/// A row that needs no care.
+struct PlainRow<Id> {
+    ids: [Id; 2],
+    weight: f64,
+    /// Whether the weight has a decimal point.
+    point: bool,
+}
+
 /// Parses the rows of one file.
 pub(super) struct Rows {
     pub(super) layout: Layout,
@@ -54,7 +62,8 @@ impl Rows {
         let (mut line, mut marks, mut fields) = (block.first_line, Marks::default(), Vec::new());
         while !scanner.rest.is_empty() {
             if in_plain_order
-                && let Some((ids, (weight, point))) = scanner.attempt(|ahead| self.plain_row::<S>(ahead))
+                && let Some(PlainRow { ids, weight, point }) =
+                    scanner.attempt(|ahead| self.plain_row::<S>(ahead))
             {
                 if point {
                     marks.saw_point(line);
@@ -83,7 +92,7 @@ impl Rows {
 
     /// Reads two ids, perhaps a weight, and further columns that hold no quotes.
     #[inline(always)]
-    fn plain_row<'a, S: Sink<'a>>(&self, scanner: &mut Scanner<'a>) -> Option<([S::Plain; 2], (f64, bool))> {
+    fn plain_row<'a, S: Sink<'a>>(&self, scanner: &mut Scanner<'a>) -> Option<PlainRow<S::Plain>> {
         let separator = self.layout.separator;
         if let Some(heading) = self.layout.header.first()
             && scanner.rest.first() == heading.first()
@@ -94,11 +103,11 @@ impl Rows {
         let source = S::scan(scanner, separator)?;
         separator.scan(scanner)?;
         let ids = [source, S::scan(scanner, separator)?];
-        let (mut weight, mut width) = ((1.0, false), 2);
+        let (mut weight, mut point, mut width) = (1.0, false, 2);
         while scanner.line_end().is_none() {
             separator.scan(scanner)?;
             if self.weight == Some(width) {
-                weight = scanner.number()?;
+                (weight, point) = scanner.number()?;
             } else {
                 let length =
                     scanner.rest.iter().position(|&byte| separator.ends_field(byte) || byte == b'"')?;
@@ -106,7 +115,7 @@ impl Rows {
             }
             width += 1;
         }
-        (width <= self.widest).then_some((ids, weight))
+        (width <= self.widest).then_some(PlainRow { ids, weight, point })
     }
 
     /// Whether the `fields` of the row `text` are an edge.

@@ -1,6 +1,7 @@
 //! Weights as people write them: `2.5`, `2,5`, `1,234.5`, `1 234,5`.
 
 use crate::error::{Fault, quoted};
+use crate::numeral::without_groups;
 
 /// The first line on which a file shows each way to mark decimals. One weight cannot always say whether its comma
 /// marks decimals or thousands, so the question is settled for the whole file at the end.
@@ -70,18 +71,6 @@ impl Marks {
 /// The value of `text` if `mark` is the decimal mark, and any other punctuation parts groups of three digits.
 fn localised(text: &str, mark: char) -> Option<f64> {
     let (whole, fraction) = text.split_once(mark).unwrap_or((text, ""));
-    let groups: Vec<&str> = whole.split(['.', ',', ' ', '\'', '’', '\u{a0}', '\u{202f}']).collect();
-    if let [first, rest @ ..] = &groups[..]
-        && !rest.is_empty()
-    {
-        let first = first.trim_start_matches(['-', '+']);
-        let leads = (1..=3).contains(&first.len()) && !first.starts_with('0');
-        if !leads
-            || !rest.iter().all(|group| group.len() == 3 && group.bytes().all(|byte| byte.is_ascii_digit()))
-        {
-            return None;
-        }
-    }
     let point = if text.contains(mark) { "." } else { "" };
-    [&groups.concat(), point, fraction].concat().parse().ok()
+    [&without_groups(whole)?, point, fraction].concat().parse().ok()
 }

@@ -92,6 +92,13 @@ fn numbers_are_listed_in_order_and_found_by_value() {
 }
 
 #[test]
+fn ids_may_have_separators_of_thousands() {
+    assert_eq!(outcome("7,\"1,300\"\n1\u{a0}301,7\n", &VALUES), "1302x1302 7>1300=1 1301>7=1");
+    assert_eq!(names_in("1.10 1.1\n"), "1.10\n1.1\n");
+    assert_eq!(names_in("10.100.200.100 1\n"), "10.100.200.100\n1\n");
+}
+
+#[test]
 fn given_names_fix_the_numbering() {
     let with = |names: &str| outcome("a b\nb c\n", &ReadOptions { names: Some(names.as_bytes()), ..VALUES });
     assert_eq!(with("c\nlone\nb\na"), "4x4 3>2=1 2>0=1");
