@@ -24,6 +24,7 @@ enum When {
 
 /// Each pass, with the level that it works towards.
 const PIPELINE: &[(Level, When, &str)] = &[
+    (Level::Graphblas, Always, "blastoff-to-graphblas"),
     (Level::Fused, Always, "graphblas-simplify"),
     (Level::Fused, Always, "graphblas-outline"),
     (Level::Loops, Always, "graphblas-ownership"),

@@ -12,6 +12,11 @@ const fn pass(name: &'static str, summary: &'static str, body: Body) -> Pass {
 
 /// All passes: ours in the order of the pipeline, and then MLIR's own.
 pub const PASSES: &[Pass] = &[
+    pass(
+        "blastoff-to-graphblas",
+        "Infer shapes and types, inline or specialise calls, and make tensors of matrices",
+        Plain(blastoff_from_blastoff::run),
+    ),
     pass("graphblas-simplify", "Fold constants, share equal work and drop what is unused", Plain(optimise::simplify)),
     pass("graphblas-outline", "Make a kernel of each formula that is in none", Plain(optimise::outline)),
     pass("graphblas-ownership", "Free each tensor after its last use, or reuse it", Plain(optimise::ownership)),

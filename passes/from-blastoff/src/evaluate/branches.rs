@@ -1,0 +1,195 @@
+//! Branches, and the statements that follow a jump.
+//!
+//! `scf` has no jumps, so `break`, `continue` and `return` only set the frame's status. Once that is in doubt,
+//! the statements up to the next possible jump go under one test of it. These guards follow one another rather
+//! than nest, so that a long function stays shallow.
+
+use std::collections::BTreeSet;
+
+use blastoff_ir::{Block, Op};
+
+use super::Evaluator;
+use super::frame::{Path, SCRATCH, SEMIRING, STATUS, Slot, Status};
+use super::layout::{Layout, Part};
+use super::liveness::Variables;
+use crate::emit::{Flow, Runs, Scope, Unreachable};
+use crate::matrix::Matrix;
+use crate::scalar::{FALSE, Scalar, TRUE};
+use crate::semiring::Semiring;
+use crate::with_stack;
+
+/// What may be read after a path that goes on running, where that is known.
+pub(super) type Live<'e> = Option<&'e Variables>;
+
+impl<'e, 'm> Evaluator<'e, 'm> {
+    /// Evaluates the statements of a block, after which some variables are live.
+    pub(super) fn statements(&mut self, block: Block<'m>, at_end: &'e Variables) -> Flow<()> {
+        let mut next = block.first();
+        while let Some(first) = next.take() {
+            self.while_running(at_end, |this| {
+                let mut op = first;
+                loop {
+                    with_stack(|| this.op(op))?;
+                    let Some(following) = op.next() else { return Ok(at_end) };
+                    if this.frame.status().is(this.emitter, Status::Running) != TRUE {
+                        next = Some(following);
+                        return Ok(&this.frame.function.liveness.after[&op]);
+                    }
+                    op = following;
+                }
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Evaluates something on the paths that are not leaving. It gives the variables that are live after it.
+    pub(super) fn while_running(
+        &mut self,
+        otherwise: &'e Variables,
+        mut run: impl FnMut(&mut Self) -> Flow<&'e Variables>,
+    ) -> Flow<()> {
+        let status = self.frame.status().clone();
+        self.branch(status.is(self.emitter, Status::Running), |this, running| {
+            if running {
+                this.frame.set_status(Status::Running);
+                run(this).map(Some)
+            } else {
+                this.frame.set(STATUS, status.without(Status::Running).into());
+                Ok(Some(otherwise))
+            }
+        })
+    }
+
+    /// `blastoff.if`.
+    pub(super) fn conditional(&mut self, op: Op<'m>, condition: Scalar) -> Flow<()> {
+        let after = &self.frame.function.liveness.after[&op];
+        self.branch(condition, |this, holds| {
+            this.statements(op.body(usize::from(!holds)), after).map(|()| Some(after))
+        })
+    }
+
+    /// `&&`, which goes on when its left is true, or `||`, which goes on when that is false.
+    pub(super) fn short_circuit(
+        &mut self,
+        left: Scalar,
+        goes_on: bool,
+        right: Block<'m>,
+    ) -> Flow<Matrix<'m>> {
+        self.choose(left, |this, holds| {
+            Ok(Matrix::number(if holds == goes_on { this.condition(right)? } else { holds.into() }))
+        })
+    }
+
+    /// Evaluates an operation under each semiring that may be in force.
+    pub(super) fn in_semiring(
+        &mut self,
+        operation: impl Fn(Semiring) -> Flow<Matrix<'m>>,
+    ) -> Flow<Matrix<'m>> {
+        let choice = self.frame.get(SEMIRING).choice.clone();
+        self.dispatch(choice.chosen, &choice.among, &operation)
+    }
+
+    fn dispatch(
+        &mut self,
+        chosen: Scalar,
+        among: &[u32],
+        operation: &dyn Fn(Semiring) -> Flow<Matrix<'m>>,
+    ) -> Flow<Matrix<'m>> {
+        let (&first, rest) = among.split_first().ok_or(Unreachable)?;
+        let is_first =
+            if rest.is_empty() { TRUE } else { self.emitter.equal(chosen, i64::from(first).into()) };
+        self.choose(is_first, |this, holds| match holds {
+            true => operation(this.semirings[first as usize]),
+            false => this.dispatch(chosen, rest, operation),
+        })
+    }
+
+    /// The value of one of two expressions.
+    pub(super) fn choose(
+        &mut self,
+        condition: Scalar,
+        mut side: impl FnMut(&mut Self, bool) -> Flow<Matrix<'m>>,
+    ) -> Flow<Matrix<'m>> {
+        if let decided @ (TRUE | FALSE) = self.emitter.decide(condition) {
+            return side(self, decided == TRUE);
+        }
+        self.branch(condition, |this, holds| {
+            let matrix = side(this, holds)?;
+            this.frame.set(SCRATCH, this.emitter.settle(matrix).into());
+            Ok(None)
+        })?;
+        let matrix = self.frame.get(SCRATCH).matrix;
+        self.frame.set(SCRATCH, Slot::dead());
+        matrix.ok_or(Unreachable)
+    }
+
+    /// Evaluates each side that a condition allows, and joins what they leave in the frame.
+    pub(super) fn branch(
+        &mut self,
+        condition: Scalar,
+        mut side: impl FnMut(&mut Self, bool) -> Flow<Live<'e>>,
+    ) -> Flow<()> {
+        let e = self.emitter;
+        if let decided @ (TRUE | FALSE) = e.decide(condition) {
+            return side(self, decided == TRUE).map(drop);
+        }
+        let given = |holds| if holds { condition } else { e.not(condition) };
+        let sides = [true, false].map(|holds| {
+            let (scope, mark) = (e.scope(Runs::AtMostOnce, &[]), self.frame.mark());
+            let end = e.within(scope, || {
+                e.assume(given(holds));
+                side(self, holds)
+            });
+            let path = self.frame.rewind(mark, end.unwrap_or_default());
+            (scope, end.is_ok().then_some(path))
+        });
+        self.join(condition, &sides);
+        match sides.map(|(_, path)| path.is_some()) {
+            [false, false] => return Err(Unreachable),
+            [true, true] => {}
+            [holds, _] => e.assume(given(holds)),
+        }
+        Ok(())
+    }
+
+    fn join(&mut self, condition: Scalar, sides: &[(Scope<'m>, Option<Path<'e, 'm>>); 2]) {
+        let (e, frame) = (self.emitter, &self.frame);
+        let ends = |slot| sides.each_ref().map(|(_, path)| frame.needed(path.as_ref()?, slot));
+        let changed: BTreeSet<_> =
+            sides.iter().flat_map(|(_, path)| path).flat_map(|it| it.changes.keys().copied()).collect();
+        let layouts = changed.into_iter().map(|slot| {
+            let [yes, no] = ends(slot).map(|end| Layout::of(e, end, e.depth()));
+            (slot, yes.join(&no, e))
+        });
+        let layouts: Vec<_> = layouts.collect();
+        let [yes, no] = [0, 1].map(|side| {
+            let pack = |(slot, layout): &(usize, Layout<'m>)| layout.pack(e, ends(*slot)[side]);
+            e.within(sides[side].0, || layouts.iter().flat_map(pack).collect::<Vec<_>>())
+        });
+        let idle = sides.iter().all(|(scope, _)| scope.block.first().is_none());
+        let selects = yes.iter().zip(&no).map(|pair| match pair {
+            (&Part::Number(a, kind), &Part::Number(b, _)) if idle => {
+                Some(Part::Number(e.select(condition, a, b), kind))
+            }
+            _ => None,
+        });
+        // Sides that only choose among numbers need no branch, and a term may still fold.
+        let mut parts = match selects.collect::<Option<Vec<_>>>() {
+            Some(selects) if idle => selects.into_iter(),
+            _ => {
+                let blocks = sides.iter().zip([yes, no]).map(|(&(scope, _), parts)| {
+                    e.within(scope, || {
+                        e.builder().yielding(&parts.iter().map(|part| part.value(e)).collect::<Vec<_>>())
+                    })
+                });
+                let branch = e.op("scf.if").operands([e.flag(condition)]).regions(blocks);
+                Part::all(
+                    branch.results(layouts.iter().flat_map(|(_, layout)| layout.types(e))).build().results(),
+                )
+            }
+        };
+        for (slot, layout) in layouts {
+            self.frame.set(slot, layout.unpack(e, &mut parts));
+        }
+    }
+}

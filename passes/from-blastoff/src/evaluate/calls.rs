@@ -1,0 +1,278 @@
+//! Calls, which are inlined or else go to a copy of the function that is specialised on its arguments.
+//!
+//! A parameter that is passed by reference is copied in and copied out. Nothing can tell, since a function
+//! sees no variables but its own, and no variable is passed twice.
+
+use blastoff_ir::Op;
+use rustc_hash::FxHashMap;
+
+use super::Evaluator;
+use super::frame::{Choice, Frame, RESULT, SEMIRING, SET, Slot, Status, UNSET};
+use super::layout::{Forget, Layout, Part};
+use super::program::{Function, Program, strings};
+use crate::emit::{Emitter, Flow, Runs, Unreachable};
+use crate::matrix::Matrix;
+
+/// A function of up to so many ops is inlined however often it is called.
+const SMALL: usize = 160;
+/// How many ops may be inlined, besides twice as many as the program has.
+const BUDGET: usize = 10_000;
+/// How deep the program's functions may be inlined. The library may go as deep again.
+const DEPTH: usize = 100;
+
+/// What is known of the calls so far.
+pub(super) struct Calls<'m> {
+    /// How many more ops of the program's functions may be inlined.
+    pub(super) budget: usize,
+    /// The functions that are being evaluated, innermost last.
+    active: Vec<usize>,
+    /// The site of each inlined call, by its op and the site of its caller.
+    sites: FxHashMap<(usize, Op<'m>), usize>,
+    site_count: usize,
+    /// The specialisations of each function.
+    versions: Vec<Vec<Version<'m>>>,
+    /// The function and version of each specialisation that has been emitted, in that order, with its op.
+    emitted: Vec<(usize, usize, Op<'m>)>,
+}
+
+/// A function, specialised on the layouts of its arguments and of the semiring that it inherits.
+struct Version<'m> {
+    parameters: Vec<Layout<'m>>,
+    /// The layouts of its result and of what it writes, or none if it has not been seen to return.
+    results: Option<Vec<Layout<'m>>>,
+    state: State,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    Wanted,
+    /// It is being emitted, and `assumed` says whether a call within has relied on its results so far.
+    Open {
+        assumed: bool,
+    },
+    Done,
+}
+
+impl<'m> Calls<'m> {
+    pub(super) fn new(program: &Program<'m>) -> Self {
+        let size: usize = program.functions.iter().map(|function| function.size).sum();
+        Self {
+            budget: BUDGET + 2 * (size + program.main.size),
+            active: Vec::new(),
+            sites: FxHashMap::default(),
+            site_count: 0,
+            versions: program.functions.iter().map(|_| Vec::new()).collect(),
+            emitted: Vec::new(),
+        }
+    }
+
+    pub(super) fn new_site(&mut self) -> usize {
+        self.site_count += 1;
+        self.site_count
+    }
+
+    fn site(&mut self, caller: usize, call: Op<'m>) -> usize {
+        let fresh = self.new_site();
+        *self.sites.entry((caller, call)).or_insert(fresh)
+    }
+}
+
+impl<'e, 'm> Evaluator<'e, 'm> {
+    /// `blastoff.call`.
+    pub(super) fn call(&mut self, op: Op<'m>, arguments: &[Matrix<'m>]) -> Flow<Matrix<'m>> {
+        let callee = self.program.function(op, "callee");
+        let function = &self.program.functions[callee];
+        let inherited = match function.op.flag("inherits") {
+            true => self.frame.get(SEMIRING).choice.clone(),
+            false => Choice::only(Choice::ARITHMETIC),
+        };
+        let outputs = if self.inlines(callee) {
+            let site = self.calls.site(self.frame.site, op);
+            self.enter(callee, Frame::new(function, arguments, inherited, site))?
+        } else {
+            self.call_version(callee, arguments, inherited)?
+        };
+        let names = strings(op, "references");
+        for (reference, &written) in function.references.iter().zip(&outputs[1..]) {
+            if let Some(name) = names.get(reference.position).filter(|name| !name.is_empty()) {
+                self.assign(self.frame.function.slot(name), written);
+            }
+        }
+        Ok(outputs[0])
+    }
+
+    /// Whether to inline a call, which is then paid for.
+    fn inlines(&mut self, callee: usize) -> bool {
+        let (function, calls) = (&self.program.functions[callee], &mut self.calls);
+        let recurs = calls.active.contains(&callee);
+        if function.library {
+            // The prelude recurs only on constants.
+            return calls.active.len() < 2 * DEPTH && (!recurs || function.name().starts_with("prelude."));
+        }
+        let worthwhile = function.size <= SMALL || self.program.callers[callee] == 1;
+        let inlines = worthwhile && !recurs && calls.active.len() < DEPTH && function.size <= calls.budget;
+        calls.budget -= if inlines { function.size } else { 0 };
+        inlines
+    }
+
+    /// Evaluates a function here, and gives its result and then what it writes.
+    pub(super) fn enter(&mut self, callee: usize, frame: Frame<'e, 'm>) -> Flow<Vec<Matrix<'m>>> {
+        let (function, location) = (frame.function, self.emitter.location.get());
+        let caller = std::mem::replace(&mut self.frame, frame);
+        self.calls.active.push(callee);
+        let outputs = self.body(function);
+        self.calls.active.pop();
+        self.frame = caller;
+        self.emitter.location.set(location);
+        outputs
+    }
+
+    fn body(&mut self, function: &'e Function<'m>) -> Flow<Vec<Matrix<'m>>> {
+        let (e, nothing) = (self.emitter, &function.liveness.nothing);
+        self.statements(function.op.body(0), nothing)?;
+        self.while_running(nothing, |this| {
+            this.frame.set(RESULT, Matrix::NOTHING.into());
+            this.frame.set_status(Status::Return);
+            Ok(nothing)
+        })?;
+        let mut outputs = vec![self.frame.get(RESULT).matrix.ok_or(Unreachable)?];
+        for reference in &function.references {
+            outputs.push(self.choose(
+                self.frame.get(reference.detached).choice.is(e, SET),
+                |this, detached| {
+                    this.frame
+                        .get(if detached { reference.detached } else { reference.slot })
+                        .matrix
+                        .ok_or(Unreachable)
+                },
+            )?);
+        }
+        Ok(outputs)
+    }
+
+    /// Sets the caller's matrix aside, if a variable that is about to be given another may still be joined to it.
+    pub(super) fn detach(&mut self, slot: usize) -> Flow<()> {
+        let Some(reference) = self.frame.function.references.iter().find(|it| it.slot == slot) else {
+            return Ok(());
+        };
+        let Slot { choice, matrix: earlier } = self.frame.get(reference.detached).clone();
+        let kept = self.choose(choice.is(self.emitter, UNSET), |this, joined| {
+            if joined { this.frame.get(slot).matrix } else { earlier }.ok_or(Unreachable)
+        })?;
+        self.frame.set(reference.detached, kept.into());
+        Ok(())
+    }
+
+    fn call_version(
+        &mut self,
+        callee: usize,
+        arguments: &[Matrix<'m>],
+        inherited: Choice,
+    ) -> Flow<Vec<Matrix<'m>>> {
+        let e = self.emitter;
+        let inputs: Vec<_> =
+            arguments.iter().map(|&argument| Slot::from(argument)).chain([inherited.into()]).collect();
+        let number = self.version_for(callee, &inputs);
+        match &mut self.calls.versions[callee][number].state {
+            State::Wanted => self.emit_version(callee, number),
+            State::Open { assumed } => *assumed = true,
+            State::Done => {}
+        }
+        let Version { parameters, results, .. } = &self.calls.versions[callee][number];
+        let parts = parameters.iter().zip(&inputs).flat_map(|(layout, input)| layout.pack(e, Some(input)));
+        let values: Vec<_> = parts.map(|part| part.value(e)).collect();
+        let types: Vec<_> = results.iter().flatten().flat_map(|layout| layout.types(e)).collect();
+        let mut parts = Part::all(e.builder().call(&self.symbol(callee, number), &values, &types).results());
+        let results = results.as_ref().ok_or(Unreachable)?;
+        results.iter().map(|layout| layout.unpack(e, &mut parts).matrix.ok_or(Unreachable)).collect()
+    }
+
+    /// The number of a version that takes these inputs. The more there are, the less a new one knows.
+    fn version_for(&mut self, callee: usize, inputs: &[Slot<'m>]) -> usize {
+        let (e, versions) = (self.emitter, &mut self.calls.versions[callee]);
+        let mut parameters = Vec::new();
+        for (forget, limit) in [(Forget::Numbers, 6), (Forget::Facts, 16), (Forget::Forms, usize::MAX)] {
+            parameters =
+                inputs.iter().map(|input| Layout::of(e, Some(input), 0).forgetting(forget)).collect();
+            if let Some(known) = versions.iter().position(|version| version.parameters == parameters) {
+                return known;
+            }
+            if versions.len() < limit {
+                break;
+            }
+        }
+        versions.push(Version { parameters, results: None, state: State::Wanted });
+        versions.len() - 1
+    }
+
+    /// Emits a version, again and again while its calls of itself have assumed too little of its results.
+    fn emit_version(&mut self, callee: usize, number: usize) {
+        let (e, function) = (self.emitter, &self.program.functions[callee]);
+        let parameters = self.calls.versions[callee][number].parameters.clone();
+        let types: Vec<_> = parameters.iter().flat_map(|layout| layout.types(e)).collect();
+        let (site, budget, earlier) = (self.calls.new_site(), self.calls.budget, self.calls.emitted.len());
+        let (scope, outputs) = loop {
+            self.calls.versions[callee][number].state = State::Open { assumed: false };
+            let scope = e.scope(Runs::AtMostOnce, &types);
+            let outputs = e.apart(scope, || {
+                let mut parts = Part::all(scope.block.arguments());
+                let mut inputs: Vec<_> =
+                    parameters.iter().map(|layout| layout.unpack(e, &mut parts)).collect();
+                let inherited = inputs.pop().ok_or(Unreachable)?.choice;
+                let arguments: Vec<_> = inputs.into_iter().filter_map(|input| input.matrix).collect();
+                let callers = std::mem::take(&mut self.calls.active);
+                let outputs = self.enter(callee, Frame::new(function, &arguments, inherited, site));
+                self.calls.active = callers;
+                outputs
+            });
+            let outputs: Vec<_> = outputs.into_iter().flatten().map(Slot::from).collect();
+            if self.calls.versions[callee][number].admit(e, &outputs) {
+                break (scope, outputs);
+            }
+            e.module.discard(scope.block);
+            self.calls.budget = budget;
+            // Those that were emitted meanwhile may have relied on the same assumption.
+            for (function, number, op) in self.calls.emitted.split_off(earlier) {
+                self.calls.versions[function][number].state = State::Wanted;
+                e.module.erase(op);
+            }
+        };
+        let version = &mut self.calls.versions[callee][number];
+        version.state = State::Done;
+        e.apart(scope, || {
+            let parts = version
+                .results
+                .iter()
+                .flatten()
+                .enumerate()
+                .flat_map(|(at, layout)| layout.pack(e, outputs.get(at)));
+            let values: Vec<_> = parts.map(|part| part.value(e)).collect();
+            e.op("func.return").operands(values).build();
+        });
+        let op = e
+            .module
+            .at_end(e.module.body(), function.op.location())
+            .function_of(&self.symbol(callee, number), scope.block);
+        op.set_attribute("sym_visibility", e.module.string_attribute("private"));
+        self.calls.emitted.push((callee, number, op));
+    }
+
+    fn symbol(&self, function: usize, version: usize) -> String {
+        format!("{}.{version}", self.program.functions[function].name())
+    }
+}
+
+impl<'m> Version<'m> {
+    /// Widens the results to hold these outputs, if it returns any. Gives whether its code is still right.
+    fn admit(&mut self, e: &Emitter<'m>, outputs: &[Slot<'m>]) -> bool {
+        if outputs.is_empty() {
+            return true;
+        }
+        let old = self.results.take().unwrap_or_else(|| vec![Layout::default(); outputs.len()]);
+        let new: Vec<_> =
+            old.iter().zip(outputs).map(|(old, it)| old.join(&Layout::of(e, Some(it), 0), e)).collect();
+        let still_right = new == old || self.state == State::Open { assumed: false };
+        self.results = Some(new);
+        still_right
+    }
+}

@@ -1,0 +1,100 @@
+//! The functions of a program, and what is known of each before any is evaluated.
+
+use blastoff_ir::{Attribute, Op};
+use rustc_hash::FxHashMap;
+
+use super::frame::VARIABLES;
+use super::liveness::Liveness;
+
+/// The top-level `blastoff` ops of a module.
+pub(crate) struct Program<'m> {
+    pub(super) main: Function<'m>,
+    pub(super) functions: Vec<Function<'m>>,
+    pub(super) semirings: Vec<Op<'m>>,
+    by_name: FxHashMap<&'m str, usize>,
+    /// How many ops call each function.
+    pub(super) callers: Vec<usize>,
+}
+
+/// A `blastoff.def`, or the top-level statements.
+pub(super) struct Function<'m> {
+    pub(super) op: Op<'m>,
+    pub(super) library: bool,
+    /// How many ops it has.
+    pub(super) size: usize,
+    /// The slot of each variable. The parameters come first.
+    slots: FxHashMap<&'m str, usize>,
+    /// The parameters that it may write through.
+    pub(super) references: Vec<Reference>,
+    pub(super) liveness: Liveness<'m>,
+}
+
+/// A parameter whose changes the caller sees.
+#[derive(Clone, Copy)]
+pub(super) struct Reference {
+    pub(super) position: usize,
+    pub(super) slot: usize,
+    /// The slot that keeps the caller's matrix once the parameter has been given another.
+    pub(super) detached: usize,
+}
+
+impl<'m> Program<'m> {
+    /// The program among some ops, if there is one.
+    pub(crate) fn of(ops: &[Op<'m>]) -> Option<Self> {
+        let named = |name: &'static str| ops.iter().copied().filter(move |op| op.name() == name);
+        let main = Function::of(named("blastoff.program").next()?);
+        let functions: Vec<_> = named("blastoff.def").map(Function::of).collect();
+        let by_name: FxHashMap<_, _> = named("blastoff.def").filter_map(Op::symbol).zip(0..).collect();
+        let mut callers = vec![0; functions.len()];
+        for call in ops.iter().flat_map(|op| op.find_all(|op| op.name() == "blastoff.call")) {
+            callers[by_name[call.text("callee").unwrap_or_default()]] += 1;
+        }
+        Some(Self { main, functions, semirings: named("blastoff.semiring").collect(), by_name, callers })
+    }
+
+    /// The number of the function that an attribute of an op names.
+    pub(super) fn function(&self, op: Op<'m>, attribute: &str) -> usize {
+        self.by_name[op.text(attribute).unwrap_or_default()]
+    }
+}
+
+impl<'m> Function<'m> {
+    fn of(op: Op<'m>) -> Self {
+        let mut names = strings(op, "parameters");
+        let mut size = 0;
+        op.walk(&mut |inner| {
+            size += 1;
+            names.extend(inner.text("variable"));
+            names.extend(strings(inner, "references").into_iter().filter(|name| !name.is_empty()));
+        });
+        let mut slots = FxHashMap::default();
+        for name in names {
+            let next = VARIABLES + slots.len();
+            slots.entry(name).or_insert(next);
+        }
+        let writes = op.attribute("writes").and_then(Attribute::as_integers).unwrap_or_default();
+        let references = writes.into_iter().zip(VARIABLES + slots.len()..).map(|(position, detached)| {
+            Reference { position: position as usize, slot: VARIABLES + position as usize, detached }
+        });
+        let liveness = Liveness::of(op.body(0), &slots);
+        Self { op, library: op.flag("library"), size, references: references.collect(), slots, liveness }
+    }
+
+    pub(super) fn name(&self) -> &'m str {
+        self.op.symbol().unwrap_or_default()
+    }
+
+    pub(super) fn slot(&self, variable: &str) -> usize {
+        self.slots[variable]
+    }
+
+    pub(super) fn slot_count(&self) -> usize {
+        VARIABLES + self.slots.len() + self.references.len()
+    }
+}
+
+/// The elements of an array of strings, or none if the op lacks it.
+pub(super) fn strings<'m>(op: Op<'m>, name: &str) -> Vec<&'m str> {
+    let elements = op.attribute(name).and_then(Attribute::as_array).unwrap_or_default();
+    elements.into_iter().filter_map(Attribute::as_str).collect()
+}

@@ -1,0 +1,294 @@
+//! Matrices that are put together from numbers, lists and other matrices, and lists that are taken from them.
+
+use blastoff_dialects::formula::Role;
+use blastoff_ir::{Block, NewOp, Value};
+
+use super::convert::positions;
+use super::entrywise::pattern;
+use super::selection::Positions;
+use super::shape::plainer;
+use super::{Content, Entries, Form, Matrix, Origin, Shape, Stored};
+use crate::emit::{Emitter, Flow};
+use crate::scalar::{Facts, ONE, Others, Scalar, Unknown, ZERO};
+use crate::semiring::Monoid;
+
+/// A side of a diagonal.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Triangle {
+    Lower,
+    Upper,
+}
+
+/// The content of a graph.
+pub(super) const EDGES: Content = Content { values: Others::Only(ONE), facts: Facts::ALL };
+
+impl<'m> Emitter<'m> {
+    /// A matrix literal from its entries, row by row.
+    pub(crate) fn literal(&self, shape: Shape, entries: &[Matrix<'m>]) -> Flow<Matrix<'m>> {
+        let real = entries.iter().any(Matrix::is_real);
+        let values =
+            entries.iter().map(|entry| Ok(self.promote(self.number(entry, "an entry of a literal")?, real)));
+        let values = values.collect::<Flow<Vec<_>>>()?;
+        Ok(match shape.cell_count() {
+            Some(_) => Matrix::of_cells(shape, real, values),
+            None => self.tabulate(shape, &values, Scalar::zero(real)),
+        })
+    }
+
+    /// A graph literal.
+    pub(crate) fn graph(&self, size: i64, sources: &[i64], targets: &[i64]) -> Matrix<'m> {
+        let shape = Shape::new(size.into(), size.into());
+        let edges: Vec<_> =
+            sources.iter().zip(targets).map(|(&source, &target)| (source, target, ONE)).collect();
+        self.wrap(self.listed(shape, &edges, false), shape, ZERO, EDGES).with_origin(Origin::Graph)
+    }
+
+    /// `Zero(rows, columns)`.
+    pub(crate) fn zeros(&self, shape: Shape) -> Flow<Matrix<'m>> {
+        let fits = self.and(self.less_equal(ZERO, shape.rows), self.less_equal(ZERO, shape.columns));
+        self.require(fits, "a matrix cannot be {}×{}", &shape.both())?;
+        Ok(Matrix::filled(shape, ZERO))
+    }
+
+    /// `range(start, end)`.
+    pub(crate) fn range(&self, start: Scalar, end: Scalar) -> Flow<Matrix<'m>> {
+        let ascends = self.decide(self.less_equal(start, end));
+        let length = self.select(ascends, self.subtract(end, start), ZERO);
+        if start != ZERO {
+            self.require(
+                self.less_equal(ZERO, length),
+                "the range from {} to {} is too long",
+                &[start, end],
+            )?;
+        }
+        let range = self.generate(Shape::column(length), |row, _| self.add(start, row));
+        let facts = Facts { non_negative: self.facts(start).non_negative, ..Facts::NONE };
+        Ok(range.with(|stored| Stored { facts, origin: Origin::Run(start), ..stored }))
+    }
+
+    pub(crate) fn random_matrix(&self, shape: Shape, seed: Scalar) -> Matrix<'m> {
+        self.generate(shape, |row, column| self.random(&[seed, row, column])).with_origin(Origin::Costly)
+    }
+
+    /// `top : bottom`.
+    pub(crate) fn stack(&self, top: &Matrix<'m>, bottom: &Matrix<'m>) -> Flow<Matrix<'m>> {
+        let (a, b) = (top.shape, bottom.shape);
+        let [no_top, no_bottom] = [a, b].map(|shape| self.decide(self.alike(shape, Matrix::NOTHING.shape)));
+        let sizes = [a.both(), b.both()].concat();
+        let fits = self.or(self.equal(a.columns, b.columns), self.or(no_top, no_bottom));
+        self.require(fits, "`:` needs equal widths, but these are {}×{} and {}×{}", &sizes)?;
+        let (top, bottom) = (self.promoted(top, bottom.is_real()), self.promoted(bottom, top.is_real()));
+        let columns = match (no_top, no_bottom) {
+            (ONE, _) => return Ok(bottom),
+            (_, ONE) => return Ok(top),
+            (ZERO, ZERO) => plainer(a.columns, b.columns),
+            (ZERO, _) => a.columns,
+            (_, ZERO) => b.columns,
+            _ => self.max(a.columns, b.columns),
+        };
+        let shape = Shape::new(self.add(a.rows, b.rows), columns);
+        self.require(
+            self.less_equal(ZERO, shape.rows),
+            "a {}×{} matrix above a {}×{} one is too tall",
+            &sizes,
+        )?;
+        let background = match (top.cells(), bottom.cells()) {
+            (Some(above), Some(below)) if shape.cell_count().is_some() => {
+                return Ok(Matrix::of_cells(shape, top.is_real(), [above, below].concat()));
+            }
+            (Some(_), _) => bottom.background,
+            (_, Some(_)) => top.background,
+            // The operand that gives way becomes dense, so it should be the smaller.
+            _ if columns == ONE || b.rows == ONE => top.background,
+            _ if a.rows == ONE => bottom.background,
+            _ => self.select(self.less(a.rows, b.rows), bottom.background, top.background),
+        };
+        let parts = [top, bottom].map(|part| self.rebase(&part, background));
+        if parts.iter().all(|part| part.entries == Entries::None) {
+            return Ok(Matrix::filled(shape, background));
+        }
+        let form = if columns == ONE { Form::Column } else { Form::Matrix };
+        let tensors = parts.map(|part| self.tensor_as(&part, form));
+        let tensor = self.op("graphblas.concat").operands(tensors).value(tensors[0].ty());
+        let content = self.content(&parts[0]).union(self.content(&parts[1]));
+        Ok(self.wrap(self.reform(tensor, form, shape.form()), shape, background, content))
+    }
+
+    /// `build(rows, columns, values, shape)`, whose repeats merge by a sum.
+    pub(crate) fn build(
+        &self,
+        [rows, columns, values]: [&Matrix<'m>; 3],
+        shape: Shape,
+        sum: Monoid,
+    ) -> Flow<Matrix<'m>> {
+        let (rows, columns) = (self.positions(rows, ONE, shape, 0)?, self.positions(columns, ONE, shape, 1)?);
+        let values = self.map(&self.column(values, "a list of values")?, |value| self.admit(sum, value));
+        let lengths = [rows.count, columns.count, values.shape.rows];
+        let (length, fits) = self.stretched(lengths);
+        self.require(
+            fits,
+            "`build` needs columns of one length, but these have {}, {} and {} entries",
+            &lengths,
+        )?;
+
+        let values = self.sparse(&values);
+        let entries =
+            values.stored().map_or(Content::EMPTY, |_| self.content_of(self.any_entry(&values), sum.empty));
+        let each = entries.union(self.content_of(values.background, sum.empty));
+        let runs = [rows, columns].map(|positions| positions.start().map(|_| positions.count));
+        let distinct = runs.into_iter().flatten().any(|count| self.surely_equal(count, length))
+            || (runs.iter().all(Option::is_some) && values.shape.rows == ONE);
+        let constant = Some(values.background).filter(|_| values.entries == Entries::None);
+        let merges = !distinct && constant.is_none_or(|value| self.operate(sum, value, value) != value);
+        let facts = sum.closure(each.facts.meet(self.facts(sum.empty)));
+        let content = if merges { Content::many(facts) } else { each };
+
+        // A vector needs no list across it, unless that is the one that says how many entries there are.
+        let across = if shape.form() == Form::Column { columns } else { rows };
+        let form = if across.count == ONE { shape.form() } else { Form::Matrix };
+        let lists: Vec<_> = form.pick(rows, columns).map(|positions| self.list(positions)).collect();
+        let sizes: Vec<_> = form.pick(shape.rows, shape.columns).map(|size| self.index(size)).collect();
+        let (source, absent) = match constant {
+            Some(number) if values.shape.rows == ONE => (self.value(number), None),
+            _ => (self.tensor(&values), Some(self.value(values.background))),
+        };
+        let operands = [&lists[..], &[source], absent.as_slice(), &sizes, &[self.value(sum.empty)]];
+        let build = self.op("graphblas.build").segments(&operands).regions(merges.then(|| self.merger(sum)));
+        let tensor = build.value(self.tensor_type(form, sum.is_real()));
+        Ok(self.wrap(self.reform(tensor, form, shape.form()), shape, sum.empty, content))
+    }
+
+    /// The region by which `build` and `read` merge repeats.
+    pub(super) fn merger(&self, sum: Monoid) -> Block<'m> {
+        let operands = [Unknown::new(sum.kind(), Facts::NONE); 2];
+        self.region(Role::Add, &operands, |pair| self.operate(sum, pair[0], pair[1]))
+    }
+
+    /// `tril` or `triu`.
+    pub(crate) fn triangle(&self, matrix: &Matrix<'m>, side: Triangle, offset: Scalar) -> Matrix<'m> {
+        let inside = |(row, column)| match side {
+            Triangle::Lower => self.less_equal(self.subtract(column, row), offset),
+            Triangle::Upper => self.less_equal(offset, self.subtract(column, row)),
+        };
+        if let (Some(cells), Some(places)) = (matrix.cells(), matrix.shape.places()) {
+            let cells = cells.iter().zip(places).map(|(&cell, place)| self.select(inside(place), cell, ZERO));
+            return Matrix::of_cells(matrix.shape, matrix.is_real(), cells);
+        }
+        let (matrix, form) = (self.over_zeros(matrix), matrix.form());
+        if matrix.stored().is_none() {
+            return matrix;
+        }
+        let tensor = self.filter(&matrix, &positions(form), |_, position| inside(form.place(position)));
+        self.moved(&matrix, tensor, matrix.shape)
+    }
+
+    /// The square matrix that has a column on its diagonal, and 0 elsewhere.
+    pub(crate) fn spread(&self, column: &Matrix<'m>) -> Flow<Matrix<'m>> {
+        if column.as_number().is_some() {
+            return Ok(*column);
+        }
+        let column = self.over_zeros(&self.column(column, "a diagonal")?);
+        let shape = Shape::new(column.shape.rows, column.shape.rows);
+        Ok(match column.stored() {
+            Some(stored) if shape != Shape::NUMBER => self.diag(&column, stored.tensor, Form::Matrix, shape),
+            _ => Matrix { shape, ..column },
+        })
+    }
+
+    /// The diagonal of a matrix, as a column.
+    pub(crate) fn diagonal(&self, matrix: &Matrix<'m>) -> Matrix<'m> {
+        let Shape { rows, columns } = matrix.shape;
+        let length =
+            if self.surely_equal(rows, columns) { plainer(rows, columns) } else { self.min(rows, columns) };
+        let (matrix, shape) = (self.sparse(matrix), Shape::column(length));
+        let Some(stored) = matrix.stored() else { return Matrix::filled(shape, matrix.background) };
+        let mut tensor = self.reform(stored.tensor, matrix.form(), Form::Matrix);
+        if stored.origin == Origin::Costly {
+            let list = self.list(Positions::run(ZERO, length));
+            let operands =
+                [&[list, list][..], &[self.value(ONE)], &[], &[self.index(rows), self.index(columns)], &[]];
+            let mask =
+                self.op("graphblas.build").segments(&operands).value(self.tensor_type(Form::Matrix, false));
+            tensor = self.masked(tensor, mask, false);
+        }
+        self.diag(&matrix, tensor, Form::Column, shape)
+    }
+
+    fn diag(&self, like: &Matrix<'m>, input: Value<'m>, form: Form, shape: Shape) -> Matrix<'m> {
+        let ty = self.tensor_type(form, input.ty().element().is_float());
+        self.moved(like, self.op("graphblas.diag").operands([input]).value(ty), shape)
+            .with_origin(Origin::Plain)
+    }
+
+    fn over_zeros(&self, matrix: &Matrix<'m>) -> Matrix<'m> {
+        self.rebase(matrix, Scalar::zero(matrix.is_real()))
+    }
+
+    /// `find(matrix)`.
+    pub(crate) fn find(&self, matrix: &Matrix<'m>) -> Flow<Matrix<'m>> {
+        let matrix = self.over_zeros(matrix);
+        let (tensor, shape) = (self.tensor_as(&matrix, Form::Matrix), Shape::column(self.count(&matrix)));
+        let [rows, columns] = [0, 1].map(|axis| self.coordinates(tensor, axis, shape));
+        let values = self
+            .op("graphblas.entries")
+            .operands([tensor])
+            .value(self.tensor_type(Form::Column, matrix.is_real()));
+        let values = self.wrap(values, shape, matrix.background, self.content(&matrix));
+        let [rows, columns, values] = [rows, columns, values].map(|column| self.transpose(&column));
+        Ok(self.transpose(&self.stack(&self.stack(&rows, &columns)?, &values)?))
+    }
+
+    /// The positions of a column's non-zeros.
+    pub(crate) fn support(&self, column: &Matrix<'m>) -> Flow<Matrix<'m>> {
+        let column = self.column(column, "the argument of `rangeFromVector`")?;
+        let flags = self.over_zeros(&self.map(&column, |value| self.truth(value)));
+        let shape = Shape::column(self.count(&flags));
+        Ok(if flags.stored().is_some() {
+            self.coordinates(pattern(&flags), 0, shape)
+        } else {
+            Matrix::filled(shape, ZERO)
+        })
+    }
+
+    fn coordinates(&self, tensor: Value<'m>, axis: i64, shape: Shape) -> Matrix<'m> {
+        self.naturals(self.op("graphblas.entries").operands([tensor]).integer("axis", axis), shape)
+    }
+
+    pub(crate) fn argsort(&self, column: &Matrix<'m>) -> Flow<Matrix<'m>> {
+        let column = self.sparse(&self.column(column, "the argument of `argsort`")?);
+        let sort =
+            self.op("graphblas.argsort").operands([self.tensor(&column), self.value(column.background)]);
+        Ok(self.naturals(sort, column.shape))
+    }
+
+    /// 1 where a matrix keeps a value of its own, and 0 where it leaves its background.
+    pub(crate) fn stored_positions(&self, matrix: &Matrix<'m>) -> Matrix<'m> {
+        match matrix.entries {
+            Entries::None => Matrix::filled(matrix.shape, ZERO),
+            Entries::Cells(_) => self.map(matrix, |_| ONE),
+            Entries::Stored(stored) => self
+                .wrap(stored.tensor, matrix.shape, ZERO, EDGES)
+                .with(|view| Stored { exact: false, ..view }),
+        }
+    }
+
+    /// For each row, the first column that is not among the [`stored_positions`](Self::stored_positions), or the width.
+    pub(crate) fn first_absent(&self, matrix: &Matrix<'m>) -> Matrix<'m> {
+        let shape = Shape::column(matrix.shape.rows);
+        let first = || self.op("graphblas.first_absent").operands([pattern(matrix)]);
+        match (matrix.entries, matrix.form()) {
+            (Entries::None, _) => Matrix::filled(shape, ZERO),
+            (Entries::Cells(_), _) => Matrix::filled(shape, matrix.shape.columns),
+            (_, Form::Column) => self.stored_positions(matrix),
+            (_, Form::Row) => {
+                Matrix::number(self.scalar(first().value(self.module.index_type()), Facts::COUNT))
+            }
+            (_, Form::Matrix) => self.naturals(first(), shape),
+        }
+    }
+
+    /// The column that an op gives of integers that are not negative.
+    fn naturals(&self, op: NewOp<'m, '_>, shape: Shape) -> Matrix<'m> {
+        self.wrap(op.value(self.tensor_type(Form::Column, false)), shape, ZERO, Content::many(Facts::COUNT))
+    }
+}

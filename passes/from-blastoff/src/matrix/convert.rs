@@ -1,0 +1,242 @@
+//! Other ways to hold the same matrix: as cells or a tensor, in another rank, over another background.
+
+use blastoff_dialects::formula::{Combine, Formula, Role};
+use blastoff_dialects::types::Layout;
+use blastoff_ir::{Type, Value};
+
+use super::{Content, Entries, Form, Matrix, Origin, Shape, Stored};
+use crate::emit::{Emitter, kind_of};
+use crate::scalar::{Facts, Kind, Others, Scalar, TRUE, Unknown, ZERO};
+
+impl<'m> Emitter<'m> {
+    pub(crate) fn tensor_type(&self, form: Form, real: bool) -> Type<'m> {
+        let layout = if form == Form::Matrix { Layout::Csr } else { Layout::Cv };
+        layout.tensor(self.module, self.ty(Kind::element(real)))
+    }
+
+    /// A tensor with no entries.
+    pub(crate) fn empty(&self, shape: Shape, real: bool) -> Value<'m> {
+        self.op("graphblas.empty").operands(self.sizes(shape)).value(self.tensor_type(shape.form(), real))
+    }
+
+    /// A tensor that holds the very values of the matrix that are not its background.
+    pub(crate) fn tensor(&self, matrix: &Matrix<'m>) -> Value<'m> {
+        match matrix.entries {
+            Entries::None => self.empty(matrix.shape, matrix.is_real()),
+            Entries::Cells(_) => self.tensor(&self.spill(matrix, matrix.background)),
+            Entries::Stored(stored) if stored.exact => stored.tensor,
+            // Beside the view that it stands for, and not in each round of a loop that reads it.
+            Entries::Stored(stored) => self.at_depth(stored.depth, || self.apply(matrix, |value| value)),
+        }
+    }
+
+    /// The same in a form that the matrix has at run time, whatever is known of it now.
+    pub(crate) fn tensor_as(&self, matrix: &Matrix<'m>, form: Form) -> Value<'m> {
+        self.reform(self.tensor(matrix), matrix.form(), form)
+    }
+
+    pub(super) fn reform(&self, tensor: Value<'m>, from: Form, to: Form) -> Value<'m> {
+        let (name, vector) = match (from, to) {
+            (Form::Matrix, Form::Column | Form::Row) => ("graphblas.as_vector", to),
+            (Form::Column | Form::Row, Form::Matrix) => ("graphblas.as_matrix", from),
+            _ => return tensor,
+        };
+        let ty = self.tensor_type(to, tensor.ty().element().is_float());
+        self.op(name).operands([tensor]).integer("axis", vector.missing_axis() as i64).value(ty)
+    }
+
+    /// The same matrix, under a shape that a check has found to be its own.
+    pub(super) fn reshape(&self, matrix: &Matrix<'m>, shape: Shape) -> Matrix<'m> {
+        match matrix.entries {
+            _ if matrix.shape == shape => *matrix,
+            Entries::None => Matrix { shape, ..*matrix },
+            Entries::Cells(_) if shape.cell_count().is_some() => Matrix { shape, ..*matrix },
+            Entries::Cells(_) => self.reshape(&self.sparse(matrix), shape),
+            Entries::Stored(stored) => {
+                self.moved(matrix, self.reform(stored.tensor, matrix.form(), shape.form()), shape)
+            }
+        }
+    }
+
+    /// A matrix that is known to be a number, or to be small and have no entries, as cells.
+    pub(crate) fn settle(&self, matrix: Matrix<'m>) -> Matrix<'m> {
+        match matrix.shape.cell_count() {
+            Some(0) => Matrix::of_cells(matrix.shape, matrix.is_real(), []),
+            Some(1) => Matrix::number(self.element(&matrix, ZERO, ZERO)),
+            _ => matrix,
+        }
+    }
+
+    /// The matrix without cells. A number is all background.
+    pub(super) fn sparse(&self, matrix: &Matrix<'m>) -> Matrix<'m> {
+        match matrix.as_number() {
+            Some(number) => Matrix::filled(matrix.shape, number),
+            None => self.spill(matrix, matrix.background),
+        }
+    }
+
+    /// Moves cells into a tensor over a background of their type. Any other matrix stays as it is.
+    pub(crate) fn spill(&self, matrix: &Matrix<'m>, background: Scalar) -> Matrix<'m> {
+        matrix.cells().map_or(*matrix, |cells| self.tabulate(matrix.shape, cells, background))
+    }
+
+    /// A matrix of constant shape from all its values, row by row.
+    pub(super) fn tabulate(&self, shape: Shape, values: &[Scalar], background: Scalar) -> Matrix<'m> {
+        let (form, real, width) = (shape.form(), background.is_real(), shape.columns.integer().unwrap_or(1));
+        let entries = (0..).zip(values).filter(|&(_, &value)| value != background);
+        let entries: Vec<_> = entries.map(|(at, &value)| (at / width, at % width, value)).collect();
+        if entries.is_empty() {
+            return Matrix::filled(shape, background);
+        }
+        let (constant, variable): (Vec<_>, Vec<_>) =
+            entries.iter().partition(|(_, _, value)| value.is_constant() && background.is_constant());
+        let literal =
+            if constant.is_empty() { self.empty(shape, real) } else { self.listed(shape, &constant, real) };
+        let tensor = variable.into_iter().fold(literal, |tensor, (row, column, value)| {
+            self.set_element(tensor, form.pick(row.into(), column.into()), value, background)
+        });
+        let contents = entries.iter().map(|&(_, _, value)| self.content_of(value, background));
+        self.wrap(tensor, shape, background, contents.fold(Content::EMPTY, Content::union))
+    }
+
+    /// A constant tensor from the row, column and value of each entry.
+    pub(super) fn listed(&self, shape: Shape, entries: &[(i64, i64, Scalar)], real: bool) -> Value<'m> {
+        let (form, m) = (shape.form(), self.module);
+        let sizes: Vec<_> = form.pick(shape.rows, shape.columns).filter_map(Scalar::integer).collect();
+        let (rows, columns): (Vec<_>, Vec<_>) = entries.iter().map(|&(row, column, _)| (row, column)).unzip();
+        let values = entries.iter().map(|&(_, _, value)| value);
+        let values = match real {
+            true => m.floats_attribute(&values.filter_map(Scalar::float).collect::<Vec<_>>()),
+            false => m.integers_attribute(&values.filter_map(Scalar::integer).collect::<Vec<_>>()),
+        };
+        let literal = self.op("graphblas.literal").attribute("shape", m.integers_attribute(&sizes));
+        (form.pick(rows, columns).zip(["rows", "columns"]))
+            .fold(literal, |literal, (list, name)| literal.attribute(name, m.integers_attribute(&list)))
+            .attribute("values", values)
+            .value(self.tensor_type(form, real))
+    }
+
+    /// The same matrix in floats, if `real`.
+    pub(crate) fn promoted(&self, matrix: &Matrix<'m>, real: bool) -> Matrix<'m> {
+        if real && !matrix.is_real() { self.map(matrix, |value| self.promote(value, true)) } else { *matrix }
+    }
+
+    /// The same matrix over another background of its type, which makes it dense if the two differ.
+    pub(super) fn rebase(&self, matrix: &Matrix<'m>, background: Scalar) -> Matrix<'m> {
+        if matrix.cells().is_some() || matrix.background == background {
+            return self.spill(matrix, background);
+        }
+        self.tidy(&self.filled_in(matrix, background, self.unequal(matrix.background, background)))
+    }
+
+    /// A loose matrix over another background, which stores every position if a condition holds. That must be
+    /// so whenever the backgrounds differ.
+    pub(super) fn filled_in(&self, matrix: &Matrix<'m>, background: Scalar, condition: Scalar) -> Matrix<'m> {
+        let fill = self.fill(matrix.background, matrix.shape, condition);
+        let tensor = if matrix.stored().is_some() { self.overlay(self.tensor(matrix), fill) } else { fill };
+        let values =
+            if matrix.background.is_constant() { Others::Only(matrix.background) } else { Others::Many };
+        let content = self.content(matrix).union(Content { values, facts: self.facts(matrix.background) });
+        self.wrap_loose(tensor, matrix.shape, background, content)
+    }
+
+    /// As [`wrap`](Self::wrap), for a tensor that may store the background.
+    pub(super) fn wrap_loose(
+        &self,
+        tensor: Value<'m>,
+        shape: Shape,
+        background: Scalar,
+        content: Content,
+    ) -> Matrix<'m> {
+        let wrapped = self.wrap(tensor, shape, background, content);
+        wrapped.with(|stored| Stored { loose: true, uniform: content.uniform(), ..stored })
+    }
+
+    /// Drops the entries of a loose matrix that equal its background.
+    pub(super) fn tidy(&self, matrix: &Matrix<'m>) -> Matrix<'m> {
+        self.map(matrix, |value| value)
+    }
+
+    pub(super) fn fill(&self, value: Scalar, shape: Shape, condition: Scalar) -> Value<'m> {
+        let condition = (condition != TRUE).then(|| self.flag(condition));
+        self.formula(Formula::Fill { value: self.value(value), sizes: self.sizes(shape), condition })
+    }
+
+    /// The entries of `a`, and those of `b` where `a` has none.
+    pub(super) fn overlay(&self, a: Value<'m>, b: Value<'m>) -> Value<'m> {
+        let function =
+            self.region(Role::Mult, &[Unknown::new(kind_of(a.ty()), Facts::NONE); 2], |pair| pair[0]);
+        self.formula(Formula::Union { a, b, function })
+    }
+
+    /// A dense matrix from a function of the row and the column.
+    pub(super) fn generate(&self, shape: Shape, function: impl Fn(Scalar, Scalar) -> Scalar) -> Matrix<'m> {
+        let any = self.symbol(POSITION);
+        let sample = function(any, any);
+        if let Some(places) = shape.places() {
+            return Matrix::of_cells(
+                shape,
+                sample.is_real(),
+                places.map(|(row, column)| function(row, column)),
+            );
+        }
+        let (form, background) = (shape.form(), Scalar::zero(sample.is_real()));
+        let function = self.region(Role::TransformOut, &positions(form), |position| {
+            let (row, column) = form.place(position);
+            function(row, column)
+        });
+        let tensor = self.formula(Formula::Combine(Combine {
+            inputs: Vec::new(),
+            sizes: self.sizes(shape),
+            background: self.value(background),
+            everywhere: Some(self.flag(TRUE)),
+            base: None,
+            uniform: None,
+            function,
+        }));
+        self.wrap(tensor, shape, background, Content::many(self.facts(sample)))
+    }
+
+    /// Repeats a column, a row or a number along the dimensions in which it is known to have size 1.
+    pub(super) fn stretch(&self, matrix: &Matrix<'m>, shape: Shape) -> Matrix<'m> {
+        let matrix = self.sparse(&self.settle(*matrix));
+        match (matrix.stored(), matrix.form(), shape.form()) {
+            (None, ..) => Matrix::filled(shape, matrix.background),
+            (Some(stored), form @ (Form::Column | Form::Row), Form::Matrix) => {
+                let axis = form.missing_axis();
+                let mut sizes = matrix.shape.both();
+                sizes[axis] = shape.both()[axis];
+                let tensor = self.formula(Formula::Broadcast {
+                    input: stored.tensor,
+                    count: self.index(sizes[axis]),
+                    axis,
+                });
+                self.moved(&matrix, tensor, Shape::new(sizes[0], sizes[1])).with_origin(Origin::Costly)
+            }
+            (_, from, to) if from == to => matrix,
+            _ => self.reshape(&matrix, shape),
+        }
+    }
+
+    pub(crate) fn transpose(&self, matrix: &Matrix<'m>) -> Matrix<'m> {
+        let shape = matrix.shape.transposed();
+        match (matrix.entries, shape.places()) {
+            (Entries::Cells(_), Some(places)) => {
+                let cells = places.map(|(row, column)| self.element(matrix, column, row));
+                Matrix::of_cells(shape, matrix.is_real(), cells)
+            }
+            (Entries::Stored(stored), _) if shape.form() == Form::Matrix => {
+                let tensor = self.formula(Formula::Transpose { input: stored.tensor });
+                self.moved(matrix, tensor, shape).with_origin(stored.origin)
+            }
+            _ => Matrix { shape, ..*matrix },
+        }
+    }
+}
+
+const POSITION: Unknown = Unknown { kind: Kind::Index, facts: Facts::COUNT, unlike: None };
+
+/// The parameters by which a region takes a position.
+pub(super) fn positions(form: Form) -> Vec<Unknown> {
+    form.pick(POSITION, POSITION).collect()
+}

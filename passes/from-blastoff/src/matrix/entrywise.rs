@@ -1,0 +1,243 @@
+//! Entry-wise operations, each as the cheapest ops that the laws of its function allow: none at all, a mask, a
+//! map over one tensor, or a `combine`.
+
+use blastoff_dialects::formula::{Combine, Formula, Input, Mask, Role};
+use blastoff_ir::Value;
+
+use super::laws::{Function, Table};
+use super::{Matrix, Origin, Shape, Stored};
+use crate::emit::{Emitter, kind_of};
+use crate::scalar::{INFINITY, Kind, NEGATIVE_INFINITY, ONE, Scalar, TRUE, Unknown, ZERO};
+
+impl<'m> Emitter<'m> {
+    /// A function of each value of a matrix.
+    pub(crate) fn map(&self, matrix: &Matrix<'m>, function: impl Fn(Scalar) -> Scalar) -> Matrix<'m> {
+        self.entrywise(&[*matrix], matrix.shape, &|values| function(values[0]))
+    }
+
+    /// A function of the values at each position of operands that were checked to stretch to a shape.
+    pub(crate) fn entrywise(
+        &self,
+        operands: &[Matrix<'m>],
+        shape: Shape,
+        function: Function<'_>,
+    ) -> Matrix<'m> {
+        if let Some(places) = shape.places()
+            && (shape == Shape::NUMBER || operands.iter().all(|operand| operand.cells().is_some()))
+        {
+            let at = |size: Scalar, position| if size == ONE { ZERO } else { position };
+            let cells: Vec<_> = places
+                .map(|(row, column)| {
+                    let value = |it: &Matrix<'m>| {
+                        self.element(it, at(it.shape.rows, row), at(it.shape.columns, column))
+                    };
+                    function(&operands.iter().map(value).collect::<Vec<_>>())
+                })
+                .collect();
+            let backgrounds =
+                || function(&operands.iter().map(|operand| operand.background).collect::<Vec<_>>());
+            return Matrix::of_cells(
+                shape,
+                cells.first().copied().unwrap_or_else(backgrounds).is_real(),
+                cells,
+            );
+        }
+        let mut lifted: Vec<Matrix<'m>> = Vec::new();
+        for (at, operand) in operands.iter().enumerate() {
+            let twin = operands[..at].iter().position(|earlier| earlier == operand);
+            lifted.push(twin.map_or_else(|| self.stretch(operand, shape), |twin| lifted[twin]));
+        }
+        let mut table = Table::new(self, &lifted, function);
+        while let Some(operands) = table.pruned() {
+            table = Table::new(self, &operands, function);
+        }
+        if table.sources.is_empty() {
+            return Matrix::filled(shape, table.background());
+        }
+        let costly = table.sources.iter().any(|source| source.origin() == Origin::Costly);
+        let simple = self.spans(&table.sources, operands, shape).then(|| self.of_one_tensor(&table, shape));
+        let result = simple.flatten().unwrap_or_else(|| self.combine(&table, shape));
+        result.with_origin(if costly { Origin::Costly } else { Origin::Plain })
+    }
+
+    /// Whether some tensors alone stretch to the shape that all the operands do.
+    fn spans(&self, sources: &[Matrix<'m>], operands: &[Matrix<'m>], shape: Shape) -> bool {
+        (0..2).all(|axis| {
+            let held = |size| sources.iter().any(|source| self.surely_equal(source.shape.both()[axis], size));
+            let mut sizes = operands.iter().map(|operand| operand.shape.both()[axis]);
+            held(shape.both()[axis]) || sizes.all(|size| size == ONE || held(size))
+        })
+    }
+
+    /// The result, if it is a function of the entries of one tensor, perhaps under the mask of another.
+    fn of_one_tensor(&self, table: &Table<'_, 'm>, shape: Shape) -> Option<Matrix<'m>> {
+        match &table.sources[..] {
+            [only] => {
+                Some(self.map_entries(&Matrix { shape, ..*only }, table.background(), table.varying(1, 0)))
+            }
+            [first, _] => {
+                // What is costly is better masked than used as a mask.
+                let masks = if first.origin() == Origin::Costly { [1, 0] } else { [0, 1] };
+                let (mask, case) =
+                    masks.into_iter().find_map(|mask| Some((mask, table.masked_case(mask)?)))?;
+                let (input, complement) = (&table.sources[1 - mask], case & 1 << mask == 0);
+                let tensor = self.masked(pattern(input), pattern(&table.sources[mask]), complement);
+                let masked = self.moved(input, tensor, shape);
+                Some(self.map_entries(&masked, table.background(), table.varying(case, 1 - mask)))
+            }
+            _ => None,
+        }
+    }
+
+    /// The matrix over a background whose entries are a function of those of another.
+    fn map_entries(
+        &self,
+        matrix: &Matrix<'m>,
+        background: Scalar,
+        function: impl Fn(Scalar) -> Scalar,
+    ) -> Matrix<'m> {
+        let entry = self.any_entry(matrix);
+        let result = function(entry);
+        let content = self.content_of(result, background);
+        let distinct = self.unequal(result, background) == TRUE;
+        let unchanged = result == self.promote(entry, result.is_real());
+        if content.uniform().is_none() && !unchanged {
+            let mapped = self.apply(matrix, function);
+            let loose = self.wrap_loose(mapped, matrix.shape, background, content);
+            return if distinct {
+                self.wrap(mapped, matrix.shape, background, content)
+            } else {
+                self.tidy(&loose)
+            };
+        }
+        let tensor = match distinct {
+            true => pattern(matrix),
+            false => self.filter(matrix, &[], |entry, _| self.unequal(function(entry), background)),
+        };
+        let same_type = kind_of(tensor.ty()) == Kind::element(result.is_real());
+        let exact = unchanged && same_type && matrix.stored().is_some_and(|stored| stored.exact);
+        self.wrap(tensor, matrix.shape, background, content).with(|stored| Stored { exact, ..stored })
+    }
+
+    /// A tensor that holds a function of each entry of a matrix.
+    pub(super) fn apply(&self, matrix: &Matrix<'m>, function: impl Fn(Scalar) -> Scalar) -> Value<'m> {
+        let parameters = [self.element_of(matrix)];
+        let function = self.region(Role::TransformOut, &parameters, |it| function(self.entry(matrix, it[0])));
+        self.formula(Formula::Apply { input: pattern(matrix), function })
+    }
+
+    /// The part of a matrix's tensor whose entries, and perhaps positions, pass a test.
+    pub(super) fn filter(
+        &self,
+        matrix: &Matrix<'m>,
+        position: &[Unknown],
+        test: impl Fn(Scalar, &[Scalar]) -> Scalar,
+    ) -> Value<'m> {
+        let parameters = [&[self.element_of(matrix)], position].concat();
+        let test = self.region(Role::SelectOut, &parameters, |it| test(self.entry(matrix, it[0]), &it[1..]));
+        self.formula(Formula::Select { input: pattern(matrix), test })
+    }
+
+    pub(super) fn masked(&self, input: Value<'m>, mask: Value<'m>, complement: bool) -> Value<'m> {
+        self.formula(Formula::Mask { input, mask: Mask { tensor: mask, complement } })
+    }
+
+    fn combine(&self, table: &Table<'_, 'm>, shape: Shape) -> Matrix<'m> {
+        let (sources, background, content) = (&table.sources, table.background(), table.content());
+        let inputs =
+            self.needed_parts(table).into_iter().zip(sources).enumerate().map(|(at, (tensor, source))| {
+                Input {
+                    tensor,
+                    default: self.value(source.background),
+                    stored: source.uniform().and_then(|constant| self.attribute(constant)),
+                    required: table.requires(at),
+                }
+            });
+        let inputs = inputs.collect();
+        let parameters = sources.iter().map(|source| {
+            let facts = self.content(source).facts.meet(self.facts(source.background));
+            Unknown::new(Kind::element(source.is_real()), facts)
+        });
+        let function =
+            self.region(Role::TransformOut, &parameters.collect::<Vec<_>>(), |it| table.dense_result(it));
+        let tensor = self.formula(Formula::Combine(Combine {
+            inputs,
+            sizes: self.sizes(shape),
+            background: self.value(background),
+            everywhere: None,
+            base: self.base(table),
+            uniform: content.uniform().and_then(|constant| self.attribute(constant)),
+            function,
+        }));
+        self.wrap(tensor, shape, background, content)
+    }
+
+    /// The source that is best updated in place to give the result, if any can be.
+    fn base(&self, table: &Table<'_, 'm>) -> Option<usize> {
+        let stored = table.sources.iter().enumerate().filter_map(|(at, source)| Some((at, source.stored()?)));
+        stored
+            .filter(|&(at, stored)| stored.exact && !stored.loose && table.copies(at))
+            .min_by_key(|(_, stored)| {
+                (Some(stored.tensor) != self.replaced.get(), stored.origin == Origin::Costly)
+            })
+            .map(|(at, _)| at)
+    }
+
+    /// The tensor of each source, masked down to where the result depends on it.
+    ///
+    /// A mask is never masked itself, or two tensors could each give way to the other.
+    fn needed_parts(&self, table: &Table<'_, 'm>) -> Vec<Value<'m>> {
+        let sources = &table.sources;
+        let mut tensors: Vec<_> = (sources.iter())
+            .map(|source| match source.stored() {
+                Some(Stored { exact: false, uniform: None, .. }) => self.apply(source, |entry| entry),
+                _ => pattern(source),
+            })
+            .collect();
+        let (mut masks, mut masked) = (vec![false; sources.len()], vec![false; sources.len()]);
+        for (source, other) in (0..sources.len()).flat_map(|a| (0..sources.len()).map(move |b| (a, b))) {
+            if source != other
+                && !masks[source]
+                && !masked[other]
+                && let Some(mask) = self.mask_for(table, source, other)
+            {
+                tensors[source] = self.masked(tensors[source], mask.tensor, mask.complement);
+                (masked[source], masks[other]) = (true, true);
+            }
+        }
+        tensors
+    }
+
+    /// The mask that another source gives to one, if that saves work.
+    fn mask_for(&self, table: &Table<'_, 'm>, source: usize, other: usize) -> Option<Mask<'m>> {
+        let (mask, costly) = (&table.sources[other], table.sources[source].origin() == Origin::Costly);
+        let tensor = pattern(mask);
+        if table.requires(other) {
+            // The kernel is driven by it as it is.
+            return None;
+        }
+        if table.ignores_where(source, other, false) {
+            return Some(Mask { tensor, complement: false });
+        }
+        if costly && table.ignores_where(source, other, true) {
+            return Some(Mask { tensor, complement: true });
+        }
+        if !costly || mask.background.is_constant() {
+            return None;
+        }
+        // A background that is known only at run time is most likely one that masks.
+        let zeros = [Scalar::zero(mask.is_real()), INFINITY, NEGATIVE_INFINITY];
+        let zero = zeros.into_iter().filter(|zero| zero.is_real() == mask.is_real()).find(|&zero| {
+            let supposed = table.supposing(other, zero);
+            supposed.sources.len() == table.sources.len() && supposed.ignores_where(source, other, false)
+        })?;
+        let filler = Scalar::zero(tensor.ty().element().is_float());
+        let everywhere = self.fill(filler, mask.shape, self.unequal(mask.background, zero));
+        Some(Mask { tensor: self.overlay(tensor, everywhere), complement: false })
+    }
+}
+
+/// The tensor of a matrix that has one, whose elements may not be its values.
+pub(super) fn pattern<'m>(matrix: &Matrix<'m>) -> Value<'m> {
+    matrix.stored().expect("the matrix has a tensor").tensor
+}

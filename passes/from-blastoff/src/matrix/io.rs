@@ -1,0 +1,104 @@
+//! Text, printing, arguments and files.
+
+use blastoff_ir::{NewOp, Value};
+
+use super::assemble::EDGES;
+use super::{Content, Form, Matrix, Origin, Shape};
+use crate::emit::{Emitter, Flow};
+use crate::scalar::{Facts, Scalar, ZERO};
+use crate::semiring::Monoid;
+
+impl<'m> Emitter<'m> {
+    /// A text literal.
+    pub(crate) fn text_literal(&self, bytes: &[u8]) -> Matrix<'m> {
+        match *bytes {
+            [] => Matrix::filled(Shape::column(ZERO), ZERO),
+            [byte] => Matrix::number(i64::from(byte).into()),
+            _ => {
+                let tensor = self
+                    .op("graphblas.literal")
+                    .text("text", bytes)
+                    .value(self.tensor_type(Form::Column, false));
+                self.wrap(
+                    tensor,
+                    Shape::column((bytes.len() as i64).into()),
+                    ZERO,
+                    Content::many(Facts::COUNT),
+                )
+            }
+        }
+    }
+
+    /// What must be text, as the ops that read text want it.
+    pub(crate) fn text(&self, matrix: &Matrix<'m>) -> Flow<Value<'m>> {
+        let column = self.column(matrix, "text")?;
+        let tensor = self.tensor(&column);
+        if column.background == ZERO {
+            return Ok(tensor);
+        }
+        let convert = self.op("graphblas.as_text").operands([tensor, self.value(column.background)]);
+        Ok(convert.value(self.tensor_type(Form::Column, false)))
+    }
+
+    /// The text that an op gives.
+    pub(crate) fn text_from(&self, op: NewOp<'m, '_>) -> Matrix<'m> {
+        let tensor = op.value(self.tensor_type(Form::Column, false));
+        self.wrap(
+            tensor,
+            Shape::column(self.size("graphblas.size", tensor)),
+            ZERO,
+            Content::many(Facts::COUNT),
+        )
+    }
+
+    /// The operands by which `format` and `print_matrix` take a matrix.
+    pub(crate) fn shown(&self, matrix: &Matrix<'m>) -> Vec<Value<'m>> {
+        matrix.as_number().map_or_else(|| self.upright(matrix).to_vec(), |number| vec![self.value(number)])
+    }
+
+    /// A matrix's tensor, as a vector only if it is a column, and its background.
+    fn upright(&self, matrix: &Matrix<'m>) -> [Value<'m>; 2] {
+        let form = if matrix.form() == Form::Column { Form::Column } else { Form::Matrix };
+        [self.tensor_as(matrix, form), self.value(matrix.background)]
+    }
+
+    /// `read` under a semiring's sum, or with none `readGraph`. The arguments are the path and perhaps the names.
+    pub(crate) fn read_file(&self, arguments: &[Matrix<'m>], sum: Option<Monoid>) -> Flow<Matrix<'m>> {
+        let texts = arguments.iter().map(|argument| self.text(argument)).collect::<Flow<Vec<_>>>()?;
+        let (path, names) = texts.split_at(1);
+        let limit = sum.map(|sum| self.value(sum.empty));
+        let read = self
+            .op("graphblas.read")
+            .segments(&[path, names, limit.as_slice()])
+            .flag("pattern", sum.is_none());
+        let tensor = read
+            .regions(sum.map(|sum| self.merger(sum)))
+            .value(self.tensor_type(Form::Matrix, sum.is_some()));
+        let shape =
+            Shape::new(self.size("graphblas.num_rows", tensor), self.size("graphblas.num_cols", tensor));
+        Ok(match sum {
+            Some(sum) => {
+                self.map(&self.wrap(tensor, shape, sum.empty, Content::ANY), |value| self.admit(sum, value))
+            }
+            None => self.wrap(tensor, shape, ZERO, EDGES).with_origin(Origin::Graph),
+        })
+    }
+
+    /// `write`, for a reader whose semiring has this zero.
+    pub(crate) fn write_file(
+        &self,
+        path: &Matrix<'m>,
+        matrix: &Matrix<'m>,
+        names: Option<&Matrix<'m>>,
+        zero: Scalar,
+    ) -> Flow<()> {
+        let (path, names) = (self.text(path)?, names.map(|names| self.text(names)).transpose()?);
+        let write = self.op("graphblas.write").operands([path]).operands(self.upright(matrix));
+        write.operands([self.value(zero)]).operands(names).build();
+        Ok(())
+    }
+
+    fn size(&self, op: &str, tensor: Value<'m>) -> Scalar {
+        self.scalar(self.op(op).operands([tensor]).value(self.module.index_type()), Facts::COUNT)
+    }
+}

@@ -1,0 +1,155 @@
+//! Reductions. A kernel folds the stored entries, and the background's share follows from their count.
+
+use blastoff_dialects::formula::{self, Formula, Role};
+
+use super::entrywise::pattern;
+use super::{Content, Form, Matrix, Shape};
+use crate::emit::Emitter;
+use crate::scalar::{FALSE, Facts, Scalar, Unknown, ZERO};
+use crate::semiring::{Monoid, Operator};
+
+impl<'m> Emitter<'m> {
+    /// Folds all the values of a matrix into one.
+    pub(crate) fn total(&self, matrix: &Matrix<'m>, monoid: Monoid) -> Scalar {
+        if let Some(cells) = matrix.cells() {
+            return self.operate_on_all(monoid, cells.iter().copied());
+        }
+        let (matrix, repeat) = (self.admitted(matrix, monoid), self.repeater(monoid));
+        let neutral = self.is_neutral(&matrix, monoid);
+        let count = if neutral && matrix.uniform().is_none() { ZERO } else { self.count(&matrix) };
+        let stored = match (matrix.stored(), matrix.uniform()) {
+            (None, _) => monoid.identity,
+            (_, Some(constant)) => repeat(constant, count),
+            (Some(_), None) => {
+                let input = self.tensor(&matrix);
+                let monoid = self.monoid(monoid, Role::AggIdentity, Role::Agg, monoid.absorbing());
+                self.scalar(self.formula(Formula::ReduceToScalar { input, monoid }), Facts::NONE)
+            }
+        };
+        // A float sum must not suffer from a count that wraps.
+        let rows = self.promote(matrix.shape.rows, monoid.is_real() && monoid.operator == Operator::Add);
+        let absent = self.subtract(self.multiply(rows, matrix.shape.columns), count);
+        let share = if neutral { matrix.background } else { repeat(matrix.background, absent) };
+        let all = self.operate(monoid, stored, share);
+        if matrix.background == monoid.empty && neutral {
+            return all;
+        }
+        self.select(self.is_void(matrix.shape), monoid.empty, all)
+    }
+
+    /// Folds each row of a matrix, to make a column.
+    pub(crate) fn reduce_rows(&self, matrix: &Matrix<'m>, monoid: Monoid) -> Matrix<'m> {
+        let (shape, width) = (Shape::column(matrix.shape.rows), matrix.shape.columns);
+        match (matrix.form(), matrix.cells(), width) {
+            (Form::Column, ..) => return self.map(matrix, |value| self.admit(monoid, value)),
+            (Form::Row, ..) => return Matrix::number(self.total(matrix, monoid)),
+            (_, _, ZERO) => return Matrix::filled(shape, monoid.empty),
+            (_, Some(cells), Scalar::Int(width)) => {
+                let rows =
+                    cells.chunks(width as usize).map(|row| self.operate_on_all(monoid, row.iter().copied()));
+                return Matrix::of_cells(shape, monoid.is_real(), rows);
+            }
+            _ => {}
+        }
+        let (matrix, repeat) = (self.admitted(matrix, monoid), self.repeater(monoid));
+        let background = self.select(self.truth(width), repeat(matrix.background, width), monoid.empty);
+        let Some(stored) = matrix.stored() else { return Matrix::filled(shape, background) };
+        let finish = |partial, count| {
+            let row = self.operate(monoid, partial, repeat(matrix.background, self.subtract(width, count)));
+            if monoid.empty == monoid.identity {
+                row
+            } else {
+                self.select(self.truth(count), row, background)
+            }
+        };
+        let fold = |input, monoid: Monoid, counts| {
+            let monoid = self.monoid(monoid, Role::AggIdentity, Role::Agg, monoid.absorbing());
+            self.formula(Formula::ReduceToVector { input, axis: 1, mask: None, monoid, counts })
+        };
+        let counts = || {
+            let content = Content::many(Facts::COUNT);
+            self.wrap(fold(stored.tensor, Monoid::COUNT, true), shape, ZERO, content)
+        };
+        if let Some(constant) = stored.uniform {
+            return self.map(&counts(), |count| finish(repeat(constant, count), count));
+        }
+        let partials = fold(self.tensor(&matrix), monoid, false);
+        let content = Content::many(monoid.closure(self.facts(self.any_entry(&matrix))));
+        if !self.is_neutral(&matrix, monoid) {
+            let partials = self.wrap_loose(partials, shape, monoid.identity, content);
+            return self.entrywise(&[partials, counts()], shape, &|row| finish(row[0], row[1]));
+        }
+        if monoid.is_selective() && background == matrix.background {
+            return self.wrap(partials, shape, background, content);
+        }
+        self.tidy(&self.wrap_loose(partials, shape, background, content))
+    }
+
+    /// The matrix as a monoid sees it, such that its background's share may be taken last.
+    fn admitted(&self, matrix: &Matrix<'m>, monoid: Monoid) -> Matrix<'m> {
+        let matrix = self.map(matrix, |value| self.admit(monoid, value));
+        match monoid.absorbing() {
+            Some(zero) if !monoid.is_commutative() && matrix.background != monoid.identity => {
+                self.rebase(&matrix, zero)
+            }
+            _ => matrix,
+        }
+    }
+
+    /// Whether the background changes neither an entry nor itself.
+    fn is_neutral(&self, matrix: &Matrix<'m>, monoid: Monoid) -> bool {
+        let keeps = |value| self.operate(monoid, value, matrix.background) == value;
+        keeps(matrix.background) && keeps(self.any_entry(matrix))
+    }
+
+    /// The regions of a monoid.
+    pub(super) fn monoid(
+        &self,
+        monoid: Monoid,
+        identity: Role,
+        add: Role,
+        terminal: Option<Scalar>,
+    ) -> formula::Monoid<'m> {
+        let operands = [Unknown::new(monoid.kind(), Facts::NONE); 2];
+        formula::Monoid {
+            identity: self.region(identity, &[], |_| monoid.identity),
+            add: self.region(add, &operands, |pair| self.operate(monoid, pair[0], pair[1])),
+            commutative: monoid.is_commutative(),
+            terminal: terminal.and_then(|constant| self.attribute(constant)),
+        }
+    }
+
+    /// How many entries a matrix without cells stores.
+    pub(super) fn count(&self, matrix: &Matrix<'m>) -> Scalar {
+        match matrix.stored() {
+            Some(_) => self.scalar(self.formula(Formula::Count { input: pattern(matrix) }), Facts::COUNT),
+            None => ZERO,
+        }
+    }
+
+    /// How many values are not 0.
+    pub(crate) fn count_non_zero(&self, matrix: &Matrix<'m>) -> Scalar {
+        let flags = self.map(matrix, |value| self.truth(value));
+        if let Some(cells) = flags.cells() {
+            return self.operate_on_all(Monoid::COUNT, cells.iter().copied());
+        }
+        let (count, size) = (self.count(&flags), self.multiply(flags.shape.rows, flags.shape.columns));
+        self.select(flags.background, self.subtract(size, count), count)
+    }
+
+    /// Whether some value is not 0.
+    pub(crate) fn any(&self, matrix: &Matrix<'m>) -> Scalar {
+        let flags = self.map(matrix, |value| self.truth(value));
+        if let Some(cells) = flags.cells() {
+            return cells.iter().fold(FALSE, |any, &cell| self.or(any, cell));
+        }
+        let (count, size) =
+            (self.count(&flags), self.multiply(self.promote(flags.shape.rows, true), flags.shape.columns));
+        self.select(flags.background, self.less(count, size), self.truth(count))
+    }
+
+    /// Whether a matrix is true as a condition: all its values are above 0.
+    pub(crate) fn holds(&self, matrix: &Matrix<'m>) -> Scalar {
+        self.not(self.any(&self.map(matrix, |value| self.not(self.less(ZERO, value)))))
+    }
+}

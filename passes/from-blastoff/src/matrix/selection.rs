@@ -1,0 +1,265 @@
+//! Reading and writing `M[r, c, h, w]`.
+
+use blastoff_dialects::types::indices_type;
+use blastoff_ir::Value;
+
+use super::{Entries, Form, Matrix, Origin, Shape};
+use crate::emit::{Emitter, Flow};
+use crate::scalar::{Facts, ONE, Scalar, ZERO};
+
+/// Rows or columns that were checked against a bound.
+#[derive(Clone, Copy)]
+pub(super) struct Positions<'m> {
+    pub(super) count: Scalar,
+    list: List<'m>,
+}
+
+#[derive(Clone, Copy)]
+enum List<'m> {
+    /// Consecutive ones, from this one on.
+    Run(Scalar),
+    Any(Value<'m>),
+}
+
+impl Positions<'_> {
+    pub(super) fn run(start: Scalar, count: Scalar) -> Self {
+        Self { count, list: List::Run(start) }
+    }
+
+    pub(super) fn start(self) -> Option<Scalar> {
+        if let List::Run(start) = self.list { Some(start) } else { None }
+    }
+
+    /// The position, if there is just one.
+    fn single(self) -> Option<Scalar> {
+        self.start().filter(|_| self.count == ONE)
+    }
+}
+
+/// The places that a selection names.
+struct Selection<'m> {
+    rows: Positions<'m>,
+    columns: Positions<'m>,
+    block: Shape,
+}
+
+impl Selection<'_> {
+    fn shape(&self) -> Shape {
+        Shape::new(self.rows.count, self.columns.count)
+    }
+}
+
+impl<'m> Emitter<'m> {
+    /// `matrix[parts]`.
+    pub(crate) fn read_selection(&self, matrix: &Matrix<'m>, parts: &[Matrix<'m>]) -> Flow<Matrix<'m>> {
+        let selection = self.selection(matrix.shape, parts)?;
+        let (shape, Selection { rows, columns, .. }) = (selection.shape(), selection);
+        if let (Some(top), Some(left), Some(places)) = (rows.start(), columns.start(), shape.places())
+            && (shape == Shape::NUMBER || matrix.cells().is_some())
+        {
+            let cells =
+                places.map(|(row, column)| self.element(matrix, self.add(top, row), self.add(left, column)));
+            return Ok(Matrix::of_cells(shape, matrix.is_real(), cells));
+        }
+        let matrix = self.sparse(matrix);
+        let Some(stored) = matrix.stored() else { return Ok(Matrix::filled(shape, matrix.background)) };
+        let form = matrix.form();
+        let whole = |(positions, size): (Positions<'m>, Scalar)| {
+            positions.start() == Some(ZERO) && self.surely_equal(positions.count, size)
+        };
+        let tensor = if form.pick((rows, matrix.shape.rows), (columns, matrix.shape.columns)).all(whole) {
+            stored.tensor
+        } else {
+            let lists = form.pick(rows, columns).map(|positions| self.list(positions));
+            self.op("graphblas.extract").operands([stored.tensor]).operands(lists).value(stored.tensor.ty())
+        };
+        // All that can be selected across a vector is itself, any number of times.
+        let taken = match form {
+            Form::Column => Shape::new(shape.rows, ONE),
+            Form::Row => Shape::new(ONE, shape.columns),
+            Form::Matrix => shape,
+        };
+        let taken = self.moved(&matrix, self.reform(tensor, form, taken.form()), taken);
+        Ok(self.stretch(&taken.with_origin(Origin::Plain), shape))
+    }
+
+    /// The matrix after `target[parts] = value`.
+    pub(crate) fn write_selection(
+        &self,
+        target: &Matrix<'m>,
+        parts: &[Matrix<'m>],
+        value: &Matrix<'m>,
+    ) -> Flow<Matrix<'m>> {
+        let selection = self.selection(target.shape, parts)?;
+        let (shape, Selection { rows, columns, block }) = (selection.shape(), selection);
+        let fits = self.or(self.alike(value.shape, block), self.alike(value.shape, shape));
+        if block == shape {
+            let message = "cannot write a {}×{} matrix into a {}×{} selection";
+            self.require(fits, message, &[value.shape.both(), shape.both()].concat())?;
+        } else {
+            let message = "cannot write a {}×{} matrix into a {}×{} selection of {}×{} blocks\n\
+                           write one block, or a matrix shaped as the whole selection";
+            self.require(fits, message, &[value.shape.both(), shape.both(), block.both()].concat())?;
+        }
+        let (target, value) =
+            (self.promoted(target, value.is_real()), self.promoted(value, target.is_real()));
+        if let (Some(row), Some(column)) = (rows.single(), columns.single()) {
+            return Ok(self.with_element(&target, row, column, self.element(&value, ZERO, ZERO)));
+        }
+        let target = self.spill(&target, target.background);
+        // A vector may be named twice across, or not at all, and then only a matrix can say which value wins.
+        let across = if target.form() == Form::Column { columns } else { rows };
+        let form = if across.count == ONE { target.form() } else { Form::Matrix };
+        let (value, background) = (self.settle(value), target.background);
+        let number = value.as_number().or((value.entries == Entries::None).then_some(value.background));
+        let (source, limit, content) = match number {
+            Some(number) => {
+                (self.value(number), Some(self.value(background)), self.content_of(number, background))
+            }
+            None => {
+                let value = self.rebase(&value, background);
+                (self.tensor_as(&value, form), None, self.content(&value))
+            }
+        };
+        let lists: Vec<_> = form.pick(rows, columns).map(|positions| self.list(positions)).collect();
+        let tensor = self.tensor_as(&target, form);
+        let assign = self.op("graphblas.assign").segments(&[&[tensor], &lists, &[source], limit.as_slice()]);
+        let tensor = self.reform(assign.value(tensor.ty()), form, target.form());
+        Ok(self.wrap(tensor, target.shape, background, self.content(&target).union(content)))
+    }
+
+    /// The value at a position that is in bounds.
+    pub(super) fn element(&self, matrix: &Matrix<'m>, row: Scalar, column: Scalar) -> Scalar {
+        if let (Some(cells), Some(places)) = (matrix.cells(), matrix.shape.places()) {
+            let choose =
+                |other, (&cell, place)| self.select(self.is_place(matrix, place, (row, column)), cell, other);
+            return cells
+                .iter()
+                .zip(places)
+                .fold(cells.first().copied().unwrap_or(matrix.background), choose);
+        }
+        let Some(stored) = matrix.stored() else { return matrix.background };
+        let position = matrix.form().pick(row, column).map(|position| self.index(position));
+        let absent = self.value(matrix.background);
+        let get = self
+            .op("graphblas.get_element")
+            .operands([self.tensor(matrix)])
+            .operands(position)
+            .operands([absent]);
+        self.scalar(get.value(absent.ty()), stored.facts.meet(self.facts(matrix.background)))
+    }
+
+    /// Whether two positions that are in bounds are the same.
+    fn is_place(&self, matrix: &Matrix<'m>, a: (Scalar, Scalar), b: (Scalar, Scalar)) -> Scalar {
+        let same = matrix.form().pick((a.0, b.0), (a.1, b.1)).map(|(a, b)| self.equal(a, b));
+        if matrix.shape == Shape::NUMBER { ONE } else { same.fold(ONE, |all, each| self.and(all, each)) }
+    }
+
+    fn with_element(&self, target: &Matrix<'m>, row: Scalar, column: Scalar, value: Scalar) -> Matrix<'m> {
+        let (shape, background) = (target.shape, target.background);
+        if let (Some(cells), Some(places)) = (target.cells(), shape.places()) {
+            let choose =
+                |(&cell, place)| self.select(self.is_place(target, place, (row, column)), value, cell);
+            return Matrix::of_cells(shape, target.is_real(), cells.iter().zip(places).map(choose));
+        }
+        let tensor =
+            self.set_element(self.tensor(target), target.form().pick(row, column), value, background);
+        self.wrap(tensor, shape, background, self.content(target).union(self.content_of(value, background)))
+    }
+
+    pub(super) fn set_element(
+        &self,
+        tensor: Value<'m>,
+        position: impl Iterator<Item = Scalar>,
+        value: Scalar,
+        background: Scalar,
+    ) -> Value<'m> {
+        let position: Vec<_> = position.map(|position| self.index(position)).collect();
+        let operands = [&[tensor], &position[..], &[self.value(value)], &[self.value(background)]];
+        self.op("graphblas.set_element").segments(&operands).value(tensor.ty())
+    }
+
+    fn selection(&self, shape: Shape, parts: &[Matrix<'m>]) -> Flow<Selection<'m>> {
+        let block = match parts {
+            [_, _, height, width] => {
+                let block =
+                    Shape::new(self.whole_number(height, "a height")?, self.whole_number(width, "a width")?);
+                let fits = self.and(self.less_equal(ZERO, block.rows), self.less_equal(ZERO, block.columns));
+                self.require(fits, "a selection cannot have blocks of {}×{}", &block.both())?;
+                block
+            }
+            _ => Shape::NUMBER,
+        };
+        let first = Matrix::number(ZERO);
+        let rows = self.positions(&parts[0], block.rows, shape, 0)?;
+        let columns = self.positions(parts.get(1).unwrap_or(&first), block.columns, shape, 1)?;
+        Ok(Selection { rows, columns, block })
+    }
+
+    /// Checks a column of indices along an axis of a shape. Each stands for `height` positions.
+    pub(super) fn positions(
+        &self,
+        indices: &Matrix<'m>,
+        height: Scalar,
+        shape: Shape,
+        axis: usize,
+    ) -> Flow<Positions<'m>> {
+        let (noun, bound) = (["row", "column"][axis], shape.both()[axis]);
+        let outside = |what: &str| format!("{what} outside the {{}}×{{}} matrix\nindices count from 0");
+        let within = |start, count| {
+            self.and(self.less_equal(ZERO, start), self.less_equal(start, self.subtract(bound, count)))
+        };
+        if let Some(index) = indices.as_number() {
+            let start = self.whole(index, "an index")?;
+            if height == ONE {
+                let message = outside(&format!("{noun} {{}} is"));
+                self.require(self.below(start, bound), &message, &[start, shape.rows, shape.columns])?;
+            } else {
+                let message = outside(&format!("{{}} {noun}s from {noun} {{}} on reach"));
+                self.require(within(start, height), &message, &[height, start, shape.rows, shape.columns])?;
+            }
+            return Ok(Positions::run(start, height));
+        }
+        let indices = self.column(indices, "a list of indices")?;
+        let length = indices.shape.rows;
+        if let (Origin::Run(start), ONE) = (indices.origin(), height) {
+            let (none, last) = (self.equal(length, ZERO), self.add(start, self.subtract(length, ONE)));
+            let message = outside(&format!("{noun}s {{}} to {{}} reach"));
+            self.require(
+                self.or(none, within(start, length)),
+                &message,
+                &[start, last, shape.rows, shape.columns],
+            )?;
+            return Ok(Positions::run(self.select(none, ZERO, start), length));
+        }
+        let indices = self.sparse(&indices);
+        let operands =
+            [self.tensor(&indices), self.value(indices.background), self.index(bound), self.index(height)];
+        let list = self
+            .op("graphblas.indices")
+            .operands(operands)
+            .text("noun", noun)
+            .value(indices_type(self.module));
+        let count = match self.multiply(length, height) {
+            count if count.is_constant() || height == ONE => count,
+            _ => self.scalar(
+                self.op("graphblas.num_indices").operands([list]).value(self.module.index_type()),
+                Facts::COUNT,
+            ),
+        };
+        Ok(Positions { count, list: List::Any(list) })
+    }
+
+    /// The `!graphblas.indices` of some positions.
+    pub(super) fn list(&self, positions: Positions<'m>) -> Value<'m> {
+        match positions.list {
+            List::Any(list) => list,
+            List::Run(start) => {
+                let range = self
+                    .op("graphblas.index_range")
+                    .operands([self.index(start), self.index(positions.count)]);
+                range.value(indices_type(self.module))
+            }
+        }
+    }
+}
