@@ -101,9 +101,9 @@ entry_points! {
         Ok(context.started.elapsed().as_secs_f64().to_bits())
     }
 
-    fn blastoff_read(context, site, path: Handle, names: Handle, kind: u64, background: u64, may_fail: u64) -> Handle {
+    fn blastoff_read(context, site, path: Handle, names: Handle, kind: u64, background: u64) -> Handle {
         let background = Number::decode_optional(kind, background)?;
-        with_rule(context, site, may_fail != 0, background, |rule| read(context, path, names, Wanted::Values(rule)))
+        with_rule(context, site, background, |rule| read(context, path, names, Wanted::Values(rule)))
     }
 
     fn blastoff_read_pattern(context, _, path: Handle, names: Handle, one: u64) -> Handle {

@@ -135,12 +135,12 @@ entry_points! {
     /// The `number` is the value of the absent `values`, or with none of those, of every entry.
     fn blastoff_build(
         context, site, rows: Handle, columns: Handle, values: Handle, number: u64, height: i64, width: i64,
-        kind: u64, background: u64, may_fail: u64,
+        kind: u64, background: u64,
     ) -> Handle {
         let (rows, shape) = (context.indices(rows)?, (size(height)?, size(width)?));
         let vector = values.given().map(|values| context.vector(values)).transpose()?;
         let values = vector.as_ref().map_or(Column::Number(number), |vector| Column::Vector { vector, absent: number });
-        with_rule(context, site, may_fail != 0, Number::decode_optional(kind, background)?, |rule| {
+        with_rule(context, site, Number::decode_optional(kind, background)?, |rule| {
             Ok(match columns.given().map(|columns| context.indices(columns)).transpose()? {
                 None => context.insert(ops::build_vector(shape.0, &rows, values, rule)?),
                 Some(columns) => context.insert(ops::build_matrix(shape, &rows, &columns, values, rule)?),

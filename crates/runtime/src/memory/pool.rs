@@ -96,13 +96,16 @@ pub(super) fn fresh(size: usize, pages: Pages) -> Option<Block> {
     })
 }
 
-/// Keeps a block that came from [`take`], if there is room.
+/// Keeps a block that came from [`take`], in place of older ones if need be.
 #[inline]
 pub(super) fn give(block: Block, contents: Contents) {
     // A thread that is ending has no pool, and then the block is simply freed.
     let _ = POOL.try_with(|pool| {
         let pool = &mut *pool.borrow_mut();
-        if pool.bytes + block.size() <= allowance() {
+        if let Some(others) = allowance().checked_sub(block.size()) {
+            if pool.bytes > others {
+                pool.trim(others);
+            }
             pool.bytes += block.size();
             pool.shelves[class(block.size())][contents as usize].push(block);
         }

@@ -2,91 +2,12 @@
 
 use std::ops::Range;
 
-use super::Indices;
+use super::rule::BATCH;
+use super::{Indices, Rule};
 use crate::error::{Error, Result};
-use crate::memory::{self, Buf};
-use crate::storage::{Accumulator, Matrix, Number, Piece, Rows, Sorted, Values, Vector, sort_into_rows};
+use crate::memory;
+use crate::storage::{Accumulator, Matrix, PRESENT, Piece, Vector, sort_into_rows};
 use crate::threads;
-
-/// Gives the total of a position's values so far and its next one.
-pub(crate) type Merge<'a> = &'a mut dyn FnMut(u64, u64) -> Result<u64>;
-
-/// How listed values become entries.
-#[derive(Default)]
-pub(crate) struct Rule<'a> {
-    /// Without it, the last value for a position wins.
-    pub(crate) merge: Option<Merge<'a>>,
-    /// A final value that equals this is not stored.
-    pub(crate) background: Option<Number>,
-}
-
-impl Rule<'_> {
-    #[inline]
-    fn merge(&mut self, total: u64, next: u64) -> Result<u64> {
-        self.merge.as_mut().map_or(Ok(next), |merge| merge(total, next))
-    }
-
-    #[inline]
-    fn drops(&self, value: u64) -> bool {
-        self.background.is_some_and(|background| background.equals(value))
-    }
-
-    /// Merges the repeats among sorted entries, and drops those that are not to be stored.
-    pub(crate) fn apply(mut self, Sorted { mut rows, repeats }: Sorted) -> Result<Rows> {
-        if let Values::Uniform(value) = rows.values
-            && repeats
-            && self.merge(value, value)? != value
-        {
-            rows.spread_values()?;
-        }
-        let any_dropped = || match &rows.values {
-            Values::Uniform(value) => self.drops(*value),
-            Values::PerEntry(values) | Values::PerRow(values) => {
-                values.iter().any(|&value| self.drops(value))
-            }
-        };
-        if repeats || self.background.is_some() && any_dropped() {
-            self.close_up(&mut rows)?;
-        }
-        Ok(rows)
-    }
-
-    /// Moves the entries that remain towards the start of the heap.
-    fn close_up(&mut self, rows: &mut Rows) -> Result<()> {
-        let first = usize::from(rows.occupied.is_some());
-        let mut kept = first;
-        for row in rows.listed()? {
-            let Range { start: mut slot, end } = rows.extent(row);
-            rows.starts[row] = kept;
-            while slot < end {
-                let (column, mut total) = (rows.columns.get(slot), rows.view(None).value(row, slot));
-                slot += 1;
-                while slot < end && rows.columns.get(slot) == column {
-                    if let Values::PerEntry(values) = &rows.values {
-                        total = self.merge(total, values[slot])?;
-                    }
-                    slot += 1;
-                }
-                if !self.drops(total) {
-                    rows.columns.set(kept, column);
-                    if let Values::PerEntry(values) = &mut rows.values {
-                        values[kept] = total;
-                    }
-                    kept += 1;
-                }
-            }
-            rows.ends.iter_mut().for_each(|ends| ends[row] = kept);
-        }
-        if rows.ends.is_none() {
-            rows.starts[rows.height] = kept;
-        }
-        rows.count = kept - first;
-        if let Values::PerEntry(values) = &mut rows.values {
-            values.shrink(kept)?;
-        }
-        rows.columns.shrink(kept)
-    }
-}
 
 /// The listed values.
 #[derive(Clone, Copy)]
@@ -108,6 +29,19 @@ impl Column<'_> {
         match self {
             Self::Number(value) => value,
             Self::Vector { vector, absent } => vector.get(at).unwrap_or(absent),
+        }
+    }
+
+    /// Fills a batch with the values from `start` on.
+    fn copy_to(self, start: usize, batch: &mut [u64]) {
+        match self {
+            Self::Vector { vector, absent } if vector.uniform().is_none() => {
+                let stored = vector.store().present[start..].iter().zip(&vector.store().values[start..]);
+                for (slot, (&byte, &value)) in batch.iter_mut().zip(stored) {
+                    *slot = if byte == PRESENT { value } else { absent };
+                }
+            }
+            _ => (start..).zip(batch).for_each(|(at, slot)| *slot = self.get(at)),
         }
     }
 
@@ -174,14 +108,21 @@ pub(crate) fn build_vector(
         return Ok(Vector::empty(len));
     }
     let mut store = Accumulator::expecting(len, listed.count(), values.uniform())?;
-    for (position, _, value) in listed.iter() {
-        let total = store.get(position).map_or(Ok(value), |total| rule.merge(total, value))?;
-        store.insert(position, total)?;
+    let (mut places, mut batch) = (Vec::new(), Vec::new());
+    for start in listed.range.clone().step_by(BATCH) {
+        let range = start..listed.count().min(start + BATCH);
+        places.resize(range.len(), 0);
+        batch.resize(range.len(), 0);
+        positions.copy_to(start, &mut places);
+        listed.values.copy_to(start, &mut batch);
+        let repeats = store.insert_first(&mut places, &mut batch)?;
+        if repeats > 0 && !store.uniform.map_or(Ok(false), |uniform| rule.keeps_uniform(uniform))? {
+            store.spread_values()?;
+            rule.merge(&mut store.values, &places[..repeats], &batch[..repeats])?;
+        }
     }
-    if rule.background.is_some() {
-        let mut dropped = Buf::default();
-        store.positions().filter(|&at| rule.drops(store.value(at))).try_for_each(|at| dropped.push(at))?;
-        dropped.iter().for_each(|&position| store.remove(position));
+    if let Some(background) = rule.background {
+        store.retain(|value| !background.equals(value));
     }
     Vector::new(store)
 }

@@ -3,7 +3,7 @@
 use super::Indices;
 use crate::error::Result;
 use crate::memory::{self, Buf};
-use crate::storage::{Accumulator, Coord, Matrix, RowsBuilder, RowsView, Vector, with_coords};
+use crate::storage::{Accumulator, Coord, Matrix, PRESENT, RowsBuilder, RowsView, Vector, with_coords};
 
 /// About how many steps of a scan one binary search costs.
 const SEARCH: usize = 8;
@@ -33,12 +33,25 @@ pub(crate) fn extract_vector(input: &Vector, indices: &Indices) -> Result<Vector
     })
 }
 
+/// Random reads are bound by how many are in flight, so each array gets the tightest loop of its own.
 fn gather(input: &Vector, positions: &[impl Coord]) -> Result<Vector> {
-    if input.count() == input.len() && input.uniform().is_none() {
-        let values = &input.store().values[..];
-        return Vector::from_fn(positions.len(), |at| Some(values[positions[at].get()]));
-    }
-    Vector::from_fn(positions.len(), |at| input.get(positions[at].get()))
+    let store = input.store();
+    Vector::from_pieces(positions.len(), |first, present, values| {
+        let positions = positions[first..].iter().map(|position| position.get());
+        if input.uniform().is_none() {
+            let from = &store.values[..];
+            values.iter_mut().zip(positions.clone()).for_each(|(value, position)| *value = from[position]);
+        }
+        if input.count() == input.len() {
+            present.fill(PRESENT);
+        } else {
+            let from = &store.present[..];
+            present
+                .iter_mut()
+                .zip(positions)
+                .for_each(|(byte, position)| *byte = (from[position] == PRESENT).into());
+        }
+    })
 }
 
 pub(crate) fn extract_matrix(input: &Matrix, rows: &Indices, columns: &Indices) -> Result<Matrix> {

@@ -109,6 +109,17 @@ impl Indices {
         }
     }
 
+    /// Fills a batch with the positions from `start` on. A list of length 1 repeats.
+    pub(super) fn copy_to(&self, start: usize, batch: &mut [usize]) {
+        match self {
+            _ if self.len() == 1 => batch.fill(self.get(0)),
+            Self::List { positions, .. } => with_coords!(positions, positions => {
+                batch.iter_mut().zip(&positions[start..]).for_each(|(slot, position)| *slot = position.get());
+            }),
+            _ => (start..).zip(batch).for_each(|(at, slot)| *slot = self.get(at)),
+        }
+    }
+
     pub(crate) fn iter(&self) -> impl DoubleEndedIterator<Item = usize> + ExactSizeIterator {
         (0..self.len()).map(|at| self.get(at))
     }

@@ -215,9 +215,12 @@ impl Trial {
         }
         dense.cells.iter_mut().for_each(|cell| *cell = cell.filter(|&value| Some(value) != background));
 
-        let mut merge = |total, next| Ok(merge(total, next));
+        let mut merge = |totals: &mut [u64], places: &[usize], values: &[u64]| {
+            places.iter().zip(values).for_each(|(&place, &next)| totals[place] = merge(totals[place], next));
+            Ok(())
+        };
         let background = background.map(|value| Number::integer(value as i64));
-        let rule = Rule { merge: merges.then_some(&mut merge), background };
+        let rule = Rule::new(merges.then_some(&mut merge), background);
         match is_vector {
             true => (build_vector(shape.0, &rows, values, rule).unwrap().into(), dense),
             false => (build_matrix(shape, &rows, &columns, values, rule).unwrap().into(), dense),
@@ -389,4 +392,20 @@ fn a_bad_index_is_named() {
     assert_eq!(message([1.0, 0.0, -1.0], 1), "row -1 is out of bounds for a size of 4");
     assert_eq!(message([3.0, 0.0, 0.0], 2), "a block of 2 at row 3 is out of bounds for a size of 4");
 }
-include!("/tmp/runtime/bench.rs");
+
+#[test]
+fn repeats_merge_across_batches() {
+    let (len, bounds) = (5000, Bounds { bound: 3, height: 1, noun: "index" });
+    let vector = Vector::from_fn(len, |at| Some(at as u64 % 3)).unwrap();
+    let places = Indices::check(&vector, Number::integer(0), bounds).unwrap();
+    let values = Column::Vector { vector: &Vector::from_fn(len, |at| Some(at as u64)).unwrap(), absent: 0 };
+    let mut add = |totals: &mut [u64], places: &[usize], values: &[u64]| {
+        places.iter().zip(values).for_each(|(&place, &next)| totals[place] += next);
+        Ok(())
+    };
+    let sums = [0, 1, 2].map(|first| Some((first..len as u64).step_by(3).sum()));
+    let vector = build_vector(3, &places, values, Rule::new(Some(&mut add), None)).unwrap();
+    assert_eq!([0, 1, 2].map(|at| vector.get(at)), sums);
+    let matrix = build_matrix((3, 3), &places, &places, values, Rule::new(Some(&mut add), None)).unwrap();
+    assert_eq!([0, 1, 2].map(|at| matrix.get(at, at)), sums);
+}

@@ -9,8 +9,8 @@
 //! So a probe or a write takes constant time, and a walk costs only the entries. Freeing it clears `present`
 //! by the list and recycles it as zeros, so that making one costs only its entries too.
 
-use std::mem;
 use std::sync::OnceLock;
+use std::{hint, mem};
 
 use blastoff_abi::Width;
 
@@ -143,13 +143,23 @@ impl Accumulator {
         });
     }
 
-    #[inline]
-    pub(crate) fn insert(&mut self, position: usize, value: u64) -> Result<()> {
+    /// Allocates whatever it takes to store this value.
+    #[cold]
+    fn admit(&mut self, value: u64) -> Result<()> {
         if self.present.is_empty() {
             *self = Self::new(self.len, 1, Some(value), Some(width_for(self.len)))?;
+        } else if self.count == 0 {
+            self.uniform = Some(value);
+        } else {
+            self.spread_values()?;
         }
-        if self.uniform.is_some_and(|uniform| uniform != value) {
-            if self.count == 0 { self.uniform = Some(value) } else { self.spread_values()? }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(crate) fn insert(&mut self, position: usize, value: u64) -> Result<()> {
+        if self.uniform.is_some_and(|uniform| uniform != value || self.present.is_empty()) {
+            self.admit(value)?;
         }
         if self.uniform.is_none() {
             self.values[position] = value;
@@ -166,6 +176,32 @@ impl Accumulator {
         Ok(())
     }
 
+    /// Inserts each value whose position has no entry yet. Moves the others to the front, and counts them.
+    pub(crate) fn insert_first(&mut self, positions: &mut [usize], values: &mut [u64]) -> Result<usize> {
+        let mut repeats = 0;
+        if self.list.is_none() && self.uniform.is_none() {
+            let (present, slots, mut spare) = (&mut self.present[..], &mut self.values[..], 0);
+            for at in 0..positions.len() {
+                let (position, value) = (positions[at], values[at]);
+                let is_repeat = mem::replace(&mut present[position], PRESENT) == PRESENT;
+                *hint::select_unpredictable(is_repeat, &mut spare, &mut slots[position]) = value;
+                (positions[repeats], values[repeats]) = (position, value);
+                repeats += usize::from(is_repeat);
+            }
+            self.count += positions.len() - repeats;
+            return Ok(repeats);
+        }
+        for at in 0..positions.len() {
+            if self.contains(positions[at]) {
+                (positions[repeats], values[repeats]) = (positions[at], values[at]);
+                repeats += 1;
+            } else {
+                self.insert(positions[at], values[at])?;
+            }
+        }
+        Ok(repeats)
+    }
+
     #[inline]
     pub(crate) fn remove(&mut self, position: usize) {
         if self.contains(position) {
@@ -174,8 +210,28 @@ impl Accumulator {
         }
     }
 
-    /// Inserts a value, or removes the entry if there is none.
+    /// Removes the entries whose value is not wanted.
     #[inline]
+    pub(crate) fn retain(&mut self, wanted: impl Fn(u64) -> bool) {
+        if self.list.is_none() && self.uniform.is_none() {
+            let mut count = 0;
+            for (present, &value) in self.present.iter_mut().zip(self.values.iter()) {
+                *present &= u8::from(wanted(value));
+                count += usize::from(*present);
+            }
+            self.count = count;
+            return;
+        }
+        for at in 0..self.list.as_ref().map_or(self.present.len(), Coords::len) {
+            let position = self.list.as_ref().map_or(at, |list| list.get(at));
+            if !wanted(self.value(position)) {
+                self.remove(position);
+            }
+        }
+    }
+
+    /// Inserts a value, or removes the entry if there is none.
+    #[inline(always)]
     pub(crate) fn set(&mut self, position: usize, value: Option<u64>) -> Result<()> {
         match value {
             Some(value) => self.insert(position, value)?,
@@ -281,6 +337,9 @@ impl Accumulator {
 
 impl Drop for Accumulator {
     fn drop(&mut self) {
+        if self.present.is_empty() {
+            return;
+        }
         let mut present = mem::take(&mut self.present);
         match &self.list {
             Some(list) if list.len() < present.len() / (2 * DENSE) => {

@@ -31,6 +31,15 @@ impl Rows {
         Ok(())
     }
 
+    /// Takes out a value for each slot of the heap, for the caller to put back.
+    pub(crate) fn take_values(&mut self) -> Result<Buf<u64>> {
+        self.spread_values()?;
+        Ok(match &mut self.values {
+            Values::PerEntry(values) | Values::PerRow(values) => std::mem::take(values),
+            Values::Uniform(_) => Buf::default(),
+        })
+    }
+
     /// Closes the gaps in the heap, if there are enough of them to pay for it.
     pub(crate) fn tidy(&mut self) -> Result<()> {
         let walk = self.count + self.occupied.as_ref().map_or(self.height, |occupied| occupied.len());

@@ -54,19 +54,29 @@ impl Vector {
 
     /// Asks a function for the entry at each position, on several threads if there are many.
     pub fn from_fn(len: usize, entry: impl Fn(usize) -> Option<u64> + Sync) -> Result<Self> {
+        Self::from_pieces(len, |first, present, values| {
+            for (position, (present, value)) in (first..).zip(present.iter_mut().zip(values)) {
+                let entry = entry(position);
+                (*present, *value) = (entry.is_some().into(), entry.unwrap_or(0));
+            }
+        })
+    }
+
+    /// Likewise, but `fill` is given the first position of a piece, and its `present` bytes and values.
+    pub(crate) fn from_pieces(
+        len: usize,
+        fill: impl Fn(usize, &mut [u8], &mut [u64]) + Sync,
+    ) -> Result<Self> {
         let mut store = Accumulator::new(len, len, None, None)?;
         let workers = threads::workers_for(len);
         let step = threads::piece_len(workers, len);
         let count = AtomicUsize::new(0);
         let pieces = store.present.chunks_mut(step).zip(store.values.chunks_mut(step)).enumerate();
         threads::parallel_each(workers, pieces, |(piece, (present, values))| {
-            let mut found = 0;
-            for (position, (present, value)) in (piece * step..).zip(present.iter_mut().zip(values)) {
-                let entry = entry(position);
-                (*present, *value) = (entry.is_some().into(), entry.unwrap_or(0));
-                found += usize::from(entry.is_some());
-            }
-            count.fetch_add(found, Ordering::Relaxed);
+            fill(piece * step, present, values);
+            // Sums of bytes vectorise best when they cannot overflow.
+            let sums = present.chunks(128).map(|bytes| usize::from(bytes.iter().sum::<u8>()));
+            count.fetch_add(sums.sum(), Ordering::Relaxed);
             Ok(())
         })?;
         store.count = count.into_inner();

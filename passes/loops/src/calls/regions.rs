@@ -1,7 +1,7 @@
 //! The ops that need a branch or a function of their own.
 
 use blastoff_abi::KERNEL_ATTRIBUTE;
-use blastoff_ir::{Builder, Mapping, Op, Value};
+use blastoff_ir::{Builder, Mapping, Op};
 
 use super::call::Call;
 use crate::runtime::{Runtime, from_word, to_word};
@@ -33,33 +33,36 @@ pub(super) fn once<'m>(runtime: &Runtime<'m>, b: Builder<'m>, op: Op<'m>) {
     Call::new(runtime, b, "cell_load").word(cell).replace(op);
 }
 
-/// Outlines an op's `add` region, if it has one, for a call to call back. The call's last argument says
-/// whether the region may fail, which spares plain arithmetic the cost of a guard.
+/// Outlines an op's `add` region, if it has one, for a call to call back with batches of repeats.
 pub(super) fn merge<'r, 'm>(
     runtime: &Runtime<'m>,
     b: Builder<'m>,
     op: Op<'m>,
     call: Call<'r, 'm>,
 ) -> Call<'r, 'm> {
-    let Some(region) = op.blocks().next() else { return call.constant(0) };
+    let Some(region) = op.blocks().next() else { return call };
     let (constants, variables): (Vec<_>, Vec<_>) =
         op.captures().into_iter().partition(|value| value.constant().is_some());
-    let passed: Vec<Value<'m>> = region.arguments().chain(variables.iter().copied()).collect();
 
     let module = b.module();
+    let (word, index, element) = (module.i64_type(), module.index_type(), region.argument(0).ty());
+    let [words, indices] = [word, index].map(|ty| module.memref_type(&[None], ty));
+    let parameters = [vec![words, indices, words, index], vec![word; variables.len()]].concat();
     let symbol = runtime.fresh_symbol("merge");
-    let top = runtime.top_level().located(op.location());
-    let part = top.function(&symbol, &vec![module.i64_type(); passed.len()], |b, words| {
+    let part = runtime.top_level().located(op.location()).function(&symbol, &parameters, |b, arguments| {
+        let (totals, places, values, count) = (arguments[0], arguments[1], arguments[2], arguments[3]);
+        let passed = variables.iter().zip(&arguments[4..]);
         let mut mapping: Mapping<'m> =
-            passed.iter().zip(words).map(|(&value, &word)| (value, from_word(b, word, value.ty()))).collect();
+            passed.map(|(&value, &word)| (value, from_word(b, word, value.ty()))).collect();
         mapping.extend(constants.iter().filter_map(|&value| Some((value, b.constant(value.constant()?)))));
-        vec![to_word(b, b.inline(region, &[], &mut mapping)[0])]
+        b.for_range(b.index(0), count, |b, at| {
+            let place = b.load(places, at);
+            let pair = [b.load(totals, place), b.load(values, at)].map(|word| from_word(b, word, element));
+            b.store(totals, place, to_word(b, b.inline(region, &pair, &mut mapping)[0]));
+        });
+        Vec::new()
     });
     part.set_attribute("sym_visibility", module.string_attribute("private"));
     part.set_attribute(KERNEL_ATTRIBUTE, module.unit_attribute());
-
-    let is_plain =
-        |name: &str| ["arith.", "math.", "scf.", "func.return"].iter().any(|plain| name.starts_with(plain));
-    let may_fail = !part.find_all(|inner| !is_plain(inner.name())).is_empty();
-    call.constant(may_fail.into()).part(&symbol).pushing(variables)
+    call.part(&symbol).pushing(variables)
 }

@@ -1,0 +1,130 @@
+//! How listed values become entries: repeats are merged, and what equals the background is dropped.
+//!
+//! Merging is a semiring's sum, so generated code does it. It gets the repeats in batches, which spreads
+//! the cost of the call and leaves it a tight loop.
+
+use crate::error::Result;
+use crate::storage::{Number, Rows, Sorted, Values};
+
+/// How many values are merged at a time.
+pub(super) const BATCH: usize = 1024;
+
+/// Given `totals`, `places` within them and as many `values`, merges each value in turn into its place.
+pub(crate) type Merge<'a> = &'a mut dyn FnMut(&mut [u64], &[usize], &[u64]) -> Result<()>;
+
+/// The rule for one tensor. By default the last value for a position wins, and all are stored.
+#[derive(Default)]
+pub(crate) struct Rule<'a> {
+    merge: Option<Merge<'a>>,
+    pub(super) background: Option<Number>,
+    /// A value that is known to merge with itself into itself.
+    idempotent: Option<u64>,
+}
+
+impl<'a> Rule<'a> {
+    pub(crate) fn new(merge: Option<Merge<'a>>, background: Option<Number>) -> Self {
+        Self { merge, background, idempotent: None }
+    }
+
+    /// Whether any number of repeats of this value merge into the same value.
+    #[inline]
+    pub(super) fn keeps_uniform(&mut self, value: u64) -> Result<bool> {
+        let mut total = [value];
+        if let Some(merge) = self.merge.as_mut().filter(|_| self.idempotent != Some(value)) {
+            merge(&mut total, &[0], &[value])?;
+            self.idempotent = Some(value).filter(|_| total == [value]);
+        }
+        Ok(total == [value])
+    }
+
+    /// See [`Merge`].
+    pub(super) fn merge(&mut self, totals: &mut [u64], places: &[usize], values: &[u64]) -> Result<()> {
+        match &mut self.merge {
+            Some(merge) if !places.is_empty() => merge(totals, places, values)?,
+            _ => places.iter().zip(values).for_each(|(&place, &value)| totals[place] = value),
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn drops(&self, value: u64) -> bool {
+        self.background.is_some_and(|background| background.equals(value))
+    }
+
+    /// Makes sorted entries into the rows of a matrix.
+    pub(crate) fn apply(mut self, Sorted { mut rows, repeats }: Sorted) -> Result<Rows> {
+        if repeats {
+            self.merge_repeats(&mut rows)?;
+        }
+        let any_dropped = || match &rows.values {
+            Values::Uniform(value) => self.drops(*value),
+            Values::PerEntry(values) | Values::PerRow(values) => {
+                values.iter().any(|&value| self.drops(value))
+            }
+        };
+        if repeats || self.background.is_some() && any_dropped() {
+            self.close_up(&mut rows)?;
+        }
+        Ok(rows)
+    }
+
+    /// Leaves the total of each position in its first slot.
+    fn merge_repeats(&mut self, rows: &mut Rows) -> Result<()> {
+        if let Values::Uniform(value) = rows.values
+            && self.keeps_uniform(value)?
+        {
+            return Ok(());
+        }
+        let mut totals = rows.take_values()?;
+        let (mut places, mut values) = (Vec::new(), Vec::new());
+        for row in rows.listed()? {
+            let extent = rows.extent(row);
+            let mut first = extent.start;
+            for slot in extent.skip(1) {
+                if rows.columns.get(slot) != rows.columns.get(first) {
+                    first = slot;
+                    continue;
+                }
+                places.push(first);
+                values.push(totals[slot]);
+                if places.len() == BATCH {
+                    self.merge(&mut totals, &places, &values)?;
+                    places.clear();
+                    values.clear();
+                }
+            }
+        }
+        self.merge(&mut totals, &places, &values)?;
+        rows.values = Values::PerEntry(totals);
+        Ok(())
+    }
+
+    /// Moves the first slot of each position that is to be stored towards the start of the heap.
+    fn close_up(&self, rows: &mut Rows) -> Result<()> {
+        let unused = usize::from(rows.occupied.is_some());
+        let mut kept = unused;
+        for row in rows.listed()? {
+            let (extent, mut previous) = (rows.extent(row), None);
+            rows.starts[row] = kept;
+            for slot in extent {
+                let (column, total) = (rows.columns.get(slot), rows.view(None).value(row, slot));
+                if previous.replace(column) != Some(column) && !self.drops(total) {
+                    rows.columns.set(kept, column);
+                    if let Values::PerEntry(values) = &mut rows.values {
+                        values[kept] = total;
+                    }
+                    kept += 1;
+                }
+            }
+            rows.ends.iter_mut().for_each(|ends| ends[row] = kept);
+        }
+        if rows.ends.is_none() {
+            rows.starts[rows.height] = kept;
+        }
+        rows.count = kept - unused;
+        if let Values::PerEntry(values) = &mut rows.values {
+            values.shrink(kept)?;
+        }
+        rows.columns.shrink(kept)
+    }
+}
