@@ -3,7 +3,7 @@
 use blastoff_dialects::formula::Role;
 use blastoff_ir::{Block, NewOp, Value};
 
-use super::convert::positions;
+use super::convert::POSITION;
 use super::entrywise::pattern;
 use super::selection::Positions;
 use super::shape::plainer;
@@ -178,7 +178,7 @@ impl<'m> Emitter<'m> {
         if matrix.stored().is_none() {
             return matrix;
         }
-        let tensor = self.filter(&matrix, &positions(form), |_, position| inside(form.place(position)));
+        let tensor = self.filter(&matrix, &POSITION, |_, position| inside(form.place(position)));
         self.moved(&matrix, tensor, matrix.shape)
     }
 

@@ -171,7 +171,7 @@ impl<'m> Emitter<'m> {
 
     /// A dense matrix from a function of the row and the column.
     pub(super) fn generate(&self, shape: Shape, function: impl Fn(Scalar, Scalar) -> Scalar) -> Matrix<'m> {
-        let any = self.symbol(POSITION);
+        let any = self.symbol(POSITION[0]);
         let sample = function(any, any);
         if let Some(places) = shape.places() {
             return Matrix::of_cells(
@@ -181,7 +181,7 @@ impl<'m> Emitter<'m> {
             );
         }
         let (form, background) = (shape.form(), Scalar::zero(sample.is_real()));
-        let function = self.region(Role::TransformOut, &positions(form), |position| {
+        let function = self.region(Role::TransformOut, &POSITION, |position| {
             let (row, column) = form.place(position);
             function(row, column)
         });
@@ -234,9 +234,6 @@ impl<'m> Emitter<'m> {
     }
 }
 
-const POSITION: Unknown = Unknown { kind: Kind::Index, facts: Facts::COUNT, unlike: None };
-
-/// The parameters by which a region takes a position.
-pub(super) fn positions(form: Form) -> Vec<Unknown> {
-    form.pick(POSITION, POSITION).collect()
-}
+/// The parameters by which a region takes a position. To a region, every vector is a column.
+pub(super) const POSITION: [Unknown; 2] =
+    [Unknown { kind: Kind::Index, facts: Facts::COUNT, unlike: None }; 2];
