@@ -20,11 +20,19 @@ pub struct Options {
     pub explain: bool,
     /// Whether the module is verified after each pass.
     pub verify_each: bool,
+    /// A seed from which the optimiser makes its choices, rather than by cost. The answers are the same.
+    pub random_plans: Option<u64>,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { optimise: true, explain: false, verify_each: false }
+        Self { optimise: true, explain: false, verify_each: false, random_plans: None }
+    }
+}
+
+impl From<&Options> for blastoff_optimise::Options {
+    fn from(options: &Options) -> Self {
+        Self { explain: options.explain, seed: options.random_plans }
     }
 }
 

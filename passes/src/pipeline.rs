@@ -26,6 +26,9 @@ enum When {
 const PIPELINE: &[(Level, When, &str)] = &[
     (Level::Graphblas, Always, "blastoff-to-graphblas"),
     (Level::Fused, Always, "graphblas-simplify"),
+    (Level::Fused, Optimising, "graphblas-hoist"),
+    (Level::Fused, Optimising, "graphblas-sink"),
+    (Level::Fused, Optimising, "graphblas-fuse"),
     (Level::Fused, Always, "graphblas-outline"),
     (Level::Loops, Always, "graphblas-ownership"),
     (Level::Loops, Always, "graphblas-to-loops"),

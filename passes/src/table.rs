@@ -3,7 +3,7 @@
 use blastoff_optimise as optimise;
 use melior::pass::transform;
 
-use crate::Body::{Pipeline, Plain, Upstream};
+use crate::Body::{Pipeline, Plain, Upstream, WithOptions};
 use crate::{Body, Pass};
 
 const fn pass(name: &'static str, summary: &'static str, body: Body) -> Pass {
@@ -17,7 +17,22 @@ pub const PASSES: &[Pass] = &[
         "Infer shapes and types, inline or specialise calls, and make tensors of matrices",
         Plain(blastoff_from_blastoff::run),
     ),
-    pass("graphblas-simplify", "Fold constants, share equal work and drop what is unused", Plain(optimise::simplify)),
+    pass("graphblas-simplify", "Share equal work and drop what is unused", Plain(optimise::simplify)),
+    pass(
+        "graphblas-hoist",
+        "Compute once what is the same in every round of a loop",
+        WithOptions(|module, options| optimise::hoist(module, options.into())),
+    ),
+    pass(
+        "graphblas-sink",
+        "Copy products and broadcasts into the blocks where they are masked",
+        WithOptions(|module, options| optimise::sink(module, options.into())),
+    ),
+    pass(
+        "graphblas-fuse",
+        "Group formulas into kernels",
+        WithOptions(|module, options| optimise::fuse(module, options.into())),
+    ),
     pass("graphblas-outline", "Make a kernel of each formula that is in none", Plain(optimise::outline)),
     pass("graphblas-ownership", "Free each tensor after its last use, or reuse it", Plain(optimise::ownership)),
     pass("graphblas-to-loops", "Generate the loops of kernels, and calls of the runtime", Plain(blastoff_loops::run)),

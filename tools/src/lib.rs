@@ -19,6 +19,10 @@ pub struct Compiling {
     #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, value_parser = clap::value_parser!(u8).range(..=3))]
     level: u8,
 
+    /// Choose among the optimiser's plans at random, to test that all give the same answers
+    #[arg(long, value_name = "SEED", hide_short_help = true)]
+    random_plans: Option<u64>,
+
     /// The language of the source [default: by its extension, or else by its first words]
     #[arg(short = 'x', long, value_enum)]
     pub language: Option<LanguageFlag>,
@@ -27,7 +31,7 @@ pub struct Compiling {
 impl Compiling {
     /// What they mean to the compiler.
     pub fn options(&self) -> Options {
-        Options { optimise: self.level > 0, ..Options::default() }
+        Options { optimise: self.level > 0, random_plans: self.random_plans, ..Options::default() }
     }
 }
 

@@ -1,6 +1,8 @@
 //! What may be dropped, merged or moved.
 
-use blastoff_ir::{Module, Op};
+use blastoff_dialects::formula::Formula;
+use blastoff_dialects::storage;
+use blastoff_ir::{Block, Module, Op};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The effects of the ops of one module.
@@ -49,9 +51,18 @@ impl<'m> Effects<'m> {
     pub(crate) fn is_pure(&self, op: Op<'m>) -> bool {
         match op.name().split_once('.') {
             Some(("arith" | "math", _)) => true,
-            Some(("graphblas", name)) => is_pure_name(name) && !self.has_stateful_operator(op),
+            Some(("graphblas", name)) => {
+                (matches!(name, "fused" | "dup") || storage::is_pure(op) || Formula::of(op).is_some())
+                    && !self.has_stateful_operator(op)
+            }
             _ => false,
         }
+    }
+
+    /// The view of an op, if it is a formula that may be delayed and copied.
+    pub(crate) fn movable_formula(&self, op: Op<'m>) -> Option<Formula<'m>> {
+        let is_fused = || op.parent().is_some_and(|parent| parent.name() == "graphblas.fused");
+        Formula::of(op).filter(|_| !is_fused() && !self.has_stateful_operator(op))
     }
 
     /// Whether a region of a formula reaches out of the program, as a source of random numbers does.
@@ -65,43 +76,23 @@ impl<'m> Effects<'m> {
     }
 }
 
-fn is_pure_name(name: &str) -> bool {
-    name.ends_with("_generic") && name != "update_generic"
-        || matches!(
-            name,
-            "transpose"
-                | "select_mask"
-                | "combine"
-                | "fill"
-                | "broadcast"
-                | "num_vals"
-                | "fused"
-                | "dup"
-                | "size"
-                | "num_rows"
-                | "num_cols"
-                | "empty"
-                | "literal"
-                | "get_element"
-                | "set_element"
-                | "index_range"
-                | "num_indices"
-                | "extract"
-                | "assign"
-                | "build"
-                | "concat"
-                | "as_matrix"
-                | "as_vector"
-                | "diag"
-                | "entries"
-                | "argsort"
-                | "first_absent"
-                | "format"
-                | "argument_count"
-        )
+/// The blocks in which a function's statements stand, outer ones first. That leaves out operators and kernels.
+pub(crate) fn statement_blocks(function: Op<'_>) -> Vec<Block<'_>> {
+    let mut blocks: Vec<_> = function.blocks().collect();
+    let mut visited = 0;
+    while let Some(&block) = blocks.get(visited) {
+        blocks.extend(block.ops().filter(|&op| holds_statements(op)).flat_map(Op::blocks));
+        visited += 1;
+    }
+    blocks
 }
 
-/// The operand that an op takes over and changes in place.
-pub(crate) fn consumed_operand(op: Op<'_>) -> Option<usize> {
-    matches!(op.name(), "graphblas.set_element" | "graphblas.assign" | "graphblas.concat").then_some(0)
+/// Whether an op is control flow.
+pub(crate) fn holds_statements(op: Op<'_>) -> bool {
+    op.region_count() > 0 && (op.name().starts_with("scf.") || op.name() == "graphblas.once")
+}
+
+/// Whether an op may run its regions more than once.
+pub(crate) fn is_loop(op: Op<'_>) -> bool {
+    matches!(op.name(), "scf.for" | "scf.while")
 }

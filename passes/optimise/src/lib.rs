@@ -3,17 +3,27 @@
 //! Tensors are values here, so the passes see pure dataflow between a skeleton of effects. Every pass
 //! leaves alone a function that has been through [`ownership`], since its tensors are values no longer.
 
+mod demand;
 mod effects;
+mod fuse;
+mod hoist;
+mod options;
 mod outline;
 mod ownership;
 mod simplify;
+mod sink;
 mod term;
+mod timeline;
 
 use blastoff_ir::{Module, Op};
 
+pub use self::fuse::fuse;
+pub use self::hoist::hoist;
+pub use self::options::Options;
 pub use self::outline::outline;
 pub use self::ownership::ownership;
 pub use self::simplify::simplify;
+pub use self::sink::sink;
 
 /// The attribute of a function whose tensors have owners.
 const OWNED: &str = "graphblas.owned";

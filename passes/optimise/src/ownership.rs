@@ -13,12 +13,13 @@
 
 mod update;
 
+use blastoff_dialects::storage::consumed_operand;
 use blastoff_dialects::types::is_owned;
 use blastoff_ir::{Block, Builder, Diagnostic, Module, Op, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::update::Ages;
-use crate::effects::{Effects, consumed_operand};
+use crate::effects::{Effects, is_loop};
 
 /// Frees each value after its last use, and turns the update of a dying value into an update in place.
 pub fn ownership(module: &Module) -> Result<(), Diagnostic> {
@@ -138,7 +139,7 @@ impl<'m> Owners<'m, '_> {
     fn hand_over(&self, op: Op<'m>, captured: &[Value<'m>], dying: &mut Vec<Value<'m>>) {
         let takes_all = match op.name() {
             "func.call" => !self.effects.is_foreign_call(op),
-            name => matches!(name, "scf.for" | "scf.while") || op.next().is_none(),
+            _ => is_loop(op) || op.next().is_none(),
         };
         let (taken, borrowed): (Vec<_>, Vec<_>) = op
             .operands()

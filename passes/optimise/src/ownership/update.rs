@@ -4,10 +4,9 @@
 //! are not known here, but an accumulator gives itself away: a loop carries it, or it has a long history.
 
 use blastoff_dialects::formula::{Formula, update_targets};
+use blastoff_dialects::storage::consumed_operand;
 use blastoff_ir::{Op, Value};
 use rustc_hash::FxHashMap;
-
-use crate::effects::consumed_operand;
 
 /// For each owned value, the first of the line of updates that made it, and when that was born.
 #[derive(Default)]
@@ -50,7 +49,7 @@ impl<'m> Ages<'m> {
 }
 
 /// The tensors that a kernel could update, less those that it reads at other positions than it writes.
-pub(crate) fn in_place_targets(kernel: Op<'_>) -> Vec<Value<'_>> {
+fn in_place_targets(kernel: Op<'_>) -> Vec<Value<'_>> {
     let mut targets = update_targets(kernel);
     if targets.is_empty() {
         return targets;

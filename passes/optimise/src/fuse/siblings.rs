@@ -1,0 +1,90 @@
+//! Finds reductions to numbers that can share one pass over a tensor, and brings them together.
+
+use blastoff_dialects::formula::Formula;
+use blastoff_ir::{Block, Op, Value};
+use rustc_hash::FxHashMap;
+
+use crate::effects::Effects;
+use crate::timeline::Timeline;
+
+/// The most numbers that one kernel gives.
+const LARGEST: usize = 6;
+
+/// Makes siblings adjacent, and gives for each the one that follows it.
+pub(super) fn gather<'m>(
+    effects: &Effects<'m>,
+    timeline: &Timeline<'m>,
+    blocks: &[Block<'m>],
+) -> FxHashMap<Op<'m>, Op<'m>> {
+    let mut followers = FxHashMap::default();
+    for block in blocks {
+        let mut families: FxHashMap<_, Family<'m>> = FxHashMap::default();
+        for op in block.ops().collect::<Vec<_>>() {
+            let Some(Formula::ReduceToScalar { input, .. } | Formula::Count { input }) =
+                effects.movable_formula(op)
+            else {
+                continue;
+            };
+            let family = families.entry((source(input), timeline.moment(op).lap)).or_default();
+            if let Some(last) = family.admit(timeline, op) {
+                followers.insert(last, op);
+            }
+        }
+    }
+    followers
+}
+
+/// The tensor of which this one is a map or a part.
+fn source(mut tensor: Value<'_>) -> Value<'_> {
+    // Longer chains are rare, and following them from every reduction would take quadratic time.
+    for _ in 0..4 {
+        if let Some(Formula::Apply { input, .. } | Formula::Select { input, .. }) = Formula::defining(tensor)
+        {
+            tensor = input;
+        }
+    }
+    tensor
+}
+
+/// Adjacent reductions.
+#[derive(Default)]
+struct Family<'m> {
+    members: Vec<Op<'m>>,
+}
+
+impl<'m> Family<'m> {
+    /// Brings a later reduction together with the family and gives the member before it, or starts anew.
+    fn admit(&mut self, timeline: &Timeline<'m>, op: Op<'m>) -> Option<Op<'m>> {
+        let start = timeline.moment(op).start;
+        let last = self.members.last().copied().filter(|_| self.members.len() < LARGEST);
+        let mut users = self.members.iter().flat_map(|member| member.result(0).uses());
+        let joined = match last {
+            Some(last) if self.reads_nothing_new(op) => {
+                op.move_before(last.next().expect("the block has a terminator"));
+                Some(last)
+            }
+            Some(last) if users.all(|it| timeline.moment(it.op).start > start) => {
+                self.members.iter().for_each(|member| member.move_before(op));
+                Some(last)
+            }
+            _ => {
+                self.members.clear();
+                None
+            }
+        };
+        self.members.push(op);
+        joined
+    }
+
+    /// Whether a reduction reads only a tensor that a member reads. No check can then be for its sake.
+    fn reads_nothing_new(&self, op: Op<'m>) -> bool {
+        let is_ready = |value: Value<'m>| {
+            value.constant().is_some()
+                && value
+                    .definition()
+                    .is_some_and(|it| it.block() != op.block() || it.is_before(self.members[0]))
+        };
+        self.members.iter().any(|member| member.operand(0) == op.operand(0))
+            && op.captures().into_iter().all(is_ready)
+    }
+}

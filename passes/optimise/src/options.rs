@@ -1,0 +1,55 @@
+//! What the user may ask of the optimiser, and how it answers.
+
+use blastoff_dialects::formula::Formula;
+use blastoff_dialects::types::rank;
+use blastoff_ir::{Diagnostic, Module, Op, Severity};
+use fastrand::Rng;
+
+/// What the user may ask of the passes that make choices.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    /// Whether they report what they did, as remarks and notes on the module.
+    pub explain: bool,
+    /// Makes their choices at random rather than by cost, to test that every choice is right.
+    pub seed: Option<u64>,
+}
+
+impl Options {
+    pub(crate) fn dice(self) -> Option<Rng> {
+        self.seed.map(Rng::with_seed)
+    }
+
+    /// Tells what was done at an op.
+    pub(crate) fn remark(self, module: &Module, op: Op<'_>, message: impl FnOnce() -> String) {
+        self.report(module, Severity::Remark, op, message);
+    }
+
+    /// Tells of something that may make the program slow.
+    pub(crate) fn note(self, module: &Module, op: Op<'_>, message: impl FnOnce() -> String) {
+        self.report(module, Severity::Note, op, message);
+    }
+
+    fn report(self, module: &Module, severity: Severity, op: Op<'_>, message: impl FnOnce() -> String) {
+        if self.explain {
+            module.report(Diagnostic::new(severity, op.location().span(), message()));
+        }
+    }
+}
+
+/// What an op is called in an explanation.
+pub(crate) fn noun(op: Op<'_>) -> &str {
+    match Formula::of(op) {
+        Some(Formula::Multiply { mask: Some(_), .. }) => "masked product",
+        Some(Formula::Multiply { a, b, .. }) if rank(a.ty()) == rank(b.ty()) => "matrix product",
+        Some(Formula::Multiply { .. }) => "product",
+        Some(Formula::ReduceToVector { .. }) => "reduction",
+        Some(Formula::ReduceToScalar { .. }) => "total",
+        Some(Formula::Count { .. }) => "count",
+        Some(Formula::Mask { .. }) => "mask",
+        Some(Formula::Select { .. }) => "filter",
+        Some(Formula::Apply { .. }) => "map",
+        Some(Formula::Intersect { .. }) => "intersection",
+        Some(Formula::Combine(_)) => "entry-wise operation",
+        _ => op.name().trim_start_matches("graphblas.").trim_end_matches("_generic"),
+    }
+}
