@@ -106,7 +106,7 @@ def run(command: list[str], threads: int, timeout: int, samples: Samples) -> Non
             env=environment,
             stdout=output,
             stderr=errors,
-            preexec_fn=confine,  # noqa: PLW1509 (this process has no threads)
+            preexec_fn=confine,
         )
         _, status, usage = os.wait4(child.pid, 0)
         elapsed = time.perf_counter() - start
