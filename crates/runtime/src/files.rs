@@ -71,7 +71,7 @@ fn sort<C: Coord>(
 }
 
 /// The entries of a chunk, each followed by any mirror image.
-struct Mirrored<C> {
+struct Mirrored<C: Coord> {
     chunk: Chunk<C>,
     symmetry: Symmetry,
     count: usize,
@@ -87,8 +87,17 @@ impl<C: Coord> Mirrored<C> {
     }
 }
 
+impl<C: Coord> Drop for Mirrored<C> {
+    fn drop(&mut self) {
+        memory::discard(std::mem::take(&mut self.chunk.positions));
+        memory::discard(self.chunk.values.take().unwrap_or_default());
+    }
+}
+
 // SAFETY: the chunk is owned, and never changed.
 unsafe impl<C: Coord> Piece for Mirrored<C> {
+    const OWNS_ENTRIES: bool = true;
+
     fn count(&self) -> usize {
         self.count
     }

@@ -78,6 +78,15 @@ impl Block {
         unsafe { self.start.write_bytes(0, self.size) }
     }
 
+    /// Asks for a block of small pages that has been filled to be moved to huge ones, one at a time.
+    pub(super) fn collapse(&mut self, size: usize) {
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        // SAFETY: the advice changes no contents, and the range is within the block.
+        unsafe {
+            libc::madvise(self.start().cast(), size.min(self.size), libc::MADV_COLLAPSE);
+        }
+    }
+
     /// Gives back the whole huge pages beyond the first `size` bytes.
     pub(super) fn truncate(&mut self, size: usize) {
         let size = size.max(1).next_multiple_of(HUGE_PAGE);

@@ -87,6 +87,13 @@ impl<T: Plain> Buf<T> {
         }
     }
 
+    /// Ends the filling of a [gradual](Self::gradual) array, after which it is as quick to read as any.
+    pub(crate) fn end_gradual(&mut self) {
+        if !self.pooled {
+            self.block.collapse(self.len * size_of::<T>());
+        }
+    }
+
     /// Room for at most `len` elements, to be filled from the start. If it is large then nothing is charged
     /// until [`Self::shrink`], and whoever fills it must mind [`available`](super::available).
     pub(crate) fn reserved(len: usize) -> Result<Self> {

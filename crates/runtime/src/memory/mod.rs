@@ -21,3 +21,15 @@ pub(crate) fn return_freed_heap() {
         libc::malloc_trim(0);
     }
 }
+
+/// Frees an array and gives its pages back at once, which the C allocator might not do for a long time.
+pub(crate) fn discard<T: Copy>(mut array: Vec<T>) {
+    // SAFETY: `sysconf` only reads.
+    let page = unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as usize;
+    let bytes = array.as_mut_ptr_range();
+    let (start, end) = (bytes.start.addr().next_multiple_of(page), bytes.end.addr() / page * page);
+    if start < end {
+        // SAFETY: the pages lie within the array, whose elements are never read again.
+        unsafe { libc::madvise(bytes.start.with_addr(start).cast(), end - start, libc::MADV_DONTNEED) };
+    }
+}

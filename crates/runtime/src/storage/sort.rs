@@ -27,6 +27,9 @@ const MOST_BUCKETS: usize = 512;
 /// # Safety
 /// Each call of `for_each` must give the same rows.
 pub(crate) unsafe trait Piece: Send + Sync {
+    /// Whether dropping a piece frees its memory. The result then grows only as fast as the pieces shrink.
+    const OWNS_ENTRIES: bool = false;
+
     /// The number of entries.
     fn count(&self) -> usize;
 
@@ -52,8 +55,8 @@ pub(crate) fn sort_into_rows(
         return sort_few(shape, pieces, count, uniform);
     }
     match width_for(shape.1) {
-        Width::Narrow => sort_many::<u32>(shape, pieces, count, uniform),
-        Width::Wide => sort_many::<u64>(shape, pieces, count, uniform),
+        Width::Narrow => sort_many::<u32, _>(shape, pieces, count, uniform),
+        Width::Wide => sort_many::<u64, _>(shape, pieces, count, uniform),
     }
 }
 
@@ -78,9 +81,9 @@ fn sort_few(
     Ok(Sorted { rows: rows.finish(), repeats: entries.windows(2).any(|pair| pair[0][..2] == pair[1][..2]) })
 }
 
-fn sort_many<C: Coord>(
+fn sort_many<C: Coord, P: Piece>(
     (height, width): (usize, usize),
-    pieces: Vec<impl Piece>,
+    pieces: Vec<P>,
     count: usize,
     uniform: Option<u64>,
 ) -> Result<Sorted> {
@@ -104,8 +107,8 @@ fn sort_many<C: Coord>(
     }
     assert_eq!(bounds[buckets], count, "the pieces miscounted their entries");
 
-    let (mut offsets, mut columns) = (Buf::<u16>::new(count)?, Buf::<C>::new(count)?);
-    let mut values = if uniform.is_none() { Buf::<u64>::new(count)? } else { Buf::default() };
+    let (mut offsets, mut columns) = (array::<u16, P>(count)?, array::<C, P>(count)?);
+    let mut values = if uniform.is_none() { array::<u64, P>(count)? } else { Buf::default() };
     threads::parallel_each(
         workers,
         pieces.into_iter().zip(cursors.chunks_mut(buckets)),
@@ -143,10 +146,17 @@ fn sort_many<C: Coord>(
         Ok(())
     })?;
     offsets.discard();
+    columns.end_gradual();
+    values.end_gradual();
 
     let (columns, values) = (C::wrap(columns), uniform.map_or(Values::PerEntry(values), Values::Uniform));
     let rows = Rows { height, width, count, starts, ends: None, occupied: None, columns, values };
     Ok(Sorted { rows, repeats: repeats.into_inner() })
+}
+
+/// An array that pieces of this kind are to be dealt into.
+fn array<T: Plain, P: Piece>(len: usize) -> Result<Buf<T>> {
+    if P::OWNS_ENTRIES { Buf::gradual(len) } else { Buf::new(len) }
 }
 
 /// Splits off the first `len` elements, or nothing if there are none.
