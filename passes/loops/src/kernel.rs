@@ -2,7 +2,7 @@
 //!
 //! There is no kernel for any particular op or format. Every kernel is made of the same four things:
 //!
-//! - [`graph`] reads the formulas as one expression over index variables, and [`cover`] bounds where each
+//! - the formulas are [`read`] as a [`graph`], one expression over index variables, and [`cover`] bounds where each
 //!   of its nodes can have entries;
 //! - [`point`] emits whether a node is present at one position, and its value there, lazily;
 //! - [`walk`] emits a loop over a cover, with a cursor for each stored row, and [`fold`] and [`product`]
@@ -19,6 +19,7 @@ mod graph;
 mod part;
 mod point;
 mod product;
+mod read;
 mod sink;
 mod walk;
 

@@ -3,14 +3,22 @@
 use blastoff_abi::plan::Axis;
 use blastoff_ir::{Attribute, Block, Op, Value};
 
+/// A position that a region is told.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Position {
+    pub(super) axis: Axis,
+    /// An axis as long as the formula's own dimension. If that is 1 it is stretched, and the position is 0.
+    pub(super) own: Axis,
+}
+
 /// A region of a formula.
 #[derive(Clone, Debug)]
 pub(super) struct Function<'m> {
     pub(super) block: Block<'m>,
     /// The values from outside that it uses.
     pub(super) captures: Vec<Value<'m>>,
-    /// The axes whose positions follow its values among its arguments. `None` is position 0.
-    pub(super) positions: Vec<Option<Axis>>,
+    /// The positions that follow its values among its arguments. `None` is position 0.
+    pub(super) positions: Vec<Option<Position>>,
     /// Whether it is short, and harmless to run on any values.
     pub(super) speculable: bool,
     /// Whether it may call the runtime.
@@ -18,7 +26,7 @@ pub(super) struct Function<'m> {
 }
 
 impl<'m> Function<'m> {
-    pub(super) fn new(block: Block<'m>, positions: Vec<Option<Axis>>) -> Self {
+    pub(super) fn new(block: Block<'m>) -> Self {
         let owner = block.parent().expect("a formula's region belongs to it");
         let (mut captures, mut speculable, mut calls) = (Vec::new(), true, false);
         for op in block.ops() {
@@ -30,7 +38,7 @@ impl<'m> Function<'m> {
                 }
             });
         }
-        Self { block, captures, positions, speculable, calls_out: calls }
+        Self { block, captures, positions: Vec::new(), speculable, calls_out: calls }
     }
 
     /// Whether it looks at one of its arguments.

@@ -8,7 +8,7 @@ use blastoff_abi::plan::{Axis, Direction, Slot, VectorField};
 use blastoff_dialects::formula::Input;
 use blastoff_ir::{Builder, Compare, Mapping, Type, Value, Variable};
 
-use super::function::Function;
+use super::function::{Function, Position};
 use super::graph::{Graph, Id, Kind};
 use super::part::{Kernel, Part};
 use super::walk::Row;
@@ -248,7 +248,7 @@ impl<'p, 'm> Point<'p, 'm> {
                     function.reads(index).then(|| self.value_or_default(id, input))
                 });
                 let values = values.collect();
-                self.call_stretched(function, values, &spec.sizes)
+                self.inline(function, values)
             }
             Kind::Fold(_) => unreachable!("a fold's value comes with its presence"),
         };
@@ -366,27 +366,24 @@ impl<'p, 'm> Point<'p, 'm> {
     fn apply(&mut self, function: &Function<'m>, operands: &[Id]) -> Value<'m> {
         let values =
             (0..).zip(operands).map(|(index, &id)| function.reads(index).then(|| self.value(id))).collect();
-        self.call_stretched(function, values, &[])
+        self.inline(function, values)
     }
 
     /// Inlines a region.
     pub(super) fn call(&self, function: &Function<'m>, values: &[Value<'m>]) -> Value<'m> {
-        self.call_stretched(function, values.iter().copied().map(Some).collect(), &[])
+        self.inline(function, values.iter().copied().map(Some).collect())
     }
 
-    /// Inlines a region of a tensor with these sizes, which may be 1 where the kernel's axis is longer.
-    fn call_stretched(
-        &self,
-        function: &Function<'m>,
-        mut arguments: Vec<Option<Value<'m>>>,
-        sizes: &[Value<'m>],
-    ) -> Value<'m> {
+    /// Inlines a region on the values that it reads, and on this point's positions.
+    fn inline(&self, function: &Function<'m>, mut arguments: Vec<Option<Value<'m>>>) -> Value<'m> {
         let b = self.b;
-        for (dimension, axis) in function.positions.iter().enumerate() {
-            arguments.push(function.reads(arguments.len()).then(|| {
-                let position = axis.map_or_else(|| b.index(0), |axis| self.position(axis));
-                let size = sizes.get(dimension).or(sizes.last());
-                size.map_or(position, |&size| b.minui(position, b.subi(self.scalar(size), b.index(1))))
+        for position in &function.positions {
+            arguments.push(function.reads(arguments.len()).then(|| match *position {
+                None => b.index(0),
+                Some(Position { axis, own }) => {
+                    let stretched = b.compare(Compare::Eq, self.part.index(Slot::Extent(own)), b.index(1));
+                    b.andi(self.position(axis), b.select(stretched, b.index(0), b.index(-1)))
+                }
             }));
         }
         let given = function
