@@ -41,11 +41,11 @@ impl<'a> Scanner<'a> {
     /// A number, and whether it has a decimal point.
     #[inline(always)]
     pub(crate) fn number(&mut self) -> Option<(f64, bool)> {
-        let whole = self.attempt(|ahead| {
-            let value = ahead.digits()?;
-            (!matches!(ahead.rest.first(), Some(b'.' | b'e' | b'E'))).then_some(value)
-        });
-        if let Some(whole) = whole {
+        let mut ahead = *self;
+        if let Some(whole) = ahead.digits()
+            && !matches!(ahead.rest, [b'.' | b'e' | b'E', ..])
+        {
+            *self = ahead;
             return Some((whole as i64 as f64, false));
         }
         let (value, length) = fast_float2::parse_partial(self.rest).ok()?;
