@@ -77,6 +77,27 @@ impl<'m> Attribute<'m> {
             .then(|| positions().map(|i| mlir!(mlirDenseI64ArrayGetElement(raw, i))).collect())
     }
 
+    /// The bits of each number of `dense<...>`, or of the one number that a splat repeats.
+    pub fn as_dense_bits(self) -> Option<Vec<u64>> {
+        let raw = mlir!(mlirAttributeIsADenseElements(self.raw)).then_some(self.raw)?;
+        let count = mlir!(mlirElementsAttrGetNumElements(raw)) as usize;
+        let count = if mlir!(mlirDenseElementsAttrIsSplat(raw)) { count.min(1) } else { count };
+        let size = match self.ty()?.element().kind() {
+            TypeKind::Integer(1) => {
+                let bit = |i| mlir!(mlirDenseElementsAttrGetBoolValue(raw, i as isize)).into();
+                return Some((0..count).map(bit).collect());
+            }
+            TypeKind::Integer(bits @ (8 | 16 | 32 | 64)) => bits as usize / 8,
+            TypeKind::F32 => 4,
+            TypeKind::F64 | TypeKind::Index => 8,
+            _ => return None,
+        };
+        let data = mlir!(mlirDenseElementsAttrGetRawData(raw)).cast();
+        let bytes = interned_bytes(mlir_sys::MlirStringRef { data, length: count * size });
+        let bits = |number: &[u8]| number.iter().rev().fold(0, |bits, &byte| bits << 8 | u64::from(byte));
+        Some(bytes.chunks_exact(size).map(bits).collect())
+    }
+
     /// The elements of `array<f64: ...>`.
     pub fn as_floats(self) -> Option<Vec<f64>> {
         let raw = mlir!(mlirAttributeIsADenseF64Array(self.raw)).then_some(self.raw)?;

@@ -90,6 +90,15 @@ impl<'m> Type<'m> {
         space.and_then(Attribute::maybe).and_then(Attribute::as_integer).unwrap_or(0)
     }
 
+    /// The offset and the strides of a memref, with `None` for `?`, if its layout can be said so.
+    pub fn offset_and_strides(self) -> Option<(Option<i64>, Vec<Option<i64>>)> {
+        let rank = (self.kind() == TypeKind::MemRef).then(|| mlir!(mlirShapedTypeGetRank(self.raw)))?;
+        let (mut offset, mut strides) = (0, vec![0; rank as usize]);
+        let found = mlir!(mlirMemRefTypeGetStridesAndOffset(self.raw, strides.as_mut_ptr(), &mut offset));
+        let known = |number| (!mlir!(mlirShapedTypeIsDynamicStrideOrOffset(number))).then_some(number);
+        (found.value != 0).then(|| (known(offset), strides.into_iter().map(known).collect()))
+    }
+
     /// The parameters and the results of a function type.
     pub fn signature(self) -> Option<(Vec<Type<'m>>, Vec<Type<'m>>)> {
         let raw = (self.kind() == TypeKind::Function).then_some(self.raw)?;
