@@ -16,14 +16,6 @@ def GraphBLAS_CheckOp : GraphBLAS_Op<"check"> {
   let assemblyFormat = "$condition `,` $message (`(` $numbers^ `:` type($numbers) `)`)? attr-dict";
 }
 
-def GraphBLAS_CheckStackOp : GraphBLAS_Op<"check_stack"> {
-  let summary = "Ends the program with an error if the stack is nearly full";
-  let description = [{
-    It belongs in each cycle of calls. It is also where a recursive program notices an interrupt.
-  }];
-  let assemblyFormat = "attr-dict";
-}
-
 class GraphBLAS_TextSinkOp<string mnemonic> : GraphBLAS_Op<mnemonic> {
   let arguments = (ins GraphBLAS_Tensor:$text);
   let assemblyFormat = "$text attr-dict `:` type($text)";
@@ -80,6 +72,22 @@ def GraphBLAS_ArgumentOp : GraphBLAS_Op<"argument"> {
   let arguments = (ins I64:$number);
   let results = (outs GraphBLAS_Tensor:$output);
   let assemblyFormat = "$number attr-dict `:` type($output)";
+}
+
+def GraphBLAS_InputOp : GraphBLAS_Op<"input"> {
+  let summary = "One of the numbers and tensors that another language gave the program, from 0";
+  let description = [{
+    It fails if there is none, or if it has another rank.
+  }];
+  let arguments = (ins ConfinedAttr<I64Attr, [IntNonNegative]>:$position);
+  let results = (outs AnyType:$output);
+  let assemblyFormat = "$position attr-dict `:` type($output)";
+}
+
+def GraphBLAS_OutputOp : GraphBLAS_Op<"output"> {
+  let summary = "Gives a tensor, and the value of its absent entries, to the language that runs the program";
+  let arguments = (ins GraphBLAS_Tensor:$input, GraphBLAS_Scalar:$absent);
+  let assemblyFormat = "$input `else` $absent attr-dict `:` type($input) `,` type($absent)";
 }
 
 def GraphBLAS_ClockOp : GraphBLAS_Op<"clock"> {

@@ -15,6 +15,9 @@ use crate::storage::{Coord, Element, Matrix, Number, Piece, Sorted, sort_into_ro
 /// A file gets one thread for each so many bytes, at most.
 const BYTES_PER_THREAD: u64 = 256 << 10;
 
+/// What each thread holds of a large file while it parses, besides its results.
+const PARSING_MEMORY: usize = 24 << 20;
+
 /// What to make of a file's values.
 pub(crate) enum Wanted<'a> {
     /// Ignore them, and store this word for each edge.
@@ -33,11 +36,13 @@ fn parse<T: Send>(
     parser: impl FnOnce(u64) -> Result<T, blastoff_files::Error> + Send,
 ) -> Result<T> {
     let size = path.metadata().ok().filter(|file| file.is_file()).map_or(u64::MAX, |file| file.len());
-    let threads = Settings::current().threads.min((size / BYTES_PER_THREAD + 1) as usize);
+    let affordable = memory::available() / (2 * PARSING_MEMORY);
+    let threads = Settings::current().threads.min((size / BYTES_PER_THREAD) as usize).min(affordable).max(1);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     let pool = pool
         .map_err(|error| Error::new(format!("cannot start a thread to read {}: {error}", path.display())))?;
-    let memory = memory::available() as u64;
+    let available = memory::available();
+    let memory = (available - (threads * PARSING_MEMORY).min(available / 2)) as u64;
     pool.install(|| parser(memory)).map_err(|error| Error::new(error.to_string()))
 }
 

@@ -29,6 +29,20 @@ pub struct Options {
     pub output: Option<Box<dyn Write + Send>>,
 }
 
+/// A number of bytes, with a suffix such as `K`, `MB` or `GiB` for a power of 1024.
+pub fn parse_size(text: &str) -> Result<usize, String> {
+    let number = text.trim_end_matches(char::is_alphabetic);
+    let unit = text[number.len()..].to_lowercase();
+    let unit = unit.strip_suffix("ib").or(unit.strip_suffix('b')).unwrap_or(&unit);
+    let power = ["", "k", "m", "g", "t"].iter().position(|&known| known == unit);
+    let bytes =
+        power.zip(number.trim().parse::<f64>().ok()).map(|(power, n)| n * 1024_f64.powi(power as i32));
+    let bytes = bytes
+        .filter(|&bytes| bytes >= 1.0)
+        .ok_or("a size is a positive number and K, M, G or T, as in 8G")?;
+    Ok(bytes as usize)
+}
+
 /// Variants that tests force, because small inputs would never reach them.
 ///
 /// It parses from a list of its fields' names, such as `wide,threads`.

@@ -144,6 +144,9 @@ pub(super) fn verify(op: Op<'_>) -> Verdict {
             number_or_tensor(input(), op.operands().nth(1)).and(op.results().try_for_each(integers))
         }
         "argument" => integers(output()),
+        "input" if output().ty().is_number() => Ok(()),
+        "input" => sparse(output()).map(drop),
+        "output" => elements(input(), [second()]),
         "vertices" => integers(input()).and(integers(output())),
         "read" => {
             [op.segment(0), op.segment(1)].concat().into_iter().try_for_each(integers)?;

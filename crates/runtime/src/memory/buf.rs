@@ -166,6 +166,15 @@ impl<T: Plain> Buf<T> {
         self.pooled
     }
 
+    /// Pays for a [sparse](Self::sparse) array, now that up to this many elements have been written.
+    #[inline]
+    pub(crate) fn touch(&mut self, touched: usize) -> Result<()> {
+        if self.pooled || self.len == 0 {
+            return Ok(());
+        }
+        self.charge.raise_to(touched.saturating_mul(PAGE).min(self.len * size_of::<T>()))
+    }
+
     /// Changes the length within the capacity. New elements are whatever the block holds.
     #[inline]
     pub(crate) fn set_len(&mut self, len: usize) {

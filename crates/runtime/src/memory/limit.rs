@@ -5,6 +5,7 @@ use std::path::Path;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use super::page_size;
 use crate::error::{Error, ErrorKind, Result};
 use crate::options::Settings;
 
@@ -38,6 +39,14 @@ impl Charge {
         }
         USED.fetch_add(bytes, Ordering::Relaxed);
         Ok(Self(bytes))
+    }
+
+    /// Charges more, if this is for less than `bytes`.
+    pub(super) fn raise_to(&mut self, bytes: usize) -> Result<()> {
+        if bytes > self.0 {
+            self.0 += std::mem::take(&mut Self::new(bytes - self.0)?.0);
+        }
+        Ok(())
     }
 }
 
@@ -75,18 +84,33 @@ pub(crate) fn machine_limit() -> usize {
     static LIMIT: OnceLock<usize> = OnceLock::new();
     *LIMIT.get_or_init(|| {
         // SAFETY: `sysconf` only reads.
-        let [pages, page_size] =
-            [libc::_SC_PHYS_PAGES, libc::_SC_PAGESIZE].map(|name| unsafe { libc::sysconf(name) });
-        let physical = usize::try_from(pages).ok().map(|pages| pages * page_size as usize);
-        let process = [libc::RLIMIT_AS, libc::RLIMIT_DATA].map(|resource| {
-            let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
-            // SAFETY: the pointer is to a local of the right type.
-            unsafe { libc::getrlimit(resource, &mut limit) };
-            usize::try_from(limit.rlim_cur).ok()
-        });
-        let least = [physical, container_limit()].into_iter().chain(process).flatten().min();
+        let pages = unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) };
+        let physical = usize::try_from(pages).ok().map(|pages| pages * page_size());
+        let least = [physical, container_limit(), address_limit()].into_iter().flatten().min();
         least.unwrap_or(usize::MAX) / 10 * 9
     })
+}
+
+/// What `ulimit` leaves for tensors. It counts pages that are never touched, and all that is mapped already.
+fn address_limit() -> Option<usize> {
+    /// Room for the smallest stack that a run takes, and for those of a few threads.
+    const STACKS: usize = 16 << 20;
+
+    let limits = [libc::RLIMIT_AS, libc::RLIMIT_DATA].map(|resource| {
+        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
+        // SAFETY: the pointer is to a local of the right type.
+        unsafe { libc::getrlimit(resource, &mut limit) };
+        limit.rlim_cur
+    });
+    let limit = limits.into_iter().filter(|&limit| limit != libc::RLIM_INFINITY).min()? as usize;
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: this only tunes the C allocator, which would reserve 64 MB for each thread.
+    unsafe {
+        libc::mallopt(libc::M_ARENA_MAX, 1);
+    }
+    let sizes = fs::read_to_string("/proc/self/statm").unwrap_or_default();
+    let mapped = sizes.split(' ').next().and_then(|pages| pages.parse().ok()).unwrap_or(0) * page_size();
+    Some(limit.saturating_sub(mapped + STACKS) / 8 * 7)
 }
 
 /// The least limit of this process's control group and those above it, in either version of the interface.

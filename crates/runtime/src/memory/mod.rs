@@ -13,6 +13,11 @@ pub(crate) use buf::{Buf, Plain};
 pub(crate) use limit::{available, ensure, machine_limit, out_of_memory};
 pub(crate) use pool::empty_pool;
 
+fn page_size() -> usize {
+    // SAFETY: `sysconf` only reads.
+    unsafe { libc::sysconf(libc::_SC_PAGESIZE) as usize }
+}
+
 /// Asks the C allocator to give back what has been freed, after a phase that took much from it.
 pub(crate) fn return_freed_heap() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
@@ -24,8 +29,7 @@ pub(crate) fn return_freed_heap() {
 
 /// Frees an array and gives its pages back at once, which the C allocator might not do for a long time.
 pub(crate) fn discard<T: Copy>(mut array: Vec<T>) {
-    // SAFETY: `sysconf` only reads.
-    let page = unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as usize;
+    let page = page_size();
     let bytes = array.as_mut_ptr_range();
     let (start, end) = (bytes.start.addr().next_multiple_of(page), bytes.end.addr() / page * page);
     if start < end {

@@ -23,7 +23,7 @@ pub(crate) const ABSENT: u8 = 0;
 /// The byte of a position that has an entry.
 pub(crate) const PRESENT: u8 = 1;
 /// The byte of a position that is still listed, though its entry was deleted.
-pub(crate) const DELETED: u8 = 2;
+const DELETED: u8 = 2;
 
 /// With an entry in this many positions, a scan of `present` costs no more than a walk of the list.
 const DENSE: usize = 16;
@@ -282,7 +282,8 @@ impl Accumulator {
             None if self.count < self.present.len() / (4 * DENSE) => self.make_list(width_for(self.len))?,
             _ => {}
         }
-        Ok(())
+        self.present.touch(self.count)?;
+        self.values.touch(self.count)
     }
 
     #[cold]

@@ -76,11 +76,6 @@ impl Coords {
         of_width!(width, Buf::new(len))
     }
 
-    /// See [`Buf::reserved`].
-    pub(crate) fn reserved(width: Width, len: usize) -> Result<Self> {
-        of_width!(width, Buf::reserved(len))
-    }
-
     /// See [`Buf::with_capacity`].
     pub(crate) fn with_capacity(width: Width, capacity: usize) -> Result<Self> {
         of_width!(width, Buf::with_capacity(capacity))

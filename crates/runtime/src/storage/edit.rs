@@ -102,6 +102,10 @@ impl Rows {
         let (old, end) = (self.extent(row), self.columns.len());
         if let Some(occupied) = self.occupied.as_mut().filter(|_| old.end == 0) {
             occupied.push(row)?;
+            self.ends
+                .iter_mut()
+                .chain([&mut self.starts])
+                .try_for_each(|array| array.touch(occupied.len()))?;
         }
         self.starts[row] = start;
         self.ends.iter_mut().for_each(|ends| ends[row] = end);

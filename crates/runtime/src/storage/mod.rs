@@ -16,7 +16,7 @@ mod vector;
 use std::sync::Arc;
 use std::sync::atomic::{Ordering, fence};
 
-pub(crate) use accumulator::{ABSENT, Accumulator, DELETED, PRESENT};
+pub(crate) use accumulator::{ABSENT, Accumulator, PRESENT};
 pub(crate) use coords::{Coord, Coords, width_for, with_coords};
 pub(crate) use edit::{Change, Pending};
 pub(crate) use element::{Element, Number};

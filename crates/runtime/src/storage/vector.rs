@@ -125,19 +125,6 @@ impl Vector {
         &self.store
     }
 
-    /// The same vector, but sure to have a `present` array for a kernel to probe.
-    pub(crate) fn with_arrays(self) -> Result<Self> {
-        if self.store.present.len() == self.len() {
-            return Ok(self);
-        }
-        Self::new(Accumulator::expecting(self.len(), 0, Some(0))?)
-    }
-
-    /// The positions of the entries, in any order, and perhaps some that are [`DELETED`](super::DELETED).
-    pub(crate) fn listed(&self) -> Result<&Coords> {
-        self.store.list.as_ref().map_or_else(|| self.ascending(), Ok)
-    }
-
     /// The positions of the entries in ascending order, found once.
     pub(crate) fn ascending(&self) -> Result<&Coords> {
         self.store.ascending()

@@ -17,9 +17,9 @@ pub(super) fn lower<'m>(runtime: &Runtime<'m>, b: Builder<'m>, op: Op<'m>) {
     let tensor = |value: Value<'m>| Some(value).filter(|value| !value.ty().is_number());
 
     let call = match name {
-        "argument" | "argument_count" | "check_stack" | "clock" | "concat" | "diag" | "dup"
-        | "first_absent" | "index_range" | "new_cell" | "num_cols" | "num_indices" | "num_rows"
-        | "num_vals" | "parse_number" | "print_text" | "release" | "transpose" | "vertices" => {
+        "argument" | "argument_count" | "clock" | "concat" | "diag" | "dup" | "first_absent"
+        | "index_range" | "new_cell" | "num_cols" | "num_indices" | "num_rows" | "num_vals"
+        | "parse_number" | "print_text" | "release" | "transpose" | "vertices" => {
             call(name).words(op.operands())
         }
         "size" => call("num_rows").word(operand(0)),
@@ -64,6 +64,11 @@ pub(super) fn lower<'m>(runtime: &Runtime<'m>, b: Builder<'m>, op: Op<'m>) {
         }
         "argsort" | "as_text" => call(name).word(operand(0)).typed(operand(1)),
 
+        "input" => {
+            let rank = op.result(0).ty().shape().map_or(0, |shape| shape.len() as i64);
+            call(name).constant(op.integer("position").unwrap_or_default()).constant(rank)
+        }
+        "output" => call(name).word(operand(0)).typed(operand(1)),
         "format" => call(name).word(tensor(operand(0))).typed(last()).constant(op.flag("trim").into()),
         "print_matrix" => call(name).word(tensor(operand(0))).typed(last()),
         "read" if op.flag("pattern") => call("read_pattern")

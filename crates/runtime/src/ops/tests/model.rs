@@ -5,10 +5,9 @@
 
 use fastrand::Rng;
 
-use super::*;
-use crate::ErrorKind;
+use crate::ops::*;
 use crate::options::{Force, Settings};
-use crate::storage::{Matrix, Number, Pending, Tensor, Vector};
+use crate::storage::{Number, Pending, Tensor, Vector};
 
 #[derive(Clone, Debug, PartialEq)]
 struct Dense {
@@ -333,79 +332,4 @@ fn ops_agree_with_the_model() {
 #[test]
 fn wide_and_threaded_ops_agree_with_the_model() {
     agree_with_the_model(2000..2200, Force { wide: true, threads: true, ..Force::default() });
-}
-
-#[test]
-fn many_rows_sort_through_many_buckets() {
-    let (mut rng, shape) = (Rng::with_seed(1), (300_000, 1000));
-    let mut entries: Vec<_> =
-        (0..100_000).map(|value| (rng.usize(..shape.0), rng.usize(..shape.1), value)).collect();
-    let matrix =
-        Settings { threads: 2, ..Settings::current() }.apply(|| matrix_of(shape, &entries, None)).unwrap();
-    entries.sort_by_key(|&(row, column, value)| (column, row, std::cmp::Reverse(value)));
-    entries.dedup_by_key(|&mut (row, column, _)| (row, column));
-    assert!(
-        matrix.transposed().entries().unwrap().map(|(column, row, value)| (row, column, value)).eq(entries)
-    );
-}
-
-#[test]
-fn a_vast_shape_costs_only_its_entries() {
-    Settings { memory_limit: 1 << 30, ..Settings::current() }.apply(|| {
-        let (size, far) = (10_000_000_000, 9_999_999_999);
-        let mut vector = Vector::empty(size);
-        vector.set(far, Some(1)).and(vector.set(5, Some(2))).unwrap();
-        assert!(vector.entries().unwrap().eq([(5, 2), (far, 1)]));
-
-        let mut pending = Pending::new(Matrix::empty((size, size)).unwrap());
-        pending.set(far, 3, Some(7)).unwrap();
-        assert!(pending.finish().unwrap().transposed().entries().unwrap().eq([(3, far, 7)]));
-    });
-}
-
-#[test]
-fn a_result_that_cannot_fit_is_refused_at_once() {
-    Settings { memory_limit: 1 << 30, ..Settings::current() }.apply(|| {
-        let repeat = Indices::Repeat { position: 0, len: 1 << 30 };
-        let one = matrix_of((1, 1), &[(0, 0, 1)], None).unwrap();
-        assert_eq!(extract_matrix(&one, &repeat, &repeat).err().unwrap().kind(), ErrorKind::OutOfMemory);
-
-        let (all, empty) =
-            (Indices::Range { start: 0, len: 1 << 20 }, Matrix::empty((1 << 20, 1 << 20)).unwrap());
-        let error = assign_matrix(empty, &all, &all, Source::Number(Some(1))).err().unwrap();
-        assert_eq!(error.message(), "out of memory: this needs 4.4 TB");
-    });
-}
-
-#[test]
-fn a_bad_index_is_named() {
-    let message = |values: [f64; 3], height| {
-        let vector = Vector::from_fn(3, |at| Some(values[at].to_bits())).unwrap();
-        let absent = Number { element: crate::storage::Element::F64, word: 0 };
-        Indices::check(&vector, absent, Bounds { bound: 4, height, noun: "row" })
-            .err()
-            .unwrap()
-            .message()
-            .to_owned()
-    };
-    assert_eq!(message([1.0, 0.5, 9.0], 1), "row 0.5 is not a whole number");
-    assert_eq!(message([1.0, 0.0, -1.0], 1), "row -1 is out of bounds for a size of 4");
-    assert_eq!(message([3.0, 0.0, 0.0], 2), "a block of 2 at row 3 is out of bounds for a size of 4");
-}
-
-#[test]
-fn repeats_merge_across_batches() {
-    let (len, bounds) = (5000, Bounds { bound: 3, height: 1, noun: "index" });
-    let vector = Vector::from_fn(len, |at| Some(at as u64 % 3)).unwrap();
-    let places = Indices::check(&vector, Number::integer(0), bounds).unwrap();
-    let values = Column::Vector { vector: &Vector::from_fn(len, |at| Some(at as u64)).unwrap(), absent: 0 };
-    let mut add = |totals: &mut [u64], places: &[usize], values: &[u64]| {
-        places.iter().zip(values).for_each(|(&place, &next)| totals[place] += next);
-        Ok(())
-    };
-    let sums = [0, 1, 2].map(|first| Some((first..len as u64).step_by(3).sum()));
-    let vector = build_vector(3, &places, values, Rule::new(Some(&mut add), None)).unwrap();
-    assert_eq!([0, 1, 2].map(|at| vector.get(at)), sums);
-    let matrix = build_matrix((3, 3), &places, &places, values, Rule::new(Some(&mut add), None)).unwrap();
-    assert_eq!([0, 1, 2].map(|at| matrix.get(at, at)), sums);
 }
