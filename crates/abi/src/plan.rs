@@ -200,7 +200,9 @@ pub enum Output {
         count: usize,
         /// The part that joins two runs of part 0, from both their results, if the work may be split.
         join: Option<usize>,
-    },
+ /// Whether it is one count, of which all that matters is whether it is 0.
+ only_tested: bool,
+ },
 }
 
 impl Default for Output {
@@ -289,6 +291,8 @@ pub enum MatrixField {
     Values,
     EntryMask,
     RowMask,
+    /// The last place of `Columns` that holds a coordinate.
+    Last,
 }
 
 /// A fold's direction and workspace. A product has a workspace for each thread, which it leaves clear.

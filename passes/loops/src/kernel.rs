@@ -18,6 +18,7 @@ mod function;
 mod graph;
 mod part;
 mod point;
+mod prefetch;
 mod product;
 mod read;
 mod sink;
@@ -27,12 +28,15 @@ use std::collections::hash_map::Entry;
 
 use blastoff_abi::{PARTS_ATTRIBUTE, TEXT_ATTRIBUTE};
 use blastoff_dialects::formula::Formula;
-use blastoff_ir::{Attribute, Diagnostic, Module, Op, Type, Value};
+use blastoff_ir::{Attribute, Diagnostic, Module, Op, Type, TypeKind, Use, Value};
 use rustc_hash::FxHashMap;
 
 use self::graph::Graph;
 use self::part::Kernel;
 use crate::runtime::{Runtime, from_word, to_word};
+
+/// Marks a kernel for which [`is_only_tested`] holds.
+const ONLY_TESTED: &str = "only_tested";
 
 /// The attributes of a launch: a plan, and the functions that it speaks of.
 #[derive(Clone, Copy)]
@@ -48,6 +52,9 @@ pub(crate) fn lower(module: &Module) -> Result<(), Diagnostic> {
     // An operator may itself hold a kernel, which must be a plain call by the time it is inlined.
     for fused in module.op().find_all(|op| op.name() == "graphblas.fused").into_iter().rev() {
         hoist_scalars(fused);
+        if is_only_tested(fused) {
+            fused.set_attribute(ONLY_TESTED, module.unit_attribute());
+        }
         let arguments = arguments(fused);
         let kernel = match compiled.entry(fingerprint(fused, &arguments)) {
             Entry::Occupied(known) => *known.get(),
@@ -64,6 +71,25 @@ fn hoist_scalars(fused: Op<'_>) {
     for op in body.ops().filter(|&op| op != body.terminator() && Formula::of(op).is_none()) {
         op.move_before(fused);
     }
+}
+
+/// Whether a kernel gives one count, and all that matters is whether that is 0.
+fn is_only_tested(fused: Op<'_>) -> bool {
+    fn is_test(used: Use<'_>) -> bool {
+        let against_zero =
+            || used.op.operand(1 - used.index).constant().and_then(Attribute::as_integer) == Some(0);
+        match used.op.name() {
+            "arith.index_cast" => {
+                used.op.result(0).ty().kind() == TypeKind::Integer(64)
+                    && used.op.result(0).uses().into_iter().all(is_test)
+            }
+            "arith.cmpi" => against_zero(),
+            _ => false,
+        }
+    }
+    let counts =
+        matches!(Formula::defining(fused.body(0).terminator().operand(0)), Some(Formula::Count { .. }));
+    counts && fused.result_count() == 1 && fused.result(0).uses().into_iter().all(is_test)
 }
 
 /// What a kernel must be told at run time.

@@ -130,6 +130,7 @@ impl Launch<'_> {
         Ok(match (field, rows.uniform, &rows.values) {
             (MatrixField::Starts, ..) => address(rows.starts.as_raw()),
             (MatrixField::Ends, ..) => address(rows.raw_ends()),
+            (MatrixField::Last, ..) => rows.columns.len().saturating_sub(1) as u64,
             (MatrixField::Columns, ..) => frame.coordinates(&rows.columns, self.width)?,
             (MatrixField::Values, Some(value), _) | (MatrixField::Values, _, &Values::Uniform(value)) => {
                 frame.uniform(self.vectors.len() + index, value)

@@ -74,7 +74,7 @@ fn launch(context: &Context, site: &Site, words: &mut [u64]) -> Result<()> {
     let mut launch = Launch::bind(context, site, plan, words)?;
     launch.choose_directions()?;
     let (results, entries) = match plan.output {
-        Output::Numbers { count, join } => (launch.reduce(count, join)?, count),
+        Output::Numbers { count, join, only_tested } => (launch.reduce(count, join, only_tested)?, count),
         Output::Tensor(stored) => {
             let target =
                 stored.target.map(|target| context.take(Handle(words[target.argument]))).transpose()?;

@@ -7,16 +7,28 @@ use super::frame::Words;
 use super::tasks::{Tasks, task_word};
 use crate::error::Result;
 
+/// So many candidates are searched for an entry before other threads are woken to help.
+const FIRST_LOOK: usize = 256;
+
 impl Launch<'_> {
     /// Runs part 0 for `count` numbers. Tasks are joined in their order, so a run can be repeated exactly.
-    pub(super) fn reduce(&self, count: usize, join: Option<usize>) -> Result<Words> {
+    pub(super) fn reduce(&self, count: usize, join: Option<usize>, only_tested: bool) -> Result<Words> {
         let candidates = self.candidates(&self.plan.nest)?;
         let frame = self.frame(0, &candidates)?;
-        let tasks = if join.is_some() { self.tasks(&candidates) } else { Tasks::one(0..candidates.len()) };
-        let mut partials = self.run(&tasks, |task, scratch| {
+        let run = |tasks: &Tasks| {
             // SAFETY: the part writes nothing but its worker's scratch and its results.
-            unsafe { frame.call(count, |slot| task_word(slot, &tasks.stretches[task], scratch)) }
-        })?;
+            self.run(tasks, |task, scratch| unsafe {
+                frame.call(count, |slot| task_word(slot, &tasks.stretches[task], scratch))
+            })
+        };
+        if only_tested && candidates.len() > FIRST_LOOK {
+            let found = run(&Tasks::one(0..FIRST_LOOK))?.remove(0);
+            if found[0] != 0 {
+                return Ok(found);
+            }
+        }
+        let tasks = if join.is_some() { self.tasks(&candidates) } else { Tasks::one(0..candidates.len()) };
+        let mut partials = run(&tasks)?;
         let first = partials.remove(0);
         let Some(join) = join.filter(|_| !partials.is_empty()) else { return Ok(first) };
         let join = self.frame(join, &candidates)?;

@@ -13,6 +13,9 @@ use super::vector::{coordinate_address, join_windows};
 use crate::error::Result;
 use crate::storage::{Accumulator, Coords, Vector};
 
+/// A push that touches one position in this many lists them again in order.
+const SCAN: usize = 256;
+
 impl Launch<'_> {
     pub(super) fn push(
         &mut self,
@@ -45,8 +48,15 @@ impl Launch<'_> {
             Ok(unsafe { frame.call(1, own) }?[0] as usize)
         })?;
         drop(frame);
-        join_windows(&mut touched, counts.iter().enumerate().map(|(task, &count)| (window(task), count)));
-        (store.count, store.sorted, store.list) = (touched.len(), false, Some(touched));
+        store.count = counts.iter().sum();
+        // Everything that follows reads memory in the order of this list, and a scan is a cheap sort.
+        if store.count > len / SCAN {
+            drop(touched);
+            store.make_list(self.width)?;
+        } else {
+            join_windows(&mut touched, counts.iter().enumerate().map(|(task, &count)| (window(task), count)));
+            (store.sorted, store.list) = (false, Some(touched));
+        }
         self.folds[fold].entries = store.count as f64;
         self.folds[fold].pushed = Some(Vector::new(store)?);
         Ok(())

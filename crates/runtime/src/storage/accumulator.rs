@@ -130,16 +130,21 @@ impl Accumulator {
         Ok(self.ascending.get_or_init(|| positions))
     }
 
-    /// Lists the entries from `present` without a branch, given room for one more than there are.
+    /// Lists the entries from `present`, 64 positions at a time.
     fn scan(&self, positions: &mut Coords) {
         with_coords!(positions, array => {
-            array.set_len((self.count + 1).min(array.capacity()));
-            let (slots, mut next) = (&mut array[..], 0);
-            for (position, &byte) in self.present.iter().enumerate() {
-                slots[next] = Coord::new(position);
-                next += usize::from(byte == PRESENT);
+            array.set_len(self.count);
+            let mut slots = array.iter_mut();
+            let (blocks, rest) = self.present.as_chunks::<64>();
+            let mut last = [ABSENT; 64];
+            last[..rest.len()].copy_from_slice(rest);
+            for (first, block) in (0..).step_by(64).zip(blocks.iter().chain([&last])) {
+                let mut bits = present_bits(block);
+                for slot in slots.by_ref().take(bits.count_ones() as usize) {
+                    *slot = Coord::new(first + bits.trailing_zeros() as usize);
+                    bits &= bits - 1;
+                }
             }
-            array.set_len(next);
         });
     }
 
@@ -334,6 +339,19 @@ impl Accumulator {
         }
         Ok(copy)
     }
+}
+
+/// A bit for each byte that is [`PRESENT`], which alone is odd.
+#[inline]
+fn present_bits(block: &[u8; 64]) -> u64 {
+    let words = block.as_chunks::<8>().0.iter().map(|&word| u64::from_le_bytes(word));
+    if words.clone().fold(0, |any, word| any | word) == 0 {
+        return 0;
+    }
+    // The product gathers the lowest bit of each byte in its top byte.
+    words.rev().fold(0, |bits, word| {
+        bits << 8 | (word & 0x0101_0101_0101_0101).wrapping_mul(0x0102_0408_1020_4080) >> 56
+    })
 }
 
 impl Drop for Accumulator {

@@ -12,6 +12,8 @@ const LARGEST: usize = 24;
 pub(super) struct Covers {
     entries: Vec<Cover<Id>>,
     demands: Vec<Cover<Id>>,
+    /// Whether anything looks at a node's values, and not only at its pattern.
+    read: Vec<bool>,
 }
 
 /// What an update in place leaves alone.
@@ -24,7 +26,8 @@ pub(super) struct Changes<'m> {
 
 impl Covers {
     pub(super) fn of(graph: &Graph<'_>) -> Self {
-        let mut covers = Self { entries: Vec::new(), demands: vec![Cover::Nothing; graph.nodes.len()] };
+        let demands = vec![Cover::Nothing; graph.nodes.len()];
+        let mut covers = Self { entries: Vec::new(), demands, read: values_read(graph) };
         for id in graph.ids() {
             covers.entries.push(limited(covers.derive(graph, id)));
         }
@@ -48,6 +51,10 @@ impl Covers {
     /// Where a node is evaluated.
     pub(super) fn demand(&self, id: Id) -> &Cover<Id> {
         &self.demands[id.0]
+    }
+
+    pub(super) fn is_read(&self, id: Id) -> bool {
+        self.read[id.0]
     }
 
     fn derive(&self, graph: &Graph<'_>, id: Id) -> Cover<Id> {
@@ -89,7 +96,7 @@ impl Covers {
     pub(super) fn changes<'m>(&self, graph: &Graph<'m>, root: Id, target: Value<'m>) -> Option<Changes<'m>> {
         let (changes, leaf) = self.changes_from(graph, root, target)?;
         // Giving the target another value would also change what other readers of it see.
-        (changes.read_as.is_none() || !reads_values(graph, leaf)).then_some(changes)
+        (changes.read_as.is_none() || !self.is_read(leaf)).then_some(changes)
     }
 
     fn changes_from<'m>(&self, graph: &Graph<'m>, id: Id, target: Value<'m>) -> Option<(Changes<'m>, Id)> {
@@ -117,16 +124,26 @@ impl Covers {
     }
 }
 
-/// Whether anything in the graph looks at the values of a stored tensor, not only at its pattern.
-fn reads_values(graph: &Graph<'_>, leaf: Id) -> bool {
-    let is_leaf = |id| graph.value_source(id) == leaf;
-    graph.ids().any(|id| match graph.kind(id) {
-        Kind::Mask { .. } => false,
-        Kind::Combine { inputs, spec, .. } => {
-            inputs.iter().zip(&spec.inputs).any(|(&id, input)| is_leaf(id) && input.stored.is_none())
+/// For each node, whether anything may look at its values.
+fn values_read(graph: &Graph<'_>) -> Vec<bool> {
+    let mut read = vec![false; graph.nodes.len()];
+    graph.roots().iter().for_each(|root| read[root.0] = true);
+    for id in graph.ids().rev() {
+        let (kind, passes_on) = (graph.kind(id), read[id.0]);
+        for (index, operand) in kind.operands().into_iter().enumerate() {
+            read[operand.0] |= match kind {
+                Kind::Mask { .. } => index == 0 && passes_on,
+                Kind::Select { test, .. } => passes_on || test.reads(0),
+                Kind::Apply { function, .. } | Kind::Intersect { function, .. } => function.reads(index),
+                Kind::Combine { spec, function, .. } => spec
+                    .inputs
+                    .get(index)
+                    .is_some_and(|input| input.stored.is_none() && function.reads(index)),
+                _ => true,
+            };
         }
-        kind => kind.operands().into_iter().any(is_leaf),
-    })
+    }
+    read
 }
 
 fn limited(cover: Cover<Id>) -> Cover<Id> {

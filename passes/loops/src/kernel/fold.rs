@@ -6,8 +6,11 @@ use blastoff_ir::{Attribute, Compare, Value, Variable};
 use super::graph::{Fold, Graph, Id, Kind, Monoid, OUTER};
 use super::part::Kernel;
 use super::point::{Access, Point, Presence};
-use super::walk::Round;
+use super::walk::{List, Round};
 use crate::runtime::constant_word;
+
+/// In rows of this many entries, fetching ahead gains more than it costs.
+const LONG_ROW: i64 = 6;
 
 impl<'m> Monoid<'m> {
     /// The value at which a sum may stop, unless it is an extreme that data seldom reach.
@@ -33,6 +36,11 @@ impl<'m> Graph<'m> {
             _ if self.settled(fold).is_some() => Reads::FirstTerm,
             _ => Reads::All,
         }
+    }
+
+    /// Whether a node has just the entries of a stored tensor.
+    pub(super) fn keeps_pattern(&self, id: Id) -> bool {
+        matches!(self.kind(self.pattern_source(id)), Kind::Stored { .. })
     }
 
     /// The node whose pattern this one only passes on.
@@ -78,18 +86,20 @@ impl<'m> Kernel<'_, 'm> {
         let part = self.part(&format!("push{}", fold.number), |point| {
             point.taken = Some((fold.number, Direction::Scatter));
             let touched = point.b.variable(point.b.index(0));
-            point.each(point.candidates(), fold.axis, |point, _| {
+            let sources = point.candidates();
+            point.each(&sources, fold.axis, |point, round| {
+                point.prefetch_listed_rows(&sources, round, fold.body, OUTER);
                 point.along(&[fold.body], OUTER, |point| {
                     let mut list = point.drive(&self.covers.entries(fold.body), OUTER, false);
                     splits = list.driver.is_some();
                     if splits {
                         list = point.window(
-                            list,
+                            &list,
                             OUTER,
                             [Slot::Low, Slot::High].map(|slot| point.part.index(slot)),
                         );
                     }
-                    point.each(list, OUTER, |point, _| {
+                    point.each(&list, OUTER, |point, _| {
                         point.where_present(fold.body, |point| point.scatter(fold, OUTER, touched))
                     });
                 });
@@ -163,7 +173,7 @@ impl<'m> Point<'_, 'm> {
         }
     }
 
-    fn totals(&self, fold: &Fold<'m>, like: Value<'m>) -> Value<'m> {
+    pub(super) fn totals(&self, fold: &Fold<'m>, like: Value<'m>) -> Value<'m> {
         self.part.values(Slot::Fold(fold.number, FoldField::Totals), like.ty())
     }
 
@@ -186,7 +196,7 @@ impl<'m> Point<'_, 'm> {
                     );
                     point.known[vector.0].access =
                         Some(Access::Spread { axis: fold.axis, marks: None, values });
-                    point.gather(fold, &cover, sum, Terms::Branching)
+                    point.gather_dense(fold, &cover, sum, values)
                 };
                 let is_dense = point.part.flag(Slot::Fold(fold.number, FoldField::IsDense));
                 point.branch(is_dense, dense, |point| point.gather(fold, &cover, sum, Terms::Branching));
@@ -194,6 +204,25 @@ impl<'m> Point<'_, 'm> {
                 point.gather(fold, &cover, sum, Terms::Branching);
             }
         });
+    }
+
+    /// As [`gather`](Self::gather), for terms that each read `values` at their position.
+    fn gather_dense(
+        &mut self,
+        fold: &Fold<'m>,
+        cover: &Cover<Id>,
+        sum: Sum<'m>,
+        values: Value<'m>,
+    ) -> [Value<'m>; 0] {
+        let list = self.drive(cover, fold.axis, !fold.monoid.commutative);
+        let plainly = |point: &mut Self| point.add_terms(fold, &list, sum, Terms::Branching, |_, _| {});
+        if list.driver.is_none() {
+            return plainly(self);
+        }
+        let b = self.b;
+        let is_long = b.compare(Compare::Ge, b.subi(list.end, list.begin), b.index(LONG_ROW));
+        let ahead = |point: &Self, round| point.prefetch_values(&list, round, values);
+        self.branch(is_long, |point| point.add_terms(fold, &list, sum, Terms::Branching, ahead), plainly)
     }
 
     /// Emits the loop that adds a fold's terms, along its axis, driven by `cover`.
@@ -204,6 +233,18 @@ impl<'m> Point<'_, 'm> {
         sum: Sum<'m>,
         terms: Terms,
     ) -> [Value<'m>; 0] {
+        let list = self.drive(cover, fold.axis, !fold.monoid.commutative);
+        self.add_terms(fold, &list, sum, terms, |_, _| {})
+    }
+
+    fn add_terms(
+        &self,
+        fold: &Fold<'m>,
+        list: &List<'m>,
+        sum: Sum<'m>,
+        terms: Terms,
+        first: impl FnOnce(&Self, Round<'m>),
+    ) -> [Value<'m>; 0] {
         let (monoid, ty) = (&fold.monoid, sum.identity.ty());
         let straight = terms == Terms::Straight
             && monoid.commutative
@@ -212,8 +253,8 @@ impl<'m> Point<'_, 'm> {
             && !self.graph.is_costly(fold.body)
             && !ty.is_float()
             && self.graph.nodes[fold.body.0].element == ty;
-        let list = self.drive(cover, fold.axis, !monoid.commutative);
         self.each(list, fold.axis, |point, round| {
+            first(point, round);
             if straight && let Presence::If(present) = point.presence(fold.body) {
                 let b = point.b;
                 let term = b.select(present, point.value(fold.body), sum.identity);
@@ -249,7 +290,7 @@ impl<'m> Point<'_, 'm> {
         }
     }
 
-    fn term(&mut self, fold: &Fold<'m>) -> Value<'m> {
+    pub(super) fn term(&mut self, fold: &Fold<'m>) -> Value<'m> {
         if fold.counts || !fold.monoid.add.reads(1) {
             self.b.number(fold.monoid.add.block.argument(1).ty(), 1)
         } else {

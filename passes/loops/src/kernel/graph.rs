@@ -107,6 +107,8 @@ pub(super) struct Product {
 pub(super) struct Total<'m> {
     pub(super) input: Id,
     pub(super) monoid: Option<Monoid<'m>>,
+    /// Whether it is a count that is only compared with 0, and so need not go past the first entry.
+    pub(super) only_tested: bool,
 }
 
 /// What a kernel gives.

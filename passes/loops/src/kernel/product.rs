@@ -8,8 +8,9 @@ use blastoff_abi::plan::{Cover, Direction, FoldField, Slot};
 use blastoff_ir::{Compare, Value, Variable};
 
 use super::fold::{Sum, Terms};
-use super::graph::{Fold, Id, Kind, Product};
-use super::point::{Access, Point};
+use super::graph::{Fold, Id, Product};
+use super::point::{Access, Point, Presence};
+use super::walk::{List, Round};
 
 /// A column this many times as long as the row is searched for the row's entries rather than scanned.
 const SEARCH_RATIO: i64 = 32;
@@ -20,26 +21,74 @@ impl<'m> Point<'_, 'm> {
         let touched = self.b.variable(self.b.index(0));
         self.known[id.0].access = Some(Access::Product { touched });
         let scatter = |point: &mut Self, product: Product| {
-            point.each_left(fold, product, |point| {
+            point.each_left(fold, product, |point, list, round| {
                 point.taken = Some((fold.number, Direction::Scatter));
+                point.prefetch_row(list, round, product.right, product.columns);
                 point.along(&[product.right], product.columns, |point| {
-                    let list = point.drive(&Cover::Of(product.right), product.columns, false);
-                    point.each(list, product.columns, |point, _| {
-                        point.where_present(fold.body, |point| point.scatter(fold, product.columns, touched));
-                    });
+                    point.scatter_row(fold, product, touched)
                 });
             });
         };
         let spread = |point: &mut Self, product: Product| {
-            point.each_left(fold, product, |point| {
+            point.each_left(fold, product, |point, _, _| {
                 point.mark(fold, point.position(fold.axis), 1);
-                if point.reads_left(fold, product) {
+                if point.kernel.covers.is_read(product.left) {
                     let value = point.value(product.left);
                     point.store(point.spread_values(fold, product), point.position(fold.axis), value);
                 }
             });
         };
         self.by_direction(id, fold, scatter, spread);
+    }
+
+    /// Adds one row of the right operand, times an entry of the left, into the workspace.
+    fn scatter_row(&mut self, fold: &Fold<'m>, product: Product, touched: Variable<'m>) {
+        let (b, axis) = (self.b, product.columns);
+        let list = self.drive(&Cover::Of(product.right), axis, false);
+        let sparse = |point: &mut Self| {
+            point.each(&list, axis, |point, _| {
+                point.where_present(fold.body, |point| point.scatter(fold, axis, touched))
+            });
+            []
+        };
+        // A row has a term for each of its entries, unless a formula stands between them.
+        if self.graph.settled(fold).is_some()
+            || self.graph.kind(fold.body).operands().iter().any(|&side| !self.graph.keeps_pattern(side))
+        {
+            sparse(self);
+            return;
+        }
+        let is_full =
+            b.compare(Compare::Eq, b.subi(list.end, list.begin), self.part.index(Slot::Extent(axis)));
+        self.branch(is_full, |point| point.add_full_row(fold, product, touched), sparse);
+    }
+
+    /// A row that has every column needs neither its coordinates nor the marks, once all are marked.
+    fn add_full_row(&mut self, fold: &Fold<'m>, product: Product, touched: Variable<'m>) -> [Value<'m>; 0] {
+        let (b, axis) = (self.b, product.columns);
+        let (every, identity) = (self.every_position(axis), self.call(&fold.monoid.identity, &[]));
+        let totals = self.totals(fold, identity);
+        self.when(b.compare(Compare::Lt, touched.get(b), every.end), |point| {
+            point.each(&every, axis, |point, round| {
+                let marked =
+                    point.is_marked(point.part.bytes(Slot::Fold(fold.number, FoldField::Marks)), round.place);
+                let total = point.choose(marked, point.load(totals, round.place, identity.ty()), identity);
+                point.store(totals, round.place, total);
+                point.mark(fold, round.place, 1);
+                point.b.store(point.touched(fold, touched, false), round.place, round.place);
+            });
+            touched.set(point.b, every.end);
+        });
+        let first = self.row(product.right).expect("the row is open").begin();
+        self.each(&every, axis, |point, round| {
+            point.known[product.right.0].presence = Some(Presence::Certain);
+            point.known[product.right.0].place = Some(point.b.addi(first, round.place));
+            point.where_present(fold.body, |point| {
+                let (term, total) = (point.term(fold), point.load(totals, round.place, identity.ty()));
+                point.store(totals, round.place, point.call(&fold.monoid.add, &[total, term]));
+            });
+        });
+        []
     }
 
     /// Clears what [`open_product`](Self::open_product) marked.
@@ -52,7 +101,7 @@ impl<'m> Point<'_, 'm> {
             });
         };
         let spread = |point: &mut Self, product| {
-            point.each_left(fold, product, |point| point.mark(fold, point.position(fold.axis), 0))
+            point.each_left(fold, product, |point, _, _| point.mark(fold, point.position(fold.axis), 0))
         };
         self.by_direction(id, fold, scattered, spread);
     }
@@ -103,16 +152,16 @@ impl<'m> Point<'_, 'm> {
     }
 
     /// Emits a loop over this row of the left operand.
-    fn each_left(&self, fold: &Fold<'m>, product: Product, body: impl FnOnce(&mut Self)) {
+    fn each_left(
+        &self,
+        fold: &Fold<'m>,
+        product: Product,
+        body: impl FnOnce(&mut Self, &List<'m>, Round<'m>),
+    ) {
         self.along(&[product.left], fold.axis, |point| {
             let list = point.drive(&Cover::Of(product.left), fold.axis, true);
-            point.each(list, fold.axis, |point, _| body(point));
+            point.each(&list, fold.axis, |point, round| body(point, &list, round));
         });
-    }
-
-    fn reads_left(&self, fold: &Fold<'m>, product: Product) -> bool {
-        let Kind::Intersect { a, b, function } = self.graph.kind(fold.body) else { return true };
-        (0..).zip([*a, *b]).all(|(index, side)| side != product.left || function.reads(index))
     }
 
     fn spread_values(&self, fold: &Fold<'m>, product: Product) -> Value<'m> {

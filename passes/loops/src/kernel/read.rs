@@ -6,6 +6,7 @@ use blastoff_dialects::types::rank;
 use blastoff_ir::{Block, Diagnostic, Op, Type, Value};
 use rustc_hash::FxHashMap;
 
+use super::ONLY_TESTED;
 use super::function::{Function, Position};
 use super::graph::{Extent, Fold, Graph, Id, Kind, Monoid, Node, OUTER, Product, Results, Total};
 
@@ -40,7 +41,9 @@ impl<'m> Graph<'m> {
         };
         let results = match totals {
             Some(totals) => {
-                let total = |(input, monoid)| Ok(Total { input: reader.read(input, &axes)?, monoid });
+                let only_tested = fused.flag(ONLY_TESTED);
+                let total =
+                    |(input, monoid)| Ok(Total { input: reader.read(input, &axes)?, monoid, only_tested });
                 Results::Numbers(totals.into_iter().map(total).collect::<Result<_, Diagnostic>>()?)
             }
             None => {

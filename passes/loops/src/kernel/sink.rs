@@ -29,7 +29,15 @@ impl<'m> Kernel<'_, 'm> {
                     .iter()
                     .all(Total::can_be_split)
                     .then(|| self.part("join", |point| point.join(totals)));
-                (Output::Numbers { count: totals.len(), join }, self.covers.any(self.graph.roots()), ordered)
+                (
+                    Output::Numbers {
+                        count: totals.len(),
+                        join,
+                        only_tested: matches!(totals[..], [Total { only_tested: true, .. }]),
+                    },
+                    self.covers.any(self.graph.roots()),
+                    ordered,
+                )
             }
         };
         let nest = self.nest(&cover, OUTER, self.graph.inner, ordered, None);
@@ -86,7 +94,7 @@ impl Total<'_> {
 impl<'m> Point<'_, 'm> {
     /// Emits the outer loop.
     fn each_candidate(&self, body: impl FnOnce(&mut Self, Round<'m>)) {
-        self.each(self.candidates(), OUTER, |point, round| {
+        self.each(&self.candidates(), OUTER, |point, round| {
             // A fold that is needed anyway is computed first, where all its users can see it.
             for (id, _) in self.graph.folds().filter(|(_, fold)| fold.product.is_none()) {
                 let users = self.graph.nodes.iter().filter(|node| node.kind.operands().contains(&id)).count();
@@ -146,7 +154,8 @@ impl<'m> Point<'_, 'm> {
                 let list = point.drive(&point.kernel.covers.entries(root), axis, true);
                 let (start, room) = (used.get(point.b), point.b.subi(list.end, list.begin));
                 let fill = |point: &mut Self| {
-                    point.each(list, axis, |point, _| {
+                    point.each(&list, axis, |point, round| {
+                        point.prefetch_columns(&list, round, axis);
                         point.where_possible(root, |point, presence| {
                             point.store_value(root, used.get(point.b));
                             point.append(point.position(axis), presence, used);
@@ -212,11 +221,19 @@ impl<'m> Point<'_, 'm> {
                 Some(axis) => point.along(&point.graph.roots(), axis, |point| {
                     let cover = point.kernel.covers.any(point.graph.roots());
                     let list = point.drive(&cover, axis, totals.iter().any(Total::is_ordered));
-                    point.each(list, axis, |point, _| take_in(point));
+                    point.each(&list, axis, |point, round| {
+                        point.prefetch_columns(&list, round, axis);
+                        take_in(point);
+                    });
                 }),
             }
-            if let [Total { monoid: Some(monoid), .. }] = totals {
-                point.stop_at_terminal(monoid, sums[0], round);
+            match totals {
+                [Total { monoid: Some(monoid), .. }] => point.stop_at_terminal(monoid, sums[0], round),
+                [Total { only_tested: true, .. }] => {
+                    let b = point.b;
+                    b.when(b.compare(Compare::Ne, sums[0].get(b), b.index(0)), |b| round.stop(b));
+                }
+                _ => {}
             }
         });
         sums.iter().map(|sum| sum.get(self.b)).collect()

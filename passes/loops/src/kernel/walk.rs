@@ -16,7 +16,7 @@ const STRIDE: i64 = 8;
 /// One row of a stored matrix, with a cursor that only moves forward.
 #[derive(Clone, Copy)]
 pub(super) struct Row<'m> {
-    matrix: usize,
+    pub(super) matrix: usize,
     axis: Axis,
     number: Value<'m>,
     begin: Value<'m>,
@@ -25,6 +25,10 @@ pub(super) struct Row<'m> {
 }
 
 impl<'m> Row<'m> {
+    pub(super) fn begin(self) -> Value<'m> {
+        self.begin
+    }
+
     pub(super) fn length(self, b: Builder<'m>) -> Value<'m> {
         b.subi(self.end, self.begin)
     }
@@ -48,15 +52,17 @@ impl<'m> Row<'m> {
 }
 
 /// The positions that a loop visits: those at the places from `begin` up to `end` of an array.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) struct List<'m> {
-    array: Value<'m>,
+    pub(super) array: Value<'m>,
     pub(super) begin: Value<'m>,
     pub(super) end: Value<'m>,
     /// Whether the array is read. If not, each place is its own position.
     listed: Option<Value<'m>>,
     /// The matrix whose row this is.
     pub(super) driver: Option<Id>,
+    /// Nodes that are present, or else the list is empty.
+    implied: Vec<Id>,
 }
 
 /// One round of a loop.
@@ -80,20 +86,36 @@ impl<'m> Point<'_, 'm> {
     pub(super) fn candidates(&self) -> List<'m> {
         let (begin, end) = (self.part.index(Slot::First), self.part.index(Slot::Last));
         let listed = Some(self.part.flag(Slot::Listed));
-        List { array: self.part.coordinates(Slot::Candidates), begin, end, listed, driver: None }
+        List {
+            array: self.part.coordinates(Slot::Candidates),
+            begin,
+            end,
+            listed,
+            driver: None,
+            implied: Vec::new(),
+        }
     }
 
     /// Emits a loop.
-    pub(super) fn each(&self, list: List<'m>, axis: Axis, body: impl FnOnce(&mut Self, Round<'m>)) {
+    pub(super) fn each(&self, list: &List<'m>, axis: Axis, body: impl FnOnce(&mut Self, Round<'m>)) {
+        // What the loop does not change is read just before it.
+        let mut outside = self.clone();
+        for id in self.graph.ids().filter(|id| self.known[id.0].presence.is_some()) {
+            if matches!(self.graph.kind(id), Kind::Stored { .. }) && self.kernel.covers.is_read(id) {
+                outside.value(id);
+            }
+        }
+        list.implied.iter().for_each(|id| outside.known[id.0].presence = Some(Presence::Certain));
         let next = self.b.variable(list.begin);
         self.b.while_loop(
             &[],
             |b, _| b.compare(Compare::Lt, next.get(b), list.end),
             |b, _| {
-                let (mut point, place) = (self.nested(b), next.get(b));
+                let (mut point, place) = (outside.nested(b), next.get(b));
                 next.set(b, b.addi(place, b.index(1)));
                 point.positions[axis] = Some(match list.listed {
                     None => b.load(list.array, place),
+                    Some(listed) if listed.constant().is_some() => place,
                     Some(listed) => {
                         point.branch(listed, |point| [point.b.load(list.array, place)], |_| [place])[0]
                     }
@@ -119,10 +141,8 @@ impl<'m> Point<'_, 'm> {
                 Kind::Fold(fold) if fold.product.is_some() => point.open_product(id, fold),
                 _ => {}
             }
-            // What the loop does not change is read before it.
             if !point.varies(id, axis) {
                 point.presence(id);
-                point.value(id);
             }
         }
         let result = walk(&mut point);
@@ -154,6 +174,19 @@ impl<'m> Point<'_, 'm> {
     /// The open row of a stored matrix.
     pub(super) fn row(&self, id: Id) -> Option<Row<'m>> {
         if let Some(Access::Row(row)) = self.known[id.0].access { Some(row) } else { None }
+    }
+
+    /// A list of every position, for a row that is known to have them all.
+    pub(super) fn every_position(&self, axis: Axis) -> List<'m> {
+        let (array, end) = (self.part.coordinates(Slot::Candidates), self.part.index(Slot::Extent(axis)));
+        List {
+            array,
+            begin: self.b.index(0),
+            end,
+            listed: Some(self.b.bool(false)),
+            driver: None,
+            implied: Vec::new(),
+        }
     }
 
     /// Moves a row's cursor up to this position, and gives whether it has an entry here.
@@ -191,7 +224,7 @@ impl<'m> Point<'_, 'm> {
     }
 
     /// The stretch of a stored row from position `low` up to `high`.
-    pub(super) fn window(&self, list: List<'m>, axis: Axis, [low, high]: [Value<'m>; 2]) -> List<'m> {
+    pub(super) fn window(&self, list: &List<'m>, axis: Axis, [low, high]: [Value<'m>; 2]) -> List<'m> {
         let b = self.b;
         let from = |limit, needed, otherwise| {
             self.branch(
@@ -202,7 +235,7 @@ impl<'m> Point<'_, 'm> {
         };
         let begin = from(low, b.compare(Compare::Gt, low, b.index(0)), list.begin);
         let end = from(high, b.compare(Compare::Lt, high, self.part.index(Slot::Extent(axis))), list.end);
-        List { begin, end, ..list }
+        List { begin, end, ..list.clone() }
     }
 
     /// A list that includes a cover, within [`along`](Self::along). It ascends if `ordered`, and also if a
@@ -220,14 +253,25 @@ impl<'m> Point<'_, 'm> {
                 .collect::<Vec<_>>()
                 .into_iter()
                 .fold(row.end, |end, closed| b.select(closed, row.begin, end));
-            return List { array: row.columns(self), begin: row.begin, end, listed: None, driver: Some(id) };
+            let implied = gates
+                .iter()
+                .filter_map(|gate| if let Cover::Of(id) = gate { Some(*id) } else { None })
+                .collect();
+            return List {
+                array: row.columns(self),
+                begin: row.begin,
+                end,
+                listed: None,
+                driver: Some(id),
+                implied,
+            };
         }
         let followed = self.graph.ids().any(|id| self.row(id).is_some_and(|row| row.axis == axis));
         let [array, begin, end] = self.list(&cover, axis, ordered || followed);
         let extent = self.part.index(Slot::Extent(axis));
         let listed = b.compare(Compare::Lt, b.subi(end, begin), extent);
         let (begin, end) = (b.select(listed, begin, b.index(0)), b.select(listed, end, extent));
-        List { array, begin, end, listed: Some(listed), driver: None }
+        List { array, begin, end, listed: Some(listed), driver: None, implied: Vec::new() }
     }
 
     /// Whether a cover holds either all of the axis or none of it.
