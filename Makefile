@@ -6,8 +6,9 @@ export PATH := $(PATH):$(HOME)/.cargo/bin
 VENV := target/venv
 PYTHON := $(VENV)/bin/python
 REQUIREMENTS := bench/requirements.txt tests/python/requirements.txt .ci/requirements.txt
+DIST := blastoff-$(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)-$(shell uname -m)-linux
 
-.PHONY: build run test lint bench deps
+.PHONY: build run test lint bench dist deps
 
 build: deps
 	cargo build --release --locked -p blastoff
@@ -28,6 +29,12 @@ lint: deps $(addprefix $(VENV)/,$(REQUIREMENTS))
 
 bench: build $(VENV)/bench/requirements.txt
 	$(PYTHON) -m bench $(ARGS)
+
+dist: build
+	rm -rf target/dist && mkdir -p target/dist/$(DIST)/bin
+	install --strip $(addprefix target/release/blastoff-,aot jit opt) target/dist/$(DIST)/bin
+	cp -r README.md LICENSE docs examples target/dist/$(DIST)
+	tar -C target/dist --owner=0 --group=0 --sort=name -czf target/dist/$(DIST).tar.gz $(DIST)
 
 deps:
 	@./install-dependencies

@@ -6,7 +6,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 use std::process::ExitCode;
 
-use blastoff_driver::{Session, Style};
+use blastoff_driver::{Session, Style, cause};
 
 /// Colours, if standard error is a terminal whose user has not declined them.
 pub fn style() -> Style {
@@ -36,21 +36,26 @@ pub fn finish(outcome: Result<(), String>) -> ExitCode {
 /// Writes a tool's result to a file, or to standard output for `-` or no path. A closed pipe is no error.
 pub fn write_output(path: Option<&Path>, bytes: &[u8]) -> Result<(), String> {
     let (name, outcome) = match path.filter(|&path| path != "-") {
-        Some(path) => (format!("'{}'", path.display()), replace(path, bytes)),
+        Some(path) => (format!("'{}'", path.display()), replace(path, bytes, 0o666)),
         None => ("the output".into(), io::stdout().write_all(bytes).and_then(|()| io::stdout().flush())),
     };
     match outcome {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(format!("cannot write {name}: {error}")),
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(format!("cannot write {name}: {}", cause(&error))),
         _ => Ok(()),
     }
 }
 
+/// As [`write_output`], for a file that is to be run.
+pub fn write_executable(path: &Path, bytes: &[u8]) -> Result<(), String> {
+    replace(path, bytes, 0o777).map_err(|error| format!("cannot write '{}': {}", path.display(), cause(&error)))
+}
+
 /// Replaces a file whole or not at all. A device, a pipe or a link is written through instead.
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+fn replace(path: &Path, bytes: &[u8], mode: u32) -> io::Result<()> {
     let permissions = match fs::symlink_metadata(path) {
         Ok(existing) if !existing.is_file() => return fs::write(path, bytes),
-        Ok(existing) => existing.permissions(),
-        Err(_) => Permissions::from_mode(0o666),
+        Ok(existing) => Permissions::from_mode(existing.permissions().mode() | mode & 0o111),
+        Err(_) => Permissions::from_mode(mode),
     };
     let folder = path.parent().unwrap_or(Path::new(""));
     let mut file = tempfile::Builder::new().permissions(permissions).tempfile_in(folder)?;

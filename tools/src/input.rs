@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use blastoff_driver::{Language, Source};
+use blastoff_driver::{Language, Source, cause};
 use clap::ValueEnum;
 
 /// A value of `--language`.
@@ -30,7 +30,7 @@ impl LanguageFlag {
 pub fn read_source(path: &Path) -> Result<Source, String> {
     if path == "-" {
         let source = Source::read("<stdin>", std::io::stdin());
-        return source.map_err(|error| format!("cannot read standard input: {error}"));
+        return source.map_err(|error| format!("cannot read standard input: {}", cause(&error)));
     }
-    Source::open(path).map_err(|error| format!("cannot read '{}': {error}", path.display()))
+    Source::open(path).map_err(|error| format!("cannot read '{}': {}", path.display(), cause(&error)))
 }

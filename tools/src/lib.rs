@@ -9,7 +9,7 @@ use blastoff_driver::Options;
 use clap::{Args, Command};
 use clap_complete::Shell;
 
-pub use console::{finish, show, show_messages, style, write_output};
+pub use console::{finish, show, show_messages, style, write_executable, write_output};
 pub use input::{LanguageFlag, read_source};
 
 /// The options that every tool has for compiling.

@@ -21,11 +21,13 @@ mod mlir;
 mod program;
 mod session;
 
-pub use blastoff_codegen::Unit;
+pub use blastoff_abi::{ElementKind, Form, Parameter};
+pub use blastoff_codegen::{Cpu, Unit};
 pub use blastoff_ir::{Diagnostic, Module, Printing, Severity, Span};
+pub use blastoff_lang::Callable;
 pub use blastoff_passes::{Level, Options, PASSES, Pass, pipeline};
-pub use blastoff_runtime::{Error as RunError, Options as RunOptions};
-pub use blastoff_source::{Source, Style, closest};
+pub use blastoff_runtime::{Error as RunError, Input, Options as RunOptions, Outcome, parse_size};
+pub use blastoff_source::{Source, Style, cause, closest};
 pub use language::Language;
 pub use program::Program;
-pub use session::{Failed, Session};
+pub use session::{Entrance, Failed, Session};

@@ -2,7 +2,7 @@
 
 use blastoff_abi::PartFn;
 use blastoff_codegen::Jit;
-use blastoff_runtime::{Error, Options};
+use blastoff_runtime::{Error, Input, Options, Outcome};
 
 use crate::guard::quietly;
 
@@ -21,10 +21,16 @@ impl Program {
 
     /// Runs it to its end, on a stack of its own.
     pub fn run(&self, options: Options) -> Result<(), Error> {
+        self.call(options, Vec::new()).map(drop)
+    }
+
+    /// Runs what [`compile_call`](crate::Session::compile_call) made, with an input for each parameter.
+    /// There is no outcome if the run ended early because nobody reads what it prints.
+    pub fn call(&self, options: Options, inputs: Vec<Input>) -> Result<Option<Outcome>, Error> {
         // SAFETY: a function that has no parameters and no results never looks at its two pointers.
         let entry = unsafe { std::mem::transmute::<PartFn, unsafe extern "C" fn()>(self.entry) };
         // SAFETY: the code is the compiler's, was linked with the runtime's symbols, and lives in `self`.
-        let run = || unsafe { blastoff_runtime::run(entry, options) };
+        let run = || unsafe { blastoff_runtime::call(entry, options, inputs) };
         quietly(run).unwrap_or_else(|cause| Err(Error::internal(cause)))
     }
 }

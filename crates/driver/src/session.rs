@@ -1,5 +1,7 @@
 //! The steps from source to machine code, and the diagnostics that they leave.
 
+mod outside;
+
 use std::collections::HashMap;
 use std::fmt::Display;
 
@@ -8,6 +10,7 @@ use blastoff_ir::{Diagnostic, Module, Severity};
 use blastoff_passes::{Level, Options, Pass, pipeline};
 use blastoff_source::{Source, Sources, Style, count};
 
+pub use self::outside::Entrance;
 use crate::guard::guarded;
 use crate::{Language, Program, mlir};
 
@@ -87,6 +90,13 @@ impl Session {
 
     /// Compiles the function `entry` in this process.
     pub fn link(&mut self, unit: Unit, entry: &str) -> Result<Program, Failed> {
+        self.check_entry(&unit, entry)?;
+        let jit = Jit::new(unit).map_err(|error| self.fail(error))?;
+        let entry = jit.function(entry).map_err(|error| self.fail(error))?;
+        Ok(Program::new(jit, entry))
+    }
+
+    fn check_entry(&mut self, unit: &Unit, entry: &str) -> Result<(), Failed> {
         let Some(signature) = unit.signature(entry) else {
             let error =
                 Diagnostic::new(Severity::Error, None, format!("there is no function @{entry} to run"));
@@ -97,9 +107,7 @@ impl Session {
                 self.fail(format_args!("@{entry} cannot be run: it must have no arguments and no results"))
             );
         }
-        let jit = Jit::new(unit).map_err(|error| self.fail(error))?;
-        let entry = jit.function(entry).map_err(|error| self.fail(error))?;
-        Ok(Program::new(jit, entry))
+        Ok(())
     }
 
     /// Records an error that has no place in the source.

@@ -9,9 +9,11 @@ use std::process::ExitCode;
 
 use blastoff::{Compiling, LanguageFlag, explain_usage, finish, print_completions, read_source};
 use blastoff::{show, show_messages, style};
-use blastoff_driver::{Options, RunOptions, Session, Source, Style};
+use blastoff_driver::{Options, RunOptions, Session, Source, Style, parse_size};
 use clap::{Args, CommandFactory, Parser, ValueHint};
 use clap_complete::Shell;
+
+const RUN: &str = "blastoff-jit run [OPTIONS] (FILE | -e TEXT) [ARG]...";
 
 const EXAMPLES: &str = "\
 Examples:
@@ -22,9 +24,10 @@ Examples:
 /// Compiles and runs graph algorithms written as linear algebra
 #[derive(Parser)]
 #[command(name = "blastoff-jit", version, propagate_version = true, after_help = EXAMPLES)]
+#[command(override_usage = format!("{RUN}\n       blastoff-jit completions SHELL"))]
 enum Command {
     /// Compile a program and run it
-    #[command(after_help = EXAMPLES, override_usage = "blastoff-jit run [OPTIONS] (FILE | -e TEXT) [ARG]...")]
+    #[command(after_help = EXAMPLES, override_usage = RUN)]
     Run(Run),
     /// Print the script that lets a shell complete this tool's options
     Completions { shell: Shell },
@@ -105,18 +108,4 @@ impl Run {
         show(&(error.render(style() == Style::Coloured) + "\n"));
         Ok(ExitCode::FAILURE)
     }
-}
-
-/// A number of bytes, with a suffix such as `K`, `MB` or `GiB` for a power of 1024.
-fn parse_size(text: &str) -> Result<usize, String> {
-    let number = text.trim_end_matches(char::is_alphabetic);
-    let unit = text[number.len()..].to_lowercase();
-    let unit = unit.strip_suffix("ib").or(unit.strip_suffix('b')).unwrap_or(&unit);
-    let power = ["", "k", "m", "g", "t"].iter().position(|&known| known == unit);
-    let bytes =
-        power.zip(number.trim().parse::<f64>().ok()).map(|(power, n)| n * 1024_f64.powi(power as i32));
-    let bytes = bytes
-        .filter(|&bytes| bytes >= 1.0)
-        .ok_or("a size is a positive number and K, M, G or T, as in 8G")?;
-    Ok(bytes as usize)
 }

@@ -1,0 +1,59 @@
+//! Programs that call one function on values from outside, for C and for other languages.
+
+use blastoff_abi::{ElementKind, Parameter};
+use blastoff_source::Span;
+
+use crate::ast::{Expr, ExprKind, Name, Number, Statement};
+use crate::names::Callee;
+use crate::program::{Definition, Program, Scope};
+
+/// A function that a program can call.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Callable {
+    /// Its name.
+    pub name: String,
+    /// The names of its parameters.
+    pub parameters: Vec<String>,
+    /// Whether it belongs to a built-in library rather than to the user's files.
+    pub is_library: bool,
+}
+
+impl Program {
+    /// The user's functions in the order of their definitions, among those of the libraries that they do not hide.
+    pub(crate) fn callables(&self) -> Vec<Callable> {
+        let callable = |definition| {
+            let Definition::Function(id) = definition else { return None };
+            let (name, parameters) = (&self[id].name.text, &self[id].parameters);
+            let is_visible = self.callee(Scope::Program, name, parameters.len()) == Some(Callee::Function(id));
+            (is_visible && !name.starts_with('_')).then(|| Callable {
+                name: name.clone(),
+                parameters: parameters.iter().map(|parameter| parameter.text.clone()).collect(),
+                is_library: self.scope_of(definition) != Scope::Program,
+            })
+        };
+        self.definitions().filter_map(callable).collect()
+    }
+
+    /// Makes the whole top level `_output(function(_input(0, rank, background), ...));`.
+    pub(crate) fn call_only(&mut self, function: &str, parameters: &[Parameter]) {
+        let span = match self.callee(Scope::Program, function, parameters.len()) {
+            Some(Callee::Function(id)) if self.scope_of(id.into()) == Scope::Program => self[id].name.span,
+            _ => self.start,
+        };
+        let input = |(position, parameter): (i64, &Parameter)| {
+            let background = match parameter.element {
+                ElementKind::Integer => Number::Integer(parameter.background as i64),
+                _ => Number::Float(f64::from_bits(parameter.background)),
+            };
+            let numbers = [Number::Integer(position), Number::Integer(parameter.form as i64), background];
+            call(span, "_input", numbers.map(|number| Expr { kind: ExprKind::Number(number), span }))
+        };
+        let result = call(span, function, (0..).zip(parameters).map(input));
+        self.statements = vec![Statement::Expression(call(span, "_output", [result]))];
+    }
+}
+
+fn call(span: Span, name: &str, arguments: impl IntoIterator<Item = Expr>) -> Expr {
+    let callee = Name { text: name.to_owned(), span };
+    Expr { kind: ExprKind::Call { callee, arguments: arguments.into_iter().collect() }, span }
+}

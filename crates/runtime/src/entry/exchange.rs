@@ -1,0 +1,53 @@
+//! The values that a program is given by whoever calls it, and the one that it gives back.
+
+use blastoff_abi::ElementKind;
+
+use super::entry_points;
+use crate::context::Context;
+use crate::error::{Error, Result};
+use crate::slab::Handle;
+use crate::storage::{Number, Tensor};
+
+/// An argument of a [`call`](crate::call).
+#[derive(Clone)]
+pub enum Input {
+    /// The word of a number.
+    Number(u64),
+    /// The entries of a column or a matrix, none of which equals its background.
+    Tensor(Tensor),
+}
+
+/// The result of a [`call`](crate::call).
+#[derive(Clone)]
+pub struct Outcome {
+    /// The entries that differ from the background. A vector is a column.
+    pub tensor: Tensor,
+    /// How to read the entries and the background.
+    pub element: ElementKind,
+    /// The value of all other positions.
+    pub background: u64,
+}
+
+fn input(context: &Context, position: usize) -> Result<Input> {
+    let input = context.inputs.get(position).cloned();
+    input.ok_or_else(|| Error::new(format!("the program needs an input {position}, and was given none")))
+}
+
+entry_points! {
+    /// Gives the word of a number if `rank` is 0, and else a handle.
+    fn blastoff_input(context, _, position: usize, rank: u64) -> u64 {
+        match (input(context, position)?, rank) {
+            (Input::Number(word), 0) => Ok(word),
+            (Input::Tensor(tensor @ Tensor::Vector(_)), 1) | (Input::Tensor(tensor @ Tensor::Matrix(_)), 2) => {
+                Ok(context.insert(tensor).0)
+            }
+            _ => Err(Error::new(format!("input {position} must have rank {rank}"))),
+        }
+    }
+
+    fn blastoff_output(context, _, result: Handle, kind: u64, background: u64) {
+        let Number { element, word: background } = Number::decode(kind, background)?;
+        context.outcome.set(Some(Outcome { tensor: context.tensor(result)?, element, background }));
+        Ok(())
+    }
+}
