@@ -3,10 +3,11 @@
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::isa::{self, OwnedTargetIsa, TargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
-use cranelift_codegen::{Context, FinalizedMachReloc, ir as clif};
+use cranelift_codegen::{CodegenError, Context, FinalizedMachReloc, ir as clif};
 
-use crate::link::{Code, Convention, Target};
-use crate::{Error, Unit, emit};
+use crate::emit::Emitted;
+use crate::link::{Convention, Routine, Target};
+use crate::{Error, Unit, emit, pin, prefetch};
 
 /// The most ops of a function, other than a part, that is worth optimising. Beyond it, the time that the
 /// backtracking register allocator takes grows faster than the function.
@@ -25,6 +26,8 @@ pub enum Cpu {
 pub(crate) struct Backend {
     /// For code that may run many times.
     thorough: OwnedTargetIsa,
+    /// For code that is optimised already.
+    finishing: OwnedTargetIsa,
     /// For code that runs once, or is huge.
     quick: OwnedTargetIsa,
 }
@@ -50,7 +53,11 @@ impl Backend {
     pub(crate) fn new(cpu: Cpu, position_independent: bool) -> Result<Self, Error> {
         let machine = cranelift_native::builder_with_options(cpu == Cpu::Host).map_err(Error::backend)?;
         let isa = |opt_level, allocator| isa(&machine, position_independent, opt_level, allocator);
-        Ok(Self { thorough: isa("speed", "backtracking")?, quick: isa("none", "single_pass")? })
+        Ok(Self {
+            thorough: isa("speed", "backtracking")?,
+            finishing: isa("none", "backtracking")?,
+            quick: isa("none", "single_pass")?,
+        })
     }
 
     pub(crate) fn isa(&self) -> &dyn TargetIsa {
@@ -61,20 +68,42 @@ impl Backend {
         self.thorough.clone()
     }
 
-    pub(crate) fn compile(&self, unit: &Unit, code: Code, with_assembly: bool) -> Result<Compiled, Error> {
-        let source = &unit.functions[code.function];
-        let runs_once = code.convention == Convention::Packed && !source.has_loops;
-        let is_hot = source.is_part || !runs_once && source.size <= LARGEST_OPTIMISED;
-        let isa = if is_hot { &*self.thorough } else { &*self.quick };
-
-        let emit::Emitted { function, targets } = emit::function(unit, code, isa);
+    pub(crate) fn compile(
+        &self,
+        unit: &Unit,
+        routine: Routine,
+        with_assembly: bool,
+    ) -> Result<Compiled, Error> {
+        let failed =
+            |error: &CodegenError| Error::Backend(format!("in `{}`: {error:?}", routine.label(unit)));
+        let Emitted { function, targets } = match routine {
+            Routine::Function(code) => emit::function(unit, code, self.isa()),
+            Routine::Shield(helper) => emit::shield(unit, helper, self.isa()),
+        };
         let mut context = Context::for_function(function);
         context.set_disasm(with_assembly);
-        let compiled = context
-            .compile(isa, &mut ControlPlane::default())
-            .map_err(|error| Error::Backend(format!("in `{}`: {:?}", source.name, error.inner)))?;
+        let isa = match routine {
+            Routine::Shield(_) => &self.finishing,
+            Routine::Function(code) => match &unit.functions[code.function] {
+                source if source.is_part => {
+                    context
+                        .optimize(self.isa(), &mut ControlPlane::default())
+                        .map_err(|error| failed(&error))?;
+                    pin::arguments(&mut context);
+                    &self.finishing
+                }
+                source if source.size > LARGEST_OPTIMISED => &self.quick,
+                source if !source.has_loops && code.convention == Convention::Packed => &self.quick,
+                _ => &self.thorough,
+            },
+        };
+        let compiled =
+            context.compile(&**isa, &mut ControlPlane::default()).map_err(|error| failed(&error.inner))?;
+        let mut bytes = compiled.code_buffer().to_vec();
+        prefetch::patch(&mut bytes, compiled.buffer.traps())
+            .ok_or_else(|| Error::backend("a prefetch was lost"))?;
         Ok(Compiled {
-            bytes: compiled.code_buffer().to_vec(),
+            bytes,
             alignment: compiled.buffer.alignment,
             relocations: compiled.buffer.relocs().to_vec(),
             assembly: compiled.vcode.clone().unwrap_or_default(),

@@ -90,7 +90,7 @@ impl Compiler {
             return Err(broken());
         };
         *is_broken = true;
-        let id = linker.declare(&self.unit, code)?;
+        let id = linker.declare(&self.unit, code.into())?;
         let mut shown = Vec::new();
         linker.define_pending(&self.unit, &self.backend, self.dump.is_some(), |code, id, compiled| {
             shown.extend((self.perf_map || self.dump.is_some()).then_some((code, id, compiled)));

@@ -28,6 +28,8 @@ mod jit;
 mod libm;
 mod link;
 mod object;
+mod pin;
+mod prefetch;
 mod read;
 mod records;
 mod tree;

@@ -40,11 +40,52 @@ impl Code {
     }
 }
 
+/// An external function, for one width of coordinates.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Callee {
+    pub(crate) import: ImportId,
+    width: Width,
+}
+
+impl Callee {
+    pub(crate) fn new(unit: &Unit, import: ImportId, width: Width) -> Self {
+        let [narrow, wide] = &unit.imports[import].symbols;
+        Self { import, width: if narrow == wide { Width::Narrow } else { width } }
+    }
+
+    fn symbol(self, unit: &Unit) -> &str {
+        &unit.imports[self.import].symbols[self.width as usize]
+    }
+}
+
+/// What is compiled.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Routine {
+    Function(Code),
+    /// Calls a helper, and keeps all registers.
+    Shield(Callee),
+}
+
+impl From<Code> for Routine {
+    fn from(code: Code) -> Self {
+        Self::Function(code)
+    }
+}
+
+impl Routine {
+    pub(crate) fn label(self, unit: &Unit) -> String {
+        match self {
+            Self::Function(code) => code.label(unit),
+            Self::Shield(helper) => format!("shielded_{}", helper.symbol(unit)),
+        }
+    }
+}
+
 /// What code may refer to.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Target {
-    Code(Code),
-    Import(ImportId, Width),
+    Routine(Routine),
+    Import(Callee),
     Service(Service),
     Global(GlobalId),
     /// The [`records`] of all sites.
@@ -54,8 +95,8 @@ pub(crate) enum Target {
 impl Target {
     pub(crate) fn label(self, unit: &Unit) -> String {
         match self {
-            Self::Code(code) => code.label(unit),
-            Self::Import(import, width) => unit.imports[import].symbols[width as usize].clone(),
+            Self::Routine(routine) => routine.label(unit),
+            Self::Import(callee) => callee.symbol(unit).to_owned(),
             Self::Service(service) => service.symbol().to_owned(),
             Self::Global(global) => unit.globals[global].name.clone(),
             Self::Sites => "sites".to_owned(),
@@ -75,9 +116,9 @@ pub(crate) enum Parts {
 pub(crate) struct Linker<M> {
     pub(crate) module: M,
     parts: Parts,
-    functions: FxHashMap<Code, FuncId>,
+    functions: FxHashMap<Routine, FuncId>,
     /// The functions that are declared and not yet defined.
-    pending: Vec<Code>,
+    pending: Vec<Routine>,
     globals: SecondaryMap<GlobalId, Option<DataId>>,
     sites: Option<DataId>,
 }
@@ -89,15 +130,15 @@ impl<M: Module> Linker<M> {
     }
 
     /// Declares a function, for [`Self::define_pending`] to compile.
-    pub(crate) fn declare(&mut self, unit: &Unit, code: Code) -> Result<FuncId, Error> {
-        if let Some(&id) = self.functions.get(&code) {
+    pub(crate) fn declare(&mut self, unit: &Unit, routine: Routine) -> Result<FuncId, Error> {
+        if let Some(&id) = self.functions.get(&routine) {
             return Ok(id);
         }
         // The number keeps local names apart from each other, and from every name of C.
-        let name = format!("{}.{}", code.label(unit), self.functions.len());
+        let name = format!("{}.{}", routine.label(unit), self.functions.len());
         let id = self.declare_symbol(&name, Linkage::Local)?;
-        self.functions.insert(code, id);
-        self.pending.push(code);
+        self.functions.insert(routine, id);
+        self.pending.push(routine);
         Ok(id)
     }
 
@@ -112,10 +153,10 @@ impl<M: Module> Linker<M> {
         unit: &Unit,
         backend: &Backend,
         with_assembly: bool,
-        mut defined: impl FnMut(Code, FuncId, Compiled),
+        mut defined: impl FnMut(Routine, FuncId, Compiled),
     ) -> Result<(), Error> {
-        while let Some(code) = self.pending.pop() {
-            let (id, compiled) = (self.functions[&code], backend.compile(unit, code, with_assembly)?);
+        while let Some(routine) = self.pending.pop() {
+            let (id, compiled) = (self.functions[&routine], backend.compile(unit, routine, with_assembly)?);
             let targets: Vec<_> = compiled
                 .targets
                 .iter()
@@ -132,14 +173,14 @@ impl<M: Module> Linker<M> {
             self.module
                 .define_function_bytes(id, compiled.alignment.into(), &compiled.bytes, &relocations)
                 .map_err(Error::backend)?;
-            defined(code, id, compiled);
+            defined(routine, id, compiled);
         }
         Ok(())
     }
 
     fn resolve(&mut self, unit: &Unit, target: Target) -> Result<ModuleRelocTarget, Error> {
         Ok(match target {
-            Target::Code(code) => self.declare(unit, code)?.into(),
+            Target::Routine(routine) => self.declare(unit, routine)?.into(),
             Target::Import(..) | Target::Service(_) => {
                 self.declare_symbol(&target.label(unit), Linkage::Import)?.into()
             }
@@ -157,7 +198,7 @@ impl<M: Module> Linker<M> {
                 Some(id) => id.into(),
                 None => {
                     let id = self.module.declare_anonymous_data(true, false).map_err(Error::backend)?;
-                    let data = records::sites(unit, id, self.parts, |code| self.declare(unit, code))?;
+                    let data = records::sites(unit, id, self.parts, |part| self.declare(unit, part.into()))?;
                     self.module.define_data(id, &data).map_err(Error::backend)?;
                     (*self.sites.insert(id)).into()
                 }

@@ -37,9 +37,10 @@ impl Unit {
     /// It refers to external functions by their names, and needs the C library's `libm`.
     pub fn object(&self, export: &Export<'_>, cpu: Cpu) -> Result<Vec<u8>, Error> {
         let backend = Backend::new(cpu, true)?;
-        let builder = ObjectBuilder::new(backend.owned_isa(), export.symbol, cranelift_module::default_libcall_names());
+        let builder =
+            ObjectBuilder::new(backend.owned_isa(), export.symbol, cranelift_module::default_libcall_names());
         let mut linker = Linker::new(ObjectModule::new(builder.map_err(Error::backend)?), Parts::Eager);
-        let function = linker.declare(self, self.entry(export.function)?)?;
+        let function = linker.declare(self, self.entry(export.function)?.into())?;
         linker.define_pending(self, &backend, false, |_, _, _| {})?;
         define_export(&mut linker.module, export, function)?;
         linker.module.finish().emit().map_err(Error::backend)

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use cranelift_codegen::entity::{PrimaryMap, entity_impl};
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::{AtomicRmwOp, Opcode};
+use cranelift_codegen::ir::{self as clif, AtomicRmwOp, Opcode};
 use smallvec::SmallVec;
 
 use crate::types::{Scalar, Type};
@@ -194,6 +194,7 @@ pub(crate) enum Memory {
     Global(GlobalId),
     Load(Option<SiteId>),
     Store(Option<SiteId>),
+    Prefetch,
     Atomic(AtomicRmwOp, Option<SiteId>),
     Copy(Option<SiteId>),
     Dimension(Option<SiteId>),
@@ -254,6 +255,13 @@ pub(crate) struct Import {
     /// Whether a memref is passed as its address alone, rather than as MLIR's expanded descriptor.
     pub(crate) bare_pointers: bool,
     pub(crate) returns: bool,
+    /// The types that it takes and gives, if it is a helper of kernels.
+    pub(crate) helper: Option<Prototype>,
+}
+
+pub(crate) struct Prototype {
+    pub(crate) parameters: Vec<clif::Type>,
+    pub(crate) result: Option<clif::Type>,
 }
 
 /// The entry points of the runtime that compiled ops call, without a declaration in the module.

@@ -78,7 +78,7 @@ impl Unit {
     pub fn assembly(&self) -> Result<String, Error> {
         let backend = Backend::new(Cpu::Host, true)?;
         self.listing(|code| {
-            Ok(format!("{}:\n{}", code.label(self), backend.compile(self, code, true)?.assembly))
+            Ok(format!("{}:\n{}", code.label(self), backend.compile(self, code.into(), true)?.assembly))
         })
     }
 

@@ -149,7 +149,13 @@ impl<'a> Emitter<'a> {
     }
 
     pub(super) fn bitcast(&mut self, x: clif::Value, ty: clif::Type) -> clif::Value {
-        if self.clif_type(x) == ty { x } else { self.b.ins().bitcast(ty, MemFlagsData::new(), x) }
+        let dfg = &self.b.func.dfg;
+        match dfg.value_def(x).inst().map(|definition| dfg.insts[definition]) {
+            _ if self.clif_type(x) == ty => x,
+            // Cranelift would keep the constant in a register of each kind.
+            Some(clif::InstructionData::UnaryIeee64 { imm, .. }) => self.word(imm.bits() as i64),
+            _ => self.b.ins().bitcast(ty, MemFlagsData::new(), x),
+        }
     }
 
     fn float_of(&mut self, value: Value, ty: clif::Type, sign: Sign) -> clif::Value {
@@ -187,6 +193,8 @@ impl<'a> Emitter<'a> {
 
     fn compare_floats(&mut self, code: FloatCC, x: clif::Value, y: clif::Value) -> clif::Value {
         match code {
+            FloatCC::Equal if x == y => self.b.ins().fcmp(FloatCC::Ordered, x, x),
+            FloatCC::NotEqual if x == y => self.b.ins().fcmp(FloatCC::Unordered, x, x),
             // The rules that choose `minsd` and `maxsd` know only "less than".
             FloatCC::GreaterThan => self.b.ins().fcmp(FloatCC::LessThan, y, x),
             _ => self.b.ins().fcmp(code, x, y),

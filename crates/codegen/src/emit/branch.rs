@@ -1,5 +1,6 @@
 //! Blocks, conditions, and the control flow that does not loop.
 
+use cranelift_codegen::ir::condcodes::FloatCC;
 use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, Opcode, TrapCode};
 use cranelift_frontend::Switch;
 use smallvec::SmallVec;
@@ -134,7 +135,7 @@ impl<'a> Emitter<'a> {
     pub(super) fn inline(&mut self, region: &'a Region, arguments: &[clif::Value]) -> &'a [Value] {
         let block = region.entry();
         self.bind(&block.arguments, arguments);
-        self.ops(block);
+        self.ops(&block.ops);
         match &block.exit {
             Exit::Yield(values) | Exit::Reduce(values, _) => values,
             _ => unreachable!("MLIR verifies that a structured op's one block yields"),
@@ -150,7 +151,7 @@ impl<'a> Emitter<'a> {
             if index > 0 {
                 self.open(blocks[index - 1], &block.arguments);
             }
-            self.ops(block);
+            self.ops(&block.ops);
             match &block.exit {
                 Exit::Yield(values) | Exit::Reduce(values, _) => {
                     let after = after.expect("MLIR verifies that a function's body does not yield");
@@ -214,10 +215,16 @@ impl<'a> Emitter<'a> {
         self.enter(after, &op.results);
     }
 
-    pub(super) fn if_(&mut self, op: &'a Op, unlikely: bool) {
+    /// `arm` emits a region, given the block in which the arms meet.
+    pub(super) fn if_(
+        &mut self,
+        op: &'a Op,
+        unlikely: bool,
+        arm: &mut dyn FnMut(&mut Self, &'a Region, clif::Block),
+    ) {
         let after = self.block(&op.results);
         // An arm that only yields needs no block.
-        let [yes, no] = [0, 1].map(|arm| match op.regions.get(arm).map(Region::entry) {
+        let [yes, no] = [0, 1].map(|side| match op.regions.get(side).map(Region::entry) {
             None => Jump::to(after),
             Some(block) => match &block.exit {
                 Exit::Yield(values) if block.ops.is_empty() => Jump::new(after, &self.words(values)),
@@ -225,12 +232,24 @@ impl<'a> Emitter<'a> {
             },
         });
         self.branch(op.operands[0], &yes, &no);
-        for (region, (start, unlikely)) in op.regions.iter().zip([(yes.block, unlikely), (no.block, false)]) {
+        let on_nan = self.value_for_nan(op.operands[0]);
+        let starts = [(yes.block, unlikely || on_nan == Some(true)), (no.block, on_nan == Some(false))];
+        for (region, (start, unlikely)) in op.regions.iter().zip(starts) {
             if start != after {
-                self.cold_if(unlikely || self.fails(region), start, |this| this.region(region, Some(after)));
+                self.cold_if(unlikely || self.fails(region), start, |this| arm(this, region, after));
             }
         }
         self.enter(after, &op.results);
+    }
+
+    /// What a condition that only tests for NaN is if it finds one.
+    fn value_for_nan(&self, condition: Value) -> Option<bool> {
+        let dfg = &self.b.func.dfg;
+        match dfg.insts[dfg.value_def(self.number(condition)).inst()?].fp_cond_code()? {
+            FloatCC::Unordered => Some(true),
+            FloatCC::Ordered => Some(false),
+            _ => None,
+        }
     }
 
     /// Whether `region` ends the program.

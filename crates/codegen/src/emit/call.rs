@@ -5,13 +5,30 @@ use cranelift_codegen::isa::CallConv;
 
 use super::memory::TRUSTED;
 use super::{Emitter, Words};
-use crate::link::{Code, Convention, Target};
+use crate::link::{Callee, Code, Convention, Routine, Target};
 use crate::records::site_offset;
 use crate::tree::{Function, FunctionId, ImportId, Op, Service, Sign, SiteId, Value};
 use crate::types::{Scalar, Type, WORD};
 
-/// The distance between packed words.
-const WORD_BYTES: i32 = 8;
+/// The offset of each word of an array.
+pub(super) fn offsets() -> impl Iterator<Item = i32> {
+    (0..).step_by(WORD.bytes() as usize)
+}
+
+/// The signature of a C function.
+pub(super) fn c_signature(
+    parameters: impl Iterator<Item = clif::Type>,
+    results: impl IntoIterator<Item = clif::Type>,
+    call_conv: CallConv,
+) -> Signature {
+    let parameter =
+        |ty: clif::Type| if ty.is_int() && ty != WORD { AbiParam::new(ty).sext() } else { AbiParam::new(ty) };
+    Signature {
+        params: parameters.map(parameter).collect(),
+        returns: results.into_iter().map(AbiParam::new).collect(),
+        call_conv,
+    }
+}
 
 pub(super) fn signature(function: &Function, convention: Convention, call_conv: CallConv) -> Signature {
     let (params, returns) = match convention {
@@ -37,8 +54,7 @@ impl Emitter<'_> {
         match self.code.convention {
             Convention::Native => self.bind(source.parameters(), &incoming),
             Convention::Packed => {
-                for (&parameter, offset) in source.parameters().iter().zip((0..).step_by(WORD_BYTES as usize))
-                {
+                for (&parameter, offset) in source.parameters().iter().zip(offsets()) {
                     self.unpack(parameter, incoming[0], offset);
                 }
             }
@@ -90,7 +106,7 @@ impl Emitter<'_> {
                 let results = self.b.block_params(entry)[1];
 
                 let words: Words = values.iter().map(|&value| self.pack(value)).collect();
-                for (word, offset) in words.into_iter().zip((0..).step_by(WORD_BYTES as usize)) {
+                for (word, offset) in words.into_iter().zip(offsets()) {
                     self.b.ins().store(TRUSTED, word, results, offset);
                 }
                 Words::new()
@@ -99,7 +115,11 @@ impl Emitter<'_> {
         self.b.ins().return_(&returned);
     }
 
-    fn callee(&mut self, target: Target, signature: impl FnOnce(&Self) -> Signature) -> clif::FuncRef {
+    pub(super) fn callee(
+        &mut self,
+        target: Target,
+        signature: impl FnOnce(&Self) -> Signature,
+    ) -> clif::FuncRef {
         if let Some(&callee) = self.callees.get(&target) {
             return callee;
         }
@@ -114,37 +134,32 @@ impl Emitter<'_> {
 
     fn local_callee(&mut self, function: FunctionId) -> clif::FuncRef {
         let code = Code::new(self.unit, function, self.width(), Convention::Native);
-        self.callee(Target::Code(code), |this| {
+        self.callee(Target::Routine(Routine::Function(code)), |this| {
             signature(&this.unit.functions[function], Convention::Native, this.b.func.signature.call_conv)
         })
     }
 
-    /// The signature of a C function that takes `arguments`.
     fn signature_of(
         &self,
         arguments: &[clif::Value],
-        results: impl Iterator<Item = clif::Type>,
+        results: impl IntoIterator<Item = clif::Type>,
     ) -> Signature {
-        let parameter = |&argument| match self.clif_type(argument) {
-            ty if ty.is_int() && ty != WORD => AbiParam::new(ty).sext(),
-            ty => AbiParam::new(ty),
-        };
-        Signature {
-            params: arguments.iter().map(parameter).collect(),
-            returns: results.map(AbiParam::new).collect(),
-            call_conv: self.b.func.signature.call_conv,
-        }
+        c_signature(
+            arguments.iter().map(|&argument| self.clif_type(argument)),
+            results,
+            self.b.func.signature.call_conv,
+        )
     }
 
     fn call_c(
         &mut self,
         target: Target,
         arguments: &[clif::Value],
-        results: impl Iterator<Item = clif::Type>,
-    ) -> Words {
-        let callee = self.callee(target, |this| this.signature_of(arguments, results));
+        result: Option<clif::Type>,
+    ) -> Option<clif::Value> {
+        let callee = self.callee(target, |this| this.signature_of(arguments, result));
         let call = self.b.ins().call(callee, arguments);
-        Words::from_slice(self.b.inst_results(call))
+        self.b.inst_results(call).first().copied()
     }
 
     fn bind_results(&mut self, op: &Op, call: clif::Inst) {
@@ -186,10 +201,14 @@ impl Emitter<'_> {
                 }
             }
         }
-        let source = self.source;
-        let results = op.results.iter().flat_map(|&result| source.types[result].clif().take(1));
-        let returned = self.call_c(Target::Import(id, self.width()), &arguments, results);
-        for (&result, word) in op.results.iter().zip(returned) {
+        let callee = Callee::new(self.unit, id, self.width());
+        let returned = if import.helper.is_some() && self.source.is_part {
+            self.call_shielded(callee, &arguments)
+        } else {
+            let result = op.results.first().and_then(|&result| self.type_of(result).clif().next());
+            self.call_c(Target::Import(callee), &arguments, result)
+        };
+        if let Some((&result, word)) = op.results.first().zip(returned) {
             match self.type_of(result) {
                 Type::Scalar(_) => self.define(result, word),
                 Type::Memref(_) => self.define_pointer(result, word),
@@ -209,7 +228,8 @@ impl Emitter<'_> {
         arguments: &[clif::Value],
         result: clif::Type,
     ) -> clif::Value {
-        self.call_c(Target::Import(id, self.width()), arguments, [result].into_iter())[0]
+        let callee = Callee::new(self.unit, id, self.width());
+        self.call_c(Target::Import(callee), arguments, Some(result)).expect("the function has a result")
     }
 
     pub(super) fn call_service(
@@ -217,13 +237,9 @@ impl Emitter<'_> {
         service: Service,
         site: SiteId,
         arguments: &[clif::Value],
-    ) -> Words {
+    ) -> Option<clif::Value> {
         let arguments = [&[self.site(site)], arguments].concat();
-        self.call_c(
-            Target::Service(service),
-            &arguments,
-            (service == Service::Allocate).then_some(WORD).into_iter(),
-        )
+        self.call_c(Target::Service(service), &arguments, (service == Service::Allocate).then_some(WORD))
     }
 
     fn site(&mut self, site: SiteId) -> clif::Value {

@@ -13,7 +13,7 @@ use cranelift_codegen::ir::{self as clif, InstBuilder};
 
 use super::branch::Jump;
 use super::{Emitter, Words};
-use crate::tree::{Control, Exit, Kind, Op, Region, Sign, SiteId, Value};
+use crate::tree::{Control, Exit, Kind, Memory, Op, Region, Sign, SiteId, Value};
 
 /// The most ops of an `scf.while`'s test that are emitted twice.
 const LARGEST_COPIED_TEST: usize = 48;
@@ -138,8 +138,12 @@ impl<'a> Emitter<'a> {
             self.enter(before, passed);
             self.jump(&Jump::new(head, &self.words(passed)));
             self.open(head, passed);
-            let next = self.inline(body, &self.words(passed));
-            self.test(test, &self.words(next), head, after);
+            let Exit::Yield(next) = &body.entry().exit else {
+                unreachable!("MLIR verifies that the body yields")
+            };
+            let again = &mut |this: &mut Self| this.test(test, &this.words(next), head, after);
+            self.round(&body.entry().ops, test, again);
+            again(self);
             self.b.seal_block(head);
         } else {
             let (top, current) = self.block_like(&initial);
@@ -154,12 +158,41 @@ impl<'a> Emitter<'a> {
         self.enter(after, &op.results);
     }
 
+    /// Emits the ops that end a round of an `scf.while`.
+    ///
+    /// As `scf` has no `break`, a round says that it is the last by ending with an `if` that sets a variable of
+    /// the loop's test. That arm gets its own copy of the test, by `again`, which then folds to a jump out.
+    fn round(&mut self, ops: &'a [Op], test: &Region, again: &mut dyn FnMut(&mut Self)) {
+        let Some((last @ Op { kind: Kind::Control(Control::If { unlikely }), results, .. }, earlier)) =
+            ops.split_last()
+        else {
+            return self.ops(ops);
+        };
+        if !results.is_empty() {
+            return self.ops(ops);
+        }
+        self.ops(earlier);
+        self.if_(last, *unlikely, &mut |this, arm, after| {
+            this.round(&arm.entry().ops, test, again);
+            if arm.ops().any(|op| sets_variable_of(test, op)) {
+                again(this)
+            } else {
+                this.jump(&Jump::to(after))
+            }
+        });
+    }
+
     /// Emits the first region of an `scf.while`, which goes on to `body` or leaves to `after`.
     fn test(&mut self, test: &'a Region, arguments: &[clif::Value], body: clif::Block, after: clif::Block) {
         let yielded = self.inline(test, arguments);
         let passed = self.words(&yielded[1..]);
         self.branch(yielded[0], &Jump::new(body, &passed), &Jump::new(after, &passed));
     }
+}
+
+fn sets_variable_of(test: &Region, op: &Op) -> bool {
+    let (Kind::Memory(Memory::Store(_)), &[_, variable]) = (&op.kind, &op.operands[..]) else { return false };
+    test.ops().any(|load| matches!(load.kind, Kind::Memory(Memory::Load(_))) && load.operands[0] == variable)
 }
 
 fn is_worth_copying(test: &Region) -> bool {

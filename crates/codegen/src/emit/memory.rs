@@ -7,6 +7,7 @@ use super::loops::Steps;
 use super::view::Extent;
 use super::{Emitter, Words};
 use crate::link::Target;
+use crate::prefetch;
 use crate::tree::{Kind, Memory, Op, Service, Sign, SiteId, Value};
 use crate::types::{Type, WORD};
 
@@ -35,10 +36,8 @@ impl<'a> Emitter<'a> {
                 let address = self.allocate(op, site);
                 self.b.def_var(slot, address);
             }
-            Memory::Allocate(site) => drop(self.allocate(op, site)),
-            Memory::Free(site) => {
-                drop(self.call_service(Service::Free, site, &[self.number(op.operands[0])]))
-            }
+            Memory::Allocate(site) => _ = self.allocate(op, site),
+            Memory::Free(site) => _ = self.call_service(Service::Free, site, &[self.number(op.operands[0])]),
             Memory::Global(global) => {
                 let address = self.data(Target::Global(global), 0);
                 self.define_pointer(op.results[0], address);
@@ -49,6 +48,10 @@ impl<'a> Emitter<'a> {
             }
             Memory::Store(check) => {
                 self.store(self.number(op.operands[0]), op.operands[1], &op.operands[2..], check)
+            }
+            Memory::Prefetch => {
+                let (address, _) = self.element(op.operands[0], &op.operands[1..], None);
+                prefetch::emit(&mut self.b, address);
             }
             Memory::Atomic(operation, check) => {
                 let (address, stored) = self.element(op.operands[1], &op.operands[2..], check);
@@ -153,7 +156,7 @@ impl<'a> Emitter<'a> {
             (bytes, invalid) = (product, self.b.ins().bor(invalid, fails));
         }
         let bytes = self.b.ins().select(invalid, too_much, bytes);
-        let address = self.call_service(Service::Allocate, site, &[bytes])[0];
+        let address = self.call_service(Service::Allocate, site, &[bytes]).expect("it gives the address");
         self.define_view(op.results[0], address, &extents);
         address
     }
@@ -172,6 +175,6 @@ impl<'a> Emitter<'a> {
 
     pub(super) fn release_scratch(&mut self, site: SiteId, slot: cranelift_frontend::Variable) {
         let address = self.b.use_var(slot);
-        self.when(address, |this| drop(this.call_service(Service::Free, site, &[address])));
+        self.when(address, |this| _ = this.call_service(Service::Free, site, &[address]));
     }
 }

@@ -6,6 +6,7 @@ mod call;
 mod divide;
 mod loops;
 mod memory;
+mod shield;
 mod view;
 
 use blastoff_abi::Width;
@@ -16,9 +17,10 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
+pub(crate) use self::shield::shield;
 use crate::Unit;
 use crate::link::{Code, Target};
-use crate::tree::{Block, Control, Function, Kind, Op, SiteId, Value};
+use crate::tree::{Control, Function, Kind, Op, SiteId, Value};
 use crate::types::{Scalar, Type, WORD};
 
 /// The Cranelift values that stand for some values of the tree.
@@ -105,8 +107,8 @@ struct Emitter<'a> {
 }
 
 impl<'a> Emitter<'a> {
-    fn ops(&mut self, block: &'a Block) {
-        for op in &block.ops {
+    fn ops(&mut self, ops: &'a [Op]) {
+        for op in ops {
             match &op.kind {
                 Kind::Arith(kind) => self.arith(*kind, op),
                 Kind::Memory(kind) => self.memory(kind, op),
@@ -117,7 +119,9 @@ impl<'a> Emitter<'a> {
 
     fn control(&mut self, kind: &'a Control, op: &'a Op) {
         match *kind {
-            Control::If { unlikely } => self.if_(op, unlikely),
+            Control::If { unlikely } => {
+                self.if_(op, unlikely, &mut |this, arm, after| this.region(arm, Some(after)))
+            }
             Control::For { sign, check } => self.for_(op, sign, check),
             Control::While => self.while_(op),
             Control::Parallel { check } => self.parallel(op, check),

@@ -120,10 +120,6 @@ impl<'m> Body<'m, '_, '_> {
 
     fn op(&mut self, op: ir::Op<'m>, ops: &mut Vec<Op>) -> Result<()> {
         let name = op.name();
-        // Hints that Cranelift has no use for.
-        if name == "memref.prefetch" {
-            return Ok(());
-        }
         let mut operands = self.values(op, op.operands())?;
         let kind = match name.split_once('.').unwrap_or_default() {
             ("arith" | "math", _) | ("ub", "poison") | ("memref", "rank") => self.arith(op)?.map(Kind::Arith),

@@ -19,6 +19,7 @@ impl<'m> Body<'m, '_, '_> {
         Ok(Some(match op.name() {
             "memref.load" => Memory::Load(self.bounds(op, 1)?),
             "memref.store" => Memory::Store(self.bounds(op, 2)?),
+            "memref.prefetch" => Memory::Prefetch,
             "memref.alloca" => self.alloca(op)?,
             "memref.alloc" => Memory::Allocate(self.allocation(op)?),
             "memref.dealloc" => Memory::Free(self.module.service_site(op, Service::Free, "")?),

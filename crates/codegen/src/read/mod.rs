@@ -9,17 +9,15 @@ mod types;
 
 use std::ops::Range;
 
-use blastoff_abi::{HELPER_ATTRIBUTE, RUNTIME_ATTRIBUTE, Width};
+use blastoff_abi::{HELPER_ATTRIBUTE, NO_RETURN_ATTRIBUTE, RUNTIME_ATTRIBUTE, Width};
 use blastoff_ir::{self as ir, Diagnostic, Module};
 use cranelift_codegen::entity::{EntityRef, SecondaryMap};
 use rustc_hash::FxHashMap;
 
-use crate::tree::{Control, FunctionId, Global, GlobalId, Import, ImportId, Kind, Service};
+use crate::tree::{Control, FunctionId, Global, GlobalId, Import, ImportId, Kind, Prototype, Service};
 use crate::types::Type;
 use crate::{Unit, libm};
 
-/// Marks the declaration of an entry point that always fails.
-const NO_RETURN_ATTRIBUTE: &str = "blastoff.noreturn";
 /// The most bytes of a `memref.global`.
 const LARGEST_GLOBAL: i64 = 1 << 30;
 
@@ -137,8 +135,14 @@ impl<'m> Reader<'m, '_> {
         if results.len() > 1 || !bare_pointers && matches!(results[..], [Type::Memref(_)]) {
             return Err(declaration.error("an external function can return one number at most"));
         }
+        let word = |ty: &Type| ty.clif().next();
+        let prototype = || Prototype {
+            parameters: parameters.iter().filter_map(word).collect(),
+            result: results.first().and_then(word),
+        };
         Ok(self.unit.imports.push(Import {
             symbols,
+            helper: is_helper.then(prototype),
             bare_pointers,
             returns: !declaration.flag(NO_RETURN_ATTRIBUTE),
         }))
@@ -163,6 +167,7 @@ impl<'m> Reader<'m, '_> {
                 symbols: [name.clone(), name.clone()],
                 bare_pointers: true,
                 returns: true,
+                helper: None,
             })
         }))
     }
