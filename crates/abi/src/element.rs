@@ -1,7 +1,7 @@
 //! The types of element that the runtime tells apart.
 
 /// How the runtime reads a word when it must compare or show it. Generated code passes the discriminant.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum ElementKind {
     /// An integer of any width, or an index, sign-extended.
     Integer = 1,

@@ -2,10 +2,12 @@
 //! records that describe a call [`Site`], and the [`plan`] by which a kernel is launched.
 
 mod element;
+mod parameter;
 pub mod plan;
 mod site;
 
 pub use element::ElementKind;
+pub use parameter::{Form, Parameter};
 pub use site::{Bytes, Compile, Part, PartFn, Site};
 
 /// Marks the declaration of a runtime entry point, which takes a `*const Site` before its parameters.

@@ -22,6 +22,9 @@ pub type Axis = usize;
 /// The place of a word among a launch's arguments.
 pub type Argument = usize;
 
+/// A dot product searches a column that is this many times as long as the row, rather than scan it.
+pub const SEARCH_RATIO: usize = 32;
+
 /// All that the runtime knows of a kernel.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Plan {
@@ -43,6 +46,11 @@ pub struct Plan {
     pub parts: Vec<Vec<Slot>>,
     /// Whether its operators may call the runtime, which keeps it on the calling thread.
     pub calls_out: bool,
+    /// Where its parts start among those of the site.
+    pub first_part: usize,
+    /// The same reduction with its loops by columns. A dot product is quickest when its longer side is the
+    /// one that the outer loop holds, so the two can share the positions by [`Slot::Slack`].
+    pub mirror: Option<Box<Plan>>,
 }
 
 /// A size that a launch is given.
@@ -200,9 +208,9 @@ pub enum Output {
         count: usize,
         /// The part that joins two runs of part 0, from both their results, if the work may be split.
         join: Option<usize>,
- /// Whether it is one count, of which all that matters is whether it is 0.
- only_tested: bool,
- },
+        /// Whether it is one count, of which all that matters is whether it is 0.
+        only_tested: bool,
+    },
 }
 
 impl Default for Output {
@@ -252,6 +260,8 @@ pub enum Slot {
     Low,
     /// The position after the last one.
     High,
+    /// A position is passed over if its dot product's column has more than this many entries beyond its row's.
+    Slack,
     /// Part of one of [`Plan::vectors`].
     Vector(usize, VectorField),
     /// Part of one of [`Plan::matrices`].

@@ -26,6 +26,7 @@ mod walk;
 
 use std::collections::hash_map::Entry;
 
+use blastoff_abi::plan::{Plan, Slot};
 use blastoff_abi::{PARTS_ATTRIBUTE, TEXT_ATTRIBUTE};
 use blastoff_dialects::formula::Formula;
 use blastoff_ir::{Attribute, Diagnostic, Module, Op, Type, TypeKind, Use, Value};
@@ -33,6 +34,7 @@ use rustc_hash::FxHashMap;
 
 use self::graph::Graph;
 use self::part::Kernel;
+use self::read::Order;
 use crate::runtime::{Runtime, from_word, to_word};
 
 /// Marks a kernel for which [`is_only_tested`] holds.
@@ -107,8 +109,14 @@ fn generate<'m>(
     fused: Op<'m>,
     arguments: &[Value<'m>],
 ) -> Result<Compiled<'m>, Diagnostic> {
-    let kernel = Kernel::new(runtime, fused.location(), Graph::read(fused)?, arguments);
-    let (plan, parts) = kernel.generate();
+    let generate =
+        |order| Ok(Kernel::new(runtime, fused.location(), Graph::read(fused, order)?, arguments).generate());
+    let (mut plan, mut parts) = generate(Order::ByRows)?;
+    if plan.parts[0].contains(&Slot::Slack) {
+        let (mirror, more) = generate(Order::ByColumns)?;
+        plan.mirror = Some(Box::new(Plan { first_part: parts.len(), ..mirror }));
+        parts.extend(more);
+    }
     let parts = module.array_attribute(parts.iter().map(|name| module.symbol_attribute(name)));
     Ok(Compiled { plan: module.string_attribute(plan.to_string()), parts })
 }

@@ -11,7 +11,7 @@ use crate::storage::RowsView;
 const SAMPLES: usize = 1024;
 
 /// The sum of `item` over `0..len`, from evenly spaced samples.
-fn sampled(len: usize, item: impl Fn(usize) -> usize) -> f64 {
+pub(super) fn sampled(len: usize, item: impl Fn(usize) -> usize) -> f64 {
     if len <= SAMPLES {
         return (0..len).map(item).sum::<usize>() as f64;
     }

@@ -64,7 +64,7 @@ impl Drop for Scratch {
 impl Launch<'_> {
     /// Makes ready to call a part on some candidates.
     pub(super) fn frame<'a>(&'a self, part: usize, candidates: &'a Candidates) -> Result<Frame<'a>> {
-        let code = self.site.parts().get(part).and_then(|part| part.code(self.width));
+        let code = self.site.parts().get(self.plan.first_part + part).and_then(|part| part.code(self.width));
         let code = code.ok_or_else(|| Error::internal("a kernel did not compile"))?;
         let (slots, guarded) = (&self.plan.parts[part], self.plan.calls_out);
         let uniforms = Buf::new(self.vectors.len() + self.matrices.len())?;
@@ -74,6 +74,7 @@ impl Launch<'_> {
             let word = match slot {
                 Slot::Argument(argument) => self.arguments[argument],
                 Slot::Extent(axis) => self.extents[axis] as u64,
+                Slot::Slack => self.slack as u64,
                 Slot::Listed => candidates.listed().is_some().into(),
                 Slot::Candidates => candidates.listed().map_or(0, |list| address(list.as_raw())),
                 Slot::Vector(index, field) => self.vector_word(&mut frame, index, field)?,

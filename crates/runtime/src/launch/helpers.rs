@@ -3,10 +3,13 @@
 use std::slice;
 
 use crate::entry::Symbol;
-use crate::storage::Coord;
+use crate::storage::{Coord, list_present};
 
 /// A list is sorted by a pass over the marks if it touches one position in this many of its span.
-const MARKS_PER_ENTRY: usize = 12;
+const MARKS_PER_ENTRY: usize = 64;
+
+/// From this length on, sorting by digits beats comparing.
+const RADIX: usize = 192;
 
 /// The first place whose coordinate is at least `wanted`, in time logarithmic in how far it is.
 fn seek<C: Coord>(list: &[C], wanted: usize) -> usize {
@@ -33,13 +36,14 @@ fn merge<C: Coord>(mut a: &[C], mut b: &[C], union: &mut [C]) -> usize {
 fn sort<'a, C: Coord>(list: &mut [C], marks: impl FnOnce(usize, usize) -> &'a [u8]) {
     let (low, high) =
         list.iter().fold((usize::MAX, 0), |(low, high), c| (low.min(c.get()), high.max(c.get())));
-    if list.len() < 2 || high - low > MARKS_PER_ENTRY * list.len() {
-        return list.sort_unstable();
-    }
-    let mut len = 0;
-    for (position, &mark) in (low..).zip(marks(low, high - low + 1)) {
-        list[len] = C::new(position);
-        len += usize::from(mark);
+    match list.len() {
+        len if len > 1 && high - low < MARKS_PER_ENTRY * len => {
+            list_present(marks(low, high - low + 1), low, list)
+        }
+        RADIX.. if high <= u32::MAX as usize => {
+            radsort::sort_by_key(list, |coordinate| coordinate.get() as u32)
+        }
+        _ => list.sort_unstable(),
     }
 }
 

@@ -11,6 +11,7 @@ mod estimate;
 mod frame;
 pub(crate) mod helpers;
 mod matrix;
+mod mirror;
 mod numbers;
 mod operands;
 pub(crate) mod profile;
@@ -40,6 +41,8 @@ struct Launch<'a> {
     interrupt: Option<&'a AtomicBool>,
     extents: SmallVec<[usize; 4]>,
     width: Width,
+    /// See [`Slot::Slack`](blastoff_abi::plan::Slot::Slack).
+    slack: i64,
     /// The operands of the plan, each stretched and transposed as the kernel reads it.
     vectors: SmallVec<[Vector; 4]>,
     matrices: SmallVec<[Matrix; 2]>,
@@ -74,7 +77,10 @@ fn launch(context: &Context, site: &Site, words: &mut [u64]) -> Result<()> {
     let mut launch = Launch::bind(context, site, plan, words)?;
     launch.choose_directions()?;
     let (results, entries) = match plan.output {
-        Output::Numbers { count, join, only_tested } => (launch.reduce(count, join, only_tested)?, count),
+        Output::Numbers { count, join, only_tested } => {
+            let mirror = launch.mirror(context)?;
+            (launch.reduce(count, join, only_tested, mirror.as_ref())?, count)
+        }
         Output::Tensor(stored) => {
             let target =
                 stored.target.map(|target| context.take(Handle(words[target.argument]))).transpose()?;

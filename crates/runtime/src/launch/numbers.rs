@@ -12,7 +12,13 @@ const FIRST_LOOK: usize = 256;
 
 impl Launch<'_> {
     /// Runs part 0 for `count` numbers. Tasks are joined in their order, so a run can be repeated exactly.
-    pub(super) fn reduce(&self, count: usize, join: Option<usize>, only_tested: bool) -> Result<Words> {
+    pub(super) fn reduce(
+        &self,
+        count: usize,
+        join: Option<usize>,
+        only_tested: bool,
+        mirror: Option<&Self>,
+    ) -> Result<Words> {
         let candidates = self.candidates(&self.plan.nest)?;
         let frame = self.frame(0, &candidates)?;
         let run = |tasks: &Tasks| {
@@ -29,6 +35,7 @@ impl Launch<'_> {
         }
         let tasks = if join.is_some() { self.tasks(&candidates) } else { Tasks::one(0..candidates.len()) };
         let mut partials = run(&tasks)?;
+        partials.extend(mirror.map(|mirror| mirror.reduce(count, join, only_tested, None)).transpose()?);
         let first = partials.remove(0);
         let Some(join) = join.filter(|_| !partials.is_empty()) else { return Ok(first) };
         let join = self.frame(join, &candidates)?;

@@ -25,7 +25,18 @@ impl<'a> Launch<'a> {
         let width = extents.iter().copied().max().map_or(Width::Narrow, width_for);
         let (vectors, matrices, folds) = Default::default();
         let interrupt = context.interrupt.as_deref();
-        let mut launch = Self { site, plan, arguments, interrupt, extents, width, vectors, matrices, folds };
+        let mut launch = Self {
+            site,
+            plan,
+            arguments,
+            interrupt,
+            extents,
+            width,
+            slack: i64::MAX,
+            vectors,
+            matrices,
+            folds,
+        };
         for operand in &plan.vectors {
             let vector = context.vector(Handle(arguments[operand.argument]))?;
             launch.vectors.push(stretch_vector(vector, launch.extents[operand.axis])?);

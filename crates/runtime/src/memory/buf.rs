@@ -94,15 +94,6 @@ impl<T: Plain> Buf<T> {
         }
     }
 
-    /// Room for at most `len` elements, to be filled from the start. If it is large then nothing is charged
-    /// until [`Self::shrink`], and whoever fills it must mind [`available`](super::available).
-    pub(crate) fn reserved(len: usize) -> Result<Self> {
-        match Self::bytes(len)? {
-            ..=SMALL_RESERVATION => Self::new(len).or_else(|_| Self::mapped(len, 0, Pages::Small)),
-            _ => Self::mapped(len, 0, Pages::Huge),
-        }
-    }
-
     /// An empty array that can take this many elements without moving.
     pub(crate) fn with_capacity(capacity: usize) -> Result<Self> {
         let mut buf = Self::new(capacity)?;

@@ -1,9 +1,13 @@
 //! Writing the entries at lists of positions.
 
 use super::Indices;
+use super::extract::goes_by_rows;
 use crate::error::{Error, Result};
 use crate::memory::{self, Buf};
-use crate::storage::{Accumulator, Change, Matrix, Rows, RowsView, Vector};
+use crate::storage::{Accumulator, Change, Matrix, RowsView, Vector};
+
+/// A change is small if the matrix has this many entries for each that it writes.
+const MIRRORED: usize = 8;
 
 /// What is written.
 #[derive(Clone, Copy)]
@@ -104,19 +108,17 @@ pub(crate) fn assign_matrix(
         Source::Tile(tile) => check_tile(tile.shape().0, rows).and(check_tile(tile.shape().1, columns))?,
         Source::Number(_) => {}
     }
-    let flipped = target.stored().1;
-    let source = source.try_map(|tile| if flipped { tile.columns() } else { tile.rows() })?;
-    if flipped {
-        target = target.transposed();
-        assign_rows(target.rows_mut()?, columns, rows, source)?;
-        return Ok(target.transposed());
+    if goes_by_rows(&target, rows, columns) {
+        assign_rows(&mut target, rows, columns, source.try_map(Matrix::rows)?)?;
+        return Ok(target);
     }
-    assign_rows(target.rows_mut()?, rows, columns, source)?;
-    Ok(target)
+    target = target.transposed();
+    assign_rows(&mut target, columns, rows, source.try_map(Matrix::columns)?)?;
+    Ok(target.transposed())
 }
 
 fn assign_rows(
-    target: &mut Rows,
+    matrix: &mut Matrix,
     rows: &Indices,
     columns: &Indices,
     source: Source<RowsView<'_>>,
@@ -132,7 +134,10 @@ fn assign_rows(
     };
     memory::ensure(written, size_of::<u32>())?;
 
-    let mut changes: Vec<Change> = Vec::new();
+    // A small change is repeated in any other orientation, which is cheaper than transposing again.
+    let is_small = written <= (matrix.count() / MIRRORED) as u128;
+    let (target, other) = if is_small { matrix.rows_and_columns_mut()? } else { (matrix.rows_mut()?, None) };
+    let (mut changes, mut mirrored) = (Vec::<Change>::new(), Vec::new());
     for (row, place) in row_winners.iter() {
         changes.clear();
         match source {
@@ -161,8 +166,11 @@ fn assign_rows(
         changes.sort_by_key(|&(column, _)| column);
         changes.dedup_by_key(|&mut (column, _)| column);
         target.change_row(row, &changes)?;
+        if other.is_some() {
+            mirrored.extend(changes.iter().map(|&(column, value)| (column, (row, value))));
+        }
     }
-    Ok(())
+    other.map_or(Ok(()), |other| other.change_entries(&mut mirrored))
 }
 
 /// The distinct positions of a list in ascending order, each with the last place in the list that names it.

@@ -64,19 +64,23 @@ pub(crate) fn extract_matrix(input: &Matrix, rows: &Indices, columns: &Indices) 
     if input.count() == 0 || rows.len() == 0 || columns.len() == 0 {
         return Matrix::empty((rows.len(), columns.len()));
     }
-    // Going by the shorter list visits fewer lines, but may need an orientation that is not at hand.
-    let detour_is_over = |short: &Indices, long: &Indices| {
-        long.len() > SEARCH * short.len() && input.detour_outweighs_transposing(long.len())
-    };
-    let by_rows = if rows.len() <= columns.len() {
-        input.has_rows() || detour_is_over(rows, columns)
-    } else {
-        !(input.has_columns() || detour_is_over(columns, rows))
-    };
-    if by_rows {
+    if goes_by_rows(input, rows, columns) {
         extract_rows(input.rows()?, rows, columns)
     } else {
         Ok(extract_rows(input.columns()?, columns, rows)?.transposed())
+    }
+}
+
+/// Whether to visit a selection row by row. The shorter list has fewer lines to visit, but going by it may
+/// need an orientation that is not at hand.
+pub(super) fn goes_by_rows(matrix: &Matrix, rows: &Indices, columns: &Indices) -> bool {
+    let detour_is_over = |short: &Indices, long: &Indices| {
+        long.len() / SEARCH > short.len() && matrix.detour_outweighs_transposing(long.len())
+    };
+    if rows.len() <= columns.len() {
+        matrix.has_rows() || detour_is_over(rows, columns)
+    } else {
+        !(matrix.has_columns() || detour_is_over(columns, rows))
     }
 }
 

@@ -130,22 +130,10 @@ impl Accumulator {
         Ok(self.ascending.get_or_init(|| positions))
     }
 
-    /// Lists the entries from `present`, 64 positions at a time.
+    /// Lists the entries from `present`.
     fn scan(&self, positions: &mut Coords) {
-        with_coords!(positions, array => {
-            array.set_len(self.count);
-            let mut slots = array.iter_mut();
-            let (blocks, rest) = self.present.as_chunks::<64>();
-            let mut last = [ABSENT; 64];
-            last[..rest.len()].copy_from_slice(rest);
-            for (first, block) in (0..).step_by(64).zip(blocks.iter().chain([&last])) {
-                let mut bits = present_bits(block);
-                for slot in slots.by_ref().take(bits.count_ones() as usize) {
-                    *slot = Coord::new(first + bits.trailing_zeros() as usize);
-                    bits &= bits - 1;
-                }
-            }
-        });
+        positions.set_len(self.count);
+        with_coords!(positions, array => list_present(&self.present, 0, array));
     }
 
     /// Allocates whatever it takes to store this value.
@@ -338,6 +326,21 @@ impl Accumulator {
             self.positions().try_for_each(|at| copy.insert(at, uniform.unwrap_or_else(|| self.value(at))))?;
         }
         Ok(copy)
+    }
+}
+
+/// Fills a list with the positions of the [`PRESENT`] bytes, of which the first has position `first`.
+pub(crate) fn list_present<C: Coord>(bytes: &[u8], first: usize, list: &mut [C]) {
+    let (blocks, rest) = bytes.as_chunks::<64>();
+    let mut last = [ABSENT; 64];
+    last[..rest.len()].copy_from_slice(rest);
+    let mut listed = 0;
+    for (index, block) in blocks.iter().chain([&last]).enumerate() {
+        let mut bits = present_bits(block);
+        while bits != 0 {
+            list[listed] = C::new(first + 64 * index + bits.trailing_zeros() as usize);
+            (listed, bits) = (listed + 1, bits & (bits - 1));
+        }
     }
 }
 

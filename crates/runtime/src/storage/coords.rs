@@ -102,6 +102,11 @@ impl Coords {
         with_coords!(self, array => array.len())
     }
 
+    /// A number that fits this width, but is no coordinate of any dimension that has it.
+    pub(super) fn vacancy(&self) -> usize {
+        usize::MAX >> (usize::BITS as usize - 8 * self.width().bytes())
+    }
+
     pub(crate) fn capacity(&self) -> usize {
         with_coords!(self, array => array.capacity())
     }

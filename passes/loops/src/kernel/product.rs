@@ -4,16 +4,13 @@
 //! walked. Gathering spreads the left operand's row over the workspace instead, and takes a dot product
 //! with a column of the right operand wherever an entry is asked for.
 
-use blastoff_abi::plan::{Cover, Direction, FoldField, Slot};
+use blastoff_abi::plan::{Cover, Direction, FoldField, SEARCH_RATIO, Slot};
 use blastoff_ir::{Compare, Value, Variable};
 
 use super::fold::{Sum, Terms};
 use super::graph::{Fold, Id, Product};
 use super::point::{Access, Point, Presence};
 use super::walk::{List, Round};
-
-/// A column this many times as long as the row is searched for the row's entries rather than scanned.
-const SEARCH_RATIO: i64 = 32;
 
 impl<'m> Point<'_, 'm> {
     /// Fills the workspace for this row of a product.
@@ -121,8 +118,7 @@ impl<'m> Point<'_, 'm> {
         self.taken = Some((fold.number, Direction::Gather));
         self.along(&[fold.body], fold.axis, |point| {
             let b = point.b;
-            let [left, right] =
-                [product.left, product.right].map(|side| point.row(side).expect("the row is open").length(b));
+            let [left, right] = point.lengths(product);
             let search =
                 |point: &mut Self| point.gather(fold, &Cover::Of(product.left), sum, Terms::Branching);
             let scan = |point: &mut Self| {
@@ -131,8 +127,32 @@ impl<'m> Point<'_, 'm> {
                 point.known[product.left.0].access = Some(Access::Spread { axis: fold.axis, marks, values });
                 point.gather(fold, &Cover::Of(product.right), sum, Terms::Straight)
             };
-            point.branch(b.compare(Compare::Gt, right, b.muli(left, b.index(SEARCH_RATIO))), search, scan);
+            point.branch(
+                b.compare(Compare::Gt, right, b.muli(left, b.index(SEARCH_RATIO as i64))),
+                search,
+                scan,
+            );
         });
+    }
+
+    /// If the kernel has one product and may take dot products: whether this position is not left to the
+    /// plan's mirror, which spreads the column and scans the row.
+    pub(super) fn is_this_sides_turn(&self) -> Option<Value<'m>> {
+        let [(id, fold)] = self.graph.folds().collect::<Vec<_>>()[..] else { return None };
+        let product = fold.product.filter(|_| self.kernel.directions(id, fold).len() == 2)?;
+        let compare = |point: &mut Self| {
+            point.taken = Some((fold.number, Direction::Gather));
+            point.along(&[fold.body], fold.axis, |point| {
+                let (b, [row, column]) = (point.b, point.lengths(product));
+                [b.compare(Compare::Le, b.subi(column, row), point.part.index(Slot::Slack))]
+            })
+        };
+        Some(self.branch(self.scatters(id, fold), |point| [point.b.bool(true)], compare)[0])
+    }
+
+    /// The entries of the row and of the column that a dot product has opened.
+    fn lengths(&self, product: Product) -> [Value<'m>; 2] {
+        [product.left, product.right].map(|side| self.row(side).expect("the row is open").length(self.b))
     }
 
     fn by_direction(

@@ -10,9 +10,16 @@ use super::ONLY_TESTED;
 use super::function::{Function, Position};
 use super::graph::{Extent, Fold, Graph, Id, Kind, Monoid, Node, OUTER, Product, Results, Total};
 
+/// Which dimension of a matrix the outer loop runs over.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Order {
+    ByRows,
+    ByColumns,
+}
+
 impl<'m> Graph<'m> {
-    /// The graph of a `graphblas.fused`.
-    pub(super) fn read(fused: Op<'m>) -> Result<Self, Diagnostic> {
+    /// The graph of a `graphblas.fused`, whose loops run along `order`.
+    pub(super) fn read(fused: Op<'m>, order: Order) -> Result<Self, Diagnostic> {
         let yielded: Vec<_> = fused.body(0).terminator().operands().collect();
         let reduced = |value: Value<'m>| match Formula::defining(value).filter(|_| value.is_within(fused)) {
             Some(Formula::ReduceToScalar { input, monoid }) => Some((input, Some(Monoid::from(monoid)))),
@@ -29,7 +36,10 @@ impl<'m> Graph<'m> {
         {
             return Err(fused.error("a kernel gives one tensor, or reductions of tensors of one rank"));
         }
-        let axes: Vec<_> = (0..dimensions).collect();
+        let mut axes: Vec<_> = (0..dimensions).collect();
+        if order == Order::ByColumns {
+            axes.reverse();
+        }
         let mut reader = Reader {
             fused,
             nodes: Vec::new(),
@@ -50,7 +60,7 @@ impl<'m> Graph<'m> {
                 Results::Tensor { root: reader.read(yielded[0], &axes)?, target: fused.operands().next() }
             }
         };
-        Ok(Self { nodes: reader.nodes, axes: reader.axes, inner: axes.get(1).copied(), results })
+        Ok(Self { nodes: reader.nodes, axes: reader.axes, inner: (dimensions == 2).then_some(1), results })
     }
 }
 

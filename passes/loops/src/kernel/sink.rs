@@ -223,7 +223,15 @@ impl<'m> Point<'_, 'm> {
                     let list = point.drive(&cover, axis, totals.iter().any(Total::is_ordered));
                     point.each(&list, axis, |point, round| {
                         point.prefetch_columns(&list, round, axis);
-                        take_in(point);
+                        match totals
+                            .iter()
+                            .all(Total::can_be_split)
+                            .then(|| point.is_this_sides_turn())
+                            .flatten()
+                        {
+                            Some(turn) => point.when(turn, take_in),
+                            None => take_in(point),
+                        }
                     });
                 }),
             }

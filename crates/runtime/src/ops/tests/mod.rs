@@ -92,3 +92,23 @@ fn repeats_merge_across_batches() {
     let matrix = build_matrix((3, 3), &places, &places, values, Rule::new(Some(&mut add), None)).unwrap();
     assert_eq!([0, 1, 2].map(|at| matrix.get(at, at)), sums);
 }
+
+#[test]
+fn hubs_take_single_changes_in_both_orientations() {
+    let (mut rng, mut model) = (Rng::with_seed(2), std::collections::BTreeMap::new());
+    let mut matrix = Matrix::empty((3, 200)).unwrap();
+    for _ in 0..5000 {
+        let (row, column, value) = (rng.usize(..3), rng.usize(..200), Some(rng.u64(..5)).filter(|&x| x > 1));
+        model.insert((row, column), value);
+        let [rows, columns] = [row, column].map(|start| Indices::Range { start, len: 1 });
+        matrix = assign_matrix(matrix, &rows, &columns, Source::Number(value)).unwrap();
+        assert_eq!(matrix.columns().unwrap().get(column, row), value);
+    }
+    let stored: Vec<_> =
+        model.iter().filter_map(|(&(row, column), &value)| Some((row, column, value?))).collect();
+    assert!(matrix.entries().unwrap().eq(stored.iter().copied()));
+    let columns = matrix.columns().unwrap();
+    assert!(
+        columns.count == stored.len() && stored.iter().all(|&(i, j, value)| columns.get(j, i) == Some(value))
+    );
+}
