@@ -18,6 +18,8 @@ pub struct Options {
     pub optimise: bool,
     /// Whether passes report what they did, as remarks on the module.
     pub explain: bool,
+    /// Whether rewriting reports each of its e-graphs, as a remark in the DOT language.
+    pub draw: bool,
     /// Whether the module is verified after each pass.
     pub verify_each: bool,
     /// A seed from which the optimiser makes its choices, rather than by cost. The answers are the same.
@@ -26,13 +28,13 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { optimise: true, explain: false, verify_each: false, random_plans: None }
+        Self { optimise: true, explain: false, draw: false, verify_each: false, random_plans: None }
     }
 }
 
 impl From<&Options> for blastoff_optimise::Options {
     fn from(options: &Options) -> Self {
-        Self { explain: options.explain, seed: options.random_plans }
+        Self { explain: options.explain, draw: options.draw, seed: options.random_plans }
     }
 }
 
@@ -47,6 +49,8 @@ pub struct Pass {
 
 enum Body {
     Plain(fn(&Module) -> Result<(), Diagnostic>),
+    /// One that lets MLIR itself free ops, so that no handle may outlive it.
+    Exclusive(fn(&mut Module) -> Result<(), Diagnostic>),
     WithOptions(fn(&Module, &Options) -> Result<(), Diagnostic>),
     Upstream(fn() -> melior::pass::Pass),
     /// All of the pipeline.
@@ -63,6 +67,7 @@ impl Pass {
     pub fn run(&self, module: &mut Module, options: &Options) -> Result<(), Vec<Diagnostic>> {
         match self.body {
             Body::Plain(run) => run(module).map_err(|error| vec![error]),
+            Body::Exclusive(run) => run(module).map_err(|error| vec![error]),
             Body::WithOptions(run) => run(module, options).map_err(|error| vec![error]),
             Body::Upstream(create) => module.run_upstream(create()),
             Body::Pipeline => pipeline(Level::Loops, *options).try_for_each(|pass| pass.run(module, options)),

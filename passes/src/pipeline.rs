@@ -24,10 +24,12 @@ enum When {
 
 /// Each pass, with the level that it works towards.
 const PIPELINE: &[(Level, When, &str)] = &[
+    (Level::Graphblas, Always, "graphblas-prepare"),
     (Level::Graphblas, Always, "blastoff-to-graphblas"),
     (Level::Fused, Always, "graphblas-simplify"),
     (Level::Fused, Optimising, "graphblas-hoist"),
     (Level::Fused, Optimising, "graphblas-sink"),
+    (Level::Fused, Optimising, "graphblas-rewrite"),
     (Level::Fused, Optimising, "graphblas-fuse"),
     (Level::Fused, Always, "graphblas-outline"),
     (Level::Loops, Always, "graphblas-ownership"),

@@ -1,17 +1,23 @@
 //! Every pass that has a name.
 
 use blastoff_optimise as optimise;
+use blastoff_prepare as prepare;
 use melior::pass::transform;
 
-use crate::Body::{Pipeline, Plain, Upstream, WithOptions};
+use crate::Body::{Exclusive, Pipeline, Plain, Upstream, WithOptions};
 use crate::{Body, Pass};
 
 const fn pass(name: &'static str, summary: &'static str, body: Body) -> Pass {
     Pass { name, summary, body }
 }
 
-/// All passes: ours in the order of the pipeline, and then MLIR's own.
+/// All passes: ours in the order of the pipeline, then the original dialect's, and then MLIR's own.
 pub const PASSES: &[Pass] = &[
+    pass(
+        "graphblas-prepare",
+        "Check shapes, make values of references, and formulas of the ops that name their operators",
+        Exclusive(prepare::prepare),
+    ),
     pass(
         "blastoff-to-graphblas",
         "Infer shapes and types, inline or specialise calls, and make tensors of matrices",
@@ -29,13 +35,37 @@ pub const PASSES: &[Pass] = &[
         WithOptions(|module, options| optimise::sink(module, options.into())),
     ),
     pass(
+        "graphblas-rewrite",
+        "Push masks into products, absorb transposes and regroup chains, with egg",
+        WithOptions(|module, options| optimise::rewrite(module, options.into())),
+    ),
+    pass(
         "graphblas-fuse",
         "Group formulas into kernels",
         WithOptions(|module, options| optimise::fuse(module, options.into())),
     ),
     pass("graphblas-outline", "Make a kernel of each formula that is in none", Plain(optimise::outline)),
-    pass("graphblas-ownership", "Free each tensor after its last use, or reuse it", Plain(optimise::ownership)),
-    pass("graphblas-to-loops", "Generate the loops of kernels, and calls of the runtime", Plain(blastoff_loops::run)),
+    pass(
+        "graphblas-ownership",
+        "Free each tensor after its last use, or reuse it",
+        Plain(optimise::ownership),
+    ),
+    pass(
+        "graphblas-to-loops",
+        "Generate the loops of kernels, and calls of the runtime",
+        Plain(blastoff_loops::run),
+    ),
+    pass(
+        "graphblas-structuralize",
+        "Give regions to the ops that name their operators",
+        Plain(prepare::structuralize),
+    ),
+    pass(
+        "graphblas-dwim",
+        "Convert operands to the layouts that the original's kernels took",
+        Plain(prepare::dwim),
+    ),
+    pass("graphblas-optimize", "The original's three fusions, in its own ops", Plain(prepare::optimize)),
     pass("graphblas-lower", "The whole pipeline, down to loops", Pipeline),
     pass("graphblas-linalg-lower", "The same, by the name of the original's other lowering", Pipeline),
     pass("canonicalize", "MLIR's folding and canonical forms", Upstream(transform::create_canonicalizer)),

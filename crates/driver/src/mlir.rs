@@ -12,7 +12,8 @@ pub(crate) fn parse(context: &Context, sources: &Sources, file: FileId) -> Resul
         let message = format!("this is nested more than {NESTING_LIMIT} levels deep");
         return Err(vec![sources.diagnostic(Problem::error(Span::new(file, at..at + 1), message))]);
     }
-    Module::parse(context, source.name(), source.text())
+    blastoff_prepare::offer_dialects(context);
+    Module::parse(context, source.name(), &blastoff_prepare::upgrade(source.text()))
 }
 
 /// The offset of the first bracket that is nested too deeply, outside strings and comments.

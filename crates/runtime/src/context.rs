@@ -9,16 +9,20 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use blastoff_abi::Site;
+use rand_mt::Mt64;
 use rustc_hash::FxHashMap;
 
+use crate::entry::{Input, Outcome};
 use crate::error::{Error, ErrorKind, Result};
 use crate::guard::{guard, raise};
 use crate::launch::profile::Profile;
-use crate::memory::{self, Buf};
+use crate::memory;
+use crate::memrefs::Memrefs;
 use crate::ops::Indices;
 use crate::options::{Options, Settings};
 use crate::output::Output;
 use crate::slab::{Handle, Object, Slab};
+use crate::state::{Globals, Interner};
 use crate::storage::{Matrix, Number, Tensor, Vector};
 
 /// The size of the stack on which a program runs, if memory allows: a few million calls.
@@ -36,9 +40,14 @@ pub(crate) struct Context {
     pub(crate) pushed: RefCell<Vec<Number>>,
     /// The literals that have been made, by the address of their site.
     pub(crate) literals: RefCell<FxHashMap<*const Site, Tensor>>,
-    /// The program's own arrays, by their address.
-    pub(crate) memrefs: RefCell<FxHashMap<*mut u8, Buf<u8>>>,
+    pub(crate) memrefs: RefCell<Memrefs>,
+    /// The generators of random numbers, of which those that were destroyed are `None`.
+    pub(crate) generators: RefCell<Vec<Option<Box<Mt64>>>>,
+    pub(crate) globals: RefCell<Globals>,
+    pub(crate) interner: RefCell<Interner>,
     pub(crate) arguments: Vec<OsString>,
+    pub(crate) inputs: Vec<Input>,
+    pub(crate) outcome: Cell<Option<Outcome>>,
     pub(crate) profile: Option<RefCell<Profile>>,
     pub(crate) started: Instant,
     pub(crate) interrupt: Option<Arc<AtomicBool>>,
@@ -149,6 +158,15 @@ pub(crate) unsafe fn enter<R>(site: &Site, body: impl FnOnce(&Context) -> Result
 /// # Safety
 /// `entry` must be a function that the compiler generated, linked with [`symbols`](crate::symbols).
 pub unsafe fn run(entry: unsafe extern "C" fn(), options: Options) -> Result<()> {
+    // SAFETY: the caller vouches for the code.
+    unsafe { call(entry, options, Vec::new()) }.map(drop)
+}
+
+/// As [`run`], for a program that takes `inputs`. Gives what it last handed to `graphblas.output`.
+///
+/// # Safety
+/// As for [`run`].
+pub unsafe fn call(entry: unsafe extern "C" fn(), options: Options, inputs: Vec<Input>) -> Result<Option<Outcome>> {
     let settings = Settings::resolve(&options)?;
     let context = Context {
         slab: RefCell::default(),
@@ -156,7 +174,12 @@ pub unsafe fn run(entry: unsafe extern "C" fn(), options: Options) -> Result<()>
         pushed: RefCell::default(),
         literals: RefCell::default(),
         memrefs: RefCell::default(),
+        generators: RefCell::default(),
+        globals: RefCell::default(),
+        interner: RefCell::default(),
         arguments: options.arguments,
+        inputs,
+        outcome: Cell::new(None),
         profile: options.profile.then(RefCell::default),
         started: Instant::now(),
         interrupt: options.interrupt,
@@ -170,11 +193,11 @@ pub unsafe fn run(entry: unsafe extern "C" fn(), options: Options) -> Result<()>
 
     let flushed = context.output().flush();
     context.profile.iter().for_each(|profile| eprint!("{}", profile.borrow()));
-    let outcome = outcome.and(flushed).and_then(|()| context.check_nothing_live());
+    let outcome = outcome.and(flushed).and_then(|()| context.check_nothing_live()).map(|()| context.outcome.take());
     drop(context);
     if outcome.is_err() {
         // A kernel that was cut short may have left marks in an array that has been recycled as zeros.
         memory::empty_pool();
     }
-    outcome.or_else(|error| if error.kind() == ErrorKind::OutputClosed { Ok(()) } else { Err(error) })
+    outcome.or_else(|error| if error.kind() == ErrorKind::OutputClosed { Ok(None) } else { Err(error) })
 }

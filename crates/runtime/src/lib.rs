@@ -4,6 +4,7 @@
 //! and computes no semiring: it keeps tensors, moves their entries about, hands their arrays to kernels,
 //! and prints. Link generated code with [`symbols`], and call it through [`run`].
 
+mod compressed;
 mod context;
 mod entry;
 mod error;
@@ -11,16 +12,19 @@ mod files;
 mod guard;
 mod launch;
 mod memory;
+mod memrefs;
 mod ops;
 mod options;
 mod output;
 mod slab;
+mod standalone;
+mod state;
 mod storage;
 mod text;
 mod threads;
 
-pub use context::run;
-pub use entry::{Symbol, symbols};
+pub use context::{call, run};
+pub use entry::{Input, Outcome, Symbol, symbols};
 pub use error::{Error, ErrorKind, Result};
-pub use options::{Force, Options};
+pub use options::{Force, Options, parse_size};
 pub use storage::{Matrix, Tensor, Vector};

@@ -3,11 +3,15 @@
 //! Code holds only numbers, so an error can abandon it at any point, and a mistake of the compiler in
 //! freeing is an error here rather than a crash.
 
+use std::cell::RefCell;
 use std::mem;
+use std::rc::Rc;
 use std::sync::Arc;
 
+use crate::compressed::Reference;
 use crate::error::{Error, Result};
 use crate::ops::Indices;
+use crate::state::List;
 use crate::storage::{Pending, Tensor};
 
 /// What generated code holds in place of a tensor, a list of indices or a cell.
@@ -32,6 +36,8 @@ pub(crate) enum Object {
     Pending(Box<Pending>),
     Indices(Arc<Indices>),
     Cell(Option<Content>),
+    List(List),
+    Reference(Rc<RefCell<Reference>>),
 }
 
 /// What a cell holds.
@@ -106,6 +112,8 @@ impl Slab {
         let copy = match self.get(handle)? {
             Object::Tensor(tensor) => Object::Tensor(tensor.clone()),
             Object::Indices(indices) => Object::Indices(indices.clone()),
+            Object::List(list) => Object::List(list.clone()),
+            Object::Reference(reference) => Object::Reference(reference.clone()),
             _ => return Err(Error::internal("a cell cannot be copied")),
         };
         Ok(self.insert(copy))

@@ -5,10 +5,15 @@
 //! [`ElementKind`](blastoff_abi::ElementKind) and its value.
 
 mod elements;
+mod exchange;
 mod merge;
+mod named;
 mod owners;
 mod program;
+mod state;
 mod storage;
+
+pub use exchange::{Input, Outcome};
 
 /// The name by which generated code calls a function of the runtime, and its address.
 #[derive(Clone, Copy, Debug)]
@@ -52,8 +57,11 @@ pub fn symbols() -> impl Iterator<Item = Symbol> {
         crate::launch::helpers::SYMBOLS,
         owners::SYMBOLS,
         elements::SYMBOLS,
+        state::SYMBOLS,
         storage::SYMBOLS,
         program::SYMBOLS,
+        named::SYMBOLS,
+        exchange::SYMBOLS,
     ]
     .into_iter()
     .flatten()

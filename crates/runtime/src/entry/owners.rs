@@ -1,5 +1,7 @@
 //! Copying and freeing handles, cells, and the program's own arrays.
 
+use std::rc::Rc;
+
 use super::entry_points;
 use crate::error::{Error, Result};
 use crate::memory::Buf;
@@ -47,14 +49,10 @@ entry_points! {
 
     /// Zeros that last until they are freed, or until the run ends.
     fn blastoff_memref_alloc(context, _, bytes: usize) -> *mut u8 {
-        let array = Buf::zeroed(bytes)?;
-        let address = array.as_raw();
-        context.memrefs.borrow_mut().insert(address, array);
-        Ok(address)
+        Ok(context.memrefs.borrow_mut().lend(Rc::new(Buf::zeroed(bytes)?.into())))
     }
 
     fn blastoff_memref_free(context, _, address: *mut u8) {
-        let array = context.memrefs.borrow_mut().remove(&address);
-        array.map(drop).ok_or_else(|| Error::new("this memref was not allocated, or was freed already"))
+        context.memrefs.borrow_mut().free(address)
     }
 }

@@ -44,12 +44,20 @@ impl<'r, 'm> Call<'r, 'm> {
     /// A number, if it is given, after the word that says how to read it.
     pub(super) fn typed(self, value: impl Into<Option<Value<'m>>>) -> Self {
         let value = value.into();
-        let kind = value.map_or(ElementKind::NONE, |value| match value.ty().kind() {
+        match value {
+            Some(value) => self.kind(value.ty()),
+            None => self.constant(ElementKind::NONE as i64),
+        }
+        .word(value)
+    }
+
+    /// The word that says how to read numbers of a type.
+    pub(super) fn kind(self, ty: Type<'m>) -> Self {
+        self.constant(match ty.kind() {
             TypeKind::F64 => ElementKind::F64,
             TypeKind::F32 => ElementKind::F32,
             _ => ElementKind::Integer,
-        } as u64);
-        self.constant(kind as i64).word(value)
+        } as i64)
     }
 
     /// A number, and whether to store it, which is so unless it equals the background.

@@ -6,7 +6,9 @@
 mod call;
 mod handles;
 mod literal;
+mod named;
 mod regions;
+mod state;
 mod table;
 
 use blastoff_abi::NO_RETURN_ATTRIBUTE;
@@ -17,6 +19,7 @@ use crate::runtime::Runtime;
 /// Fails at the first op that needs a tensor and is not a call of the runtime.
 pub(crate) fn lower(module: &Module) -> Result<(), Diagnostic> {
     let runtime = Runtime::new(module);
+    state::lower(&runtime, module);
     let is_ours = |name: &str| name.starts_with("graphblas.") && name != "graphblas.yield";
     // Inner ops go first, so that a region is finished by the time that it moves.
     for op in module.op().find_all(|op| is_ours(op.name())).into_iter().rev() {

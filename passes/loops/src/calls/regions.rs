@@ -1,17 +1,25 @@
 //! The ops that need a branch or a function of their own.
 
 use blastoff_abi::KERNEL_ATTRIBUTE;
-use blastoff_ir::{Builder, Mapping, Op};
+use blastoff_ir::{Attribute, Builder, Mapping, Op, Value};
 
 use super::call::Call;
 use crate::runtime::{Runtime, from_word, to_word};
 
-/// A check is a branch, which calls the runtime only to fail.
 pub(super) fn check<'m>(runtime: &Runtime<'m>, b: Builder<'m>, op: Op<'m>) {
-    b.when(b.not(op.operand(0)), |b| {
-        Call::new(runtime, b, "fail").text(op.attribute("message")).pushing(op.operands().skip(1)).run();
-    });
+    require(runtime, b, op.operand(0), op.attribute("message"), op.operands().skip(1));
     b.module().erase(op);
+}
+
+/// A check is a branch, which calls the runtime only to fail.
+pub(super) fn require<'m>(
+    runtime: &Runtime<'m>,
+    b: Builder<'m>,
+    condition: Value<'m>,
+    message: impl Into<Option<Attribute<'m>>>,
+    numbers: impl IntoIterator<Item = Value<'m>>,
+) {
+    b.when(b.not(condition), |b| Call::new(runtime, b, "fail").text(message).pushing(numbers).run());
 }
 
 pub(super) fn once<'m>(runtime: &Runtime<'m>, b: Builder<'m>, op: Op<'m>) {

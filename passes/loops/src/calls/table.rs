@@ -4,7 +4,7 @@ use blastoff_dialects::formula::Formula;
 use blastoff_ir::{Builder, Op, Value};
 
 use super::call::Call;
-use super::{literal, regions};
+use super::{literal, named, regions};
 use crate::runtime::Runtime;
 
 /// Replaces an op that the runtime carries out, and leaves any other.
@@ -84,6 +84,13 @@ pub(super) fn lower<'m>(runtime: &Runtime<'m>, b: Builder<'m>, op: Op<'m>) {
             .word(operand(1))
             .typed(operand(2))
             .typed(operand(3)),
+
+        "new_reference" | "store" => call(name).words(op.operands()),
+        "load" => call(name).word(operand(0)).constant(op.flag("take").into()),
+        "buffer" => return named::buffer(runtime, b, op),
+        "from_coo" => return named::from_coo(runtime, b, op),
+        "print" => return named::print(runtime, b, op),
+        "print_tensor" => return named::print_tensor(runtime, b, op),
 
         "check" => return regions::check(runtime, b, op),
         "once" => return regions::once(runtime, b, op),

@@ -36,6 +36,10 @@ pub(crate) struct Flags {
     #[arg(long)]
     pub(crate) explain: bool,
 
+    /// Print the optimiser's e-graphs in the DOT language, with the chosen formulas in bold
+    #[arg(long, conflicts_with_all = ["emit", "explain"])]
+    pub(crate) explain_dot: bool,
+
     #[command(flatten)]
     pub(crate) compiling: Compiling,
 
@@ -98,7 +102,7 @@ impl Flags {
     /// How far the pipeline is to run, if at all.
     pub(crate) fn level(&self) -> Option<Level> {
         match self.emit {
-            None => self.explain.then_some(Level::Fused),
+            None => (self.explain || self.explain_dot).then_some(Level::Fused),
             Some(Emit::Blastoff) => Some(Level::Blastoff),
             Some(Emit::Graphblas) => Some(Level::Graphblas),
             Some(Emit::Fused) => Some(Level::Fused),

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use blastoff::{LanguageFlag, explain_usage, finish, print_completions, read_source};
 use blastoff::{show, show_messages, write_output};
-use blastoff_driver::{Failed, Language, Options, Pass, Printing, Session, Source, pipeline};
+use blastoff_driver::{Failed, Language, Options, Pass, Printing, Session, Severity, Source, pipeline};
 
 use self::command_line::{Emit, Flags};
 
@@ -16,7 +16,8 @@ use self::command_line::{Emit, Flags};
 const SPLIT: &str = "// -----";
 
 /// The dialects whose ops a file may hold.
-const DIALECTS: &str = "arith,blastoff,builtin,func,graphblas,math,memref,scf,sparse_tensor";
+const DIALECTS: &str = "arith,blastoff,bufferization,builtin,cf,func,graphblas,linalg,llvm,math,memref,scf,\
+    sparse_tensor,tensor,ub,vector";
 
 fn main() -> ExitCode {
     let (flags, named) = match command_line::parse(std::env::args_os()) {
@@ -29,8 +30,12 @@ fn main() -> ExitCode {
     if flags.show_dialects {
         return finish(write_output(None, format!("Available Dialects: {DIALECTS}\n").as_bytes()));
     }
-    let options =
-        Options { explain: flags.explain, verify_each: flags.verify_each, ..flags.compiling.options() };
+    let options = Options {
+        explain: flags.explain,
+        draw: flags.explain_dot,
+        verify_each: flags.verify_each,
+        ..flags.compiling.options()
+    };
     let rest = flags.level().into_iter().flat_map(|level| pipeline(level, options));
     let passes = named.into_iter().chain(rest).collect();
     Tool { flags, options, passes, times: Vec::new() }.run().unwrap_or_else(|error| finish(Err(error)))
@@ -72,6 +77,11 @@ impl Tool {
             let faults = expectations::compare(&source, &session.take_diagnostics());
             output =
                 if faults.is_empty() { Ok(output.unwrap_or_default()) } else { Err(session.refuse(faults)) };
+        }
+        if self.flags.explain_dot && output.is_ok() {
+            let drawings =
+                session.take_diagnostics().into_iter().filter(|it| it.severity == Severity::Remark);
+            return Ok(drawings.map(|drawing| drawing.message + "\n").collect());
         }
         if self.flags.explain && self.flags.emit.is_none() && !self.flags.verify_diagnostics {
             // The explanation is then the tool's result.

@@ -1,0 +1,193 @@
+//! Small builders that the stages share.
+
+use blastoff_dialects::formula::{BuildFormulas, Formula, Mask, Role};
+use blastoff_dialects::types::{Layout, rank};
+use blastoff_ir::{Builder, Op, Type, TypeKind, Value};
+
+/// MLIR's spelling of `?` among static sizes.
+const DYNAMIC: i64 = i64::MIN;
+
+/// Makes ops on sparse tensors of the optimiser's types.
+pub(crate) trait Tensors<'m> {
+    fn size(self, tensor: Value<'m>, axis: usize) -> Value<'m>;
+    fn sizes(self, tensor: Value<'m>) -> Vec<Value<'m>>;
+    /// A tensor of the rank and element of `ty` with no entries.
+    fn empty(self, ty: Type<'m>, sizes: &[Value<'m>]) -> Value<'m>;
+    fn check(self, condition: Value<'m>, message: &str, numbers: &[Value<'m>]);
+    /// Maps each entry, which `function` gets with its row and column.
+    fn apply(self, input: Value<'m>, function: impl FnOnce(Self, &[Value<'m>]) -> Value<'m>) -> Value<'m>
+    where
+        Self: Sized;
+    /// Keeps the entries that `test` accepts, given likewise.
+    fn filter(self, input: Value<'m>, test: impl FnOnce(Self, &[Value<'m>]) -> Value<'m>) -> Value<'m>
+    where
+        Self: Sized;
+    fn masked(self, input: Value<'m>, mask: Option<Mask<'m>>) -> Value<'m>;
+}
+
+impl<'m> Tensors<'m> for Builder<'m> {
+    fn size(self, tensor: Value<'m>, axis: usize) -> Value<'m> {
+        let name = match (rank(tensor.ty()), axis) {
+            (1, _) => "graphblas.size",
+            (_, 0) => "graphblas.num_rows",
+            _ => "graphblas.num_cols",
+        };
+        self.op(name).operands([tensor]).value(self.module().index_type())
+    }
+
+    fn sizes(self, tensor: Value<'m>) -> Vec<Value<'m>> {
+        (0..rank(tensor.ty())).map(|axis| self.size(tensor, axis)).collect()
+    }
+
+    fn empty(self, ty: Type<'m>, sizes: &[Value<'m>]) -> Value<'m> {
+        self.op("graphblas.empty").operands(sizes.iter().copied()).value(ty)
+    }
+
+    fn check(self, condition: Value<'m>, message: &str, numbers: &[Value<'m>]) {
+        let check = self.op("graphblas.check").text("message", message);
+        check.operands([condition]).operands(numbers.iter().copied()).build();
+    }
+
+    fn apply(self, input: Value<'m>, function: impl FnOnce(Self, &[Value<'m>]) -> Value<'m>) -> Value<'m> {
+        let function = Role::TransformOut.region(self, &entry_types(self, input), function);
+        self.formula(Formula::Apply { input, function })
+    }
+
+    fn filter(self, input: Value<'m>, test: impl FnOnce(Self, &[Value<'m>]) -> Value<'m>) -> Value<'m> {
+        self.formula(Formula::Select {
+            input,
+            test: Role::SelectOut.region(self, &entry_types(self, input), test),
+        })
+    }
+
+    fn masked(self, input: Value<'m>, mask: Option<Mask<'m>>) -> Value<'m> {
+        mask.map_or(input, |mask| self.formula(Formula::Mask { input, mask }))
+    }
+}
+
+fn entry_types<'m>(b: Builder<'m>, tensor: Value<'m>) -> [Type<'m>; 3] {
+    [tensor.ty().element(), b.module().index_type(), b.module().index_type()]
+}
+
+/// The mask of an op, which is its operand at `index`.
+pub(crate) fn mask_of(op: Op<'_>, index: usize) -> Option<Mask<'_>> {
+    op.operands().nth(index).map(|tensor| Mask { tensor, complement: op.flag("mask_complement") })
+}
+
+/// The optimiser's type for a vector or a matrix.
+pub(crate) fn tensor_type<'m>(b: Builder<'m>, rank: usize, element: Type<'m>) -> Type<'m> {
+    if rank == 1 { Layout::Cv } else { Layout::Csr }.tensor(b.module(), element)
+}
+
+/// Makes ops on memrefs of any rank.
+pub(crate) trait Arrays<'m> {
+    /// Zeros, given a size for each `?` of the type.
+    fn allocate(self, ty: Type<'m>, dynamic: &[Value<'m>]) -> Value<'m>;
+    /// Zeros of type `ty`, given all their sizes.
+    fn allocate_sized(self, ty: Type<'m>, sizes: &[Value<'m>]) -> Value<'m>;
+    /// A vector of zeros.
+    fn scratch(self, element: Type<'m>, length: Value<'m>) -> Value<'m>;
+    fn free(self, array: Value<'m>);
+    fn extents(self, array: Value<'m>) -> Vec<Value<'m>>;
+    fn read(self, array: Value<'m>, position: &[Value<'m>]) -> Value<'m>;
+    fn write(self, array: Value<'m>, position: &[Value<'m>], value: Value<'m>);
+    /// Loops over all positions below `sizes`, row by row.
+    fn for_all(self, sizes: &[Value<'m>], body: impl FnOnce(Self, &[Value<'m>]))
+    where
+        Self: Sized;
+    /// The first `length` rows of a contiguous array whose other sizes are static.
+    fn prefix(self, array: Value<'m>, length: Value<'m>) -> Value<'m>;
+    /// The same number or address as another type.
+    fn reinterpret(self, value: Value<'m>, ty: Type<'m>) -> Value<'m>;
+}
+
+impl<'m> Arrays<'m> for Builder<'m> {
+    fn allocate(self, ty: Type<'m>, dynamic: &[Value<'m>]) -> Value<'m> {
+        self.op("memref.alloc").segments(&[dynamic, &[]]).value(ty)
+    }
+
+    fn allocate_sized(self, ty: Type<'m>, sizes: &[Value<'m>]) -> Value<'m> {
+        let dynamic = sizes.iter().zip(ty.shape().unwrap_or_default()).filter(|size| size.1.is_none());
+        self.allocate(ty, &dynamic.map(|size| *size.0).collect::<Vec<_>>())
+    }
+
+    fn scratch(self, element: Type<'m>, length: Value<'m>) -> Value<'m> {
+        self.allocate(self.module().memref_type(&[None], element), &[length])
+    }
+
+    fn free(self, array: Value<'m>) {
+        self.op("memref.dealloc").operands([array]).build();
+    }
+
+    fn extents(self, array: Value<'m>) -> Vec<Value<'m>> {
+        let extent = |axis| {
+            self.op("memref.dim").operands([array, self.index(axis)]).value(self.module().index_type())
+        };
+        (0..rank(array.ty()) as i64).map(extent).collect()
+    }
+
+    fn read(self, array: Value<'m>, position: &[Value<'m>]) -> Value<'m> {
+        self.op("memref.load")
+            .operands([array])
+            .operands(position.iter().copied())
+            .value(array.ty().element())
+    }
+
+    fn write(self, array: Value<'m>, position: &[Value<'m>], value: Value<'m>) {
+        self.op("memref.store").operands([value, array]).operands(position.iter().copied()).build();
+    }
+
+    fn for_all(self, sizes: &[Value<'m>], body: impl FnOnce(Self, &[Value<'m>])) {
+        let (mut b, mut position) = (self, Vec::new());
+        for &size in sizes {
+            let mut inside = None;
+            b.for_range(b.index(0), size, |inner, at| inside = Some((inner.block(), at)));
+            let (block, at) = inside.expect("the loop has a body");
+            position.push(at);
+            b = self.module().before(block.terminator());
+        }
+        body(b, &position);
+    }
+
+    fn prefix(self, array: Value<'m>, length: Value<'m>) -> Value<'m> {
+        let shape = array.ty().shape().unwrap_or_default();
+        let sizes: Vec<_> = shape.iter().map(|size| size.map_or(DYNAMIC, |size| size as i64)).collect();
+        let strides: Vec<_> = (1..=sizes.len()).map(|inner| sizes[inner..].iter().product()).collect();
+        let module = self.module();
+        self.op("memref.reinterpret_cast")
+            .segments(&[&[array], &[], &[length], &[]])
+            .attribute("static_offsets", module.integers_attribute(&[0]))
+            .attribute("static_sizes", module.integers_attribute(&sizes))
+            .attribute("static_strides", module.integers_attribute(&strides))
+            .value(array.ty())
+    }
+
+    fn reinterpret(self, value: Value<'m>, ty: Type<'m>) -> Value<'m> {
+        match () {
+            () if value.ty() == ty => value,
+            () if value.ty().is_number() && ty.is_number() => self.convert(value, ty),
+            () if [value.ty(), ty].map(Type::kind) == [TypeKind::MemRef; 2] => {
+                self.op("memref.cast").operands([value]).value(ty)
+            }
+            () => self.op("builtin.unrealized_conversion_cast").operands([value]).value(ty),
+        }
+    }
+}
+
+/// Whether the ops that use an array, and its views, only reach its elements in a way that `is_allowed`.
+pub(crate) fn is_contained<'m>(array: Value<'m>, is_allowed: &impl Fn(&str, usize) -> bool) -> bool {
+    array.uses().into_iter().all(|used| match used.op.name() {
+        "memref.cast" | "memref.subview" => is_contained(used.op.result(0), is_allowed),
+        "memref.load" | "memref.dim" | "memref.rank" | "graphblas.from_coo" => true,
+        name => name == "memref.copy" && used.index == 0 || is_allowed(name, used.index),
+    })
+}
+
+/// Frees an array at the end of the block that makes it, unless it may be used after that.
+pub(crate) fn free_if_local<'m>(b: Builder<'m>, array: Value<'m>) {
+    let end = array.block().terminator();
+    let is_written = |name: &str, _| matches!(name, "memref.store" | "memref.copy");
+    if end.successors().next().is_none() && is_contained(array, &is_written) {
+        b.module().before(end).located(b.location()).free(array);
+    }
+}

@@ -1,0 +1,81 @@
+//! Gives every tensor one of the few types that the later passes know.
+//!
+//! The runtime chooses how a sparse tensor is stored, and shapes have been checked, so a sparse type keeps
+//! only its rank and its element. The few ops that reveal the order of storage are told it first. A dense
+//! tensor becomes a memref.
+
+use blastoff_dialects::types::{Layout, is_sparse, rank};
+use blastoff_ir::{Block, Module, Op, Type, TypeKind, Value};
+
+use crate::{Result, short_name};
+
+/// The attribute that is left of a CSC type.
+pub(crate) const BY_COLUMNS: &str = "by_columns";
+
+pub(crate) fn is_by_columns(tensor: Value<'_>) -> bool {
+    Layout::of(tensor.ty()) == Some(Layout::Csc)
+}
+
+/// What a type becomes, or why it cannot run.
+pub(crate) fn plain<'m>(module: &'m Module, ty: Type<'m>) -> Result<Type<'m>, String> {
+    if let Some((parameters, results)) = ty.signature() {
+        let all =
+            |types: Vec<_>| types.into_iter().map(|ty| plain(module, ty)).collect::<Result<Vec<_>, _>>();
+        return Ok(module.function_type(&all(parameters)?, &all(results)?));
+    }
+    let (Some(shape), TypeKind::Tensor) = (ty.shape(), ty.kind()) else { return Ok(ty) };
+    let element = ty.element();
+    let is_signless = |bits| element == module.integer_type(bits);
+    match element.kind() {
+        TypeKind::Integer(bits @ (1 | 8 | 16 | 32 | 64)) if is_signless(bits) => {}
+        TypeKind::Index | TypeKind::F32 | TypeKind::F64 => {}
+        _ => {
+            return Err(format!(
+                "cannot run on tensors of {element}, but only on i1, i8, i16, i32, i64, index, f32 and f64"
+            ));
+        }
+    }
+    match Layout::of(ty) {
+        Some(Layout::Cv) => Ok(Layout::Cv.tensor(module, element)),
+        Some(_) => Ok(Layout::Csr.tensor(module, element)),
+        None if is_sparse(ty) => {
+            Err("cannot run on a sparse tensor that is not CSR, CSC or a compressed vector".into())
+        }
+        None => Ok(module.memref_type(&shape, element)),
+    }
+}
+
+pub(crate) fn erase(module: &Module) -> Result {
+    let ops = module.op().find_all(|_| true);
+    ops.iter().for_each(|&op| record_order(module, op));
+    // Inner ops first, which are the better place for an error than a function's signature.
+    let (functions, others): (Vec<_>, Vec<_>) = ops.into_iter().partition(|op| op.name() == "func.func");
+    for op in others.into_iter().chain(functions) {
+        let plain = |ty| plain(module, ty).map_err(|fault| op.error(format!("'{}' op {fault}", op.name())));
+        op.operands().try_for_each(|operand| plain(operand.ty()).map(drop))?;
+        for value in op.results().chain(op.blocks().flat_map(Block::arguments)) {
+            value.set_type(plain(value.ty())?);
+        }
+        if let Some(signature) = op.attribute("function_type").and_then(|ty| ty.as_type()) {
+            op.set_attribute("function_type", module.type_attribute(plain(signature)?));
+        }
+    }
+    Ok(())
+}
+
+fn record_order<'m>(module: &'m Module, op: Op<'m>) {
+    let Some(input) = op.operands().next().filter(|&input| is_by_columns(input)) else { return };
+    let reveals_order = match short_name(op) {
+        "reduce_to_scalar_generic" if !op.flag("commutative") => {
+            let flipped =
+                crate::build::tensor_type(module.before(op), rank(input.ty()), input.ty().element());
+            op.set_operand(0, module.before(op).op("graphblas.transpose").operands([input]).value(flipped));
+            false
+        }
+        "print_tensor" | "to_coo" | "select" | "buffer" => true,
+        _ => crate::references::accessed_part(op).is_some(),
+    };
+    if reveals_order {
+        op.set_attribute(BY_COLUMNS, module.unit_attribute());
+    }
+}

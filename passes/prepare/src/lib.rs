@@ -1,0 +1,73 @@
+//! Brings graphblas IR as people write it to the form that the optimiser takes.
+//!
+//! People, and the files written for mlir-graphblas, name their operators, choose layouts, change tensors in
+//! place, and use dense tensors and branches round them. The optimiser takes a few formulas with regions,
+//! on values whose shapes have been checked, in structured control flow. [`prepare`] leads from the one to
+//! the other, and [`upgrade`] lets MLIR 22 parse such a file at all.
+//!
+//! [`structuralize`], [`dwim`] and [`optimize`] are the original's passes of those names.
+
+mod aggregate;
+mod build;
+mod entries;
+mod expand;
+mod layouts;
+mod operators;
+mod original;
+mod purity;
+mod random;
+mod references;
+mod sequential;
+mod shapes;
+mod survey;
+mod upgrade;
+mod upstream;
+
+use blastoff_ir::{Diagnostic, Module, Op, Type};
+use rustc_hash::FxHashMap;
+
+pub use self::original::{dwim, optimize, structuralize};
+pub use self::upgrade::upgrade;
+pub use self::upstream::offer_dialects;
+
+type Result<T = (), E = Diagnostic> = std::result::Result<T, E>;
+
+/// Expresses every op by formulas on values, and by calls of the runtime. On IR that is in that form
+/// already, it only looks at each op once.
+pub fn prepare(module: &mut Module) -> Result {
+    if !survey::needs_preparing(module)? {
+        return Ok(());
+    }
+    upstream::control::lift_branches(module)?;
+    upstream::control::simplify(module);
+
+    // These read layouts and static shapes.
+    upstream::ask_sizes(module);
+    upstream::size_empties(module);
+    expand::split(module)?;
+    structuralize(module)?;
+    shapes::check(module);
+    layouts::erase(module)?;
+
+    upstream::lower(module)?;
+    sequential::expand(module)?;
+    random::supply(module)?;
+    expand::expand(module);
+    references::resolve(module)
+}
+
+/// The name of a graphblas op without its prefix, and nothing for any other op.
+fn short_name(op: Op<'_>) -> &str {
+    op.name().strip_prefix("graphblas.").unwrap_or_default()
+}
+
+/// The functions of a module, by name.
+fn functions(module: &Module) -> FxHashMap<&str, Op<'_>> {
+    let functions = module.body().ops().filter(|op| op.name() == "func.func");
+    functions.filter_map(|function| Some((function.symbol()?, function))).collect()
+}
+
+/// The parameters and the results of a function.
+fn signature(function: Op<'_>) -> Option<(Vec<Type<'_>>, Vec<Type<'_>>)> {
+    function.attribute("function_type")?.as_type()?.signature()
+}

@@ -1,0 +1,65 @@
+//! The ops that have only changed their names.
+
+/// Ops of the old `std` dialect that went to `arith` under the same name.
+const ARITH: &[&str] = &[
+    "addf",
+    "addi",
+    "bitcast",
+    "cmpf",
+    "cmpi",
+    "constant",
+    "divf",
+    "fptosi",
+    "fptoui",
+    "index_cast",
+    "maxsi",
+    "maxui",
+    "minsi",
+    "minui",
+    "mulf",
+    "muli",
+    "negf",
+    "remf",
+    "select",
+    "sitofp",
+    "subf",
+    "subi",
+    "trunci",
+    "uitofp",
+];
+
+/// Today's name for an op, given its name without any `std.`.
+pub(super) fn modern(name: &str) -> Option<String> {
+    let renamed = match name {
+        _ if ARITH.contains(&name) => return Some(format!("arith.{name}")),
+        "and" | "or" | "xor" => return Some(format!("arith.{name}i")),
+        "assert" | "br" | "cond_br" | "switch" => return Some(format!("cf.{name}")),
+        "call" | "call_indirect" => return Some(format!("func.{name}")),
+        "func" | "builtin.func" => "func.func",
+        "divi_signed" => "arith.divsi",
+        "divi_unsigned" => "arith.divui",
+        "remi_signed" => "arith.remsi",
+        "remi_unsigned" => "arith.remui",
+        "ceildivi_signed" => "arith.ceildivsi",
+        "floordivi_signed" => "arith.floordivsi",
+        "shift_left" => "arith.shli",
+        "shift_right_signed" => "arith.shrsi",
+        "shift_right_unsigned" => "arith.shrui",
+        "sexti" => "arith.extsi",
+        "zexti" => "arith.extui",
+        "fpext" => "arith.extf",
+        "fptrunc" => "arith.truncf",
+        "maxf" | "arith.maxf" => "arith.maximumf",
+        "minf" | "arith.minf" => "arith.minimumf",
+        "absf" | "math.abs" => "math.absf",
+        "ceilf" => "math.ceil",
+        "floorf" => "math.floor",
+        "copysign" => "math.copysign",
+        "fmaf" => "math.fma",
+        "splat" => "tensor.splat",
+        "sparse_tensor.release" => "bufferization.dealloc_tensor",
+        "llvm.mlir.null" => "llvm.mlir.zero",
+        _ => return None,
+    };
+    Some(renamed.to_owned())
+}
