@@ -6,7 +6,7 @@ mod role;
 
 use blastoff_ir::{Attribute, Block, Op, Value};
 
-pub use self::build::{BuildFormulas, Monoid, Semiring};
+pub use self::build::{BuildFormulas, General, Monoid, Semiring};
 pub use self::regions::check_regions;
 pub use self::role::Role;
 use crate::types::rank;
@@ -102,6 +102,7 @@ impl<'m> Formula<'m> {
                     multiply: region(Role::Mult)?,
                     transform: region(Role::TransformOut),
                     distributive: op.flag("distributive"),
+                    general: region(Role::Times).map(|times| General::of(op, times)),
                     drop_identity: op.flag("drop_identity"),
                     uniform: op.attribute("uniform"),
                 };
@@ -157,6 +158,15 @@ impl<'m> Formula<'m> {
             }
             _ => Vec::new(),
         }
+    }
+}
+
+impl<'m> General<'m> {
+    fn of(op: Op<'m>, times: Block<'m>) -> Self {
+        let stored = op.attribute("stored").and_then(Attribute::as_array).unwrap_or_default();
+        let is_number = |constant: &Attribute<'m>| constant.ty().is_some_and(|ty| ty.is_number());
+        let stored = [0, 1].map(|side| stored.get(side).copied().filter(is_number));
+        Self { times, stored, arithmetic: op.flag("arithmetic") }
     }
 }
 

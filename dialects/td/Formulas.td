@@ -23,7 +23,8 @@ def GraphBLAS_YieldKind : I64EnumAttr<"YieldKind", "the role of a region", [
     I64EnumAttrCase<"add_identity", 6>, I64EnumAttrCase<"add", 7>,
     I64EnumAttrCase<"mult_identity", 8>, I64EnumAttrCase<"mult", 9>,
     I64EnumAttrCase<"agg_identity", 10>, I64EnumAttrCase<"agg", 11>,
-    I64EnumAttrCase<"accumulate", 12>, I64EnumAttrCase<"result", 13>]> {
+    I64EnumAttrCase<"accumulate", 12>, I64EnumAttrCase<"result", 13>,
+    I64EnumAttrCase<"times", 14>]> {
   let cppNamespace = "::mlir::graphblas";
 }
 
@@ -181,11 +182,15 @@ def GraphBLAS_MatrixMultiplyGenericOp : GraphBLAS_Formula<"matrix_multiply_gener
     `transform_out(total)` has the last word.
 
     `drop_identity` promises that the identity annihilates under `mult`, and leaves out the results that
-    equal it. `distributive` promises all the laws of a semiring, so that chains may be regrouped.
+    equal it. `distributive` promises all the laws of a commutative semiring, so that chains may be regrouped.
+    If `mult` is specialised to its operands, a `times` region then gives the semiring's own operator, and
+    `stored` the constant as which each operand's entries are read, or `unit` if they are only converted.
+    `arithmetic` says that the operators are the ordinary ones.
   }];
   let arguments = (ins GraphBLAS_Tensor:$a, GraphBLAS_Tensor:$b, Optional<GraphBLAS_Tensor>:$mask,
                        DefaultValuedOptionalAttr<BoolAttr, "false">:$mask_complement, UnitAttr:$checked,
                        UnitAttr:$commutative, UnitAttr:$distributive, UnitAttr:$drop_identity,
+                       UnitAttr:$arithmetic, OptionalAttr<ArrayAttr>:$stored,
                        OptionalAttr<TypedAttrInterface>:$terminal, OptionalAttr<TypedAttrInterface>:$uniform);
   let results = (outs AnyType:$output);
   let regions = (region VariadicRegion<SizedRegion<1>>:$extensions);

@@ -27,12 +27,12 @@
 //! | `// warning: word word` | It is warned about likewise. A program with neither must write no message. |
 //! | `// args: %S/data/a.mtx %t.csv` | Its arguments, with `%S` and `%t` as above. |
 //! | `// flags: --entry start` | Options for `blastoff-jit run`. |
-//! | `// skip: O0 forced` | Modes to leave out, for a program that is feasible only when optimised. |
+//! | `// skip: O0 random` | Modes to leave out, for a program that is feasible only when optimised. |
 //!
 //! Output must match exactly, except that floats may differ in the tenth digit. Each program runs in every
 //! mode: `default` (with the IR verified after each pass), `O0`, `forced` (64-bit coordinates, and threads
-//! for even the smallest work) and `reparsed` (printed at each level, and run from that). The runtime fails
-//! any run that leaves a tensor live.
+//! for even the smallest work), `random` (the optimiser chooses by chance) and `reparsed` (printed at each
+//! level, and run from that). The runtime fails any run that leaves a tensor live.
 //!
 //! Folders called `lib` or `data` hold what tests import or read, and no tests.
 //!

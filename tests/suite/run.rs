@@ -14,10 +14,12 @@ pub(crate) enum Mode {
     Default,
     Unoptimised,
     Forced,
+    RandomPlans,
     Reparsed,
 }
 
-pub(crate) const MODES: [Mode; 4] = [Mode::Default, Mode::Unoptimised, Mode::Forced, Mode::Reparsed];
+pub(crate) const MODES: [Mode; 5] =
+    [Mode::Default, Mode::Unoptimised, Mode::Forced, Mode::RandomPlans, Mode::Reparsed];
 
 impl Mode {
     pub(crate) fn name(self) -> &'static str {
@@ -25,6 +27,7 @@ impl Mode {
             Self::Default => "default",
             Self::Unoptimised => "O0",
             Self::Forced => "forced",
+            Self::RandomPlans => "random",
             Self::Reparsed => "reparsed",
         }
     }
@@ -87,6 +90,7 @@ impl Case<'_> {
             Mode::Default => self.judge(&self.run(&source, &["--verify-each"], "")?),
             Mode::Unoptimised => self.judge(&self.run(&source, &["-O0"], "")?),
             Mode::Forced => self.judge(&self.run(&source, &[], "wide,threads")?),
+            Mode::RandomPlans => self.judge(&self.run(&source, &["--random-plans", "1"], "")?),
             Mode::Reparsed if !self.comments("error").is_empty() => Ok(()),
             Mode::Reparsed => ["blastoff", "graphblas", "fused", "loops"].into_iter().try_for_each(|level| {
                 let outcome = self.reparsed(&source, level);

@@ -24,7 +24,8 @@ impl Program {
         let callable = |definition| {
             let Definition::Function(id) = definition else { return None };
             let (name, parameters) = (&self[id].name.text, &self[id].parameters);
-            let is_visible = self.callee(Scope::Program, name, parameters.len()) == Some(Callee::Function(id));
+            let is_visible =
+                self.callee(Scope::Program, name, parameters.len()) == Some(Callee::Function(id));
             (is_visible && !name.starts_with('_')).then(|| Callable {
                 name: name.clone(),
                 parameters: parameters.iter().map(|parameter| parameter.text.clone()).collect(),

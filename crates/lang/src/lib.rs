@@ -14,6 +14,7 @@
 
 mod arguments;
 mod ast;
+mod call;
 mod check;
 mod emit;
 mod lexer;
@@ -23,9 +24,11 @@ mod program;
 #[cfg(test)]
 mod tests;
 
+use blastoff_abi::Parameter;
 use blastoff_ir::{Context, Diagnostic, Module, Severity};
 use blastoff_source::{FileId, Problem, Sources};
 
+pub use self::call::Callable;
 pub use self::parser::NESTING_LIMIT;
 use self::program::Program;
 
@@ -34,13 +37,36 @@ use self::program::Program;
 /// Warnings are among the module's reports, or among the errors if there are any.
 pub fn compile(context: &Context, sources: &mut Sources, main: FileId) -> Result<Module, Vec<Diagnostic>> {
     let program = Program::load(sources, main).map_err(|problems| diagnostics(sources, problems))?;
-    let (facts, problems) = check::check(&program, program.own_definitions());
+    translate(context, sources, &program)
+}
+
+/// As [`compile`], but in place of the file's statements the program calls `function` on its inputs, and
+/// outputs the result.
+pub fn compile_call(
+    context: &Context,
+    sources: &mut Sources,
+    main: FileId,
+    function: &str,
+    parameters: &[Parameter],
+) -> Result<Module, Vec<Diagnostic>> {
+    let mut program = Program::load(sources, main).map_err(|problems| diagnostics(sources, problems))?;
+    program.call_only(function, parameters);
+    translate(context, sources, &program)
+}
+
+/// The functions that the file `main` can call, but for the intrinsics.
+pub fn callables(sources: &mut Sources, main: FileId) -> Result<Vec<Callable>, Vec<Diagnostic>> {
+    Ok(Program::load(sources, main).map_err(|problems| diagnostics(sources, problems))?.callables())
+}
+
+fn translate(context: &Context, sources: &Sources, program: &Program) -> Result<Module, Vec<Diagnostic>> {
+    let (facts, problems) = check::check(program, program.own_definitions());
     let problems = diagnostics(sources, problems);
     if problems.iter().any(|problem| problem.severity == Severity::Error) {
         return Err(problems);
     }
     let module = Module::new(context);
-    emit::emit(&module, sources, &program, &facts);
+    emit::emit(&module, sources, program, &facts);
     problems.into_iter().for_each(|warning| module.report(warning));
     Ok(module)
 }

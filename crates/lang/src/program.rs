@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::ops::Index;
 use std::path::{Path, PathBuf};
 
-use blastoff_source::{FileId, Problem, Source, Sources, Span};
+use blastoff_source::{FileId, Problem, Source, Sources, Span, cause};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ast::{Function, Name, Semiring, Statement};
@@ -196,7 +196,7 @@ impl<'a> Imports<'a> {
                 .with_added_extension("bl")
                 .is_file()
                 .then(|| format!("did you mean '{}.bl'?", name.text));
-            Problem::error(name.span, format!("cannot import '{}': {error}", path.display()))
+            Problem::error(name.span, format!("cannot import '{}': {}", path.display(), cause(&error)))
                 .maybe_help(meant)
         };
         if self.seen.insert(path.canonicalize().map_err(refuse)?) {

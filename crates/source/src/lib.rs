@@ -15,6 +15,6 @@ mod render;
 mod sources;
 
 pub use file::{SIZE_LIMIT, Source};
-pub use problem::{Problem, closest, count};
+pub use problem::{Problem, cause, closest, count};
 pub use render::Style;
 pub use sources::{FileId, Sources, Span};

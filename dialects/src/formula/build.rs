@@ -29,10 +29,23 @@ pub struct Semiring<'m> {
     pub transform: Option<Block<'m>>,
     /// Whether all the laws of a semiring hold.
     pub distributive: bool,
+    /// What regrouping needs, if `multiply` is specialised to its operands.
+    pub general: Option<General<'m>>,
     /// Whether the identity annihilates, and results that equal it are left out.
     pub drop_identity: bool,
     /// The value of every entry of the result.
     pub uniform: Option<Attribute<'m>>,
+}
+
+/// What a specialised `mult` region stands for.
+#[derive(Clone, Copy, Debug)]
+pub struct General<'m> {
+    /// The `times` region, for any two numbers of the sum's type.
+    pub times: Block<'m>,
+    /// The constant as which each operand's entries are read, unless they are only converted.
+    pub stored: [Option<Attribute<'m>>; 2],
+    /// Whether the semiring is ordinary arithmetic.
+    pub arithmetic: bool,
 }
 
 /// Makes formula ops.
@@ -106,8 +119,13 @@ impl<'m> BuildFormulas<'m> for Builder<'m> {
                     .flag("distributive", semiring.distributive)
                     .flag("drop_identity", semiring.drop_identity)
                     .attribute("uniform", semiring.uniform);
+                let op = semiring.general.into_iter().fold(op, |op, General { stored, arithmetic, .. }| {
+                    let stored = stored.map(|constant| constant.unwrap_or_else(|| self.unit_attribute()));
+                    op.attribute("stored", self.array_attribute(stored)).flag("arithmetic", arithmetic)
+                });
                 summing(op, semiring.sum, [Role::AddIdentity, Role::Add])
                     .region(region(Role::Mult, semiring.multiply))
+                    .regions(semiring.general.map(|general| region(Role::Times, general.times)))
                     .regions(semiring.transform.map(|transform| region(Role::TransformOut, transform)))
                     .value(tensor(
                         rank(a.ty()) + rank(b.ty()) - 2,

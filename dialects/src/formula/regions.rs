@@ -41,6 +41,9 @@ pub fn check_regions(op: Op<'_>) -> Result<(), String> {
         }
         "matrix_multiply_generic" => {
             let total = regions.semiring()?;
+            if Role::Times.region_of(op).is_some() {
+                regions.claim(Role::Times)?.takes(&[total; 2], &[])?.gives(total)?;
+            }
             match Role::TransformOut.region_of(op) {
                 Some(_) => regions.claim(Role::TransformOut)?.takes(&[total], &[])?.gives(result())?,
                 None => regions.find(Role::Add)?.gives(result())?,

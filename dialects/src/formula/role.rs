@@ -15,6 +15,7 @@ pub enum Role {
     Agg = 11,
     Accumulate = 12,
     Result = 13,
+    Times = 14,
 }
 
 impl Role {
@@ -66,6 +67,7 @@ impl std::fmt::Display for Role {
             Self::Agg => "agg",
             Self::Accumulate => "accumulate",
             Self::Result => "result",
+            Self::Times => "times",
         })
     }
 }

@@ -4,6 +4,7 @@ mod branches;
 mod calls;
 mod declared;
 mod frame;
+mod hopes;
 mod intrinsics;
 mod layout;
 mod liveness;
@@ -20,7 +21,7 @@ use self::frame::{Choice, Frame, RESULT, SEMIRING, SET, Slot, Status, UNSET};
 use self::loops::Head;
 pub(crate) use self::program::Program;
 use crate::emit::{Emitter, Flow, Runs, Unreachable};
-use crate::matrix::{Matrix, Shape};
+use crate::matrix::{Hope, Matrix, Shape};
 use crate::scalar::Scalar;
 use crate::semiring::Semiring;
 
@@ -37,6 +38,10 @@ pub(crate) struct Evaluator<'e, 'm> {
     declared: FxHashMap<&'m str, Option<u32>>,
     /// What each loop was last found to carry, by the site of the call that it is in.
     heads: FxHashMap<(usize, Op<'m>), Head<'m>>,
+    /// What would make the current round of a loop cheaper, or none if loops are not to be versioned.
+    noted: Option<Vec<(Value<'m>, Hope)>>,
+    /// What each loop was found to hope of its variables, by site.
+    hopes: FxHashMap<(usize, Op<'m>), Vec<(usize, Hope)>>,
     warned: FxHashSet<Location<'m>>,
     fault: Option<Diagnostic>,
 }
@@ -51,6 +56,8 @@ impl<'e, 'm> Evaluator<'e, 'm> {
             semirings: Semiring::BUILT_IN.map(|(_, semiring)| semiring).to_vec(),
             declared: FxHashMap::default(),
             heads: FxHashMap::default(),
+            noted: Some(Vec::new()),
+            hopes: FxHashMap::default(),
             warned: FxHashSet::default(),
             fault: None,
         }

@@ -7,6 +7,7 @@
 mod assemble;
 mod convert;
 mod entrywise;
+mod hope;
 mod io;
 mod laws;
 mod product;
@@ -17,9 +18,11 @@ mod shape;
 use blastoff_ir::Value;
 
 pub(crate) use self::assemble::Triangle;
+pub(crate) use self::hope::Hope;
+
 pub(crate) use self::shape::{Form, Shape};
 use crate::emit::Emitter;
-use crate::scalar::{Facts, ONE, Others, Scalar, ZERO};
+use crate::scalar::{FALSE, Facts, ONE, Others, Scalar, ZERO};
 
 /// How many entries a matrix may have and still be kept in registers.
 pub(crate) const MAX_CELLS: usize = 4;
@@ -53,6 +56,8 @@ pub(crate) struct Stored<'m> {
     /// The constant that every entry equals.
     pub(crate) uniform: Option<Scalar>,
     pub(crate) facts: Facts,
+    /// A condition under which no entry is negative, whatever the facts.
+    pub(crate) proviso: Scalar,
     /// Whether an entry may equal the background, which is never so in a result of an operation.
     pub(crate) loose: bool,
     pub(crate) origin: Origin,
@@ -203,8 +208,16 @@ impl<'m> Emitter<'m> {
         content: Content,
     ) -> Matrix<'m> {
         let (uniform, facts, depth) = (content.uniform(), content.facts, self.depth());
-        let stored =
-            Stored { tensor, exact: true, uniform, facts, loose: false, origin: Origin::Plain, depth };
+        let stored = Stored {
+            tensor,
+            exact: true,
+            uniform,
+            facts,
+            proviso: FALSE,
+            loose: false,
+            origin: Origin::Plain,
+            depth,
+        };
         Matrix::of_stored(shape, background, stored)
     }
 

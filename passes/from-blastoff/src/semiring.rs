@@ -109,7 +109,8 @@ impl Monoid {
         matches!(self.operator, Operator::Min | Operator::Max)
     }
 
-    fn is_boolean(self) -> bool {
+    /// Whether it sees only whether a number is 0.
+    pub(crate) fn is_boolean(self) -> bool {
         matches!(self.operator, Operator::Or | Operator::And | Operator::Xor)
     }
 

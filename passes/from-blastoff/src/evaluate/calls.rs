@@ -71,7 +71,8 @@ impl<'m> Calls<'m> {
         self.site_count
     }
 
-    fn site(&mut self, caller: usize, call: Op<'m>) -> usize {
+    /// The site of an op's inlined callee or second version, within the site of the op.
+    pub(super) fn site(&mut self, caller: usize, call: Op<'m>) -> usize {
         let fresh = self.new_site();
         *self.sites.entry((caller, call)).or_insert(fresh)
     }

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use blastoff_ir::Value;
+use blastoff_ir::{Op, Value};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
@@ -135,7 +135,8 @@ pub(super) struct Path<'e, 'm> {
     /// The slots that it changed.
     pub(super) changes: BTreeMap<usize, Slot<'m>>,
     /// What may be read if it goes on running; anything, if that is not known.
-    pub(super) live: Option<&'e Variables>,
+    live: Option<&'e Variables>,
+    jumps: Option<Jumps<'e>>,
 }
 
 impl<'e, 'm> Frame<'e, 'm> {
@@ -197,7 +198,22 @@ impl<'e, 'm> Frame<'e, 'm> {
         for (slot, old) in self.journal.drain(length..).rev() {
             changes.entry(slot).or_insert(std::mem::replace(&mut self.slots[slot], old));
         }
-        Path { changes, live }
+        self.path(changes, live)
+    }
+
+    /// The path from here that makes these changes.
+    pub(super) fn path(
+        &self,
+        changes: BTreeMap<usize, Slot<'m>>,
+        live: Option<&'e Variables>,
+    ) -> Path<'e, 'm> {
+        Path { changes, live, jumps: self.jumps }
+    }
+
+    /// Makes a loop the innermost, and gives the jumps to restore on leaving it.
+    pub(super) fn enter_loop(&mut self, op: Op<'m>) -> Option<Jumps<'e>> {
+        let liveness = &self.function.liveness;
+        self.jumps.replace(Jumps { after: &liveness.after[&op], step: &liveness.loops[&op].step })
     }
 
     /// What a slot holds at the end of a path that starts here, if that may yet be read.
@@ -217,8 +233,8 @@ impl<'e, 'm> Frame<'e, 'm> {
                     .iter()
                     .any(|reference| [reference.slot, reference.detached].contains(&slot))
                     || live_after(Status::Running, Some(live))
-                    || live_after(Status::Break, self.jumps.map(|jumps| jumps.after))
-                    || live_after(Status::Continue, self.jumps.map(|jumps| jumps.step))
+                    || live_after(Status::Break, path.jumps.map(|jumps| jumps.after))
+                    || live_after(Status::Continue, path.jumps.map(|jumps| jumps.step))
             }
         };
         needed.then(|| at(slot))

@@ -4,7 +4,7 @@ use blastoff_ir::{Op, Value};
 
 use super::Evaluator;
 use crate::emit::{Flow, Unreachable};
-use crate::matrix::{Matrix, Shape, Triangle};
+use crate::matrix::{Form, Matrix, Shape, Triangle};
 use crate::scalar::{Facts, Math, Scalar, Terms, ZERO};
 use crate::semiring::Semiring;
 
@@ -92,6 +92,16 @@ impl<'m> Evaluator<'_, 'm> {
                 Matrix::NOTHING
             }
             ("_whole", [a, _]) => number(e.whole_number(a, wording(op.operand(1)))?),
+            ("_input", [position, rank, like]) => {
+                let constant = |argument| integer(argument).map(|it| it.integer().unwrap_or_default());
+                let form =
+                    [None, Some(Form::Column), Some(Form::Matrix)][constant(rank)?.clamp(0, 2) as usize];
+                e.input(constant(position)?.max(0), form, e.number(like, "a background")?)
+            }
+            ("_output", [a]) => {
+                e.output(a);
+                Matrix::NOTHING
+            }
             ("_surely", [condition]) => number(e.surely(e.holds(condition)).into()),
             ("_isConstant", [a]) => number(a.as_number().is_some_and(Scalar::is_constant).into()),
             ("_isFloat", [a]) => number(a.is_real().into()),

@@ -8,12 +8,12 @@ use std::collections::BTreeMap;
 
 use blastoff_ir::{Op, Value};
 
-use super::Evaluator;
 use super::frame::{Path, RESULT, STATUS, Slot, Status};
 use super::layout::{Layout, Part};
-use super::liveness::{Jumps, Loop};
+use super::liveness::Loop;
+use super::{Evaluator, hopes};
 use crate::emit::{Flow, Runs, Scope, Unreachable};
-use crate::matrix::Matrix;
+use crate::matrix::{Hope, Matrix};
 use crate::scalar::{FALSE, TRUE};
 
 /// The layouts of the slots that cross an edge of a loop. The others do not change.
@@ -28,25 +28,48 @@ struct Test<'m> {
     may_fail: bool,
 }
 
+/// One trial's evaluation of a loop's body and step.
+struct Round<'e, 'm> {
+    scope: Scope<'m>,
+    /// Its end, if that can be reached.
+    end: Option<Path<'e, 'm>>,
+    hopes: Vec<(usize, Hope)>,
+}
+
+/// A trial whose round fits its head.
+struct Trial<'e, 'm> {
+    head: Head<'m>,
+    test: Test<'m>,
+    round: Round<'e, 'm>,
+}
+
 impl<'e, 'm> Evaluator<'e, 'm> {
     /// `blastoff.loop`.
     pub(super) fn repeat(&mut self, op: Op<'m>) -> Flow<()> {
-        let liveness = &self.frame.function.liveness;
-        let variables = &liveness.loops[&op];
-        let outer = self.frame.jumps.replace(Jumps { after: &liveness.after[&op], step: &variables.step });
-        let may_fail = self.emit_loop(op, variables);
-        self.frame.jumps = outer;
-        if !may_fail {
-            self.frame.set(STATUS, self.frame.status().without(Status::Running).into());
+        let (key, budget) = ((self.frame.site, op), self.calls.budget);
+        if self.noted.is_none() {
+            return self.repeat_as_it_is(op);
         }
-        self.frame.land(self.emitter, Status::Break);
-        if self.frame.status().among.is_empty() { Err(Unreachable) } else { Ok(()) }
+        if !self.hopes.contains_key(&key) {
+            let trial = self.fitting_trial(op);
+            if trial.round.hopes.is_empty() {
+                return self.keep(op, trial);
+            }
+            self.discard(&trial.test, &trial.round, budget);
+            self.hopes.insert(key, trial.round.hopes);
+        }
+        self.repeat_in_hope(op, &self.hopes[&key].clone())
     }
 
-    /// Gives whether the loop may end by its condition.
-    fn emit_loop(&mut self, op: Op<'m>, variables: &'e Loop) -> bool {
+    /// One version of a loop.
+    pub(super) fn repeat_as_it_is(&mut self, op: Op<'m>) -> Flow<()> {
+        let trial = self.fitting_trial(op);
+        self.keep(op, trial)
+    }
+
+    fn fitting_trial(&mut self, op: Op<'m>) -> Trial<'e, 'm> {
         let (e, key, budget) = (self.emitter, (self.frame.site, op), self.calls.budget);
-        let entry = Path { changes: BTreeMap::new(), live: Some(&variables.head) };
+        let (variables, entry) = (&self.frame.function.liveness.loops[&op], self.entry(op));
         let on_entry = |this: &Self, slot| Layout::of(e, this.frame.needed(&entry, slot), e.depth());
 
         // A number that the loop assigns will hardly stay constant.
@@ -55,30 +78,52 @@ impl<'e, 'm> Evaluator<'e, 'm> {
         for (&slot, earlier) in self.heads.get(&key).into_iter().flatten() {
             head.insert(slot, earlier.join(&on_entry(self, slot), e));
         }
-        let (test, body, end) = loop {
+        loop {
             let test = self.test(op, variables, &head);
-            let (body, end) = self.round(op, variables, &test);
+            let round = self.round(op, variables, &test);
             let mut fits = true;
-            for &slot in end.iter().flat_map(|end| end.changes.keys()) {
-                let layout = head.entry(slot).or_insert_with(|| on_entry(self, slot));
-                let value = end.as_ref().and_then(|end| self.frame.needed(end, slot));
-                let wider = layout.join(&Layout::of(e, value, e.depth()), e);
+            for (end, &slot) in
+                round.end.iter().flat_map(|end| end.changes.keys().map(move |slot| (end, slot)))
+            {
+                let layout = head.entry(slot).or_insert_with(|| {
+                    let layout = on_entry(self, slot);
+                    fits &= layout.types(e).is_empty();
+                    layout
+                });
+                let wider = layout.join(&Layout::of(e, self.frame.needed(end, slot), e.depth()), e);
                 fits &= wider == *layout;
                 *layout = wider;
             }
             if fits {
-                break (test, body, end);
+                self.heads.insert(key, head.iter().map(|(&slot, layout)| (slot, layout.closed(e))).collect());
+                return Trial { head, test, round };
             }
-            [test.scope, body].into_iter().for_each(|scope| e.module.discard(scope.block));
-            self.calls.budget = budget;
-        };
+            self.discard(&test, &round, budget);
+        }
+    }
 
-        e.within(body, || e.builder().yielding(&self.pack(&head, end.as_ref())));
+    /// The path on which a loop is entered.
+    fn entry(&self, op: Op<'m>) -> Path<'e, 'm> {
+        self.frame.path(BTreeMap::new(), Some(&self.frame.function.liveness.loops[&op].head))
+    }
+
+    fn discard(&mut self, test: &Test<'m>, round: &Round<'e, 'm>, budget: usize) {
+        [test.scope, round.scope].into_iter().for_each(|scope| self.emitter.module.discard(scope.block));
+        self.calls.budget = budget;
+    }
+
+    /// Makes the `scf.while` of a trial, and goes on after it.
+    fn keep(&mut self, op: Op<'m>, Trial { head, test, round }: Trial<'e, 'm>) -> Flow<()> {
+        let e = self.emitter;
+        e.within(round.scope, || e.builder().yielding(&self.pack(&head, round.end.as_ref())));
         let types = test.forwarded.values().flat_map(|layout| layout.types(e));
-        let op = e.op("scf.while").operands(self.pack(&head, Some(&entry))).results(types);
-        self.unpack(&test.forwarded, op.regions([test.scope.block, body.block]).build().results());
-        self.heads.insert(key, head.iter().map(|(&slot, layout)| (slot, layout.closed(e))).collect());
-        test.may_fail
+        let repeat = e.op("scf.while").operands(self.pack(&head, Some(&self.entry(op)))).results(types);
+        self.unpack(&test.forwarded, repeat.regions([test.scope.block, round.scope.block]).build().results());
+        if !test.may_fail {
+            self.frame.set(STATUS, self.frame.status().without(Status::Running).into());
+        }
+        self.frame.land(e, Status::Break);
+        if self.frame.status().among.is_empty() { Err(Unreachable) } else { Ok(()) }
     }
 
     /// Emits the first region of the `scf.while`.
@@ -86,7 +131,8 @@ impl<'e, 'm> Evaluator<'e, 'm> {
         let (e, depth, mark) = (self.emitter, self.emitter.depth(), self.frame.mark());
         let scope = self.round_scope(head);
         let (mut may_hold, mut may_fail) = (false, false);
-        e.within(scope, || {
+        let outer = self.frame.enter_loop(op);
+        let test = e.within(scope, || {
             self.unpack(head, scope.block.arguments());
             let goes_on = self.choose(self.frame.status().is(e, Status::Running), |this, running| {
                 let condition = if running { e.decide(this.condition(op.body(0))?) } else { FALSE };
@@ -101,36 +147,37 @@ impl<'e, 'm> Evaluator<'e, 'm> {
             let values = self.pack(&forwarded, Some(&path));
             e.op("scf.condition").operands([e.flag(goes_on.unwrap_or(FALSE))]).operands(values).build();
             Test { scope, forwarded, may_hold, may_fail }
-        })
+        });
+        self.frame.jumps = outer;
+        test
     }
 
-    /// Emits the body and the step, and gives the end of the round if it can be reached.
-    fn round(
-        &mut self,
-        op: Op<'m>,
-        variables: &'e Loop,
-        test: &Test<'m>,
-    ) -> (Scope<'m>, Option<Path<'e, 'm>>) {
-        let (e, mark) = (self.emitter, self.frame.mark());
-        let scope = self.round_scope(&test.forwarded);
+    /// Emits the second region of the `scf.while`, all but its end.
+    fn round(&mut self, op: Op<'m>, variables: &'e Loop, test: &Test<'m>) -> Round<'e, 'm> {
+        let (e, mark, scope) = (self.emitter, self.frame.mark(), self.round_scope(&test.forwarded));
+        let (outer_jumps, outer_notes) = (self.frame.enter_loop(op), self.noted.as_mut().map(std::mem::take));
+        let tensor = |this: &Self, slot| Some((slot, this.frame.get(slot).matrix?.untransposed()?));
+        let mut carried = Vec::new();
         let end = e.within(scope, || {
             if !test.may_hold {
                 return Err(Unreachable);
             }
             self.unpack(&test.forwarded, scope.block.arguments());
+            carried.extend(test.forwarded.keys().filter_map(|&slot| tensor(self, slot)));
             self.frame.set_status(Status::Running);
             self.frame.set(RESULT, Slot::dead());
             self.statements(op.body(1), &variables.step)?;
             self.frame.land(e, Status::Continue);
-            if op.body(2).first().is_none() {
-                return Ok(());
-            }
-            self.while_running(&variables.head, |this| {
-                this.statements(op.body(2), &variables.head).map(|()| &variables.head)
-            })
+            self.statements(op.body(2), &variables.head)
         });
         let path = self.frame.rewind(mark, Some(&variables.head));
-        (scope, end.is_ok().then_some(path))
+        self.frame.jumps = outer_jumps;
+        let noted = std::mem::replace(&mut self.noted, outer_notes).unwrap_or_default();
+        let invariant =
+            variables.head.ones().filter(|slot| !noted.is_empty() && !test.forwarded.contains_key(slot));
+        let hopes =
+            hopes::of_variables(&noted, invariant.filter_map(|slot| tensor(self, slot)).chain(carried));
+        Round { scope, end: end.is_ok().then_some(path), hopes }
     }
 
     fn round_scope(&self, layouts: &Head<'m>) -> Scope<'m> {

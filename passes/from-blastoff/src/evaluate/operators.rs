@@ -27,6 +27,9 @@ impl<'m> Evaluator<'_, 'm> {
 
     pub(super) fn binary(&mut self, operator: Binary, a: &Matrix<'m>, b: &Matrix<'m>) -> Flow<Matrix<'m>> {
         let (e, sign, operands) = (self.emitter, operator.sign(), [*a, *b]);
+        if matches!(operator, Binary::Plus | Binary::Times | Binary::Product) {
+            self.note_hopes(&operands, operator == Binary::Plus);
+        }
         let strict = |dotted: &str| {
             e.common_shape(a.shape, b.shape, sign, &format!("`.{dotted}` stretches a dimension of 1 to fit"))
         };

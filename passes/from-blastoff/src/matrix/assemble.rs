@@ -1,7 +1,7 @@
 //! Matrices that are put together from numbers, lists and other matrices, and lists that are taken from them.
 
 use blastoff_dialects::formula::Role;
-use blastoff_ir::{Block, NewOp, Value};
+use blastoff_ir::{NewOp, Value};
 
 use super::convert::POSITION;
 use super::entrywise::pattern;
@@ -9,7 +9,7 @@ use super::selection::Positions;
 use super::shape::plainer;
 use super::{Content, Entries, Form, Matrix, Origin, Shape, Stored};
 use crate::emit::{Emitter, Flow};
-use crate::scalar::{Facts, ONE, Others, Scalar, Unknown, ZERO};
+use crate::scalar::{Facts, ONE, Others, Scalar, ZERO};
 use crate::semiring::Monoid;
 
 /// A side of a diagonal.
@@ -153,15 +153,12 @@ impl<'m> Emitter<'m> {
             _ => (self.tensor(&values), Some(self.value(values.background))),
         };
         let operands = [&lists[..], &[source], absent.as_slice(), &sizes, &[self.value(sum.empty)]];
-        let build = self.op("graphblas.build").segments(&operands).regions(merges.then(|| self.merger(sum)));
+        let build = self
+            .op("graphblas.build")
+            .segments(&operands)
+            .regions(merges.then(|| self.binary_region(Role::Add, sum)));
         let tensor = build.value(self.tensor_type(form, sum.is_real()));
         Ok(self.wrap(self.reform(tensor, form, shape.form()), shape, sum.empty, content))
-    }
-
-    /// The region by which `build` and `read` merge repeats.
-    pub(super) fn merger(&self, sum: Monoid) -> Block<'m> {
-        let operands = [Unknown::new(sum.kind(), Facts::NONE); 2];
-        self.region(Role::Add, &operands, |pair| self.operate(sum, pair[0], pair[1]))
     }
 
     /// `tril` or `triu`.

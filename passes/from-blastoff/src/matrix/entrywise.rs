@@ -7,7 +7,7 @@ use blastoff_ir::Value;
 use super::laws::{Function, Table};
 use super::{Matrix, Origin, Shape, Stored};
 use crate::emit::{Emitter, kind_of};
-use crate::scalar::{INFINITY, Kind, NEGATIVE_INFINITY, ONE, Scalar, TRUE, Unknown, ZERO};
+use crate::scalar::{FALSE, INFINITY, Kind, NEGATIVE_INFINITY, ONE, Scalar, TRUE, Unknown, ZERO};
 
 impl<'m> Emitter<'m> {
     /// A function of each value of a matrix.
@@ -57,7 +57,10 @@ impl<'m> Emitter<'m> {
         let costly = table.sources.iter().any(|source| source.origin() == Origin::Costly);
         let simple = self.spans(&table.sources, operands, shape).then(|| self.of_one_tensor(&table, shape));
         let result = simple.flatten().unwrap_or_else(|| self.combine(&table, shape));
-        result.with_origin(if costly { Origin::Costly } else { Origin::Plain })
+        let origin = if costly { Origin::Costly } else { Origin::Plain };
+        let provided = table.provided().filter(|(provided, _)| provided.content().facts.non_negative);
+        let proviso = provided.map_or(FALSE, |(_, condition)| condition);
+        result.with(|stored| Stored { origin, proviso, ..stored })
     }
 
     /// Whether some tensors alone stretch to the shape that all the operands do.
@@ -222,17 +225,18 @@ impl<'m> Emitter<'m> {
         if costly && table.ignores_where(source, other, true) {
             return Some(Mask { tensor, complement: true });
         }
-        if !costly || mask.background.is_constant() {
+        if !costly {
             return None;
         }
-        // A background that is known only at run time is most likely one that masks.
-        let zeros = [Scalar::zero(mask.is_real()), INFINITY, NEGATIVE_INFINITY];
-        let zero = zeros.into_iter().filter(|zero| zero.is_real() == mask.is_real()).find(|&zero| {
-            let supposed = table.supposing(other, zero);
-            supposed.sources.len() == table.sources.len() && supposed.ignores_where(source, other, false)
+        // It may yet be a mask under a condition that is likely, and where that fails it can allow everything.
+        let zeros = [Scalar::zero(mask.is_real()), INFINITY, NEGATIVE_INFINITY].into_iter();
+        let zeros = zeros.filter(|zero| !mask.background.is_constant() && zero.is_real() == mask.is_real());
+        let guesses = zeros.map(|zero| (table.supposing(other, zero), self.equal(mask.background, zero)));
+        let (_, condition) = guesses.chain(table.provided()).find(|(guess, _)| {
+            guess.sources.len() == table.sources.len() && guess.ignores_where(source, other, false)
         })?;
         let filler = Scalar::zero(tensor.ty().element().is_float());
-        let everywhere = self.fill(filler, mask.shape, self.unequal(mask.background, zero));
+        let everywhere = self.fill(filler, mask.shape, self.not(condition));
         Some(Mask { tensor: self.overlay(tensor, everywhere), complement: false })
     }
 }

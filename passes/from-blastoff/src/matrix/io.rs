@@ -1,5 +1,6 @@
 //! Text, printing, arguments and files.
 
+use blastoff_dialects::formula::Role;
 use blastoff_ir::{NewOp, Value};
 
 use super::assemble::EDGES;
@@ -72,7 +73,7 @@ impl<'m> Emitter<'m> {
             .segments(&[path, names, limit.as_slice()])
             .flag("pattern", sum.is_none());
         let tensor = read
-            .regions(sum.map(|sum| self.merger(sum)))
+            .regions(sum.map(|sum| self.binary_region(Role::Add, sum)))
             .value(self.tensor_type(Form::Matrix, sum.is_some()));
         let shape =
             Shape::new(self.size("graphblas.num_rows", tensor), self.size("graphblas.num_cols", tensor));
@@ -96,6 +97,26 @@ impl<'m> Emitter<'m> {
         let write = self.op("graphblas.write").operands([path]).operands(self.upright(matrix));
         write.operands([self.value(zero)]).operands(names).build();
         Ok(())
+    }
+
+    /// An argument from another language, which is a number if it has no `form`.
+    pub(crate) fn input(&self, position: i64, form: Option<Form>, background: Scalar) -> Matrix<'m> {
+        let input = self.op("graphblas.input").integer("position", position);
+        let Some(form) = form else {
+            return Matrix::number(self.scalar(input.value(self.ty(background.kind())), Facts::NONE));
+        };
+        let tensor = input.value(self.tensor_type(form, background.is_real()));
+        let shape = if form == Form::Column {
+            Shape::column(self.size("graphblas.size", tensor))
+        } else {
+            Shape::new(self.size("graphblas.num_rows", tensor), self.size("graphblas.num_cols", tensor))
+        };
+        self.wrap(tensor, shape, background, Content::ANY)
+    }
+
+    /// Gives the result to another language.
+    pub(crate) fn output(&self, matrix: &Matrix<'m>) {
+        self.op("graphblas.output").operands(self.upright(matrix)).build();
     }
 
     fn size(&self, op: &str, tensor: Value<'m>) -> Scalar {

@@ -1,6 +1,7 @@
 //! Reductions. A kernel folds the stored entries, and the background's share follows from their count.
 
 use blastoff_dialects::formula::{self, Formula, Role};
+use blastoff_ir::Block;
 
 use super::entrywise::pattern;
 use super::{Content, Form, Matrix, Shape};
@@ -110,13 +111,18 @@ impl<'m> Emitter<'m> {
         add: Role,
         terminal: Option<Scalar>,
     ) -> formula::Monoid<'m> {
-        let operands = [Unknown::new(monoid.kind(), Facts::NONE); 2];
         formula::Monoid {
             identity: self.region(identity, &[], |_| monoid.identity),
-            add: self.region(add, &operands, |pair| self.operate(monoid, pair[0], pair[1])),
+            add: self.binary_region(add, monoid),
             commutative: monoid.is_commutative(),
             terminal: terminal.and_then(|constant| self.attribute(constant)),
         }
+    }
+
+    /// The region that applies a monoid's operator to any two numbers of its type.
+    pub(super) fn binary_region(&self, role: Role, monoid: Monoid) -> Block<'m> {
+        let operands = [Unknown::new(monoid.kind(), Facts::NONE); 2];
+        self.region(role, &operands, |pair| self.operate(monoid, pair[0], pair[1]))
     }
 
     /// How many entries a matrix without cells stores.
