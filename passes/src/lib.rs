@@ -69,7 +69,10 @@ impl Pass {
             Body::Plain(run) => run(module).map_err(|error| vec![error]),
             Body::Exclusive(run) => run(module).map_err(|error| vec![error]),
             Body::WithOptions(run) => run(module, options).map_err(|error| vec![error]),
-            Body::Upstream(create) => module.run_upstream(create()),
+            Body::Upstream(create) => {
+                blastoff_prepare::protect_references(module);
+                module.run_upstream(create())
+            }
             Body::Pipeline => pipeline(Level::Loops, *options).try_for_each(|pass| pass.run(module, options)),
         }?;
         module.sweep();

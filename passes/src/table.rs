@@ -25,6 +25,21 @@ pub const PASSES: &[Pass] = &[
     ),
     pass("graphblas-simplify", "Share equal work and drop what is unused", Plain(optimise::simplify)),
     pass(
+        "graphblas-carry-masks",
+        "Make a loop that strikes rows off a matrix carry a mask in its place",
+        WithOptions(|module, options| optimise::carry_masks(module, options.into())),
+    ),
+    pass(
+        "graphblas-order-chains",
+        "Multiply a chain of matrices from whichever end is narrow at run time",
+        WithOptions(|module, options| optimise::order_chains(module, options.into())),
+    ),
+    pass(
+        "graphblas-lift",
+        "Move products and broadcasts out of branches, to the masks that follow",
+        WithOptions(|module, options| optimise::lift(module, options.into())),
+    ),
+    pass(
         "graphblas-hoist",
         "Compute once what is the same in every round of a loop",
         WithOptions(|module, options| optimise::hoist(module, options.into())),

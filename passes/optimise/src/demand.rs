@@ -9,6 +9,7 @@ use blastoff_ir::{Op, Use, Value};
 use rustc_hash::FxHashMap;
 
 use crate::effects::{Effects, holds_statements};
+use crate::laws::Lawbook;
 
 /// How large a tensor can be beside the stored tensors that it is made from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -83,8 +84,6 @@ pub(crate) struct Facts {
     pub(crate) extent: Extent,
     /// Whether computing it in a kernel may mean computing a product or a reduction there.
     pub(crate) has_sum: bool,
-    /// Whether it is a product of two matrices that may be regrouped with a product that uses it.
-    regroups: bool,
     /// Whether an op other than a formula uses it.
     escapes: bool,
 }
@@ -118,13 +117,19 @@ impl<'m> Demands<'m> {
             extent: Extent::of(formula, |operand| fusible(operand).extent),
             has_sum: matches!(formula, Formula::Multiply { .. } | Formula::ReduceToVector { .. })
                 || op.operands().enumerate().any(inherits_sum),
-            regroups: formula.is_matrix_product() && op.flag("distributive"),
             escapes: op.result(0).uses().iter().any(|it| Formula::of(it.op).is_none()),
         }
     }
 
     pub(crate) fn facts(&self, value: Value<'m>) -> Facts {
         self.0.get(&value).copied().unwrap_or_default()
+    }
+
+    /// Learns of a new formula.
+    pub(crate) fn add(&mut self, op: Op<'m>) {
+        if let Some(formula) = Formula::of(op) {
+            self.0.insert(op.result(0), self.derive(op, &formula));
+        }
     }
 
     /// Gives a copy of a formula the facts of the original.
@@ -157,17 +162,24 @@ impl<'m> Demands<'m> {
     ///
     /// A product that a vector multiplies counts as probed, as it will be regrouped and never computed.
     pub(crate) fn need_at(&self, it: Use<'m>, needs: &FxHashMap<Op<'m>, Need>) -> Need {
-        let (Some(user), Some(&own)) = (Formula::of(it.op), needs.get(&it.op)) else { return Need::Stored };
-        let regroups = self.facts(it.op.operand(it.index)).regroups && it.op.flag("distributive");
+        let user = Formula::of(it.op).filter(|_| rank(it.op.operand(it.index).ty()) > 0);
+        let (Some(user), Some(&own)) = (user, needs.get(&it.op)) else { return Need::Stored };
+        let regroups = || match (&user, Formula::defining(it.op.operand(it.index))) {
+            (
+                &Formula::Multiply { semiring, .. },
+                Some(Formula::Multiply { mask: None, semiring: inner, .. }),
+            ) => it.index < 2 && Lawbook::default().regroups(semiring, it.index, inner),
+            _ => false,
+        };
         match self.need(&user, it.index, own) {
-            Need::Whole if regroups && it.index < 2 => Need::Probed,
+            Need::Whole if regroups() => Need::Probed,
             need => need,
         }
     }
 }
 
 /// Whether a kernel can read this operand of a formula only from memory.
-fn must_be_stored(formula: &Formula<'_>, index: usize) -> bool {
+pub(crate) fn must_be_stored(formula: &Formula<'_>, index: usize) -> bool {
     match *formula {
         Formula::Broadcast { .. } => true,
         Formula::Multiply { a, b, .. } => index < 2 && rank([b, a][index].ty()) >= rank([a, b][index].ty()),

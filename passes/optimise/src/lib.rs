@@ -3,13 +3,19 @@
 //! Tensors are values here, so the passes see pure dataflow between a skeleton of effects. Every pass
 //! leaves alone a function that has been through [`ownership`], since its tensors are values no longer.
 
+mod carry;
+mod control;
 mod demand;
 mod effects;
 mod fuse;
 mod hoist;
+mod laws;
+mod lift;
 mod options;
+mod order;
 mod outline;
 mod ownership;
+mod rewrite;
 mod simplify;
 mod sink;
 mod term;
@@ -17,11 +23,15 @@ mod timeline;
 
 use blastoff_ir::{Module, Op};
 
+pub use self::carry::carry_masks;
 pub use self::fuse::fuse;
 pub use self::hoist::hoist;
+pub use self::lift::lift;
 pub use self::options::Options;
+pub use self::order::order_chains;
 pub use self::outline::outline;
 pub use self::ownership::ownership;
+pub use self::rewrite::rewrite;
 pub use self::simplify::simplify;
 pub use self::sink::sink;
 

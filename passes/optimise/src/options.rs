@@ -10,6 +10,8 @@ use fastrand::Rng;
 pub struct Options {
     /// Whether they report what they did, as remarks and notes on the module.
     pub explain: bool,
+    /// Whether rewriting reports each e-graph, as a remark that holds a drawing in the DOT language.
+    pub draw: bool,
     /// Makes their choices at random rather than by cost, to test that every choice is right.
     pub seed: Option<u64>,
 }
@@ -27,6 +29,13 @@ impl Options {
     /// Tells of something that may make the program slow.
     pub(crate) fn note(self, module: &Module, op: Op<'_>, message: impl FnOnce() -> String) {
         self.report(module, Severity::Note, op, message);
+    }
+
+    /// Shows an e-graph.
+    pub(crate) fn drawing(self, module: &Module, op: Op<'_>, dot: impl FnOnce() -> String) {
+        if self.draw {
+            module.report(Diagnostic::new(Severity::Remark, op.location().span(), dot()));
+        }
     }
 
     fn report(self, module: &Module, severity: Severity, op: Op<'_>, message: impl FnOnce() -> String) {

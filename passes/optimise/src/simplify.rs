@@ -3,22 +3,23 @@
 mod common;
 mod dead;
 mod flow;
+mod fold;
 
-use blastoff_ir::{Diagnostic, Module};
+use blastoff_ir::{Diagnostic, Module, Op};
 
 use crate::effects::Effects;
 
 /// Merges equal ops, and removes dead ones, along with values that loops and branches carry in vain.
 pub fn simplify(module: &Module) -> Result<(), Diagnostic> {
     let effects = Effects::of(module);
-    for function in crate::open_functions(module) {
-        function
-            .find_all(|op| op.name().starts_with("scf."))
-            .into_iter()
-            .rev()
-            .for_each(flow::forward_unchanged);
-        common::merge(module, &effects, function);
-        dead::remove(module, &effects, function);
-    }
+    crate::open_functions(module).for_each(|it| function(module, &effects, it));
     Ok(())
+}
+
+/// Simplifies one function.
+pub(crate) fn function<'m>(module: &'m Module, effects: &Effects<'m>, function: Op<'m>) {
+    let structured = function.find_all(|op| op.name().starts_with("scf."));
+    structured.into_iter().rev().for_each(flow::forward_unchanged);
+    common::merge(module, effects, function);
+    dead::remove(module, effects, function);
 }

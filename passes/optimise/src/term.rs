@@ -16,6 +16,8 @@ enum Token<'m> {
     Local(usize),
     Constant(Attribute<'m>),
     Outer(Value<'m>),
+    /// Any tensor.
+    Tensor,
     Region,
     End,
 }
@@ -25,6 +27,32 @@ impl<'m> Term<'m> {
         let mut term = Self::default();
         term.push_op(op, &mut FxHashMap::default());
         term
+    }
+
+    /// What an op does to its tensors, whichever they are.
+    pub(crate) fn of_operator(op: Op<'m>) -> Self {
+        let mut term = Self::of_op(op);
+        let header = term.0.iter_mut().take_while(|token| **token != Token::Region);
+        for token in header.filter(|token| matches!(token, Token::Outer(value) if !value.ty().is_number())) {
+            *token = Token::Tensor;
+        }
+        term
+    }
+
+    /// What some regions compute, whatever their roles.
+    pub(crate) fn of_blocks(blocks: impl IntoIterator<Item = Block<'m>>) -> Self {
+        let mut term = Self::default();
+        blocks.into_iter().for_each(|block| term.push_block(block, &mut FxHashMap::default()));
+        term.0.retain(|token| !matches!(token, Token::Attribute("kind", _)));
+        term
+    }
+
+    pub(crate) fn of_value(value: Value<'m>) -> Self {
+        Self(vec![Token::Outer(value)])
+    }
+
+    pub(crate) fn of_constant(constant: Attribute<'m>) -> Self {
+        Self(vec![Token::Constant(constant)])
     }
 
     fn push_op(&mut self, op: Op<'m>, locals: &mut FxHashMap<Value<'m>, usize>) {

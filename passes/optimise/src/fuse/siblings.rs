@@ -57,21 +57,23 @@ impl<'m> Family<'m> {
     fn admit(&mut self, timeline: &Timeline<'m>, op: Op<'m>) -> Option<Op<'m>> {
         let start = timeline.moment(op).start;
         let last = self.members.last().copied().filter(|_| self.members.len() < LARGEST);
-        let mut users = self.members.iter().flat_map(|member| member.result(0).uses());
+        let users = self.members.iter().flat_map(|member| member.result(0).uses()).map(|it| it.op);
+        let mut stops = users.chain(self.members.iter().flat_map(|&member| timeline.updaters(member)));
         let joined = match last {
             Some(last) if self.reads_nothing_new(op) => {
-                op.move_before(last.next().expect("the block has a terminator"));
+                last.next().into_iter().filter(|&next| next != op).for_each(|next| op.move_before(next));
                 Some(last)
             }
-            Some(last) if users.all(|it| timeline.moment(it.op).start > start) => {
+            Some(last) if stops.all(|stop| timeline.moment(stop).start > start) => {
                 self.members.iter().for_each(|member| member.move_before(op));
                 Some(last)
             }
-            _ => {
-                self.members.clear();
-                None
-            }
+            _ => None,
         };
+        drop(stops);
+        if joined.is_none() {
+            self.members.clear();
+        }
         self.members.push(op);
         joined
     }

@@ -5,6 +5,7 @@ use std::collections::hash_map::Entry;
 use blastoff_ir::{Block, Module, Op};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::fold::folded;
 use crate::effects::Effects;
 use crate::term::Term;
 
@@ -50,6 +51,10 @@ impl<'m, 'e> Scopes<'m, 'e> {
     }
 
     fn merge(&mut self, op: Op<'m>) {
+        if let Some(value) = folded(self.module, op) {
+            self.module.replace(op, &[value]);
+            return;
+        }
         match op.name() {
             "graphblas.dup" => return self.module.replace(op, &[op.operand(0)]),
             "graphblas.check"
