@@ -57,6 +57,17 @@ impl Layout {
         module.ty(spelling).encoding().expect("the type has an encoding")
     }
 
+    /// A sparse matrix type like `ty`, with its bit widths, in this layout.
+    pub fn instead_of<'m>(self, module: &'m Module, ty: Type<'m>) -> Type<'m> {
+        let (positions, coordinates) = bit_widths(ty);
+        let levels =
+            if self == Self::Csc { "j : dense, i : compressed" } else { "i : dense, j : compressed" };
+        let encoding = module.attribute(&format!(
+            "#sparse_tensor.encoding<{{map = (i, j) -> ({levels}), posWidth = {positions}, crdWidth = {coordinates}}}>"
+        ));
+        module.tensor_type(&ty.shape().unwrap_or_default(), ty.element(), Some(encoding))
+    }
+
     /// The tensor type of this layout whose sizes are known only at run time.
     pub fn tensor<'m>(self, module: &'m Module, element: Type<'m>) -> Type<'m> {
         module.tensor_type(&[None, None][..self.rank()], element, Some(self.encoding(module)))
@@ -110,8 +121,14 @@ pub fn reference_type(module: &Module) -> Type<'_> {
     module.ty("!graphblas.reference")
 }
 
+/// `!graphblas.list`.
+pub fn list_type(module: &Module) -> Type<'_> {
+    module.ty("!graphblas.list")
+}
+
 /// Whether values of this type are kept by the runtime, and so have an owner who releases them.
 pub fn is_owned<'m>(module: &'m Module, ty: Type<'m>) -> bool {
-    let is_handle = || [indices_type, cell_type, reference_type].iter().any(|handle| ty == handle(module));
+    let is_handle =
+        || [indices_type, cell_type, reference_type, list_type].iter().any(|handle| ty == handle(module));
     !ty.is_number() && (ty.encoding().is_some() || is_handle())
 }

@@ -6,6 +6,7 @@
 mod formulas;
 mod named;
 mod shape;
+mod state;
 mod storage;
 
 use std::ffi::CString;
@@ -18,7 +19,8 @@ use mlir_sys::MlirOperation;
 pub(crate) type Verdict = Result<(), String>;
 
 /// One verifier for each family of ops. Each accepts the ops that are not its own.
-const VERIFIERS: &[fn(Op<'_>) -> Verdict] = &[crate::blastoff::verify, formulas::verify, named::verify, storage::verify];
+const VERIFIERS: &[fn(Op<'_>) -> Verdict] =
+    &[crate::blastoff::verify, formulas::verify, named::verify, state::verify, storage::verify];
 
 #[unsafe(no_mangle)]
 extern "C" fn blastoffVerify(raw: MlirOperation) -> bool {

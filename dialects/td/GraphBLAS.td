@@ -3,4 +3,5 @@
 include "Formulas.td"
 include "Named.td"
 include "Program.td"
+include "State.td"
 include "Storage.td"

@@ -5,7 +5,7 @@
 //! cargo test --release -p blastoff-tests -- [PART OF A NAME]
 //! ```
 //!
-//! # `tests/filecheck/PASS/*.{mlir,bl}`
+//! # `tests/filecheck/PASS/*.{mlir,bl,plg}`
 //!
 //! Each `// RUN:` line is a `bash` command that must succeed; one that ends in `\` goes on in the next.
 //! `%s` is the file, `%S` its folder, and `%t` a path for a scratch file. `FileCheck %s` compares its input
@@ -16,7 +16,7 @@
 //! // RUN: blastoff-opt %s --split-input-file --verify-diagnostics
 //! ```
 //!
-//! # `tests/run/TOPIC/*.{bl,mlir}`
+//! # `tests/run/TOPIC/*.{bl,mlir,plg}`
 //!
 //! Lines of `// -----` part a file into programs. Comments say what each must do:
 //!
@@ -28,6 +28,8 @@
 //! | `// args: %S/data/a.mtx %t.csv` | Its arguments, with `%S` and `%t` as above. |
 //! | `// flags: --entry start` | Options for `blastoff-jit run`. |
 //! | `// skip: O0 random` | Modes to leave out, for a program that is feasible only when optimised. |
+//!
+//! PLOG has only block comments, so it writes `/* ----- */` and `/* prints: 1 2 */`.
 //!
 //! Output must match exactly, except that floats may differ in the tenth digit. Each program runs in every
 //! mode: `default` (with the IR verified after each pass), `O0`, `forced` (64-bit coordinates, and threads
@@ -81,7 +83,7 @@ fn programs(folder: &Path) -> Vec<PathBuf> {
     let mut paths: Vec<_> = entries.map(|entry| entry.expect("the folder can be listed").path()).collect();
     paths.sort();
     let expand = |path: PathBuf| match path.extension().and_then(|extension| extension.to_str()) {
-        Some("bl" | "mlir") => vec![path],
+        Some("bl" | "mlir" | "plg") => vec![path],
         _ if path.is_dir() && !path.ends_with("lib") && !path.ends_with("data") => programs(&path),
         _ => Vec::new(),
     };

@@ -33,11 +33,17 @@ impl Mode {
     }
 }
 
+/// What begins and what ends a comment in a file's language.
+fn comment_marks(file: &Path) -> (&'static str, &'static str) {
+    if file.extension().is_some_and(|extension| extension == "plg") { ("/* ", " */") } else { ("// ", "") }
+}
+
 pub(crate) fn test(file: &Path, mode: Mode) -> Result<(), Failed> {
     let text = fs::read_to_string(file)?;
     let mut faults = Vec::new();
     let mut skipped = 0;
-    for piece in text.split_inclusive("// -----\n") {
+    let (open, close) = comment_marks(file);
+    for piece in text.split_inclusive(&format!("{open}-----{close}\n")) {
         let case = Case {
             file,
             text: "\n".repeat(skipped) + piece,
@@ -69,10 +75,11 @@ struct Case<'a> {
 impl Case<'_> {
     /// The line number and the rest of each `// key:` comment.
     fn comments(&self, key: &str) -> Vec<(usize, &str)> {
-        let key = format!("// {key}:");
+        let (open, close) = comment_marks(self.file);
+        let key = format!("{open}{key}:");
         (1..)
             .zip(self.text.lines())
-            .filter_map(|(number, line)| Some((number, line.split_once(&key)?.1)))
+            .filter_map(|(number, line)| Some((number, line.split_once(&key)?.1.strip_suffix(close)?)))
             .collect()
     }
 
@@ -113,9 +120,10 @@ impl Case<'_> {
             }
         }
         let code = |line| {
-            ["// error:", "// warning:"]
+            ["error", "warning"]
+                .map(|key| format!("{}{key}:", comment_marks(self.file).0))
                 .iter()
-                .fold(line, |line: &str, mark| line.split(mark).next().unwrap_or(line))
+                .fold(line, |line: &str, mark| line.split(mark.as_str()).next().unwrap_or(line))
         };
         let source = folder.join(self.file.file_name().unwrap_or_default());
         fs::write(&source, self.text.lines().flat_map(|line| [code(line), "\n"]).collect::<String>())?;

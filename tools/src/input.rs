@@ -13,6 +13,9 @@ pub enum LanguageFlag {
     Blastoff,
     /// MLIR at any level
     Mlir,
+    /// PLOG source
+    #[value(alias = "plg")]
+    Plog,
 }
 
 impl LanguageFlag {
@@ -21,6 +24,7 @@ impl LanguageFlag {
         match flag {
             Some(Self::Blastoff) => Language::Blastoff,
             Some(Self::Mlir) => Language::Mlir,
+            Some(Self::Plog) => Language::Plog,
             None => Language::of(source),
         }
     }

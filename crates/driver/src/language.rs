@@ -9,6 +9,8 @@ pub enum Language {
     Blastoff,
     /// MLIR at any level, in today's spelling or in that of the original `graphblas` dialect.
     Mlir,
+    /// PLOG source.
+    Plog,
 }
 
 impl Language {
@@ -17,6 +19,8 @@ impl Language {
         match source.path().and_then(|path| path.extension()?.to_str()) {
             Some("bl") => Self::Blastoff,
             Some("mlir") => Self::Mlir,
+            Some("plg") => Self::Plog,
+            _ if blastoff_plog::begins_as_plog(source.text()) => Self::Plog,
             _ if begins_as_mlir(source.text()) => Self::Mlir,
             _ => Self::Blastoff,
         }

@@ -59,6 +59,7 @@ impl Session {
         let (context, file) = (blastoff_dialects::context(), self.sources.add(source));
         let module = match language {
             Language::Blastoff => blastoff_lang::compile(&context, &mut self.sources, file),
+            Language::Plog => blastoff_plog::compile(&context, &self.sources, file),
             Language::Mlir => mlir::parse(&context, &self.sources, file),
         };
         let module = module.map_err(|errors| self.refuse(errors))?;

@@ -29,11 +29,11 @@ pub(crate) fn ensure(count: u128, size: usize) -> Result<()> {
 
 /// Bytes that count against the limit until this is dropped.
 #[derive(Default)]
-pub(super) struct Charge(usize);
+pub(crate) struct Charge(usize);
 
 impl Charge {
     #[inline]
-    pub(super) fn new(bytes: usize) -> Result<Self> {
+    pub(crate) fn new(bytes: usize) -> Result<Self> {
         if bytes > available() {
             return Err(out_of_memory(bytes as u128));
         }
@@ -42,7 +42,7 @@ impl Charge {
     }
 
     /// Charges more, if this is for less than `bytes`.
-    pub(super) fn raise_to(&mut self, bytes: usize) -> Result<()> {
+    pub(crate) fn raise_to(&mut self, bytes: usize) -> Result<()> {
         if bytes > self.0 {
             self.0 += std::mem::take(&mut Self::new(bytes - self.0)?.0);
         }

@@ -10,7 +10,7 @@ mod limit;
 mod pool;
 
 pub(crate) use buf::{Buf, Plain};
-pub(crate) use limit::{available, ensure, machine_limit, out_of_memory};
+pub(crate) use limit::{Charge, available, ensure, machine_limit, out_of_memory};
 pub(crate) use pool::empty_pool;
 
 fn page_size() -> usize {

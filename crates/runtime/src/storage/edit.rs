@@ -1,13 +1,19 @@
 //! Changing a matrix in place, at the cost of the rows that change.
 //!
 //! A row whose pattern changes moves to the end of the heap. The gaps are closed once they outweigh the
-//! entries, so the moves pay for that.
+//! entries, so the moves pay for that. A row that moves for only a few changes is given vacant slots after it,
+//! so that a hub can take one entry after another where it lies.
+
+use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::{Matrix, Rows, Values};
+use super::{Matrix, Rows, Values, with_coords};
 use crate::error::Result;
 use crate::memory::{self, Buf};
+
+/// Up to this many changes, shifting a row once for each is quicker than merging.
+const FEW: usize = 8;
 
 /// A column, and the value to write there or nothing to delete its entry.
 pub(crate) type Change = (usize, Option<u64>);
@@ -62,14 +68,64 @@ impl Rows {
             match (self.find(row, column), value, &mut self.values) {
                 (Some(slot), Some(value), Values::PerEntry(values)) => values[slot] = value,
                 (Some(_), Some(_), _) | (None, None, _) => {}
-                _ => return self.rewrite_row(row, &changes[done..]),
+                (Some(slot), None, _) if changes.len() <= FEW => self.delete_in_place(row, slot)?,
+                (None, Some(value), _) if changes.len() <= FEW => {
+                    if !self.insert_in_place(row, column, value) {
+                        return self.rewrite_row(row, &changes[done..], true);
+                    }
+                }
+                _ => return self.rewrite_row(row, &changes[done..], false),
             }
         }
         Ok(())
     }
 
-    /// Merges a row with changes at the end of the heap.
-    fn rewrite_row(&mut self, row: usize, changes: &[Change]) -> Result<()> {
+    /// Closes the gap from whichever end of the row is nearer.
+    fn delete_in_place(&mut self, row: usize, slot: usize) -> Result<()> {
+        self.loosen()?;
+        let Range { start, end } = self.extent(row);
+        if slot - start < end - 1 - slot {
+            self.shift(start..slot, start + 1);
+            self.columns.set(start, self.columns.vacancy());
+            self.starts[row] += 1;
+        } else {
+            self.shift(slot + 1..end, slot);
+            self.columns.set(end - 1, self.columns.vacancy());
+            self.ends.iter_mut().for_each(|ends| ends[row] -= 1);
+        }
+        self.count -= 1;
+        Ok(())
+    }
+
+    /// Says whether there was room. No row holds a vacant slot, so whichever row it follows may take it.
+    fn insert_in_place(&mut self, row: usize, column: usize, value: u64) -> bool {
+        let extent = self.extent(row);
+        let has_room = self.ends.is_some()
+            && !extent.is_empty()
+            && extent.end < self.columns.len()
+            && self.columns.get(extent.end) == self.columns.vacancy();
+        if has_room {
+            let slot = self.columns.lower_bound(extent.clone(), column);
+            self.shift(slot..extent.end, slot + 1);
+            self.columns.set(slot, column);
+            if let Values::PerEntry(values) = &mut self.values {
+                values[slot] = value;
+            }
+            self.ends.iter_mut().for_each(|ends| ends[row] += 1);
+            self.count += 1;
+        }
+        has_room
+    }
+
+    fn shift(&mut self, slots: Range<usize>, to: usize) {
+        with_coords!(&mut self.columns, columns => columns.copy_within(slots.clone(), to));
+        if let Values::PerEntry(values) = &mut self.values {
+            values.copy_within(slots, to);
+        }
+    }
+
+    /// Merges a row with changes at the end of the heap, with room to grow if `spare`.
+    fn rewrite_row(&mut self, row: usize, changes: &[Change], spare: bool) -> Result<()> {
         self.loosen()?;
         let old = self.extent(row);
         let (start, mut slot) = (self.columns.len(), old.start);
@@ -82,7 +138,11 @@ impl Rows {
             }
         }
         self.append_slots(slot..old.end)?;
-        self.move_row(row, start)
+        let slots = start..self.columns.len();
+        if spare {
+            (0..slots.len() / 4).try_for_each(|_| self.append(self.columns.vacancy(), 0))?;
+        }
+        self.move_row(row, slots)
     }
 
     /// Gives a row other entries, whose columns strictly ascend. Their values count unless all are uniform.
@@ -94,12 +154,12 @@ impl Rows {
         self.loosen()?;
         let start = self.columns.len();
         entries.try_for_each(|(column, value)| self.append(column, value))?;
-        self.move_row(row, start)
+        self.move_row(row, start..self.columns.len())
     }
 
-    /// Makes a row of what has been appended to the heap from `start` on.
-    fn move_row(&mut self, row: usize, start: usize) -> Result<()> {
-        let (old, end) = (self.extent(row), self.columns.len());
+    /// Makes a row of slots that have been appended to the heap.
+    fn move_row(&mut self, row: usize, Range { start, end }: Range<usize>) -> Result<()> {
+        let old = self.extent(row);
         if let Some(occupied) = self.occupied.as_mut().filter(|_| old.end == 0) {
             occupied.push(row)?;
             self.ends
@@ -113,7 +173,7 @@ impl Rows {
         self.tidy()
     }
 
-    fn append_slots(&mut self, mut slots: std::ops::Range<usize>) -> Result<()> {
+    fn append_slots(&mut self, mut slots: Range<usize>) -> Result<()> {
         slots.try_for_each(|slot| self.append(self.columns.get(slot), self.view(None).value(0, slot)))
     }
 
@@ -126,7 +186,7 @@ impl Rows {
     }
 
     /// Applies changes to distinct positions, which it sorts.
-    fn change_entries(&mut self, changes: &mut [(usize, Change)]) -> Result<()> {
+    pub(crate) fn change_entries(&mut self, changes: &mut [(usize, Change)]) -> Result<()> {
         changes.sort_unstable_by_key(|&(row, (column, _))| (row, column));
         let mut in_row = Vec::new();
         changes.chunk_by(|a, b| a.0 == b.0).try_for_each(|run| {
@@ -134,6 +194,16 @@ impl Rows {
             in_row.extend(run.iter().map(|&(_, change)| change));
             self.change_row(run[0].0, &in_row)
         })
+    }
+}
+
+impl Matrix {
+    /// Writes or deletes the entry at a position within the shape, at the cost of its row and its column.
+    pub fn set(&mut self, row: usize, column: usize, value: Option<u64>) -> Result<()> {
+        let (row, column) = if self.stored().1 { (column, row) } else { (row, column) };
+        let (rows, transposed) = self.both_mut()?;
+        rows.change_row(row, &[(column, value)])?;
+        transposed.map_or(Ok(()), |transposed| transposed.change_row(column, &[(row, value)]))
     }
 }
 
@@ -170,6 +240,16 @@ impl Pending {
     pub(crate) fn finish(mut self) -> Result<Matrix> {
         self.merge()?;
         Ok(self.matrix)
+    }
+
+    /// Likewise, for as long as nothing more is written.
+    pub(crate) fn merged(&mut self) -> Result<&mut Matrix> {
+        if !self.writes.is_empty() {
+            self.merge()?;
+            // Draining a table costs its capacity, which later merges of a few writes must not pay.
+            self.writes.shrink_to(FEW);
+        }
+        Ok(&mut self.matrix)
     }
 
     fn merge(&mut self) -> Result<()> {

@@ -8,6 +8,7 @@ mod accumulator;
 mod coords;
 mod edit;
 mod element;
+mod grow;
 mod matrix;
 mod rows;
 mod sort;
@@ -16,7 +17,7 @@ mod vector;
 use std::sync::Arc;
 use std::sync::atomic::{Ordering, fence};
 
-pub(crate) use accumulator::{ABSENT, Accumulator, PRESENT};
+pub(crate) use accumulator::{ABSENT, Accumulator, PRESENT, list_present};
 pub(crate) use coords::{Coord, Coords, width_for, with_coords};
 pub(crate) use edit::{Change, Pending};
 pub(crate) use element::{Element, Number};

@@ -1,7 +1,7 @@
 //! The calls that the ops of `State.td` become. The runtime's `entry::state` has the other side of each.
 
 use blastoff_dialects::types::rank;
-use blastoff_ir::{Module, Op, Value};
+use blastoff_ir::{Module, Value};
 use rustc_hash::FxHashMap;
 
 use super::call::Call;

@@ -78,16 +78,21 @@ impl<'m, 'a> Partition<'m, 'a> {
             self.kernels[home.kernel].roots.insert(0, op);
             return vec![home];
         }
-        let (mut homes, mut forced) = (Vec::new(), None);
+        let (mut homes, mut forced, mut readers) = (Vec::new(), None, Vec::new());
         for it in op.result(0).uses() {
             match self.wanted(op, formula, it) {
                 Ok(wanted) => homes.extend(wanted),
-                Err(reason) => forced = Some(reason),
+                Err(reason) => {
+                    forced = Some(reason);
+                    readers.extend(self.homes.get(&it.op).into_iter().flatten().map(|home| home.kernel));
+                }
             }
         }
         homes.sort_by_key(|home| (home.kernel, std::cmp::Reverse(home.need)));
         homes.dedup_by_key(|home| home.kernel);
         if formula.is_view() {
+            // A kernel that needs it stored for one use reads that for all.
+            homes.retain(|home| !readers.contains(&home.kernel));
             homes.extend(forced.map(|reason| self.store(op, reason)));
             return homes;
         }

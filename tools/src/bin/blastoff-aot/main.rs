@@ -47,7 +47,7 @@ enum Emit {
 
 #[derive(Args)]
 struct Build {
-    /// A .bl or .mlir file, or - for standard input
+    /// A .bl, .plg or .mlir file, or - for standard input
     #[arg(value_hint = ValueHint::FilePath, required_unless_present = "text")]
     file: Option<PathBuf>,
 
@@ -87,6 +87,7 @@ struct Build {
 }
 
 fn main() -> ExitCode {
+    blastoff::explain_exhaustion();
     match Command::try_parse() {
         Ok(Command::Build(build)) => build.run().unwrap_or_else(|error| finish(Err(error))),
         Ok(Command::Completions { shell }) => print_completions(shell, Command::command()),
@@ -153,8 +154,8 @@ impl Build {
                 let callables = session.callables(source.clone())?;
                 Export::choose(&self.export, &callables).map_err(|error| session.fail(error))?
             }
-            Language::Mlir if self.export.is_empty() => Vec::new(),
-            Language::Mlir => {
+            Language::Mlir | Language::Plog if self.export.is_empty() => Vec::new(),
+            Language::Mlir | Language::Plog => {
                 return Err(session.fail("only the functions of a BLAStoff source can be exported"));
             }
         };

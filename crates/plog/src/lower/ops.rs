@@ -1,0 +1,173 @@
+//! Builders for the `graphblas` ops that have none, in the forms that PLOG uses. Positions and counts are `i64`.
+
+use blastoff_dialects::formula::{BuildFormulas, Formula, Mask, Role};
+use blastoff_dialects::types::{Layout, list_type};
+use blastoff_ir::{Builder, Compare, Type, Value};
+
+use super::NIL;
+
+pub(super) trait Ops<'m>: Copy {
+    fn builder(self) -> Builder<'m>;
+
+    fn nil(self) -> Value<'m> {
+        self.builder().i64(NIL)
+    }
+
+    fn is_nil(self, value: Value<'m>) -> Value<'m> {
+        self.builder().compare(Compare::Eq, value, self.nil())
+    }
+
+    fn is_not_nil(self, value: Value<'m>) -> Value<'m> {
+        self.builder().compare(Compare::Ne, value, self.nil())
+    }
+
+    /// `value`, or what `otherwise` gives if that is `NIL`.
+    fn or_else(self, value: Value<'m>, otherwise: impl FnOnce(Builder<'m>) -> Value<'m>) -> Value<'m> {
+        self.builder().if_else(self.is_nil(value), |b| vec![otherwise(b)], |_| vec![value])[0]
+    }
+
+    /// Ends the program unless a condition holds. What follows a newline in the message is a hint.
+    fn check(self, condition: Value<'m>, message: &str) {
+        self.builder().op("graphblas.check").operands([condition]).text("message", message).build();
+    }
+
+    /// Carries a value through a round for each number below `count`.
+    fn fold(
+        self,
+        count: Value<'m>,
+        initial: Value<'m>,
+        round: impl FnOnce(Builder<'m>, Value<'m>, Value<'m>) -> Value<'m>,
+    ) -> Value<'m> {
+        let b = self.builder();
+        b.while_loop(
+            &[initial, b.i64(0)],
+            |b, carried| b.compare(Compare::Lt, carried[1], count),
+            |b, carried| vec![round(b, carried[0], carried[1]), b.addi(carried[1], b.i64(1))],
+        )[0]
+    }
+
+    fn vector_type(self, element: Type<'m>) -> Type<'m> {
+        Layout::Cv.tensor(self.builder().module(), element)
+    }
+
+    /// The type of a text, and of any other vector of `i64`.
+    fn text_type(self) -> Type<'m> {
+        self.vector_type(self.builder().module().i64_type())
+    }
+
+    fn as_index(self, number: Value<'m>) -> Value<'m> {
+        let b = self.builder();
+        b.convert(number, b.module().index_type())
+    }
+
+    fn text(self, text: &str) -> Value<'m> {
+        self.builder().op("graphblas.literal").text("text", text).value(self.text_type())
+    }
+
+    /// The text of a string.
+    fn interned(self, string: Value<'m>) -> Value<'m> {
+        self.builder().op("graphblas.interned").operands([string]).value(self.text_type())
+    }
+
+    /// A list with a string for each stretch of a text that ends in the `terminator`.
+    fn intern_each(self, text: Value<'m>, terminator: u8) -> Value<'m> {
+        let b = self.builder();
+        b.op("graphblas.intern")
+            .operands([text])
+            .integer("terminator", terminator.into())
+            .value(list_type(b.module()))
+    }
+
+    fn new_list(self, items: impl IntoIterator<Item = Value<'m>>) -> Value<'m> {
+        let b = self.builder();
+        let list = b.op("graphblas.new_list").value(list_type(b.module()));
+        items.into_iter().for_each(|item| b.append(list, item));
+        list
+    }
+
+    fn append(self, list: Value<'m>, item: Value<'m>) {
+        self.builder().op("graphblas.list_append").operands([list, item]).build();
+    }
+
+    fn length(self, list: Value<'m>) -> Value<'m> {
+        let b = self.builder();
+        b.op("graphblas.list_length").operands([list]).value(b.module().i64_type())
+    }
+
+    fn item(self, list: Value<'m>, place: Value<'m>, ty: Type<'m>) -> Value<'m> {
+        self.builder().op("graphblas.list_get").operands([list, place]).value(ty)
+    }
+
+    /// A vector with no entries, of an `index` size.
+    fn empty(self, size: Value<'m>, element: Type<'m>) -> Value<'m> {
+        self.builder().op("graphblas.empty").operands([size]).value(self.vector_type(element))
+    }
+
+    /// The length of a vector.
+    fn size(self, vector: Value<'m>) -> Value<'m> {
+        let b = self.builder();
+        b.convert(
+            b.op("graphblas.size").operands([vector]).value(b.module().index_type()),
+            b.module().i64_type(),
+        )
+    }
+
+    /// An element of a vector, or 0 if it is absent.
+    fn element(self, vector: Value<'m>, position: Value<'m>) -> Value<'m> {
+        let (b, ty) = (self.builder(), vector.ty().element());
+        b.op("graphblas.get_element").operands([vector, b.as_index(position), b.number(ty, 0)]).value(ty)
+    }
+
+    /// A vector with one more entry.
+    fn with_element(self, vector: Value<'m>, position: Value<'m>, value: Value<'m>) -> Value<'m> {
+        let groups: [&[_]; 4] = [&[vector], &[self.as_index(position)], &[value], &[]];
+        self.builder().op("graphblas.set_element").segments(&groups).value(vector.ty())
+    }
+
+    /// The coordinate along an axis of each entry, row by row.
+    fn positions(self, tensor: Value<'m>, axis: i64) -> Value<'m> {
+        self.builder()
+            .op("graphblas.entries")
+            .operands([tensor])
+            .integer("axis", axis)
+            .value(self.text_type())
+    }
+
+    /// The value of each entry, row by row.
+    fn values(self, tensor: Value<'m>) -> Value<'m> {
+        self.builder()
+            .op("graphblas.entries")
+            .operands([tensor])
+            .value(self.vector_type(tensor.ty().element()))
+    }
+
+    /// Runs `body` on each element of a vector.
+    fn for_each(self, vector: Value<'m>, body: impl FnOnce(Builder<'m>, Value<'m>)) {
+        let b = self.builder();
+        b.for_range(b.i64(0), b.size(vector), |b, place| body(b, b.element(vector, place)));
+    }
+
+    /// The entries of `input` where `mask` has any.
+    fn masked(self, input: Value<'m>, mask: Value<'m>) -> Value<'m> {
+        self.builder().formula(Formula::Mask { input, mask: Mask { tensor: mask, complement: false } })
+    }
+
+    /// The entries that pass a test.
+    fn selected(self, input: Value<'m>, test: impl FnOnce(Builder<'m>, Value<'m>) -> Value<'m>) -> Value<'m> {
+        let b = self.builder();
+        let test = Role::SelectOut.region(b, &[input.ty().element()], |b, entry| test(b, entry[0]));
+        b.formula(Formula::Select { input, test })
+    }
+
+    /// The entries of both, with the value in `a` where they overlap.
+    fn union(self, a: Value<'m>, b: Value<'m>) -> Value<'m> {
+        let function = Role::Mult.region(self.builder(), &[a.ty().element(); 2], |_, pair| pair[0]);
+        self.builder().formula(Formula::Union { a, b, function })
+    }
+}
+
+impl<'m> Ops<'m> for Builder<'m> {
+    fn builder(self) -> Self {
+        self
+    }
+}

@@ -1,0 +1,46 @@
+//! The verifiers of the ops of `State.td`.
+
+use blastoff_ir::{Op, TypeKind, Value};
+
+use super::Verdict;
+use super::shape::{Sparse, require};
+
+/// Checks for a vector or a matrix of `i64`, and gives its rank.
+fn integers(value: Value<'_>) -> Result<usize, String> {
+    let rank = Sparse::any("operand or result", value)?.rank();
+    require!(value.ty().element().kind() == TypeKind::Integer(64), "needs elements of type i64")?;
+    Ok(rank)
+}
+
+fn text(value: Value<'_>) -> Verdict {
+    require!(integers(value)? == 1, "needs its text to be a vector")
+}
+
+fn subscripts(count: usize) -> Verdict {
+    require!(count <= 2, "takes at most two subscripts")
+}
+
+pub(super) fn verify(op: Op<'_>) -> Verdict {
+    match op.name().strip_prefix("graphblas.").unwrap_or_default() {
+        "global_get" | "global_set" => {
+            subscripts(op.segment(0).len())?;
+            require!(matches!(op.segment(1).len(), 1 | 2), "needs a position of one or two numbers")
+        }
+        "global_load" => integers(op.result(0)).and(subscripts(op.operand_count() - 1)),
+        "global_store" => {
+            let count = op.operand_count() - 1;
+            integers(op.operand(count)).and(subscripts(count))
+        }
+        "intern" => {
+            text(op.operand(0))?;
+            let terminator = op.integer("terminator");
+            require!(terminator.is_none_or(|it| u8::try_from(it).is_ok()), "needs a byte as its terminator")?;
+            require!(
+                terminator.is_none() == op.result(0).ty().is_number(),
+                "gives a list if it has a terminator, and otherwise a number"
+            )
+        }
+        "interned" => text(op.result(0)),
+        _ => Ok(()),
+    }
+}
