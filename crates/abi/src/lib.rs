@@ -5,10 +5,12 @@ mod element;
 mod parameter;
 pub mod plan;
 mod site;
+mod variant;
 
 pub use element::ElementKind;
 pub use parameter::{Form, Parameter};
 pub use site::{Bytes, Compile, Part, PartFn, Site};
+pub use variant::{Expectation, Variant};
 
 /// Marks the declaration of a runtime entry point, which takes a `*const Site` before its parameters.
 pub const RUNTIME_ATTRIBUTE: &str = "blastoff.runtime";
@@ -19,6 +21,8 @@ pub const HELPER_ATTRIBUTE: &str = "blastoff.helper";
 pub const NO_RETURN_ATTRIBUTE: &str = "blastoff.noreturn";
 /// Marks a function that the runtime calls as a [`PartFn`].
 pub const KERNEL_ATTRIBUTE: &str = "blastoff.kernel";
+/// The attribute of a part that has a character for the [`Expectation`] of each parameter.
+pub const EXPECTS_ATTRIBUTE: &str = "blastoff.expects";
 /// The attribute of a call that becomes [`Site::text`].
 pub const TEXT_ATTRIBUTE: &str = "text";
 /// The attribute of a call, an array of symbols, that becomes [`Site::parts`].

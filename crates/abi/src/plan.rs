@@ -16,6 +16,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 pub use self::cover::Cover;
+use crate::Expectation;
 
 /// The number of an index variable.
 pub type Axis = usize;
@@ -276,6 +277,18 @@ pub enum Slot {
     Output(OutputField),
 }
 
+impl Slot {
+    /// What its word usually is.
+    pub fn expectation(self) -> Expectation {
+        match self {
+            Self::Listed | Self::Fold(_, FoldField::Scatters | FoldField::IsDense) => Expectation::Switch,
+            Self::Vector(_, VectorField::PresentMask | VectorField::ValueMask) => Expectation::Ones,
+            Self::Matrix(_, MatrixField::RowMask) => Expectation::Zero,
+            _ => Expectation::Any,
+        }
+    }
+}
+
 /// Position i is present if `Present[i & PresentMask]` is 1, and then has `Values[i & ValueMask]`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[expect(missing_docs, reason = "the type's own description covers them")]
@@ -331,7 +344,7 @@ pub enum OutputField {
     Values,
     /// What to mask a place in `Values` with: 0 if the result turned out to be uniform.
     ValueMask,
-    /// A vector's newly listed positions, or a matrix's columns.
+    /// A matrix's columns, or a vector's newly listed positions. A new vector lists them only if [`Slot::Listed`].
     Coordinates,
     /// How many entries the row of each candidate has.
     Lengths,

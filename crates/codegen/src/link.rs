@@ -1,6 +1,6 @@
 //! Puts functions, and all that they refer to, into a Cranelift module: the JIT's or an object file's.
 
-use blastoff_abi::Width;
+use blastoff_abi::{Variant, Width};
 use cranelift_codegen::entity::SecondaryMap;
 use cranelift_module::{DataId, FuncId, Linkage, Module, ModuleReloc, ModuleRelocTarget};
 use rustc_hash::FxHashMap;
@@ -22,21 +22,33 @@ pub(crate) enum Convention {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Code {
     pub(crate) function: FunctionId,
-    pub(crate) width: Width,
+    pub(crate) variant: Variant,
     pub(crate) convention: Convention,
 }
 
 impl Code {
     /// A function without coordinates has the same code for both widths.
-    pub(crate) fn new(unit: &Unit, function: FunctionId, width: Width, convention: Convention) -> Self {
-        let width = if unit.functions[function].has_coordinates { width } else { Width::Narrow };
-        Self { function, width, convention }
+    pub(crate) fn new(
+        unit: &Unit,
+        function: FunctionId,
+        variant: impl Into<Variant>,
+        convention: Convention,
+    ) -> Self {
+        let mut variant = variant.into();
+        if variant.is_general() && !unit.functions[function].has_coordinates {
+            variant = Width::Narrow.into();
+        }
+        Self { function, variant, convention }
     }
 
     /// The name that listings, profilers and debuggers show.
     pub(crate) fn label(self, unit: &Unit) -> String {
         let name = unit.functions[self.function].name.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
-        if self.width == Width::Wide { name + self.width.suffix() } else { name }
+        match self.variant.width() {
+            Width::Wide => name + Width::Wide.suffix(),
+            Width::Narrow if self.variant.is_general() => name,
+            Width::Narrow => format!("{name}_v{}", self.variant.index()),
+        }
     }
 }
 

@@ -6,7 +6,7 @@
 //! | sites | parts | each site's list of parts | text |
 //! ```
 
-use blastoff_abi::{Part, Site, Width};
+use blastoff_abi::{Part, Site, Variant};
 use cranelift_codegen::entity::EntityRef;
 use cranelift_codegen::ir::GlobalValue;
 use cranelift_module::{DataDescription, DataId, FuncId};
@@ -16,7 +16,7 @@ use crate::tree::{FunctionId, Global, SiteId};
 use crate::{Error, Unit};
 
 const WORD: usize = size_of::<u64>();
-const _: () = assert!(size_of::<Site>() == 12 * WORD && size_of::<Part>() == 5 * WORD);
+const _: () = assert!(size_of::<Site>() == 12 * WORD && size_of::<Part>() == (Variant::COUNT + 3) * WORD);
 
 /// Where a site is in the records.
 pub(crate) fn site_offset(site: SiteId) -> usize {
@@ -70,19 +70,18 @@ pub(crate) fn sites(
         next_list += site.parts.len() * WORD;
     }
     for &function in &functions {
-        match parts {
+        let end_of_code = records.bytes.len() + Variant::COUNT * WORD;
+        let compiler = match parts {
             Parts::Eager => {
-                for width in [Width::Narrow, Width::Wide] {
-                    records.function(declare(Code::new(unit, function, width, Convention::Packed))?);
+                for variant in Variant::all(&unit.functions[function].expectations) {
+                    records.function(declare(Code::new(unit, function, variant, Convention::Packed))?);
                 }
-                records.bytes.extend([0; 3 * WORD]);
+                [0; 3]
             }
-            Parts::Lazy { compile, compiler } => {
-                for word in [0, 0, compile as usize, compiler, function.index()] {
-                    records.word(word);
-                }
-            }
-        }
+            Parts::Lazy { compile, compiler } => [compile as usize, compiler, function.index()],
+        };
+        records.bytes.resize(end_of_code, 0);
+        compiler.into_iter().for_each(|word| records.word(word));
     }
     for function in listed() {
         records

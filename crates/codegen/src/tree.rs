@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use blastoff_abi::Expectation;
 use cranelift_codegen::entity::{PrimaryMap, entity_impl};
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::{self as clif, AtomicRmwOp, Opcode};
@@ -42,6 +43,8 @@ pub(crate) struct Function {
     pub(crate) body: Region,
     /// Whether this is a part of a kernel.
     pub(crate) is_part: bool,
+    /// For the first parameters of a part.
+    pub(crate) expectations: Vec<Expectation>,
     /// The number of ops, with the nested ones.
     pub(crate) size: usize,
     /// Whether a loop or a branch may run some op twice in one call.

@@ -154,6 +154,11 @@ impl<'a> Emitter<'a> {
             _ if self.clif_type(x) == ty => x,
             // Cranelift would keep the constant in a register of each kind.
             Some(clif::InstructionData::UnaryIeee64 { imm, .. }) => self.word(imm.bits() as i64),
+            Some(clif::InstructionData::LoadNoOffset { opcode: Opcode::Bitcast, arg, .. })
+                if self.clif_type(arg) == ty =>
+            {
+                arg
+            }
             _ => self.b.ins().bitcast(ty, MemFlagsData::new(), x),
         }
     }
@@ -213,7 +218,23 @@ impl<'a> Emitter<'a> {
         }
         let [yes, no] = arms.map(|arm| self.values[arm].clone());
         self.values[op.results[0]] =
-            yes.into_iter().zip(no).map(|(yes, no)| self.b.ins().select(condition, yes, no)).collect();
+            yes.into_iter().zip(no).map(|(yes, no)| self.choose(condition, yes, no)).collect();
+    }
+
+    /// Cranelift chooses between floats by a branch, unless that is a minimum or a maximum. In a kernel the
+    /// data decide and cannot be predicted, so there the choice is made between their bits.
+    fn choose(&mut self, condition: clif::Value, yes: clif::Value, no: clif::Value) -> clif::Value {
+        let (dfg, ty) = (&self.b.func.dfg, self.clif_type(yes));
+        let is_extreme = matches!(
+        dfg.value_def(condition).inst().map(|compare| dfg.insts[compare]),
+        Some(clif::InstructionData::FloatCompare { cond: FloatCC::LessThan, args, .. }) if args == [yes, no] || args == [no, yes]
+        );
+        if !ty.is_float() || is_extreme || !self.source.is_part {
+            return self.b.ins().select(condition, yes, no);
+        }
+        let [yes, no] = [yes, no].map(|arm| self.bitcast(arm, ty.as_int()));
+        let bits = self.b.ins().select(condition, yes, no);
+        self.bitcast(bits, ty)
     }
 
     /// Gives `y` if `less` is in order or `x` is NaN, and otherwise `x`.

@@ -223,6 +223,13 @@ impl<'a> Emitter<'a> {
         arm: &mut dyn FnMut(&mut Self, &'a Region, clif::Block),
     ) {
         let after = self.block(&op.results);
+        if let Some(holds) = self.decided(op.operands[0]) {
+            match op.regions.get(usize::from(!holds)) {
+                Some(region) => arm(self, region, after),
+                None => self.jump(&Jump::to(after)),
+            }
+            return self.enter(after, &op.results);
+        }
         // An arm that only yields needs no block.
         let [yes, no] = [0, 1].map(|side| match op.regions.get(side).map(Region::entry) {
             None => Jump::to(after),
@@ -240,6 +247,17 @@ impl<'a> Emitter<'a> {
             }
         }
         self.enter(after, &op.results);
+    }
+
+    /// The value of a condition that is a constant, or the negation of one.
+    fn decided(&self, condition: Value) -> Option<bool> {
+        let bit = |value| self.constant(self.number(value)).map(|bits| bits & 1 == 1);
+        match self.definitions[condition] {
+            Some(Op { kind: Kind::Arith(Arith::Integer(Opcode::Bxor, _)), operands, .. }) => {
+                Some(bit(operands[0])? ^ bit(operands[1])?)
+            }
+            _ => bit(condition),
+        }
     }
 
     /// What a condition that only tests for NaN is if it finds one.

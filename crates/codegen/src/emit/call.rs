@@ -54,8 +54,15 @@ impl Emitter<'_> {
         match self.code.convention {
             Convention::Native => self.bind(source.parameters(), &incoming),
             Convention::Packed => {
+                let mut constants = self.code.variant.constants(&source.expectations);
                 for (&parameter, offset) in source.parameters().iter().zip(offsets()) {
-                    self.unpack(parameter, incoming[0], offset);
+                    match (constants.next().flatten(), self.type_of(parameter)) {
+                        (Some(bits), &Type::Scalar(scalar)) => {
+                            let number = self.literal(scalar, bits);
+                            self.define(parameter, number);
+                        }
+                        _ => self.unpack(parameter, incoming[0], offset),
+                    }
                 }
             }
         }

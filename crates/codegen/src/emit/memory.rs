@@ -128,7 +128,8 @@ impl<'a> Emitter<'a> {
         }
         self.nest(&nest, &[], &[], &mut |this, indices, _| {
             let (source, target) = (this.address(&from, indices), this.address(&to, indices));
-            let mut number = this.b.ins().load(from.ty.stored(this.code.width), TRUSTED, source, 0);
+            let stored = from.ty.stored(this.width());
+            let mut number = this.b.ins().load(stored, TRUSTED, source, 0);
             if from.ty.coordinates != to.ty.coordinates {
                 number = this.resize(number, to.ty.stored(this.width()), Sign::Unsigned);
             }

@@ -144,7 +144,7 @@ impl<'a> Emitter<'a> {
     }
 
     fn width(&self) -> Width {
-        self.code.width
+        self.code.variant.width()
     }
 
     /// The one Cranelift value of a number.

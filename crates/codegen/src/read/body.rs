@@ -1,6 +1,6 @@
 //! Functions, regions and blocks.
 
-use blastoff_abi::KERNEL_ATTRIBUTE;
+use blastoff_abi::{EXPECTS_ATTRIBUTE, Expectation, KERNEL_ATTRIBUTE};
 use blastoff_ir as ir;
 use cranelift_codegen::entity::PrimaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -27,6 +27,10 @@ type Places<'m> = FxHashMap<ir::Block<'m>, usize>;
 pub(super) fn function<'m>(module: &mut Reader<'m, '_>, op: ir::Op<'m>) -> Result<Function> {
     let (_, results) = module.signature(op)?;
     let is_part = op.flag(KERNEL_ATTRIBUTE);
+    let expects = op.attribute(EXPECTS_ATTRIBUTE).and_then(ir::Attribute::as_bytes).unwrap_or_default();
+    let expectations: Option<_> = expects.iter().copied().map(Expectation::from_byte).collect();
+    let expectations =
+        expectations.ok_or_else(|| op.error("an expectation is one of `.`, `0`, `1` and `?`"))?;
     let (types, values) = Default::default();
     let mut reader = Body { module, types, values, is_part, has_loops: false, frame: 0, size: 0 };
     let body = reader.region(op, op.body(0))?;
@@ -37,6 +41,7 @@ pub(super) fn function<'m>(module: &mut Reader<'m, '_>, op: ir::Op<'m>) -> Resul
         types: reader.types,
         body,
         is_part,
+        expectations,
         size: reader.size,
         has_loops: reader.has_loops,
         recursion: None,

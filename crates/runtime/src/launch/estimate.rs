@@ -5,10 +5,13 @@ use blastoff_abi::plan::{Axis, Cover, Direction, Fold, Nest, Product, Source};
 use super::Launch;
 use super::candidates::Candidates;
 use crate::error::Result;
-use crate::storage::RowsView;
+use crate::storage::{Matrix, RowsView};
 
 /// At most about this many rows or entries are looked at to estimate a sum over all of them.
 const SAMPLES: usize = 1024;
+
+/// So few rows are quicker to look at than to think about.
+const FEW: usize = 32;
 
 /// The sum of `item` over `0..len`, from evenly spaced samples.
 pub(super) fn sampled(len: usize, item: impl Fn(usize) -> usize) -> f64 {
@@ -105,18 +108,27 @@ impl Launch<'_> {
 
     /// The matrix whose rows bound those of a nest, if there is one and they are at hand.
     pub(super) fn leading_rows(&self, nest: &Nest) -> Option<RowsView<'_>> {
+        self.leading(nest)?.rows().ok()
+    }
+
+    fn leading(&self, nest: &Nest) -> Option<&Matrix> {
         let sides =
             if let Cover::Both(sides) = &nest.cover { sides } else { std::slice::from_ref(&nest.cover) };
         let mut matrices = sides.iter().filter_map(|side| match *side {
             Cover::Of(Source::Matrix(index)) => Some(&self.matrices[index]),
             _ => None,
         });
-        matrices.find(|matrix| matrix.has_rows())?.rows().ok()
+        matrices.find(|matrix| matrix.has_rows())
     }
 
     /// How many positions the inner loop of a nest walks in all, for a list of candidates.
     pub(super) fn terms(&self, nest: &Nest, list: &Candidates) -> f64 {
         match (self.leading_rows(nest), list.listed()) {
+            (Some(rows), Some(list))
+                if list.len() > FEW && self.leading(nest).is_some_and(Matrix::has_like_rows) =>
+            {
+                list.len() as f64 * rows.count as f64 / rows.height as f64
+            }
             (Some(rows), Some(list)) => sampled(list.len(), |place| rows.extent(list.get(place)).len()),
             _ => self.positions(&nest.cover, nest.outer) * self.row_length(nest),
         }
@@ -141,7 +153,8 @@ impl Launch<'_> {
         if right.count() == 0 || heap.len() == 0 {
             return Ok(0.0);
         }
-        Ok(sampled(heap.len(), |slot| right_rows.extent(heap.get(slot)).len()) * left.count() as f64
-            / heap.len() as f64)
+        // A slot that no row holds may hold anything.
+        let terms = |k| if k < right.shape().0 { right_rows.extent(k).len() } else { 0 };
+        Ok(sampled(heap.len(), |slot| terms(heap.get(slot))) * left.count() as f64 / heap.len() as f64)
     }
 }

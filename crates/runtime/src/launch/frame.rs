@@ -1,7 +1,7 @@
 //! The words with which a part is called.
 
 use blastoff_abi::plan::{Direction, Fold, FoldField, MatrixField, Slot, VectorField};
-use blastoff_abi::{PartFn, Width};
+use blastoff_abi::{PartFn, Variant, Width};
 use smallvec::SmallVec;
 
 use super::Launch;
@@ -9,7 +9,7 @@ use super::candidates::Candidates;
 use crate::error::{Error, Result};
 use crate::guard::guard;
 use crate::memory::Buf;
-use crate::storage::{ABSENT, Accumulator, Coords, PRESENT, Values};
+use crate::storage::{ABSENT, Accumulator, Coords, Values};
 
 /// What a part gives.
 pub(super) type Words = SmallVec<[u64; 4]>;
@@ -27,7 +27,11 @@ pub(super) struct Frame<'a> {
     slots: &'a [Slot],
     words: SmallVec<[u64; 32]>,
     guarded: bool,
-    /// Arrays that were made only for these calls.
+    _copies: Copies,
+}
+
+/// Arrays that are made only for the calls of one frame.
+struct Copies {
     converted: Vec<Coords>,
     uniforms: Buf<u64>,
 }
@@ -64,27 +68,42 @@ impl Drop for Scratch {
 impl Launch<'_> {
     /// Makes ready to call a part on some candidates.
     pub(super) fn frame<'a>(&'a self, part: usize, candidates: &'a Candidates) -> Result<Frame<'a>> {
-        let code = self.site.parts().get(self.plan.first_part + part).and_then(|part| part.code(self.width));
-        let code = code.ok_or_else(|| Error::internal("a kernel did not compile"))?;
+        self.frame_with(part, candidates, |_| None)
+    }
+
+    /// Likewise, with `given` for slots that the launch's own operands are not to fill.
+    pub(super) fn frame_with<'a>(
+        &'a self,
+        part: usize,
+        candidates: &'a Candidates,
+        given: impl Fn(Slot) -> Option<u64>,
+    ) -> Result<Frame<'a>> {
         let (slots, guarded) = (&self.plan.parts[part], self.plan.calls_out);
-        let uniforms = Buf::new(self.vectors.len() + self.matrices.len())?;
-        let mut frame =
-            Frame { code, slots, words: SmallVec::new(), guarded, converted: Vec::new(), uniforms };
+        let mut copies =
+            Copies { converted: Vec::new(), uniforms: Buf::new(self.vectors.len() + self.matrices.len())? };
+        let mut words = SmallVec::<[u64; 32]>::new();
         for &slot in slots {
             let word = match slot {
+                _ if let Some(word) = given(slot) => word,
                 Slot::Argument(argument) => self.arguments[argument],
                 Slot::Extent(axis) => self.extents[axis] as u64,
                 Slot::Slack => self.slack as u64,
                 Slot::Listed => candidates.listed().is_some().into(),
                 Slot::Candidates => candidates.listed().map_or(0, |list| address(list.as_raw())),
-                Slot::Vector(index, field) => self.vector_word(&mut frame, index, field)?,
-                Slot::Matrix(index, field) => self.matrix_word(&mut frame, index, field)?,
+                Slot::Vector(index, field) => self.vector_word(&mut copies, index, field)?,
+                Slot::Matrix(index, field) => self.matrix_word(&mut copies, index, field)?,
                 Slot::Fold(index, field) => self.fold_word(index, field),
                 _ => 0,
             };
-            frame.words.push(word);
+            words.push(word);
         }
-        Ok(frame)
+        let variant = Variant::fitting(
+            self.width,
+            slots.iter().map(|slot| slot.expectation()).zip(words.iter().copied()),
+        );
+        let code = self.site.parts().get(self.plan.first_part + part).and_then(|part| part.code(variant));
+        let code = code.ok_or_else(|| Error::internal("a kernel did not compile"))?;
+        Ok(Frame { code, slots, words, guarded, _copies: copies })
     }
 
     /// What one worker needs for itself.
@@ -113,17 +132,17 @@ impl Launch<'_> {
         Ok(scratch)
     }
 
-    fn vector_word(&self, frame: &mut Frame<'_>, index: usize, field: VectorField) -> Result<u64> {
+    fn vector_word(&self, copies: &mut Copies, index: usize, field: VectorField) -> Result<u64> {
         let vector = &self.vectors[index];
         Ok(match (field, vector.uniform()) {
-            (VectorField::Sorted, _) => frame.coordinates(vector.ascending()?, self.width)?,
-            (VectorField::Values, Some(value)) => frame.uniform(index, value),
+            (VectorField::Sorted, _) => copies.coordinates(vector.ascending()?, self.width)?,
+            (VectorField::Values, Some(value)) => copies.uniform(index, value),
             (VectorField::ValueMask, Some(_)) => 0,
             _ => store_word(vector.store(), field),
         })
     }
 
-    fn matrix_word(&self, frame: &mut Frame<'_>, index: usize, field: MatrixField) -> Result<u64> {
+    fn matrix_word(&self, copies: &mut Copies, index: usize, field: MatrixField) -> Result<u64> {
         if !self.reads(&self.plan.matrices[index]) {
             return Ok(0);
         }
@@ -132,9 +151,9 @@ impl Launch<'_> {
             (MatrixField::Starts, ..) => address(rows.starts.as_raw()),
             (MatrixField::Ends, ..) => address(rows.raw_ends()),
             (MatrixField::Last, ..) => rows.columns.len().saturating_sub(1) as u64,
-            (MatrixField::Columns, ..) => frame.coordinates(&rows.columns, self.width)?,
+            (MatrixField::Columns, ..) => copies.coordinates(&rows.columns, self.width)?,
             (MatrixField::Values, Some(value), _) | (MatrixField::Values, _, &Values::Uniform(value)) => {
-                frame.uniform(self.vectors.len() + index, value)
+                copies.uniform(self.vectors.len() + index, value)
             }
             (MatrixField::Values, _, Values::PerEntry(values) | Values::PerRow(values)) => {
                 address(values.as_raw())
@@ -167,14 +186,13 @@ impl Launch<'_> {
     }
 }
 
-/// A field of a vector's own arrays. One that is full or empty is probed without touching them.
+/// A field of a vector's own arrays. One that has never had an entry may have none.
 pub(super) fn store_word(store: &Accumulator, field: VectorField) -> u64 {
-    static BYTES: [u8; 2] = [ABSENT, PRESENT];
-    let is_mixed = 0 < store.count && store.count < store.len;
+    static NO_ENTRY: u8 = ABSENT;
     match (field, &store.uniform) {
-        (VectorField::Present, _) if is_mixed => address(store.present.as_raw()),
-        (VectorField::Present, _) => address(&BYTES[usize::from(store.count > 0)]),
-        (VectorField::PresentMask, _) => EACH * u64::from(is_mixed),
+        (VectorField::Present, _) if store.present.is_empty() => address(&NO_ENTRY),
+        (VectorField::Present, _) => address(store.present.as_raw()),
+        (VectorField::PresentMask, _) => EACH * u64::from(!store.present.is_empty()),
         (VectorField::Values, Some(uniform)) => address(uniform),
         (VectorField::Values, None) => address(store.values.as_raw()),
         (VectorField::ValueMask, uniform) => EACH * u64::from(uniform.is_none()),
@@ -183,7 +201,7 @@ pub(super) fn store_word(store: &Accumulator, field: VectorField) -> u64 {
     }
 }
 
-impl Frame<'_> {
+impl Copies {
     fn coordinates(&mut self, coordinates: &Coords, width: Width) -> Result<u64> {
         if coordinates.width() == width {
             return Ok(address(coordinates.as_raw()));
@@ -198,7 +216,9 @@ impl Frame<'_> {
         self.uniforms[operand] = value;
         address(self.uniforms.as_raw().wrapping_add(operand))
     }
+}
 
+impl Frame<'_> {
     /// Calls the part, with `own` for the slots that differ from call to call.
     ///
     /// # Safety

@@ -1,33 +1,26 @@
 //! Kernels that make or update a matrix.
 //!
-//! Each task appends its rows to a buffer and notes their lengths. If the operands bound what each task
-//! makes, the buffers are windows of the result's heap. Otherwise they grow on demand and are then copied.
+//! Each task appends its rows to a piece of [`Heap`], which grows on demand, and notes their lengths.
 
 use std::ops::Range;
 
-use blastoff_abi::plan::{Cover, OutputField, Slot, Source, Stored, Target};
+use blastoff_abi::plan::{OutputField, Slot, Stored, Target};
 
 use super::Launch;
 use super::candidates::Candidates;
 use super::frame::{EACH, Frame, Scratch, address};
+use super::heap::{Heap, Joiner};
 use super::tasks::{Tasks, task_word};
-use super::vector::{coordinate_address, join_windows};
-use crate::error::{Error, Result};
+use super::vector::coordinate_address;
+use crate::error::Result;
 use crate::memory::{self, Buf};
-use crate::storage::{Coords, Matrix, Rows, Values, is_hypersparse, with_coords};
-use crate::threads;
+use crate::storage::{Coords, Matrix, Rows, Values, is_hypersparse};
 
-/// A growing buffer starts with room for at most this many entries.
-const FIRST_CAPACITY: usize = 1 << 22;
+/// A piece starts with room for at most this many entries.
+const FIRST_CAPACITY: usize = 1 << 19;
 
 /// How many rows are made on trial to see whether a result that might not fit in memory really does not.
 const TRIALS: usize = 7;
-
-/// Entries in the order of their candidates. There are no values if they are uniform.
-struct Heap {
-    columns: Coords,
-    values: Buf<u64>,
-}
 
 /// What all calls of part 0 share.
 struct Job<'a> {
@@ -48,7 +41,7 @@ impl Launch<'_> {
             candidates = Candidates::All(shape.0);
         }
         let uniform = stored.uniform.or_else(|| self.copied_uniform(stored));
-        let (heap, lengths) = self.make_rows(&candidates, uniform.is_none(), stored.target.is_none())?;
+        let (heap, lengths) = self.make_rows(&candidates, uniform.is_none())?;
         if let (Some(target), Some(how)) = (target, stored.target) {
             self.matrices.clear();
             return replace_rows(target, how, &candidates, &heap, &lengths, uniform);
@@ -56,7 +49,7 @@ impl Launch<'_> {
         let symmetric = stored.keeps_symmetry
             && !self.matrices.is_empty()
             && self.matrices.iter().all(Matrix::is_symmetric);
-        if heap.columns.len() == 0 {
+        if heap.len() == 0 {
             return Matrix::empty(shape);
         }
         Ok(Matrix::with_symmetry(assemble(shape, &candidates, heap, lengths, uniform)?, symmetric))
@@ -71,13 +64,8 @@ impl Launch<'_> {
         }
     }
 
-    /// Runs part 0. `covered` says whether the nest's cover includes all entries of the candidates' rows.
-    fn make_rows(
-        &self,
-        candidates: &Candidates,
-        has_values: bool,
-        covered: bool,
-    ) -> Result<(Heap, Buf<usize>)> {
+    /// Runs part 0.
+    fn make_rows(&self, candidates: &Candidates, has_values: bool) -> Result<(Heap, Buf<usize>)> {
         let nest = &self.plan.nest;
         let job = Job {
             launch: self,
@@ -85,44 +73,20 @@ impl Launch<'_> {
             lengths: Buf::new(candidates.len() + 1)?,
             has_values,
         };
-        let tasks = self.tasks(candidates);
-        let in_order = covered && candidates.listed().is_none();
-        let bounds: Option<Vec<_>> =
-            tasks.stretches.iter().map(|rows| self.bound(&nest.cover, rows).filter(|_| in_order)).collect();
-        let heap = match bounds {
-            Some(bounds) => job.in_windows(&tasks, &bounds)?,
-            None => {
-                let expected = self.entries(&nest.cover, nest);
-                job.refuse_if_too_large(expected, candidates.len())?;
-                job.in_pieces(&tasks, expected.min(candidates.len() as f64 * self.row_length(nest)) as usize)?
-            }
-        };
-        Ok((heap, job.lengths))
-    }
-
-    /// At least as many positions as the inner loop walks in these rows, if compact matrices say so.
-    fn bound(&self, cover: &Cover<Source>, rows: &Range<usize>) -> Option<usize> {
-        match cover {
-            Cover::Of(Source::Matrix(index)) => {
-                let matrix = self.matrices[*index].rows().ok().filter(|matrix| matrix.ends.is_none())?;
-                Some(matrix.starts[rows.end] - matrix.starts[rows.start])
-            }
-            Cover::Both(sides) => sides.iter().filter_map(|side| self.bound(side, rows)).min(),
-            Cover::Either(sides) => sides.iter().map(|side| self.bound(side, rows)).sum(),
-            _ => None,
-        }
+        let expected = self.entries(&nest.cover, nest);
+        job.refuse_if_too_large(expected, candidates.len())?;
+        let expected = expected.min(candidates.len() as f64 * self.row_length(nest));
+        Ok((job.run(&self.short_tasks(candidates), expected as usize)?, job.lengths))
     }
 }
 
 impl Job<'_> {
     fn entry_bytes(&self) -> usize {
-        self.launch.width.bytes() + 8 * usize::from(self.has_values)
+        Heap::entry_bytes(self.launch.width, self.has_values)
     }
 
-    fn heap(&self, capacity: usize) -> Result<Heap> {
-        memory::ensure(capacity as u128, self.entry_bytes())?;
-        let values = Buf::new(if self.has_values { capacity } else { 0 })?;
-        Ok(Heap { columns: Coords::new(self.launch.width, capacity)?, values })
+    fn heap(&self, len: usize) -> Result<Heap> {
+        Heap::new(self.launch.width, self.has_values, len)
     }
 
     /// Appends rows to the free `room` of a heap, until they are done or one might not fit. Gives the
@@ -136,7 +100,7 @@ impl Job<'_> {
     ) -> Result<[usize; 3]> {
         assert!(room.end <= heap.columns.len(), "the room is within the heap");
         let mut unwanted = 0u64;
-        let values = if self.has_values { heap.values.as_raw() } else { &raw mut unwanted };
+        let values = heap.values.as_ref().map_or(&raw mut unwanted, Buf::as_raw);
         let own = |slot| match slot {
             Slot::Output(OutputField::Coordinates) => Some(coordinate_address(&heap.columns, 0)),
             Slot::Output(OutputField::Values) => Some(address(values)),
@@ -152,50 +116,23 @@ impl Job<'_> {
         Ok([0, 1, 2].map(|index| words[index] as usize))
     }
 
-    fn in_windows(&self, tasks: &Tasks, bounds: &[usize]) -> Result<Heap> {
-        let starts: Vec<_> =
-            bounds.iter().scan(0, |next, bound| Some(std::mem::replace(next, *next + bound))).collect();
-        let mut heap = self.heap(bounds.iter().sum())?;
-        let windows = self.launch.run(tasks, |task, scratch| {
-            let (start, stretch) = (starts[task], tasks.stretches[task].clone());
-            let [stopped, used, _] =
-                self.append(&heap, start..start + bounds[task], stretch.clone(), scratch)?;
-            if stopped == stretch.end {
-                Ok((start, used - start))
-            } else {
-                Err(Error::internal("a row outgrew its bound"))
-            }
-        })?;
-        join_windows(&mut heap.columns, windows.iter().copied());
-        if self.has_values {
-            heap.values.join_windows(windows.iter().copied());
-        }
-        heap.shrunk(self.has_values)
-    }
-
-    fn in_pieces(&self, tasks: &Tasks, expected: usize) -> Result<Heap> {
-        let capacity = (expected / tasks.stretches.len()).min(FIRST_CAPACITY);
-        let mut pieces = self.launch.run(tasks, |task, scratch| {
+    /// All the rows, which have about `expected` entries or fewer.
+    fn run(&self, tasks: &Tasks, expected: usize) -> Result<Heap> {
+        let count = tasks.stretches.len();
+        let capacity = (expected / count).min(FIRST_CAPACITY);
+        let piece = |task: usize, scratch: &Scratch| {
             self.piece(tasks.stretches[task].clone(), capacity + capacity / 8, scratch)
-        })?;
-        if pieces.len() == 1 {
-            return pieces.remove(0).shrunk(self.has_values);
+        };
+        if count == 1 {
+            let only = piece(0, &self.launch.scratch()?)?;
+            let len = only.len();
+            return only.shrunk(len);
         }
-        let total = pieces.iter().map(|piece| piece.columns.len()).sum();
-        let mut heap = self.heap(total)?;
-        let mut values = &mut heap.values[..];
-        with_coords!(&mut heap.columns, columns => {
-            let mut columns = &mut columns[..];
-            let moves = pieces.iter().map(|piece| {
-                (piece, columns.split_off_mut(..piece.columns.len()), values.split_off_mut(..piece.values.len()))
-            });
-            threads::parallel_each(threads::workers_for(total), moves, |(piece, columns, values)| {
-                columns.into_iter().for_each(|columns| piece.columns.copy_to(columns));
-                values.into_iter().for_each(|values| values.copy_from_slice(&piece.values));
-                Ok(())
-            })
-        })?;
-        Ok(heap)
+        // Room that is never written costs nothing, but counts against the limit.
+        let is_affordable = expected.saturating_mul(self.entry_bytes()) < memory::available() / 4;
+        let joiner = Joiner::new(self.heap(if is_affordable { expected } else { 0 })?, count);
+        self.launch.run(tasks, |task, scratch| joiner.add(task, piece(task, scratch)?))?;
+        joiner.finish()
     }
 
     /// The rows of a stretch, in buffers of their own.
@@ -203,18 +140,12 @@ impl Job<'_> {
         let (mut heap, mut used) = (self.heap(capacity)?, 0);
         loop {
             let wanted;
-            [stretch.start, used, wanted] =
-                self.append(&heap, used..heap.columns.len(), stretch.clone(), scratch)?;
-            heap.set_len(used, self.has_values);
+            [stretch.start, used, wanted] = self.append(&heap, used..heap.len(), stretch.clone(), scratch)?;
             if stretch.is_empty() {
+                heap.set_len(used);
                 return Ok(heap);
             }
-            let capacity = used + wanted.max(used) + wanted / 2;
-            with_coords!(&mut heap.columns, columns => columns.reserve(capacity - used))?;
-            if self.has_values {
-                heap.values.reserve(capacity - used)?;
-            }
-            heap.set_len(capacity, self.has_values);
+            heap.grow(used, used + wanted.max(used) + wanted / 2)?;
         }
     }
 
@@ -230,20 +161,6 @@ impl Job<'_> {
         }
         lengths.sort_unstable();
         memory::ensure(lengths[TRIALS / 2] as u128 * rows as u128, self.entry_bytes())
-    }
-}
-
-impl Heap {
-    fn set_len(&mut self, len: usize, has_values: bool) {
-        self.columns.set_len(len);
-        self.values.set_len(if has_values { len } else { 0 });
-    }
-
-    fn shrunk(mut self, has_values: bool) -> Result<Self> {
-        let len = self.columns.len();
-        self.columns.shrink(len)?;
-        self.values.shrink(if has_values { len } else { 0 })?;
-        Ok(self)
     }
 }
 
@@ -284,7 +201,7 @@ fn assemble(
         }
         (starts, Some(ends), Some(occupied))
     };
-    let values = uniform.map_or(Values::PerEntry(heap.values), Values::Uniform);
+    let values = heap.values.map_or(Values::Uniform(uniform.unwrap_or_default()), Values::PerEntry);
     Ok(Rows { height, width, count, starts, ends, occupied, columns: heap.columns, values })
 }
 
@@ -307,7 +224,12 @@ fn replace_rows(
         for (row, slots) in extents(candidates, lengths) {
             rows.replace_row(
                 row,
-                slots.map(|slot| (heap.columns.get(slot), uniform.unwrap_or_else(|| heap.values[slot]))),
+                slots.map(|slot| {
+                    (
+                        heap.columns.get(slot),
+                        heap.values.as_ref().map_or(uniform.unwrap_or_default(), |values| values[slot]),
+                    )
+                }),
             )?;
         }
     }

@@ -9,6 +9,7 @@ mod candidates;
 mod choose;
 mod estimate;
 mod frame;
+mod heap;
 pub(crate) mod helpers;
 mod matrix;
 mod mirror;

@@ -50,12 +50,21 @@ pub(super) fn task_word(slot: Slot, stretch: &Range<usize>, scratch: &Scratch) -
 impl Launch<'_> {
     /// Cuts the candidates into stretches of like work.
     pub(super) fn tasks(&self, candidates: &Candidates) -> Tasks {
+        // One worker needs several tasks only so as to notice an interrupt between them.
+        self.cut(candidates, self.interrupt.is_some())
+    }
+
+    /// Likewise, but short even if there is only one worker.
+    pub(super) fn short_tasks(&self, candidates: &Candidates) -> Tasks {
+        self.cut(candidates, true)
+    }
+
+    fn cut(&self, candidates: &Candidates, always: bool) -> Tasks {
         let (nest, len) = (&self.plan.nest, candidates.len());
         let terms = if nest.inner.is_some() { self.terms(nest, candidates) } else { 0.0 };
         let work = len as f64 * 2.0 + terms + self.folds.iter().map(|fold| fold.work).sum::<f64>();
         let workers = if self.plan.calls_out { 1 } else { threads::workers_for(work as usize) };
-        // One worker needs several tasks only so as to notice an interrupt between them.
-        if workers == 1 && self.interrupt.is_none() {
+        if workers == 1 && !always {
             return Tasks::one(0..len);
         }
         let count = ((work / TASK) as usize).clamp(workers, MOST_TASKS.max(workers)).min(len).max(1);

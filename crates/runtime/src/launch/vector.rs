@@ -40,11 +40,16 @@ impl Launch<'_> {
         let copied = self.plan.vectors.iter().position(|operand| Some(operand.argument) == stored.copies);
         let uniform = stored.uniform.or_else(|| self.vectors[copied?].uniform());
         let mut store = Accumulator::new(len, candidates.len(), uniform, None)?;
-        let mut list = Coords::list(self.width, len + 1, candidates.len())?;
-        let windows = self.fill(&mut store, None, &list, &candidates)?;
-        if store.count <= len / UNLISTED {
-            join_windows(&mut list, windows.into_iter());
-            (store.list, store.sorted) = (Some(list), candidates.ascends());
+        let listed =
+            candidates.listed().map(|_| Coords::list(self.width, len + 1, candidates.len())).transpose()?;
+        let windows = self.fill(&mut store, None, listed.as_ref(), &candidates)?;
+        match listed {
+            Some(mut list) => {
+                join_windows(&mut list, windows.into_iter());
+                (store.list, store.sorted) = (Some(list), candidates.ascends());
+            }
+            None if store.count <= len / UNLISTED => store.make_list(self.width)?,
+            None => {}
         }
         Vector::new(store)
     }
@@ -77,7 +82,7 @@ impl Launch<'_> {
                     store.spread_values()?;
                 }
                 let mut added = Coords::new(self.width, candidates.len())?;
-                let windows = self.fill(store, operand, &added, candidates)?;
+                let windows = self.fill(store, operand, Some(&added), candidates)?;
                 join_windows(&mut added, windows.into_iter());
                 store.sorted &= added.len() == 0;
                 store.list.iter_mut().try_for_each(|list| list.extend(&added))
@@ -92,10 +97,14 @@ impl Launch<'_> {
         &self,
         store: &mut Accumulator,
         reread: Option<usize>,
-        list: &Coords,
+        list: Option<&Coords>,
         candidates: &Candidates,
     ) -> Result<smallvec::SmallVec<[(usize, usize); 1]>> {
-        let (frame, tasks) = (self.frame(0, candidates)?, self.tasks(candidates));
+        let frame = self.frame_with(0, candidates, |slot| match slot {
+            Slot::Vector(operand, field) if Some(operand) == reread => Some(store_word(store, field)),
+            _ => None,
+        })?;
+        let tasks = self.tasks(candidates);
         // A kernel that copies a uniform operand writes all its values to one word, each worker its own.
         let unwanted = Buf::<[u64; 8]>::new(if store.uniform.is_some() { tasks.stretches.len() } else { 0 })?;
         let results = self.run(&tasks, |task, scratch| {
@@ -107,8 +116,9 @@ impl Launch<'_> {
                 }
                 Slot::Output(OutputField::Values) => Some(address(store.values.as_raw())),
                 Slot::Output(OutputField::ValueMask) => Some(EACH * u64::from(store.uniform.is_none())),
-                Slot::Output(OutputField::Coordinates) => Some(coordinate_address(list, stretch.start)),
-                Slot::Vector(operand, field) if Some(operand) == reread => Some(store_word(store, field)),
+                Slot::Output(OutputField::Coordinates) => {
+                    list.map(|list| coordinate_address(list, stretch.start))
+                }
                 _ => task_word(slot, stretch, scratch),
             };
             // SAFETY: the arrays span the vector, and candidates are distinct, so tasks write apart. Each

@@ -306,7 +306,7 @@ mod tests {
     fn growing_and_shrinking_keep_the_elements() {
         let mut pushed = Buf::default();
         (0..100_000u32).try_for_each(|x| pushed.push(x)).unwrap();
-        let mut reserved = Buf::reserved(1 << 30).unwrap();
+        let mut reserved = Buf::sparse(1 << 24, 1).unwrap();
         reserved[..pushed.len()].copy_from_slice(&pushed);
         reserved.shrink(pushed.len()).unwrap();
         assert!(reserved.capacity() < 1 << 20 && reserved.iter().copied().eq(0..100_000));

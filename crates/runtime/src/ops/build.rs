@@ -25,7 +25,7 @@ impl Column<'_> {
     }
 
     #[inline]
-    fn get(self, at: usize) -> u64 {
+    pub(super) fn get(self, at: usize) -> u64 {
         match self {
             Self::Number(value) => value,
             Self::Vector { vector, absent } => vector.get(at).unwrap_or(absent),
@@ -33,12 +33,12 @@ impl Column<'_> {
     }
 
     /// Fills a batch with the values from `start` on.
-    fn copy_to(self, start: usize, batch: &mut [u64]) {
+    pub(super) fn copy_to(self, start: usize, batch: &mut [u64]) {
         match self {
             Self::Vector { vector, absent } if vector.uniform().is_none() => {
                 let stored = vector.store().present[start..].iter().zip(&vector.store().values[start..]);
                 for (slot, (&byte, &value)) in batch.iter_mut().zip(stored) {
-                    *slot = if byte == PRESENT { value } else { absent };
+                    *slot = std::hint::select_unpredictable(byte == PRESENT, value, absent);
                 }
             }
             _ => (start..).zip(batch).for_each(|(at, slot)| *slot = self.get(at)),
@@ -102,11 +102,11 @@ pub(crate) fn build_vector(
     values: Column<'_>,
     mut rule: Rule<'_>,
 ) -> Result<Vector> {
-    positions.fit(len)?;
     let listed = Listed::new(positions, &Indices::Range { start: 0, len: 1 }, values)?;
     if listed.count() == 0 {
         return Ok(Vector::empty(len));
     }
+    positions.fit(len)?;
     let mut store = Accumulator::expecting(len, listed.count(), values.uniform())?;
     let (mut places, mut batch) = (Vec::new(), Vec::new());
     for start in listed.range.clone().step_by(BATCH) {
@@ -122,7 +122,8 @@ pub(crate) fn build_vector(
         }
     }
     if let Some(background) = rule.background {
-        store.retain(|value| !background.equals(value));
+        let is_background = background.equality();
+        store.retain(|value| !is_background(value));
     }
     Vector::new(store)
 }
@@ -134,9 +135,11 @@ pub(crate) fn build_matrix(
     values: Column<'_>,
     rule: Rule<'_>,
 ) -> Result<Matrix> {
-    rows.fit(shape.0)?;
-    columns.fit(shape.1)?;
     let listed = Listed::new(rows, columns, values)?;
+    if listed.count() > 0 {
+        rows.fit(shape.0)?;
+        columns.fit(shape.1)?;
+    }
     memory::ensure(listed.count() as u128, size_of::<u32>())?;
     let ranges = threads::pieces(threads::workers_for(listed.count()), listed.count());
     let pieces = ranges.map(|range| Listed { range, ..listed }).collect();

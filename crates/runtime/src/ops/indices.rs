@@ -2,9 +2,11 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use super::build::Column;
+use super::rule::BATCH;
 use crate::error::{Error, Result};
 use crate::memory;
-use crate::storage::{Coord, Coords, Number, Vector, width_for, with_coords};
+use crate::storage::{Coord, Coords, Element, Number, Vector, width_for, with_coords};
 use crate::threads;
 
 /// A list of positions. The common kinds take no memory.
@@ -43,6 +45,26 @@ impl Bounds<'_> {
         (position.checked_add(self.height)? <= self.bound).then_some(position)
     }
 
+    /// Writes the position for each word of the type of `like`, and says whether all are valid.
+    fn convert(self, like: Number, words: &[u64], positions: &mut [impl Coord]) -> bool {
+        /// Added to a smaller number that is not negative, this leaves its nearest integer in the low bits.
+        const SHIFT: f64 = (1u64 << 52) as f64;
+        let pairs = words.iter().zip(positions);
+        let end = self.bound.saturating_add(1).saturating_sub(self.height) as f64;
+        if like.element == Element::F64 && end < SHIFT {
+            return pairs.fold(true, |valid, (&word, position)| {
+                let index = f64::from_bits(word);
+                *position = Coord::new(((index + SHIFT).to_bits() ^ SHIFT.to_bits()) as usize);
+                valid & (0.0 <= index) & (index < end) & (index + SHIFT - SHIFT == index)
+            });
+        }
+        pairs.fold(true, |valid, (&word, position)| {
+            let found = self.position(like.like(word));
+            *position = Coord::new(found.unwrap_or(0));
+            valid & found.is_some()
+        })
+    }
+
     fn check(self, index: Number) -> Result<usize> {
         let Self { bound, height, noun } = self;
         self.position(index).ok_or_else(|| {
@@ -71,7 +93,7 @@ impl Indices {
                 Self::Range { start: first, len }
             } else {
                 Self::List {
-                    positions: list(len, index, bounds)?,
+                    positions: list(vector, absent, bounds)?,
                     bound: bounds.bound + 1 - bounds.height.max(1),
                 }
             };
@@ -146,17 +168,19 @@ impl Indices {
     }
 }
 
-fn list(len: usize, index: impl Fn(usize) -> Number + Sync, bounds: Bounds<'_>) -> Result<Coords> {
+fn list(vector: &Vector, absent: Number, bounds: Bounds<'_>) -> Result<Coords> {
+    let (len, column) = (vector.len(), Column::Vector { vector, absent: absent.word });
     let mut positions = Coords::new(width_for(bounds.bound), len)?;
     let workers = threads::workers_for(len);
     let step = threads::piece_len(workers, len);
     let valid = AtomicBool::new(true);
     with_coords!(&mut positions, array => {
         threads::parallel_each(workers, array.chunks_mut(step).enumerate(), |(piece, slots)| {
-            for (at, slot) in (piece * step..).zip(slots) {
-                match bounds.position(index(at)) {
-                    Some(position) => *slot = Coord::new(position),
-                    None => valid.store(false, Ordering::Relaxed),
+            let mut words = [0; BATCH];
+            for (start, slots) in (piece * step..).step_by(BATCH).zip(slots.chunks_mut(BATCH)) {
+                column.copy_to(start, &mut words[..slots.len()]);
+                if !bounds.convert(absent, &words, slots) {
+                    valid.store(false, Ordering::Relaxed);
                 }
             }
             Ok(())
@@ -164,7 +188,7 @@ fn list(len: usize, index: impl Fn(usize) -> Number + Sync, bounds: Bounds<'_>) 
     })?;
     if !valid.into_inner() {
         // Report the first, whichever thread met one.
-        (0..len).try_for_each(|at| bounds.check(index(at)).map(drop))?;
+        (0..len).try_for_each(|at| bounds.check(absent.like(column.get(at))).map(drop))?;
     }
     Ok(positions)
 }

@@ -24,11 +24,19 @@ struct Store {
     symmetric: bool,
     /// The work that has been spent on doing without the other orientation.
     detours: AtomicUsize,
+    /// For each orientation, see [`Matrix::has_like_rows`].
+    like_rows: [OnceLock<bool>; 2],
 }
 
 impl Store {
     fn new(rows: Rows, symmetric: bool) -> Self {
-        Self { rows, transposed: OnceLock::new(), symmetric, detours: AtomicUsize::new(0) }
+        Self {
+            rows,
+            transposed: OnceLock::new(),
+            symmetric,
+            detours: AtomicUsize::new(0),
+            like_rows: Default::default(),
+        }
     }
 }
 
@@ -119,6 +127,17 @@ impl Matrix {
         self.flipped || self.has_both()
     }
 
+    /// Whether a sample of the rows, taken once, found none much longer or shorter than the mean.
+    pub(crate) fn has_like_rows(&self) -> bool {
+        *self.store.like_rows[usize::from(self.flipped)].get_or_init(|| {
+            self.rows().is_ok_and(|rows| {
+                let mean = rows.count / rows.height.max(1);
+                let mut sample = (0..rows.height).step_by((rows.height / 256) | 1);
+                mean > 0 && sample.all(|row| (mean / 4..=4 * mean).contains(&rows.extent(row).len()))
+            })
+        })
+    }
+
     fn has_both(&self) -> bool {
         self.store.symmetric || self.store.transposed.get().is_some()
     }
@@ -159,10 +178,24 @@ impl Matrix {
         }
         let flipped = std::mem::take(&mut self.flipped);
         let store = self.own()?;
+        *store.detours.get_mut() = 0;
         if let Some(transposed) = store.transposed.take().filter(|_| flipped) {
             store.rows = transposed;
         }
         Ok(&mut store.rows)
+    }
+
+    /// The rows, and the columns if they are at hand and need no copy, to be changed alike.
+    pub(crate) fn rows_and_columns_mut(&mut self) -> Result<(&mut Rows, Option<&mut Rows>)> {
+        if self.is_shared() {
+            return Ok((self.rows_mut()?, None));
+        }
+        self.rows()?;
+        let flipped = self.flipped;
+        Ok(match self.both_mut()? {
+            (columns, Some(rows)) if flipped => (rows, Some(columns)),
+            both => both,
+        })
     }
 
     /// The stored orientation and the other one if it is at hand, to be changed alike.
@@ -175,7 +208,6 @@ impl Matrix {
         let copy = |store: &Store| Ok(Store::new(store.rows.view(self.uniform).copy()?, false));
         let store = unshare(&mut self.store, copy)?;
         store.symmetric = false;
-        *store.detours.get_mut() = 0;
         if let Some(value) = self.uniform.take() {
             for rows in [&mut store.rows].into_iter().chain(store.transposed.get_mut()) {
                 rows.values = Values::Uniform(value);

@@ -148,8 +148,10 @@ impl<'m> Point<'_, 'm> {
                 None => point.load(point.totals(fold, identity), position, identity.ty()),
             };
             sum.found.set(point.b, found);
-            sum.total
-                .set(point.b, if fold.drop_identity { point.choose(found, total, identity) } else { total });
+            sum.total.set(
+                point.b,
+                if fold.drop_identity { point.b.select(found, total, identity) } else { total },
+            );
             []
         };
         match self.kernel.directions(id, fold) {
@@ -310,7 +312,7 @@ impl<'m> Point<'_, 'm> {
         if self.graph.settled(fold).is_none() {
             let (identity, term) = (self.call(&fold.monoid.identity, &[]), self.term(fold));
             let totals = self.totals(fold, identity);
-            let total = self.choose(is_first, identity, self.load(totals, position, identity.ty()));
+            let total = self.b.select(is_first, identity, self.load(totals, position, identity.ty()));
             self.store(totals, position, self.call(&fold.monoid.add, &[total, term]));
         }
     }

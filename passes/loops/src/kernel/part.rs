@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use blastoff_abi::plan::{Argument, Plan, Slot};
-use blastoff_abi::{COORDINATE_SPACE, KERNEL_ATTRIBUTE};
+use blastoff_abi::{COORDINATE_SPACE, EXPECTS_ATTRIBUTE, KERNEL_ATTRIBUTE};
 use blastoff_ir::{Block, Location, Module, Type, TypeKind, Value};
 
 use super::cover::Covers;
@@ -71,6 +71,8 @@ impl<'k, 'm> Kernel<'k, 'm> {
         let function = top.function_of(&name, part.block);
         function.set_attribute("sym_visibility", b.string_attribute("private"));
         function.set_attribute(KERNEL_ATTRIBUTE, b.unit_attribute());
+        let expects: Vec<_> = part.slots.borrow().iter().map(|slot| slot.expectation() as u8).collect();
+        function.set_attribute(EXPECTS_ATTRIBUTE, b.string_attribute(expects));
         self.parts.borrow_mut().push(name);
         let parts = &mut self.plan.borrow_mut().parts;
         parts.push(part.slots.take());

@@ -95,10 +95,11 @@ impl<'p, 'm> Point<'p, 'm> {
         self.within(&[(id, true)], &mut then);
     }
 
-    /// Emits `then` for where a node's guards pass, with whether it is present, for code that can do
-    /// without a branch on that.
+    /// Emits `then` with whether a node is present, for code that can do without a branch on that. If the node
+    /// is costly, it is only for where its guards pass.
     pub(super) fn where_possible(&mut self, id: Id, mut then: impl FnMut(&mut Self, Presence<'m>)) {
-        self.within(&self.graph.guards(id), &mut |point| {
+        let guards = if self.graph.is_costly(id) { self.graph.guards(id) } else { Vec::new() };
+        self.within(&guards, &mut |point| {
             let presence = point.presence(id);
             then(point, presence);
         });
@@ -266,10 +267,10 @@ impl<'p, 'm> Point<'p, 'm> {
             self.test(presence, true)
         });
         let [a, b] = sides.map(|side| self.b.convert(self.value(side), element));
-        let (both, one) = (self.b.andi(left, right), self.choose(left, a, b));
+        let (both, one) = (self.b.andi(left, right), self.b.select(left, a, b));
         if function.speculable {
             let merged = self.apply(function, &sides);
-            return self.choose(both, merged, one);
+            return self.b.select(both, merged, one);
         }
         self.branch(both, |point| [point.apply(function, &sides)], |_| [one])[0]
     }
@@ -292,25 +293,16 @@ impl<'p, 'm> Point<'p, 'm> {
         match (presence, input.stored) {
             (Presence::Certain, None) => self.value(id),
             (Presence::Certain, Some(stored)) => b.constant(stored),
-            (Presence::If(present), Some(stored)) => self.choose(present, b.constant(stored), default),
+            (Presence::If(present), Some(stored)) => self.b.select(present, b.constant(stored), default),
             (Presence::If(present), None) if unread => {
                 let (array, place) = self.stored_place(id, b.i64_type());
                 from_word(b, b.select(present, b.load(array, place), to_word(b, default)), default.ty())
             }
             (Presence::If(present), None) => {
                 let value = self.value(id);
-                self.choose(present, value, default)
+                self.b.select(present, value, default)
             }
         }
-    }
-
-    /// A choice without a branch. Processors have that for integers only.
-    pub(super) fn choose(&self, condition: Value<'m>, yes: Value<'m>, no: Value<'m>) -> Value<'m> {
-        let b = self.b;
-        if !yes.ty().is_float() {
-            return b.select(condition, yes, no);
-        }
-        from_word(b, b.select(condition, to_word(b, yes), to_word(b, no)), yes.ty())
     }
 
     /// The array of a stored tensor's values, read as `element`, and the place of this position's.

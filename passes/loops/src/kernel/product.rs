@@ -69,7 +69,7 @@ impl<'m> Point<'_, 'm> {
             point.each(&every, axis, |point, round| {
                 let marked =
                     point.is_marked(point.part.bytes(Slot::Fold(fold.number, FoldField::Marks)), round.place);
-                let total = point.choose(marked, point.load(totals, round.place, identity.ty()), identity);
+                let total = point.b.select(marked, point.load(totals, round.place, identity.ty()), identity);
                 point.store(totals, round.place, total);
                 point.mark(fold, round.place, 1);
                 point.b.store(point.touched(fold, touched, false), round.place, round.place);

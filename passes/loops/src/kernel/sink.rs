@@ -114,7 +114,8 @@ impl<'m> Point<'_, 'm> {
                 let byte = b.convert(point.test(presence, true), b.integer_type(8));
                 b.store(point.part.bytes(Slot::Output(OutputField::Present)), position, byte);
                 point.store_value(root, position);
-                point.append(position, presence, count);
+                point.when(point.part.flag(Slot::Listed), |point| point.list_position(position, count));
+                point.count(presence, count);
             });
         });
         vec![count.get(self.b); 2]
@@ -197,9 +198,16 @@ impl<'m> Point<'_, 'm> {
 
     /// Writes a coordinate at the end of the output, and keeps it if it is present.
     fn append(&self, coordinate: Value<'m>, presence: Presence<'m>, count: Variable<'m>) {
-        let b = self.b;
-        b.store(self.part.coordinates(Slot::Output(OutputField::Coordinates)), count.get(b), coordinate);
+        self.list_position(coordinate, count);
         self.count(presence, count);
+    }
+
+    fn list_position(&self, coordinate: Value<'m>, count: Variable<'m>) {
+        self.b.store(
+            self.part.coordinates(Slot::Output(OutputField::Coordinates)),
+            count.get(self.b),
+            coordinate,
+        );
     }
 
     fn count(&self, presence: Presence<'m>, count: Variable<'m>) {
@@ -251,6 +259,20 @@ impl<'m> Point<'_, 'm> {
         let Some(monoid) = &total.monoid else {
             return self.where_possible(total.input, |point, presence| point.count(presence, sum));
         };
+        if monoid.add.speculable
+            && total.can_be_split()
+            && self.graph.nodes[total.input.0].element == sum.get(self.b).ty()
+        {
+            // Adding the identity is quicker than a branch that cannot be predicted.
+            return self.where_possible(total.input, |point, presence| {
+                let term = point.b.select(
+                    point.test(presence, true),
+                    point.value(total.input),
+                    point.identity(total),
+                );
+                sum.set(point.b, point.call(&monoid.add, &[sum.get(point.b), term]));
+            });
+        }
         self.where_present(total.input, |point| {
             let term = if monoid.add.reads(1) { point.value(total.input) } else { sum.get(point.b) };
             sum.set(point.b, point.call(&monoid.add, &[sum.get(point.b), term]));

@@ -1,0 +1,140 @@
+//! The entries of a matrix that is being made.
+//!
+//! How many a task makes is not known beforehand. So it writes them to a piece of its own, which stays in the
+//! cache, and copies that to the whole once all earlier tasks have said how long theirs are.
+
+use std::collections::BTreeMap;
+use std::ptr;
+use std::sync::{Mutex, PoisonError, RwLock};
+
+use blastoff_abi::Width;
+
+use crate::error::Result;
+use crate::memory::{self, Buf};
+use crate::storage::{Coords, with_coords};
+
+/// Entries in the order of their candidates, or room for them.
+pub(super) struct Heap {
+    pub(super) columns: Coords,
+    /// Nothing if they are uniform.
+    pub(super) values: Option<Buf<u64>>,
+}
+
+impl Heap {
+    pub(super) fn entry_bytes(width: Width, has_values: bool) -> usize {
+        width.bytes() + size_of::<u64>() * usize::from(has_values)
+    }
+
+    pub(super) fn new(width: Width, has_values: bool, len: usize) -> Result<Self> {
+        memory::ensure(len as u128, Self::entry_bytes(width, has_values))?;
+        Ok(Self { columns: Coords::new(width, len)?, values: has_values.then(|| Buf::new(len)).transpose()? })
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.columns.len()
+    }
+
+    pub(super) fn set_len(&mut self, len: usize) {
+        self.columns.set_len(len);
+        self.values.iter_mut().for_each(|values| values.set_len(len));
+    }
+
+    /// Lengthens it, and keeps its first `used` entries.
+    pub(super) fn grow(&mut self, used: usize, len: usize) -> Result<()> {
+        self.set_len(used);
+        with_coords!(&mut self.columns, columns => columns.reserve(len - used))?;
+        self.values.iter_mut().try_for_each(|values| values.reserve(len - used))?;
+        self.set_len(len);
+        Ok(())
+    }
+
+    pub(super) fn shrunk(mut self, len: usize) -> Result<Self> {
+        self.columns.shrink(len)?;
+        self.values.iter_mut().try_for_each(|values| values.shrink(len))?;
+        Ok(self)
+    }
+}
+
+/// Joins the pieces of tasks in their order, whichever ends first.
+pub(super) struct Joiner {
+    /// Locked for writing only to grow. Readers copy into stretches of their own.
+    whole: RwLock<Heap>,
+    queue: Mutex<Queue>,
+    tasks: usize,
+}
+
+#[derive(Default)]
+struct Queue {
+    /// The first task that has no place in the whole yet, and where that will be.
+    next: usize,
+    used: usize,
+    waiting: BTreeMap<usize, Heap>,
+}
+
+impl Joiner {
+    pub(super) fn new(room: Heap, tasks: usize) -> Self {
+        Self { whole: RwLock::new(room), queue: Mutex::default(), tasks }
+    }
+
+    /// Takes the piece of a task, which is like the whole in width and values.
+    pub(super) fn add(&self, task: usize, piece: Heap) -> Result<()> {
+        for (start, piece) in self.place(task, piece)? {
+            let whole = self.whole.read().unwrap_or_else(PoisonError::into_inner);
+            let width = whole.columns.width();
+            assert!(start + piece.len() <= whole.len() && piece.columns.width() == width, "the piece fits");
+            // SAFETY: the stretch lies within the whole, and `place` has given it to no other piece.
+            unsafe {
+                let columns = whole.columns.as_raw().add(start * width.bytes());
+                ptr::copy_nonoverlapping(piece.columns.as_raw(), columns, piece.len() * width.bytes());
+                if let (Some(from), Some(to)) = (&piece.values, &whole.values) {
+                    ptr::copy_nonoverlapping(from.as_raw(), to.as_raw().add(start), piece.len());
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The pieces that now have their places, with where each starts.
+    fn place(&self, task: usize, piece: Heap) -> Result<Vec<(usize, Heap)>> {
+        let queue = &mut *self.queue.lock().unwrap_or_else(PoisonError::into_inner);
+        queue.waiting.insert(task, piece);
+        let mut placed = Vec::new();
+        while let Some(piece) = queue.waiting.remove(&queue.next) {
+            let (start, end) = (queue.used, queue.used + piece.len());
+            if end > self.whole.read().unwrap_or_else(PoisonError::into_inner).len() {
+                // The tasks to come are taken to be like those so far, within reason.
+                let likely = end / (queue.next + 1) * self.tasks;
+                let len = (likely + likely / 8).clamp(end, 8 * end);
+                let mut whole = self.whole.write().unwrap_or_else(PoisonError::into_inner);
+                whole.grow(start, len).or_else(|_| whole.grow(start, end))?;
+            }
+            (queue.next, queue.used) = (queue.next + 1, end);
+            placed.push((start, piece));
+        }
+        Ok(placed)
+    }
+
+    pub(super) fn finish(self) -> Result<Heap> {
+        let used = self.queue.into_inner().unwrap_or_else(PoisonError::into_inner).used;
+        self.whole.into_inner().unwrap_or_else(PoisonError::into_inner).shrunk(used)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn pieces_are_joined_in_the_order_of_their_tasks() {
+        let joiner = Joiner::new(Heap::new(Width::Narrow, true, 0).unwrap(), 3);
+        for (task, len) in [(2, 500), (0, 1), (1, 40)] {
+            let mut piece = Heap::new(Width::Narrow, true, len).unwrap();
+            (0..len).for_each(|at| piece.columns.set(at, at));
+            piece.values.as_mut().unwrap().fill(task as u64);
+            joiner.add(task, piece).unwrap();
+        }
+        let whole = joiner.finish().unwrap();
+        assert!(whole.columns.iter().eq((0..1).chain(0..40).chain(0..500)));
+        assert_eq!(whole.values.unwrap()[..], [vec![0], vec![1; 40], vec![2; 500]].concat());
+    }
+}
