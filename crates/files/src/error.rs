@@ -31,10 +31,14 @@ impl Fault {
         Self { line: Some(line), cause: cause.into() }
     }
 
-    pub(crate) fn in_file(self, path: &Path) -> Error {
-        let file = if path == "-" { "standard input".into() } else { path.display().to_string() };
+    pub(crate) fn in_file(self, file: String) -> Error {
         Error { file, line: self.line, cause: self.cause }
     }
+}
+
+/// What messages call a file that is read.
+pub(crate) fn input_name(path: &Path) -> String {
+    if path == "-" { "standard input".into() } else { path.display().to_string() }
 }
 
 impl From<io::Error> for Fault {

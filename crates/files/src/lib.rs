@@ -67,7 +67,7 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Entries, Error> {
             _ => header.entries(blocks, options),
         }
     });
-    entries.map_err(|fault| fault.in_file(path))
+    entries.map_err(|fault| fault.in_file(error::input_name(path)))
 }
 
 /// A line for each vertex id of a file, in at most about `memory` bytes.
@@ -79,7 +79,7 @@ pub fn vertices(path: &Path, memory: u64) -> Result<Vec<u8>, Error> {
         Some(header) => header.ids(memory),
         None => edges::vertices(blocks, || Blocks::open(path, memory), memory),
     });
-    text.map_err(|fault| fault.in_file(path))
+    text.map_err(|fault| fault.in_file(error::input_name(path)))
 }
 
 /// Writes `matrix` in the format that the extension names: `.mtx`, `.csv`, `.tsv` or `.dot`.
@@ -89,7 +89,7 @@ pub fn write<I>(path: &Path, matrix: &Matrix<I>, names: Option<&[u8]>) -> Result
 where
     I: Iterator<Item = (u64, u64, Number)> + Clone,
 {
-    write::write(path, matrix, names).map_err(|fault| fault.in_file(path))
+    write::write(path, matrix, names).map_err(|fault| fault.in_file(path.display().to_string()))
 }
 
 /// Opens a file, and reads its header if it is Matrix Market.

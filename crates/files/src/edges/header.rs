@@ -21,6 +21,12 @@ enum Role {
     Attribute,
 }
 
+impl Role {
+    fn is_end(self) -> bool {
+        matches!(self, Self::Source | Self::Target)
+    }
+}
+
 /// Words for a vertex, which may stand beside a word that says which end: `FromNodeId`, `target_name`, `node2`.
 const NOUNS: &[&str] = &[
     "node", "vertex", "id", "name", "label", "key", "user", "person", "city", "station", "airport", "page",
@@ -51,11 +57,40 @@ fn role(heading: &[u8]) -> Option<Role> {
         "weight" | "weights" | "edgeweight" | "wt" => Some(Role::Weight),
         "value" | "cost" | "distance" | "dist" | "length" | "count" | "amount" | "capacity" | "score"
         | "rating" | "strength" => Some(Role::Quantity),
-        "" | "type" | "kind" | "index" | "edge" | "timestamp" | "timeset" | "date" | "year" => {
-            Some(Role::Attribute)
-        }
+        "" | "type" | "kind" | "index" | "edge" | "row" | "no" | "nr" | "number" => Some(Role::Attribute),
+        "timestamp" | "timeset" | "date" | "year" => Some(Role::Attribute),
         _ => None,
     }
+}
+
+fn number(field: &[u8]) -> Option<f64> {
+    Marks::default().parse(field, 0).ok()
+}
+
+/// The numbers in a column of `rows`.
+fn numbers(rows: &[&[Field]], column: usize) -> Vec<f64> {
+    rows.iter().filter_map(|row| number(row.get(column)?)).collect()
+}
+
+/// Whether `row` has a word in a column that has only numbers `below` it.
+fn heads_numbers(row: &[Field], column: usize, below: &[&[Field]]) -> bool {
+    let is_word = row.get(column).is_some_and(|field| !field.is_empty() && number(field).is_none());
+    is_word && !below.is_empty() && numbers(below, column).len() == below.len()
+}
+
+/// Whether `row`, which is no header by its names, is too much like one to be taken for an edge: none of its ids
+/// comes again, and it has one usual name, or a word above the weights.
+pub(super) fn is_doubtful(row: &[Field], ids: [usize; 2], below: &[&[Field]]) -> bool {
+    let ends =
+        |row: &[Field]| ids.iter().filter_map(|&column| Some(row.get(column)?.to_vec())).collect::<Vec<_>>();
+    let own = ends(row);
+    let is_usual =
+        |id: &Vec<u8>| id.iter().all(u8::is_ascii_alphabetic) && role(id).is_some_and(Role::is_end);
+    !below.is_empty()
+        && own.len() == 2
+        && row.iter().all(|field| number(field).is_none())
+        && below.iter().flat_map(|row| ends(row)).all(|id| !own.contains(&id))
+        && (own.iter().any(is_usual) || heads_numbers(row, ids[1] + 1, below))
 }
 
 /// Whether `row` holds the usual names of columns, given the rows `below` it.
@@ -66,18 +101,22 @@ pub(super) fn is_header(row: &[Field], below: &[&[Field]]) -> bool {
     let count =
         |roles: &[Role]| usize::from(row.iter().any(|name| role(name).is_some_and(|it| roles.contains(&it))));
     let ends = count(&[Role::Source]) + count(&[Role::Target]);
-    let has_number = row.iter().any(|name| Marks::default().parse(name, 0).is_ok());
+    let has_number = row.iter().any(|name| number(name).is_some());
     let is_numbered_id = |name: &Field| {
         let stem = &name[..name.len().saturating_sub(1)];
-        let numbered = matches!(role(name), Some(Role::Source | Role::Target))
-            && name.last().is_some_and(|last| b"12abAB".contains(last));
+        let numbered =
+            role(name).is_some_and(Role::is_end) && name.last().is_some_and(|last| b"12abAB".contains(last));
         numbered && below.iter().flat_map(|row| row.iter().take(2)).any(|id| id.starts_with(stem))
+    };
+    let heads_weights = |column: usize| match role(&row[column]) {
+        Some(Role::Weight) => true,
+        Some(Role::Quantity) => heads_numbers(row, column, below),
+        _ => false,
     };
     match count(&[Role::Weight, Role::Quantity]) {
         _ if has_number => false,
         0 => ends == 2 && !row.iter().any(is_numbered_id),
-        // A word where the rows below have their weights is no edge.
-        _ => ends > 0 || (row.len() > 2 && row[2..].iter().any(|name| role(name) == Some(Role::Weight))),
+        _ => ends > 0 || (2..row.len()).any(heads_weights),
     }
 }
 
@@ -108,14 +147,19 @@ impl Columns {
         let mut free = (0..).filter(is_free);
         let ids = [source, target].map(|column| column.or_else(|| free.next()).unwrap_or_default());
 
-        let holds_numbers = |&column: &usize| {
-            roles.get(column) != Some(&Some(Role::Attribute))
-                && below
-                    .iter()
-                    .filter_map(|row| row.get(column))
-                    .any(|field| Marks::default().parse(field, 0).is_ok())
+        // An unnamed weight is the first column of numbers after the ids, or else one before them that does not
+        // merely count the rows.
+        let last_id = ids[0].max(ids[1]);
+        let may_weigh = |&column: &usize| {
+            let numbers = numbers(below, column);
+            let counts = numbers.len() > 1 && numbers.windows(2).all(|pair| pair[0] + 1.0 == pair[1]);
+            is_free(&column)
+                && !ids.contains(&column)
+                && roles.get(column) != Some(&Some(Role::Attribute))
+                && !numbers.is_empty()
+                && (column > last_id || !counts)
         };
-        let unnamed_weight = || free.find(|&column| column > ids[0].max(ids[1])).filter(holds_numbers);
-        Ok(Self { ids, weight: weight.or_else(unnamed_weight) })
+        let after = last_id + 1..header.len().max(last_id + 2);
+        Ok(Self { ids, weight: weight.or_else(|| after.chain(0..last_id).find(may_weigh)) })
     }
 }

@@ -4,7 +4,7 @@
 //! columns, or if it has words where every later row has numbers. A title is a row above that which does not have
 //! the shape of an edge. Whatever else fails to be an edge is an error when it is parsed.
 
-use super::header::{Columns, is_header, is_qualifier};
+use super::header::{Columns, is_doubtful, is_header, is_qualifier};
 use super::record::{Field, Separator, is_comment_or_blank};
 use super::weight::Marks;
 use crate::error::Fault;
@@ -98,6 +98,10 @@ impl Layout {
             }
             let end = rows[last].end;
             blocks.skip(end);
+        } else if fields.split_first().is_some_and(|(first, below)| is_doubtful(first, columns.ids, below)) {
+            let cause = "this row could be a header or an edge; if it is a header, start it with `#` or call its \
+                columns `source` and `target`, and if not, put such a header above it";
+            return Err(Fault::at(rows[0].line, cause));
         }
         blocks.cut_at(move |text| separator.whole_rows(text));
         Ok(layout)

@@ -24,6 +24,8 @@ fn every_way_to_save_numbers_gives_the_same_edges() {
         "Source,Target,Type,Id,Label,Weight\n0,1,Directed,7,\"a\nb\",2.5\n1,2,Directed,8,,4\n",
         "weight,TO,from\n2.5,1,0\n4,2,1\n",
         ",a,b,km\n0,0,1,2.5\n1,1,2,4\n",
+        "Minutes,From,To\n2.5,0,1\n4,1,2\n",
+        "From,To,Airline,Year,Minutes\n0,1,SAS,1999,2.5\n1,2,KLM,2001,4\n",
         ",0,1,2.5\n,1,2,4\n",
     ] {
         assert_eq!(outcome(text, &VALUES), ROADS, "{text:?}");
@@ -61,6 +63,7 @@ fn above_words_only_usual_names_make_a_header() {
         ("node1,node2\nAnn,Bob\n", "Ann Bob "),
         ("node1,node2\nnode2,node3\n", "node1 node2 node3 "),
         ("left,right,weight\na,b,1\n", "a b "),
+        ("left,right,distance\na,b,1\n", "a b "),
         ("from to 12\nto be 7\n", "from to be "),
         ("a b\nb c\n1 2\n", "a b c 1 2 "),
         ("a 1\n1 2\n", "a 1 2 "),
@@ -111,6 +114,7 @@ fn only_a_column_of_weights_gives_weights() {
     assert_eq!(outcome("0 1\n1 0 3\n", &VALUES), "2x2 0>1=1 1>0=3");
     assert_eq!(outcome("from,to,note\n0,1,old\n", &VALUES), "2x2 0>1=1");
     assert_eq!(outcome("from,to,year\n0,1,1999\n", &VALUES), "2x2 0>1=1");
+    assert_eq!(outcome("line,from,to\n7,0,1\n8,1,0\n", &VALUES), "2x2 0>1=1 1>0=1");
     assert_eq!(outcome("from,to,cost,weight\n0,1,5,6\n", &VALUES), "2x2 0>1=6");
     assert_eq!(outcome("0 1 knows\n", &PATTERN), "2x2 0>1=1");
     assert_eq!(outcome("0;1;1.234,5\n1;0;1 000\n0;0;1,250\n", &VALUES), "2x2 0>1=1234.5 1>0=1000 0>0=1.25");
@@ -139,6 +143,8 @@ fn faults_name_their_line() {
         ("from,to,weight\n0,1,2,5\n", 2, "4 fields and the header 3"),
         ("from,to\na,b\nfrom,to\nb,c\n", 3, "header comes again"),
         ("0,1\nfrom,to\n1,2\n", 2, "looks like a header"),
+        ("From,Friend\nAnn,Bob\n", 1, "a header or an edge"),
+        ("Von;Nach;km\nBern;Basel;98\n", 1, "a header or an edge"),
         ("from,to,to\n0,1,2\n", 1, "two columns for the target"),
         ("0,1,\"1,234\"\n", 1, "decimals or thousands"),
         ("0;1;2,5\n1;0;1.234\n", 2, "one decimal mark"),

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use super::progress::Progress;
 use super::{decode, source};
-use crate::error::Fault;
+use crate::error::{Fault, input_name};
 use crate::limits;
 
 /// The bytes read at a time. Tests use few, so that small files have many seams.
@@ -52,7 +52,7 @@ impl Blocks {
         let source::Source { mut reader, length } = source::open(path, memory)?;
         // Somebody who types the input does not want it overwritten.
         if io::stderr().is_terminal() && !(path == "-" && io::stdin().is_terminal()) {
-            let name = path.file_name().unwrap_or_default().display().to_string();
+            let name = input_name(path.file_name().unwrap_or_default().as_ref());
             reader = Box::new(Progress::new(reader, io::stderr(), name, length));
         }
         let mut blocks = Self {
