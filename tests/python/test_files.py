@@ -2,8 +2,11 @@
 
 import csv
 import gzip
+import os
+import pty
 import resource
 import subprocess
+import time
 from pathlib import Path
 
 import numpy as np
@@ -68,3 +71,39 @@ def test_a_write_that_runs_out_of_room_leaves_the_old_file(tmp_path: Path) -> No
     )
     assert (done.returncode, path.read_text(), list(tmp_path.iterdir())) == (1, "old", [path])
     assert b"g.mtx: File too large" in done.stderr
+
+
+def test_a_kill_during_a_write_leaves_the_old_file(tmp_path: Path) -> None:
+    path = tmp_path / "g.mtx"
+    path.write_text("old")
+    with subprocess.Popen([BIN / "blastoff-jit", "run", "-e", "write(arg(0), One(9000));", path]) as writer:
+        while writer.poll() is None and not any(new.stat().st_size for new in tmp_path.glob(".blastoff-*")):
+            time.sleep(0.005)
+        writer.kill()
+    assert path.read_text() == "old"
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"%%MatrixMarket matrix array real general\n100000 100000\n1\n", "promises 10000000000 entries"),
+        (b"0 4000000000\n", "line 1: the id 4000000000"),
+        (gzip.compress(b"# endless\n" * 1_000_000) * 200, "expands more than 200 times"),
+    ],
+    ids=["promise", "id", "gzip"],
+)
+def test_a_file_that_asks_for_too_much_is_refused_in_little_memory(
+    tmp_path: Path, content: bytes, message: str
+) -> None:
+    (tmp_path / "g").write_bytes(content)
+    assert message in error("--max-memory", "50M", "-e", "read(arg(0));", tmp_path / "g")
+
+
+def test_a_slow_load_shows_progress_on_a_terminal_alone() -> None:
+    command = f"{{ yes 0 1 | head -n 50000; sleep 1.5; echo 0 1; }} | '{BIN}/blastoff-jit' run -e \"read('-');\""
+    screen, terminal = pty.openpty()
+    with subprocess.Popen(command, shell=True, stderr=terminal) as shown:
+        assert subprocess.run(command, shell=True, capture_output=True, check=True).stderr == b""
+    os.write(terminal, b".")
+    assert shown.returncode == 0
+    assert b"reading standard input" in os.read(screen, 4096)
