@@ -40,14 +40,17 @@ pub fn write_output(path: Option<&Path>, bytes: &[u8]) -> Result<(), String> {
         None => ("the output".into(), io::stdout().write_all(bytes).and_then(|()| io::stdout().flush())),
     };
     match outcome {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(format!("cannot write {name}: {}", cause(&error))),
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(format!("cannot write {name}: {}", cause(&error)))
+        }
         _ => Ok(()),
     }
 }
 
 /// As [`write_output`], for a file that is to be run.
 pub fn write_executable(path: &Path, bytes: &[u8]) -> Result<(), String> {
-    replace(path, bytes, 0o777).map_err(|error| format!("cannot write '{}': {}", path.display(), cause(&error)))
+    replace(path, bytes, 0o777)
+        .map_err(|error| format!("cannot write '{}': {}", path.display(), cause(&error)))
 }
 
 /// Replaces a file whole or not at all. A device, a pipe or a link is written through instead.

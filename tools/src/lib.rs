@@ -1,6 +1,7 @@
 //! What the command-line tools share: their common options, their input and their output.
 
 mod console;
+mod exhaustion;
 mod input;
 
 use std::process::ExitCode;
@@ -10,6 +11,7 @@ use clap::{Args, Command};
 use clap_complete::Shell;
 
 pub use console::{finish, show, show_messages, style, write_executable, write_output};
+pub use exhaustion::explain_exhaustion;
 pub use input::{LanguageFlag, read_source};
 
 /// The options that every tool has for compiling.

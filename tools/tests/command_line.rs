@@ -6,6 +6,7 @@ use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Command, Stdio};
 
 const JIT: &str = env!("CARGO_BIN_EXE_blastoff-jit");
+const AOT: &str = env!("CARGO_BIN_EXE_blastoff-aot");
 const OPT: &str = env!("CARGO_BIN_EXE_blastoff-opt");
 
 fn start(tool: &str, arguments: &[&str]) -> Child {
@@ -62,7 +63,7 @@ fn a_mistaken_command_line_says_what_is_wrong() {
 
 #[test]
 fn the_tools_describe_themselves() {
-    for (tool, completions) in [(JIT, "completions"), (OPT, "--completions")] {
+    for (tool, completions) in [(JIT, "completions"), (AOT, "completions"), (OPT, "--completions")] {
         assert!(output(tool, &["--version"], b"").trim_end().ends_with(env!("CARGO_PKG_VERSION")));
         assert!(output(tool, &["--help"], b"").contains("Examples:"));
         assert!(output(tool, &[completions, "bash"], b"").contains("--language"));
@@ -91,6 +92,16 @@ fn memory_can_be_limited() {
     let program = "printM(nnz(random(2000, 1)[range(2000), range(2000)]));";
     assert!(error(JIT, &["run", "--max-memory", "1M", "-e", program], b"").contains("memory"));
     assert_eq!(output(JIT, &["run", "--max-memory", "1.5GiB", "-e", program], b""), "4000000\n");
+}
+
+#[test]
+fn a_limit_on_address_space_gives_an_error_and_no_crash() {
+    let limited = ["-c", r#"ulimit -v 250000 && exec "$0" run -"#, JIT];
+    assert_eq!(output("sh", &limited, b"printM(sum(range(1000 + argc())));"), "499500\n");
+    assert!(error("sh", &limited, b"printM(argsort(random(1e8 : 1, 1))[0]);").contains("out of memory"));
+    assert!(error("sh", &limited, b"def f(n) { return f(n + 1) + 1; } f(0);").contains("too deep"));
+    let long = "x = argc(); printM(x * 3 + 1);\n".repeat(300_000);
+    assert!(error("sh", &limited, long.as_bytes()).contains("error: out of memory"));
 }
 
 #[test]

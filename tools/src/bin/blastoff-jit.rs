@@ -62,13 +62,14 @@ struct Run {
     #[arg(short = 'e', value_name = "TEXT", num_args = 1.., allow_hyphen_values = true)]
     text: Vec<OsString>,
 
-    /// A .bl or .mlir file, or - for standard input; all that follows it are its arguments
+    /// A .bl, .plg or .mlir file, or - for standard input; all that follows it are its arguments
     #[arg(value_name = "FILE", trailing_var_arg = true, required_unless_present = "text")]
     #[arg(value_hint = ValueHint::CommandWithArguments, num_args = 1..)]
     file: Vec<OsString>,
 }
 
 fn main() -> ExitCode {
+    blastoff::explain_exhaustion();
     match Command::try_parse() {
         Ok(Command::Run(run)) => run.run().unwrap_or_else(|error| finish(Err(error))),
         Ok(Command::Completions { shell }) => print_completions(shell, Command::command()),

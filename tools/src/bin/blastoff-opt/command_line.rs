@@ -20,7 +20,7 @@ Examples:
 #[derive(Parser)]
 #[command(name = "blastoff-opt", version, after_help = EXAMPLES, args_override_self = true)]
 pub(crate) struct Flags {
-    /// A .bl or .mlir file, or - for standard input
+    /// A .bl, .plg or .mlir file, or - for standard input
     #[arg(default_value = "-")]
     pub(crate) file: PathBuf,
 

@@ -20,6 +20,7 @@ const DIALECTS: &str = "arith,blastoff,bufferization,builtin,cf,func,graphblas,l
     sparse_tensor,tensor,ub,vector";
 
 fn main() -> ExitCode {
+    blastoff::explain_exhaustion();
     let (flags, named) = match command_line::parse(std::env::args_os()) {
         Ok(parsed) => parsed,
         Err(error) => return explain_usage(&error),
