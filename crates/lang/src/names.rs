@@ -129,6 +129,10 @@ impl Program {
 /// The prelude's function that converts the base of a power whose exponent is a negative literal.
 pub(crate) const FLOAT: &str = "float";
 
+/// The prelude's functions, with their arities, that the lowering calls if kernels cannot compute a semiring.
+pub(crate) const SEMIRING_LOOPS: [(&str, usize); 5] =
+    [("_entrywise", 3), ("_reduceRows", 2), ("_total", 1), ("_product", 2), ("_gather", 4)];
+
 impl Operator {
     /// The prelude's function of two arguments that this operator stands for, if it has no op of its own.
     pub(crate) fn function(self) -> Option<&'static str> {

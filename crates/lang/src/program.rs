@@ -11,7 +11,10 @@ use crate::ast::{Function, Name, Semiring, Statement};
 use crate::parser::parse;
 
 /// The built-in files, by the names that they have in messages.
-const PRELUDE: &[(&str, &str)] = &[("<prelude>", include_str!("../library/prelude.bl"))];
+const PRELUDE: &[(&str, &str)] = &[
+    ("<prelude>", include_str!("../library/prelude.bl")),
+    ("<semirings>", include_str!("../library/semirings.bl")),
+];
 const GRAPH: &[(&str, &str)] = &[
     ("<graph/basics>", include_str!("../library/graph/basics.bl")),
     ("<graph/paths>", include_str!("../library/graph/paths.bl")),

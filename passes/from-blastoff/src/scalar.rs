@@ -206,6 +206,8 @@ pub(crate) enum Primitive {
     Multiply,
     /// For integers, toward 0 and by neither 0 nor -1.
     Divide,
+    /// What that leaves of an integer.
+    Remainder,
     Min,
     Max,
     And,

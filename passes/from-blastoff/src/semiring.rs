@@ -22,6 +22,14 @@ pub(crate) enum Operator {
         routines: [Routine; 2],
         absorbing: Option<Scalar>,
     },
+    /// A function of the program that no kernel can run, by its number. Only the evaluator can apply it.
+    Called(usize),
+}
+
+impl Operator {
+    pub(crate) fn called(self) -> Option<usize> {
+        if let Self::Called(function) = self { Some(function) } else { None }
+    }
 }
 
 /// A semiring, before the type of its operands is known.
@@ -121,7 +129,9 @@ impl Monoid {
             Operator::And | Operator::Multiply => ZERO,
             Operator::Tropical(infinity) => infinity,
             Operator::Declared { absorbing, .. } => absorbing?,
-            Operator::Add | Operator::Xor | Operator::Min | Operator::Max => return None,
+            Operator::Add | Operator::Xor | Operator::Min | Operator::Max | Operator::Called(_) => {
+                return None;
+            }
         };
         Some(typed(absorbing, self.is_real()))
     }
@@ -181,6 +191,7 @@ impl Emitter<'_> {
                 _ if b == monoid.identity => a,
                 _ => self.call(routines[usize::from(real)], a, b, monoid.kind()),
             },
+            Operator::Called(_) => unreachable!("the prelude's loops stand in for kernels"),
         }
     }
 

@@ -12,7 +12,7 @@ use blastoff_source::{Problem, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ast::{Expr, ExprKind, Name, Operator, Statement};
-use crate::names::{Callee, FLOAT, Semiring};
+use crate::names::{Callee, FLOAT, SEMIRING_LOOPS, Semiring};
 use crate::program::{Definition, FunctionId, Program, Scope, SemiringId};
 
 /// How many unknown names are reported. More would help nobody, and the hint for each is a search.
@@ -112,6 +112,9 @@ impl<'p> Checker<'p> {
     /// Gives the semiring's two functions, each with the name that the declaration has for it.
     fn semiring(&mut self, scope: Scope, id: SemiringId) -> Vec<(&'p Name, Callee)> {
         let semiring = &self.program[id];
+        for (text, arguments) in SEMIRING_LOOPS {
+            self.callee(Scope::Prelude, &Name { text: text.into(), span: semiring.name.span }, arguments);
+        }
         let names = [&semiring.plus, &semiring.times].into_iter();
         names.filter_map(|name| Some((name, self.callee(scope, name, 2)?))).collect()
     }

@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 
 use crate::ast::{Expr, Name, Number, Statement};
 use crate::check::Facts;
-use crate::names::{Callee, Semiring};
+use crate::names::{Callee, SEMIRING_LOOPS, Semiring};
 use crate::program::{Definition, FunctionId, Program, Scope, SemiringId};
 
 const CHECKED: &str = "the checker has resolved every name";
@@ -112,6 +112,11 @@ impl<'m> Emitter<'m, '_> {
             .attribute("zero", self.number(semiring.zero))
             .attribute("one", self.number(semiring.one))
             .build();
+        for (name, arguments) in SEMIRING_LOOPS {
+            if let Some(Callee::Function(id)) = self.program.callee(Scope::Prelude, name, arguments) {
+                self.reach(id.into());
+            }
+        }
     }
 
     /// The symbol of a function of two parameters. An intrinsic has none, and is wrapped in one.

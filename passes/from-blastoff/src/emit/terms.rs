@@ -114,6 +114,7 @@ impl<'m> Emitter<'m> {
             Multiply => b.muli(x, y),
             Divide if real => b.divf(x, y),
             Divide => b.binary("arith.divsi", x, y),
+            Remainder => b.binary("arith.remsi", x, y),
             // Unlike `arith.minimumf`, these are one instruction.
             Min if real => b.select(b.compare(Compare::Lt, x, y), x, y),
             Max if real => b.select(b.compare(Compare::Lt, y, x), x, y),

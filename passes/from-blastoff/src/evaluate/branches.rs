@@ -21,6 +21,9 @@ use crate::with_stack;
 /// What may be read after a path that goes on running, where that is known.
 pub(super) type Live<'e> = Option<&'e Variables>;
 
+/// Evaluates an expression for one option of a choice.
+type Case<'f, 'e, 'm> = dyn Fn(&mut Evaluator<'e, 'm>, u32) -> Flow<Matrix<'m>> + 'f;
+
 impl<'e, 'm> Evaluator<'e, 'm> {
     /// Evaluates the statements of a block, after which some variables are live.
     pub(super) fn statements(&mut self, block: Block<'m>, at_end: &'e Variables) -> Flow<()> {
@@ -85,22 +88,22 @@ impl<'e, 'm> Evaluator<'e, 'm> {
         &mut self,
         operation: impl Fn(Semiring) -> Flow<Matrix<'m>>,
     ) -> Flow<Matrix<'m>> {
-        let choice = self.frame.get(SEMIRING).choice.clone();
-        self.dispatch(choice.chosen, &choice.among, &operation)
+        self.dispatch(&|this, number| operation(this.semirings[number as usize]))
     }
 
-    fn dispatch(
-        &mut self,
-        chosen: Scalar,
-        among: &[u32],
-        operation: &dyn Fn(Semiring) -> Flow<Matrix<'m>>,
-    ) -> Flow<Matrix<'m>> {
+    /// The same, for an operation that takes the semiring's number.
+    pub(super) fn dispatch(&mut self, operation: &Case<'_, 'e, 'm>) -> Flow<Matrix<'m>> {
+        let choice = self.frame.get(SEMIRING).choice.clone();
+        self.switch(choice.chosen, &choice.among, operation)
+    }
+
+    fn switch(&mut self, chosen: Scalar, among: &[u32], operation: &Case<'_, 'e, 'm>) -> Flow<Matrix<'m>> {
         let (&first, rest) = among.split_first().ok_or(Unreachable)?;
         let is_first =
             if rest.is_empty() { TRUE } else { self.emitter.equal(chosen, i64::from(first).into()) };
         self.choose(is_first, |this, holds| match holds {
-            true => operation(this.semirings[first as usize]),
-            false => this.dispatch(chosen, rest, operation),
+            true => operation(this, first),
+            false => this.switch(chosen, rest, operation),
         })
     }
 

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::Evaluator;
 use super::frame::{Choice, Frame, RESULT, SEMIRING, SET, Slot, Status, UNSET};
 use super::layout::{Forget, Layout, Part};
-use super::program::{Function, Program, strings};
+use super::program::{Function, PRELUDE, Program, strings};
 use crate::emit::{Emitter, Flow, Runs, Unreachable};
 use crate::matrix::Matrix;
 
@@ -87,12 +87,8 @@ impl<'e, 'm> Evaluator<'e, 'm> {
             true => self.frame.get(SEMIRING).choice.clone(),
             false => Choice::only(Choice::ARITHMETIC),
         };
-        let outputs = if self.inlines(callee) {
-            let site = self.calls.site(self.frame.site, op);
-            self.enter(callee, Frame::new(function, arguments, inherited, site))?
-        } else {
-            self.call_version(callee, arguments, inherited)?
-        };
+        let site = self.calls.site(self.frame.site, op);
+        let outputs = self.invoke(callee, arguments, inherited, site)?;
         let names = strings(op, "references");
         for (reference, &written) in function.references.iter().zip(&outputs[1..]) {
             if let Some(name) = names.get(reference.position).filter(|name| !name.is_empty()) {
@@ -102,13 +98,28 @@ impl<'e, 'm> Evaluator<'e, 'm> {
         Ok(outputs[0])
     }
 
+    /// Inlines a function at a site or calls it, and gives its result and then what it writes.
+    pub(super) fn invoke(
+        &mut self,
+        callee: usize,
+        arguments: &[Matrix<'m>],
+        inherited: Choice,
+        site: usize,
+    ) -> Flow<Vec<Matrix<'m>>> {
+        if self.inlines(callee) {
+            self.enter(callee, Frame::new(&self.program.functions[callee], arguments, inherited, site))
+        } else {
+            self.call_version(callee, arguments, inherited)
+        }
+    }
+
     /// Whether to inline a call, which is then paid for.
     fn inlines(&mut self, callee: usize) -> bool {
         let (function, calls) = (&self.program.functions[callee], &mut self.calls);
         let recurs = calls.active.contains(&callee);
         if function.library {
             // The prelude recurs only on constants.
-            return calls.active.len() < 2 * DEPTH && (!recurs || function.name().starts_with("prelude."));
+            return calls.active.len() < 2 * DEPTH && (!recurs || function.name().starts_with(PRELUDE));
         }
         let worthwhile = function.size <= SMALL || self.program.callers[callee] == 1;
         let inlines = worthwhile && !recurs && calls.active.len() < DEPTH && function.size <= calls.budget;

@@ -1,46 +1,59 @@
 //! Declared semirings, whose functions become routines that are copied into kernels.
+//!
+//! A kernel runs on any thread and cannot fail, so a function that uses matrices, recurs or may fail is
+//! [called](Operator::Called) instead, from loops that the prelude has for each operation.
 
 use blastoff_ir::{Block, Op};
-use rustc_hash::FxHashSet;
 
 use super::frame::{Choice, Frame};
 use super::{Evaluator, constant};
 use crate::emit::{Flow, Runs, Unreachable};
-use crate::matrix::Matrix;
-use crate::scalar::{Facts, Kind, Routine};
+use crate::matrix::{Matrix, Shape};
+use crate::scalar::{FALSE, Facts, Kind, Routine, Scalar};
 use crate::semiring::{Operator, Semiring};
+
+/// An operation that follows the semiring, by the operators that it needs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Operation {
+    Plus,
+    Times,
+    RowSums,
+    RowProducts,
+    Total,
+    Product,
+    Build,
+}
 
 impl<'m> Evaluator<'_, 'm> {
     /// The number of the semiring that a `blastoff.semiring` declares.
     pub(super) fn declare(&mut self, op: Op<'m>) -> Flow<u32> {
         let name = op.symbol().unwrap_or_default();
         if let Some(&known) = self.declared.get(name) {
-            return known
-                .ok_or_else(|| self.refuse(op, "a semiring's functions cannot use that semiring".into()));
+            return known.ok_or_else(|| self.refuse(op, "a semiring's functions cannot use that semiring"));
         }
         self.declared.insert(name, None);
         let (zero, one) = (constant(op, "zero"), constant(op, "one"));
-        let (plus, plus_real) = self.routines(op, "plus")?;
-        let (times, times_real) = self.routines(op, "times")?;
+        let (plus, plus_real) = self.operator(op, "plus", None)?;
+        let (times, times_real) = self.operator(op, "times", Some(zero))?;
         let number = self.semirings.len() as u32;
-        self.semirings.push(Semiring {
-            plus: Operator::Declared { routines: plus, absorbing: None },
-            times: Operator::Declared { routines: times, absorbing: Some(zero) },
-            zero,
-            one,
-            real: zero.is_real() || one.is_real() || plus_real || times_real,
-        });
+        let real = zero.is_real() || one.is_real() || plus_real || times_real;
+        self.semirings.push(Semiring { plus, times, zero, one, real });
         self.declared.insert(name, Some(number));
         Ok(number)
     }
 
-    /// One of a semiring's functions for integers and for floats, and whether it gives floats for integers.
-    fn routines(&mut self, op: Op<'m>, role: &str) -> Flow<([Routine; 2], bool)> {
+    /// One of a semiring's functions, and whether it gives floats for integers.
+    fn operator(&mut self, op: Op<'m>, role: &str, absorbing: Option<Scalar>) -> Flow<(Operator, bool)> {
         let (integers, real) = self.routine(op, role, false)?;
-        Ok(([integers, self.routine(op, role, true)?.0], real))
+        let operator = match integers.zip(self.routine(op, role, true)?.0) {
+            Some(routines) => Operator::Declared { routines: routines.into(), absorbing },
+            None => Operator::Called(self.program.function(op, role)),
+        };
+        Ok((operator, real))
     }
 
-    fn routine(&mut self, op: Op<'m>, role: &str, real: bool) -> Flow<(Routine, bool)> {
+    /// The function for one type, if a kernel can run it, and whether it gives floats.
+    fn routine(&mut self, op: Op<'m>, role: &str, real: bool) -> Flow<(Option<Routine>, bool)> {
         let (e, callee) = (self.emitter, self.program.function(op, role));
         let function = &self.program.functions[callee];
         e.location.set(op.location());
@@ -52,35 +65,84 @@ impl<'m> Evaluator<'_, 'm> {
                 Frame::new(function, &arguments, Choice::only(Choice::ARITHMETIC), self.calls.new_site());
             self.enter(callee, frame)
         });
-        let name = function.name();
-        let Some(result) = outputs.ok().and_then(|outputs| outputs[0].as_number()) else {
-            return Err(
-                self.refuse(op, format!("`{name}` must always give a number, to be a semiring's {role}"))
-            );
+        let result = outputs.ok().map(|outputs| outputs[0]);
+        let Some(result) = result.filter(|result| e.alike(result.shape, Shape::NUMBER) != FALSE) else {
+            let message = format!("`{}` must give a number, to be a semiring's {role}", function.name());
+            return Err(self.refuse(op, message));
         };
-        if let Some(culprit) = self.first_unfit(scope.block, &mut FxHashSet::default()) {
-            let message =
-                format!("`{name}` is a semiring's {role}, so it cannot use matrices or do what may fail");
-            return Err(self.refuse(culprit, message));
+        let number = result.as_number().filter(|_| is_arithmetic(scope.block));
+        if number.is_none() {
+            e.module.discard(scope.block);
         }
-        Ok((e.routine(scope, e.promote(result, real)), result.is_real()))
+        Ok((number.map(|number| e.routine(scope, e.promote(number, real))), result.is_real()))
     }
 
-    /// An op that a kernel cannot run, in a block or in the functions that it calls.
-    fn first_unfit(&self, block: Block<'m>, seen: &mut FxHashSet<&'m str>) -> Option<Op<'m>> {
-        block.ops().flat_map(|op| op.find_all(|_| true).into_iter().chain([op])).find_map(|op| {
-            match op.text("callee") {
-                Some(callee) if seen.insert(callee) => {
-                    self.first_unfit(self.emitter.module.lookup(callee)?.body(0), seen)
-                }
-                _ => op.name().starts_with("graphblas.").then_some(op),
+    /// Evaluates an operation under each semiring that may be in force: by `kernels` if those can compute it.
+    pub(super) fn operate(
+        &mut self,
+        operation: Operation,
+        operands: &[Matrix<'m>],
+        kernels: impl Fn(Semiring) -> Flow<Matrix<'m>>,
+    ) -> Flow<Matrix<'m>> {
+        self.dispatch(&|this, number| {
+            let semiring = this.semirings[number as usize];
+            let called = match operation {
+                Operation::Times | Operation::RowProducts => semiring.times.called(),
+                Operation::Product => semiring.times.called().or(semiring.plus.called()),
+                _ => semiring.plus.called(),
+            };
+            let Some(function) = called else { return kernels(semiring) };
+            let is_pair = matches!(operation, Operation::Plus | Operation::Times);
+            if is_pair && operands.iter().all(|operand| operand.as_number().is_some()) {
+                this.call_operator(function, operands, semiring)
+            } else {
+                this.call_loops(operation, operands, number)
             }
         })
     }
 
+    fn call_operator(&mut self, callee: usize, pair: &[Matrix<'m>], semiring: Semiring) -> Flow<Matrix<'m>> {
+        let (e, real) = (self.emitter, semiring.real || pair.iter().any(Matrix::is_real));
+        let pair: Vec<_> = pair.iter().map(|number| e.promoted(number, real)).collect();
+        let site = self.calls.new_site();
+        let result = self.invoke(callee, &pair, Choice::only(Choice::ARITHMETIC), site)?[0];
+        Ok(Matrix::number(e.promote(e.number(&result, "what a semiring's function gives")?, real)))
+    }
+
+    fn call_loops(
+        &mut self,
+        operation: Operation,
+        operands: &[Matrix<'m>],
+        semiring: u32,
+    ) -> Flow<Matrix<'m>> {
+        let (name, adds) = match operation {
+            Operation::Plus | Operation::Times => ("_entrywise", Some(operation == Operation::Plus)),
+            Operation::RowSums | Operation::RowProducts => {
+                ("_reduceRows", Some(operation == Operation::RowSums))
+            }
+            Operation::Total => ("_total", None),
+            Operation::Product => ("_product", None),
+            Operation::Build => ("_gather", None),
+        };
+        let mut arguments = operands.to_vec();
+        arguments.extend(adds.map(|adds| Matrix::number(adds.into())));
+        let Some(callee) = self.program.prelude_function(name, arguments.len()) else {
+            let message = format!("a semiring that no kernel can compute needs the prelude's `{name}`");
+            return Err(self.refuse(self.frame.function.op, message));
+        };
+        let site = self.calls.new_site();
+        Ok(self.invoke(callee, &arguments, Choice::only(semiring), site)?[0])
+    }
+
     /// Records why the program is refused, unless it is already.
-    fn refuse(&mut self, op: Op<'m>, message: String) -> Unreachable {
+    fn refuse(&mut self, op: Op<'m>, message: impl Into<String>) -> Unreachable {
         self.fault.get_or_insert_with(|| op.error(message));
         Unreachable
     }
+}
+
+/// Whether a block has no calls and no ops on tensors, and cannot fail.
+fn is_arithmetic(block: Block<'_>) -> bool {
+    let is_unfit = |op: Op<'_>| op.name() == "func.call" || op.name().starts_with("graphblas.");
+    block.ops().all(|op| !is_unfit(op) && op.find_all(is_unfit).is_empty())
 }

@@ -3,6 +3,7 @@
 use blastoff_ir::{Op, Value};
 
 use super::Evaluator;
+use super::declared::Operation;
 use crate::emit::{Flow, Unreachable};
 use crate::matrix::{Form, Matrix, Shape, Triangle};
 use crate::scalar::{Facts, Math, Scalar, Terms, ZERO};
@@ -31,7 +32,9 @@ impl<'m> Evaluator<'_, 'm> {
                 let shape = e.broadcast_shape(arguments, name)?;
                 e.entrywise(arguments, shape, &|x| e.select(e.truth(x[0]), x[1], x[2]))
             }
-            ("sum", [a]) => self.in_semiring(|semiring| Ok(number(e.total(a, semiring.sum(a.is_real())))))?,
+            ("sum", [a]) => self.operate(Operation::Total, arguments, |semiring| {
+                Ok(number(e.total(a, semiring.sum(a.is_real()))))
+            })?,
             ("nnz", [a]) => number(e.count_non_zero(a)),
             ("any", [a]) => number(e.any(a)),
             ("find", [a]) => e.find(a)?,
@@ -71,7 +74,12 @@ impl<'m> Evaluator<'_, 'm> {
                 e.text_from(e.op("graphblas.argument").operands([which]))
             }
             ("clock", _) => number(e.op("graphblas.clock").value(float), Facts::NONE),
-            ("read", _) => self.in_semiring(|semiring| e.read_file(arguments, Some(semiring.sum(true))))?,
+            ("read", _) => self.in_semiring(|semiring| {
+                let message = "`read` cannot merge repeats by a plus that uses matrices, recurs or may fail\n\
+                               read the file under another semiring, and use `find` and `build`";
+                e.require(semiring.plus.called().is_none().into(), message, &[])?;
+                e.read_file(arguments, Some(semiring.sum(true)))
+            })?,
             ("readGraph", _) => e.read_file(arguments, None)?,
             ("vertices", [path]) => e.text_from(on_text("graphblas.vertices", path)?),
             ("write", [path, a, names @ ..]) => self.in_semiring(|semiring| {
@@ -116,9 +124,11 @@ impl<'m> Evaluator<'_, 'm> {
             ("_zeros", [rows, columns]) => e.zeros(Shape::new(integer(rows)?, integer(columns)?))?,
             ("_range", [start, end]) => e.range(integer(start)?, integer(end)?)?,
             ("_random", [like, seed]) => e.random_matrix(like.shape, integer(seed)?),
-            ("_build", [rows, columns, values, like]) => self.in_semiring(|semiring| {
-                e.build([rows, columns, values], like.shape, semiring.sum(values.is_real()))
-            })?,
+            ("_build", [rows, columns, values, like]) => {
+                self.operate(Operation::Build, arguments, |semiring| {
+                    e.build([rows, columns, values], like.shape, semiring.sum(values.is_real()))
+                })?
+            }
             ("_spread", [a]) => e.spread(a)?,
             ("_diagonal", [a]) => e.diagonal(a),
             ("_stored", [a]) => e.stored_positions(a),

@@ -4,6 +4,7 @@ use blastoff_dialects::blastoff::{Binary, Comparison, Unary};
 use blastoff_ir::{Diagnostic, Severity};
 
 use super::Evaluator;
+use super::declared::Operation;
 use super::frame::SEMIRING;
 use crate::emit::Flow;
 use crate::matrix::{Matrix, Origin, Shape};
@@ -16,10 +17,12 @@ impl<'m> Evaluator<'_, 'm> {
         match operator {
             Unary::Not => Ok(e.map(a, |x| e.not(e.truth(x)))),
             Unary::Negate => Ok(e.map(a, |x| e.negate(x))),
-            Unary::RowSums => self.in_semiring(|semiring| Ok(e.reduce_rows(a, semiring.sum(a.is_real())))),
-            Unary::RowProducts => {
-                self.in_semiring(|semiring| Ok(e.reduce_rows(a, semiring.product(a.is_real()))))
-            }
+            Unary::RowSums => self.operate(Operation::RowSums, &[*a], |semiring| {
+                Ok(e.reduce_rows(a, semiring.sum(a.is_real())))
+            }),
+            Unary::RowProducts => self.operate(Operation::RowProducts, &[*a], |semiring| {
+                Ok(e.reduce_rows(a, semiring.product(a.is_real())))
+            }),
             Unary::Transpose => Ok(e.transpose(a)),
             Unary::Size => Ok(Matrix::of_cells(Shape::column(Scalar::Int(2)), false, a.shape.both())),
         }
@@ -33,8 +36,8 @@ impl<'m> Evaluator<'_, 'm> {
         let strict = |dotted: &str| {
             e.common_shape(a.shape, b.shape, sign, &format!("`.{dotted}` stretches a dimension of 1 to fit"))
         };
-        let mut in_monoid = |shape, monoid: fn(Semiring, bool) -> Monoid| {
-            self.in_semiring(|semiring| {
+        let mut in_monoid = |operation, shape, monoid: fn(Semiring, bool) -> Monoid| {
+            self.operate(operation, &operands, |semiring| {
                 let monoid = monoid(semiring, a.is_real() || b.is_real());
                 Ok(e.entrywise(&operands, shape, &|x| e.operate(monoid, x[0], x[1])))
             })
@@ -43,10 +46,11 @@ impl<'m> Evaluator<'_, 'm> {
             Binary::Stack => e.stack(a, b),
             Binary::Product => {
                 self.warn_of_free_edges(&operands);
-                self.in_semiring(|semiring| e.product(a, b, semiring))
+                e.require_conformable(a.shape, b.shape)?;
+                self.operate(Operation::Product, &operands, |semiring| Ok(e.product(a, b, semiring)))
             }
-            Binary::Plus => in_monoid(strict("+")?, Semiring::sum),
-            Binary::Times => in_monoid(strict("*")?, Semiring::product),
+            Binary::Plus => in_monoid(Operation::Plus, strict("+")?, Semiring::sum),
+            Binary::Times => in_monoid(Operation::Times, strict("*")?, Semiring::product),
             Binary::Subtract => Ok(e.entrywise(&operands, strict("-")?, &|x| e.subtract(x[0], x[1]))),
             Binary::Divide => {
                 let divisor = e.number(b, "what `/` divides by")?;

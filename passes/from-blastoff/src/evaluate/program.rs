@@ -6,6 +6,9 @@ use rustc_hash::FxHashMap;
 use super::frame::VARIABLES;
 use super::liveness::Liveness;
 
+/// How the symbols of the prelude's functions begin.
+pub(super) const PRELUDE: &str = "prelude.";
+
 /// The top-level `blastoff` ops of a module.
 pub(crate) struct Program<'m> {
     pub(super) main: Function<'m>,
@@ -55,6 +58,11 @@ impl<'m> Program<'m> {
     /// The number of the function that an attribute of an op names.
     pub(super) fn function(&self, op: Op<'m>, attribute: &str) -> usize {
         self.by_name[op.text(attribute).unwrap_or_default()]
+    }
+
+    /// The number of the prelude's function with this name and so many parameters, if the module has it.
+    pub(super) fn prelude_function(&self, name: &str, parameters: usize) -> Option<usize> {
+        self.by_name.get(format!("{PRELUDE}{name}.{parameters}").as_str()).copied()
     }
 }
 

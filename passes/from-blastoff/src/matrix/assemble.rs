@@ -121,7 +121,13 @@ impl<'m> Emitter<'m> {
         shape: Shape,
         sum: Monoid,
     ) -> Flow<Matrix<'m>> {
-        let (rows, columns) = (self.positions(rows, ONE, shape, 0)?, self.positions(columns, ONE, shape, 1)?);
+        // A number that is repeated no times names no position, so it need not be in bounds.
+        let (length, _) = self.stretched([rows, columns, values].map(|list| list.shape.rows));
+        let positions = |list: &Matrix<'m>, axis| match list.as_number() {
+            Some(index) => self.position_unless(self.equal(length, ZERO), index, shape, axis),
+            None => self.positions(list, ONE, shape, axis),
+        };
+        let (rows, columns) = (positions(rows, 0)?, positions(columns, 1)?);
         let values = self.map(&self.column(values, "a list of values")?, |value| self.admit(sum, value));
         let lengths = [rows.count, columns.count, values.shape.rows];
         let (length, fits) = self.stretched(lengths);

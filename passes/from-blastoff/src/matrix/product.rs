@@ -13,12 +13,15 @@ use crate::scalar::{FALSE, ONE, Others, Scalar, Unknown};
 use crate::semiring::{Monoid, Operator, Semiring};
 
 impl<'m> Emitter<'m> {
-    /// `a * b`.
-    pub(crate) fn product(&self, a: &Matrix<'m>, b: &Matrix<'m>, semiring: Semiring) -> Flow<Matrix<'m>> {
+    /// Checks that matrices of two shapes can be multiplied.
+    pub(crate) fn require_conformable(&self, a: Shape, b: Shape) -> Flow<()> {
         let message = "cannot multiply a {}×{} matrix by a {}×{} one\n\
                        the left needs as many columns as the right has rows; `.*` multiplies entry by entry";
-        let sizes = [a.shape.both(), b.shape.both()].concat();
-        self.require(self.equal(a.shape.columns, b.shape.rows), message, &sizes)?;
+        self.require(self.equal(a.columns, b.rows), message, &[a.both(), b.both()].concat())
+    }
+
+    /// `a * b`, for shapes that were checked.
+    pub(crate) fn product(&self, a: &Matrix<'m>, b: &Matrix<'m>, semiring: Semiring) -> Matrix<'m> {
         let shape = Shape::new(a.shape.rows, b.shape.columns);
         let inner = plainer(a.shape.columns, b.shape.rows);
         let real = a.is_real() || b.is_real();
@@ -31,19 +34,16 @@ impl<'m> Emitter<'m> {
                 let term = |k| times(&[self.element(a, row, k), self.element(b, k, column)]);
                 self.operate_on_all(sum, (0..inner).map(Scalar::Int).map(term))
             });
-            return Ok(Matrix::of_cells(shape, sum.is_real(), cells));
+            return Matrix::of_cells(shape, sum.is_real(), cells);
         }
         if inner == ONE {
             let column = self.reshape(a, Shape::column(shape.rows));
-            return Ok(self.entrywise(
-                &[column, self.reshape(b, Shape::new(ONE, shape.columns))],
-                shape,
-                &times,
-            ));
+            let row = self.reshape(b, Shape::new(ONE, shape.columns));
+            return self.entrywise(&[column, row], shape, &times);
         }
         if shape == Shape::NUMBER {
             let terms = self.entrywise(&[self.transpose(a), *b], Shape::column(inner), &times);
-            return Ok(Matrix::number(self.total(&terms, sum)));
+            return Matrix::number(self.total(&terms, sum));
         }
         let lawless = match semiring.needs_non_negative() {
             true => {
@@ -53,11 +53,11 @@ impl<'m> Emitter<'m> {
         };
         let factors = [a, b].map(|factor| self.over_zero(factor, sum, lawless));
         if factors.iter().any(|factor| factor.stored().is_none()) {
-            return Ok(Matrix::filled(shape, sum.empty));
+            return Matrix::filled(shape, sum.empty);
         }
         let result = self.sparse_product(&factors, shape, [sum, product], lawless == FALSE);
         let proviso = if lawless == FALSE { FALSE } else { self.not(lawless) };
-        Ok(result.with(|stored| Stored { proviso, origin: Origin::Costly, ..stored }))
+        result.with(|stored| Stored { proviso, origin: Origin::Costly, ..stored })
     }
 
     /// The product of two tensors. Where the laws hold, the zero is an identity too, and is not stored.

@@ -5,7 +5,14 @@ use blastoff_ir::Value;
 
 use super::{Entries, Form, Matrix, Origin, Shape};
 use crate::emit::{Emitter, Flow};
-use crate::scalar::{Facts, ONE, Scalar, ZERO};
+use crate::scalar::{FALSE, Facts, ONE, Scalar, ZERO};
+
+const AXES: [&str; 2] = ["row", "column"];
+
+/// The message of a bounds check, which ends by showing the shape.
+fn outside(what: &str) -> String {
+    format!("{what} outside the {{}}×{{}} matrix\nindices count from 0")
+}
 
 /// Rows or columns that were checked against a bound.
 #[derive(Clone, Copy)]
@@ -196,6 +203,21 @@ impl<'m> Emitter<'m> {
         Ok(Selection { rows, columns, block })
     }
 
+    /// Checks one index along an axis of a shape, unless a condition says that it is not used.
+    pub(super) fn position_unless(
+        &self,
+        unused: Scalar,
+        index: Scalar,
+        shape: Shape,
+        axis: usize,
+    ) -> Flow<Positions<'m>> {
+        let start = self.whole(index, "an index")?;
+        let message = outside(&format!("{} {{}} is", AXES[axis]));
+        let fits = self.or(unused, self.below(start, shape.both()[axis]));
+        self.require(fits, &message, &[start, shape.rows, shape.columns])?;
+        Ok(Positions::run(start, ONE))
+    }
+
     /// Checks a column of indices along an axis of a shape. Each stands for `height` positions.
     pub(super) fn positions(
         &self,
@@ -204,20 +226,17 @@ impl<'m> Emitter<'m> {
         shape: Shape,
         axis: usize,
     ) -> Flow<Positions<'m>> {
-        let (noun, bound) = (["row", "column"][axis], shape.both()[axis]);
-        let outside = |what: &str| format!("{what} outside the {{}}×{{}} matrix\nindices count from 0");
+        let (noun, bound) = (AXES[axis], shape.both()[axis]);
         let within = |start, count| {
             self.and(self.less_equal(ZERO, start), self.less_equal(start, self.subtract(bound, count)))
         };
         if let Some(index) = indices.as_number() {
-            let start = self.whole(index, "an index")?;
             if height == ONE {
-                let message = outside(&format!("{noun} {{}} is"));
-                self.require(self.below(start, bound), &message, &[start, shape.rows, shape.columns])?;
-            } else {
-                let message = outside(&format!("{{}} {noun}s from {noun} {{}} on reach"));
-                self.require(within(start, height), &message, &[height, start, shape.rows, shape.columns])?;
+                return self.position_unless(FALSE, index, shape, axis);
             }
+            let start = self.whole(index, "an index")?;
+            let message = outside(&format!("{{}} {noun}s from {noun} {{}} on reach"));
+            self.require(within(start, height), &message, &[height, start, shape.rows, shape.columns])?;
             return Ok(Positions::run(start, height));
         }
         let indices = self.column(indices, "a list of indices")?;

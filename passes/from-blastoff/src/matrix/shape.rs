@@ -90,7 +90,7 @@ impl<'m> Emitter<'m> {
     }
 
     /// Whether two shapes are the same.
-    pub(super) fn alike(&self, a: Shape, b: Shape) -> Scalar {
+    pub(crate) fn alike(&self, a: Shape, b: Shape) -> Scalar {
         self.and(self.equal(a.rows, b.rows), self.equal(a.columns, b.columns))
     }
 

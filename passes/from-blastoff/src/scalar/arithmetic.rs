@@ -5,6 +5,11 @@ use super::{Facts, Kind, Math, Node, ONE, Primitive, Scalar, Terms, ZERO};
 /// The largest float that is also an integer.
 const LARGEST_WHOLE: f64 = 9_223_372_036_854_774_784.0;
 
+/// The k for which a number is the constant 2ᵏ, if that is more than 1.
+fn exponent_of_two(a: Scalar) -> Option<i64> {
+    a.integer().filter(|&value| value > 1 && value.count_ones() == 1).map(|value| value.ilog2().into())
+}
+
 impl Terms {
     /// The number as a float if `real`, else as it is.
     pub(crate) fn promote(&self, a: Scalar, real: bool) -> Scalar {
@@ -132,21 +137,63 @@ impl Terms {
         if a.is_real() || b.is_real() {
             return self.select(self.truth(b), self.math(Math::Floor, self.divide(a, b)), ZERO);
         }
-        // The machine traps on these two, for which a product gives the answer.
-        let awkward = self.or(self.equal(b, ZERO), self.equal(b, Scalar::Int(-1)));
-        let divisor = self.select(awkward, ONE, b);
+        if let Some(bits) = exponent_of_two(b).filter(|_| !a.is_constant() && self.facts(a).non_negative) {
+            return self.primitive(Primitive::ShiftRight, a, bits.into(), Facts::COUNT);
+        }
+        let (awkward, divisor) = self.safe_divisor(b);
         let cut = match (a, divisor) {
             (ZERO, _) | (_, ONE) => a,
             (Scalar::Int(a), Scalar::Int(b)) => Scalar::Int(a / b),
-            _ => self.primitive(Primitive::Divide, a, divisor, Facts::NONE),
+            _ => self.primitive(Primitive::Divide, a, divisor, self.facts_of_quotient(a, divisor)),
         };
-        let rest = self.subtract(a, self.multiply(cut, divisor));
-        let too_high = self.select(self.less(divisor, ZERO), self.less(ZERO, rest), self.less(rest, ZERO));
+        let too_high = self.rounds_up(self.remainder(a, divisor), divisor);
         self.select(awkward, self.multiply(a, b), self.subtract(cut, too_high))
     }
 
+    /// What the quotient rounded down leaves, which is `a` if `b` is 0.
     pub(crate) fn modulo(&self, a: Scalar, b: Scalar) -> Scalar {
-        self.subtract(a, self.multiply(self.floor_divide(a, b), b))
+        if a.is_real() || b.is_real() {
+            return self.subtract(a, self.multiply(self.floor_divide(a, b), b));
+        }
+        if let Some(bits) = exponent_of_two(b).filter(|_| !a.is_constant()) {
+            let facts = Facts { boolean: bits == 1, ..Facts::COUNT };
+            return self.primitive(Primitive::And, a, self.subtract(b, ONE), facts);
+        }
+        let (_, divisor) = self.safe_divisor(b);
+        let rest = self.remainder(a, divisor);
+        let mend = self.select(self.rounds_up(rest, divisor), divisor, ZERO);
+        let mended = match mend {
+            Scalar::Term(..) => {
+                let facts = Facts { non_negative: self.facts(divisor).non_negative, ..Facts::NONE };
+                self.primitive(Primitive::Add, rest, mend, facts)
+            }
+            _ => self.add(rest, mend),
+        };
+        self.select(self.truth(b), mended, a)
+    }
+
+    /// Whether an integer is 0 or -1, on which the machine's division traps, and it or else 1.
+    fn safe_divisor(&self, b: Scalar) -> (Scalar, Scalar) {
+        let awkward = self.or(self.equal(b, ZERO), self.equal(b, Scalar::Int(-1)));
+        (awkward, self.select(awkward, ONE, b))
+    }
+
+    /// What the quotient toward 0 leaves.
+    fn remainder(&self, a: Scalar, divisor: Scalar) -> Scalar {
+        match (a, divisor) {
+            (ZERO, _) | (_, ONE) => ZERO,
+            (Scalar::Int(a), Scalar::Int(b)) => Scalar::Int(a % b),
+            _ => self.primitive(Primitive::Remainder, a, divisor, self.facts_of_quotient(a, ONE)),
+        }
+    }
+
+    fn facts_of_quotient(&self, a: Scalar, b: Scalar) -> Facts {
+        Facts { non_negative: self.facts(a).non_negative && self.facts(b).non_negative, ..Facts::NONE }
+    }
+
+    /// Whether the quotient toward 0 that left this rest lies above the exact one.
+    fn rounds_up(&self, rest: Scalar, divisor: Scalar) -> Scalar {
+        self.select(self.less(divisor, ZERO), self.less(ZERO, rest), self.less(rest, ZERO))
     }
 
     /// The smaller. Beside a `nan`, either.
