@@ -1,7 +1,7 @@
 // The ops of mlir-graphblas that the `prepare` stage expresses by formulas or leaves to the runtime.
 //
 // Where its two last versions differ, both forms are accepted. Operators are named by strings, which
-// `operators.rs` lists. With a unit attribute `unsigned`, an op reads its integers as unsigned.
+// `operators.rs` lists.
 
 include "Formulas.td"
 
@@ -298,9 +298,9 @@ def GraphBLAS_BufferOp : GraphBLAS_Op<"buffer"> {
   let summary = "One of the three arrays of a compressed layout";
   let description = [{
     `part` is "pointers", "indices" or "values", of CSR or, with `by_columns`, of CSC. A tensor gives a
-    new memref, which may be deallocated. A reference gives the same one each time, and from then on
-    holds whatever its three arrays describe. A `store` that changes the count of entries leaves the old
-    arrays behind.
+    new memref. A reference gives the same one each time, and from then on holds whatever its three arrays
+    describe. A `store` that changes the count of entries leaves the old arrays behind. Each result may be
+    deallocated once.
   }];
   let arguments = (ins AnyTypeOf<[GraphBLAS_Tensor, GraphBLAS_Reference]>:$source, StrAttr:$part,
                        UnitAttr:$by_columns);

@@ -22,7 +22,7 @@ struct Ranking<'m> {
 impl<'m> Ranking<'m> {
     fn of(b: Builder<'m>, op: Op<'m>, name: &str) -> Self {
         let by_position = matches!(name, "first" | "last");
-        let keys = if by_position { Arithmetic::of_positions(b) } else { Arithmetic::of(op, op.operand(0)) };
+        let keys = if by_position { Arithmetic::of_positions(b) } else { Arithmetic::of(op.operand(0)) };
         Self { keys, best: if matches!(name, "argmin" | "first") { "min" } else { "max" }, by_position }
     }
 
@@ -57,7 +57,7 @@ pub(crate) fn vector<'m>(b: Builder<'m>, op: Op<'m>, name: &str) -> Value<'m> {
     let winners =
         b.filter(input, |b, entry| b.compare(Compare::Eq, ranking.key(b, entry[0], entry[2]), best));
     if ranking.by_position {
-        return fold(winners, Arithmetic::of(op, input).monoid(b, "any", FOLD));
+        return fold(winners, Arithmetic::of(input).monoid(b, "any", FOLD));
     }
     let lowest = fold(positions(b, winners), Arithmetic::of_positions(b).monoid(b, "min", FOLD));
     b.convert(lowest, op.result(0).ty())
@@ -88,7 +88,7 @@ pub(crate) fn lines<'m>(b: Builder<'m>, op: Op<'m>, name: &str) -> Value<'m> {
     let winners = b.filter(compare_rows(b, ranking, best, input), |_, entry| entry[0]);
     if ranking.by_position {
         let values = b.masked(input, Some(Mask { tensor: winners, complement: false }));
-        return fold(values, Arithmetic::of(op, input).monoid(b, "any", FOLD));
+        return fold(values, Arithmetic::of(input).monoid(b, "any", FOLD));
     }
     fold(positions(b, winners), whole("min"))
 }

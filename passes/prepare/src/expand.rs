@@ -9,7 +9,6 @@ use blastoff_dialects::types::{Layout, is_sparse};
 use blastoff_ir::{Builder, Compare, Module, Op, Value};
 
 use crate::build::{Tensors, mask_of, tensor_type};
-use crate::operators::Arithmetic;
 use crate::{Result, aggregate, short_name};
 
 /// Takes apart the ops that stand for several, and removes those that do nothing.
@@ -72,7 +71,7 @@ pub(crate) fn expand(module: &Module) {
         let named = |attribute| op.text(attribute).unwrap_or_default();
         let result = match short_name(op) {
             "convert_layout" => b.unary("graphblas.dup", op.operand(0)),
-            "cast" => cast(b, Arithmetic::of(op, op.operand(0)), op.operand(0), op.result(0)),
+            "cast" => cast(b, op.operand(0), op.result(0)),
             "uniform_complement" => {
                 let fill =
                     Formula::Fill { value: op.operand(1), sizes: b.sizes(op.operand(0)), condition: None };
@@ -82,7 +81,7 @@ pub(crate) fn expand(module: &Module) {
             "matrix_multiply_generic" if !is_sparse(op.result(0).ty()) => dot(b, op),
             "reduce_to_vector" => {
                 let vector = aggregate::lines(b, op, named("aggregator"));
-                cast(b, Arithmetic::of(op, vector), b.masked(vector, mask_of(op, 1)), op.result(0))
+                cast(b, b.masked(vector, mask_of(op, 1)), op.result(0))
             }
             "reduce_to_scalar" => aggregate::vector(b, op, named("aggregator")),
             "vector_argmin" => aggregate::vector(b, op, "argmin"),
@@ -95,15 +94,10 @@ pub(crate) fn expand(module: &Module) {
 }
 
 /// A new tensor with the entries of `input` and the type of `like`.
-pub(crate) fn cast<'m>(
-    b: Builder<'m>,
-    arithmetic: Arithmetic<'m>,
-    input: Value<'m>,
-    like: Value<'m>,
-) -> Value<'m> {
+pub(crate) fn cast<'m>(b: Builder<'m>, input: Value<'m>, like: Value<'m>) -> Value<'m> {
     match like.ty().element() {
         element if element == input.ty().element() => b.unary("graphblas.dup", input),
-        element => b.apply(input, |b, entry| arithmetic.convert(b, entry[0], element)),
+        element => b.apply(input, |b, entry| b.convert(entry[0], element)),
     }
 }
 

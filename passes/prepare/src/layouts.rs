@@ -72,7 +72,7 @@ fn record_order<'m>(module: &'m Module, op: Op<'m>) {
             op.set_operand(0, module.before(op).op("graphblas.transpose").operands([input]).value(flipped));
             false
         }
-        "print_tensor" | "to_coo" | "select" | "buffer" => true,
+        "print_tensor" | "to_coo" | "select" | "buffer" | "apply_generic" | "select_generic" => true,
         _ => crate::references::accessed_part(op).is_some(),
     };
     if reveals_order {

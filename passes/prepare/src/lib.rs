@@ -27,6 +27,7 @@ use blastoff_ir::{Diagnostic, Module, Op, Type};
 use rustc_hash::FxHashMap;
 
 pub use self::original::{dwim, optimize, structuralize};
+pub use self::references::protect_references;
 pub use self::upgrade::upgrade;
 pub use self::upstream::offer_dialects;
 
@@ -38,6 +39,7 @@ pub fn prepare(module: &mut Module) -> Result {
     if !survey::needs_preparing(module)? {
         return Ok(());
     }
+    upstream::modules::flatten(module);
     upstream::control::lift_branches(module)?;
     upstream::control::simplify(module);
 

@@ -17,10 +17,10 @@ pub(crate) struct Arithmetic<'m> {
 }
 
 impl<'m> Arithmetic<'m> {
-    /// That of the entries of `tensor`, as `op` reads them.
-    pub(crate) fn of(op: Op<'m>, tensor: Value<'m>) -> Self {
+    /// That of the entries of `tensor`.
+    pub(crate) fn of(tensor: Value<'m>) -> Self {
         let ty = tensor.ty().element();
-        Self { ty, unsigned: ty.kind() == TypeKind::Integer(1) || op.flag("unsigned") && !ty.is_float() }
+        Self { ty, unsigned: ty.kind() == TypeKind::Integer(1) }
     }
 
     /// That of positions, among which -1 comes last.
@@ -113,18 +113,6 @@ impl<'m> Arithmetic<'m> {
         b.op(op).operands([x, y]).integer("predicate", predicate).value(b.module().bool_type())
     }
 
-    /// A result of an operator, as a number of another type.
-    pub(crate) fn convert(self, b: Builder<'m>, value: Value<'m>, to: Type<'m>) -> Value<'m> {
-        let widen = |name| b.op(name).operands([value]).value(to);
-        match (value.ty().kind(), to.kind()) {
-            (TypeKind::Integer(from), TypeKind::Integer(bits)) if self.unsigned && from < bits => {
-                widen("arith.extui")
-            }
-            (TypeKind::Integer(_), _) if self.unsigned && to.is_float() => widen("arith.uitofp"),
-            _ => b.convert(value, to),
-        }
-    }
-
     /// Where a monoid starts. For floats `min` and `max` start from an infinity, so that they can give one.
     pub(crate) fn identity(self, b: Builder<'m>, name: &str) -> Attribute<'m> {
         let bits = if let TypeKind::Integer(bits) = self.ty.kind() { bits.min(64) } else { 64 };
@@ -156,9 +144,7 @@ impl<'m> Arithmetic<'m> {
 
     /// A region that applies a binary operator, and yields a number of type `result`.
     pub(crate) fn region(self, b: Builder<'m>, role: Role, name: &str, result: Type<'m>) -> Block<'m> {
-        role.region(b, &[self.ty; 2], |b, pair| {
-            self.convert(b, self.binary(b, name, pair[0], pair[1]), result)
-        })
+        role.region(b, &[self.ty; 2], |b, pair| b.convert(self.binary(b, name, pair[0], pair[1]), result))
     }
 
     /// The regions of a named semiring.

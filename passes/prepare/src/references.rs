@@ -13,6 +13,7 @@
 
 mod aliases;
 mod classes;
+mod protect;
 mod shared;
 mod update;
 mod values;
@@ -20,6 +21,7 @@ mod values;
 use blastoff_ir::{Module, Op, Value};
 
 use self::classes::Classes;
+pub use self::protect::protect_references;
 use crate::build::{Arrays, free_if_local};
 use crate::entries::buffer;
 use crate::layouts::BY_COLUMNS;

@@ -27,6 +27,7 @@ pub(crate) fn expand(module: &Module) -> Result {
                 module.replace(op, &[result]);
             }
             name => match purity.offender(op) {
+                None if name.ends_with("_generic") => op.remove_attribute(BY_COLUMNS),
                 None => {}
                 Some(_) if matches!(name, "apply_generic" | "select_generic") => run_region(b, op),
                 Some(inner) => {

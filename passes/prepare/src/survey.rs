@@ -36,6 +36,7 @@ fn is_unprepared(op: Op<'_>) -> bool {
     match op.name().split_once('.').unwrap_or_default() {
         ("tensor" | "sparse_tensor" | "bufferization" | "linalg" | "vector" | "llvm", _) => true,
         ("cf", "br" | "cond_br" | "switch") | ("scf", "index_switch" | "execute_region" | "parallel") => true,
+        ("builtin", "module") => true,
         ("func", "func") => random::is_supplied(op),
         ("graphblas", name) => match name {
             "apply_generic" => op.flag("in_place"),

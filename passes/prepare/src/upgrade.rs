@@ -112,6 +112,7 @@ impl Upgrade<'_> {
             _ if full.contains('.') => next != "=",
             "func" => next.starts_with('@') || matches!(next, "private" | "public" | "nested"),
             "constant" => self.follows_results(place),
+            _ if self.follows_op_name(place) => false,
             _ => next.starts_with(['%', '@', '^']) || self.follows_results(place),
         };
         is_op.then(|| self.tokens.respell(place, format!("{quote}{modern}{quote}")))
@@ -121,6 +122,12 @@ impl Upgrade<'_> {
     fn follows_results(&self, place: usize) -> bool {
         let before = |distance| self.tokens.before(place, distance);
         before(1) == "=" && (before(2).starts_with('%') || before(3) == ":" && before(4).starts_with('%'))
+    }
+
+    /// Whether a name such as `memref.atomic_rmw` comes just before `place`, on its line.
+    fn follows_op_name(&self, place: usize) -> bool {
+        let before = self.tokens.before(place, 1);
+        before.starts_with(char::is_alphabetic) && before.contains('.') && !self.tokens.begins_line(place)
     }
 
     fn note_constant(&mut self, place: usize) {

@@ -2,6 +2,7 @@
 
 pub(crate) mod control;
 mod dense;
+pub(crate) mod modules;
 mod sparse;
 
 use blastoff_dialects::types::is_sparse;
@@ -27,7 +28,10 @@ pub fn offer_dialects(context: &Context) {
 
 /// Rewrites the ops that it knows, once tensors have their plain types. Any other is refused later, by name.
 pub(crate) fn lower(module: &Module) -> crate::Result {
-    let ops = module.op().find_all(|_| true);
+    // What is left in the region of an op goes with that op.
+    let is_inner =
+        |op: Op<'_>| op.name() == "tensor.yield" || op.parent().is_some_and(|op| op.name() == "linalg.fill");
+    let ops = module.op().find_all(|op| !is_inner(op));
     let mut dense = dense::Dense::new(module);
     // Constants go last, since one that is only converted to a sparse tensor is never stored densely.
     let (constants, others): (Vec<_>, Vec<_>) = ops.into_iter().partition(|op| op.name() == "arith.constant");

@@ -45,7 +45,7 @@ pub fn structuralize(module: &Module) -> Result {
 }
 
 fn arithmetic<'m>(op: Op<'m>, tensor: Value<'m>, operator: &str) -> Result<Arithmetic<'m>> {
-    let arithmetic = Arithmetic::of(op, tensor);
+    let arithmetic = Arithmetic::of(tensor);
     if !arithmetic.ty.is_number() {
         return Err(op.error(format!("'{}' op cannot compute with {}", op.name(), arithmetic.ty)));
     }
@@ -85,7 +85,7 @@ fn apply<'m>(b: Builder<'m>, op: Op<'m>, name: &str) -> Result<Value<'m>> {
             Some(thunk) if side == 0 => arithmetic.binary(b, name, x, thunk),
             Some(thunk) => arithmetic.binary(b, name, thunk, x),
         };
-        arithmetic.convert(b, value, result.element())
+        b.convert(value, result.element())
     });
     Ok(like(b, op, "graphblas.apply_generic").operands([input]).region(function).value(result))
 }

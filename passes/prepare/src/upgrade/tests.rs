@@ -63,7 +63,8 @@ fn respells_each_old_form_once() {
 fn leaves_lookalikes_alone() {
     let text = r#"memref.global constant @g : memref<2xi8> // %a = addf %b
         graphblas.comment {comment = "%a = addf \" func @f", select, or = 1} affine_map<(and) -> (and)>
-        %f = constant @g : () -> () %p = llvm.load %q : !llvm.ptr<1> -> i8"#;
+        %f = constant @g : () -> () %p = llvm.load %q : !llvm.ptr<1> -> i8
+        %old = memref.atomic_rmw addi %x, %m[%i] : (i8, memref<2xi8>) -> i8"#;
     assert_eq!(upgrade(text), text);
 }
 

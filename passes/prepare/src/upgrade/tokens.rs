@@ -69,6 +69,10 @@ impl<'t> Tokens<'t> {
         place.checked_sub(distance).map_or("", |place| self.at(place))
     }
 
+    pub(super) fn begins_line(&self, place: usize) -> bool {
+        self.tokens.get(place).is_some_and(|token| token.gap.contains('\n'))
+    }
+
     /// `place`, if this token is there.
     pub(super) fn expect(&self, place: usize, token: &str) -> Option<usize> {
         (self.at(place) == token).then_some(place)

@@ -8,7 +8,6 @@ use super::dense::{self, constant_entries};
 use crate::build::{Arrays, Tensors, free_if_local};
 use crate::entries::{Compressed, Listing};
 use crate::expand::cast;
-use crate::operators::Arithmetic;
 
 /// Turns `tensor.dim` into the dialect's own ops, whose answers `shapes` can trace.
 pub(crate) fn ask_sizes(module: &Module) {
@@ -42,7 +41,7 @@ pub(super) fn lower<'m>(b: Builder<'m>, op: Op<'m>) -> Option<Vec<Value<'m>>> {
         "tensor.rank" => b.index(rank(op.operand(0).ty()) as i64),
         "ub.poison" => b.empty(result?.ty(), &vec![b.index(0); rank(result?.ty())]),
         "tensor.cast" if op.operand(0).ty() == result?.ty() => op.operand(0),
-        "tensor.cast" | "sparse_tensor.convert" => convert(b, op, op.operand(0), result?),
+        "tensor.cast" | "sparse_tensor.convert" => convert(b, op.operand(0), result?),
         "tensor.extract" => {
             for (at, size) in op.operands().skip(1).zip(b.sizes(op.operand(0))) {
                 b.check(is_below(b, at, size), "the index {} is outside a dimension of size {}", &[at, size]);
@@ -55,10 +54,10 @@ pub(super) fn lower<'m>(b: Builder<'m>, op: Op<'m>) -> Option<Vec<Value<'m>>> {
     }])
 }
 
-fn convert<'m>(b: Builder<'m>, op: Op<'m>, source: Value<'m>, result: Value<'m>) -> Value<'m> {
+fn convert<'m>(b: Builder<'m>, source: Value<'m>, result: Value<'m>) -> Value<'m> {
     let element = result.ty().element();
     match (is_sparse(source.ty()), is_sparse(result.ty())) {
-        (true, true) => cast(b, Arithmetic::of(op, source), source, result),
+        (true, true) => cast(b, source, result),
         (true, false) => {
             let array = b.allocate_sized(result.ty(), &b.sizes(source));
             Compressed::with(b, source, false, |entries| {
@@ -71,7 +70,7 @@ fn convert<'m>(b: Builder<'m>, op: Op<'m>, source: Value<'m>, result: Value<'m>)
         }
         (false, _) => {
             let tensor = literal(b, source).unwrap_or_else(|| from_array(b, source, false));
-            cast(b, Arithmetic::of(op, source), tensor, result)
+            cast(b, tensor, result)
         }
     }
 }
