@@ -36,7 +36,7 @@ pub use self::simplify::simplify;
 pub use self::sink::sink;
 
 /// The attribute of a function whose tensors have owners.
-const OWNED: &str = "graphblas.owned";
+const OWNED: &str = "blastoff.owned";
 
 /// The functions that have a body, and whose tensors are still plain values.
 fn open_functions(module: &Module) -> impl Iterator<Item = Op<'_>> {
