@@ -329,7 +329,9 @@ pub enum FoldField {
     Totals,
     /// The touched positions, with room for one more.
     Touched,
-    /// Whether `Dense` is given.
+    /// Whether the rows that it opens are far enough apart to be worth fetching ahead.
+    IsFar,
+    /// Whether `Dense` is given. For a product: whether its right operand has every entry, row after row.
     IsDense,
     /// The values of [`VectorFold::dense`] at every position.
     Dense,

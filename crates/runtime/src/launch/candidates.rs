@@ -1,5 +1,7 @@
 //! The positions that the outer loop of a nest visits: all of them, or a list that includes its cover.
 
+use std::ops::Range;
+
 use blastoff_abi::plan::{Axis, Cover, Direction, Fold, Nest, Product, Source};
 use smallvec::SmallVec;
 
@@ -41,6 +43,17 @@ impl Candidates {
             Self::Entries(vector) => vector.store().sorted,
             _ => false,
         }
+    }
+
+    /// The places of a range of positions. Unless that is all positions, the candidates must ascend.
+    pub(super) fn places_of(&self, positions: &Range<usize>) -> Range<usize> {
+        let place = |position: usize| match self.listed() {
+            Some(list) if position != 0 && position != usize::MAX => {
+                list.lower_bound(0..list.len(), position)
+            }
+            _ => position.min(self.len()),
+        };
+        place(positions.start)..place(positions.end)
     }
 
     fn of(vector: &Vector) -> Self {

@@ -2,7 +2,7 @@
 //!
 //! Costs are in units of one entry read in sequence, about a nanosecond.
 
-use blastoff_abi::plan::{Direction, Fold, Product, Push, Reads, VectorFold};
+use blastoff_abi::plan::{Direction, Fold, Product, Reads, VectorFold};
 
 use super::Launch;
 use crate::error::Result;
@@ -19,6 +19,9 @@ const ROW: f64 = 4.0;
 const SCATTER: f64 = 2.0;
 /// Visiting a touched position afterwards, out of order.
 const TOUCHED: f64 = 4.0;
+
+/// So many entries of a matrix stay in the cache of a core.
+const CACHED: usize = 1 << 15;
 
 impl Launch<'_> {
     /// Chooses for every fold, and runs the pushes.
@@ -47,14 +50,16 @@ impl Launch<'_> {
             }
             let touched = terms.min(self.extent(nest.outer));
             (self.folds[index].direction, self.folds[index].entries) = (Some(Direction::Scatter), touched);
-            let workers = self.push_workers(push, sources.len(), terms);
-            let scatter = (sources.len() as f64 * ROW + terms * SCATTER) / workers as f64;
+            let shares = self.shares(push, &sources, terms);
+            let scatter = (sources.len() as f64 * ROW + terms * SCATTER) / shares.len() as f64;
             let scatter = scatter
                 + shared(self.positions(&nest.cover, nest.outer) * SKIP + touched.min(wanted) * TOUCHED);
             let gather = shared(scanned * SKIP + wanted * (ROW + read));
             let force = Settings::current().force;
             if force.push || (!force.pull && self.cheaper(index, gather, scatter) == Direction::Scatter) {
-                return self.push(index, push, sources, workers);
+                self.folds[index].is_far =
+                    self.leading(&push.nest).is_none_or(|matrix| matrix.count() > CACHED);
+                return self.push(index, push, sources, &shares);
             }
         }
         (self.folds[index].direction, self.folds[index].work) =
@@ -68,20 +73,6 @@ impl Launch<'_> {
             }
         }
         Ok(())
-    }
-
-    /// Each worker of a push walks all the sources and searches each row for its own stretch, which pays
-    /// only if the rows are long.
-    fn push_workers(&self, push: &Push, sources: usize, terms: f64) -> usize {
-        if !push.splits || self.plan.calls_out {
-            return 1;
-        }
-        let by_length = if Settings::current().force.threads {
-            usize::MAX
-        } else {
-            (terms / (8 * sources.max(1)) as f64) as usize
-        };
-        threads::workers_for(terms as usize).min(by_length).max(1)
     }
 
     fn choose_for_product(&mut self, index: usize, product: &Product) -> Result<()> {
@@ -113,7 +104,12 @@ impl Launch<'_> {
             Some(flops) => (Direction::Scatter, flops),
             None => (Direction::Gather, gather.unwrap_or_default()),
         };
+        let mask = self.leading(&self.plan.nest).filter(|_| direction == Direction::Gather);
+        let row = right.count() / right.shape().0.max(1) + 1;
+        let is_far =
+            right.count() > CACHED && mask.unwrap_or(left).likely_bandwidth().saturating_mul(row) > CACHED;
         let state = &mut self.folds[index];
+        state.is_far = is_far;
         (state.direction, state.entries, state.work) = (Some(direction), work, work);
         Ok(())
     }

@@ -111,7 +111,7 @@ impl Launch<'_> {
         self.leading(nest)?.rows().ok()
     }
 
-    fn leading(&self, nest: &Nest) -> Option<&Matrix> {
+    pub(super) fn leading(&self, nest: &Nest) -> Option<&Matrix> {
         let sides =
             if let Cover::Both(sides) = &nest.cover { sides } else { std::slice::from_ref(&nest.cover) };
         let mut matrices = sides.iter().filter_map(|side| match *side {

@@ -177,7 +177,13 @@ impl Launch<'_> {
         let pushed = state.pushed.as_ref().map(|pushed| pushed.store());
         match field {
             FoldField::Scatters => (state.direction == Some(Direction::Scatter)).into(),
-            FoldField::IsDense => dense().is_some().into(),
+            FoldField::IsFar => state.is_far.into(),
+            FoldField::IsDense => match &self.plan.folds[index] {
+                Fold::Vector(_) => dense().is_some().into(),
+                Fold::Product(product) => (state.direction == Some(Direction::Scatter)
+                    && self.matrices[product.right].is_dense())
+                .into(),
+            },
             FoldField::Dense => dense().map_or(0, |values| address(values.as_raw())),
             FoldField::Marks => pushed.map_or(0, |store| address(store.present.as_raw())),
             FoldField::Totals => pushed.map_or(0, |store| address(store.values.as_raw())),

@@ -58,6 +58,8 @@ struct FoldState {
     entries: f64,
     /// About how many terms it leaves for part 0 to visit.
     work: f64,
+    /// See [`FoldField::IsFar`](blastoff_abi::plan::FoldField::IsFar).
+    is_far: bool,
     /// What a push made.
     pushed: Option<Vector>,
     /// The values of a vector that a pull reads, with its gaps filled.

@@ -1,9 +1,12 @@
 //! Scattering a fold into a vector, ahead of the kernel that reads it.
 //!
-//! Threads share a push by its result: each walks all the sources, but only its own stretch of each row. So
-//! they need no atomics, and every sum keeps the order of its terms.
+//! Threads share a push by its result: each walks the sources that may reach its stretch, and only that stretch
+//! of their rows. So they need no atomics, and every sum keeps the order of its terms.
+
+use std::ops::Range;
 
 use blastoff_abi::plan::{Fold, FoldField, Push, Reads, Slot};
+use smallvec::{SmallVec, smallvec};
 
 use super::Launch;
 use super::candidates::Candidates;
@@ -11,37 +14,95 @@ use super::frame::address;
 use super::tasks::{Tasks, task_word};
 use super::vector::{coordinate_address, join_windows};
 use crate::error::Result;
+use crate::options::Settings;
 use crate::storage::{Accumulator, Coords, Vector};
+use crate::threads;
 
 /// A push that touches one position in this many lists them again in order.
 const SCAN: usize = 256;
 
+/// Searching a row for a worker's stretch costs about as much as this many of its entries.
+const SEARCH: usize = 8;
+
+/// What one worker does of a push.
+pub(super) struct Share {
+    /// Its stretch of the result.
+    result: Range<usize>,
+    /// The only positions of sources that it needs, if those ascend.
+    sources: Range<usize>,
+}
+
+type Shares = SmallVec<[Share; 2]>;
+
 impl Launch<'_> {
+    /// Shares a push out, if its rows are long or stay near the diagonal.
+    pub(super) fn shares(&self, push: &Push, sources: &Candidates, terms: f64) -> Shares {
+        let len = self.extents[self.plan.nest.outer];
+        let workers = threads::workers_for(terms as usize);
+        if !push.splits || self.plan.calls_out || workers == 1 {
+            return smallvec![Share { result: 0..len, sources: 0..usize::MAX }];
+        }
+        self.banded_shares(push, sources, workers).unwrap_or_else(|| {
+            let by_length = if Settings::current().force.threads {
+                workers
+            } else {
+                terms as usize / (SEARCH * sources.len().max(1))
+            };
+            let stretches = Tasks::even(by_length.clamp(1, workers), len).stretches;
+            stretches.into_iter().map(|result| Share { result, sources: 0..usize::MAX }).collect()
+        })
+    }
+
+    /// In a band matrix, the sources that reach a stretch of the result lie beside it.
+    fn banded_shares(&self, push: &Push, sources: &Candidates, workers: usize) -> Option<Shares> {
+        let len = self.extents[self.plan.nest.outer];
+        let is_narrow =
+            |bandwidth: usize| bandwidth < len / (4 * workers) || Settings::current().force.threads;
+        let matrix = self
+            .leading(&push.nest)
+            .filter(|matrix| matrix.shape() == (len, len) && matrix.count() >= len)?;
+        if !sources.ascends() || sources.len() < workers || !is_narrow(matrix.likely_bandwidth()) {
+            return None;
+        }
+        let bandwidth = Some(matrix.bandwidth()).filter(|&bandwidth| is_narrow(bandwidth))?;
+        let boundary = |worker: usize| match (sources.len() / workers * worker, sources.listed()) {
+            _ if worker == 0 => 0,
+            _ if worker == workers => len,
+            (place, list) => list.map_or(place, |list| list.get(place)),
+        };
+        let share = |worker| {
+            let result = boundary(worker)..boundary(worker + 1);
+            Share { sources: result.start.saturating_sub(bandwidth)..result.end + bandwidth, result }
+        };
+        Some((0..workers).map(share).collect())
+    }
+
     pub(super) fn push(
         &mut self,
         fold: usize,
         push: &Push,
         sources: Candidates,
-        workers: usize,
+        shares: &[Share],
     ) -> Result<()> {
-        let sources = self.prepared(sources, &push.nest)?;
+        let (sources, workers) = (self.prepared(sources, &push.nest)?, shares.len());
         let (len, expected) = (self.extents[self.plan.nest.outer], self.folds[fold].entries as usize);
         let has_values =
             !matches!(&self.plan.folds[fold], Fold::Vector(fold) if fold.reads == Reads::FirstTerm);
         let mut store = Accumulator::new(len, expected, (!has_values).then_some(0), None)?;
         // Each worker may write one coordinate beyond the positions that it touches.
         let mut touched = Coords::list(self.width, len + workers, expected)?;
-        let tasks = Tasks::even(workers, len);
+        let tasks = Tasks::apart(shares.iter().map(|share| share.result.clone()).collect());
         let window = |task: usize| tasks.stretches[task].start + task;
         let frame = self.frame(push.part, &sources)?;
         let counts = self.run(&tasks, |task, scratch| {
+            let places = sources.places_of(&shares[task].sources);
             let own = |slot| match slot {
                 Slot::Low => Some(tasks.stretches[task].start as u64),
                 Slot::High => Some(tasks.stretches[task].end as u64),
                 Slot::Fold(_, FoldField::Marks) => Some(address(store.present.as_raw())),
                 Slot::Fold(_, FoldField::Totals) => Some(address(store.values.as_raw())),
                 Slot::Fold(_, FoldField::Touched) => Some(coordinate_address(&touched, window(task))),
-                _ => task_word(slot, &(0..sources.len()), scratch),
+                _ => task_word(slot, &places, scratch),
             };
             // SAFETY: the arrays span the result. There are several tasks only for a part that keeps to its
             // stretch of it, and each lists into a window that is longer than its stretch.

@@ -31,10 +31,15 @@ impl Tasks {
         Self { workers: 1, stretches: smallvec![stretch] }
     }
 
+    /// A worker for each stretch.
+    pub(super) fn apart(stretches: SmallVec<[Range<usize>; 1]>) -> Self {
+        Self { workers: stretches.len(), stretches }
+    }
+
     /// One stretch of `0..len` for each worker.
     pub(super) fn even(workers: usize, len: usize) -> Self {
         let boundary = |task: usize| if task == workers { len } else { len / workers * task };
-        Self { workers, stretches: (0..workers).map(|task| boundary(task)..boundary(task + 1)).collect() }
+        Self::apart((0..workers).map(|task| boundary(task)..boundary(task + 1)).collect())
     }
 }
 

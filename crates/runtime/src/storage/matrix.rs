@@ -26,6 +26,8 @@ struct Store {
     detours: AtomicUsize,
     /// For each orientation, see [`Matrix::has_like_rows`].
     like_rows: [OnceLock<bool>; 2],
+    /// See [`Matrix::bandwidth`]. A change forgets it.
+    bandwidth: OnceLock<usize>,
 }
 
 impl Store {
@@ -36,6 +38,7 @@ impl Store {
             symmetric,
             detours: AtomicUsize::new(0),
             like_rows: Default::default(),
+            bandwidth: OnceLock::new(),
         }
     }
 }
@@ -138,6 +141,24 @@ impl Matrix {
         })
     }
 
+    /// Whether the rows are at hand, have every entry, and follow each other in the heap.
+    pub(crate) fn is_dense(&self) -> bool {
+        let (height, width) = self.shape();
+        height.checked_mul(width) == Some(self.count())
+            && self.has_rows()
+            && self.rows().is_ok_and(|rows| rows.ends.is_none())
+    }
+
+    /// How far from the diagonal the farthest entry is. Finding that once takes a pass over the rows.
+    pub(crate) fn bandwidth(&self) -> usize {
+        *self.store.bandwidth.get_or_init(|| self.store.rows.bandwidth(1))
+    }
+
+    /// The same, from a sample of the rows.
+    pub(crate) fn likely_bandwidth(&self) -> usize {
+        self.store.rows.bandwidth((self.store.rows.height / 64) | 1)
+    }
+
     fn has_both(&self) -> bool {
         self.store.symmetric || self.store.transposed.get().is_some()
     }
@@ -208,6 +229,7 @@ impl Matrix {
         let copy = |store: &Store| Ok(Store::new(store.rows.view(self.uniform).copy()?, false));
         let store = unshare(&mut self.store, copy)?;
         store.symmetric = false;
+        store.bandwidth.take();
         if let Some(value) = self.uniform.take() {
             for rows in [&mut store.rows].into_iter().chain(store.transposed.get_mut()) {
                 rows.values = Values::Uniform(value);

@@ -38,9 +38,10 @@ impl<'m> Graph<'m> {
         }
     }
 
-    /// Whether a node has just the entries of a stored tensor.
-    pub(super) fn keeps_pattern(&self, id: Id) -> bool {
-        matches!(self.kind(self.pattern_source(id)), Kind::Stored { .. })
+    /// Whether a product has a term to add for each pair of stored entries, with no formula to refuse one.
+    pub(super) fn has_every_term(&self, fold: &Fold<'m>) -> bool {
+        let keeps_pattern = |&side: &Id| matches!(self.kind(self.pattern_source(side)), Kind::Stored { .. });
+        self.settled(fold).is_none() && self.kind(fold.body).operands().iter().all(keeps_pattern)
     }
 
     /// The node whose pattern this one only passes on.
@@ -88,7 +89,7 @@ impl<'m> Kernel<'_, 'm> {
             let touched = point.b.variable(point.b.index(0));
             let sources = point.candidates();
             point.each(&sources, fold.axis, |point, round| {
-                point.prefetch_listed_rows(&sources, round, fold.body, OUTER);
+                point.prefetch_listed_rows(fold, &sources, round, OUTER);
                 point.along(&[fold.body], OUTER, |point| {
                     let mut list = point.drive(&self.covers.entries(fold.body), OUTER, false);
                     splits = list.driver.is_some();
@@ -140,6 +141,7 @@ impl<'m> Point<'_, 'm> {
             []
         };
         let look_up = |point: &mut Self| {
+            point.catch_up(id, fold);
             let position = point.position(fold.product.map_or(OUTER, |product| product.columns));
             let found =
                 point.is_marked(point.part.bytes(Slot::Fold(fold.number, FoldField::Marks)), position);

@@ -28,8 +28,8 @@ pub(super) enum Access<'m> {
     Row(Row<'m>),
     /// Arrays that are indexed by an axis. Without marks every position is present.
     Spread { axis: Axis, marks: Option<Value<'m>>, values: Value<'m> },
-    /// A row of a product, with so many positions in its workspace.
-    Product { touched: Variable<'m> },
+    /// A row of a product, with so many positions in its workspace. It may be `pending` until it is looked at.
+    Product { touched: Variable<'m>, pending: Option<Variable<'m>> },
 }
 
 /// What the code so far has worked out about a node.
@@ -90,6 +90,12 @@ impl<'p, 'm> Point<'p, 'm> {
         self.positions[axis].expect("a loop around this code walks the axis")
     }
 
+    /// Whether a node is to be evaluated only within its guards. Here that goes for moving a cursor too.
+    fn is_costly(&self, id: Id) -> bool {
+        let is_unprobed = |leaf: Id| self.row(leaf).is_some() && self.known[leaf.0].presence.is_none();
+        self.graph.is_costly(id) || self.graph.leaves(&[id]).into_iter().any(is_unprobed)
+    }
+
     /// Emits `then` for where a node is present.
     pub(super) fn where_present(&mut self, id: Id, mut then: impl FnMut(&mut Self)) {
         self.within(&[(id, true)], &mut then);
@@ -98,7 +104,7 @@ impl<'p, 'm> Point<'p, 'm> {
     /// Emits `then` with whether a node is present, for code that can do without a branch on that. If the node
     /// is costly, it is only for where its guards pass.
     pub(super) fn where_possible(&mut self, id: Id, mut then: impl FnMut(&mut Self, Presence<'m>)) {
-        let guards = if self.graph.is_costly(id) { self.graph.guards(id) } else { Vec::new() };
+        let guards = if self.is_costly(id) { self.graph.guards(id) } else { Vec::new() };
         self.within(&guards, &mut |point| {
             let presence = point.presence(id);
             then(point, presence);
@@ -155,7 +161,7 @@ impl<'p, 'm> Point<'p, 'm> {
         guards.retain(|&guard| !self.has_passed(guard));
         let presence = if guards.is_empty() {
             self.own_presence(id)
-        } else if self.graph.is_costly(id) {
+        } else if self.is_costly(id) {
             self.guarded_entry(id, &guards)
         } else {
             let tests = guards.iter().map(|&(guard, wanted)| {
@@ -279,8 +285,7 @@ impl<'p, 'm> Point<'p, 'm> {
         if let Kind::Combine { spec, .. } = self.graph.kind(id)
             && input.stored.is_none()
             && is_same(spec.background, input.default)
-            && !(self.graph.is_costly(id)
-                && self.graph.guards(id).into_iter().any(|guard| !self.has_passed(guard)))
+            && !(self.is_costly(id) && self.graph.guards(id).into_iter().any(|guard| !self.has_passed(guard)))
             && self.known[id.0].presence.is_none()
         {
             // Its function gives the background wherever it is absent, so there is nothing to test.

@@ -3,10 +3,10 @@
 //! A processor overlaps the cache misses of a loop only as far as it predicts its branches, and the end of a
 //! sparse row cannot be predicted. Asking for what a later round will read keeps the misses overlapped.
 
-use blastoff_abi::plan::{Axis, Direction, MatrixField, Slot};
+use blastoff_abi::plan::{Axis, Direction, FoldField, MatrixField, Slot};
 use blastoff_ir::Value;
 
-use super::graph::{Id, Kind};
+use super::graph::{Fold, Id, Kind};
 use super::point::Point;
 use super::walk::{List, Round};
 
@@ -27,19 +27,47 @@ impl<'m> Point<'_, 'm> {
     }
 
     /// In a loop over a stored row that opens, at each position, a row of `matrix` along `walked`.
-    pub(super) fn prefetch_row(&self, list: &List<'m>, round: Round<'m>, matrix: Id, walked: Axis) {
+    pub(super) fn prefetch_row(
+        &self,
+        fold: &Fold<'m>,
+        list: &List<'m>,
+        round: Round<'m>,
+        matrix: Id,
+        walked: Axis,
+    ) {
         if let Some(last) = self.last_place(list) {
-            self.prefetch_upcoming_row(list, round, last, matrix, walked);
+            self.when(self.is_far(fold), |point| {
+                point.prefetch_upcoming_row(list, round, last, matrix, walked)
+            });
         }
     }
 
-    /// In a loop over the runtime's candidates that opens, for each, the rows under `root`.
-    pub(super) fn prefetch_listed_rows(&self, list: &List<'m>, round: Round<'m>, root: Id, walked: Axis) {
+    /// Likewise, if `matrix` has every entry, row after row.
+    pub(super) fn prefetch_full_row(&self, list: &List<'m>, round: Round<'m>, matrix: Id, walked: Axis) {
+        if let Some(last) = self.last_place(list) {
+            let (row, width) =
+                (self.upcoming(list, round, 2 * ROWS_AHEAD, last), self.part.index(Slot::Extent(walked)));
+            self.prefetch_entries(matrix, walked, self.b.muli(row, width));
+        }
+    }
+
+    fn is_far(&self, fold: &Fold<'m>) -> Value<'m> {
+        self.part.flag(Slot::Fold(fold.number, FoldField::IsFar))
+    }
+
+    /// In a loop over the runtime's candidates that opens, for each, the rows of a fold's terms.
+    pub(super) fn prefetch_listed_rows(
+        &self,
+        fold: &Fold<'m>,
+        list: &List<'m>,
+        round: Round<'m>,
+        walked: Axis,
+    ) {
         let is_matrix =
             |&id: &Id| matches!(self.graph.kind(id), Kind::Stored { axes, .. } if axes.len() == 2);
-        self.when(self.part.flag(Slot::Listed), |point| {
+        self.when(self.b.andi(self.part.flag(Slot::Listed), self.is_far(fold)), |point| {
             let last = point.b.subi(list.end, point.b.index(1));
-            for matrix in self.graph.leaves(&[root]).into_iter().filter(is_matrix) {
+            for matrix in self.graph.leaves(&[fold.body]).into_iter().filter(is_matrix) {
                 point.prefetch_upcoming_row(list, round, last, matrix, walked);
             }
         });
@@ -52,7 +80,7 @@ impl<'m> Point<'_, 'm> {
             if let Some(product) = fold.product.filter(|product| product.columns == axis) {
                 self.when(self.b.not(self.scatters(id, fold)), |point| {
                     point.taken = Some((fold.number, Direction::Gather));
-                    point.prefetch_row(list, round, product.right, fold.axis);
+                    point.prefetch_row(fold, list, round, product.right, fold.axis);
                 });
             }
         }
@@ -80,14 +108,26 @@ impl<'m> Point<'_, 'm> {
         let field = |field| Slot::Matrix(number, field);
         let starts = self.part.places(field(MatrixField::Starts));
         self.prefetch(starts, self.upcoming(list, round, 2 * ROWS_AHEAD, last));
-        let start = b.load(starts, self.upcoming(list, round, ROWS_AHEAD, last));
+        // Beyond the list's own end the heap has unused slots, which may hold anything.
+        let row = self.upcoming(list, round, ROWS_AHEAD, last);
+        let Kind::Stored { axes, .. } = self.graph.kind(matrix) else { return };
+        let height = self.part.index(Slot::Extent(if axes[0] == walked { axes[1] } else { axes[0] }));
+        let start = b.load(starts, b.minui(row, b.subi(height, b.index(1))));
         for offset in [0, COORDINATES_IN_LINE] {
             self.prefetch(self.part.coordinates(field(MatrixField::Columns)), b.addi(start, b.index(offset)));
         }
+        self.prefetch_entries(matrix, walked, start);
+    }
+
+    /// Asks for the first values from a place on, if anything reads them.
+    fn prefetch_entries(&self, matrix: Id, walked: Axis, start: Value<'m>) {
         if self.kernel.covers.is_read(matrix) {
-            let values = self.part.values(field(MatrixField::Values), self.graph.nodes[matrix.0].element);
-            let start = b.andi(start, self.part.index(field(MatrixField::EntryMask)));
-            for offset in [0, WORDS_IN_LINE, 2 * WORDS_IN_LINE] {
+            let (b, number) = (self.b, self.kernel.matrix(matrix, walked, self.taken).0);
+            let values = self
+                .part
+                .values(Slot::Matrix(number, MatrixField::Values), self.graph.nodes[matrix.0].element);
+            let start = b.andi(start, self.part.index(Slot::Matrix(number, MatrixField::EntryMask)));
+            for offset in [0, WORDS_IN_LINE, 2 * WORDS_IN_LINE - 1] {
                 self.prefetch(values, b.addi(start, b.index(offset)));
             }
         }

@@ -4,7 +4,7 @@
 //! walked. Gathering spreads the left operand's row over the workspace instead, and takes a dot product
 //! with a column of the right operand wherever an entry is asked for.
 
-use blastoff_abi::plan::{Cover, Direction, FoldField, SEARCH_RATIO, Slot};
+use blastoff_abi::plan::{Axis, Cover, Direction, FoldField, SEARCH_RATIO, Slot};
 use blastoff_ir::{Compare, Value, Variable};
 
 use super::fold::{Sum, Terms};
@@ -13,18 +13,19 @@ use super::point::{Access, Point, Presence};
 use super::walk::{List, Round};
 
 impl<'m> Point<'_, 'm> {
-    /// Fills the workspace for this row of a product.
+    /// Fills the workspace for this row of a product. Under a mask, scattering waits until an entry is asked for.
     pub(super) fn open_product(&mut self, id: Id, fold: &Fold<'m>) {
-        let touched = self.b.variable(self.b.index(0));
-        self.known[id.0].access = Some(Access::Product { touched });
+        let (b, demand) = (self.b, self.kernel.covers.demand(id));
+        let touched = b.variable(b.index(0));
+        let pending =
+            demand.is_bounded_by(&|&leaf| self.row(leaf).is_some()).then(|| b.variable(b.bool(true)));
+        self.known[id.0].access = Some(Access::Product { touched, pending });
         let scatter = |point: &mut Self, product: Product| {
-            point.each_left(fold, product, |point, list, round| {
-                point.taken = Some((fold.number, Direction::Scatter));
-                point.prefetch_row(list, round, product.right, product.columns);
-                point.along(&[product.right], product.columns, |point| {
-                    point.scatter_row(fold, product, touched)
+            if pending.is_none() {
+                point.when(point.leaves_room(demand, product.columns), |point| {
+                    point.scatter_rows(fold, product, touched)
                 });
-            });
+            }
         };
         let spread = |point: &mut Self, product: Product| {
             point.each_left(fold, product, |point, _, _| {
@@ -38,6 +39,60 @@ impl<'m> Point<'_, 'm> {
         self.by_direction(id, fold, scatter, spread);
     }
 
+    /// Scatters this row of a product now, if that is still pending.
+    pub(super) fn catch_up(&self, id: Id, fold: &Fold<'m>) {
+        if let (Some(Access::Product { touched, pending: Some(pending) }), Some(product)) =
+            (self.known[id.0].access, fold.product)
+        {
+            self.when(pending.get(self.b), |point| {
+                pending.set(point.b, point.b.bool(false));
+                point.scatter_rows(fold, product, touched);
+            });
+        }
+    }
+
+    /// Whether none of the complements in a cover is of a row that is full.
+    fn leaves_room(&self, cover: &Cover<Id>, axis: Axis) -> Value<'m> {
+        let b = self.b;
+        match cover {
+            Cover::Outside(id) if let Some(row) = self.row(*id) => {
+                b.compare(Compare::Lt, row.length(b), self.part.index(Slot::Extent(axis)))
+            }
+            Cover::Both(sides) => {
+                sides.iter().fold(b.bool(true), |room, side| b.andi(room, self.leaves_room(side, axis)))
+            }
+            _ => b.bool(true),
+        }
+    }
+
+    /// Sums this row of a product into the workspace.
+    fn scatter_rows(&mut self, fold: &Fold<'m>, product: Product, touched: Variable<'m>) {
+        let axis = product.columns;
+        self.taken = Some((fold.number, Direction::Scatter));
+        let by_starts = |point: &mut Self| {
+            point.each_left(fold, product, |point, list, round| {
+                point.prefetch_row(fold, list, round, product.right, axis);
+                point.along(&[product.right], axis, |point| point.scatter_row(fold, product, touched));
+            });
+            []
+        };
+        let by_strides = |point: &mut Self| {
+            let width = point.part.index(Slot::Extent(axis));
+            point.each_left(fold, product, |point, list, round| {
+                point.prefetch_full_row(list, round, product.right, axis);
+                let begin = point.b.muli(point.position(fold.axis), width);
+                point.open_row_at(product.right, axis, [begin, point.b.addi(begin, width)]);
+                point.add_full_row(fold, product, touched);
+            });
+            []
+        };
+        if self.graph.has_every_term(fold) {
+            self.branch(self.part.flag(Slot::Fold(fold.number, FoldField::IsDense)), by_strides, by_starts);
+        } else {
+            by_starts(self);
+        }
+    }
+
     /// Adds one row of the right operand, times an entry of the left, into the workspace.
     fn scatter_row(&mut self, fold: &Fold<'m>, product: Product, touched: Variable<'m>) {
         let (b, axis) = (self.b, product.columns);
@@ -48,10 +103,7 @@ impl<'m> Point<'_, 'm> {
             });
             []
         };
-        // A row has a term for each of its entries, unless a formula stands between them.
-        if self.graph.settled(fold).is_some()
-            || self.graph.kind(fold.body).operands().iter().any(|&side| !self.graph.keeps_pattern(side))
-        {
+        if !self.graph.has_every_term(fold) {
             sparse(self);
             return;
         }
@@ -90,7 +142,7 @@ impl<'m> Point<'_, 'm> {
 
     /// Clears what [`open_product`](Self::open_product) marked.
     pub(super) fn close_product(&mut self, id: Id, fold: &Fold<'m>) {
-        let Some(Access::Product { touched }) = self.known[id.0].access else { return };
+        let Some(Access::Product { touched, .. }) = self.known[id.0].access else { return };
         let scattered = |point: &mut Self, _| {
             let list = point.touched(fold, touched, false);
             point.b.for_range(point.b.index(0), touched.get(point.b), |b, place| {

@@ -138,19 +138,17 @@ impl<'m> Point<'_, 'm> {
             match self.graph.kind(id) {
                 Kind::Stored { .. } if self.known[id.0].access.is_some() => {}
                 Kind::Stored { axes, .. } if axes.len() == 2 => point.open_row(id, axis),
-                Kind::Fold(fold) if fold.product.is_some() => point.open_product(id, fold),
                 _ => {}
             }
             if !point.varies(id, axis) {
                 point.presence(id);
             }
         }
+        let products =
+            || self.graph.folds().filter(|(id, fold)| fold.product.is_some() && leaves.contains(id));
+        products().for_each(|(id, fold)| point.open_product(id, fold));
         let result = walk(&mut point);
-        for (id, fold) in
-            self.graph.folds().filter(|(id, fold)| fold.product.is_some() && leaves.contains(id))
-        {
-            point.close_product(id, fold);
-        }
+        products().for_each(|(id, fold)| point.close_product(id, fold));
         result
     }
 
@@ -164,11 +162,16 @@ impl<'m> Point<'_, 'm> {
 
     fn open_row(&mut self, id: Id, axis: Axis) {
         let (matrix, fixed) = self.kernel.matrix(id, axis, self.taken);
-        let (b, number) = (self.b, self.position(fixed));
-        let [begin, end] = [MatrixField::Starts, MatrixField::Ends]
-            .map(|field| b.load(self.part.places(Slot::Matrix(matrix, field)), number));
-        self.known[id.0].access =
-            Some(Access::Row(Row { matrix, axis, number, begin, end, cursor: b.variable(begin) }));
+        let extent = [MatrixField::Starts, MatrixField::Ends]
+            .map(|field| self.b.load(self.part.places(Slot::Matrix(matrix, field)), self.position(fixed)));
+        self.open_row_at(id, axis, extent);
+    }
+
+    /// Opens a row whose places are known.
+    pub(super) fn open_row_at(&mut self, id: Id, axis: Axis, [begin, end]: [Value<'m>; 2]) {
+        let (matrix, fixed) = self.kernel.matrix(id, axis, self.taken);
+        let (number, cursor) = (self.position(fixed), self.b.variable(begin));
+        self.known[id.0].access = Some(Access::Row(Row { matrix, axis, number, begin, end, cursor }));
     }
 
     /// The open row of a stored matrix.
@@ -196,6 +199,9 @@ impl<'m> Point<'_, 'm> {
         let holds = |b: Builder<'m>, place, how| {
             b.andi(b.compare(Compare::Lt, place, row.end), b.compare(how, b.load(columns, place), wanted))
         };
+        // Rows with like patterns move in step, and then this is all that it takes.
+        let step = b.convert(holds(b, row.cursor.get(b), Compare::Lt), b.index_type());
+        row.cursor.set(b, b.addi(row.cursor.get(b), step));
         b.when(holds(b, row.cursor.get(b), Compare::Lt), |b| {
             let far = b.minui(b.addi(row.cursor.get(b), b.index(STRIDE)), row.end);
             b.when(holds(b, far, Compare::Lt), |b| {
@@ -226,15 +232,20 @@ impl<'m> Point<'_, 'm> {
     /// The stretch of a stored row from position `low` up to `high`.
     pub(super) fn window(&self, list: &List<'m>, axis: Axis, [low, high]: [Value<'m>; 2]) -> List<'m> {
         let b = self.b;
-        let from = |limit, needed, otherwise| {
-            self.branch(
-                needed,
-                |point| [point.seek(list.array, list.begin, list.end, limit)],
-                |_| [otherwise],
-            )[0]
+        let is_empty = b.compare(Compare::Ge, list.begin, list.end);
+        let within = |point: &mut Self| {
+            let b = point.b;
+            let seek = |point: &mut Self, limit| [point.seek(list.array, list.begin, list.end, limit)];
+            let [first, last] =
+                [list.begin, b.subi(list.end, b.index(1))].map(|place| b.load(list.array, place));
+            let [begin] =
+                point.branch(b.compare(Compare::Lt, first, low), |point| seek(point, low), |_| [list.begin]);
+            let [end] =
+                point.branch(b.compare(Compare::Ge, last, high), |point| seek(point, high), |_| [list.end]);
+            [begin, end]
         };
-        let begin = from(low, b.compare(Compare::Gt, low, b.index(0)), list.begin);
-        let end = from(high, b.compare(Compare::Lt, high, self.part.index(Slot::Extent(axis))), list.end);
+        let is_whole = b.compare(Compare::Eq, b.subi(high, low), self.part.index(Slot::Extent(axis)));
+        let [begin, end] = self.branch(b.ori(is_whole, is_empty), |_| [list.begin, list.end], within);
         List { begin, end, ..list.clone() }
     }
 
@@ -313,7 +324,7 @@ impl<'m> Point<'_, 'm> {
             Cover::Outside(_) => extent,
             Cover::Of(id) => match (self.known[id.0].access, self.graph.kind(*id)) {
                 (Some(Access::Row(row)), _) => row.length(b),
-                (Some(Access::Product { touched }), Kind::Fold(fold)) => {
+                (Some(Access::Product { touched, pending: None }), Kind::Fold(fold)) => {
                     b.select(self.scatters(*id, fold), touched.get(b), extent)
                 }
                 (Some(_), _) => extent,
@@ -339,7 +350,7 @@ impl<'m> Point<'_, 'm> {
             _ if self.is_gate(cover, axis) => unlisted(self),
             Cover::Of(id) => match (self.known[id.0].access, self.graph.kind(*id)) {
                 (Some(Access::Row(row)), _) => [row.columns(self), row.begin, row.end],
-                (Some(Access::Product { touched }), Kind::Fold(fold)) => {
+                (Some(Access::Product { touched, pending: None }), Kind::Fold(fold)) => {
                     [self.touched(fold, touched, ordered), b.index(0), self.length(cover, axis)]
                 }
                 (Some(_), _) => unlisted(self),
