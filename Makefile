@@ -5,10 +5,11 @@ export PATH := $(PATH):$(HOME)/.cargo/bin
 
 VENV := target/venv
 PYTHON := $(VENV)/bin/python
+PACKAGE = $$($(PYTHON) -c 'import sysconfig; print(sysconfig.get_path("platlib"))')/blastoff
 REQUIREMENTS := bench/requirements.txt tests/python/requirements.txt .ci/requirements.txt
 DIST := blastoff-$(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)-$(shell uname -m)-linux
 
-.PHONY: build run test lint bench dist deps
+.PHONY: build run package wheel test lint bench dist deps
 
 build: deps
 	cargo build --release --locked -p blastoff
@@ -16,9 +17,19 @@ build: deps
 run: build
 	target/release/blastoff-jit run examples/pagerank.bl $(ARGS)
 
-test: deps $(VENV)/tests/python/requirements.txt
+# The Python package, in the venv. Naming a test gives dependencies the features that `cargo test` does, so they are built once.
+package: deps $(VENV)/tests/python/requirements.txt
+	cargo build --release --locked --workspace --bins --lib --test suite
+	rm -rf $(PACKAGE) && cp -r crates/python/python/blastoff $(PACKAGE)
+	cp target/release/libblastoff_python.so $(PACKAGE)/_core.abi3.so
+	$(PYTHON) -m compileall -q $(PACKAGE)
+
+wheel: deps $(PYTHON)
+	$(PYTHON) -m pip wheel --no-deps --wheel-dir target/wheels ./crates/python
+
+test: package
 	cargo test --release --locked --workspace --no-fail-fast
-	$(PYTHON) -m pytest tests/python
+	$(PYTHON) -m pytest tests/python crates/python/tests
 
 lint: deps $(addprefix $(VENV)/,$(REQUIREMENTS))
 	cargo fmt --all --check
@@ -27,7 +38,7 @@ lint: deps $(addprefix $(VENV)/,$(REQUIREMENTS))
 	$(PYTHON) -m ruff format --check .
 	$(PYTHON) -m mypy
 
-bench: build $(VENV)/bench/requirements.txt
+bench: package $(VENV)/bench/requirements.txt
 	$(PYTHON) -m bench $(ARGS)
 
 dist: build

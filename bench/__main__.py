@@ -15,7 +15,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from bench.graphs import KINDS, ROOT
-from bench.jobs import GRAPHBLAS, OURS, PEERS
+from bench.jobs import GRAPHBLAS, OURS, PACKAGE, PACKAGE_PEER, PEERS, PLOG, PLOG_PEER
 from bench.measure import Results, Samples
 from bench.sections import PROGRAMS, QUICK, SECTIONS, Benchmark
 
@@ -80,7 +80,8 @@ def main() -> int:
         record = {"machine": machine, **asdict(bench.results)}
         (options.output / "results.json").write_text(json.dumps(record, indent=1) + "\n")
 
-    essential = [job for job in dict.fromkeys(bench.jobs) if job.side in (OURS, GRAPHBLAS)]
+    sides = (OURS, GRAPHBLAS, PACKAGE, PACKAGE_PEER, PLOG, PLOG_PEER)
+    essential = [job for job in dict.fromkeys(bench.jobs) if job.side in sides]
     faults = [f"{job} failed: {failure}" for job in essential if (failure := bench.results[job].failure)]
     faults += bench.results.disagreements(bench.jobs)
     report.append("\n".join(f"- **{fault}**" for fault in faults) or "All answers agree.")

@@ -8,8 +8,13 @@ from bench.graphs import ROOT, Graph
 
 OURS = "BLAStoff"
 UNOPTIMISED = "BLAStoff -O0"
+DIALECT = "graphblas dialect"
 GRAPHBLAS = "python-graphblas"
 SCIPY = "SciPy"
+PACKAGE = "BLAStoff in Python"
+PACKAGE_PEER = "python-graphblas as PyGB"
+PLOG = "PLOG"
+PLOG_PEER = "python-graphblas on patterns"
 PEERS = (GRAPHBLAS, SCIPY)
 
 
@@ -30,10 +35,10 @@ class Job:
         return [*SIDES[self.side](self, jit), str(self.graph.file())]
 
 
-def compiled(*flags: str) -> Callable[[Job, str], list[str]]:
+def compiled(*flags: str, suffix: str = "bl") -> Callable[[Job, str], list[str]]:
     """A side that runs `programs/` under `blastoff-jit`."""
     folder = ROOT / "bench" / "programs"
-    return lambda job, jit: [jit, "run", "--threads", str(job.threads), *flags, str(folder / f"{job.program}.bl")]
+    return lambda job, jit: [jit, "run", "--threads", str(job.threads), *flags, f"{folder / job.program}.{suffix}"]
 
 
 def python(module: str) -> Callable[[Job, str], list[str]]:
@@ -45,6 +50,11 @@ def python(module: str) -> Callable[[Job, str], list[str]]:
 SIDES = {
     OURS: compiled(),
     UNOPTIMISED: compiled("-O0"),
+    DIALECT: compiled(suffix="mlir"),
+    PLOG: compiled(suffix="plg"),
+    PLOG_PEER: python("bench.peers.patterns"),
     GRAPHBLAS: python("bench.peers.with_graphblas"),
     SCIPY: python("bench.peers.with_scipy"),
+    PACKAGE: python("bench.pygb.with_blastoff"),
+    PACKAGE_PEER: python("bench.pygb.with_graphblas"),
 }

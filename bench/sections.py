@@ -6,9 +6,9 @@ A job is measured once, so a later section reuses what an earlier one has timed.
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
-from bench import tables
+from bench import pygb, tables
 from bench.graphs import Graph
-from bench.jobs import GRAPHBLAS, OURS, SCIPY, UNOPTIMISED, Job
+from bench.jobs import DIALECT, GRAPHBLAS, OURS, PACKAGE, PACKAGE_PEER, PLOG, PLOG_PEER, SCIPY, UNOPTIMISED, Job
 from bench.measure import Contest, Results, Samples
 from bench.tables import figure, quotient, ratio, summary, table, timing
 
@@ -22,7 +22,8 @@ WIDER = {
     "truss": {"kronecker": 100, "uniform": 10, "grid": 1},
     "betweenness": {"kronecker": 10, "uniform": 10, "grid": 100},
 }
-PROGRAMS = (*HEADLINE, *WIDER, "load", "print")
+PATTERNS = ("ends", "middles")
+PROGRAMS = (*HEADLINE, *WIDER, *PATTERNS, *pygb.ALGORITHMS, "load", "print")
 
 
 @dataclass
@@ -197,9 +198,80 @@ def fusion(bench: Benchmark) -> str:
     return table(["Default", "-O0", "Speed-up", "Default's memory", "-O0's memory"], rows)
 
 
+def python(bench: Benchmark) -> str:
+    """From Python
+
+    Kernel time in ms of PyGB's four algorithms, in our package and in python-graphblas, on the largest graphs and
+    on graphs of a thousand vertices. Last comes the time of a whole process that takes one small product.
+    """
+
+    def sides(job: Job, rounds: int) -> list[Samples]:
+        return bench.hold(Contest([replace(job, side=PACKAGE), replace(job, side=PACKAGE_PEER)], rounds))
+
+    parts = []
+    for vertices in dict.fromkeys([bench.vertices, 1 << 10]):
+        rows, speedups = [], []
+        for job in bench.cases(pygb.ALGORITHMS):
+            job = replace(job, graph=Graph(job.graph.kind, vertices))
+            ours, peer = sides(job, bench.rounds)
+            firsts = [figure(side, tables.first_run) for side in (ours, peer)]
+            rows.append(
+                [*label(job), figure(ours, tables.kernel), figure(peer, tables.kernel), ratio(peer, ours), *firsts]
+            )
+            speedups.append(quotient(peer, ours))
+        parts += [table([OURS, GRAPHBLAS, "Speed-up", "Our first run", "Its first run"], rows), summary(speedups)]
+    if not rows:
+        return ""
+    ours, peer = sides(Job(PACKAGE, "product", Graph("grid", 36), bench.threads), rounds=9)
+    times = [figure(ours, tables.process), figure(peer, tables.process), ratio(peer, ours, tables.process)]
+    return "\n\n".join([*parts, table([OURS, GRAPHBLAS, "Speed-up"], [["first product", "", *times]])])
+
+
+def dialect(bench: Benchmark) -> str:
+    """Written in the dialect
+
+    Kernel time in ms of programs written with the original dialect's named ops, beside their twins in BLAStoff.
+    """
+    rows = []
+    for job in bench.cases(("bfs", "triangles")):
+        twin, written = bench.against(job, DIALECT)
+        rows.append([*label(job), timing(written), timing(twin), ratio(written, twin)])
+    return table([DIALECT, OURS, "Times as long"], rows)
+
+
+def patterns(bench: Benchmark) -> str:
+    """Patterns in PLOG
+
+    The time in ms to find and visit the nodes that end a walk of three edges, or stand second in one, in a random
+    graph with ten edges for each vertex. The peer takes the same products, and only counts the result. It is given
+    both orientations of the graph before the clock starts, while our first runs do without the second or make it.
+    """
+    rows = []
+    for program in (name for name in PATTERNS if name in bench.programs):
+        for vertices in (bench.vertices // 10, bench.vertices):
+            job = Job(PLOG, program, Graph("directed", vertices, "txt"), bench.threads)
+            ours, peer = bench.against(job, PLOG_PEER)
+            firsts = [figure(side, tables.first_run) for side in (ours, peer)]
+            rows.append([*label(job), timing(ours), timing(peer), ratio(peer, ours), *firsts])
+    return table([PLOG, GRAPHBLAS, "Speed-up", "Our first run", "Its first run"], rows)
+
+
 # A section's docstring is its title and its caption in the report.
 SECTIONS: dict[str, Callable[[Benchmark], str]] = {
     section.__name__: section
-    for section in (kernels, processes, wider, loading, startup, threads, scaling, scipy, fusion)
+    for section in (
+        kernels,
+        processes,
+        wider,
+        loading,
+        startup,
+        threads,
+        scaling,
+        scipy,
+        fusion,
+        dialect,
+        python,
+        patterns,
+    )
 }
 QUICK = ["kernels", "processes", "loading", "startup"]

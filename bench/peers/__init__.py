@@ -12,7 +12,7 @@ T = TypeVar("T")
 Answer = Sequence[float]
 
 
-def timed(kernel: Callable[[], T]) -> T:
+def timed(kernel: Callable[[], T], least_seconds: float = 0) -> T:
     """Runs `kernel` a few times, printing how long each took, and gives the last result."""
     times: list[float] = []
     while True:
@@ -20,7 +20,7 @@ def timed(kernel: Callable[[], T]) -> T:
         result = kernel()
         times.append(time.perf_counter() - start)
         print("seconds", times[-1])
-        if len(times) == RUNS or sum(times) > PATIENCE:
+        if (len(times) >= RUNS and sum(times[1:]) >= least_seconds) or sum(times) > PATIENCE:
             return result
         del result  # It must not add to the next run's memory.
 

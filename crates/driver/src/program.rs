@@ -24,9 +24,9 @@ impl Program {
         self.call(options, Vec::new()).map(drop)
     }
 
-    /// Runs what [`compile_call`](crate::Session::compile_call) made, with an input for each parameter.
-    /// There is no outcome if the run ended early because nobody reads what it prints.
-    pub fn call(&self, options: Options, inputs: Vec<Input>) -> Result<Option<Outcome>, Error> {
+    /// Runs a program that has inputs and outputs, such as [`compile_call`](crate::Session::compile_call) makes.
+    /// There are no outcomes if the run ended early because nobody reads what it prints.
+    pub fn call(&self, options: Options, inputs: Vec<Input>) -> Result<Vec<Outcome>, Error> {
         // SAFETY: a function that has no parameters and no results never looks at its two pointers.
         let entry = unsafe { std::mem::transmute::<PartFn, unsafe extern "C" fn()>(self.entry) };
         // SAFETY: the code is the compiler's, was linked with the runtime's symbols, and lives in `self`.

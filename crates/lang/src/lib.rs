@@ -54,9 +54,15 @@ pub fn compile_call(
     translate(context, sources, &program)
 }
 
-/// The functions that the file `main` can call, but for the intrinsics.
+/// The functions that the file `main` can call, but for the intrinsics. Its definitions are checked.
 pub fn callables(sources: &mut Sources, main: FileId) -> Result<Vec<Callable>, Vec<Diagnostic>> {
-    Ok(Program::load(sources, main).map_err(|problems| diagnostics(sources, problems))?.callables())
+    let mut program = Program::load(sources, main).map_err(|problems| diagnostics(sources, problems))?;
+    program.statements.clear();
+    let problems = diagnostics(sources, check::check(&program, program.own_definitions()).1);
+    if problems.iter().any(|problem| problem.severity == Severity::Error) {
+        return Err(problems);
+    }
+    Ok(program.callables())
 }
 
 fn translate(context: &Context, sources: &Sources, program: &Program) -> Result<Module, Vec<Diagnostic>> {

@@ -46,8 +46,8 @@ pub(crate) struct Context {
     pub(crate) globals: RefCell<Globals>,
     pub(crate) interner: RefCell<Interner>,
     pub(crate) arguments: Vec<OsString>,
-    pub(crate) inputs: Vec<Input>,
-    pub(crate) outcome: Cell<Option<Outcome>>,
+    pub(crate) inputs: RefCell<Vec<Input>>,
+    pub(crate) outcomes: RefCell<Vec<Outcome>>,
     pub(crate) profile: Option<RefCell<Profile>>,
     pub(crate) started: Instant,
     pub(crate) interrupt: Option<Arc<AtomicBool>>,
@@ -162,11 +162,11 @@ pub unsafe fn run(entry: unsafe extern "C" fn(), options: Options) -> Result<()>
     unsafe { call(entry, options, Vec::new()) }.map(drop)
 }
 
-/// As [`run`], for a program that takes `inputs`. Gives what it last handed to `graphblas.output`.
+/// As [`run`], for a program that takes `inputs`. Gives all that it handed to `graphblas.output`.
 ///
 /// # Safety
 /// As for [`run`].
-pub unsafe fn call(entry: unsafe extern "C" fn(), options: Options, inputs: Vec<Input>) -> Result<Option<Outcome>> {
+pub unsafe fn call(entry: unsafe extern "C" fn(), options: Options, inputs: Vec<Input>) -> Result<Vec<Outcome>> {
     let settings = Settings::resolve(&options)?;
     let context = Context {
         slab: RefCell::default(),
@@ -178,8 +178,8 @@ pub unsafe fn call(entry: unsafe extern "C" fn(), options: Options, inputs: Vec<
         globals: RefCell::default(),
         interner: RefCell::default(),
         arguments: options.arguments,
-        inputs,
-        outcome: Cell::new(None),
+        inputs: RefCell::new(inputs),
+        outcomes: RefCell::default(),
         profile: options.profile.then(RefCell::default),
         started: Instant::now(),
         interrupt: options.interrupt,
@@ -188,16 +188,18 @@ pub unsafe fn call(entry: unsafe extern "C" fn(), options: Options, inputs: Vec<
 
     let outer = CURRENT.replace(&context);
     // SAFETY: the closure owns nothing, and the caller vouches for the code.
-    let outcome = settings.apply(|| stacker::grow(stack, || unsafe { guard(|| entry()) }));
+    let run = || unsafe { guard(|| entry()) };
+    let needed = if options.is_shallow { STACK_MARGIN } else { usize::MAX };
+    let outcome = settings.apply(|| stacker::maybe_grow(needed, stack, run));
     CURRENT.set(outer);
 
     let flushed = context.output().flush();
     context.profile.iter().for_each(|profile| eprint!("{}", profile.borrow()));
-    let outcome = outcome.and(flushed).and_then(|()| context.check_nothing_live()).map(|()| context.outcome.take());
+    let outcome = outcome.and(flushed).and_then(|()| context.check_nothing_live()).map(|()| context.outcomes.take());
     drop(context);
     if outcome.is_err() {
         // A kernel that was cut short may have left marks in an array that has been recycled as zeros.
         memory::empty_pool();
     }
-    outcome.or_else(|error| if error.kind() == ErrorKind::OutputClosed { Ok(None) } else { Err(error) })
+    outcome.or_else(|error| if error.kind() == ErrorKind::OutputClosed { Ok(Vec::new()) } else { Err(error) })
 }

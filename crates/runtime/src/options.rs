@@ -25,6 +25,8 @@ pub struct Options {
     pub interrupt: Option<Arc<AtomicBool>>,
     /// The variants to force. If there are none, the variable `BLASTOFF_FORCE` may list some.
     pub force: Option<Force>,
+    /// Whether the program makes no calls. It then needs no stack of its own, which takes time to map.
+    pub is_shallow: bool,
     /// Where the program prints.
     pub output: Option<Box<dyn Write + Send>>,
 }
@@ -60,11 +62,13 @@ pub struct Force {
     pub dot: bool,
     /// Multiply matrices by summing rows.
     pub scatter: bool,
+/// Make a matrix by its columns, where a kernel can.
+pub columns: bool,
 }
 
 impl Force {
     const NOTHING: Self =
-        Self { wide: false, threads: false, push: false, pull: false, dot: false, scatter: false };
+        Self { wide: false, threads: false, push: false, pull: false, dot: false, scatter: false, columns: false };
 
     fn from_environment() -> Result<Self> {
         std::env::var_os("BLASTOFF_FORCE").unwrap_or_default().to_string_lossy().parse()
@@ -84,9 +88,10 @@ impl FromStr for Force {
                 "pull" => &mut force.pull,
                 "dot" => &mut force.dot,
                 "scatter" => &mut force.scatter,
+"columns" => &mut force.columns,
                 _ => {
                     return Err(Error::new(format!("BLASTOFF_FORCE has no variant `{name}`"))
-                        .with_hint("the variants are wide, threads, push, pull, dot and scatter"));
+                        .with_hint("the variants are wide, threads, push, pull, dot, scatter and columns"));
                 }
             } = true;
         }

@@ -37,7 +37,7 @@ impl Session {
     /// let source = Source::new("ranges.bl", "def total(n) { return sum(range(n)); }");
     /// let integer = Parameter { form: Form::Number, element: ElementKind::Integer, background: 0 };
     /// let program = Session::new(Options::default()).compile_call(source, "total", &[integer]).unwrap();
-    /// let outcome = program.call(RunOptions::default(), vec![Input::Number(5)]).unwrap().unwrap();
+    /// let outcome = program.call(RunOptions::default(), vec![Input::Number(5)]).unwrap().remove(0);
     /// assert_eq!((outcome.tensor.shape(), outcome.element), ((1, 1), ElementKind::Integer));
     /// ```
     pub fn compile_call(&mut self, source: Source, function: &str, parameters: &[Parameter]) -> Result<Program, Failed> {

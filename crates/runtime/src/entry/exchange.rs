@@ -1,4 +1,4 @@
-//! The values that a program is given by whoever calls it, and the one that it gives back.
+//! The values that a program is given by whoever calls it, and those that it gives back.
 
 use blastoff_abi::ElementKind;
 
@@ -15,9 +15,11 @@ pub enum Input {
     Number(u64),
     /// The entries of a column or a matrix, none of which equals its background.
     Tensor(Tensor),
+    /// Likewise, for a program that asks for it once. It may then change the arrays, unless they are shared.
+    Surrendered(Tensor),
 }
 
-/// The result of a [`call`](crate::call).
+/// A result of a [`call`](crate::call).
 #[derive(Clone)]
 pub struct Outcome {
     /// The entries that differ from the background. A vector is a column.
@@ -29,7 +31,15 @@ pub struct Outcome {
 }
 
 fn input(context: &Context, position: usize) -> Result<Input> {
-    let input = context.inputs.get(position).cloned();
+    let input = context.inputs.borrow_mut().get_mut(position).map(|slot| {
+        match std::mem::replace(slot, Input::Number(0)) {
+            Input::Surrendered(tensor) => Input::Tensor(tensor),
+            kept => {
+                slot.clone_from(&kept);
+                kept
+            }
+        }
+    });
     input.ok_or_else(|| Error::new(format!("the program needs an input {position}, and was given none")))
 }
 
@@ -47,7 +57,8 @@ entry_points! {
 
     fn blastoff_output(context, _, result: Handle, kind: u64, background: u64) {
         let Number { element, word: background } = Number::decode(kind, background)?;
-        context.outcome.set(Some(Outcome { tensor: context.tensor(result)?, element, background }));
+        let tensor = context.tensor(result)?;
+        context.outcomes.borrow_mut().push(Outcome { tensor, element, background });
         Ok(())
     }
 }

@@ -124,7 +124,7 @@ unsafe extern "C" fn blastoff_standalone_call(entry: Entry, words: *const u64) -
         Settings::resolve(&options)?.apply(|| {
             let inputs = (1..).zip(parameters.iter().zip(arguments)).map(input).collect::<Result<_>>()?;
             // SAFETY: the code is the compiler's.
-            let outcome = unsafe { call(entry, options, inputs) }?;
+            let outcome = unsafe { call(entry, options, inputs) }?.pop();
             let outcome = outcome.ok_or_else(|| Error::new("the output was closed"))?;
             if result != 0 {
                 answer = Csr::of(outcome)?;

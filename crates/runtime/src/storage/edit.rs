@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::{Matrix, Rows, Values, with_coords};
+use super::{Matrix, Rows, RowsView, Values, with_coords};
 use crate::error::Result;
 use crate::memory::{self, Buf};
 
@@ -155,6 +155,32 @@ impl Rows {
         let start = self.columns.len();
         entries.try_for_each(|(column, value)| self.append(column, value))?;
         self.move_row(row, start..self.columns.len())
+    }
+
+    /// Adds rows of the same width below these, which are not hypersparse.
+    pub(crate) fn append_rows(&mut self, below: RowsView<'_>) -> Result<()> {
+        if !matches!(self.values, Values::Uniform(value) if below.count == 0 || below.uniform == Some(value)) {
+            self.spread_values()?;
+        }
+        if self.starts.get(self.height) != Some(&self.columns.len()) {
+            self.loosen()?;
+        }
+        for row in 0..below.height {
+            let start = self.columns.len();
+            below.row(row).try_for_each(|(column, value)| self.append(column, value))?;
+            if let Some(ends) = &mut self.ends {
+                self.starts.set_len(self.height);
+                ends.set_len(self.height);
+                self.starts.push(start)?;
+                ends.push(self.columns.len())?;
+            } else {
+                self.starts.set_len(self.height + 1);
+                self.starts.push(self.columns.len())?;
+            }
+            self.height += 1;
+        }
+        self.count += below.count;
+        Ok(())
     }
 
     /// Makes a row of slots that have been appended to the heap.

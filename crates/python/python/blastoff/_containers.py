@@ -1,0 +1,347 @@
+"""What vectors and matrices share: arithmetic, subscripts and masks.
+
+A container is a name for a term. A statement gives it a new term, and leaves the old one to whoever uses it.
+"""
+
+import sys
+from collections.abc import Hashable, Iterable
+from typing import Any, ClassVar, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from blastoff import _arrays as arrays
+from blastoff import _display as display
+from blastoff import _indexing as indexing
+from blastoff import _interchange as interchange
+from blastoff import _terms as terms
+from blastoff._arrays import Array
+from blastoff._core import Term
+from blastoff._dtypes import FLOAT64, NUMBERS, checked_shape, code_of, converted, is_number
+from blastoff._indexing import Selection
+from blastoff._interchange import Names
+from blastoff._operators import NAMED, SCOPE, BinaryOp, Instance, Monoid, ReplaceFlag
+from blastoff._terms import Filter
+
+Source: TypeAlias = "Container | float | Iterable[Any]"
+
+
+def record(term: Term, depth: int) -> None:
+    """Marks a term as the result of the user's statement, which is `depth` calls above the caller."""
+    frame = sys._getframe(depth + 1)
+    term.record(id(frame.f_code) + frame.f_lasti)
+
+
+def wrapped(term: Term, nodes: Names | None = None, depth: int = 1) -> Any:
+    """A new container for the result of the user's expression, which is `depth` calls above the caller."""
+    container = object.__new__(Container._of_rank[len(term.shape)])
+    container._term = term.copy()
+    container.nodes = nodes if nodes and len(nodes) == term.shape[0] else None
+    record(term, depth + 1)
+    return container
+
+
+def accumulator() -> Instance:
+    """What `+=` does here."""
+    scope = SCOPE.get()
+    return (scope["accumulator"] or scope["add"])._instance()
+
+
+class Mask:
+    """Says where an assignment may write. It comes from `~M` or `M.structure`, and `~` turns it round."""
+
+    __slots__ = ("_filter",)
+
+    def __init__(self, allowed: Filter) -> None:
+        self._filter = allowed
+
+    def __invert__(self) -> "Mask":
+        return Mask(Filter(self._filter.pattern, not self._filter.complement))
+
+    def __repr__(self) -> str:
+        return f"{'~' * self._filter.complement}Mask(shape={self._filter.pattern.shape})"
+
+
+class Container:
+    """A vector or a matrix. A position may have no entry, which is not the same as an entry that is 0."""
+
+    __slots__ = ("__weakref__", "_term", "nodes")
+    __array_ufunc__ = None  # NumPy's operators leave the work to ours
+    __iter__ = None  # Python would otherwise try each index in turn
+
+    _rank: ClassVar[int]
+    _of_rank: ClassVar[dict[int, type["Container"]]] = {}
+    _term: Term
+    nodes: Names | None
+    """The name of each vertex, if it comes from a graph that has names."""
+
+    def __init__(
+        self,
+        data: object = None,
+        shape: int | tuple[int, ...] | None = None,
+        dtype: DTypeLike | None = None,
+        *,
+        absent: float | None = None,
+        weight: str | None = "weight",
+    ) -> None:
+        rank, self.nodes = self._rank, None
+        sizes = None if shape is None else checked_shape(shape, rank)
+        code = None if dtype is None else code_of(dtype)
+        if data is None:
+            if sizes is None:
+                raise TypeError(f"a {type(self).__name__} needs data or a shape")
+            term = terms.empty(sizes, code or FLOAT64)
+        elif isinstance(data, Container):
+            term, self.nodes = terms.cast(data._term, code or data._term.dtype).copy(), data.nodes
+        elif interchange.is_graph(data):
+            term, self.nodes = interchange.from_graph(data, code, weight), tuple(data)  # type: ignore[arg-type]
+        elif interchange.is_sparse(data):
+            term = interchange.from_sparse(data, rank, code)
+        elif isinstance(data, tuple) and interchange.is_coordinates(data, rank):
+            term = arrays.from_coordinates(arrays.numbers(data[0], code), data[1:] if rank == 1 else data[1], sizes)
+        else:
+            term = arrays.from_dense(data, rank, code, absent)
+        if len(term.shape) != rank or sizes not in (None, term.shape):
+            wanted = type(self).__name__ + (f" of shape {sizes}" if sizes else "")
+            raise ValueError(f"cannot make a {wanted} from data of shape {term.shape}")
+        self._term = term
+        record(term, 1)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The size along each axis."""
+        return self._term.shape
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        """The type of the entries."""
+        return np.dtype(self._term.dtype)
+
+    @property
+    def nvals(self) -> int:
+        """The number of entries."""
+        return self._term.count()
+
+    @property
+    def structure(self) -> Mask:
+        """A mask that allows the positions of all entries, even those that are 0."""
+        return Mask(Filter(self._term.copy()))
+
+    S = structure
+
+    def __invert__(self) -> Mask:
+        return Mask(Filter(terms.nonzero(self._term).copy(), complement=True))
+
+    def copy(self) -> Self:
+        """An independent copy. The entries are shared until one of the two is changed."""
+        return wrapped(self._term, self.nodes)  # type: ignore[no-any-return]
+
+    __copy__ = copy
+
+    def astype(self, dtype: DTypeLike) -> Self:
+        """A copy with entries of another type."""
+        return wrapped(terms.cast(self._term, code_of(dtype)), self.nodes)  # type: ignore[no-any-return]
+
+    def clear(self) -> None:
+        """Deletes all entries."""
+        self._term = terms.empty(self.shape, self._term.dtype)
+
+    def equals(self, other: "Container") -> bool:
+        """Whether the two have one shape, entries at the same positions, and equal values there."""
+        if not isinstance(other, Container) or self.shape != other.shape or self.nvals != other.nvals:
+            return False
+        alike = terms.intersection(NAMED["Equal"], self._term, other._term)
+        return terms.reduced(Monoid("Plus"), alike).item() == self.nvals
+
+    def wait(self) -> Self:
+        """Does the deferred work behind this container now."""
+        self._term.count()
+        return self
+
+    def to_numpy(self, absent: float = 0) -> Array:
+        """A dense array, with `absent` where there is no entry."""
+        return arrays.to_dense(self._term.copy(), absent)
+
+    def to_list(self, absent: object = None) -> list[Any]:
+        """A list, or a list of rows, with `absent` where there is no entry."""
+        values, indices = arrays.to_coordinates(self._term.copy())
+        array = np.full(self.shape, absent, object)
+        array[indices] = values.tolist()
+        return list(array.tolist())
+
+    def to_scipy(self) -> Any:
+        """A SciPy `csr_array` with the same entries, zeros included."""
+        import scipy.sparse
+
+        return scipy.sparse.coo_array(arrays.to_coordinates(self._term.copy()), self.shape).tocsr()
+
+    def _names(self, nodes: "Iterable[Hashable] | Container | None") -> Names | range:
+        """A name for each row."""
+        given = self.nodes if nodes is None else nodes.nodes if isinstance(nodes, Container) else tuple(nodes)
+        if given is not None and len(given) != self.shape[0]:
+            raise ValueError(f"there are {len(given)} names for {self.shape[0]} vertices")
+        return given or range(self.shape[0])
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
+        if copy is False:
+            raise ValueError("a dense array of a sparse container is always a copy")
+        return np.asarray(self.to_numpy(), dtype)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        values, indices = arrays.to_coordinates(self._term.copy())
+        data = (values, indices if self._rank == 2 else indices[0])
+        return type(self), (data, self.shape), (None, {"nodes": self.nodes})
+
+    def __repr__(self) -> str:
+        return display.text(self._term, self.nodes)
+
+    def _repr_html_(self) -> str:
+        return display.html(self._term, self.nodes)
+
+    def __bool__(self) -> bool:
+        raise TypeError(f"a {type(self).__name__} is neither true nor false; test its `nvals`")
+
+    def _with_number(self, op: BinaryOp, number: object, is_first: bool) -> Any:
+        if not is_number(number):
+            return NotImplemented
+        return wrapped(terms.applied(op._bound(number, self._term.dtype, is_first), self._term), self.nodes, depth=2)
+
+    def __add__(self, other: Self | float) -> Self:
+        """The entries of either, with the operator in force where both have one. A number meets each entry."""
+        op = SCOPE.get()["add"]
+        if not isinstance(other, Container):
+            return self._with_number(op, other, False)  # type: ignore[no-any-return]
+        return wrapped(terms.union(op._instance(), self._term, other._term), self.nodes or other.nodes)  # type: ignore[no-any-return]
+
+    def __mul__(self, other: Self | float) -> Self:
+        """The operator in force, where both have an entry. A number meets each entry."""
+        op = SCOPE.get()["multiply"]
+        if not isinstance(other, Container):
+            return self._with_number(op, other, False)  # type: ignore[no-any-return]
+        return wrapped(terms.intersection(op._instance(), self._term, other._term), self.nodes or other.nodes)  # type: ignore[no-any-return]
+
+    def __radd__(self, other: float) -> Self:
+        return self._with_number(SCOPE.get()["add"], other, True)  # type: ignore[no-any-return]
+
+    def __rmul__(self, other: float) -> Self:
+        return self._with_number(SCOPE.get()["multiply"], other, True)  # type: ignore[no-any-return]
+
+    def __neg__(self) -> Self:
+        return wrapped(terms.applied(NAMED["AdditiveInverse"], self._term), self.nodes)  # type: ignore[no-any-return]
+
+    def __matmul__(self, other: "Container") -> Any:
+        """The product over the semiring in force. That of two vectors is a number."""
+        if not isinstance(other, Container):
+            return NotImplemented
+        term = terms.product(SCOPE.get()["semiring"], self._term, other._term)
+        if not term.shape:
+            return term.item()
+        return wrapped(term, self.nodes if self._rank == 2 else other.nodes)
+
+    def _source(self, value: object) -> Term | float:
+        """The right side of an assignment."""
+        if isinstance(value, Container):
+            return value._term
+        if isinstance(value, NUMBERS):
+            return value  # type: ignore[return-value]
+        if not isinstance(value, list | tuple | np.ndarray):
+            raise TypeError(f"cannot assign a value of type {type(value).__name__} to entries")
+        rank = np.ndim(value)
+        return arrays.from_dense(value, rank, self._term.dtype) if rank else arrays.numbers(value, None).item()
+
+    def _update(self, term: Term, depth: int) -> None:
+        self._term = term.copy()
+        record(term, depth + 1)
+
+    def _masked(self, key: object) -> "Masked | None":
+        """The view that a subscript asks for, if that is a mask."""
+        if key is None:
+            return Masked(self, None, False)
+        mask, flags = (key[0], key[1:]) if isinstance(key, tuple) and key else (key, ())
+        if isinstance(mask, Container):
+            allowed = Filter(terms.nonzero(mask._term).copy())
+        elif isinstance(mask, Mask):
+            allowed = mask._filter
+        elif mask is None:
+            allowed = None
+        else:
+            return None
+        if allowed is not None:
+            terms.check_same_shape(allowed.pattern, self._term, "use a mask of shape {} on shape {}")
+        if len(flags) > 1 or (flags and not isinstance(flags[0], bool | np.bool_ | ReplaceFlag)):
+            raise TypeError("a mask may be followed only by True, False or Replace")
+        return Masked(self, allowed, bool(flags[0]) if flags else SCOPE.get()["replace"])
+
+    def _extracted(self, key: object) -> Any:
+        keys = indexing.subscripts(key, self.shape)
+        if position := indexing.single(keys, self.shape):
+            return self._term.get(*position)
+        return wrapped(Selection(keys, self.shape).extracted(self._term), depth=2)
+
+    def __getitem__(self, key: object) -> Any:
+        """An entry, or None if there is none; the entries at lists or slices; or under a mask, a place to assign to."""
+        return self._masked(key) or self._extracted(key)
+
+    def __setitem__(self, key: object, value: "Source | Masked") -> None:
+        """Assigns under a mask, or to an entry, or to lists or slices."""
+        if isinstance(value, Masked) and value._is_update_of(self):
+            return
+        source = self._source(value)
+        if view := self._masked(None if indexing.is_everything(key) else key):
+            return self._update(view._written(source, None), 1)
+        keys = indexing.subscripts(key, self.shape)
+        if isinstance(source, Term) or not (position := indexing.single(keys, self.shape)):
+            return self._update(Selection(keys, self.shape).assigned(self._term, source), 1)
+        number = converted(source, self._term.dtype)
+        self._term.set(number, *position)
+        self._term.values = min(self._term.values, terms.values_of(number))
+
+    def __delitem__(self, key: object) -> None:
+        """Deletes an entry, or those at lists or slices."""
+        keys = indexing.subscripts(key, self.shape)
+        if position := indexing.single(keys, self.shape):
+            return self._term.set(None, *position)
+        selection = Selection(keys, self.shape)
+        self._update(selection.assigned(self._term, terms.empty(selection.shape, self._term.dtype)), 1)
+
+    def __iadd__(self, value: Source) -> Self:
+        """As `self[None] += value`."""
+        self._update(Masked(self, None, False)._written(self._source(value), accumulator()), 1)
+        return self
+
+
+class Masked:
+    """`C[M]` or `C[M, z]`: a container, as something to assign to under a mask."""
+
+    __slots__ = ("_is_done", "_mask", "_replace", "_target")
+
+    def __init__(self, target: Container, mask: Filter | None, replace: bool) -> None:
+        self._target, self._mask, self._replace, self._is_done = target, mask, replace, False
+
+    def _written(self, source: Term | float, accumulate: Instance | None) -> Term:
+        if isinstance(source, Term):
+            return terms.written(self._target._term, source, self._mask, self._replace, accumulate)
+        return terms.overwritten(self._target._term, source, self._mask, self._replace, accumulate)
+
+    def _is_update_of(self, target: Container) -> bool:
+        """Whether this is what Python assigns back at the end of `target[M] += value`."""
+        is_done, self._is_done = self._is_done, False
+        return is_done and target is self._target
+
+    def __iadd__(self, value: Source) -> Self:
+        self._target._update(self._written(self._target._source(value), accumulator()), 1)
+        self._is_done = True
+        return self
+
+    def __getitem__(self, key: object) -> Any:
+        return self._target._extracted(key)
+
+    def __setitem__(self, key: object, value: Source) -> None:
+        target, source = self._target, self._target._source(value)
+        if not indexing.is_everything(key):
+            selection = Selection(indexing.subscripts(key, target.shape), target.shape)
+            source = source if selection.is_all else selection.assigned(target._term, source)
+        target._update(self._written(source, None), 1)
+
+    def __repr__(self) -> str:
+        return f"<a {type(self._target).__name__} of shape {self._target.shape} under a mask, to be assigned to>"

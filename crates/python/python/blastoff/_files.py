@@ -1,0 +1,88 @@
+"""Graph files: Matrix Market and edge lists in, those and DOT out."""
+
+import errno
+import os
+from collections.abc import Hashable, Iterable
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from blastoff import _arrays as arrays
+from blastoff import _core
+from blastoff import _terms as terms
+from blastoff._containers import Container, wrapped
+from blastoff._dtypes import FLOAT64, FLOATS, INT64, UINT64, code_of
+from blastoff._functions import checked
+from blastoff._matrix import Matrix
+from blastoff._operations import ONES
+
+
+def lines(names: Iterable[Hashable]) -> bytes:
+    """Names as the readers and writers take them."""
+    texts = [str(name) for name in names]
+    if broken := [text for text in texts if "\n" in text or "\r" in text]:
+        raise ValueError(f"the name {broken[0]!r} holds a line break")
+    return "".join(f"{text}\n" for text in texts).encode()
+
+
+def require(path: str | os.PathLike[str], permission: int) -> None:
+    """Raises the `OSError` that using a path would. It is not opened, as it may be a pipe."""
+    os.stat(path)
+    if not os.access(path, permission):
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), os.fspath(path))
+
+
+def refuse_folder(path: str | os.PathLike[str]) -> None:
+    """Raises the `OSError` for a folder where a file should be."""
+    if os.path.isdir(path):
+        raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), os.fspath(path))
+
+
+def read(
+    path: str | os.PathLike[str],
+    dtype: DTypeLike | None = None,
+    *,
+    weights: bool = True,
+    nodes: bool | Iterable[Hashable] = False,
+) -> Matrix:
+    """The matrix of a Matrix Market file or an edge list, plain or gzipped.
+
+    Entries are floats, and repeats are summed. With `weights=False` each edge is the integer 1 instead. With
+    `nodes=True` the matrix keeps the file's names for its vertices; a list gives the names and their order.
+    """
+    code = None if dtype is None else code_of(dtype)
+    if os.fspath(path) != "-":
+        require(path, os.R_OK)
+        refuse_folder(path)
+    file = os.fsencode(path)
+    names: tuple[Hashable, ...] | None
+    if isinstance(nodes, bool):
+        names = tuple(_core.vertices(file).decode(errors="replace").split("\n")[:-1]) if nodes else None
+    else:
+        names = tuple(nodes)
+    term = _core.read(file, None if names is None else lines(names), weights)
+    if not weights:
+        term.values = ONES
+    matrix: Matrix = wrapped(terms.cast(term, code or term.dtype), names)
+    return matrix
+
+
+def write(path: str | os.PathLike[str], x: Container, *, nodes: Iterable[Hashable] | None = None) -> None:
+    """Writes `.mtx`, `.csv`, `.tsv` or `.dot`, by the extension. A vector is a column.
+
+    Vertices are named by `nodes`, or else by the container's own. The file is replaced all at once or not at all.
+    """
+    term = checked(x, "write")._term.copy()
+    require(os.path.dirname(path) or os.curdir, os.W_OK)
+    refuse_folder(path)
+    names = x.nodes if nodes is None else tuple(nodes)
+    values, _ = arrays.to_coordinates(term)
+    if term.dtype == UINT64 and values.max(initial=0) >= 1 << 63:
+        raise OverflowError(f"{values.max()} is too large for a file, whose integers are signed")
+    # The writers leave out the value that stands for absence, so it must not be one that is stored. A table has
+    # a cell for every position, and there it is 0.
+    rows, columns = (*x.shape, 1)[:2]
+    is_table = rows != columns and (columns == 1 or names is not None) and not os.fspath(path).lower().endswith(".mtx")
+    absent = 0 if is_table or values.all() else int(np.setdiff1d(np.arange(len(values) + 1), values)[0])
+    term = terms.cast(term, FLOAT64 if term.dtype in FLOATS else INT64)
+    _core.write(os.fsencode(path), term, absent, None if names is None else lines(names))

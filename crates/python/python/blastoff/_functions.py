@@ -1,0 +1,88 @@
+"""The operations that are written as calls."""
+
+from types import FunctionType
+from typing import Any, Literal, TypeVar, overload
+
+from blastoff import _core
+from blastoff import _terms as terms
+from blastoff._containers import Container, wrapped
+from blastoff._matrix import Matrix, Vector
+from blastoff._operators import SCOPE, Function, Monoid, Semiring, UnaryOp, instance_of
+
+C = TypeVar("C", bound=Container)
+
+
+def checked(x: object, function: str) -> Container:
+    """An argument that must be a container."""
+    if not isinstance(x, Container):
+        raise TypeError(f"`{function}` needs a Vector or a Matrix, not {type(x).__name__}")
+    return x
+
+
+@overload
+def apply(x: C, /) -> C: ...
+@overload
+def apply(op: UnaryOp | str | Function, x: C, /) -> C: ...
+def apply(first: Any, second: Any = None, /) -> Any:
+    """`apply(x)` maps each entry through the `UnaryOp` in force, and `apply(op, x)` through that one."""
+    op, x = (SCOPE.get()["unary"], checked(first, "apply")) if second is None else (first, checked(second, "apply"))
+    if op is None:
+        raise TypeError("`apply` needs an operator: call it within `with UnaryOp(...)`, or as `apply(op, x)`")
+    op = op if isinstance(op, UnaryOp) else UnaryOp(op)
+    return wrapped(terms.applied(op._instance(x._term.dtype), x._term), x.nodes)
+
+
+def select(test: UnaryOp | Function, x: C, /) -> C:
+    """The entries that pass a test. A function takes `(value)`, or else `(value, index)` or `(value, row, column)`."""
+    term = checked(x, "select")._term
+    if isinstance(test, FunctionType) and test.__code__.co_argcount - len(test.__defaults__ or ()) > 1:
+        term = terms.selected(instance_of(test, 1 + len(x.shape)), term, len(x.shape))
+    else:
+        term = terms.selected((test if isinstance(test, UnaryOp) else UnaryOp(test))._instance(term.dtype), term)
+    result: C = wrapped(term, x.nodes)
+    return result
+
+
+@overload
+def reduce(x: Container, /) -> Any: ...
+@overload
+def reduce(x: Matrix, /, *, axis: int) -> Vector: ...
+@overload
+def reduce(monoid: Monoid | Semiring | str, x: Vector, /) -> Any: ...
+@overload
+def reduce(monoid: Monoid | Semiring | str, x: Matrix, /, *, axis: int = 1) -> Vector: ...
+def reduce(first: Any, second: Any = None, /, *, axis: int | None = None) -> Any:
+    """`reduce(x)` is the sum of all entries by the monoid in force, as a Python number: its identity if there are none.
+
+    `reduce(monoid, A)` is a vector with the sum of each row that has entries. `axis=0` asks for the sums of
+    the columns, and `axis=1` for those of the rows. `Plus` counts booleans.
+    """
+    if second is None:
+        monoid, x = SCOPE.get()["monoid"], checked(first, "reduce")
+    else:
+        monoid = first if isinstance(first, Monoid) else first.add if isinstance(first, Semiring) else Monoid(first)
+        x = checked(second, "reduce")
+        axis = 1 if axis is None and isinstance(x, Matrix) else axis
+    if axis is None:
+        return terms.reduced(monoid, x._term).item()
+    if axis not in (0, 1) or not isinstance(x, Matrix):
+        raise ValueError(f"cannot reduce along axis {axis} of shape {x.shape}")
+    return wrapped(terms.reduced(monoid, x._term, int(axis)), x.nodes)
+
+
+class Listing(str):
+    """Text that the prompt and notebooks show as it is."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def explain(*containers: Container, level: Literal["graphblas", "fused", "loops"] = "fused") -> str:
+    """The MLIR that would run if these containers were looked at now. Nothing is computed.
+
+    At the level `graphblas` it is as the statements gave it; at `fused`, rewritten and grouped into kernels; and
+    at `loops`, as Cranelift receives it.
+    """
+    if not containers:
+        raise TypeError("`explain` needs a Vector or a Matrix")
+    return Listing(_core.explain([checked(x, "explain")._term for x in containers], level))

@@ -1,0 +1,130 @@
+"""Calling BLAStoff functions on containers.
+
+A BLAStoff matrix has a value at every position. So on the way in each absent entry is given one, and on the way
+out the positions that have that value are left without an entry.
+"""
+
+import codecs
+import math
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from blastoff import _core
+from blastoff import _interchange as interchange
+from blastoff import _terms as terms
+from blastoff._containers import Container, wrapped
+from blastoff._core import Term
+from blastoff._dtypes import FLOAT64, FLOATS, INT64, converted, is_number
+from blastoff._files import refuse_folder, require
+from blastoff._matrix import Matrix, Vector
+from blastoff._operators import BinaryOp
+
+NOT_EQUAL = BinaryOp("NotEqual")
+
+
+def without(term: Term, value: float) -> Term:
+    """The entries that differ from a value."""
+    return terms.nonzero(term) if value == 0 else terms.selected(NOT_EQUAL._bound(value, term.dtype), term)
+
+
+def operand(value: object) -> Container | float:
+    """What a user passes, as a container or a number. Text is a column of its bytes."""
+    if isinstance(value, Container) or is_number(value):
+        return value
+    if isinstance(value, str | os.PathLike):
+        return Vector(np.frombuffer(os.fsencode(value), np.uint8))
+    return Matrix(value) if interchange.is_graph(value) or np.ndim(value) == 2 else Vector(value)  # type: ignore[arg-type]
+
+
+def passed(value: Container | float, absent: float = 0) -> tuple[Term, float]:
+    """An argument in one of BLAStoff's two types, and the value of its absent entries."""
+    if not isinstance(value, Container):
+        dtype = FLOAT64 if isinstance(value, float | np.floating) else INT64
+        return Term.number(converted(value, dtype), dtype), 0
+    dtype = FLOAT64 if value._term.dtype in FLOATS or not float(absent).is_integer() else INT64
+    absent = converted(absent, dtype)
+    return without(terms.cast(value._term, dtype), absent), absent
+
+
+def call(source: _core.Source, name: str, arguments: Sequence[tuple[Term, float]]) -> tuple[Term, float]:
+    """The entries of a function's result, and the value of all its other positions."""
+    decoder = codecs.getincrementaldecoder("utf-8")("replace")
+    return source.call(name, arguments, lambda text: print(decoder.decode(text), end=""))
+
+
+def received(term: Term, background: float, absent: float) -> Term:
+    """A result with an entry wherever its value is not `absent`."""
+    if background == absent:
+        return term
+    return without(terms.merged(terms.SECOND, terms.filled(term.shape, term.dtype, background), term), absent)
+
+
+def as_vector(term: Term) -> Term:
+    """A column."""
+    return term if len(term.shape) == 1 else terms.reshaped(term, 1)
+
+
+def as_number(term: Term, background: float) -> float:
+    """The value of a result of one row and one column."""
+    value = term.get(0, 0)
+    return background if value is None else value
+
+
+class Function:
+    """A function of a BLAStoff source. It is compiled once for each combination of kinds of argument."""
+
+    def __init__(self, source: _core.Source, name: str, signatures: list[list[str]]) -> None:
+        self._source, self.__name__, self._signatures = source, name, signatures
+
+    def __call__(self, *arguments: object, absent: float = 0) -> Any:
+        """Calls it on containers, numbers, text, or anything that makes a container.
+
+        `absent` is the value of a position that has no entry, both in the arguments and in the result: use
+        `math.inf` for lengths. A result of 1×1 is a number, a column is a `Vector`, and 0×0 is None.
+        """
+        if all(len(parameters) != len(arguments) for parameters in self._signatures):
+            raise TypeError(f"{self!r} cannot take {len(arguments)} arguments")
+        if not is_number(absent) or math.isnan(absent):
+            raise ValueError(f"absent entries cannot stand for {absent!r}")
+        operands = list(map(operand, arguments))
+        is_text = [isinstance(argument, str | os.PathLike) for argument in arguments]
+        inputs = [passed(value, 0 if text else absent) for value, text in zip(operands, is_text, strict=True)]
+        term, background = call(self._source, self.__name__, inputs)
+        rows, columns = (*term.shape, 1)[:2]
+        if rows == columns <= 1:
+            return as_number(term, background) if rows else None
+        term = received(as_vector(term) if columns == 1 else term, background, absent)
+        named = (x.nodes for x in operands if isinstance(x, Container) and x.nodes and len(x.nodes) == rows)
+        return wrapped(term, next(named, None))
+
+    def __repr__(self) -> str:
+        return " or ".join(f"{self.__name__}({', '.join(parameters)})" for parameters in self._signatures)
+
+
+class Program:
+    """The functions of a BLAStoff file, as attributes."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        require(path, os.R_OK)
+        refuse_folder(path)
+        self._path, source = os.fspath(path), _core.Source(os.path.abspath(path))
+        signatures: dict[str, list[list[str]]] = {}
+        self._own: dict[str, None] = {}
+        for name, parameters, is_library in source.functions():
+            signatures.setdefault(name, []).append(parameters)
+            self._own |= {} if is_library else {name: None}
+        vars(self).update({name: Function(source, name, each) for name, each in signatures.items()})
+
+    def __getattr__(self, name: str) -> Function:
+        raise AttributeError(f"{vars(self).get('_path')} has no function `{name}`", name=name, obj=self)
+
+    def __repr__(self) -> str:
+        return f"<{self._path}: {', '.join(repr(vars(self)[name]) for name in self._own)}>"
+
+
+def load(path: str | os.PathLike[str]) -> Program:
+    """The functions of a BLAStoff file. Its other statements are not run."""
+    return Program(path)

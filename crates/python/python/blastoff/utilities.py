@@ -1,0 +1,46 @@
+"""Small helpers for preparing graphs."""
+
+import operator
+
+from blastoff import _terms as terms
+from blastoff._containers import wrapped
+from blastoff._dtypes import FLOATS
+from blastoff._matrix import Matrix
+from blastoff._operators import NAMED, Function, Monoid, instance_of
+
+__all__ = ["normalize_rows", "tril", "triu"]
+
+_PLUS = Monoid("Plus")
+
+
+def _checked(matrix: object) -> Matrix:
+    if not isinstance(matrix, Matrix):
+        raise TypeError(f"expected a Matrix, not {type(matrix).__name__}")
+    return matrix
+
+
+def normalize_rows(matrix: Matrix) -> None:
+    """Divides each row of a matrix of floats by its sum, in place. A row whose sum is 0 stays as it is."""
+    term = _checked(matrix)._term
+    if term.dtype not in FLOATS:
+        raise TypeError(f"cannot normalize the rows of a matrix of {matrix.dtype}; use `astype(float)` first")
+    divisors = terms.applied(instance_of(lambda total: total or 1, 1), terms.reduced(_PLUS, term, 1))
+    divisors = terms.across_rows(terms.cast(divisors, term.dtype), term.shape[1])
+    matrix._update(terms.intersection(NAMED["Div"], term, divisors), 1)
+
+
+def _where(test: Function, matrix: Matrix) -> Matrix:
+    part: Matrix = wrapped(terms.selected(instance_of(test, 3), _checked(matrix)._term, 2), matrix.nodes, depth=2)
+    return part
+
+
+def tril(matrix: Matrix, k: int = 0) -> Matrix:
+    """The entries on and below the diagonal that is `k` above the main one."""
+    k = operator.index(k)
+    return _where(lambda _, row, column: column <= row + k, matrix)
+
+
+def triu(matrix: Matrix, k: int = 0) -> Matrix:
+    """The entries on and above the diagonal that is `k` above the main one."""
+    k = operator.index(k)
+    return _where(lambda _, row, column: column >= row + k, matrix)

@@ -1,0 +1,33 @@
+//! The native half of the Python package.
+//!
+//! The Python half gives each statement its meaning, checks it, and records it as a graph of [`term`]s. This
+//! half decides when the work behind them is done, cuts out a [`piece`] of it, has that [`emit`]ted as
+//! `graphblas` and [`compiled`] unless one like it has been, and [`evaluate`]s it.
+
+mod compiled;
+mod dtype;
+mod emit;
+mod evaluate;
+mod interrupt;
+mod node;
+mod operation;
+mod piece;
+mod process;
+mod source;
+mod term;
+mod transfer;
+
+/// Terms, and the compiler and the runtime behind them. Only the package may use it.
+#[pyo3::pymodule(gil_used = true)]
+mod _core {
+    #[pymodule_export]
+    use crate::{
+        compiled::CompileError,
+        evaluate::explain,
+        operation::{Kind, Operation},
+        process::{after_fork, configure, statistics},
+        source::Source,
+        term::{Term, word},
+        transfer::{build, entries, read, vertices, write},
+    };
+}

@@ -1,0 +1,100 @@
+//! The graph of deferred work.
+//!
+//! The value of a node never changes, but what is known of it does. Nodes are read and changed only under the
+//! GIL, so their locks are never contended, and none is held across a fork.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use blastoff_runtime::Tensor;
+use smallvec::SmallVec;
+
+use crate::dtype::Dtype;
+use crate::operation::Operation;
+
+/// No size for a number, one for a vector or a list of positions, and two for a matrix.
+pub(crate) type Shape = SmallVec<[usize; 2]>;
+
+/// Stands for a place in the user's source.
+pub(crate) type Site = usize;
+
+pub(crate) struct Node {
+    pub(crate) dtype: Dtype,
+    pub(crate) shape: Shape,
+    /// The expression or statement whose result it is, or 0.
+    site: AtomicUsize,
+    state: Mutex<State>,
+}
+
+pub(crate) enum State {
+    Number(u64),
+    Stored(Tensor),
+    Deferred {
+        operation: Operation,
+        operands: SmallVec<[Arc<Node>; 3]>,
+        /// Whether a piece has computed it in passing, and not stored it.
+        was_passed_over: bool,
+    },
+    /// A run in this [`generation`](crate::process::generation) took the tensor, to change it in place.
+    Surrendered(u64),
+    /// That run failed.
+    Lost,
+}
+
+impl Node {
+    pub(crate) fn new(dtype: Dtype, shape: Shape, state: State) -> Arc<Self> {
+        Arc::new(Self { dtype, shape, site: AtomicUsize::new(0), state: Mutex::new(state) })
+    }
+
+    pub(crate) fn stored(dtype: Dtype, tensor: Tensor) -> Arc<Self> {
+        let (rows, columns) = tensor.shape();
+        let rank = if matches!(tensor, Tensor::Vector(_)) { 1 } else { 2 };
+        Self::new(dtype, Shape::from_slice(&[rows, columns][..rank]), State::Stored(tensor))
+    }
+
+    pub(crate) fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(crate) fn is_deferred(&self) -> bool {
+        matches!(*self.state(), State::Deferred { .. })
+    }
+
+    pub(crate) fn site(&self) -> Option<Site> {
+        Some(self.site.load(Ordering::Relaxed)).filter(|&site| site != 0)
+    }
+
+    pub(crate) fn set_site(&self, site: Site) {
+        self.site.store(site, Ordering::Relaxed);
+    }
+}
+
+/// A node, and the places of its operands in a [`listing`].
+pub(crate) struct Listed {
+    pub(crate) node: Arc<Node>,
+    /// None if there is nothing left to compute.
+    pub(crate) operation: Option<Operation>,
+    pub(crate) operands: SmallVec<[usize; 4]>,
+}
+
+/// The roots and all that they wait for, each once and after its operands.
+///
+/// The bound on deferred work keeps the recursion shallow and the search short.
+pub(crate) fn listing(roots: &[Arc<Node>]) -> Vec<Listed> {
+    fn place(node: &Arc<Node>, list: &mut Vec<Listed>) -> usize {
+        list.iter().rposition(|known| Arc::ptr_eq(&known.node, node)).unwrap_or_else(|| {
+            let (operation, operands) = match &*node.state() {
+                State::Deferred { operation, operands, .. } => {
+                    (Some(operation.clone()), operands.iter().map(|operand| place(operand, list)).collect())
+                }
+                _ => Default::default(),
+            };
+            list.push(Listed { node: Arc::clone(node), operation, operands });
+            list.len() - 1
+        })
+    }
+
+    let mut list = Vec::with_capacity(16);
+    roots.iter().for_each(|root| _ = place(root, &mut list));
+    list
+}

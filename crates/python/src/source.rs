@@ -1,0 +1,115 @@
+//! Calling the functions of a BLAStoff source.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, Mutex};
+
+use blastoff_driver::{ElementKind, Form, Input, Options, Parameter, RunOptions};
+use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+
+use crate::compiled::{Cache, compiling};
+use crate::dtype::Dtype;
+use crate::evaluate::{self, RUNS};
+use crate::interrupt::Watch;
+use crate::node::Node;
+use crate::process::{exception, host, lock};
+use crate::term::{Term, node_of};
+use crate::transfer::element_of;
+
+/// A tensor or a number, and the value of its absent entries.
+type Dense<'py, T> = (T, Bound<'py, PyAny>);
+
+/// The text of a file, and its functions as they have been compiled for each kind of argument.
+#[pyclass(frozen, module = "blastoff._core")]
+pub(crate) struct Source {
+    text: blastoff_driver::Source,
+    programs: Cache<(String, Vec<Parameter>)>,
+}
+
+#[pymethods]
+impl Source {
+    /// Reads a file. With no path, the source is the algorithm library.
+    #[new]
+    fn new(path: Option<PathBuf>) -> PyResult<Self> {
+        let text = match path {
+            Some(path) => blastoff_driver::Source::open(&path).map_err(|error| match error.kind() {
+                io::ErrorKind::InvalidData => PyValueError::new_err(format!("{}: {error}", path.display())),
+                _ => error.into(),
+            })?,
+            None => blastoff_driver::Source::new("algorithms", "import 'graph';"),
+        };
+        Ok(Self { text, programs: Cache::default() })
+    }
+
+    /// The name and the parameters of each function, and whether it belongs to a library.
+    fn functions(&self) -> PyResult<Vec<(String, Vec<String>, bool)>> {
+        let callables = compiling(Options::default(), |session| session.callables(self.text.clone()))?;
+        Ok(callables.into_iter().map(|it| (it.name, it.parameters, it.is_library)).collect())
+    }
+
+    /// Calls a function on terms of 64-bit integers or floats. `print` is given the bytes that it prints.
+    fn call<'py>(
+        &self,
+        name: &str,
+        arguments: Vec<Dense<'py, Bound<'py, Term>>>,
+        print: Bound<'py, PyAny>,
+    ) -> PyResult<Dense<'py, Term>> {
+        let py = print.py();
+        let (parameters, inputs): (Vec<_>, Vec<_>) = arguments.iter().map(passed).collect::<PyResult<_>>()?;
+        let program = self.programs.get((name.to_owned(), parameters.clone()), || {
+            compiling(Options::default(), |session| {
+                session.compile_call(self.text.clone(), name, &parameters)
+            })
+        })?;
+        let (failure, watch) = (Arc::default(), Watch::start());
+        let options = RunOptions {
+            interrupt: watch.as_ref().map(Watch::flag),
+            output: Some(Box::new(Printer { print: print.unbind(), failure: Arc::clone(&failure) })),
+            ..host()?.options()
+        };
+        RUNS.fetch_add(1, Ordering::Relaxed);
+        let outputs = py.detach(|| program.call(options, inputs));
+        drop(watch);
+        py.check_signals()?;
+        lock(&failure).take().map_or(Ok(()), Err)?;
+        let outcome = outputs.map_err(exception)?.pop();
+        let outcome =
+            outcome.ok_or_else(|| PyRuntimeError::new_err(format!("`{name}` ended without a result")))?;
+        let dtype = if outcome.element == ElementKind::Integer { Dtype::I64 } else { Dtype::F64 };
+        Ok((Node::stored(dtype, outcome.tensor).into(), dtype.number(py, outcome.background)?))
+    }
+}
+
+fn passed((term, absent): &Dense<'_, Bound<'_, Term>>) -> PyResult<(Parameter, Input)> {
+    let (py, node) = (term.py(), node_of(term));
+    let (form, input) = match node.shape.len() {
+        0 => (Form::Number, Input::Number(evaluate::word(py, &node)?)),
+        1 => (Form::Column, Input::Tensor(evaluate::tensor(py, &node)?)),
+        _ => (Form::Matrix, Input::Tensor(evaluate::tensor(py, &node)?)),
+    };
+    Ok((Parameter { form, element: element_of(node.dtype), background: node.dtype.word(absent)? }, input))
+}
+
+/// Hands what a program prints to a Python function. If that raises, the program ends.
+struct Printer {
+    print: Py<PyAny>,
+    failure: Arc<Mutex<Option<PyErr>>>,
+}
+
+impl Write for Printer {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        Python::attach(|py| match self.print.call1(py, (bytes,)) {
+            Ok(_) => Ok(bytes.len()),
+            Err(error) => {
+                *lock(&self.failure) = Some(error);
+                Err(io::ErrorKind::BrokenPipe.into())
+            }
+        })
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

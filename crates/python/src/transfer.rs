@@ -1,0 +1,108 @@
+//! Moving entries between tensors and NumPy arrays or files.
+
+use blastoff_abi::ElementKind;
+use blastoff_runtime::Tensor;
+use pyo3::buffer::PyBuffer;
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::dtype::Dtype;
+use crate::evaluate;
+use crate::node::Node;
+use crate::process::{exception, host};
+use crate::term::{Term, node_of};
+
+/// A contiguous and writable array of words, which the package has just made and shown to nobody else.
+pub(crate) struct Words(PyBuffer<u64>);
+
+impl<'py> FromPyObject<'_, 'py> for Words {
+    type Error = PyErr;
+
+    fn extract(array: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
+        let buffer = PyBuffer::get(&array)?;
+        let fits = buffer.is_c_contiguous() && !buffer.readonly();
+        fits.then_some(Self(buffer)).ok_or_else(|| PyValueError::new_err("expected a new array"))
+    }
+}
+
+impl Words {
+    fn words(&mut self) -> &mut [u64] {
+        match self.0.item_count() {
+            0 => &mut [],
+            // SAFETY: the buffer holds so many aligned words while it lives, and nobody else uses them.
+            count => unsafe { std::slice::from_raw_parts_mut(self.0.buf_ptr().cast(), count) },
+        }
+    }
+}
+
+/// A tensor of listed entries, whose repeats are summed. A single value serves for all positions.
+#[pyfunction]
+pub(crate) fn build(
+    py: Python<'_>,
+    shape: Vec<usize>,
+    dtype: Dtype,
+    mut positions: Vec<Words>,
+    mut values: Words,
+) -> PyResult<Term> {
+    let positions: Vec<&[u64]> = positions.iter_mut().map(|list| &*list.words()).collect();
+    let (host, values) = (host()?, values.words());
+    let tensor = py.detach(|| host.build(&shape, &positions, values, |a, b| dtype.add(a, b)));
+    Ok(Node::stored(dtype, tensor.map_err(exception)?).into())
+}
+
+/// Fills arrays, one for each dimension and one for the values, with the entries in order of position.
+#[pyfunction]
+pub(crate) fn entries(term: &Bound<'_, Term>, mut positions: Vec<Words>, mut values: Words) -> PyResult<()> {
+    let (host, tensor) = (host()?, evaluate::tensor(term.py(), &node_of(term))?);
+    let mut lists: Vec<_> = positions.iter_mut().map(Words::words).collect();
+    let values = values.words();
+    let copy = || {
+        match &tensor {
+            Tensor::Vector(vector) => vector.entries()?.enumerate().for_each(|(at, (position, value))| {
+                (lists[0][at], values[at]) = (position as u64, value);
+            }),
+            Tensor::Matrix(matrix) => matrix.entries()?.enumerate().for_each(|(at, (row, column, value))| {
+                (lists[0][at], lists[1][at], values[at]) = (row as u64, column as u64, value);
+            }),
+        }
+        Ok(())
+    };
+    term.py().detach(|| host.within(copy)).map_err(exception)
+}
+
+/// The matrix of a file: its `values` as floats, or else the integer 1 for each edge.
+#[pyfunction]
+pub(crate) fn read(py: Python<'_>, path: &[u8], names: Option<&[u8]>, values: bool) -> PyResult<Term> {
+    let host = host()?;
+    let matrix = py.detach(|| host.read(path, names, (!values).then_some(1))).map_err(exception)?;
+    Ok(Node::stored(if values { Dtype::F64 } else { Dtype::I64 }, matrix.into()).into())
+}
+
+/// The ids in an edge list, with a line for each.
+#[pyfunction]
+pub(crate) fn vertices(py: Python<'_>, path: &[u8]) -> PyResult<Vec<u8>> {
+    let host = host()?;
+    py.detach(|| host.vertices(path)).map_err(exception)
+}
+
+/// Writes a term of 64-bit integers or floats, none of whose entries equals `absent`.
+#[pyfunction]
+pub(crate) fn write(
+    path: &[u8],
+    term: &Bound<'_, Term>,
+    absent: &Bound<'_, PyAny>,
+    names: Option<&[u8]>,
+) -> PyResult<()> {
+    let (host, node) = (host()?, node_of(term));
+    let (tensor, absent) = (evaluate::tensor(term.py(), &node)?, node.dtype.word(absent)?);
+    term.py().detach(|| host.write(path, &tensor, element_of(node.dtype), absent, names)).map_err(exception)
+}
+
+/// How the runtime must read the words of a type.
+pub(crate) fn element_of(dtype: Dtype) -> ElementKind {
+    match dtype {
+        Dtype::F64 => ElementKind::F64,
+        Dtype::F32 => ElementKind::F32,
+        _ => ElementKind::Integer,
+    }
+}

@@ -1,0 +1,171 @@
+"""Making containers, looking at them, and the errors of wrong statements."""
+
+import copy
+import pickle
+
+import blastoff as gb
+import networkx as nx
+import numpy as np
+import pytest
+import scipy.sparse
+
+DTYPES = ["bool", "int8", "int16", "int32", "int64", "uint8", "uint16", "uint32", "uint64", "float32", "float64"]
+_ = None
+
+
+def test_an_absent_entry_is_not_a_zero():
+    v = gb.Vector(([0, 5], [1, 3]), shape=(5,))
+    assert (v.nvals, v.shape, v.dtype, v.to_list()) == (2, (5,), np.int64, [_, 0, _, 5, _])
+    assert (v[0], v[1], v[-2]) == (None, 0, 5)
+    assert gb.Vector([0, 1, 0]).nvals == 3
+    assert gb.Vector([0, 1, 0], absent=0).to_list() == [_, 1, _]
+    assert gb.Vector(np.ma.array([1.5, 2], mask=[True, False])).to_list() == [_, 2]
+
+
+@pytest.mark.parametrize("dtype", DTYPES)
+def test_extreme_values_survive(dtype):
+    limits = np.finfo(dtype) if "float" in dtype else np.iinfo("uint8" if dtype == "bool" else dtype)
+    array = np.array([[limits.min, 0], [1, limits.max]], dtype)
+    matrix = gb.Matrix(array)
+    for same in matrix, pickle.loads(pickle.dumps(matrix)), copy.deepcopy(matrix), gb.Matrix(matrix.to_scipy()):
+        assert (same.dtype, same.nvals) == (dtype, 4)
+        np.testing.assert_array_equal(np.asarray(same), array, strict=True)
+    assert matrix[1, 1] == array[1, 1]
+    assert gb.reduce(gb.MaxMonoid, matrix).to_list() == array.max(1).tolist()
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "common"),
+    [
+        ("bool", "bool", "bool"),
+        ("int8", "int8", "int8"),
+        ("int8", "uint16", "int32"),
+        ("int32", "uint32", "uint32"),
+        ("uint32", "int64", "int64"),
+        ("int64", "uint64", "uint64"),
+        ("int64", "float32", "float32"),
+        ("float32", "float64", "float64"),
+    ],
+)
+def test_types_are_promoted_as_in_cpp(a, b, common):
+    x, y = gb.Matrix([[1]], dtype=a), gb.Matrix([[1]], dtype=b)
+    assert [(z.dtype, z[0, 0]) for z in (x * y, y @ x)] == [(common, 1)] * 2
+    assert (x + y).dtype == common
+
+
+def test_scipy_indices_may_be_unsorted_and_repeated():
+    sparse = scipy.sparse.csr_matrix(([1, 2, 4, 0], [2, 0, 2, 1], [0, 3, 4]), shape=(2, 3))
+    assert gb.Matrix(sparse).to_list() == [[2, _, 5], [_, 0, _]]
+    assert sparse.indices.tolist() == [2, 0, 2, 1]
+    assert gb.Vector(sparse[0]).to_list() == [2, _, 5]
+    assert gb.Matrix(scipy.sparse.diags([1.0, 2.0], [0, 1], shape=(2, 2))).to_list() == [[1, 2], [_, 1]]
+    assert gb.Vector(([1, 1, 1], [2, 0, 2])).to_list() == [1, _, 2]
+
+
+def test_networkx_keeps_its_names():
+    graph = nx.DiGraph([("a", "b", {"weight": 2.5}), ("b", ("c", 1))])
+    matrix = gb.Matrix(graph)
+    assert matrix.to_list() == [[_, 2.5, _], [_, _, 1], [_, _, _]]
+    assert list(matrix.to_networkx().edges(data="weight")) == [("a", "b", 2.5), ("b", ("c", 1), 1)]
+    assert gb.reduce(matrix, axis=0).to_dict() == {"b": 2.5, ("c", 1): 1}
+    assert gb.Vector([7, 8, 9]).to_dict(graph) == {"a": 7, "b": 8, ("c", 1): 9}
+    assert pickle.loads(pickle.dumps(matrix)).nodes == matrix.nodes
+    assert gb.Matrix(nx.Graph([(0, 0), (0, 1)])).to_list() == [[1, 1], [1, _]]
+    assert gb.Matrix(nx.Graph()).shape == (0, 0)
+    assert (gb.Vector([1, 1, 1]) @ (matrix @ gb.Matrix([[1], [1], [1]]))).to_dict() == {0: 3.5}
+
+
+def test_subscripts():
+    a = gb.Matrix([[1, 2, 3], [4, 5, 6]])
+    assert (a[1, :].to_list(), a[:, -1].to_list(), a[[1, 1], ::2].to_list()) == ([4, 5, 6], [3, 6], [[4, 6], [4, 6]])
+    a[0, 1:] = gb.Vector(([9], [1]))
+    a[:, 0] = 0
+    del a[1, 1]
+    a[0, 1] = 7
+    assert a.to_list() == [[0, 7, 9], [0, _, 6]]
+    assert a.T.to_list() == [[0, 0], [7, _], [9, 6]]
+    a[1, 1] = 8
+    assert a.T.to_list() == [[0, 0], [7, 8], [9, 6]]
+    turned = a.T
+    turned[2, 0] = -1
+    del a[:, :2]
+    assert (a.to_list(), turned[2, :].to_list()) == ([[_, _, 9], [_, _, 6]], [-1, 6])
+    assert a[0:0, :].shape == (0, 3)
+
+
+def test_a_written_zero_is_false_in_a_mask():
+    mask, x = gb.Vector([1, 1, 1]), gb.Vector(shape=3, dtype=int)
+    mask[1] = 0
+    x[mask] = 4
+    assert x.to_list() == [4, _, 4]
+    x[mask.structure] = 5
+    assert x.to_list() == [5, 5, 5]
+
+
+def test_shapes_may_be_empty_or_vast():
+    none = gb.Matrix(shape=(0, 3))
+    assert ((none.T @ none).nvals, (none @ none.T).to_list(), gb.reduce(none)) == (0, [], 0)
+    n = 1 << 33
+    vast = gb.Matrix(([2, 3], ([1, n - 1], [n - 1, 5])), shape=(n, n))
+    assert [each.tolist() for each in (vast @ vast).to_coordinates()[1]] == [[1], [5]]
+
+
+def test_equals():
+    v = gb.Vector(([0, 2], [0, 1]), shape=3)
+    assert v.equals(v.astype(float))
+    assert not any(map(v.equals, [v + 1, gb.Vector([0, 2, 0]), gb.Vector(([0, 2], [2, 1])), v[:2]]))
+
+
+def test_display():
+    matrix = gb.Matrix(([1.5, 0], ([0, 1], [1, 1])))
+    assert repr(matrix).splitlines() == [
+        "Matrix(shape=(2, 2), dtype=float64, nvals=2)",
+        "   0    1",
+        "0  ·  1.5",
+        "1  ·    0",
+    ]
+    assert repr(gb.Vector(range(1000))).endswith("8  9  …")
+    assert "<th>&lt;b&gt;</th>" in gb.Matrix(nx.Graph([("a", "<b>")]))._repr_html_()
+
+
+@pytest.mark.parametrize(
+    ("statement", "error", "message"),
+    [
+        ("A @ A", ValueError, r"\(2, 3\) and \(2, 3\)"),
+        ("A + A.T", ValueError, "entry by entry"),
+        ("A * v", ValueError, "entry by entry"),
+        ("A[None] = A.T", ValueError, "cannot assign shape"),
+        ("A[v] = A", ValueError, "mask of shape"),
+        ("A[A, 1] = A", TypeError, "True, False or Replace"),
+        ("A[0, :] = v[:2]", ValueError, "cannot assign shape"),
+        ("A[2, 0]", IndexError, "index 2"),
+        ("A[0]", IndexError, "two subscripts"),
+        ("v[[0, -4]]", IndexError, "index -4"),
+        ("v[[0, 3]] = 1", IndexError, "index 3"),
+        ("v[0.5]", TypeError, "indices must be"),
+        ("v[::0]", ValueError, "zero"),
+        ("v[0] = 'a'", TypeError, "str"),
+        ("v[0] = 1 << 70", OverflowError, "does not fit"),
+        ("v + 'a'", TypeError, "unsupported"),
+        ("bool(v)", TypeError, "nvals"),
+        ("gb.apply(v)", TypeError, "needs an operator"),
+        ("gb.reduce([1])", TypeError, "not list"),
+        ("gb.BinaryOp('Pluss')", ValueError, "did you mean 'Plus'"),
+        ("gb.Monoid('Minus')", TypeError, "identity"),
+        ("gb.Matrix()", TypeError, "data or a shape"),
+        ("gb.Matrix([1, 2])", ValueError, "2 dimensions"),
+        ("gb.Matrix(shape=(-1, 2))", ValueError, "sizes"),
+        ("gb.Vector([1j])", TypeError, "real numbers"),
+        ("gb.Vector([1], dtype='float16')", TypeError, "float16"),
+        ("gb.Vector(([1, 2], [0]))", ValueError, "for 1 indices"),
+        ("gb.Vector(([1], [-1]))", IndexError, "index -1"),
+        ("gb.Vector(([1], [5]), shape=5)", IndexError, "index 5"),
+        ("gb.utilities.normalize_rows(A)", TypeError, "astype"),
+        ("gb.explain(A, level='llvm')", ValueError, "llvm"),
+    ],
+)
+def test_a_wrong_statement_raises_at_once_and_changes_nothing(statement, error, message):
+    a, v = gb.Matrix([[1, 2, 3], [4, 5, 6]]) + 0, gb.Vector([1, 2, 3]) + 0
+    with pytest.raises(error, match=message):
+        exec(statement, {"gb": gb, "A": a, "v": v})
+    assert (a.to_list(), v.to_list()) == ([[1, 2, 3], [4, 5, 6]], [1, 2, 3])

@@ -1,0 +1,154 @@
+"""Operators in force, and operators written in Python."""
+
+import math
+import operator
+from concurrent.futures import ThreadPoolExecutor
+
+import blastoff as gb
+import numpy as np
+import pytest
+
+U, V = gb.Vector([2, 5]), gb.Vector([3, 4])
+
+
+def results():
+    total = U.copy()
+    total += V
+    return (U + V).to_list(), (U * V).to_list(), U @ V, gb.reduce(U), total.to_list()
+
+
+def test_the_innermost_that_fits_wins():
+    assert results() == ([5, 9], [6, 20], 26, 7, [5, 9])
+    with gb.MinPlusSemiring:
+        assert results() == ([2, 4], [5, 9], 5, 2, [2, 4])
+        with gb.Accumulator("Times"), gb.BinaryOp("Minus"):
+            assert results() == ([-1, 1], [-1, 1], 5, 2, [6, 20])
+            with gb.MaxMonoid:
+                assert results() == ([3, 5], [3, 5], 5, 5, [6, 20])
+        with pytest.raises(KeyError), gb.LogicalSemiring:
+            raise KeyError
+        assert U @ V == 5
+    assert U @ V == 26
+
+
+def test_each_thread_has_its_own():
+    with gb.MinPlusSemiring, ThreadPoolExecutor(1) as pool:
+        assert (pool.submit(lambda: U @ V).result(), U @ V) == (26, 5)
+
+
+def test_an_expression_keeps_the_operator_of_its_own_block():
+    with gb.BinaryOp("Max"):
+        larger = U + V
+    assert larger.to_list() == [3, 5]
+
+
+def test_constructors():
+    built = gb.Semiring(gb.Monoid(gb.BinaryOp("Min"), "MinIdentity"), gb.BinaryOp("Plus"))
+    for semiring, wanted in [(built, 5), (gb.MinSelect1stSemiring, 2), (gb.MaxSelect2ndSemiring, 4)]:
+        with semiring:
+            assert U @ V == wanted
+    assert gb.apply(gb.UnaryOp("Div", 2.0), U).to_list() == [1, 2.5]
+    assert gb.reduce(gb.MinMonoid, gb.Vector(shape=2, dtype="int8")) == 127
+    assert gb.reduce(gb.Vector([True, True, False])) == 2
+
+
+def collatz(x):
+    if x % 2 == 0:
+        return x // 2
+    return 3 * x + 1
+
+
+def horner(x, coefficients=(1, -2, 0.5)):
+    total = 0
+    for coefficient in coefficients:
+        total = total * x + coefficient
+    return total
+
+
+UNARY = [
+    collatz,
+    horner,
+    abs,
+    lambda x: collatz(collatz(x)),
+    lambda x: x**3 - x % -4,
+    lambda x: 0 < x <= 3 or not x,
+    lambda x: x and 7 / x,
+    lambda x: math.sqrt(abs(x)) + math.exp(-x * x) * math.pi,
+    lambda x: max(x, 1, -x / 2) + min(x, 0),
+    lambda x: round(x / 2) + math.floor(x / 3) + int(x / 4),
+    lambda x: np.tanh(x) * np.float64(2),
+    lambda x: (int(x) << 3 | 5) ^ ~int(x) >> 1,
+    lambda x: 4,
+]
+
+
+@pytest.mark.parametrize("values", [[-7, -2, 0, 1, 3, 10], [-7.5, -2.0, 0.0, 0.5, 3.0]], ids=["int", "float"])
+@pytest.mark.parametrize("function", UNARY, ids=lambda function: str(UNARY.index(function)))
+def test_a_function_means_what_it_does_in_python(function, values):
+    assert gb.apply(function, gb.Vector(values)).to_list() == pytest.approx(list(map(function, values)))
+
+
+def test_functions_in_every_role():
+    a = gb.Matrix([[3, 4], [5, 12]])
+    with gb.Semiring(gb.Monoid(math.hypot, 0), lambda x, y: x * y):
+        assert (a @ gb.Vector([1, 1])).to_list() == [5, 13]
+    with gb.Monoid(lambda x, y: x | y, 0):
+        assert gb.reduce(a) == 15
+    with gb.BinaryOp(operator.mod):
+        assert (V + U).to_list() == [1, 4]
+    with gb.Accumulator(lambda old, new: 10 * old + new):
+        a += a.T
+    assert a.to_list() == [[33, 45], [54, 132]]
+    assert gb.select(lambda x, i, j: x > 40 and i >= j, a).to_list() == [[None, None], [54, 132]]
+    assert gb.select(lambda _, i: i == 1, U).to_list() == [None, 5]
+
+
+def test_an_outside_number_is_read_by_the_statement_and_is_not_compiled_in():
+    def scaled(factor):
+        result = gb.apply(lambda x: x * factor, U)
+        factor = 0
+        return result.to_list()
+
+    assert scaled(2) == [4, 10]
+    before = gb.statistics().compiled
+    assert (scaled(3), gb.statistics().compiled) == ([6, 15], before)
+
+
+TABLE = {1: 2}
+
+
+def endless(x):
+    while x > 1:
+        x = x / 2
+    return x
+
+
+def guarded(x):
+    try:
+        return 1 / x
+    except ZeroDivisionError:
+        return 0
+
+
+def recursive(x):
+    return recursive(x - 1) if x else 0
+
+
+@pytest.mark.parametrize(
+    ("function", "construct"),
+    [
+        (endless, "a loop whose end depends"),
+        (guarded, "`try`"),
+        (recursive, "calls itself"),
+        (lambda x: TABLE[x], "`TABLE`"),
+        (lambda x: print(x), "`print`"),
+        (lambda x: math.gamma(x), "`math.gamma`"),
+        (lambda x: [1, 2][x], "as an index"),
+        (lambda x: f"{x}", "makes text"),
+        (lambda x: (x, x), "`tuple`"),
+        (lambda x, y: x, "must take 1 number"),
+    ],
+)
+def test_a_refusal_names_the_construct_and_its_place(function, construct):
+    with pytest.raises(gb.CompileError, match=rf"test_operators.py:\d+\): .*{construct}"):
+        gb.apply(function, U)

@@ -1,0 +1,106 @@
+"""Memory, signals, threads and forks. What might upset the interpreter runs in one of its own."""
+
+import subprocess
+import sys
+import textwrap
+from concurrent.futures import ThreadPoolExecutor
+
+import blastoff as gb
+import numpy as np
+import pytest
+
+# `slow` would take many minutes and no memory: 10^11 terms that are only summed.
+PRELUDE = """
+import os, signal, threading, time
+import numpy as np
+import blastoff as gb
+
+column = gb.Matrix(np.arange(300_000.0).reshape(-1, 1))
+
+def slow():
+    return gb.reduce(gb.apply(lambda x: x % 7, column @ column.T))
+
+def await_run(before=0):
+    while gb.statistics().run == before:
+        time.sleep(0.01)
+    time.sleep(0.1)
+
+def press_ctrl_c():
+    threading.Thread(target=lambda: (await_run(), os.kill(os.getpid(), signal.SIGINT))).start()
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+"""
+
+
+def printed(script):
+    command = [sys.executable, "-c", PRELUDE + textwrap.dedent(script)]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=100, check=False)
+    assert done.returncode == 0, done.stderr
+    return done.stdout.split()
+
+
+def test_lack_of_memory_is_an_exception_that_loses_nothing():
+    column = gb.Matrix(np.arange(3000.0).reshape(-1, 1))
+    total = gb.Matrix(([1.0], ([0], [0])), shape=(3000, 3000))
+    total += column @ column.T
+    gb.configure(memory_limit=20_000_000)
+    try:
+        with pytest.raises(MemoryError, match="out of memory"):
+            total.wait()
+    finally:
+        gb.configure(memory_limit=0)
+    assert (total[0, 0], total[2, 3]) == (1, 6)
+
+    vast = gb.Matrix(shape=(1 << 20, 1 << 20))
+    vast[:] = 1
+    with pytest.raises(MemoryError):
+        vast.wait()
+
+
+def test_ctrl_c_ends_a_kernel_that_has_released_the_gil():
+    script = """
+        press_ctrl_c()
+        try:
+            slow()
+        except KeyboardInterrupt:
+            print("interrupted", gb.statistics().run, gb.reduce(gb.Vector([1, 2])))
+    """
+    assert printed(script) == ["interrupted", "1", "3"]
+
+
+def test_ctrl_c_ends_a_blastoff_function(tmp_path):
+    (tmp_path / "spin.bl").write_text("def spin(v) { while (sum(v) > 0) v = v .+ 1; return v; }")
+    script = f"""
+        spin = gb.load({str(tmp_path / "spin.bl")!r}).spin
+        press_ctrl_c()
+        try:
+            spin([1.0, 2.0])
+        except KeyboardInterrupt:
+            print("interrupted")
+    """
+    assert printed(script) == ["interrupted"]
+
+
+def test_a_forked_child_works_after_threads_and_beside_a_run():
+    script = """
+        gb.configure(threads=2)
+        def work():
+            return gb.reduce(gb.Vector(np.arange(1_000_000)) * 2)
+        print(work(), flush=True)
+        threading.Thread(target=slow, daemon=True).start()
+        await_run(1)
+        if os.fork() == 0:
+            print(work(), gb.Vector([1, 2]) @ gb.Vector([3, 4]), flush=True)
+        else:
+            os.wait()
+        os._exit(0)
+    """
+    assert printed(script) == ["999999000000", "999999000000", "11"]
+
+
+def test_threads_share_deferred_values():
+    v, step = gb.Vector(np.zeros(50_000, int)), gb.Vector(np.ones(50_000, int))
+    with ThreadPoolExecutor(4) as pool:
+        for count in range(1, 60):
+            v += step
+            assert set(pool.map(lambda at, v=v: v[at] + (v * step)[at], range(4))) == {2 * count}

@@ -1,0 +1,162 @@
+//! What a language that embeds the runtime does with tensors between runs.
+
+use std::panic::{self, AssertUnwindSafe};
+
+use crate::error::{Error, Result};
+use crate::files::{self, Wanted};
+use crate::ops::{self, Merge, Rule};
+use crate::options::{Options, Settings};
+use crate::storage::{Accumulator, Element, Matrix, Number, Piece, Tensor, Vector, sort_into_rows};
+use crate::{memory, threads};
+
+/// Options whose open choices have been made, once for any number of calls.
+#[derive(Clone, Copy, Debug)]
+pub struct Host(Settings);
+
+impl Host {
+    /// Takes the threads, the memory limit and the forced variants of `options`, or else the machine's.
+    pub fn new(options: &Options) -> Result<Self> {
+        Settings::resolve(options).map(Self)
+    }
+
+    /// Options that leave nothing to be looked up.
+    pub fn options(self) -> Options {
+        let Settings { threads, memory_limit, force } = self.0;
+        Options {
+            threads: Some(threads),
+            memory_limit: Some(memory_limit),
+            force: Some(force),
+            ..Options::default()
+        }
+    }
+
+    /// The bytes that tensors may still take.
+    pub fn available(self) -> usize {
+        self.0.apply(memory::available)
+    }
+
+    /// Calls methods of tensors within these limits. A panic becomes an error.
+    pub fn within<R>(self, body: impl FnOnce() -> Result<R>) -> Result<R> {
+        panic::catch_unwind(AssertUnwindSafe(|| self.0.apply(body)))
+            .unwrap_or_else(|payload| Err(Error::from_panic(payload)))
+    }
+
+    /// A tensor with a size and a list of positions for each dimension. The values for one position are
+    /// summed by `add`, and a single value serves for all.
+    pub fn build(
+        self,
+        shape: &[usize],
+        positions: &[&[u64]],
+        values: &[u64],
+        add: impl Fn(u64, u64) -> u64,
+    ) -> Result<Tensor> {
+        let count = positions.first().map_or(0, |list| list.len());
+        let fits = |(list, &size): (&&[u64], &usize)| {
+            list.len() == count && list.iter().fold(true, |all, &at| all & (at < size as u64))
+        };
+        if !positions.iter().zip(shape).all(fits) || ![1, count].contains(&values.len()) {
+            return Err(Error::new("the lists of positions and values do not fit the shape or each other"));
+        }
+        let uniform = values.first().copied().filter(|_| values.len() == 1);
+        self.within(|| match (shape, positions) {
+            (&[len], [positions]) => {
+                let value = |at: usize| uniform.unwrap_or_else(|| values[at]);
+                let entries = positions.iter().enumerate().map(|(at, &to)| (to as usize, value(at)));
+                Ok(summed_vector(len, uniform, entries, add)?.into())
+            }
+            (&[height, width], [rows, columns]) => {
+                memory::ensure(count as u128, size_of::<u32>())?;
+                let pieces = threads::pieces(threads::workers_for(count), count).map(|range| Lists {
+                    rows: &rows[range.clone()],
+                    columns: &columns[range.clone()],
+                    values: if uniform.is_some() { values } else { &values[range] },
+                });
+                let sorted = sort_into_rows((height, width), pieces.collect(), uniform)?;
+                Ok(Matrix::new(summing(add, |rule| rule.apply(sorted))?).into())
+            }
+            _ => Err(Error::new("a tensor has one or two dimensions, and a list of positions for each")),
+        })
+    }
+
+    /// The matrix of a file: the sums of its values as floats, or else the word `pattern` for each edge.
+    pub fn read(self, path: &[u8], names: Option<&[u8]>, pattern: Option<u64>) -> Result<Matrix> {
+        let add = |a, b| (f64::from_bits(a) + f64::from_bits(b)).to_bits();
+        self.within(|| {
+            summing(add, |rule| {
+                files::read(path, names, pattern.map_or(Wanted::Values(rule), Wanted::Pattern))
+            })
+        })
+    }
+
+    /// The ids in an edge list, with a line for each.
+    pub fn vertices(self, path: &[u8]) -> Result<Vec<u8>> {
+        self.within(|| files::vertices(path))
+    }
+
+    /// Writes the entries of a tensor, none of which may equal the word `absent`.
+    pub fn write(
+        self,
+        path: &[u8],
+        tensor: &Tensor,
+        element: Element,
+        absent: u64,
+        names: Option<&[u8]>,
+    ) -> Result<()> {
+        self.within(|| {
+            let matrix = match tensor {
+                Tensor::Vector(vector) => ops::as_row(vector)?.transposed(),
+                Tensor::Matrix(matrix) => matrix.clone(),
+            };
+            let absent = Number { element, word: absent };
+            files::write(path, &matrix, absent, absent, names)
+        })
+    }
+}
+
+/// Calls `body` with the rule that sums repeats by `add`.
+fn summing<R>(add: impl Fn(u64, u64) -> u64, body: impl FnOnce(Rule<'_>) -> R) -> R {
+    let merge: Merge<'_> = &mut |totals, places, values| {
+        places.iter().zip(values).for_each(|(&place, &value)| totals[place] = add(totals[place], value));
+        Ok(())
+    };
+    body(Rule::new(Some(merge), None))
+}
+
+fn summed_vector(
+    len: usize,
+    uniform: Option<u64>,
+    entries: impl ExactSizeIterator<Item = (usize, u64)>,
+    add: impl Fn(u64, u64) -> u64,
+) -> Result<Vector> {
+    if entries.len() == 0 {
+        return Ok(Vector::empty(len));
+    }
+    let mut store = Accumulator::expecting(len, entries.len(), uniform)?;
+    for (position, value) in entries {
+        let total = if store.contains(position) { add(store.value(position), value) } else { value };
+        store.insert(position, total)?;
+    }
+    Vector::new(store)
+}
+
+/// Some of the entries of a matrix. A single value serves for all.
+struct Lists<'a> {
+    rows: &'a [u64],
+    columns: &'a [u64],
+    values: &'a [u64],
+}
+
+// SAFETY: the lists are borrowed, so they do not change.
+unsafe impl Piece for Lists<'_> {
+    fn count(&self) -> usize {
+        self.rows.len()
+    }
+
+    #[inline]
+    fn for_each(&self, mut visit: impl FnMut(usize, usize, u64)) {
+        let step = usize::from(self.values.len() != 1);
+        for (at, (&row, &column)) in self.rows.iter().zip(self.columns).enumerate() {
+            visit(row as usize, column as usize, self.values[at * step]);
+        }
+    }
+}
