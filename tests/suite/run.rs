@@ -16,10 +16,11 @@ pub(crate) enum Mode {
     Forced,
     RandomPlans,
     Reparsed,
+    Executable,
 }
 
-pub(crate) const MODES: [Mode; 5] =
-    [Mode::Default, Mode::Unoptimised, Mode::Forced, Mode::RandomPlans, Mode::Reparsed];
+pub(crate) const MODES: [Mode; 6] =
+    [Mode::Default, Mode::Unoptimised, Mode::Forced, Mode::RandomPlans, Mode::Reparsed, Mode::Executable];
 
 impl Mode {
     pub(crate) fn name(self) -> &'static str {
@@ -29,6 +30,7 @@ impl Mode {
             Self::Forced => "forced",
             Self::RandomPlans => "random",
             Self::Reparsed => "reparsed",
+            Self::Executable => "executable",
         }
     }
 }
@@ -98,6 +100,7 @@ impl Case<'_> {
             Mode::Unoptimised => self.judge(&self.run(&source, &["-O0"], "")?),
             Mode::Forced => self.judge(&self.run(&source, &[], "wide,threads")?),
             Mode::RandomPlans => self.judge(&self.run(&source, &["--random-plans", "1"], "")?),
+            Mode::Executable => self.judge(&self.build_and_run(&source)?),
             Mode::Reparsed if !self.comments("error").is_empty() => Ok(()),
             Mode::Reparsed => ["blastoff", "graphblas", "fused", "loops"].into_iter().try_for_each(|level| {
                 let outcome = self.reparsed(&source, level);
@@ -135,6 +138,27 @@ impl Case<'_> {
         jit.arg("run").args(flags).args(self.words("flags")).arg(source).args(self.words("args"));
         jit.envs((!force.is_empty()).then_some(("BLASTOFF_FORCE", force)));
         Ok(jit.current_dir(self.scratch.path()).output()?)
+    }
+
+    /// What the compiler says comes first among the messages, as it does from the JIT.
+    fn build_and_run(&self, source: &Path) -> Result<Output, Failed> {
+        let (executable, mut flags) = (self.scratch.path().join("executable"), self.words("flags"));
+        let mut program = command(&executable.to_string_lossy());
+        if let Some(place) = flags.iter().position(|flag| flag == "--max-memory") {
+            program.env("BLASTOFF_MAX_MEMORY", flags.drain(place..place + 2).next_back().unwrap_or_default());
+        }
+        let built = command("blastoff-aot")
+            .arg("build")
+            .args(flags)
+            .arg(source)
+            .arg("-o")
+            .arg(executable)
+            .output()?;
+        if !built.status.success() {
+            return Ok(built);
+        }
+        let done = program.args(self.words("args")).current_dir(self.scratch.path()).output()?;
+        Ok(Output { stderr: [built.stderr, done.stderr].concat(), ..done })
     }
 
     fn reparsed(&self, source: &Path, level: &str) -> Result<(), Failed> {
