@@ -2,7 +2,7 @@
 //!
 //! Each picks one entry of a line in two steps: a monoid finds the best key, and a second pass keeps the
 //! entries that have it. For `argmin` and `argmax` the key is the value, with a NaN the worst of all, and for
-//! `first` and `last` it is the position. Every sum here may be taken in any order.
+//! `first` and `last` it is the position. Those sums may be taken in any order.
 
 use blastoff_dialects::formula::{BuildFormulas, Formula, Mask, Monoid, Role, Semiring};
 use blastoff_ir::{Builder, Compare, Op, Value};
@@ -83,12 +83,15 @@ pub(crate) fn lines<'m>(b: Builder<'m>, op: Op<'m>, name: &str) -> Value<'m> {
             counts: true,
         });
     }
+    let last = |input| fold(input, Arithmetic::of(input).monoid(b, "any", FOLD));
+    if name == "last" {
+        return last(input);
+    }
     let ranking = Ranking::of(b, op, name);
     let best = fold(b.apply(input, |b, entry| ranking.key(b, entry[0], entry[2])), ranking.monoid(b));
     let winners = b.filter(compare_rows(b, ranking, best, input), |_, entry| entry[0]);
     if ranking.by_position {
-        let values = b.masked(input, Some(Mask { tensor: winners, complement: false }));
-        return fold(values, Arithmetic::of(input).monoid(b, "any", FOLD));
+        return last(b.masked(input, Some(Mask { tensor: winners, complement: false })));
     }
     fold(positions(b, winners), whole("min"))
 }

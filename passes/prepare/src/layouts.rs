@@ -45,22 +45,37 @@ pub(crate) fn plain<'m>(module: &'m Module, ty: Type<'m>) -> Result<Type<'m>, St
     }
 }
 
-pub(crate) fn erase(module: &Module) -> Result {
+/// Refuses the first op that has a type which cannot run, while it still has the name that was written.
+pub(crate) fn admit(module: &Module) -> Result {
+    // Inner ops first, which are the better place for an error than a function's signature.
+    let (functions, others): (Vec<_>, Vec<_>) =
+        module.op().find_all(|_| true).into_iter().partition(|op| op.name() == "func.func");
+    others.into_iter().chain(functions).try_for_each(|op| {
+        let mut types = op.operands().chain(defined(op)).map(Value::ty).chain(function_type(op));
+        let outcome = types.try_for_each(|ty| plain(module, ty).map(drop));
+        outcome.map_err(|fault| op.error(format!("'{}' op {fault}", op.name())))
+    })
+}
+
+/// Every type must have been admitted.
+pub(crate) fn erase(module: &Module) {
     let ops = module.op().find_all(|_| true);
     ops.iter().for_each(|&op| record_order(module, op));
-    // Inner ops first, which are the better place for an error than a function's signature.
-    let (functions, others): (Vec<_>, Vec<_>) = ops.into_iter().partition(|op| op.name() == "func.func");
-    for op in others.into_iter().chain(functions) {
-        let plain = |ty| plain(module, ty).map_err(|fault| op.error(format!("'{}' op {fault}", op.name())));
-        op.operands().try_for_each(|operand| plain(operand.ty()).map(drop))?;
-        for value in op.results().chain(op.blocks().flat_map(Block::arguments)) {
-            value.set_type(plain(value.ty())?);
-        }
-        if let Some(signature) = op.attribute("function_type").and_then(|ty| ty.as_type()) {
-            op.set_attribute("function_type", module.type_attribute(plain(signature)?));
+    let plain = |ty| plain(module, ty).unwrap_or(ty);
+    for op in ops {
+        defined(op).for_each(|value| value.set_type(plain(value.ty())));
+        if let Some(signature) = function_type(op) {
+            op.set_attribute("function_type", module.type_attribute(plain(signature)));
         }
     }
-    Ok(())
+}
+
+fn defined(op: Op<'_>) -> impl Iterator<Item = Value<'_>> {
+    op.results().chain(op.blocks().flat_map(Block::arguments))
+}
+
+fn function_type(op: Op<'_>) -> Option<Type<'_>> {
+    op.attribute("function_type")?.as_type()
 }
 
 fn record_order<'m>(module: &'m Module, op: Op<'m>) {

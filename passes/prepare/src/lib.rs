@@ -39,6 +39,7 @@ pub fn prepare(module: &mut Module) -> Result {
     if !survey::needs_preparing(module)? {
         return Ok(());
     }
+    layouts::admit(module)?;
     upstream::modules::flatten(module);
     upstream::control::lift_branches(module)?;
     upstream::control::simplify(module);
@@ -49,7 +50,7 @@ pub fn prepare(module: &mut Module) -> Result {
     expand::split(module)?;
     structuralize(module)?;
     shapes::check(module);
-    layouts::erase(module)?;
+    layouts::erase(module);
 
     upstream::lower(module)?;
     sequential::expand(module)?;

@@ -19,8 +19,8 @@ func.func @floats_only(%v: !iv) -> !iv {
 // -----
 !hv = tensor<?xf16, #sparse_tensor.encoding<{map = (i) -> (i : compressed)}>>
 func.func @half_floats(%v: !hv) -> !hv {
-  // expected-error@+1 {{cannot run on tensors of f16}}
-  %w = graphblas.dup %v : !hv
+  // expected-error@+1 {{'graphblas.apply' op cannot run on tensors of f16}}
+  %w = graphblas.apply %v {apply_operator = "abs"} : (!hv) to !hv
   return %w : !hv
 }
 
