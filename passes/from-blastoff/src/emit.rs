@@ -46,6 +46,8 @@ pub(crate) struct Emitter<'m> {
     pub(crate) location: Cell<Location<'m>>,
     /// The tensor of the variable that the next result is to replace, which is the best one to update in place.
     pub(crate) replaced: Cell<Option<Value<'m>>>,
+    /// Whether the program uses `#maxmin`, under which it pays to know that a matrix has no negative entry.
+    pub(crate) minds_signs: bool,
     terms: Terms,
     scopes: RefCell<Vec<Scope<'m>>>,
     values: RefCell<FxHashMap<(Scalar, Kind), (Place<'m>, Value<'m>)>>,
@@ -62,11 +64,12 @@ impl Deref for Emitter<'_> {
 }
 
 impl<'m> Emitter<'m> {
-    pub(crate) fn new(module: &'m Module) -> Self {
+    pub(crate) fn new(module: &'m Module, minds_signs: bool) -> Self {
         Self {
             module,
             location: Cell::new(module.unknown_location()),
             replaced: Cell::default(),
+            minds_signs,
             terms: Terms::default(),
             scopes: RefCell::default(),
             values: RefCell::default(),

@@ -27,7 +27,7 @@ use crate::evaluate::{Evaluator, Program};
 pub fn run(module: &Module) -> Result<(), Diagnostic> {
     let source: Vec<_> = module.body().ops().filter(|op| op.name().starts_with("blastoff.")).collect();
     let Some(program) = Program::of(&source) else { return Ok(()) };
-    Evaluator::new(&Emitter::new(module), &program).emit_main()?;
+    Evaluator::new(&Emitter::new(module, program.uses("maxmin")), &program).emit_main()?;
     source.into_iter().for_each(|op| module.erase(op));
     Ok(())
 }

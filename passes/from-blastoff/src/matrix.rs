@@ -19,10 +19,9 @@ use blastoff_ir::Value;
 
 pub(crate) use self::assemble::Triangle;
 pub(crate) use self::hope::Hope;
-
 pub(crate) use self::shape::{Form, Shape};
 use crate::emit::Emitter;
-use crate::scalar::{FALSE, Facts, ONE, Others, Scalar, ZERO};
+use crate::scalar::{Facts, ONE, Others, Scalar, ZERO};
 
 /// How many entries a matrix may have and still be kept in registers.
 pub(crate) const MAX_CELLS: usize = 4;
@@ -56,8 +55,8 @@ pub(crate) struct Stored<'m> {
     /// The constant that every entry equals.
     pub(crate) uniform: Option<Scalar>,
     pub(crate) facts: Facts,
-    /// A condition under which no entry is negative, whatever the facts.
-    pub(crate) proviso: Scalar,
+    /// A condition under which the entries are as hoped, whatever the facts.
+    pub(crate) proviso: Option<(Scalar, Hope)>,
     /// Whether an entry may equal the background, which is never so in a result of an operation.
     pub(crate) loose: bool,
     pub(crate) origin: Origin,
@@ -213,12 +212,17 @@ impl<'m> Emitter<'m> {
             exact: true,
             uniform,
             facts,
-            proviso: FALSE,
+            proviso: None,
             loose: false,
             origin: Origin::Plain,
             depth,
         };
         Matrix::of_stored(shape, background, stored)
+    }
+
+    /// Whether the result that is being made is about to take the place of a matrix.
+    pub(crate) fn is_replaced(&self, matrix: &Matrix<'m>) -> bool {
+        matrix.stored().is_some_and(|stored| Some(stored.tensor) == self.replaced.get())
     }
 
     /// A matrix whose entries are some of those of `like`, moved about by an op on its tensor.

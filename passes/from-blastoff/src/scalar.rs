@@ -51,6 +51,9 @@ pub(crate) const TRUE: Scalar = ONE;
 pub(crate) const INFINITY: Scalar = Scalar::Float(f64::INFINITY.to_bits());
 pub(crate) const NEGATIVE_INFINITY: Scalar = Scalar::Float(f64::NEG_INFINITY.to_bits());
 
+/// The product of two integers from 0 up to this does not wrap.
+pub(crate) const MODEST: i64 = 1 << 31;
+
 impl From<i64> for Scalar {
     fn from(value: i64) -> Self {
         Self::Int(value)
@@ -121,13 +124,16 @@ pub(crate) struct Facts {
     pub(crate) finite: bool,
     /// It is 0 or 1.
     pub(crate) boolean: bool,
+    /// It is at least 0 and below [`MODEST`]. Only a test at run time gives this, so loops need not widen it.
+    pub(crate) modest: bool,
 }
 
 impl Facts {
     pub(crate) const NONE: Self =
-        Self { non_negative: false, non_zero: false, finite: false, boolean: false };
-    /// What holds of no values at all.
-    pub(crate) const ALL: Self = Self { non_negative: true, non_zero: true, finite: true, boolean: true };
+        Self { non_negative: false, non_zero: false, finite: false, boolean: false, modest: false };
+    /// What holds of no values at all, and is worth keeping.
+    pub(crate) const ALL: Self =
+        Self { non_negative: true, non_zero: true, finite: true, boolean: true, modest: false };
     pub(crate) const BOOLEAN: Self = Self { non_zero: false, ..Self::ALL };
     pub(crate) const COUNT: Self = Self { boolean: false, ..Self::BOOLEAN };
 
@@ -137,6 +143,7 @@ impl Facts {
             non_zero: value != 0.0,
             finite: value.is_finite(),
             boolean: value == 0.0 || value == 1.0,
+            modest: false,
         }
     }
 
@@ -147,6 +154,7 @@ impl Facts {
             non_zero: self.non_zero && other.non_zero,
             finite: self.finite && other.finite,
             boolean: self.boolean && other.boolean,
+            modest: self.modest && other.modest,
         }
     }
 }

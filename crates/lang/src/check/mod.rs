@@ -73,6 +73,7 @@ pub(crate) fn check(program: &Program, roots: impl Iterator<Item = Definition>) 
     let writes = writes::written_parameters(program, &own);
     problems.extend(calls.iter().filter_map(|call| writes::aliasing(program, call, &writes)));
     problems.extend(effects::check(program, &calls, &semirings));
+    problems.extend(steps::check(program, &own));
     (Facts { writes, inherits }, problems)
 }
 
@@ -134,7 +135,6 @@ impl<'p> Checker<'p> {
         for variable in variables::unset(body) {
             self.resolve(|program| Err::<(), _>(variables::refuse(program, body, &variable)));
         }
-        self.problems.extend(steps::check(body));
     }
 
     fn statement(&mut self, body: Body<'p>, statement: &'p Statement) {

@@ -55,6 +55,13 @@ impl<'m> Program<'m> {
         Some(Self { main, functions, semirings: named("blastoff.semiring").collect(), by_name, callers })
     }
 
+    /// Whether anything but the prelude chooses a built-in semiring.
+    pub(crate) fn uses(&self, semiring: &str) -> bool {
+        let chooses = |op: Op<'m>| op.name() == "blastoff.use" && op.text("semiring") == Some(semiring);
+        let own = self.functions.iter().filter(|function| !function.name().starts_with(PRELUDE));
+        own.chain([&self.main]).any(|function| !function.op.find_all(chooses).is_empty())
+    }
+
     /// The number of the function that an attribute of an op names.
     pub(super) fn function(&self, op: Op<'m>, attribute: &str) -> usize {
         self.by_name[op.text(attribute).unwrap_or_default()]

@@ -81,6 +81,10 @@ impl<'m> Emitter<'m> {
         let columns = match (no_top, no_bottom) {
             (ONE, _) => return Ok(bottom),
             (_, ONE) => return Ok(top),
+            // What has grown from `[]` in a loop stays a matrix, rather than change its form twice a round.
+            _ if top.form() == Form::Matrix && self.is_replaced(&top) && !a.columns.is_constant() => {
+                self.max(a.columns, b.columns)
+            }
             (ZERO, ZERO) => plainer(a.columns, b.columns),
             (ZERO, _) => a.columns,
             (_, ZERO) => b.columns,

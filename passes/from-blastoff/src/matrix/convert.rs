@@ -211,7 +211,8 @@ impl<'m> Emitter<'m> {
                     count: self.index(sizes[axis]),
                     axis,
                 });
-                self.moved(&matrix, tensor, Shape::new(sizes[0], sizes[1])).with_origin(Origin::Costly)
+                self.moved(&self.with_proviso(&matrix), tensor, Shape::new(sizes[0], sizes[1]))
+                    .with_origin(Origin::Costly)
             }
             (_, from, to) if from == to => matrix,
             _ => self.reshape(&matrix, shape),

@@ -5,9 +5,9 @@ use blastoff_dialects::formula::{Combine, Formula, Input, Mask, Role};
 use blastoff_ir::Value;
 
 use super::laws::{Function, Table};
-use super::{Matrix, Origin, Shape, Stored};
+use super::{Hope, Matrix, Origin, Shape, Stored};
 use crate::emit::{Emitter, kind_of};
-use crate::scalar::{FALSE, INFINITY, Kind, NEGATIVE_INFINITY, ONE, Scalar, TRUE, Unknown, ZERO};
+use crate::scalar::{INFINITY, Kind, NEGATIVE_INFINITY, ONE, Scalar, TRUE, Unknown, ZERO};
 
 impl<'m> Emitter<'m> {
     /// A function of each value of a matrix.
@@ -54,12 +54,15 @@ impl<'m> Emitter<'m> {
         if table.sources.is_empty() {
             return Matrix::filled(shape, table.background());
         }
-        let costly = table.sources.iter().any(|source| source.origin() == Origin::Costly);
+        // A matrix that lies within a plain one is no larger than that, and so makes a good mask itself.
+        let is_costly = |at: usize| table.sources[at].origin() == Origin::Costly;
+        let bounds = |at| shape.form() == super::Form::Matrix && table.requires(at) && !is_costly(at);
+        let costly = (0..table.sources.len()).any(is_costly) && !(0..table.sources.len()).any(bounds);
         let simple = self.spans(&table.sources, operands, shape).then(|| self.of_one_tensor(&table, shape));
         let result = simple.flatten().unwrap_or_else(|| self.combine(&table, shape));
         let origin = if costly { Origin::Costly } else { Origin::Plain };
         let provided = table.provided().filter(|(provided, _)| provided.content().facts.non_negative);
-        let proviso = provided.map_or(FALSE, |(_, condition)| condition);
+        let proviso = provided.map(|(_, condition)| (condition, Hope::NonNegative));
         result.with(|stored| Stored { origin, proviso, ..stored })
     }
 

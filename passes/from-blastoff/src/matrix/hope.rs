@@ -5,18 +5,24 @@ use blastoff_ir::Value;
 
 use super::{Matrix, Stored};
 use crate::emit::Emitter;
-use crate::scalar::{Facts, ONE, Scalar, ZERO};
+use crate::scalar::{Facts, MODEST, ONE, Scalar, ZERO};
 
 /// What every value of a matrix is likely to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Hope {
     NonNegative,
+    /// Not negative, and so small that neither a sum nor a product of two wraps.
+    Modest,
     Boolean,
 }
 
 impl Hope {
     fn follows_from(self, facts: Facts) -> bool {
-        if self == Self::Boolean { facts.boolean } else { facts.non_negative }
+        match self {
+            Self::NonNegative => facts.non_negative,
+            Self::Modest => facts.modest || facts.boolean,
+            Self::Boolean => facts.boolean,
+        }
     }
 }
 
@@ -26,9 +32,14 @@ impl<'m> Matrix<'m> {
         let Some(stored) = self.stored() else { return *self };
         let facts = match hope {
             Hope::NonNegative => Facts { non_negative: true, ..stored.facts },
+            Hope::Modest => Facts { non_negative: true, modest: true, ..stored.facts },
             Hope::Boolean => Facts::BOOLEAN,
         };
         Self::of_stored(self.shape, self.background, Stored { facts, ..stored })
+    }
+
+    fn leaves_in_doubt(&self, hope: Hope) -> bool {
+        self.stored().is_some_and(|stored| stored.uniform.is_none() && !hope.follows_from(stored.facts))
     }
 
     /// Its tensor, or the one whose transpose that is.
@@ -41,14 +52,24 @@ impl<'m> Matrix<'m> {
 impl<'m> Emitter<'m> {
     /// Whether a matrix's background is as hoped, and its entries are in doubt.
     pub(crate) fn is_open_to(&self, matrix: &Matrix<'m>, hope: Hope) -> bool {
-        let in_doubt = |stored: Stored<'m>| stored.uniform.is_none() && !hope.follows_from(stored.facts);
-        hope.follows_from(self.facts(matrix.background)) && matrix.stored().is_some_and(in_doubt)
+        hope.follows_from(self.facts(matrix.background)) && matrix.leaves_in_doubt(hope)
+    }
+
+    /// A vector with the proviso that lets `#maxmin` mask what is broadcast from it, if the program may need that.
+    pub(super) fn with_proviso(&self, vector: &Matrix<'m>) -> Matrix<'m> {
+        let hope = if vector.is_real() { Hope::NonNegative } else { Hope::Modest };
+        if !self.minds_signs || !vector.leaves_in_doubt(hope) {
+            return *vector;
+        }
+        let proviso = Some((self.fulfils(vector, hope), hope));
+        vector.with(|stored| Stored { proviso, ..stored })
     }
 
     /// Whether all the values of a matrix are as hoped.
     pub(crate) fn fulfils(&self, matrix: &Matrix<'m>, hope: Hope) -> Scalar {
         self.not(self.any(&self.map(matrix, |value| match hope {
             Hope::NonNegative => self.less(value, ZERO),
+            Hope::Modest => self.not(self.below(value, MODEST.into())),
             Hope::Boolean => self.and(self.truth(value), self.unequal(value, ONE)),
         })))
     }

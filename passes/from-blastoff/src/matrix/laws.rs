@@ -13,9 +13,9 @@
 //! So the background is 0, and the result needs an entry in both. No operator has laws of its own here: they
 //! all follow from how scalars fold, so they hold for just the values that the facts allow.
 
-use super::{Content, Hope, Matrix, Stored};
+use super::{Content, Matrix, Stored};
 use crate::emit::{Emitter, kind_of};
-use crate::scalar::{FALSE, Facts, Kind, Scalar, Unknown};
+use crate::scalar::{Facts, Kind, Scalar, Unknown};
 
 /// A function of one number for each operand. The type of its result depends only on their types.
 pub(super) type Function<'f> = &'f dyn Fn(&[Scalar]) -> Scalar;
@@ -76,11 +76,11 @@ impl<'a, 'm> Table<'a, 'm> {
 
     /// The same function where the provisos of its operands hold, and the condition for that; if they have any.
     pub(super) fn provided(&self) -> Option<(Self, Scalar)> {
-        let proviso =
-            |operand: &Matrix<'m>| operand.stored().map(|stored| stored.proviso).filter(|&it| it != FALSE);
-        let condition = self.operands.iter().filter_map(proviso).reduce(|a, b| self.emitter.and(a, b))?;
+        let proviso = |operand: &Matrix<'m>| operand.stored()?.proviso;
+        let conditions = self.operands.iter().filter_map(proviso).map(|(condition, _)| condition);
+        let condition = conditions.reduce(|a, b| self.emitter.and(a, b))?;
         let grant =
-            |operand: &Matrix<'m>| proviso(operand).map_or(*operand, |_| operand.granting(Hope::NonNegative));
+            |operand: &Matrix<'m>| proviso(operand).map_or(*operand, |(_, hope)| operand.granting(hope));
         let operands: Vec<_> = self.operands.iter().map(grant).collect();
         Some((Self::new(self.emitter, &operands, self.function), condition))
     }

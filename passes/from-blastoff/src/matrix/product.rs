@@ -7,7 +7,7 @@ use blastoff_dialects::formula::{self, Formula, General, Role};
 
 use super::entrywise::pattern;
 use super::shape::plainer;
-use super::{Content, Form, Hope, Matrix, Origin, Shape, Stored};
+use super::{Content, Entries, Form, Hope, Matrix, Origin, Shape, Stored};
 use crate::emit::{Emitter, Flow};
 use crate::scalar::{FALSE, ONE, Others, Scalar, Unknown};
 use crate::semiring::{Monoid, Operator, Semiring};
@@ -45,6 +45,15 @@ impl<'m> Emitter<'m> {
             let terms = self.entrywise(&[self.transpose(a), *b], Shape::column(inner), &times);
             return Matrix::number(self.total(&terms, sum));
         }
+        // Beside one value throughout, all the columns or all the rows of the product are alike.
+        if b.entries == Entries::None {
+            let column = self.reduce_rows(&self.map(a, |x| times(&[x, b.background])), sum);
+            return self.stretch(&column, shape);
+        }
+        if a.entries == Entries::None {
+            let terms = self.transpose(&self.map(b, |x| times(&[a.background, x])));
+            return self.stretch(&self.transpose(&self.reduce_rows(&terms, sum)), shape);
+        }
         let lawless = match semiring.needs_non_negative() {
             true => {
                 self.not(self.and(self.fulfils(a, Hope::NonNegative), self.fulfils(b, Hope::NonNegative)))
@@ -56,7 +65,7 @@ impl<'m> Emitter<'m> {
             return Matrix::filled(shape, sum.empty);
         }
         let result = self.sparse_product(&factors, shape, [sum, product], lawless == FALSE);
-        let proviso = if lawless == FALSE { FALSE } else { self.not(lawless) };
+        let proviso = (lawless != FALSE).then(|| (self.not(lawless), Hope::NonNegative));
         result.with(|stored| Stored { proviso, origin: Origin::Costly, ..stored })
     }
 

@@ -1,6 +1,6 @@
 //! Arithmetic with the language's meaning: integers wrap, zero annihilates, and nothing tells -0 from 0.
 
-use super::{Facts, Kind, Math, Node, ONE, Primitive, Scalar, Terms, ZERO};
+use super::{Facts, Kind, MODEST, Math, Node, ONE, Primitive, Scalar, Terms, ZERO};
 
 /// The largest float that is also an integer.
 const LARGEST_WHOLE: f64 = 9_223_372_036_854_774_784.0;
@@ -49,7 +49,7 @@ impl Terms {
         if left.finite && b.float().is_some_and(f64::is_infinite) {
             return b;
         }
-        let non_negative = a.is_real() && left.non_negative && right.non_negative;
+        let non_negative = self.keep_their_sign(a, b);
         let non_zero = non_negative && (left.non_zero || right.non_zero);
         self.primitive(Primitive::Add, a, b, Facts { non_negative, non_zero, ..Facts::NONE })
     }
@@ -87,12 +87,22 @@ impl Terms {
         }
         let (left, right) = (self.facts(a), self.facts(b));
         let both = left.meet(right);
-        let facts = Facts { non_negative: a.is_real() && both.non_negative, ..Facts::NONE };
+        let facts = Facts { non_negative: self.keep_their_sign(a, b), ..Facts::NONE };
         let product = self.primitive(Primitive::Multiply, a, b, if both.boolean { both } else { facts });
         if (left.non_zero || right.finite) && (right.non_zero || left.finite) {
             return product;
         }
         self.annihilated(product, a, b, 0.0.into())
+    }
+
+    /// Whether two numbers of one type are not negative, and their sum and product cannot wrap to be.
+    fn keep_their_sign(&self, a: Scalar, b: Scalar) -> bool {
+        let is_safe = |x: Scalar| match x {
+            Scalar::Int(value) => (0..MODEST).contains(&value),
+            _ if x.is_real() => self.facts(x).non_negative,
+            _ => self.facts(x).modest || self.facts(x).boolean,
+        };
+        is_safe(a) && is_safe(b)
     }
 
     /// The sum, which is `infinity` if either term is.
