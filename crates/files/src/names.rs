@@ -15,7 +15,16 @@ pub(crate) struct Names {
     text: Vec<u8>,
     starts: Vec<usize>,
     table: HashTable<Slot>,
+    /// For each small number, the position of the name that spells it, unless that is in the table or nowhere.
+    /// This takes a tenth of the table's memory, and so misses the cache far less.
+    numbered: Vec<u32>,
 }
+
+/// Marks a number whose name `numbered` does not have. It is no name's position.
+const ELSEWHERE: u32 = u32::MAX;
+
+/// A number is small if it is less than this many times the count of names.
+const SPREAD: usize = 16;
 
 /// An entry of the table. Most names are short, and are recognised from it with no second cache miss.
 struct Slot {
@@ -23,22 +32,36 @@ struct Slot {
     position: u32,
 }
 
-/// A short name padded with zeros, which no name holds; or 0xff, which no UTF-8 holds, and a long name's hash.
+/// A short name padded with zeros, which no name holds. Or a byte that no UTF-8 holds and then a word: 0xfe and the
+/// number that the name spells in the one plain way, or 0xff and a long name's hash.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Key([u8; 12]);
 
 impl Key {
     #[inline]
     pub(crate) fn of(name: &[u8]) -> Self {
+        let append =
+            |number: u64, byte: &u8| byte.is_ascii_digit().then(|| number * 10 + u64::from(byte - b'0'));
+        let is_plain = matches!(name, [_] | [b'1'..=b'9', ..] if name.len() < 20);
         let mut key = [0; 12];
-        match key.get_mut(..name.len()) {
-            Some(start) => start.copy_from_slice(name),
+        let (mark, word) = match is_plain.then(|| name.iter().try_fold(0, append)).flatten() {
+            Some(number) => (0xfe, number),
+            None if name.len() > key.len() => (0xff, FxBuildHasher.hash_one(name)),
             None => {
-                key[0] = 0xff;
-                key[4..].copy_from_slice(&FxBuildHasher.hash_one(name).to_le_bytes());
+                key[..name.len()].copy_from_slice(name);
+                return Self(key);
             }
-        }
+        };
+        key[0] = mark;
+        key[4..].copy_from_slice(&word.to_le_bytes());
         Self(key)
+    }
+
+    /// The number that the name spells in the one plain way, if it does.
+    #[inline]
+    pub(crate) fn number(self) -> Option<usize> {
+        let [mark, _, _, _, word @ ..] = self.0;
+        (mark == 0xfe).then_some(u64::from_le_bytes(word) as usize)
     }
 
     fn is_whole_name(self) -> bool {
@@ -73,7 +96,7 @@ impl Names {
 
     /// The memory that the table holds.
     pub(crate) fn bytes(&self) -> u64 {
-        let slots = self.table.capacity() * size_of::<Slot>();
+        let slots = self.table.capacity() * size_of::<Slot>() + self.numbered.capacity() * size_of::<u32>();
         (self.text.capacity() + self.starts.capacity() * size_of::<usize>() + slots) as u64
     }
 
@@ -85,6 +108,10 @@ impl Names {
     /// The position of `name`, whose key is `key`.
     #[inline]
     pub(crate) fn find(&self, key: Key, name: &[u8]) -> Option<u32> {
+        let numbered = key.number().and_then(|number| self.numbered.get(number));
+        if let Some(&position) = numbered.filter(|&&position| position != ELSEWHERE) {
+            return Some(position);
+        }
         let matches = |slot: &Slot| {
             slot.key == key && (key.is_whole_name() || self.name(slot.position as usize) == name)
         };
@@ -100,7 +127,13 @@ impl Names {
         let position = u32::try_from(self.len()).ok().filter(|&position| position < u32::MAX);
         let position =
             position.ok_or_else(|| Fault::new(format!("at most {} vertices can have names", u32::MAX)))?;
-        self.table.insert_unique(key.hash(), Slot { key, position }, |slot| slot.key.hash());
+        match key.number().filter(|number| number / SPREAD <= self.len()) {
+            Some(number) => {
+                self.numbered.resize(self.numbered.len().max(number + 1), ELSEWHERE);
+                self.numbered[number] = position;
+            }
+            None => _ = self.table.insert_unique(key.hash(), Slot { key, position }, |slot| slot.key.hash()),
+        }
         self.starts.push(self.text.len());
         self.text.extend_from_slice(name);
         self.text.push(b'\n');
@@ -132,4 +165,21 @@ pub(crate) fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
         let line = line.strip_suffix(b"\n").unwrap_or(line);
         line.strip_suffix(b"\r").unwrap_or(line)
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_number_keeps_its_position_as_it_becomes_small() {
+        let odd =
+            ["500", "0", "00", "07", "7x", "9999999999999999999", "99999999999999999999"].map(String::from);
+        let all: Vec<_> =
+            odd.into_iter().chain((1..1000).filter(|&n| n != 500).map(|n| n.to_string())).collect();
+        let mut names = Names::default();
+        for (position, name) in (0..).zip(&all).chain((0..).zip(&all)) {
+            assert_eq!(names.add(name.as_bytes()).ok(), Some(position), "for {name}");
+        }
+    }
 }

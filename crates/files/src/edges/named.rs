@@ -80,10 +80,11 @@ impl<'a> Sink<'a> for Lookup<'a> {
     #[inline(always)]
     fn edge(&mut self, ids: [Field<'a>; 2], weight: f64, line: u64) -> Result<(), Stop> {
         for id in ids {
-            if self.numbers_only && Numeral::parse(&id).is_none() {
+            let key = Key::of(&id);
+            if self.numbers_only && key.number().is_none() && Numeral::parse(&id).is_none() {
                 return Err(Stop::Word);
             }
-            self.waiting.push((Key::of(&id), id, line));
+            self.waiting.push((key, id, line));
         }
         self.found.chunk.push([0, 0], weight);
         if self.waiting.len() >= LOOKUPS {
