@@ -1,6 +1,7 @@
 //! A program that has passed the checks. Its names are resolved, and its types agree.
 
 use blastoff_source::Span;
+use rustc_hash::FxHashSet;
 
 pub(crate) use crate::syntax::{Action, Operator, Property};
 use crate::types::Type;
@@ -27,6 +28,8 @@ pub(crate) struct Program<'s> {
     pub(crate) main: FunctionId,
     /// Whether there is any `del`.
     pub(crate) deletes: bool,
+    /// The properties of edges that an expression or a pattern names. No other can be read.
+    pub(crate) edge_properties: FxHashSet<&'s str>,
 }
 
 pub(crate) struct Function<'s> {

@@ -26,9 +26,7 @@ impl<'s> Checker<'_, 's> {
             }
             Written::Not(operand) => (Kind::Not(self.typed(operand, &Type::Bool, "`!`").into()), Type::Bool),
             Written::Binary(operator, operands) => self.binary(*operator, operands, span),
-            Written::Property(owner, name) => {
-                (Kind::Property(self.owner(owner).into(), name.text), Type::Int)
-            }
+            Written::Property(owner, name) => (self.property(owner, name.text), Type::Int),
             Written::Call(name, arguments) => self.call(*name, arguments, span),
             Written::List(ty, items) => {
                 let ty = self.ty(ty);
@@ -95,13 +93,14 @@ impl<'s> Checker<'_, 's> {
         Expression { kind, ty, span: name.span }
     }
 
-    /// What stands before the `.` of a property.
-    pub(super) fn owner(&mut self, owner: &syntax::Expression<'s>) -> Expression<'s> {
+    fn property(&mut self, owner: &syntax::Expression<'s>, name: &'s str) -> Kind<'s> {
         let owner = self.value(owner);
-        if !matches!(owner.ty, Type::Node | Type::Edge) {
-            self.refuse(&owner, "a `node` or an `edge`", "a property");
+        match owner.ty {
+            Type::Node => {}
+            Type::Edge => _ = self.edge_properties.insert(name),
+            _ => self.refuse(&owner, "a `node` or an `edge`", "a property"),
         }
-        owner
+        Kind::Property(owner.into(), name)
     }
 
     fn binary(

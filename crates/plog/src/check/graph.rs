@@ -139,6 +139,7 @@ impl<'s> Checker<'_, 's> {
                 (None, None)
             }
         };
+        self.edge_properties.extend(pattern.properties.iter().map(|property| property.name));
         Filter::Edges { from, to, properties: pattern.properties.clone() }
     }
 

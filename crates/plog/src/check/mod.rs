@@ -8,7 +8,7 @@ mod statement;
 use std::mem;
 
 use blastoff_source::{Problem, Span, closest};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::program::{Function, FunctionId, Program, StringId, Variable, VariableId};
 use crate::syntax::{self, File, Name, TypeName};
@@ -22,12 +22,12 @@ pub(crate) fn check<'s>(file: &File<'s>) -> Result<Program<'s>, Vec<Problem>> {
     let graphs = file.graphs.iter().map(|graph| checker.graph_scope(graph)).collect();
     let functions = file.functions.iter().map(|function| checker.function(function)).collect();
     let main = checker.main();
-    let Checker { strings, deletes, problems, .. } = checker;
+    let Checker { strings, deletes, edge_properties, problems, .. } = checker;
     let Some(main) = main.filter(|_| problems.is_empty()) else { return Err(problems) };
     let mut strings: Vec<_> = strings.into_iter().collect();
     strings.sort_unstable_by_key(|(_, id)| id.0);
     let strings = strings.into_iter().map(|(text, _)| text).collect();
-    Ok(Program { strings, graphs, named_nodes, functions, main, deletes })
+    Ok(Program { strings, graphs, named_nodes, functions, main, deletes, edge_properties })
 }
 
 /// The definitions of one kind or one scope: the number and the place of each name.
@@ -68,6 +68,7 @@ struct Checker<'f, 's> {
     functions: Names<'s>,
     strings: FxHashMap<String, StringId>,
     deletes: bool,
+    edge_properties: FxHashSet<&'s str>,
     problems: Vec<Problem>,
 
     /// What the function that is being checked returns.
@@ -88,6 +89,7 @@ impl<'f, 's> Checker<'f, 's> {
             functions: Names::of(file.functions.iter().map(|it| it.name), "function", &mut problems),
             strings: FxHashMap::default(),
             deletes: false,
+            edge_properties: FxHashSet::default(),
             problems,
             result: Type::Void,
             variables: Vec::new(),

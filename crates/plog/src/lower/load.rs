@@ -8,7 +8,8 @@ use super::Lowerer;
 use super::heap::{Global, Kind, Space};
 use super::ops::Ops;
 
-const WEIGHT: Global<'_, '_> = Global::Property(Kind::Edge, "weight");
+/// The property that holds the file's values.
+const WEIGHT: &str = "weight";
 
 /// Weights are read as floats, which tell integers apart only below this.
 const EXACT: f64 = (1u64 << 53) as f64;
@@ -21,11 +22,15 @@ impl<'m> Lowerer<'_, 'm> {
         let file = b.op("graphblas.read").segments(&[&[path], &[ids], &[]]);
         let file = file.value(Layout::Csr.tensor(self.module, self.module.f64_type()));
 
-        let [unfit] = self.helper(b, "load.unfit_weight", [file], |b, [file]| [unfit_weight(b, file)]);
-        let message = "the file has a weight of {}, which cannot be a property\n\
-                       weights must be whole numbers, and less than 2^53 in size";
-        let fits = b.compare(Compare::Eq, unfit, b.f64(0.0));
-        b.op("graphblas.check").operands([fits, unfit]).text("message", message).build();
+        let weights =
+            self.program.edge_properties.contains(WEIGHT).then_some(Global::Property(Kind::Edge, WEIGHT));
+        if weights.is_some() {
+            let [unfit] = self.helper(b, "load.unfit_weight", [file], |b, [file]| [unfit_weight(b, file)]);
+            let message = "the file has a weight of {}, which cannot be a property\n\
+                           weights must be whole numbers, and less than 2^53 in size";
+            let fits = b.compare(Compare::Eq, unfit, b.f64(0.0));
+            b.op("graphblas.check").operands([fits, unfit]).text("message", message).build();
+        }
 
         self.helper(b, "load.add", [graph, label, ids, file], |b, [graph, label, ids, file]| {
             let names = b.intern_each(ids, b'\n');
@@ -33,71 +38,92 @@ impl<'m> Lowerer<'_, 'm> {
             let nodes = b.fold(count, b.empty(b.as_index(count), count.ty()), |b, nodes, place| {
                 b.with_element(nodes, place, self.named_node(b, graph, b.item(names, place, place.ty())))
             });
-            let count = b.convert(b.formula(Formula::Count { input: file }), count.ty());
-            b.when(b.compare(Compare::Gt, count, b.i64(0)), |b| add_edges(b, [graph, label], file, nodes));
+            b.when(has_entries(b, file), |b| {
+                let target = Target { graph, label, weights };
+                target.link(b, matrix(b, file, nodes, target.make_edges(b, file)));
+            });
             []
         });
     }
 }
 
+fn has_entries<'m>(b: Builder<'m>, input: Value<'m>) -> Value<'m> {
+    b.compare(Compare::Gt, b.formula(Formula::Count { input }), b.index(0))
+}
+
 /// The first weight that is not exactly an integer, or else 0.
 fn unfit_weight<'m>(b: Builder<'m>, file: Value<'m>) -> Value<'m> {
-    let unfit = b.values(b.selected(file, |b, weight| {
+    let unfit = b.selected(file, |b, weight| {
         let is_small = b.compare(Compare::Lt, b.unary("math.absf", weight), b.f64(EXACT));
         b.not(b.andi(is_small, b.compare(Compare::Eq, b.unary("math.floor", weight), weight)))
-    }));
-    let is_any = b.compare(Compare::Gt, b.size(unfit), b.i64(0));
-    b.if_else(is_any, |b| vec![b.element(unfit, b.i64(0))], |b| vec![b.f64(0.0)])[0]
+    });
+    b.if_else(has_entries(b, unfit), |b| vec![b.element(b.values(unfit), b.i64(0))], |b| vec![b.f64(0.0)])[0]
 }
 
-/// Makes an edge for each entry of a matrix of weights, whose rows and columns stand for these `nodes`.
-fn add_edges<'m>(b: Builder<'m>, [graph, label]: [Value<'m>; 2], file: Value<'m>, nodes: Value<'m>) {
-    let (module, weights) = (b.module(), b.values(file));
-    let (count, integer, index) = (b.size(weights), module.i64_type(), module.index_type());
-    let first = Kind::Edge.make(b, count);
-    let map = |function: &dyn Fn(Builder<'m>, &[Value<'m>]) -> Value<'m>| {
-        let function = Role::TransformOut.region(b, &[module.f64_type(), index, index], function);
-        b.formula(Formula::Apply { input: weights, function })
-    };
+/// Where the edges of a file go.
+#[derive(Clone, Copy)]
+struct Target<'m> {
+    graph: Value<'m>,
+    label: Value<'m>,
+    /// None if the program could never read them.
+    weights: Option<Global<'static, 'm>>,
+}
 
-    let (edges, members) = (Space::of(b, Kind::Edge), Global::Members(Kind::Edge, graph));
-    let range = b.op("graphblas.index_range").operands([first, count].map(|it| b.as_index(it)));
-    let range = range.value(indices_type(module));
-    for (global, source) in [(members, b.i64(1)), (WEIGHT, map(&|b, entry| b.convert(entry[0], integer)))] {
-        let target = global.load(b, edges.extent);
-        global.store(
-            b,
-            b.op("graphblas.assign").segments(&[&[target], &[range], &[source], &[]]).value(target.ty()),
-        );
+impl<'m> Target<'m> {
+    /// Makes an edge of the graph for each entry of a file's matrix, and gives a vector of them.
+    fn make_edges(self, b: Builder<'m>, file: Value<'m>) -> Value<'m> {
+        let (module, values) = (b.module(), b.values(file));
+        let (count, integer, index) = (b.size(values), module.i64_type(), module.index_type());
+        let map = |function: &dyn Fn(Builder<'m>, &[Value<'m>]) -> Value<'m>| {
+            let function = Role::TransformOut.region(b, &[module.f64_type(), index, index], function);
+            b.formula(Formula::Apply { input: values, function })
+        };
+
+        let (first, edges) = (Kind::Edge.make(b, count), Space::of(b, Kind::Edge));
+        let range = b.op("graphblas.index_range").operands([first, count].map(|it| b.as_index(it)));
+        let range = range.value(indices_type(module));
+        let assign = |global: Global<'_, 'm>, source| {
+            let old = global.load(b, edges.extent);
+            let new = b.op("graphblas.assign").segments(&[&[old], &[range], &[source], &[]]).value(old.ty());
+            global.store(b, new);
+        };
+        assign(Global::Members(Kind::Edge, self.graph), b.i64(1));
+        if let Some(weights) = self.weights {
+            assign(weights, map(&|b, entry| b.convert(entry[0], integer)));
+        }
+        map(&|b, entry| b.addi(first, b.convert(entry[1], integer)))
     }
 
-    let (space, matrix) = (Space::of(b, Kind::Node), Global::Label { graph, label });
-    let size = space.size(b);
-    let ends = [0, 1].map(|axis| {
-        let places = indices(b, b.positions(file, axis), b.as_index(b.size(nodes)));
-        indices(b, b.op("graphblas.extract").operands([nodes, places]).value(nodes.ty()), size)
-    });
-    let numbers = map(&|b, entry| b.addi(first, b.convert(entry[1], integer)));
-    let new = b.op("graphblas.build").segments(&[&ends, &[numbers], &[b.i64(0)], &[size; 2], &[]]);
-    let new = new.value(Layout::Csr.tensor(module, integer));
-
-    // An edge that was there already stays, and takes the weight of the one that would repeat it.
-    let old = matrix.load(b, space.extent);
-    let merge = |b: Builder<'m>| {
-        let (kept, repeats) = (b.values(b.masked(old, new)), b.values(b.masked(new, old)));
-        b.for_range(b.i64(0), b.size(kept), |b, place| {
-            let repeat = b.element(repeats, place);
-            WEIGHT.set(b, &[b.element(kept, place)], WEIGHT.get(b, &[repeat]));
-            members.remove(b, repeat);
-        });
-        vec![b.union(old, new)]
-    };
-    let is_first = b.compare(Compare::Eq, b.formula(Formula::Count { input: old }), b.index(0));
-    matrix.store(b, b.if_else(is_first, |_| vec![new], merge)[0]);
-    Global::Labels(graph).insert(b, label);
+    /// Adds a matrix of new edges to the label. An edge that was there stays, and takes the weight of its repeat.
+    fn link(self, b: Builder<'m>, new: Value<'m>) {
+        let Self { graph, label, weights } = self;
+        let old = Global::Label { graph, label }.load(b, Kind::Node.count(b));
+        let merge = |b: Builder<'m>| {
+            let (kept, repeats) = (b.values(b.masked(old, new)), b.values(b.masked(new, old)));
+            b.for_range(b.i64(0), b.size(kept), |b, place| {
+                let repeat = b.element(repeats, place);
+                Global::Members(Kind::Edge, graph).remove(b, repeat);
+                if let Some(weights) = weights {
+                    weights.set(b, &[b.element(kept, place)], weights.get(b, &[repeat]));
+                }
+            });
+            vec![b.union(old, new)]
+        };
+        Global::Label { graph, label }.store(b, b.if_else(has_entries(b, old), merge, |_| vec![new])[0]);
+        Global::Labels(graph).insert(b, label);
+    }
 }
 
-/// The elements of a vector as a list of positions.
-fn indices<'m>(b: Builder<'m>, vector: Value<'m>, bound: Value<'m>) -> Value<'m> {
-    b.op("graphblas.indices").operands([vector, b.i64(0), bound, b.index(1)]).value(indices_type(b.module()))
+/// The matrix over all nodes of a file's `edges`, whose own rows and columns stand for these `nodes`.
+fn matrix<'m>(b: Builder<'m>, file: Value<'m>, nodes: Value<'m>, edges: Value<'m>) -> Value<'m> {
+    let (module, size) = (b.module(), Space::of(b, Kind::Node).size(b));
+    let indices = |vector, bound| {
+        b.op("graphblas.indices").operands([vector, b.i64(0), bound, b.index(1)]).value(indices_type(module))
+    };
+    let ends = [0, 1].map(|axis| {
+        let places = indices(b.positions(file, axis), b.as_index(b.size(nodes)));
+        indices(b.op("graphblas.extract").operands([nodes, places]).value(nodes.ty()), size)
+    });
+    let matrix = b.op("graphblas.build").segments(&[&ends, &[edges], &[b.i64(0)], &[size; 2], &[]]);
+    matrix.value(Layout::Csr.tensor(module, module.i64_type()))
 }
