@@ -17,6 +17,7 @@ FAMILIES = {
     "Formulas.td": "Formulas",
     "Storage.td": "Storage",
     "Program.td": "Checks, text and files",
+    "State.td": "State",
 }
 
 Record = dict[str, Any]

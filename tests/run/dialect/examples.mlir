@@ -414,6 +414,43 @@ func.func @main() {
   // prints: 1
   // prints: 2
 
+  // op: global_set global_get
+  %far = arith.constant 99 : i64
+  graphblas.global_set "cost"(%one) [%one, %far] = %far background %none
+  %cost = graphblas.global_get "cost"(%one) [%one, %far] else %none
+  %free = graphblas.global_get "cost"(%none) [%one, %far] else %none
+  graphblas.print %cost, %free {strings = []} : i64, i64  // prints: 99 0
+
+  // op: global_load global_store
+  graphblas.global_set "seen" [%one] = %one background %none
+  %seen = graphblas.global_load "seen" extent %one : !ints
+  graphblas.global_store "saved" = %seen : !ints
+  graphblas.global_set "seen" [%one] = %none background %none
+  %saved = graphblas.global_get "saved" [%one] else %none
+  graphblas.print %saved {strings = []} : i64  // prints: 1
+
+  // op: new_list list_append list_set list_get
+  %queue = graphblas.new_list
+  graphblas.list_append %queue, %none : i64
+  graphblas.list_set %queue[%none] = %one : i64
+  %head = graphblas.list_get %queue[%none] : i64
+  graphblas.print %head {strings = []} : i64  // prints: 1
+
+  // op: list_remove list_length list_equal
+  %emptied = graphblas.new_list
+  graphblas.list_append %emptied, %one : i64
+  graphblas.list_remove %emptied, %one : i64
+  %remaining = graphblas.list_length %emptied
+  %no_list = graphblas.new_list {nil}
+  %is_nil = graphblas.list_equal %emptied, %no_list
+  graphblas.print %remaining, %is_nil {strings = []} : i64, i1  // prints: 0 0
+
+  // op: intern interned
+  %fresh_text = graphblas.literal {text = "hello\n"} : !ints
+  %symbol = graphblas.intern %fresh_text : !ints to i64
+  %spelling = graphblas.interned %symbol : !ints
+  graphblas.print_text %spelling : !ints  // prints: hello
+
   // op: output
   graphblas.output %u else %zero : !cv, f64
 
