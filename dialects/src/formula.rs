@@ -11,6 +11,28 @@ pub use self::regions::check_regions;
 pub use self::role::Role;
 use crate::types::rank;
 
+/// The formula ops, which are those that may stand in a `fused`.
+const NAMES: &[&str] = &[
+    "transpose",
+    "apply_generic",
+    "select_generic",
+    "select_mask",
+    "union_generic",
+    "intersect_generic",
+    "combine",
+    "fill",
+    "broadcast",
+    "matrix_multiply_generic",
+    "reduce_to_vector_generic",
+    "reduce_to_scalar_generic",
+    "num_vals",
+];
+
+/// Whether an op is a formula. This is much quicker than to make its view.
+pub fn is_formula(op: Op<'_>) -> bool {
+    op.name().strip_prefix("graphblas.").is_some_and(|name| NAMES.contains(&name))
+}
+
 /// A structural mask.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Mask<'m> {
@@ -74,8 +96,9 @@ pub enum Formula<'m> {
 impl<'m> Formula<'m> {
     /// The view of an op, if it is a formula and has the regions that it needs.
     pub fn of(op: Op<'m>) -> Option<Self> {
-        let name = op.name().strip_prefix("graphblas.")?;
-        let region = |role: Role| role.region_of(op);
+        let name = op.name().strip_prefix("graphblas.").filter(|name| NAMES.contains(name))?;
+        let regions: Vec<_> = op.blocks().map(|block| (Role::kind_of(block), block)).collect();
+        let region = |role: Role| regions.iter().find(|it| it.0 == Some(role as i64)).map(|it| it.1);
         let mask = |index| {
             (index < op.operand_count())
                 .then(|| Mask { tensor: op.operand(index), complement: op.flag("mask_complement") })
@@ -93,7 +116,7 @@ impl<'m> Formula<'m> {
             "select_mask" => Self::Mask { input: first(), mask: mask(1)? },
             "union_generic" => Self::Union { a: first(), b: second(), function: region(Role::Mult)? },
             "intersect_generic" => Self::Intersect { a: first(), b: second(), function: region(Role::Mult)? },
-            "combine" => Self::Combine(Combine::of(op)?),
+            "combine" => Self::Combine(Combine::of(op, region(Role::TransformOut)?)?),
             "fill" => Self::Fill { value: first(), sizes: op.segment(1), condition: op.segment(2).pop() },
             "broadcast" => Self::Broadcast { input: first(), count: second(), axis: axis()? },
             "matrix_multiply_generic" => {
@@ -171,26 +194,27 @@ impl<'m> General<'m> {
 }
 
 impl<'m> Combine<'m> {
-    fn of(op: Op<'m>) -> Option<Self> {
+    fn of(op: Op<'m>, function: Block<'m>) -> Option<Self> {
         let stored = op.attribute("stored").and_then(Attribute::as_array).unwrap_or_default();
         let required = op.attribute("required").and_then(Attribute::as_integers).unwrap_or_default();
-        let inputs =
-            op.segment(0).into_iter().zip(op.segment(1)).enumerate().map(|(index, (tensor, default))| {
-                Input {
-                    tensor,
-                    default,
-                    stored: stored.get(index).copied().filter(|constant| constant.ty().is_some()),
-                    required: required.contains(&(index as i64)),
-                }
-            });
+        let (lengths, mut operands) = (op.attribute("operandSegmentSizes")?.as_integers()?, op.operands());
+        let segment = |length: &i64| operands.by_ref().take(*length as usize).collect::<Vec<_>>();
+        let [tensors, defaults, sizes, background, everywhere] =
+            lengths.iter().map(segment).collect::<Vec<_>>().try_into().ok()?;
+        let inputs = tensors.into_iter().zip(defaults).enumerate().map(|(index, (tensor, default))| Input {
+            tensor,
+            default,
+            stored: stored.get(index).copied().filter(|constant| constant.ty().is_some()),
+            required: required.contains(&(index as i64)),
+        });
         let inputs: Vec<_> = inputs.collect();
         Some(Self {
-            sizes: op.segment(2),
-            background: op.segment(3).pop()?,
-            everywhere: op.segment(4).pop(),
+            sizes,
+            background: *background.first()?,
+            everywhere: everywhere.first().copied(),
             base: op.integer("base").map(|base| base as usize).filter(|&base| base < inputs.len()),
             uniform: op.attribute("uniform"),
-            function: Role::TransformOut.region_of(op)?,
+            function,
             inputs,
         })
     }

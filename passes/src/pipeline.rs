@@ -35,6 +35,7 @@ const PIPELINE: &[(Level, When, &str)] = &[
     (Level::Fused, Optimising, "graphblas-rewrite"),
     (Level::Fused, Optimising, "graphblas-fuse"),
     (Level::Fused, Always, "graphblas-outline"),
+    (Level::Fused, Optimising, "graphblas-generalise"),
     (Level::Loops, Always, "graphblas-ownership"),
     (Level::Loops, Always, "graphblas-to-loops"),
 ];

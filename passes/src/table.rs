@@ -61,6 +61,11 @@ pub const PASSES: &[Pass] = &[
     ),
     pass("graphblas-outline", "Make a kernel of each formula that is in none", Plain(optimise::outline)),
     pass(
+        "graphblas-generalise",
+        "Let many kernels that differ only in constants share their code",
+        WithOptions(|module, options| optimise::generalise(module, options.into())),
+    ),
+    pass(
         "graphblas-ownership",
         "Free each tensor after its last use, or reuse it",
         Plain(optimise::ownership),

@@ -21,9 +21,12 @@ pub enum Role {
 impl Role {
     /// Whether this is the role of a block.
     pub fn is_of(self, block: Block<'_>) -> bool {
-        block
-            .last()
-            .is_some_and(|end| end.name() == "graphblas.yield" && end.integer("kind") == Some(self as i64))
+        Self::kind_of(block) == Some(self as i64)
+    }
+
+    /// The number of a block's role.
+    pub(super) fn kind_of(block: Block<'_>) -> Option<i64> {
+        block.last().filter(|end| end.name() == "graphblas.yield")?.integer("kind")
     }
 
     /// The region of an op that has this role.

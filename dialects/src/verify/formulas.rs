@@ -7,25 +7,8 @@ use blastoff_ir::{Op, Value};
 
 use super::Verdict;
 use super::shape::{self, Sparse, require};
-use crate::formula::{Role, check_regions};
+use crate::formula::{Role, check_regions, is_formula};
 use crate::types::{is_sparse, rank};
-
-/// The ops that may stand in a `fused`.
-const FORMULAS: &[&str] = &[
-    "transpose",
-    "apply_generic",
-    "select_generic",
-    "select_mask",
-    "union_generic",
-    "intersect_generic",
-    "combine",
-    "fill",
-    "broadcast",
-    "matrix_multiply_generic",
-    "reduce_to_vector_generic",
-    "reduce_to_scalar_generic",
-    "num_vals",
-];
 
 pub(super) fn verify(op: Op<'_>) -> Verdict {
     let name = short_name(op);
@@ -45,7 +28,7 @@ pub(super) fn verify(op: Op<'_>) -> Verdict {
             let is_tensor = is_sparse(ty) && matches!(rank(ty), 1 | 2);
             require!(is_tensor || is_handle(), "needs a sparse tensor of rank 1 or 2, not {ty}")
         }
-        _ if !FORMULAS.contains(&name) => Ok(()),
+        _ if !is_formula(op) => Ok(()),
         "combine" | "fill" | "broadcast" => loosely(op, name),
         _ if op.flag("checked") || op.parent().map(short_name) == Some("fused") => loosely(op, name),
         _ => strictly(op, name),
@@ -141,7 +124,7 @@ fn fused<'m>(op: Op<'m>) -> Verdict {
     };
     for formula in body.ops().take_while(|&inner| inner != end) {
         let name = short_name(formula);
-        require!(FORMULAS.contains(&name) && !formula.flag("in_place"), "cannot hold '{}'", formula.name())?;
+        require!(is_formula(formula) && !formula.flag("in_place"), "cannot hold '{}'", formula.name())?;
         let operands: Vec<_> = formula.operands().collect();
         let are_stored = match (name, &operands[..]) {
             ("broadcast", &[vector, ..]) => inside(vector).is_none(),

@@ -3,7 +3,7 @@
 //! A kernel evaluates its formulas lazily, so `where(M, A * B, 0)` costs only M's entries as long as the
 //! product is in the mask's kernel. The passes that place formulas all ask the two questions here.
 
-use blastoff_dialects::formula::{Formula, Mask};
+use blastoff_dialects::formula::{Formula, Mask, is_formula};
 use blastoff_dialects::types::rank;
 use blastoff_ir::{Op, Use, Value};
 use rustc_hash::FxHashMap;
@@ -117,7 +117,7 @@ impl<'m> Demands<'m> {
             extent: Extent::of(formula, |operand| fusible(operand).extent),
             has_sum: matches!(formula, Formula::Multiply { .. } | Formula::ReduceToVector { .. })
                 || op.operands().enumerate().any(inherits_sum),
-            escapes: op.result(0).uses().iter().any(|it| Formula::of(it.op).is_none()),
+            escapes: op.result(0).uses().iter().any(|it| !is_formula(it.op)),
         }
     }
 

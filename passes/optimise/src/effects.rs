@@ -1,6 +1,6 @@
 //! What may be dropped, merged or moved.
 
-use blastoff_dialects::formula::Formula;
+use blastoff_dialects::formula::{Formula, is_formula};
 use blastoff_dialects::storage;
 use blastoff_ir::{Block, Module, Op};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -11,28 +11,34 @@ pub(crate) struct Effects<'m> {
     timed: FxHashSet<Op<'m>>,
     /// The functions that have no body here.
     foreign: FxHashSet<&'m str>,
+    /// The ops whose regions reach out of the program, as a source of random numbers does.
+    stateful: FxHashSet<Op<'m>>,
 }
 
 impl<'m> Effects<'m> {
     pub(crate) fn of(module: &'m Module) -> Self {
-        let mut pending = Vec::new();
+        let declarations = module.body().ops().filter(|op| op.blocks().next().is_none());
+        let foreign: FxHashSet<_> = declarations.filter_map(Op::symbol).collect();
+        let (mut clocks, mut reaching) = (Vec::new(), Vec::new());
         let mut calls: FxHashMap<_, Vec<_>> = FxHashMap::default();
         module.op().walk(&mut |op| match op.name() {
-            "graphblas.clock" => pending.push(op),
+            "graphblas.clock" => clocks.push(op),
+            "func.call" if op.text("callee").is_some_and(|it| foreign.contains(it)) => reaching.push(op),
             "func.call" => calls.entry(op.text("callee")).or_default().push(op),
+            name if name.starts_with("memref.") || name.starts_with("graphblas.print") => reaching.push(op),
             _ => {}
         });
         let mut timed = FxHashSet::default();
-        while let Some(op) = pending.pop() {
+        while let Some(op) = clocks.pop() {
             if timed.insert(op) {
                 match op.name() {
-                    "func.func" => pending.extend(calls.remove(&op.symbol()).unwrap_or_default()),
-                    _ => pending.extend(op.parent()),
+                    "func.func" => clocks.extend(calls.remove(&op.symbol()).unwrap_or_default()),
+                    _ => clocks.extend(op.parent()),
                 }
             }
         }
-        let declarations = module.body().ops().filter(|op| op.blocks().next().is_none());
-        Self { timed, foreign: declarations.filter_map(Op::symbol).collect() }
+        let stateful = reaching.into_iter().flat_map(|op| op.ancestors().skip(1)).collect();
+        Self { timed, foreign, stateful }
     }
 
     /// Whether the clock may be read while this op runs. No work on tensors moves across such an op.
@@ -52,27 +58,22 @@ impl<'m> Effects<'m> {
         match op.name().split_once('.') {
             Some(("arith" | "math", _)) => true,
             Some(("graphblas", name)) => {
-                (matches!(name, "fused" | "dup") || storage::is_pure(op) || Formula::of(op).is_some())
-                    && !self.has_stateful_operator(op)
+                (matches!(name, "fused" | "dup") || is_formula(op) || storage::is_pure(op))
+                    && !self.stateful.contains(&op)
             }
             _ => false,
         }
     }
 
-    /// The view of an op, if it is a formula that may be delayed and copied.
-    pub(crate) fn movable_formula(&self, op: Op<'m>) -> Option<Formula<'m>> {
+    /// Whether an op is a formula that may be delayed and copied.
+    pub(crate) fn is_movable(&self, op: Op<'m>) -> bool {
         let is_fused = || op.parent().is_some_and(|parent| parent.name() == "graphblas.fused");
-        Formula::of(op).filter(|_| !is_fused() && !self.has_stateful_operator(op))
+        is_formula(op) && !is_fused() && !self.stateful.contains(&op)
     }
 
-    /// Whether a region of a formula reaches out of the program, as a source of random numbers does.
-    fn has_stateful_operator(&self, op: Op<'m>) -> bool {
-        let is_stateful = |inner: Op<'m>| {
-            self.is_foreign_call(inner)
-                || inner.name().starts_with("memref.")
-                || inner.name().starts_with("graphblas.print")
-        };
-        op.region_count() > 0 && !op.find_all(is_stateful).is_empty()
+    /// The view of such an op.
+    pub(crate) fn movable_formula(&self, op: Op<'m>) -> Option<Formula<'m>> {
+        self.is_movable(op).then(|| Formula::of(op))?
     }
 }
 

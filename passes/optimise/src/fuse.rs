@@ -33,7 +33,7 @@ pub fn fuse(module: &Module, options: Options) -> Result<(), Diagnostic> {
         kernels.iter().rev().for_each(|kernel| kernel.explain(module, options, &demands));
         kernels.iter().rev().for_each(|kernel| kernel.build(module));
         for &op in timeline.ops.iter().rev() {
-            if op.is_unused() && effects.movable_formula(op).is_some() {
+            if op.is_unused() && effects.is_movable(op) {
                 module.erase(op);
             }
         }

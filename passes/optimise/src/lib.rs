@@ -8,6 +8,7 @@ mod control;
 mod demand;
 mod effects;
 mod fuse;
+mod generalise;
 mod hoist;
 mod laws;
 mod lift;
@@ -25,6 +26,7 @@ use blastoff_ir::{Module, Op};
 
 pub use self::carry::carry_masks;
 pub use self::fuse::fuse;
+pub use self::generalise::generalise;
 pub use self::hoist::hoist;
 pub use self::lift::lift;
 pub use self::options::Options;

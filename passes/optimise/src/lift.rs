@@ -2,13 +2,13 @@
 //!
 //! ```text
 //! if (c) P = A * B; else P = C;       if (c) (a, b, x) = (A, B, ∅); else (a, b, x) = (∅, ∅, C);
-//! M .* P                              M .* (a * b ∪ x)
+//! M .* P                              M .* ((a * b where c) ∪ x)
 //! ```
 //!
-//! Each branch hands over what its formula is made from. In place of that the other gives an empty 1×1 tensor,
-//! a size of 1 or a false condition. No formula makes entries from those, and they stretch to any shape.
+//! Each branch hands over what its formula is made from. In place of that the other gives empty 1×1 tensors and
+//! sizes of 1, which stretch to any shape. A mask that is full or empty by the condition hides what comes of them.
 
-use blastoff_dialects::formula::{BuildFormulas, Formula, Role};
+use blastoff_dialects::formula::{BuildFormulas, Formula, Mask, Role};
 use blastoff_dialects::types::rank;
 use blastoff_ir::{Block, Builder, Diagnostic, Mapping, Module, Op, Type, TypeKind, Use, Value};
 use rustc_hash::FxHashMap;
@@ -18,24 +18,35 @@ use crate::effects::{Effects, holds_statements};
 use crate::options::noun;
 use crate::{Options, control, simplify};
 
-/// The most formulas that leave one branch for one of its results.
-const LARGEST: usize = 32;
+/// The most formulas from before a branch that pass through it, which keeps a run of branches linear.
+const PASSING: usize = 16;
 
 /// Computes after an `scf.if` what would be large to store in it, if all its uses are masked.
 pub fn lift(module: &Module, options: Options) -> Result<(), Diagnostic> {
     let effects = Effects::of(module);
-    let gives_matrix =
-        |op: Op<'_>| op.name() == "scf.if" && op.results().any(|result| rank(result.ty()) == 2);
     for function in
-        crate::open_functions(module).filter(|function| !function.find_all(gives_matrix).is_empty())
+        crate::open_functions(module).filter(|function| !function.find_all(is_candidate).is_empty())
     {
-        let demands = Demands::of(&effects, function);
-        let mut lifter = Lifter { module, options, effects: &effects, demands, needs: FxHashMap::default() };
+        let (demands, needs, outcomes) =
+            (Demands::of(&effects, function), Default::default(), Default::default());
+        let mut lifter = Lifter { module, options, effects: &effects, demands, needs, outcomes };
+        let is_lazy = |value| lifter.demands.facts(value).extent.is_expansive();
+        if !function.find_all(is_candidate).into_iter().flat_map(Op::operands).any(is_lazy) {
+            continue;
+        }
+        lifter.survey(function);
         if lifter.visit(function) {
             simplify::function(module, &effects, function);
         }
     }
     Ok(())
+}
+
+/// Whether this ends a branch that gives a matrix.
+fn is_candidate(op: Op<'_>) -> bool {
+    op.name() == "scf.yield"
+        && op.parent().is_some_and(|parent| parent.name() == "scf.if")
+        && op.operands().any(|value| rank(value.ty()) == 2)
 }
 
 struct Lifter<'m, 'e> {
@@ -44,6 +55,8 @@ struct Lifter<'m, 'e> {
     effects: &'e Effects<'m>,
     demands: Demands<'m>,
     needs: FxHashMap<Op<'m>, Need>,
+    /// How much is needed of each result of each `scf.if`.
+    outcomes: FxHashMap<Op<'m>, Vec<Need>>,
 }
 
 /// The part of a branch that is computed after it.
@@ -53,42 +66,57 @@ struct Cut<'m> {
     formulas: Vec<Op<'m>>,
     /// What they take from the branch.
     inputs: Vec<Value<'m>>,
+    passing: usize,
 }
 
 impl<'m> Lifter<'m, '_> {
-    /// Visits the statements within an op, last to first, and tells whether any changed.
-    fn visit(&mut self, holder: Op<'m>) -> bool {
-        let mut changed = false;
+    /// Finds the needs within an op, last to first. What a branch yields is needed as much as its result.
+    fn survey(&mut self, holder: Op<'m>) {
         for op in holder.blocks().flat_map(Block::ops).collect::<Vec<_>>().into_iter().rev() {
+            if op.name() == "scf.if" && !self.effects.reads_clock(op) {
+                self.outcomes.insert(op, op.results().map(|result| self.need(result)).collect());
+            }
             if holds_statements(op) {
-                changed |= self.visit(op);
-                changed |= op.name() == "scf.if" && !self.effects.reads_clock(op) && self.lift(op);
-            } else if self.effects.movable_formula(op).is_some() {
+                self.survey(op);
+            } else if self.effects.is_movable(op) {
                 self.needs.insert(op, self.need(op.result(0)));
             }
         }
-        changed
     }
 
     fn need(&self, value: Value<'m>) -> Need {
-        let at = |it: Use<'m>| match it.op.parent() {
-            Some(choice) if it.op.name() == "scf.yield" && choice.name() == "scf.if" => {
-                self.need(choice.result(it.index))
-            }
+        let at = |it: Use<'m>| match it.op.parent().and_then(|choice| self.outcomes.get(&choice)) {
+            Some(needs) if it.op.name() == "scf.yield" => needs[it.index],
             _ => self.demands.need_at(it, &self.needs),
         };
         value.uses().into_iter().map(at).max().unwrap_or(Need::Stored)
     }
 
-    fn lift(&mut self, choice: Op<'m>) -> bool {
+    /// Lifts within an op, first to last, so that a formula can leave one branch after another.
+    fn visit(&mut self, holder: Op<'m>) -> bool {
+        let mut changed = false;
+        for op in holder.blocks().flat_map(Block::ops).collect::<Vec<_>>() {
+            if holds_statements(op) {
+                changed |= self.visit(op);
+                changed |= self.outcomes.remove(&op).is_some_and(|needs| self.lift(op, &needs));
+            } else if self.effects.is_movable(op) {
+                self.demands.add(op);
+            }
+        }
+        changed
+    }
+
+    fn lift(&mut self, choice: Op<'m>, needs: &[Need]) -> bool {
         let branches = || [0, 1].map(|side| choice.body(side));
         let mut lifted = Vec::new();
-        for (place, result) in choice.results().enumerate().filter(|(_, result)| rank(result.ty()) == 2) {
+        let is_wanted =
+            |&(place, result): &(usize, Value<'m>)| needs[place] == Need::Probed && rank(result.ty()) == 2;
+        for (place, result) in choice.results().enumerate().filter(is_wanted) {
             let roots = branches().map(|branch| branch.terminator().operand(place));
-            let cuts = roots.map(|root| self.cut(root));
+            let cuts = [0, 1].map(|side| self.cut(branches()[side], roots[side]));
             let is_movable = cuts.iter().flat_map(|cut| &cut.inputs).all(|input| is_dynamic(input.ty()));
             let is_lazy = cuts.iter().any(|cut| !cut.formulas.is_empty());
-            if is_lazy && is_movable && self.need(result) == Need::Probed {
+            if is_lazy && is_movable {
                 lifted.push((result, roots, cuts));
             }
         }
@@ -103,38 +131,58 @@ impl<'m> Lifter<'m, '_> {
         }
         let (b, uses) = (self.module.after(choice), lifted.iter().map(|(result, ..)| result.uses()));
         let uses: Vec<_> = uses.collect();
+        let condition = choice.operand(0);
         let mut handed = control::widen(self.module, choice).into_iter();
         for ((result, roots, cuts), uses) in lifted.iter().zip(uses) {
-            let [a, c] = [0, 1].map(|side| self.rebuild(b, &cuts[side], roots[side], &mut handed));
+            let [a, c] = [0, 1].map(|side| {
+                let (cut, holds) = (&cuts[side], || if side == 0 { condition } else { b.not(condition) });
+                let tensor = self.rebuild(b, cut, roots[side], &mut handed);
+                if cut.formulas.is_empty() { tensor } else { self.gated(b, tensor, holds()) }
+            });
             let function = Role::Mult.region(b, &[result.ty().element(); 2], |_, pair| pair[0]);
-            let either = b.formula(Formula::Union { a, b: c, function });
+            let either = self.formula(b, Formula::Union { a, b: c, function });
             either.set_type(result.ty());
-            self.demands.add(either.definition().expect("it was just made"));
             uses.iter().for_each(|it| it.op.set_operand(it.index, either));
         }
         true
     }
 
-    fn cut(&self, root: Value<'m>) -> Cut<'m> {
+    /// A tensor if a condition holds, and else nothing.
+    fn gated(&mut self, b: Builder<'m>, input: Value<'m>, condition: Value<'m>) -> Value<'m> {
+        let (value, sizes) = (b.number(b.i64_type(), 1), vec![b.index(1); 2]);
+        let tensor = self.formula(b, Formula::Fill { value, sizes, condition: Some(condition) });
+        self.formula(b, Formula::Mask { input, mask: Mask { tensor, complement: false } })
+    }
+
+    fn formula(&mut self, b: Builder<'m>, formula: Formula<'m>) -> Value<'m> {
+        let tensor = b.formula(formula);
+        self.demands.add(tensor.definition().expect("it was just made"));
+        tensor
+    }
+
+    fn cut(&self, branch: Block<'m>, root: Value<'m>) -> Cut<'m> {
         let mut cut = Cut::default();
-        self.take(root, &mut cut);
+        self.take(branch, root, &mut cut);
         cut
     }
 
     /// Adds a tensor to a cut: its formula if that is expansive, and else the tensor as an input.
-    fn take(&self, tensor: Value<'m>, cut: &mut Cut<'m>) {
-        let is_lazy = self.demands.facts(tensor).extent.is_expansive() && cut.formulas.len() < LARGEST;
+    fn take(&self, branch: Block<'m>, tensor: Value<'m>, cut: &mut Cut<'m>) {
+        let is_passing = tensor.block() != branch;
+        let is_lazy =
+            self.demands.facts(tensor).extent.is_expansive() && !(is_passing && cut.passing == PASSING);
         let op = tensor.definition().filter(|_| is_lazy);
         match op.and_then(|op| Some((op, self.effects.movable_formula(op)?))) {
             Some((op, _)) if cut.formulas.contains(&op) => {}
-            None | Some((_, Formula::Fill { condition: None, .. })) => cut.input(tensor),
+            None => cut.input(tensor),
             Some((op, formula)) => {
+                cut.passing += usize::from(is_passing);
                 for (index, operand) in op.operands().enumerate() {
                     match operand.ty().kind() {
                         _ if rank(operand.ty()) > 0 && !must_be_stored(&formula, index) => {
-                            self.take(operand, cut)
+                            self.take(branch, operand, cut)
                         }
-                        TypeKind::Index | TypeKind::Integer(1) => cut.input(operand),
+                        TypeKind::Index => cut.input(operand),
                         _ if operand.constant().is_none() => cut.input(operand),
                         _ => {}
                     }

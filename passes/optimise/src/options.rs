@@ -59,6 +59,7 @@ pub(crate) fn noun(op: Op<'_>) -> &str {
         Some(Formula::Apply { .. }) => "map",
         Some(Formula::Intersect { .. }) => "intersection",
         Some(Formula::Combine(_)) => "entry-wise operation",
+        _ if op.name() == "graphblas.indices" => "list of indices",
         _ => op.name().trim_start_matches("graphblas.").trim_end_matches("_generic"),
     }
 }

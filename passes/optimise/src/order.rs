@@ -4,12 +4,15 @@
 //! known only at run time, so the chain becomes a branch on them: from the narrow end, or else as it was written.
 //! A chain that ends in a vector or a sum needs no test, and is left to rewriting.
 
+mod diagonal;
+
 use blastoff_dialects::formula::{BuildFormulas, Formula, Semiring};
 use blastoff_dialects::types::rank;
 use blastoff_ir::{Attribute, Builder, Compare, Diagnostic, Mapping, Module, Op, Value};
 use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
+use self::diagonal::Diagonal;
 use crate::Options;
 use crate::effects::Effects;
 use crate::laws::{Lawbook, readings, respecialise};
@@ -24,16 +27,27 @@ const NARROWER: i64 = 4;
 pub fn order_chains(module: &Module, options: Options) -> Result<(), Diagnostic> {
     let effects = Effects::of(module);
     let mut dice = options.dice();
-    let is_product = |op| effects.movable_formula(op).is_some_and(|formula| formula.is_matrix_product());
+    let is_product = |op| {
+        Op::name(op) == "graphblas.matrix_multiply_generic"
+            && rank(op.result(0).ty()) == 2
+            && effects.is_movable(op)
+    };
     let is_chain =
         |op| is_product(op) && Op::operands(op).take(2).filter_map(Value::definition).any(is_product);
     for function in crate::open_functions(module) {
-        let roots = function.find_all(is_chain);
-        if roots.is_empty() {
+        if function.find_all(is_chain).is_empty() {
             continue;
         }
+        let timeline = Timeline::of(&effects, function);
+        for diag in function.find_all(|op| op.name() == "graphblas.diag") {
+            let is_near = |op| is_product(op) && timeline.moment(op).lap == timeline.moment(diag).lap;
+            if let Some(diagonal) = Diagonal::of(diag, &is_near) {
+                options.remark(module, diag, || "the last factor of this chain masks the others".into());
+                diagonal.branch(module);
+            }
+        }
         let (timeline, mut taken) = (Timeline::of(&effects, function), FxHashSet::default());
-        for root in roots.into_iter().rev() {
+        for root in function.find_all(is_chain).into_iter().rev() {
             let mut chain = Chain::default();
             if !taken.contains(&root) {
                 chain.gather(root, &|op| {

@@ -51,7 +51,9 @@ pub fn rewrite(module: &Module, options: Options) -> Result<(), Diagnostic> {
             }
             if !search.fired.is_empty() || options.draw {
                 let choice = extract::choose(&imported, dice.as_mut());
-                options.drawing(module, last, || draw::dot(&imported, &choice, &search.names(|_| true)));
+                options.drawing(module, last, || {
+                    draw::dot(function, &imported, &choice, &search.names(|_| true))
+                });
                 let changes = export::write(module, &imported, &choice);
                 changes.iter().for_each(|(op, classes)| {
                     search.explain(module, options, *op, &imported.egraph, classes)

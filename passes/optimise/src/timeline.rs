@@ -97,6 +97,10 @@ impl<'m> Timeline<'m> {
 /// The operands that an op can change in place if they die there.
 pub(crate) fn updated_by(op: Op<'_>) -> Vec<Value<'_>> {
     match op.name() {
+        // These are the formulas that cost most to view, and they have no bases.
+        "graphblas.matrix_multiply_generic" | "graphblas.apply_generic" | "graphblas.select_generic" => {
+            Vec::new()
+        }
         "func.call" | "scf.for" | "scf.while" => tensors(op).collect(),
         _ => match consumed_operand(op) {
             Some(index) => vec![op.operand(index)],

@@ -15,6 +15,8 @@ pub(super) struct Kernel<'m> {
     /// All that it computes, last to first.
     pub(super) members: Vec<Op<'m>>,
     pub(super) reason: Reason<'m>,
+    /// A dense member of which it visits every entry.
+    pub(super) dense: Option<Op<'m>>,
 }
 
 /// Why a formula is not computed in the kernels that use it.
@@ -83,7 +85,10 @@ impl<'m> Kernel<'m> {
         let warning = match demands.facts(root.result(0)).extent {
             Extent::Dense => "a broadcast or a full matrix is stored dense here",
             Extent::Product => "a product with no mask is stored whole here, and may be dense",
-            Extent::Sparse | Extent::Gated => return,
+            Extent::Sparse | Extent::Gated => {
+                let message = "this is dense, and though it is not stored, each of its rows is visited whole";
+                return self.dense.into_iter().for_each(|op| options.note(module, op, || message.to_owned()));
+            }
         };
         options.note(module, root, || format!("{warning}, because {}", why.unwrap_or_default()));
     }

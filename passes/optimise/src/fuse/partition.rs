@@ -19,7 +19,7 @@ use fastrand::Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::kernel::{Kernel, Reason};
-use crate::demand::{Demands, Need, tensors};
+use crate::demand::{Demands, Extent, Need, tensors};
 use crate::effects::Effects;
 use crate::timeline::{Timeline, updated_by};
 
@@ -62,7 +62,12 @@ impl<'m, 'a> Partition<'m, 'a> {
         for &op in self.timeline.ops.iter().rev() {
             if let Some(formula) = self.effects.movable_formula(op).filter(|_| !op.is_unused()) {
                 let homes = self.place(op, &formula, dice.as_deref_mut());
-                homes.iter().for_each(|home| self.kernels[home.kernel].members.push(op));
+                let is_dense = self.demands.facts(op.result(0)).extent == Extent::Dense;
+                for home in &homes {
+                    let kernel = &mut self.kernels[home.kernel];
+                    kernel.members.push(op);
+                    kernel.dense = kernel.dense.or((is_dense && home.need == Need::Whole).then_some(op));
+                }
                 self.homes.insert(op, homes);
             }
         }
@@ -106,7 +111,7 @@ impl<'m, 'a> Partition<'m, 'a> {
 
     /// Starts a kernel whose result is this formula.
     fn store(&mut self, op: Op<'m>, reason: Reason<'m>) -> Home {
-        self.kernels.push(Kernel { roots: vec![op], members: Vec::new(), reason });
+        self.kernels.push(Kernel { roots: vec![op], members: Vec::new(), reason, dense: None });
         Home { kernel: self.kernels.len() - 1, need: Need::Stored }
     }
 

@@ -20,12 +20,10 @@ pub(super) fn gather<'m>(
     for block in blocks {
         let mut families: FxHashMap<_, Family<'m>> = FxHashMap::default();
         for op in block.ops().collect::<Vec<_>>() {
-            let Some(Formula::ReduceToScalar { input, .. } | Formula::Count { input }) =
-                effects.movable_formula(op)
-            else {
+            if !effects.is_movable(op) || !op.result(0).ty().is_number() || op.operand_count() > 1 {
                 continue;
-            };
-            let family = families.entry((source(input), timeline.moment(op).lap)).or_default();
+            }
+            let family = families.entry((source(op.operand(0)), timeline.moment(op).lap)).or_default();
             if let Some(last) = family.admit(timeline, op) {
                 followers.insert(last, op);
             }

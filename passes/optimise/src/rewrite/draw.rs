@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use blastoff_ir::Op;
 use egg::{Id, Language};
 
 use super::extract::Choice;
@@ -10,7 +11,7 @@ use super::language::{Item, Node};
 use crate::options::noun;
 
 /// Operators, axes and the like are drawn within the nodes that use them, which leaves the flow of data.
-pub(super) fn dot(imported: &Imported<'_>, choice: &Choice<'_>, rules: &str) -> String {
+pub(super) fn dot(function: Op<'_>, imported: &Imported<'_>, choice: &Choice<'_>, rules: &str) -> String {
     let (egraph, chosen) = (&imported.egraph, choice.reached().unwrap_or_default());
     let mut classes: Vec<_> = egraph.classes().filter(|class| is_value(imported, class.id)).collect();
     classes.sort_by_key(|class| class.id);
@@ -31,8 +32,9 @@ pub(super) fn dot(imported: &Imported<'_>, choice: &Choice<'_>, rules: &str) -> 
         }
         boxes += "  }\n";
     }
+    let name = function.symbol().unwrap_or_default();
     format!(
-        "digraph egraph {{\n  label=\"rules: {rules}\"\n  compound=true; node [shape=box]\n{boxes}{edges}}}"
+        "digraph {name:?} {{\n  label=\"rules: {rules}\"\n  compound=true; node [shape=box]\n{boxes}{edges}}}"
     )
 }
 

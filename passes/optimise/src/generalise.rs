@@ -1,0 +1,82 @@
+//! `graphblas-generalise`: limits how often one kernel is compiled for different constants.
+//!
+//! Kernels share their code only if they are alike, constants and all. Where many differ in nothing else, as the
+//! lines of a generated program do, the constants in which they differ become arguments. The others stay.
+
+use blastoff_ir::{Attribute, Diagnostic, Module, Op, Use};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::Options;
+
+/// The most copies of a kernel that keep their own constants.
+const SPECIALISATIONS: usize = 8;
+
+/// The names of a kernel's ops, and for each operand whether it is a constant.
+type Outline<'m> = Vec<(&'m str, u64)>;
+
+struct Variant<'m> {
+    kernel: Op<'m>,
+    uses: Vec<Use<'m>>,
+    constants: Vec<Attribute<'m>>,
+}
+
+/// Makes arguments of the constants that alone tell many kernels apart.
+pub fn generalise(module: &Module, options: Options) -> Result<(), Diagnostic> {
+    let is_kernel = |op: Op<'_>| op.name() == "graphblas.fused";
+    let kernels: Vec<_> = crate::open_functions(module).flat_map(|it| it.find_all(is_kernel)).collect();
+    if kernels.len() <= SPECIALISATIONS {
+        return Ok(());
+    }
+    let (mut places, mut families) = (FxHashMap::default(), Vec::<Vec<_>>::new());
+    for (outline, variant) in kernels.into_iter().map(read) {
+        let place = *places.entry(outline).or_insert(families.len());
+        families.resize_with(families.len().max(place + 1), Vec::new);
+        families[place].push(variant);
+    }
+    for family in &families {
+        let count = family.iter().map(|variant| &variant.constants).collect::<FxHashSet<_>>().len();
+        if count > SPECIALISATIONS {
+            let message = || {
+                format!(
+                    "{count} kernels like this one share their code, and take their constants as arguments"
+                )
+            };
+            options.remark(module, family[0].kernel, message);
+            share(module, family);
+        }
+    }
+    Ok(())
+}
+
+fn read(kernel: Op<'_>) -> (Outline<'_>, Variant<'_>) {
+    let (mut outline, mut variant) =
+        (Vec::new(), Variant { kernel, uses: Vec::new(), constants: Vec::new() });
+    // A region that only yields a constant is an identity or a pattern, which the loops are built around.
+    for op in kernel.find_all(|op| !matches!(op.name(), "arith.constant" | "graphblas.yield")) {
+        let mut places = 0;
+        for (index, operand) in op.operands().enumerate().take(u64::BITS as usize) {
+            if let Some(constant) = operand.constant().filter(|_| operand.ty().is_number()) {
+                places |= 1 << index;
+                variant.uses.push(Use { op, index });
+                variant.constants.push(constant);
+            }
+        }
+        outline.push((op.name(), places));
+    }
+    (outline, variant)
+}
+
+fn share<'m>(module: &'m Module, family: &[Variant<'m>]) {
+    for (place, &first) in family[0].constants.iter().enumerate() {
+        if family.iter().any(|variant| variant.constants[place] != first) {
+            for Variant { kernel, uses, constants } in family {
+                let b = module.before(*kernel);
+                let constant = b.constant(constants[place]);
+                // Nothing later looks through a choice.
+                let hidden =
+                    b.op("arith.select").operands([b.bool(true), constant, constant]).value(constant.ty());
+                uses[place].op.set_operand(uses[place].index, hidden);
+            }
+        }
+    }
+}
