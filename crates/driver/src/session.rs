@@ -131,6 +131,12 @@ impl Session {
         }
     }
 
+    /// Puts the diagnostics so far in the order of their files and lines.
+    pub fn sort_diagnostics(&mut self) {
+        let place = |it: &Diagnostic| it.span.as_ref().map(|span| (span.file.clone(), span.line));
+        self.diagnostics.sort_by_cached_key(place);
+    }
+
     /// Takes the diagnostics so far.
     pub fn take_diagnostics(&mut self) -> Vec<Diagnostic> {
         std::mem::take(&mut self.diagnostics)

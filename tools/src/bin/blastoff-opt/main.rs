@@ -79,6 +79,9 @@ impl Tool {
             output =
                 if faults.is_empty() { Ok(output.unwrap_or_default()) } else { Err(session.refuse(faults)) };
         }
+        if self.flags.explain {
+            session.sort_diagnostics();
+        }
         if self.flags.explain_dot && output.is_ok() {
             let drawings =
                 session.take_diagnostics().into_iter().filter(|it| it.severity == Severity::Remark);
