@@ -118,6 +118,7 @@ fn chooser<'m>(module: &'m Module, op: Op<'m>) -> Result<(&'m str, Vec<Type<'m>>
 }
 
 fn select_random<'m>(b: Builder<'m>, op: Op<'m>) -> Result<Value<'m>> {
+    const RULE: &str = "offsets must ascend, and be below that count";
     let (name, parameters) = chooser(b.module(), op)?;
     let (input, index) = (op.operand(0), b.module().index_type());
     let (n, sizes) = (b.convert(op.operand(1), index), b.sizes(input));
@@ -125,20 +126,32 @@ fn select_random<'m>(b: Builder<'m>, op: Op<'m>) -> Result<Value<'m>> {
     Ok(Compressed::with(b, input, false, |entries| {
         let kept = Listing::new(b, 2, input.ty().element(), entries.count(b));
         entries.for_lines(b, |b, row, [start, end]| {
-            let keep = |b: Builder<'m>, slot| kept.push(b, &entries.position(b, row, slot), b.load(entries.values, slot));
+            let keep = |b: Builder<'m>, slot| {
+                kept.push(b, &entries.position(b, row, slot), b.load(entries.values, slot))
+            };
             let count = b.subi(end, start);
             let is_long = b.compare(Compare::Gt, count, n);
             b.when(b.not(is_long), |b| b.for_range(start, end, keep));
             b.when(is_long, |b| {
-                let (offsets, values) = (b.scratch(parameters[3].element(), n), b.scratch(input.ty().element(), count));
-                b.for_range(b.index(0), count, |b, at| b.store(values, at, b.load(entries.values, b.addi(start, at))));
+                let (offsets, values) =
+                    (b.scratch(parameters[3].element(), n), b.scratch(input.ty().element(), count));
+                b.for_range(b.index(0), count, |b, at| {
+                    b.store(values, at, b.load(entries.values, b.addi(start, at)))
+                });
                 let arguments = [op.operand(2), n, count, offsets, values].into_iter().zip(&parameters);
-                b.call(name, &arguments.map(|(value, &ty)| b.reinterpret(value, ty)).collect::<Vec<_>>(), &[]);
+                b.call(
+                    name,
+                    &arguments.map(|(value, &ty)| b.reinterpret(value, ty)).collect::<Vec<_>>(),
+                    &[],
+                );
                 let least = b.variable(b.index(0));
                 b.for_range(b.index(0), n, |b, at| {
                     let offset = b.convert(b.load(offsets, at), index);
-                    let fits = b.andi(b.compare(Compare::Ge, offset, least.get(b)), b.compare(Compare::Lt, offset, count));
-                    let message = format!("`@{name}` chose the offset {{}} in a row of {{}} entries\noffsets must ascend, and be below that count");
+                    let fits = b.andi(
+                        b.compare(Compare::Ge, offset, least.get(b)),
+                        b.compare(Compare::Lt, offset, count),
+                    );
+                    let message = format!("`@{name}` chose the offset {{}} in a row of {{}} entries\n{RULE}");
                     b.check(fits, &message, &[offset, count]);
                     least.set(b, b.addi(offset, b.index(1)));
                     keep(b, b.addi(start, offset));

@@ -55,7 +55,9 @@ entry_points! {
         output.end_print()
     }
 
-    fn blastoff_show_arrays(context, _, input: Handle, kind: u64, number: u64, unsigned: u64, by_columns: u64, level: i64) {
+    fn blastoff_show_arrays(
+        context, _, input: Handle, kind: u64, number: u64, unsigned: u64, by_columns: u64, level: i64,
+    ) {
         let (output, like) = (&mut *context.output(), figure(kind, number, unsigned)?);
         compressed::list_arrays(output, context.tensor(input)?, by_columns != 0, level, like)?;
         output.end_print()
