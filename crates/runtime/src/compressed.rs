@@ -39,6 +39,11 @@ impl Part {
 
     /// This array of a tensor whose lines are its rows.
     pub(crate) fn words(self, tensor: &Tensor) -> Result<Buf<u64>> {
+        if let (Self::Indices, Tensor::Vector(vector)) = (self, tensor) {
+            let mut words = Buf::new(vector.count())?;
+            vector.ascending()?.copy_to(&mut words);
+            return Ok(words);
+        }
         let mut words = Buf::zeroed(self.len(tensor))?;
         let mut slot = 0;
         let mut visit = |line: usize, index: usize, value: u64| {
@@ -88,6 +93,16 @@ impl Packing {
 
     pub(crate) fn pack(self, words: &[u64]) -> Result<Buf<u8>> {
         let mut array = Buf::new(words.len() * self.bytes)?;
+        // A copy whose length is not a constant is a call.
+        if self.bytes == size_of::<u64>() {
+            array
+                .as_chunks_mut()
+                .0
+                .iter_mut()
+                .zip(words)
+                .for_each(|(element, word)| *element = word.to_le_bytes());
+            return Ok(array);
+        }
         for (element, word) in array.chunks_exact_mut(self.bytes).zip(words) {
             element.copy_from_slice(&word.to_le_bytes()[..self.bytes]);
         }

@@ -15,22 +15,38 @@ use crate::types::Type;
 pub(super) enum Sequence<'m> {
     /// The items of a list, which the loop may change.
     List(Value<'m>),
-    /// The elements of a vector, and their number.
-    Vector(Value<'m>, Value<'m>),
+    /// The elements of a memref, which the loop reads with no call of the runtime.
+    Array(Value<'m>),
 }
 
 impl<'m> Sequence<'m> {
+    /// The members of a set, in ascending order.
+    fn of_set(b: Builder<'m>, set: Value<'m>) -> Self {
+        let array = b.module().memref_type(&[None], b.module().i64_type());
+        Self::Array(b.op("graphblas.buffer").text("part", "indices").operands([set]).value(array))
+    }
+
     pub(super) fn length(self, b: Builder<'m>) -> Value<'m> {
         match self {
             Self::List(list) => b.length(list),
-            Self::Vector(_, length) => length,
+            Self::Array(array) => {
+                let length = b.op("memref.dim").operands([array, b.index(0)]).value(b.module().index_type());
+                b.convert(length, b.module().i64_type())
+            }
         }
     }
 
     pub(super) fn item(self, b: Builder<'m>, place: Value<'m>, ty: IrType<'m>) -> Value<'m> {
         match self {
             Self::List(list) => b.item(list, place, ty),
-            Self::Vector(vector, _) => b.element(vector, place),
+            Self::Array(array) => b.load(array, b.as_index(place)),
+        }
+    }
+
+    /// Must follow the loop.
+    pub(super) fn free(self, b: Builder<'m>) {
+        if let Self::Array(array) = self {
+            b.op("memref.dealloc").operands([array]).build();
         }
     }
 }
@@ -52,8 +68,7 @@ impl<'m> Frame<'_, 'm> {
         let space = Space::of(b, kind);
         if is_graph {
             let search = Search { space, graphs: Graphs::One(source), among: None };
-            let members = b.positions(self.filter(b, &range.filter, search), 0);
-            Sequence::Vector(members, b.size(members))
+            Sequence::of_set(b, self.filter(b, &range.filter, search))
         } else {
             let graphs = Graphs::all(b, self.program.graphs.len());
             let search = Search { space, graphs, among: Some(self.set_of(b, space, source)) };

@@ -102,6 +102,7 @@ impl<'m> Frame<'_, 'm> {
                         vec![b.addi(place[0], b.i64(1))]
                     },
                 );
+                sequence.free(b);
             }
             Statement::Graph(scope) => self.graph_scope(b, scope),
             Statement::Block(block) => self.block(b, block, exit),

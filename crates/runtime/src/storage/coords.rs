@@ -141,7 +141,7 @@ impl Coords {
     }
 
     /// Copies the coordinates to as many of a width that they fit.
-    fn copy_to<C: Coord>(&self, copy: &mut [C]) {
+    pub(crate) fn copy_to<C: Coord>(&self, copy: &mut [C]) {
         with_coords!(self, from => copy.iter_mut().zip(from.iter()).for_each(|(to, from)| *to = C::new(from.get())));
     }
 
