@@ -18,7 +18,7 @@ import blastoff as gb
 column = gb.Matrix(np.arange(300_000.0).reshape(-1, 1))
 
 def slow():
-    return gb.reduce(gb.apply(lambda x: x % 7, column @ column.T))
+    return gb.reduce(gb.apply(lambda x: abs(x - 7), column @ column.T))
 
 def await_run(before=0):
     while gb.statistics().run == before:

@@ -166,7 +166,11 @@ pub unsafe fn run(entry: unsafe extern "C" fn(), options: Options) -> Result<()>
 ///
 /// # Safety
 /// As for [`run`].
-pub unsafe fn call(entry: unsafe extern "C" fn(), options: Options, inputs: Vec<Input>) -> Result<Vec<Outcome>> {
+pub unsafe fn call(
+    entry: unsafe extern "C" fn(),
+    options: Options,
+    inputs: Vec<Input>,
+) -> Result<Vec<Outcome>> {
     let settings = Settings::resolve(&options)?;
     let context = Context {
         slab: RefCell::default(),
@@ -195,7 +199,8 @@ pub unsafe fn call(entry: unsafe extern "C" fn(), options: Options, inputs: Vec<
 
     let flushed = context.output().flush();
     context.profile.iter().for_each(|profile| eprint!("{}", profile.borrow()));
-    let outcome = outcome.and(flushed).and_then(|()| context.check_nothing_live()).map(|()| context.outcomes.take());
+    let outcome =
+        outcome.and(flushed).and_then(|()| context.check_nothing_live()).map(|()| context.outcomes.take());
     drop(context);
     if outcome.is_err() {
         // A kernel that was cut short may have left marks in an array that has been recycled as zeros.

@@ -16,7 +16,10 @@ use crate::threads;
 
 /// About this much work makes a task: a fraction of a millisecond, so that none keeps the others waiting.
 const TASK: f64 = 150_000.0;
+/// There are no more than this, unless each would then be longer than [`LONGEST_TASK`].
 const MOST_TASKS: usize = 1024;
+/// An interrupt waits for the end of a task.
+const LONGEST_TASK: f64 = 1e7;
 /// What a row costs besides its entries.
 const ROW: usize = 4;
 
@@ -72,7 +75,8 @@ impl Launch<'_> {
         if workers == 1 && !always {
             return Tasks::one(0..len);
         }
-        let count = ((work / TASK) as usize).clamp(workers, MOST_TASKS.max(workers)).min(len).max(1);
+        let most = ((work / LONGEST_TASK) as usize).clamp(MOST_TASKS, MOST_TASKS << 8);
+        let count = ((work / TASK) as usize).clamp(workers, most.max(workers)).min(len).max(1);
         let rows = self
             .heaviest_rows()
             .filter(|rows| candidates.listed().is_none() && rows.ends.is_none() && rows.height == len);
