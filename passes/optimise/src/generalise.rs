@@ -75,7 +75,12 @@ fn share<'m>(module: &'m Module, family: &[Variant<'m>]) {
                 // Nothing later looks through a choice.
                 let hidden =
                     b.op("arith.select").operands([b.bool(true), constant, constant]).value(constant.ty());
-                uses[place].op.set_operand(uses[place].index, hidden);
+                let Use { op, index } = uses[place];
+                let old = op.operand(index).definition().expect("a constant has an op");
+                op.set_operand(index, hidden);
+                if old.is_unused() {
+                    module.erase(old);
+                }
             }
         }
     }
