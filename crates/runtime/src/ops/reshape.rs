@@ -30,7 +30,7 @@ fn concat_vectors(mut top: Vector, bottom: &Vector, len: usize) -> Result<Vector
     Vector::new(store)
 }
 
-fn concat_matrices(top: Matrix, bottom: &Matrix, height: usize) -> Result<Matrix> {
+fn concat_matrices(mut top: Matrix, bottom: &Matrix, height: usize) -> Result<Matrix> {
     let (offset, width) = match (top.shape(), bottom.shape()) {
         ((0, 0), _) => return Ok(bottom.clone()),
         (_, (0, 0)) => return Ok(top),
@@ -39,6 +39,11 @@ fn concat_matrices(top: Matrix, bottom: &Matrix, height: usize) -> Result<Matrix
             return Err(Error::new(format!("cannot put a {a}×{b} matrix above a {c}×{d} one")));
         }
     };
+    let (stored, flipped) = top.stored();
+    if !top.is_shared() && !flipped && stored.occupied.is_none() && bottom.shape().0 <= offset {
+        top.rows_mut()?.append_rows(bottom.rows()?)?;
+        return Ok(top);
+    }
     let uniform = match (top.count(), bottom.count()) {
         (0, _) => bottom.uniform(),
         (_, 0) => top.uniform(),

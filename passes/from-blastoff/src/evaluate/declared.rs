@@ -78,7 +78,7 @@ impl<'m> Evaluator<'_, 'm> {
     }
 
     /// Evaluates an operation under each semiring that may be in force: by `kernels` if those can compute it.
-    pub(super) fn operate(
+    pub(super) fn follow_semiring(
         &mut self,
         operation: Operation,
         operands: &[Matrix<'m>],

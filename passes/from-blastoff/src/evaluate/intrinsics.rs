@@ -30,9 +30,9 @@ impl<'m> Evaluator<'_, 'm> {
             ("mod", _) => self.pairwise(name, arguments, Terms::modulo)?,
             ("where", _) => {
                 let shape = e.broadcast_shape(arguments, name)?;
-                e.entrywise(arguments, shape, &|x| e.select(e.truth(x[0]), x[1], x[2]))
+                e.entrywise(&e.ready_to_update(arguments), shape, &|x| e.select(e.truth(x[0]), x[1], x[2]))
             }
-            ("sum", [a]) => self.operate(Operation::Total, arguments, |semiring| {
+            ("sum", [a]) => self.follow_semiring(Operation::Total, arguments, |semiring| {
                 Ok(number(e.total(a, semiring.sum(a.is_real()))))
             })?,
             ("nnz", [a]) => number(e.count_non_zero(a)),
@@ -125,7 +125,7 @@ impl<'m> Evaluator<'_, 'm> {
             ("_range", [start, end]) => e.range(integer(start)?, integer(end)?)?,
             ("_random", [like, seed]) => e.random_matrix(like.shape, integer(seed)?),
             ("_build", [rows, columns, values, like]) => {
-                self.operate(Operation::Build, arguments, |semiring| {
+                self.follow_semiring(Operation::Build, arguments, |semiring| {
                     e.build([rows, columns, values], like.shape, semiring.sum(values.is_real()))
                 })?
             }

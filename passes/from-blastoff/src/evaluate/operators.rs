@@ -17,10 +17,10 @@ impl<'m> Evaluator<'_, 'm> {
         match operator {
             Unary::Not => Ok(e.map(a, |x| e.not(e.truth(x)))),
             Unary::Negate => Ok(e.map(a, |x| e.negate(x))),
-            Unary::RowSums => self.operate(Operation::RowSums, &[*a], |semiring| {
+            Unary::RowSums => self.follow_semiring(Operation::RowSums, &[*a], |semiring| {
                 Ok(e.reduce_rows(a, semiring.sum(a.is_real())))
             }),
-            Unary::RowProducts => self.operate(Operation::RowProducts, &[*a], |semiring| {
+            Unary::RowProducts => self.follow_semiring(Operation::RowProducts, &[*a], |semiring| {
                 Ok(e.reduce_rows(a, semiring.product(a.is_real())))
             }),
             Unary::Transpose => Ok(e.transpose(a)),
@@ -37,7 +37,7 @@ impl<'m> Evaluator<'_, 'm> {
             e.common_shape(a.shape, b.shape, sign, &format!("`.{dotted}` stretches a dimension of 1 to fit"))
         };
         let mut in_monoid = |operation, shape, monoid: fn(Semiring, bool) -> Monoid| {
-            self.operate(operation, &operands, |semiring| {
+            self.follow_semiring(operation, &operands, |semiring| {
                 let monoid = monoid(semiring, a.is_real() || b.is_real());
                 Ok(e.entrywise(&operands, shape, &|x| e.operate(monoid, x[0], x[1])))
             })
@@ -47,7 +47,7 @@ impl<'m> Evaluator<'_, 'm> {
             Binary::Product => {
                 self.warn_of_free_edges(&operands);
                 e.require_conformable(a.shape, b.shape)?;
-                self.operate(Operation::Product, &operands, |semiring| Ok(e.product(a, b, semiring)))
+                self.follow_semiring(Operation::Product, &operands, |semiring| Ok(e.product(a, b, semiring)))
             }
             Binary::Plus => in_monoid(Operation::Plus, strict("+")?, Semiring::sum),
             Binary::Times => in_monoid(Operation::Times, strict("*")?, Semiring::product),

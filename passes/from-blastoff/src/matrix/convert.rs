@@ -129,6 +129,21 @@ impl<'m> Emitter<'m> {
         self.tidy(&self.filled_in(matrix, background, self.unequal(matrix.background, background)))
     }
 
+    /// The arguments of a `where`, such that one that updates a vector costs what it changes.
+    ///
+    /// A mask whose background is known only at run time is given the one that keeps the vector as it is.
+    pub(crate) fn ready_to_update(&self, arguments: &[Matrix<'m>]) -> Vec<Matrix<'m>> {
+        let (mut arguments, mask) = (arguments.to_vec(), arguments[0]);
+        let keeps = [(2, ZERO), (1, TRUE)]
+            .into_iter()
+            .find(|&(at, _)| self.is_replaced(&arguments[at]) && arguments[at].form() == mask.form());
+        let is_unsure = mask.stored().is_some() && !self.truth(mask.background).is_constant();
+        if let Some((_, background)) = keeps.filter(|_| is_unsure && mask.form() != Form::Matrix) {
+            arguments[0] = self.rebase(&self.map(&mask, |value| self.truth(value)), background);
+        }
+        arguments
+    }
+
     /// A loose matrix over another background, which stores every position if a condition holds. That must be
     /// so whenever the backgrounds differ.
     pub(super) fn filled_in(&self, matrix: &Matrix<'m>, background: Scalar, condition: Scalar) -> Matrix<'m> {

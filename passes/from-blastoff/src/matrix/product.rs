@@ -143,6 +143,10 @@ impl<'m> Emitter<'m> {
         };
         match self.or(lawless, self.unequal(matrix.background, sum.empty)) {
             FALSE => matrix,
+            // Without its zeros, a vector that was nearly all zeros can be pushed.
+            _ if lawless == FALSE && matrix.form() != Form::Matrix && matrix.is_real() == sum.is_real() => {
+                self.rebase(&matrix, sum.empty)
+            }
             needed => self.filled_in(&matrix, matrix.background, needed),
         }
     }
