@@ -202,3 +202,18 @@ def test_sparse_network_example() -> None:
         row = np.clip(sum(0.4 * np.roll(row, (layer + 1) * step) for step in range(4)) - 0.3, 0, 32)
     found = matrix(output("--max-memory", "500M", ROOT / "examples/sparse-network.bl", N))
     assert_allclose(found, [[N * np.count_nonzero(row), N * row.sum()]])
+
+
+@pytest.mark.parametrize(
+    ("expression", "wanted"),
+    [
+        ("sum(bfsLevels(ring, 0))", "n * (n - 1) / 2"),
+        ("sum(shortestPaths(ring, 0))", "n * (n - 1) / 2"),
+        ("sum(strongComponents(ring))", "0"),
+        ("sum(coreNumbers(triu(ring)))", "n"),
+    ],
+)
+def test_a_round_costs_only_what_it_touches(expression: str, wanted: str) -> None:
+    # A scan of the vertices in each of these rounds would outlast the tool's time limit.
+    ring = "n = 300000; ring = build(range(n), mod(range(1, n + 1), n), 1, n);"
+    assert output("-e", f"import 'graph'; {ring} printM({expression} - {wanted});") == "0\n"

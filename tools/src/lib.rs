@@ -47,6 +47,9 @@ pub fn explain_usage(error: &clap::Error) -> ExitCode {
 /// Prints the script that lets a shell complete a tool's options.
 pub fn print_completions(shell: Shell, mut command: Command) -> ExitCode {
     let (name, mut script) = (command.get_name().to_owned(), Vec::new());
-    clap_complete::generate(shell, &mut command, name, &mut script);
-    finish(write_output(None, &script))
+    // The script for bash spells a hyphen in the tool's name in two ways, and then never finds a subcommand.
+    let alias = if shell == Shell::Bash { name.replace('-', "_") } else { name.clone() };
+    clap_complete::generate(shell, &mut command, &alias, &mut script);
+    let script = String::from_utf8_lossy(&script).replace(&format!(" {alias}\n"), &format!(" {name}\n"));
+    finish(write_output(None, script.as_bytes()))
 }

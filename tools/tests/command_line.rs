@@ -71,6 +71,14 @@ fn the_tools_describe_themselves() {
 }
 
 #[test]
+fn bash_completes_the_options_of_a_subcommand() {
+    let script = r#"source <("$0" completions bash); COMP_WORDS=("${0##*/}" "$1" "$2"); COMP_CWORD=2
+        $(complete -p "${0##*/}" | grep -o '_blastoff\w*') "${0##*/}" "$2" "$1"; echo "${COMPREPLY[@]}""#;
+    assert_eq!(output("bash", &["-c", script, JIT, "run", "--max"], b""), "--max-memory\n");
+    assert_eq!(output("bash", &["-c", script, AOT, "build", "--nat"], b""), "--native\n");
+}
+
+#[test]
 fn a_file_may_be_saved_in_any_usual_way() {
     let text = "\u{feff}// é\r\nprint('a\r\nb');\r\n";
     let wide: Vec<_> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
@@ -89,9 +97,9 @@ fn an_error_leaves_what_was_printed_and_marks_its_place() {
 
 #[test]
 fn memory_can_be_limited() {
-    let program = "printM(nnz(random(2000, 1)[range(2000), range(2000)]));";
+    let program = "printM(nnz(argsort(random(1e6 : 1, 1))));";
     assert!(error(JIT, &["run", "--max-memory", "1M", "-e", program], b"").contains("memory"));
-    assert_eq!(output(JIT, &["run", "--max-memory", "1.5GiB", "-e", program], b""), "4000000\n");
+    assert_eq!(output(JIT, &["run", "--max-memory", "1.5GiB", "-e", program], b""), "999999\n");
 }
 
 #[test]

@@ -19,7 +19,7 @@ use self::header::Header;
 const EXAMPLES: &str = "\
 Examples:
   blastoff-aot build examples/pagerank.bl -o pagerank
-  blastoff-aot build --emit=shared --export 'reach(int matrix, int number)' search.bl -o libsearch.so
+  blastoff-aot build --emit=shared --export 'reach(matrix, int number)' bfs.bl -o libbfs.so
 
 What it builds takes its options from BLASTOFF_THREADS, BLASTOFF_MAX_MEMORY and BLASTOFF_PROFILE.
 CC names the C compiler that links [default: cc].";
