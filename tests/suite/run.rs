@@ -22,6 +22,9 @@ pub(crate) enum Mode {
 pub(crate) const MODES: [Mode; 6] =
     [Mode::Default, Mode::Unoptimised, Mode::Forced, Mode::RandomPlans, Mode::Reparsed, Mode::Executable];
 
+/// Values of `BLASTOFF_FORCE` that between them reach every variant of a kernel.
+const FORCED: [&str; 3] = ["wide,threads", "threads,pull,dot,columns", "threads,push,scatter"];
+
 impl Mode {
     pub(crate) fn name(self) -> &'static str {
         match self {
@@ -98,7 +101,11 @@ impl Case<'_> {
         match mode {
             Mode::Default => self.judge(&self.run(&source, &["--verify-each"], "")?),
             Mode::Unoptimised => self.judge(&self.run(&source, &["-O0"], "")?),
-            Mode::Forced => self.judge(&self.run(&source, &[], "wide,threads")?),
+            Mode::Forced => {
+                // A direction that is forced may cost a program its sparsity.
+                let forced = if self.words("skip").is_empty() { &FORCED[..] } else { &FORCED[..1] };
+                forced.iter().try_for_each(|force| self.judge(&self.run(&source, &[], force)?))
+            }
             Mode::RandomPlans => self.judge(&self.run(&source, &["--random-plans", "1"], "")?),
             Mode::Executable => self.judge(&self.build_and_run(&source)?),
             Mode::Reparsed if !self.comments("error").is_empty() => Ok(()),

@@ -29,6 +29,7 @@ use std::collections::hash_map::Entry;
 use blastoff_abi::plan::{Plan, Slot};
 use blastoff_abi::{PARTS_ATTRIBUTE, TEXT_ATTRIBUTE};
 use blastoff_dialects::formula::Formula;
+use blastoff_dialects::types::rank;
 use blastoff_ir::{Attribute, Diagnostic, Module, Op, Type, TypeKind, Use, Value};
 use rustc_hash::FxHashMap;
 
@@ -39,6 +40,8 @@ use crate::runtime::{Runtime, from_word, to_word};
 
 /// Marks a kernel for which [`is_only_tested`] holds.
 const ONLY_TESTED: &str = "only_tested";
+/// Marks a kernel for which [`may_turn`] holds.
+const MAY_TURN: &str = "may_turn";
 
 /// The attributes of a launch: a plan, and the functions that it speaks of.
 #[derive(Clone, Copy)]
@@ -56,6 +59,9 @@ pub(crate) fn lower(module: &Module) -> Result<(), Diagnostic> {
         hoist_scalars(fused);
         if is_only_tested(fused) {
             fused.set_attribute(ONLY_TESTED, module.unit_attribute());
+        }
+        if may_turn(fused) {
+            fused.set_attribute(MAY_TURN, module.unit_attribute());
         }
         let arguments = arguments(fused);
         let kernel = match compiled.entry(fingerprint(fused, &arguments)) {
@@ -94,6 +100,15 @@ fn is_only_tested(fused: Op<'_>) -> bool {
     counts && fused.result_count() == 1 && fused.result(0).uses().into_iter().all(is_test)
 }
 
+/// Whether a kernel that makes a matrix also gets loops by columns. That doubles its code, so it is only for
+/// products and updates in a loop.
+fn may_turn(fused: Op<'_>) -> bool {
+    let multiplies = |op| matches!(Formula::of(op), Some(Formula::Multiply { .. }));
+    rank(fused.result(0).ty()) == 2
+        && (fused.operand_count() > 0 || fused.body(0).ops().any(multiplies))
+        && fused.ancestors().any(|op| matches!(op.name(), "scf.while" | "scf.for"))
+}
+
 /// What a kernel must be told at run time.
 fn arguments(fused: Op<'_>) -> Vec<Value<'_>> {
     let mut arguments = fused.captures();
@@ -112,7 +127,7 @@ fn generate<'m>(
     let generate =
         |order| Ok(Kernel::new(runtime, fused.location(), Graph::read(fused, order)?, arguments).generate());
     let (mut plan, mut parts) = generate(Order::ByRows)?;
-    if plan.parts[0].contains(&Slot::Slack) {
+    if fused.flag(MAY_TURN) || plan.parts[0].contains(&Slot::Slack) {
         let (mirror, more) = generate(Order::ByColumns)?;
         plan.mirror = Some(Box::new(Plan { first_part: parts.len(), ..mirror }));
         parts.extend(more);

@@ -17,6 +17,8 @@ const SKIP: f64 = 0.7;
 const ROW: f64 = 4.0;
 /// Adding a term into a workspace.
 const SCATTER: f64 = 2.0;
+/// The same, if the workspace is a whole vector and so further from the core.
+const PUSH: f64 = 3.0;
 /// Visiting a touched position afterwards, out of order.
 const TOUCHED: f64 = 4.0;
 
@@ -51,7 +53,7 @@ impl Launch<'_> {
             let touched = terms.min(self.extent(nest.outer));
             (self.folds[index].direction, self.folds[index].entries) = (Some(Direction::Scatter), touched);
             let shares = self.shares(push, &sources, terms);
-            let scatter = (sources.len() as f64 * ROW + terms * SCATTER) / shares.len() as f64;
+            let scatter = sources.len() as f64 * ROW + terms * PUSH / shares.len() as f64;
             let scatter = scatter
                 + shared(self.positions(&nest.cover, nest.outer) * SKIP + touched.min(wanted) * TOUCHED);
             let gather = shared(scanned * SKIP + wanted * (ROW + read));

@@ -102,6 +102,7 @@ impl Launch<'_> {
             Source::Fold(index) if self.folds[index].direction == Some(Direction::Scatter) => {
                 self.folds[index].entries / rows
             }
+            Source::Flag(argument) => whole * self.arguments[argument] as f64,
             _ => whole,
         })
     }

@@ -15,6 +15,7 @@ mod matrix;
 mod mirror;
 mod numbers;
 mod operands;
+mod orient;
 pub(crate) mod profile;
 mod push;
 mod tasks;
@@ -78,8 +79,11 @@ fn launch(context: &Context, site: &Site, words: &mut [u64]) -> Result<()> {
     let started = context.profile.as_ref().map(|_| Instant::now());
     let plan = plan_of(site)?;
     let mut launch = Launch::bind(context, site, plan, words)?;
+    let mirror =
+        if let Output::Tensor(stored) = plan.output { launch.by_columns(context, stored)? } else { None };
+    let by_columns = mirror.map(|mirror| launch = mirror).is_some();
     launch.choose_directions()?;
-    let (results, entries) = match plan.output {
+    let (results, entries) = match launch.plan.output {
         Output::Numbers { count, join, only_tested } => {
             let mirror = launch.mirror(context)?;
             (launch.reduce(count, join, only_tested, mirror.as_ref())?, count)
@@ -89,7 +93,11 @@ fn launch(context: &Context, site: &Site, words: &mut [u64]) -> Result<()> {
                 stored.target.map(|target| context.take(Handle(words[target.argument]))).transpose()?;
             let tensor: Tensor = match plan.nest.inner {
                 None => launch.make_vector(stored, target.map(Tensor::into_vector).transpose()?)?.into(),
-                Some(_) => launch.make_matrix(stored, target.map(Tensor::into_matrix).transpose()?)?.into(),
+                Some(_) => {
+                    let turn = |matrix: Matrix| if by_columns { matrix.transposed() } else { matrix };
+                    turn(launch.make_matrix(stored, target.map(Tensor::into_matrix).transpose()?.map(turn))?)
+                        .into()
+                }
             };
             let entries = tensor.count();
             (SmallVec::from_slice(&[context.insert(tensor).0]), entries)

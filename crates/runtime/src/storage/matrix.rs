@@ -24,6 +24,8 @@ struct Store {
     symmetric: bool,
     /// The work that has been spent on doing without the other orientation.
     detours: AtomicUsize,
+    /// See [`Matrix::waste_so_far`].
+    waste: AtomicUsize,
     /// For each orientation, see [`Matrix::has_like_rows`].
     like_rows: [OnceLock<bool>; 2],
     /// See [`Matrix::bandwidth`]. A change forgets it.
@@ -37,6 +39,7 @@ impl Store {
             transposed: OnceLock::new(),
             symmetric,
             detours: AtomicUsize::new(0),
+            waste: AtomicUsize::new(0),
             like_rows: Default::default(),
             bandwidth: OnceLock::new(),
         }
@@ -171,6 +174,12 @@ impl Matrix {
         before.saturating_add(work) > 2 * count + height.max(width).min(16 * count)
     }
 
+    /// Records `work` that an update would not need by the other orientation, and gives the sum of all such
+    /// work since the matrix was last turned.
+    pub(crate) fn waste_so_far(&self, work: usize) -> usize {
+        self.store.waste.fetch_add(work, Ordering::Relaxed).saturating_add(work)
+    }
+
     fn oriented(&self, other: bool) -> Result<RowsView<'_>> {
         let store = &*self.store;
         let rows = match store.transposed.get() {
@@ -202,6 +211,7 @@ impl Matrix {
         *store.detours.get_mut() = 0;
         if let Some(transposed) = store.transposed.take().filter(|_| flipped) {
             store.rows = transposed;
+            *store.waste.get_mut() = 0;
         }
         Ok(&mut store.rows)
     }

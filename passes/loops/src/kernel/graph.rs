@@ -129,6 +129,8 @@ pub(super) struct Graph<'m> {
     pub(super) axes: Vec<Vec<Extent<'m>>>,
     /// The axis of the inner loop, if the kernel is over a matrix.
     pub(super) inner: Option<Axis>,
+    /// The axis of each of the kernel's dimensions.
+    pub(super) dimensions: Vec<Axis>,
     pub(super) results: Results<'m>,
 }
 

@@ -60,7 +60,8 @@ impl<'m> Graph<'m> {
                 Results::Tensor { root: reader.read(yielded[0], &axes)?, target: fused.operands().next() }
             }
         };
-        Ok(Self { nodes: reader.nodes, axes: reader.axes, inner: (dimensions == 2).then_some(1), results })
+        let inner = (dimensions == 2).then_some(1);
+        Ok(Self { nodes: reader.nodes, axes: reader.axes, inner, dimensions: axes, results })
     }
 }
 

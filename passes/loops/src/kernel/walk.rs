@@ -203,6 +203,9 @@ impl<'m> Point<'_, 'm> {
         let step = b.convert(holds(b, row.cursor.get(b), Compare::Lt), b.index_type());
         row.cursor.set(b, b.addi(row.cursor.get(b), step));
         b.when(holds(b, row.cursor.get(b), Compare::Lt), |b| {
+            // No more entries can follow than there are positions, which finds the place in a row that is full.
+            let following = b.subi(self.part.index(Slot::Extent(row.axis)), wanted);
+            row.cursor.set(b, b.subi(row.end, b.minui(following, b.subi(row.end, row.cursor.get(b)))));
             let far = b.minui(b.addi(row.cursor.get(b), b.index(STRIDE)), row.end);
             b.when(holds(b, far, Compare::Lt), |b| {
                 row.cursor.set(b, self.nested(b).seek(columns, far, row.end, wanted))
