@@ -83,6 +83,27 @@ pub(super) fn step<'m>(
     b.formula(Formula::Multiply { a: factors[0], b: factors[1], mask, semiring })
 }
 
+/// What [`step`] gives from all the nodes, and with no mask. The lengths of the rows tell, so no edge is read.
+fn step_from_all<'m>(b: Builder<'m>, (edges, direction): (Value<'m>, Direction)) -> Value<'m> {
+    let axis = match direction {
+        Direction::Forward => 0,
+        Direction::Backward => 1,
+    };
+    let monoid = Monoid {
+        identity: Role::AggIdentity.region(b, &[], |b, _| b.i64(0)),
+        add: Role::Agg.region(b, &[b.module().i64_type(); 2], |b, pair| b.addi(pair[0], pair[1])),
+        commutative: true,
+        terminal: None,
+    };
+    as_set(b, b.formula(Formula::ReduceToVector { input: edges, axis, mask: None, monoid, counts: true }))
+}
+
+/// The positions of a vector's entries, with no values to store.
+fn as_set<'m>(b: Builder<'m>, input: Value<'m>) -> Value<'m> {
+    let function = Role::TransformOut.region(b, &[input.ty().element()], |b, _| b.bool(true));
+    b.formula(Formula::Apply { input, function })
+}
+
 /// The members of a set that have all these properties. It costs no more than the set holds.
 pub(super) fn having<'m>(
     b: Builder<'m>,
@@ -93,12 +114,11 @@ pub(super) fn having<'m>(
     if properties.is_empty() {
         return set;
     }
-    let input = properties.iter().fold(set, |set, property| {
+    let values = properties.iter().fold(set, |set, property| {
         let values = Global::Property(space.kind, property.name).load(b, space.extent);
         b.selected(b.masked(values, set), |b, value| b.compare(Compare::Eq, value, b.i64(property.value)))
     });
-    let function = Role::TransformOut.region(b, &[input.ty().element()], |b, _| b.bool(true));
-    b.formula(Formula::Apply { input, function })
+    as_set(b, values)
 }
 
 /// Where a pattern is looked for.
@@ -132,23 +152,21 @@ impl<'m> Frame<'_, 'm> {
         let singleton = |variable| qualified(space.singleton(b, self.read(b, variable)));
         let mut sets: Vec<_> = pattern.nodes.iter().map(|node| node.map(singleton)).collect();
         sets[pattern.asked] = among.map(qualified);
-        if among.is_none() && !bound.contains(&true) {
-            // Both ends are free. All of a property must be read, and what has it serves as each mask.
-            let everywhere = qualified(search.candidates(b));
-            if pattern.properties.is_empty() && !labels.is_empty() {
-                passes.iter().for_each(|pass| sets[pass[0]] = Some(everywhere));
-            } else {
-                sets.fill(Some(everywhere));
-            }
+        let is_free = among.is_none() && !bound.contains(&true);
+        if is_free && (labels.is_empty() || !pattern.properties.is_empty()) {
+            // All of a property must be read anyway, so what has it serves as each mask.
+            sets.fill(Some(qualified(search.candidates(b))));
         }
 
         for pair in passes.iter().flat_map(|pass| pass.windows(2)) {
             let (from, to) = (pair[0], pair[1]);
             let direction = if from < to { Direction::Forward } else { Direction::Backward };
-            let set = sets[from].expect("a pass starts at a node that has candidates");
             let reached = graphs.union(b, space, |b, graph| {
                 let edges = Global::Label { graph, label: labels[from.min(to)] }.load(b, space.extent);
-                step(b, set, (edges, direction), sets[to])
+                match sets[from] {
+                    None if to != pattern.asked => step_from_all(b, (edges, direction)),
+                    set => step(b, set.unwrap_or_else(|| search.candidates(b)), (edges, direction), sets[to]),
+                }
             });
             sets[to] = Some(if sets[to].is_some() { reached } else { qualified(reached) });
         }
