@@ -45,12 +45,23 @@ def grid(n: int, _: np.random.Generator) -> Ends:
     return np.concatenate([across, down]), np.concatenate([across - 1, down - width])
 
 
-def write(kind: str, n: int, path: Path) -> None:
-    """Writes the graph's lower triangle, column by column, without loops or repeats."""
-    random = np.random.default_rng(1)
+def directed(n: int, random: np.random.Generator) -> Ends:
+    """Ten edges for each vertex, each from one that is picked at random to another, in no order."""
+    return random.integers(n, size=10 * n), random.integers(n, size=10 * n)
+
+
+def undirected(kind: str, n: int, random: np.random.Generator) -> Ends:
+    """The lower triangle of a graph, column by column, without loops or repeats."""
     u, v = {"kronecker": kronecker, "uniform": uniform, "grid": grid}[kind](n, random)
     keys = np.sort((np.minimum(u, v) * n + np.maximum(u, v))[u != v])
     columns, rows = np.divmod(keys[np.diff(keys, prepend=-1) > 0], n)
+    return rows, columns
+
+
+def write(kind: str, n: int, path: Path) -> None:
+    """Writes a graph. A directed one must go to an edge list."""
+    random = np.random.default_rng(1)
+    rows, columns = directed(n, random) if kind == "directed" else undirected(kind, n, random)
     weights = random.integers(1, 256, size=len(rows))
 
     partial = path.with_stem("partial")

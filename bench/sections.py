@@ -243,8 +243,9 @@ def patterns(bench: Benchmark) -> str:
     """Patterns in PLOG
 
     The time in ms to find and visit the nodes that end a walk of three edges, or stand second in one, in a random
-    graph with ten edges for each vertex. The peer takes the same products, and only counts the result. It is given
-    both orientations of the graph before the clock starts, while our first runs do without the second or make it.
+    graph with ten edges for each vertex. The peer takes the pattern's three products, and only counts the result.
+    We find one of the three from the lengths of the rows. The peer is given both orientations of the graph before
+    the clock starts, while our first runs do without the second or make it.
     """
     rows = []
     for program in (name for name in PATTERNS if name in bench.programs):
