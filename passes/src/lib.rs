@@ -22,13 +22,22 @@ pub struct Options {
     pub draw: bool,
     /// Whether the module is verified after each pass.
     pub verify_each: bool,
+    /// Whether MLIR text may hold ops of unknown dialects, in their quoted form.
+    pub allow_unregistered: bool,
     /// A seed from which the optimiser makes its choices, rather than by cost. The answers are the same.
     pub random_plans: Option<u64>,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { optimise: true, explain: false, draw: false, verify_each: false, random_plans: None }
+        Self {
+            optimise: true,
+            explain: false,
+            draw: false,
+            verify_each: false,
+            allow_unregistered: false,
+            random_plans: None,
+        }
     }
 }
 
@@ -42,6 +51,8 @@ impl From<&Options> for blastoff_optimise::Options {
 pub struct Pass {
     /// Its flag, without the dashes.
     pub name: &'static str,
+    /// Its other flags.
+    pub aliases: &'static [&'static str],
     /// One line for `--help`.
     pub summary: &'static str,
     body: Body,
@@ -60,7 +71,7 @@ enum Body {
 impl Pass {
     /// The pass with this name.
     pub fn named(name: &str) -> Option<&'static Self> {
-        PASSES.iter().find(|pass| pass.name == name)
+        PASSES.iter().find(|pass| pass.name == name || pass.aliases.contains(&name))
     }
 
     /// Runs it, and frees what it erased.
@@ -71,6 +82,7 @@ impl Pass {
             Body::WithOptions(run) => run(module, options).map_err(|error| vec![error]),
             Body::Upstream(create) => {
                 blastoff_prepare::protect_references(module);
+                blastoff_prepare::allow_inlining(module);
                 module.run_upstream(create())
             }
             Body::Pipeline => pipeline(Level::Loops, *options).try_for_each(|pass| pass.run(module, options)),

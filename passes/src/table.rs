@@ -8,8 +8,46 @@ use crate::Body::{Exclusive, Pipeline, Plain, Upstream, WithOptions};
 use crate::{Body, Pass};
 
 const fn pass(name: &'static str, summary: &'static str, body: Body) -> Pass {
-    Pass { name, summary, body }
+    Pass { name, aliases: &[], summary, body }
 }
+
+/// MLIR's steps from the original's lowering to code that runs. The pipeline does the work of them all.
+const LOWERINGS: &[&str] = &[
+    "arith-bufferize",
+    "arith-expand",
+    "convert-arith-to-llvm",
+    "convert-cf-to-llvm",
+    "convert-func-to-llvm",
+    "convert-linalg-to-loops",
+    "convert-linalg-to-parallel-loops",
+    "convert-math-to-libm",
+    "convert-math-to-llvm",
+    "convert-memref-to-llvm",
+    "convert-openmp-to-llvm",
+    "convert-scf-to-cf",
+    "convert-scf-to-openmp",
+    "convert-scf-to-std",
+    "convert-std-to-llvm",
+    "convert-vector-to-llvm",
+    "convert-vector-to-scf",
+    "finalize-memref-to-llvm",
+    "finalizing-bufferize",
+    "func-bufferize",
+    "linalg-bufferize",
+    "lower-affine",
+    "memref-expand",
+    "one-shot-bufferize",
+    "reconcile-unrealized-casts",
+    "scf-bufferize",
+    "sparse-compiler",
+    "sparse-tensor-conversion",
+    "sparsification",
+    "sparsifier",
+    "std-bufferize",
+    "std-expand",
+    "tensor-bufferize",
+    "tensor-constant-bufferize",
+];
 
 /// All passes: ours in the order of the pipeline, then the original dialect's, and then MLIR's own.
 pub const PASSES: &[Pass] = &[
@@ -86,14 +124,29 @@ pub const PASSES: &[Pass] = &[
         Plain(prepare::dwim),
     ),
     pass("graphblas-optimize", "The original's three fusions, in its own ops", Plain(prepare::optimize)),
-    pass("graphblas-lower", "The whole pipeline, down to loops", Pipeline),
+    Pass { aliases: LOWERINGS, ..pass("graphblas-lower", "The whole pipeline, down to loops", Pipeline) },
     pass("graphblas-linalg-lower", "The same, by the name of the original's other lowering", Pipeline),
     pass("canonicalize", "MLIR's folding and canonical forms", Upstream(transform::create_canonicalizer)),
+    pass(
+        "control-flow-sink",
+        "MLIR's moving of work into branches",
+        Upstream(transform::create_control_flow_sink),
+    ),
     pass("cse", "MLIR's elimination of common subexpressions", Upstream(transform::create_cse)),
+    pass("inline", "MLIR's inlining of calls", Upstream(transform::create_inliner)),
     pass(
         "loop-invariant-code-motion",
         "MLIR's hoisting of scalar work out of loops",
         Upstream(transform::create_loop_invariant_code_motion),
     ),
+    pass("mem2reg", "MLIR's promotion of memory to values", Upstream(transform::create_mem_2_reg)),
+    pass(
+        "print-op-stats",
+        "MLIR's count of ops, on standard error",
+        Upstream(transform::create_print_op_stats),
+    ),
+    pass("sccp", "MLIR's propagation of constants", Upstream(transform::create_sccp)),
+    pass("sroa", "MLIR's splitting of small arrays", Upstream(transform::create_sroa)),
+    pass("strip-debuginfo", "MLIR's removal of locations", Upstream(transform::create_strip_debug_info)),
     pass("symbol-dce", "MLIR's removal of unused private functions", Upstream(transform::create_symbol_dce)),
 ];

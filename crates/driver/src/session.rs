@@ -57,6 +57,7 @@ impl Session {
     /// Reads a source, and what it imports, into a module at whatever level it is written.
     pub fn parse(&mut self, source: Source, language: Language) -> Result<Module, Failed> {
         let (context, file) = (blastoff_dialects::context(), self.sources.add(source));
+        context.melior().set_allow_unregistered_dialects(self.options.allow_unregistered);
         let module = match language {
             Language::Blastoff => blastoff_lang::compile(&context, &mut self.sources, file),
             Language::Plog => blastoff_plog::compile(&context, &self.sources, file),

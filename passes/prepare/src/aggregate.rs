@@ -4,10 +4,11 @@
 //! entries that have it. For `argmin` and `argmax` the key is the value, with a NaN the worst of all, and for
 //! `first` and `last` it is the position. Those sums may be taken in any order.
 
-use blastoff_dialects::formula::{BuildFormulas, Formula, Mask, Monoid, Role, Semiring};
-use blastoff_ir::{Builder, Compare, Op, Value};
+use blastoff_dialects::formula::{BuildFormulas, Formula, Mask, Monoid, Role};
+use blastoff_ir::{Builder, Compare, Module, Op, Value};
 
-use crate::build::{Tensors, tensor_type};
+use crate::build::{Tensors, mask_of};
+use crate::expand::cast;
 use crate::operators::Arithmetic;
 
 /// How the entries of one tensor are ranked.
@@ -63,64 +64,62 @@ pub(crate) fn vector<'m>(b: Builder<'m>, op: Op<'m>, name: &str) -> Value<'m> {
     b.convert(lowest, op.result(0).ty())
 }
 
+/// Expresses by formulas each `reduce_to_vector` that is left, which is one whose aggregator is no monoid.
+pub(crate) fn expand_lines(module: &Module) {
+    for op in module.op().find_all(|op| op.name() == "graphblas.reduce_to_vector") {
+        let b = module.before(op);
+        let vector = lines(b, op, op.text("aggregator").unwrap_or_default());
+        module.replace(op, &[cast(b, b.masked(vector, mask_of(op, 1)), op.result(0))]);
+    }
+}
+
 /// What an aggregator gives for each row or column of the matrix that `op` takes. Counts are `i64`s.
-pub(crate) fn lines<'m>(b: Builder<'m>, op: Op<'m>, name: &str) -> Value<'m> {
+fn lines<'m>(b: Builder<'m>, op: Op<'m>, name: &str) -> Value<'m> {
     let input = match op.integer("axis") {
         Some(0) => b.formula(Formula::Transpose { input: op.operand(0) }),
         _ => op.operand(0),
     };
-    let fold = |input, monoid| {
-        b.formula(Formula::ReduceToVector { input, axis: 1, mask: None, monoid, counts: false })
-    };
-    let whole = |name| Arithmetic::of_positions(b).monoid(b, name, FOLD);
+    let whole = |b, name| Arithmetic::of_positions(b).monoid(b, name, FOLD);
     if name == "count" {
         let ones = b.apply(input, |b, _| b.i64(1));
         return b.formula(Formula::ReduceToVector {
             input: ones,
             axis: 1,
             mask: None,
-            monoid: whole("plus"),
+            monoid: whole(b, "plus"),
             counts: true,
         });
     }
-    let last = |input| fold(input, Arithmetic::of(input).monoid(b, "any", FOLD));
+    let last = |b, input| fold_rows(b, input, Arithmetic::of(input).monoid(b, "any", FOLD));
     if name == "last" {
-        return last(input);
+        return last(b, input);
     }
     let ranking = Ranking::of(b, op, name);
-    let best = fold(b.apply(input, |b, entry| ranking.key(b, entry[0], entry[2])), ranking.monoid(b));
-    let winners = b.filter(compare_rows(b, ranking, best, input), |_, entry| entry[0]);
-    if ranking.by_position {
-        return last(b.masked(input, Some(Mask { tensor: winners, complement: false })));
-    }
-    fold(positions(b, winners), whole("min"))
+    let best = fold_rows(b, b.apply(input, |b, entry| ranking.key(b, entry[0], entry[2])), ranking.monoid(b));
+    let count = b.size(input, 1);
+    kernel(b, |b| {
+        let keys = b.apply(input, |b, entry| ranking.key(b, entry[0], entry[2]));
+        let bests = b.formula(Formula::Broadcast { input: best, count, axis: 1 });
+        let function =
+            Role::Mult.region(b, &[ranking.keys.ty; 2], |b, pair| b.compare(Compare::Eq, pair[0], pair[1]));
+        let winners =
+            b.filter(b.formula(Formula::Intersect { a: keys, b: bests, function }), |_, entry| entry[0]);
+        if ranking.by_position {
+            last(b, b.masked(input, Some(Mask { tensor: winners, complement: false })))
+        } else {
+            fold_rows(b, positions(b, winners), whole(b, "min"))
+        }
+    })
 }
 
-/// Whether each entry has the `best` key of its row. Unlike a broadcast, the product with a diagonal matrix
-/// costs only the entries even where nothing is fused.
-fn compare_rows<'m>(b: Builder<'m>, ranking: Ranking<'m>, best: Value<'m>, input: Value<'m>) -> Value<'m> {
-    let (boolean, index) = (b.module().bool_type(), b.module().index_type());
-    let diagonal = b.op("graphblas.diag").operands([best]).flag("checked", true);
-    let arguments = [ranking.keys.ty, input.ty().element(), index, index, index];
-    let semiring = Semiring {
-        sum: Monoid {
-            identity: Role::AddIdentity.region(b, &[], |b, _| b.bool(false)),
-            add: Role::Add.region(b, &[boolean; 2], |b, pair| b.ori(pair[0], pair[1])),
-            commutative: true,
-            terminal: None,
-        },
-        multiply: Role::Mult
-            .region(b, &arguments, |b, all| b.compare(Compare::Eq, all[0], ranking.key(b, all[1], all[3]))),
-        transform: None,
-        general: None,
-        distributive: false,
-        drop_identity: false,
-        uniform: None,
-    };
-    b.formula(Formula::Multiply {
-        a: diagonal.value(tensor_type(b, 2, ranking.keys.ty)),
-        b: input,
-        mask: None,
-        semiring,
-    })
+fn fold_rows<'m>(b: Builder<'m>, input: Value<'m>, monoid: Monoid<'m>) -> Value<'m> {
+    b.formula(Formula::ReduceToVector { input, axis: 1, mask: None, monoid, counts: false })
+}
+
+/// Puts formulas in one kernel even where nothing is optimised, so that a broadcast among them is never stored.
+fn kernel<'m>(b: Builder<'m>, formulas: impl FnOnce(Builder<'m>) -> Value<'m>) -> Value<'m> {
+    let inner = b.nested(&[]);
+    let result = formulas(inner);
+    Role::Result.end(inner, &[result]);
+    b.op("graphblas.fused").region(inner.block()).value(result.ty())
 }

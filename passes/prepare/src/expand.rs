@@ -8,7 +8,7 @@ use blastoff_dialects::operators::{selectors, thunk_count};
 use blastoff_dialects::types::{Layout, is_sparse};
 use blastoff_ir::{Builder, Compare, Module, Op, Value};
 
-use crate::build::{Tensors, mask_of, tensor_type};
+use crate::build::{Tensors, tensor_type};
 use crate::{Result, aggregate, short_name};
 
 /// Takes apart the ops that stand for several, and removes those that do nothing.
@@ -79,10 +79,6 @@ pub(crate) fn expand(module: &Module) {
             }
             "equal" => equal(b, op.operand(0), op.operand(1)),
             "matrix_multiply_generic" if !is_sparse(op.result(0).ty()) => dot(b, op),
-            "reduce_to_vector" => {
-                let vector = aggregate::lines(b, op, named("aggregator"));
-                cast(b, b.masked(vector, mask_of(op, 1)), op.result(0))
-            }
             "reduce_to_scalar" => aggregate::vector(b, op, named("aggregator")),
             "vector_argmin" => aggregate::vector(b, op, "argmin"),
             "vector_argmax" => aggregate::vector(b, op, "argmax"),

@@ -29,7 +29,7 @@ use rustc_hash::FxHashMap;
 pub use self::original::{dwim, optimize, structuralize};
 pub use self::references::protect_references;
 pub use self::upgrade::upgrade;
-pub use self::upstream::offer_dialects;
+pub use self::upstream::{allow_inlining, offer_dialects};
 
 type Result<T = (), E = Diagnostic> = std::result::Result<T, E>;
 
@@ -56,7 +56,10 @@ pub fn prepare(module: &mut Module) -> Result {
     sequential::expand(module)?;
     random::supply(module)?;
     expand::expand(module);
-    references::resolve(module)
+    references::resolve(module)?;
+    // This makes kernels, within which no reference could be loaded.
+    aggregate::expand_lines(module);
+    Ok(())
 }
 
 /// The name of a graphblas op without its prefix, and nothing for any other op.

@@ -7,6 +7,7 @@ use blastoff_abi::RUNTIME_ATTRIBUTE;
 use blastoff_ir::{Builder, Compare, Module, Op, Type, TypeKind, Value};
 
 use crate::build::{Arrays, Tensors};
+use crate::upstream::llvm::is_pointer;
 use crate::{Result, signature};
 
 const NAMES: &[&str] = &[
@@ -32,7 +33,7 @@ fn is_whole(ty: Type<'_>) -> bool {
 }
 
 fn is_context(ty: Type<'_>) -> bool {
-    is_whole(ty) || ty.to_string().starts_with("!llvm.ptr")
+    is_whole(ty) || is_pointer(ty)
 }
 
 /// Whether these are a context, two counts, an array for offsets and an array of values.

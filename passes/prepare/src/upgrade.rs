@@ -59,6 +59,7 @@ impl Upgrade<'_> {
         match self.tokens.at(place) {
             "#sparse_tensor.encoding" => self.encoding(place),
             "!llvm.ptr" => self.pointer(place),
+            "offset" => self.strides(place),
             alias if alias.starts_with(['#', '!']) => {
                 let mut definition = self.tokens.expect(place + 1, "=")? + 1;
                 if self.tokens.at(definition) == "type" {
@@ -93,6 +94,17 @@ impl Upgrade<'_> {
         let written = place + 1..inside.end + 1;
         let width = self.tokens.spelling(written.clone()).len();
         self.tokens.replace(written, space.unwrap_or_else(|| " ".repeat(width)));
+        Some(())
+    }
+
+    /// The layout of `memref<?xf64, offset: ?, strides: [1]>`.
+    fn strides(&mut self, place: usize) -> Option<()> {
+        for (distance, token) in [(1, ":"), (3, ","), (4, "strides"), (5, ":")] {
+            self.tokens.expect(place + distance, token)?;
+        }
+        let list = self.tokens.inside(place + 6, "[")?;
+        let (strides, offset) = (self.tokens.spelling(list.clone()), self.tokens.at(place + 2));
+        self.tokens.replace(place..list.end + 1, format!("strided<[{strides}], offset: {offset}>"));
         Some(())
     }
 

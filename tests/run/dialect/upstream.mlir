@@ -65,7 +65,7 @@ func @main() {
   // prints: 8
   %read = vector.transfer_read %values[%c0], %zero : memref<?xf64>, vector<3xf64>
   vector.print %read : vector<3xf64>
-  // prints: ( 4, 4, 0 ) 
+  // prints: ( 4, 4, 0 )
 
   %empty = sparse_tensor.init [%c1, %c3] : tensor<?x?xi32, #CSC64>
   graphblas.print_tensor %empty {level = 3} : tensor<?x?xi32, #CSC64>

@@ -34,6 +34,8 @@ pub(super) fn print<'m>(runtime: &Runtime<'m>, b: Builder<'m>, op: Op<'m>) {
             None => text.push(b' '),
         }
     }
+    // What was a `vector.print` ends in text that no space follows.
+    text.extend(op.text("closing").unwrap_or_default().bytes());
     text.push(b'\n');
     Call::new(runtime, b, "show_end").text(b.module().string_attribute(text)).replace(op);
 }

@@ -1,7 +1,8 @@
-//! Keeps MLIR's own passes from making one tensor of two.
+//! Keeps MLIR's own passes from making one tensor of two, or one reading of two.
 //!
 //! To them `sparse_tensor.convert` and `tensor.empty` are pure, so they merge, hoist and fold those ops. A `dup`
-//! of each is a tensor that they leave alone.
+//! of each is a tensor that they leave alone. The ops that read a tensor are pure to them too, so each reads it
+//! through a `cast` to the same type, which is that very tensor under a name that does not pass a change.
 
 use blastoff_dialects::types::Layout;
 use blastoff_ir::{Module, Op};
@@ -21,4 +22,18 @@ pub fn protect_references(module: &Module) {
             uses.into_iter().for_each(|used| used.op.set_operand(used.index, copy));
         }
     }
+    for reader in module.op().find_all(is_reader) {
+        let tensor = reader.operand(0);
+        let namer = tensor.definition().filter(|op| op.name() == "graphblas.cast");
+        if namer.and_then(Op::next) != Some(reader) {
+            reader.set_operand(0, module.before(reader).unary("graphblas.cast", tensor));
+        }
+    }
+}
+
+/// Whether this is one of MLIR's ops that look at the entries of a sparse tensor.
+fn is_reader(op: Op<'_>) -> bool {
+    let reads =
+        matches!(op.name(), "sparse_tensor.convert" | "sparse_tensor.number_of_entries" | "tensor.extract");
+    (reads || accessed_part(op).is_some()) && Layout::of(op.operand(0).ty()).is_some()
 }

@@ -14,7 +14,8 @@ impl Upgrade<'_> {
             "sparse_tensor.init" | "linalg.init_tensor" => self.empty(place),
             "memref.tensor_load" | "bufferization.to_tensor" => self.to_tensor(place),
             "memref.buffer_cast" | "bufferization.to_memref" => self.to_buffer(place),
-            "linalg.fill" => self.fill(place),
+            "memref.tensor_store" => self.tensor_store(place),
+            "linalg.fill" | "linalg.copy" => self.linalg(place),
             "llvm.load" | "llvm.store" | "llvm.getelementptr" => self.access(place),
             "scf.parallel" => self.parallel(place),
             _ => None,
@@ -84,16 +85,31 @@ impl Upgrade<'_> {
         Some(())
     }
 
-    /// `linalg.fill(%x, %b) : f64, memref<...>`.
-    fn fill(&mut self, place: usize) -> Option<()> {
+    /// `memref.tensor_store %t, %b : memref<...>`.
+    fn tensor_store(&mut self, place: usize) -> Option<()> {
+        let comma = self.tokens.expect(self.value_end(place + 1), ",")?;
+        let ty = self.annotation(self.value_end(comma + 1))?;
+        let shape = self.shape(ty.start)?;
+        self.tokens.respell(place, "bufferization.materialize_in_destination");
+        self.tokens.respell(comma, " in writable ");
+        self.tokens.append(ty.start - 1, &format!(" (tensor<{shape}>,"));
+        self.tokens.append(ty.end - 1, ") -> ()");
+        Some(())
+    }
+
+    /// `linalg.fill(%x, %b) : f64, memref<...>`, and `linalg.copy` likewise.
+    fn linalg(&mut self, place: usize) -> Option<()> {
         let list = self.tokens.inside(place + 1, "(")?;
         let operands: [_; 2] = self.tokens.items(list.clone()).try_into().ok()?;
         let first = self.annotation(list.end + 1)?;
         let second = self.tokens.term(self.tokens.expect(first.end, ",")? + 1);
-        let [value, target] = operands.map(|operand| self.tokens.spelling(operand));
-        let [scalar, shaped] = [first, second.clone()].map(|ty| self.tokens.spelling(ty));
-        self.tokens
-            .replace(place + 1..second.end, format!(" ins({value} : {scalar}) outs({target} : {shaped})"));
+        let [source, target] = operands.map(|operand| self.tokens.spelling(operand));
+        let [from, to] = [first, second.clone()].map(|ty| self.tokens.spelling(ty));
+        let modern = match self.tokens.at(place) {
+            "linalg.copy" => format!("memref.copy {source}, {target} : {from} to {to}"),
+            _ => format!("linalg.fill ins({source} : {from}) outs({target} : {to})"),
+        };
+        self.tokens.replace(place..second.end, modern);
         Some(())
     }
 

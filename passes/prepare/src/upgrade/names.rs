@@ -56,6 +56,8 @@ pub(super) fn modern(name: &str) -> Option<String> {
         "floorf" => "math.floor",
         "copysign" => "math.copysign",
         "fmaf" => "math.fma",
+        "atomic_rmw" => "memref.atomic_rmw",
+        "memref.clone" => "bufferization.clone",
         "splat" => "tensor.splat",
         "sparse_tensor.release" => "bufferization.dealloc_tensor",
         "llvm.mlir.null" => "llvm.mlir.zero",

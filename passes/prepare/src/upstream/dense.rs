@@ -82,6 +82,10 @@ impl<'m> Dense<'m> {
                 }
                 "graphblas.print" => Ok(print_as_sparse(b, op)),
                 "bufferization.dealloc_tensor" => Ok(Some(Vec::new())),
+                "bufferization.materialize_in_destination" => {
+                    b.op("memref.copy").operands(operands).build();
+                    Ok(Some(Vec::new()))
+                }
                 "linalg.fill" if operands.len() == 2 => {
                     fill(b, operands[1], |b, _| b.convert(operands[0], operands[1].ty().element()));
                     Ok(Some(Vec::new()))
@@ -115,6 +119,13 @@ impl<'m> Dense<'m> {
             "bufferization.to_buffer" => {
                 let plain = self.module.memref_type(&ty.shape()?, ty.element());
                 let copy = self.copy(b, operands[0], plain);
+                b.reinterpret(copy, ty)
+            }
+            // The program frees this one itself.
+            "bufferization.clone" => {
+                let plain = self.module.memref_type(&ty.shape()?, ty.element());
+                let copy = b.allocate_sized(plain, &b.extents(operands[0]));
+                b.op("memref.copy").operands([operands[0], copy]).build();
                 b.reinterpret(copy, ty)
             }
             "tensor.empty" => self.allocate(b.allocate(ty, operands)),

@@ -61,6 +61,18 @@ pub(crate) struct Flags {
     #[arg(value_parser = clap::builder::BoolishValueParser::new(), hide_possible_values = true)]
     pub(crate) verify_each: bool,
 
+    /// Accept ops of unknown dialects, in their quoted form
+    #[arg(long, help_heading = "As in mlir-opt")]
+    pub(crate) allow_unregistered_dialect: bool,
+
+    /// Run passes on one thread, as they always are
+    #[arg(long, help_heading = "As in mlir-opt")]
+    mlir_disable_threading: bool,
+
+    /// Print the IR to standard error before each pass
+    #[arg(long, help_heading = "As in mlir-opt", alias = "print-ir-before-all")]
+    pub(crate) mlir_print_ir_before_all: bool,
+
     /// Print the IR to standard error after each pass
     #[arg(long, help_heading = "As in mlir-opt", alias = "print-ir-after-all")]
     pub(crate) mlir_print_ir_after_all: bool,
@@ -116,8 +128,9 @@ const PIPELINE: &str = "pass-pipeline";
 /// The [`Flags`], and one more for each pass. A pass's flag is a pipeline of that one pass.
 pub(crate) fn command() -> Command {
     let option = |name| Arg::new(name).long(name).action(ArgAction::Append).value_parser(parse_pipeline);
-    let passes =
-        PASSES.iter().map(|it| option(it.name).num_args(0).default_missing_value(it.name).help(it.summary));
+    let passes = PASSES.iter().map(|it| {
+        option(it.name).num_args(0).default_missing_value(it.name).help(it.summary).aliases(it.aliases)
+    });
     let pipeline =
         option(PIPELINE).value_name("PASSES").help("Passes as in 'builtin.module(cse, canonicalize)'");
     Flags::command().next_help_heading("Passes").arg(pipeline).args(passes)
@@ -137,7 +150,9 @@ pub(crate) fn parse(
 fn with_two_dashes(command: &Command, word: OsString) -> OsString {
     let Some(option) = word.to_str().and_then(|word| word.strip_prefix('-')) else { return word };
     let name = option.split('=').next().unwrap_or(option);
-    let is_long = command.get_arguments().any(|known| known.get_long() == Some(name));
+    let is_long = command.get_arguments().any(|known| {
+        known.get_long() == Some(name) || known.get_all_aliases().is_some_and(|all| all.contains(&name))
+    });
     let has_value = command.get_arguments().filter_map(Arg::get_short).any(|short| name.starts_with(short));
     if is_long || name.len() > 1 && !name.starts_with('-') && !has_value {
         format!("--{option}").into()

@@ -35,6 +35,7 @@ fn main() -> ExitCode {
         explain: flags.explain,
         draw: flags.explain_dot,
         verify_each: flags.verify_each,
+        allow_unregistered: flags.allow_unregistered_dialect,
         ..flags.compiling.options()
     };
     let rest = flags.level().into_iter().flat_map(|level| pipeline(level, options));
@@ -109,13 +110,15 @@ impl Tool {
         };
         let mut module = self.timed("parse", || session.parse(source, language))?;
         for pass in self.passes.clone() {
+            let dump = |when, ir: String| {
+                show(&format!("// -----// IR Dump {when} {} //----- //\n{ir}\n", pass.name))
+            };
+            if self.flags.mlir_print_ir_before_all {
+                dump("Before", module.print(printing));
+            }
             self.timed(pass.name, || session.run_pass(&mut module, pass))?;
             if self.flags.mlir_print_ir_after_all {
-                show(&format!(
-                    "// -----// IR Dump After {} //----- //\n{}\n",
-                    pass.name,
-                    module.print(printing)
-                ));
+                dump("After", module.print(printing));
             }
         }
         let emit = self.flags.emit;

@@ -1,0 +1,70 @@
+//! Pointers and undefined values. A pointer is a bare address, so nothing checks an access through one.
+
+use blastoff_ir::{Attribute, Builder, Op, Type, TypeKind, Value};
+
+use crate::build::Arrays;
+
+/// How `llvm.getelementptr` marks an index that is an operand.
+const DYNAMIC_INDEX: i64 = i32::MIN as i64;
+
+/// What stands for the results of an op, if it is one of these.
+pub(super) fn lower<'m>(b: Builder<'m>, op: Op<'m>) -> Option<Vec<Value<'m>>> {
+    let (module, word) = (b.module(), b.module().i64_type());
+    let result = op.results().next().map(Value::ty);
+    let pointee = || op.attribute("elem_type")?.as_type();
+    let value = match op.name() {
+        "llvm.mlir.constant" => {
+            b.constant(op.attribute("value").filter(|value| value.ty().is_some_and(Type::is_number))?)
+        }
+        "llvm.mlir.zero" | "llvm.mlir.undef" | "ub.poison" => b.i64(0),
+        "llvm.bitcast" if result == Some(op.operand(0).ty()) => op.operand(0),
+        "llvm.inttoptr" => b.convert(op.operands().find(|x| x.ty().is_number())?, word),
+        "llvm.ptrtoint" => b.reinterpret(op.operand(0), word),
+        "llvm.alloca" => {
+            let ty = module.memref_type(&[None], stored(b, pointee()?)?);
+            let count = b.convert(op.operand(0), module.index_type());
+            let array = b.op("memref.alloca").segments(&[&[count], &[]]).value(ty);
+            let address = b.op("memref.extract_aligned_pointer_as_index").operands([array]);
+            b.convert(address.value(module.index_type()), word)
+        }
+        "llvm.getelementptr" => {
+            let bytes = size(stored(b, pointee()?)?);
+            let index = match op.attribute("rawConstantIndices").and_then(Attribute::as_integers)?[..] {
+                [DYNAMIC_INDEX] => b.convert(op.operands().nth(1).filter(|x| x.ty().is_number())?, word),
+                [index] => b.i64(index),
+                _ => return None,
+            };
+            b.addi(b.reinterpret(op.operand(0), word), b.muli(index, b.i64(bytes)))
+        }
+        "llvm.load" => b.read(cell(b, op.operand(0), stored(b, result?)?), &[]),
+        "llvm.store" => {
+            let element = stored(b, op.operand(0).ty())?;
+            b.write(cell(b, op.operand(1), element), &[], b.reinterpret(op.operand(0), element));
+            return Some(Vec::new());
+        }
+        _ => return None,
+    };
+    Some(vec![b.reinterpret(value, result?)])
+}
+
+pub(crate) fn is_pointer(ty: Type<'_>) -> bool {
+    ty.to_string().starts_with("!llvm.ptr")
+}
+
+/// The number as which memory holds a number or a pointer. Arrays and structs have none.
+fn stored<'m>(b: Builder<'m>, ty: Type<'m>) -> Option<Type<'m>> {
+    if is_pointer(ty) { Some(b.module().i64_type()) } else { ty.is_number().then_some(ty) }
+}
+
+fn size(number: Type<'_>) -> i64 {
+    match number.kind() {
+        TypeKind::Integer(bits) => bits.div_ceil(8).into(),
+        TypeKind::F32 => 4,
+        _ => 8,
+    }
+}
+
+/// The memref of rank 0 at an address.
+fn cell<'m>(b: Builder<'m>, pointer: Value<'m>, element: Type<'m>) -> Value<'m> {
+    b.reinterpret(pointer, b.module().memref_type(&[], element))
+}
