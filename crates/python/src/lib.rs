@@ -30,4 +30,7 @@ mod _core {
         term::{Term, word},
         transfer::{build, entries, read, vertices, write},
     };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
 }

@@ -74,19 +74,24 @@ impl Piece {
 
         let expansive = expansive(&nodes);
         let mut totalled = vec![false; nodes.len()];
+        // Whether the piece stores something with an entry for each of the node's, so storing it costs no more.
+        let mut covered = vec![false; nodes.len()];
         let mut fates = vec![Fate::Dies; nodes.len()];
         for (place, it) in nodes.iter().enumerate().rev() {
             let is_root = || roots.iter().any(|root| Arc::ptr_eq(root, &it.node));
+            let is_cheap = covered[place] || !(expansive[place] || totalled[place]);
             fates[place] = match it.kind() {
                 _ if outside[place] == 0 => fates[place],
                 None | Some(Kind::Range | Kind::Positions) => Fate::Stays,
-                _ if is_root() || !(expansive[place] || totalled[place]) || is_needed(&it.node) => {
-                    Fate::Computed
-                }
+                _ if is_cheap || is_root() || is_needed(&it.node) => Fate::Computed,
                 _ => Fate::PassedOver,
             };
             if matches!(fates[place], Fate::Stays | Fate::PassedOver) {
                 it.operands.iter().for_each(|&operand| fates[operand] = Fate::Stays);
+            }
+            let keeps_entries = matches!(it.kind(), Some(Kind::Transpose | Kind::Apply | Kind::Union));
+            if keeps_entries && (covered[place] || fates[place] == Fate::Computed) {
+                it.operands.iter().for_each(|&operand| covered[operand] = true);
             }
             let is_conversion = it.kind() == Some(Kind::Apply) && it.node.site().is_none();
             if it.kind() == Some(Kind::Total) || (totalled[place] && is_conversion) {

@@ -75,6 +75,62 @@ def test_networkx_keeps_its_names():
     assert (gb.Vector([1, 1, 1]) @ (matrix @ gb.Matrix([[1], [1], [1]]))).to_dict() == {0: 3.5}
 
 
+def test_lists_keep_absent_entries_and_large_integers():
+    assert gb.Matrix([[1, _], [_, 0]]).to_list() == [[1, _], [_, 0]]
+    for data, dtype in ([_, True], "bool"), ([_, 2], "int64"), ([2**63 + 1, 1], "uint64"), ([2**70, 0.5], "float64"):
+        assert (gb.Vector(data).to_list(), gb.Vector(data).dtype) == (data, dtype)
+    assert gb.Vector([0.5, 0], dtype=int, absent=0).to_list() == [0, _]
+    assert gb.Vector([2**60 + 1, np.inf], dtype=int, absent=np.inf).to_list() == [2**60 + 1, _]
+    assert gb.Vector([_, _], dtype=int).nvals == 0
+
+
+def test_a_vector_from_a_dictionary_a_row_or_a_column():
+    assert gb.Vector({2: 1.5}, shape=4).to_list() == [_, _, 1.5, _]
+    assert gb.Vector(gb.Matrix([[1, _]])).T.to_list() == gb.Vector(gb.Matrix([[1], [_]])).to_list() == [1, _]
+
+
+def test_names_can_be_given_and_survive_whole_rows_and_columns():
+    graph = nx.DiGraph([("a", "b"), ("b", "c")])
+    matrix = gb.Matrix(graph, nodes="cba")
+    assert matrix.to_list() == [[_, _, _], [1, _, _], [_, 1, _]]
+    assert (gb.Vector({"a": 5}, nodes=matrix) @ matrix).to_dict() == {"b": 5}
+    assert (matrix[1, :].to_dict(), matrix[:, 1].to_dict(), matrix[::-1, 1].nodes) == ({"c": 1}, {"a": 1}, None)
+    assert gb.Vector(nodes=graph, dtype=int).shape == (3,)
+
+
+def test_subtraction_and_division_ignore_the_operators_in_force():
+    u, v = gb.Vector([6, _, 1], dtype="uint8"), gb.Vector([4, 5, _])
+    with gb.MinPlusSemiring:
+        results = u - v, u / v, v - 1, 1 - v, v / 2, 2 / v, abs(u - v), gb.Vector([False]) - gb.Vector([True])
+    wanted = [2, -5, 1], [1.5, _, _], [3, 4, _], [-3, -4, _], [2, 2.5, _], [0.5, 0.4, _], [2, 5, 1], [-1]
+    assert tuple(result.to_list() for result in results) == wanted
+
+
+def test_augmented_assignments_change_the_container_itself():
+    same = v = gb.Vector([1.0, 2])
+    before = v.copy()
+    v *= 6
+    v -= before
+    v /= 5
+    v @= gb.Matrix([[0, 1], [1, 0]])
+    assert (same is v, v.to_list(), before.to_list()) == (True, [2, 1], [1, 2])
+
+
+def test_a_mask_can_pick_entries_to_copy_or_delete():
+    v, w, mask = gb.Vector([1, 2, 3]), gb.Vector([7, 8, 9]), gb.Vector([1, 0, _])
+    w[None] = v[~mask]
+    with gb.Replace:
+        del v[mask]
+    assert (w.to_list(), v.to_list()) == ([_, 2, 3], [_, 2, 3])
+
+
+def test_a_number_in_a_vast_block_costs_only_what_the_mask_does():
+    n = 10**6
+    mask, c = gb.Matrix((1, ([0, 5, n - 1], [1, 2, 3])), shape=(n, n)), gb.Matrix(shape=(n, n))
+    c[mask][:-1, :] = 2
+    assert (c.nvals, c[0, 1], c[5, 2]) == (2, 2, 2)
+
+
 def test_subscripts():
     a = gb.Matrix([[1, 2, 3], [4, 5, 6]])
     assert (a[1, :].to_list(), a[:, -1].to_list(), a[[1, 1], ::2].to_list()) == ([4, 5, 6], [3, 6], [[4, 6], [4, 6]])
@@ -143,6 +199,19 @@ def test_display():
         ("v[[0, -4]]", IndexError, "index -4"),
         ("v[[0, 3]] = 1", IndexError, "index 3"),
         ("v[0.5]", TypeError, "indices must be"),
+        ("v['ann']", TypeError, "to_dict"),
+        ("A[:, v]", TypeError, "no list of indices"),
+        ("v *= 0.5", TypeError, "astype"),
+        ("v @= v", ValueError, "a number"),
+        ("v @= A.T", ValueError, "cannot assign shape"),
+        ("A - v", ValueError, "entry by entry"),
+        ("gb.Vector([2**63, -1])", OverflowError, "-1"),
+        ("gb.Vector([2**64])", OverflowError, "too large"),
+        ("gb.Vector([None, 'a'])", TypeError, "not str"),
+        ("gb.Vector(iter([1]))", TypeError, "list_iterator"),
+        ("gb.Vector([1, 2], nodes='abc')", ValueError, "3 names"),
+        ("gb.Vector({'z': 1}, nodes='abc')", KeyError, "z"),
+        ("gb.algorithms.top({}, 1)", TypeError, "not dict"),
         ("v[::0]", ValueError, "zero"),
         ("v[0] = 'a'", TypeError, "str"),
         ("v[0] = 1 << 70", OverflowError, "does not fit"),

@@ -82,6 +82,31 @@ def test_a_named_product_is_not_stored_for_a_masked_use():
     assert kept.nvals == n
 
 
+def test_a_named_product_is_stored_if_all_of_it_is_computed_anyway():
+    a = ring(4)
+    square = a @ a
+    assert (square.T * 2 + a).nvals == 8
+    with counted() as counts:
+        assert square.nvals == 4
+    assert counts["run"] == 0
+
+
+def test_a_loop_of_augmented_assignments_compiles_once():
+    def turn(rounds):
+        a, v = ring(3), gb.Vector([1.0, 2, 3])
+        for _ in range(rounds):
+            v *= 4
+            v @= a
+            v /= 2
+            v *= 0.5
+        return v.to_list()
+
+    turn(3)
+    with counted() as counts:
+        assert turn(30) == [1, 2, 3]
+    assert counts == {"compiled": 0, "run": 30}
+
+
 def test_a_result_that_was_passed_over_in_vain_is_stored_from_then_on():
     a, v = ring(3), gb.Vector([1.0, 2, 3])
     for rounds in 3, 10:

@@ -75,6 +75,7 @@ UNARY = [
     lambda x: x and 7 / x,
     lambda x: math.sqrt(abs(x)) + math.exp(-x * x) * math.pi,
     lambda x: max(x, 1, -x / 2) + min(x, 0),
+    lambda x: np.sign(x) + np.square(x) + np.clip(x, -1, 2) + divmod(x, 3)[1],
     lambda x: round(x / 2) + math.floor(x / 3) + int(x / 4),
     lambda x: np.tanh(x) * np.float64(2),
     lambda x: (int(x) << 3 | 5) ^ ~int(x) >> 1,
@@ -114,6 +115,23 @@ def test_an_outside_number_is_read_by_the_statement_and_is_not_compiled_in():
     assert (scaled(3), gb.statistics().compiled) == ([6, 15], before)
 
 
+def test_an_unsigned_entry_is_greater_than_any_negative_number():
+    v = gb.Vector([0, 2**64 - 1])
+    assert gb.apply(lambda x: x > -1 and x != -1 and not x <= -5, v).to_list() == [True, True]
+    assert gb.apply(lambda x: x > 1, v).to_list() == [False, True]
+
+
+@pytest.mark.parametrize("test", ["LogicalAnd", "LessEqual", lambda a, b: a <= b])
+def test_a_product_of_numbers_counts_the_terms_that_are_true(test):
+    with gb.Semiring(gb.PlusMonoid, test):
+        assert (gb.Matrix([[1, 2, 3]]) @ gb.Vector([4, 5, 0])).to_list() == [2]
+
+
+def test_a_monoid_serves_as_its_operator():
+    with gb.BinaryOp(gb.MinMonoid):
+        assert (gb.Vector([1, 5]) + gb.Vector([2, 3])).to_list() == [1, 3]
+
+
 TABLE = {1: 2}
 
 
@@ -137,7 +155,7 @@ def recursive(x):
 @pytest.mark.parametrize(
     ("function", "construct"),
     [
-        (endless, "a loop whose end depends"),
+        (endless, "`while` loop whose end depends"),
         (guarded, "`try`"),
         (recursive, "calls itself"),
         (lambda x: TABLE[x], "`TABLE`"),
@@ -145,6 +163,8 @@ def recursive(x):
         (lambda x: math.gamma(x), "`math.gamma`"),
         (lambda x: [1, 2][x], "as an index"),
         (lambda x: f"{x}", "makes text"),
+        (lambda x: x is True, "`is`"),
+        (lambda x: sum(range(x)), "`range`"),
         (lambda x: (x, x), "`tuple`"),
         (lambda x, y: x, "must take 1 number"),
     ],

@@ -27,6 +27,15 @@ def test_scipy_reads_what_is_written(tmp_path):
     assert scipy.io.mmread(tmp_path / "a.mtx").toarray().tolist() == [[1, 0], [-3, 4]]
 
 
+@pytest.mark.parametrize(("value", "dtype"), [(2**60 + 1, "int64"), (0.5, "int64"), (300, "int8"), (-1, "uint64")])
+def test_integers_are_read_exactly_or_not_at_all(tmp_path, value, dtype):
+    gb.write(tmp_path / "a.mtx", gb.Matrix([[1, value]]))
+    with pytest.raises(ValueError, match=rf"a.mtx: cannot read .* as {dtype}"):
+        gb.read(tmp_path / "a.mtx", dtype)
+    gb.write(tmp_path / "a.mtx", gb.Matrix([[0, 127]]))
+    assert gb.read(tmp_path / "a.mtx", dtype).to_list() == [[0, 127]]
+
+
 def test_names_of_vertices(tmp_path):
     (tmp_path / "in.csv").write_text("ann,bob,2\nbob,cy,3\n")
     graph = gb.read(tmp_path / "in.csv", nodes=True)
@@ -145,6 +154,15 @@ def test_other_algorithms():
     assert algorithms.betweenness_from(path, [0]).to_list() == [0, 2, 1, 0]
     labels = algorithms.label_propagation(nx.disjoint_union(*[nx.complete_graph(3)] * 2)).to_list()
     assert len(set(labels[:3])) == len(set(labels[3:])) == 1 and labels[0] != labels[3]
+
+
+def test_a_tuple_is_several_vertices_unless_it_is_the_name_of_one():
+    assert algorithms.bfs_levels(nx.grid_2d_graph(1, 2), (0, 1)).to_dict() == {(0, 0): 1, (0, 1): 0}
+    assert algorithms.bfs_levels(nx.path_graph(2), (0, 1)).to_list() == [[0, 1], [1, 0]]
+
+
+def test_the_version_is_the_workspace_s():
+    assert f'version = "{gb.__version__}"' in (Path(__file__).parents[3] / "Cargo.toml").read_text()
 
 
 def test_bad_graphs():

@@ -10,7 +10,7 @@
 [0, 5, 7]
 """
 
-from blastoff import algorithms, utilities
+from blastoff import _core, algorithms, utilities
 from blastoff._containers import Mask
 from blastoff._core import CompileError
 from blastoff._files import read, write
@@ -19,6 +19,8 @@ from blastoff._matrix import Matrix, Vector
 from blastoff._operators import Accumulator, BinaryOp, Monoid, ReplaceFlag, Semiring, UnaryOp
 from blastoff._process import configure, statistics
 from blastoff._programs import load
+
+__version__ = _core.VERSION
 
 Replace = ReplaceFlag()
 NoMask = None

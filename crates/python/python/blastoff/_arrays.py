@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from blastoff import _core
 from blastoff._core import Term
-from blastoff._dtypes import FLOATS, Code, code_of
+from blastoff._dtypes import FLOAT64, FLOATS, UINT64, Code, code_of, is_number
 from blastoff._operations import ANY, NONZERO, ONES
 
 Array: TypeAlias = NDArray[Any]
@@ -27,16 +27,29 @@ def from_words(words: NDArray[np.uint64], dtype: Code) -> Array:
 
 def integers(indices: object) -> Array:
     """A list of indices."""
+    if hasattr(indices, "nvals"):
+        raise TypeError("a container may have absent entries, so it is no list of indices; use `to_coordinates()`")
     array = np.asarray(indices)
     if array.ndim != 1 or (array.dtype.kind not in "iu" and array.size):
-        found = f"{array.ndim} dimensions of {array.dtype}" if array.ndim else type(indices).__name__
-        raise TypeError(f"indices must be an integer, a slice or a list of integers, not {found}")
+        found = f"a {array.ndim}-dimensional array of {array.dtype}" if array.ndim else type(indices).__name__
+        advice = {"U": "; `to_dict()` goes by name", "b": "; a mask is a Vector or a Matrix"}.get(array.dtype.kind, "")
+        raise TypeError(f"indices must be an integer, a slice or a list of integers, not {found}{advice}")
     return array
 
 
 def numbers(values: object, dtype: Code | None) -> Array:
     """Values as an array of one of our types, in the machine's byte order."""
     array = np.asarray(values)
+    if array.dtype == object:
+        if strays := [value for value in array.flat if not is_number(value)]:
+            raise TypeError(f"entries must be real numbers, not {type(strays[0]).__name__}")
+        values = array.tolist()
+        array = np.asarray(values)
+    # NumPy makes floats or objects of a list of integers that do not all fit in `int64`.
+    may_be_rounded = array.dtype.kind == "f" and isinstance(values, list | tuple) and array.max(initial=0) >= 2.0**63
+    if may_be_rounded or array.dtype == object:
+        is_whole = all(isinstance(value, int) for value in np.asarray(values, object).flat)
+        return np.asarray(values, dtype or (UINT64 if is_whole else FLOAT64))
     if array.dtype.kind not in "biuf":
         raise TypeError(f"entries must be real numbers of at most 64 bits, not {array.dtype}")
     # From a list NumPy checks that each number fits, and does not round large integers on the way.
@@ -65,16 +78,24 @@ def from_coordinates(values: Array, indices: Sequence[object], shape: tuple[int,
 
 
 def from_dense(data: object, rank: int, dtype: Code | None, absent: float | None = None) -> Term:
-    """An entry for each element, but for those that equal `absent` or that a masked array hides."""
-    array = numbers(data, dtype)
+    """An entry for each element, but for those that are None, equal `absent`, or are hidden by a masked array."""
+    array = np.asarray(data)
     if array.ndim != rank:
-        raise ValueError(
-            f"the data of a {'vector' if rank == 1 else 'matrix'} must have {rank} dimensions, not {array.ndim}"
-        )
+        wanted = "vector must have 1 dimension" if rank == 1 else "matrix must have 2 dimensions"
+        if not array.ndim and not is_number(data):
+            raise TypeError(f"cannot make entries of a value of type {type(data).__name__}")
+        raise ValueError(f"the data of a {wanted}, not {array.ndim}")
     stored = np.ones(array.shape, bool) if absent is None else array != absent if absent == absent else array == array
     if hasattr(data, "mask") and isinstance(data, np.ma.MaskedArray):
         stored &= ~np.ma.getmaskarray(data)
-    return from_coordinates(array[stored], np.nonzero(stored), array.shape)
+    if array.dtype == object:
+        stored &= np.not_equal(array, np.array(None))
+    if array.dtype == object or (dtype and not stored.all()):  # the others may not fit the type
+        elements = np.asarray(data, object) if isinstance(data, list | tuple) else array
+        values = numbers(elements[stored], dtype)
+    else:
+        values = numbers(data, dtype)[stored]
+    return from_coordinates(values, np.nonzero(stored), array.shape)
 
 
 def to_coordinates(term: Term) -> tuple[Array, tuple[Array, ...]]:

@@ -4,7 +4,7 @@ A container is a name for a term. A statement gives it a new term, and leaves th
 """
 
 import sys
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, ClassVar, Self, TypeAlias
 
 import numpy as np
@@ -17,18 +17,23 @@ from blastoff import _interchange as interchange
 from blastoff import _terms as terms
 from blastoff._arrays import Array
 from blastoff._core import Term
-from blastoff._dtypes import FLOAT64, NUMBERS, checked_shape, code_of, converted, is_number
+from blastoff._dtypes import FLOAT64, FLOATS, NUMBERS, checked_shape, code_of, converted, is_number
 from blastoff._indexing import Selection
 from blastoff._interchange import Names
-from blastoff._operators import NAMED, SCOPE, BinaryOp, Instance, Monoid, ReplaceFlag
+from blastoff._operators import NAMED, SCOPE, BinaryOp, Instance, Monoid, ReplaceFlag, instance_of
 from blastoff._terms import Filter
 
-Source: TypeAlias = "Container | float | Iterable[Any]"
+Source: TypeAlias = "Container | Masked | float | Iterable[Any]"
+Nodes: TypeAlias = "Iterable[Hashable] | Container | None"
+
+MINUS, DIV = BinaryOp("Minus"), BinaryOp("Div")
 
 
 def record(term: Term, depth: int) -> None:
-    """Marks a term as the result of the user's statement, which is `depth` calls above the caller."""
+    """Marks a term as the result of the user's statement, which is at least `depth` calls above the caller."""
     frame = sys._getframe(depth + 1)
+    if frame.f_globals is globals():  # as `*=` calls `*`
+        frame = frame.f_back or frame
     term.record(id(frame.f_code) + frame.f_lasti)
 
 
@@ -39,6 +44,17 @@ def wrapped(term: Term, nodes: Names | None = None, depth: int = 1) -> Any:
     container.nodes = nodes if nodes and len(nodes) == term.shape[0] else None
     record(term, depth + 1)
     return container
+
+
+def names_of(nodes: Nodes) -> Names | None:
+    """The names in a graph, a list or a container."""
+    return nodes.nodes if isinstance(nodes, Container) else None if nodes is None else tuple(nodes)
+
+
+def check_names(names: Names | None, term: Term) -> None:
+    """Raises unless there is a name for each row, or none at all."""
+    if names is not None and len(names) != term.shape[0]:
+        raise ValueError(f"there are {len(names)} names for {term.shape[0]} vertices")
 
 
 def accumulator() -> Instance:
@@ -83,34 +99,53 @@ class Container:
         *,
         absent: float | None = None,
         weight: str | None = "weight",
+        nodes: Nodes = None,
     ) -> None:
-        rank, self.nodes = self._rank, None
+        rank, names = self._rank, names_of(nodes)
         sizes = None if shape is None else checked_shape(shape, rank)
+        bounds = sizes or (None if names is None else (len(names),) * rank)  # for data that has no shape of its own
         code = None if dtype is None else code_of(dtype)
         if data is None:
-            if sizes is None:
+            if bounds is None:
                 raise TypeError(f"a {type(self).__name__} needs data or a shape")
-            term = terms.empty(sizes, code or FLOAT64)
+            term = terms.empty(bounds, code or FLOAT64)
         elif isinstance(data, Container):
-            term, self.nodes = terms.cast(data._term, code or data._term.dtype).copy(), data.nodes
+            term, names = terms.cast(data._term, code or data._term.dtype).copy(), names or data.nodes
+            if rank == 1 < data._rank and 1 in data.shape:
+                term = terms.reshaped(term, int(data.shape[1] == 1))
+                names = names if nodes is not None or data.shape[1] == 1 else None
         elif interchange.is_graph(data):
-            term, self.nodes = interchange.from_graph(data, code, weight), tuple(data)  # type: ignore[arg-type]
+            names = names or tuple(data)  # type: ignore[arg-type]
+            term = interchange.from_graph(data, names, code, weight)
         elif interchange.is_sparse(data):
             term = interchange.from_sparse(data, rank, code)
+        elif isinstance(data, Mapping) and rank == 1:
+            term = interchange.from_mapping(data, names, bounds, code)
         elif isinstance(data, tuple) and interchange.is_coordinates(data, rank):
-            term = arrays.from_coordinates(arrays.numbers(data[0], code), data[1:] if rank == 1 else data[1], sizes)
+            term = arrays.from_coordinates(arrays.numbers(data[0], code), data[1:] if rank == 1 else data[1], bounds)
         else:
             term = arrays.from_dense(data, rank, code, absent)
         if len(term.shape) != rank or sizes not in (None, term.shape):
             wanted = type(self).__name__ + (f" of shape {sizes}" if sizes else "")
             raise ValueError(f"cannot make a {wanted} from data of shape {term.shape}")
-        self._term = term
+        check_names(names, term)
+        self._term, self.nodes = term, names
         record(term, 1)
 
     @property
     def shape(self) -> tuple[int, ...]:
         """The size along each axis."""
         return self._term.shape
+
+    @property
+    def ndim(self) -> int:
+        """The number of axes."""
+        return self._rank
+
+    @property
+    def T(self) -> Self:
+        """The transpose, which for a vector is the same vector. Nothing is copied."""
+        return wrapped(terms.transposed(self._term) if self._rank == 2 else self._term, self.nodes)  # type: ignore[no-any-return]
 
     @property
     def dtype(self) -> np.dtype[Any]:
@@ -175,11 +210,10 @@ class Container:
 
         return scipy.sparse.coo_array(arrays.to_coordinates(self._term.copy()), self.shape).tocsr()
 
-    def _names(self, nodes: "Iterable[Hashable] | Container | None") -> Names | range:
+    def _names(self, nodes: Nodes) -> Names | range:
         """A name for each row."""
-        given = self.nodes if nodes is None else nodes.nodes if isinstance(nodes, Container) else tuple(nodes)
-        if given is not None and len(given) != self.shape[0]:
-            raise ValueError(f"there are {len(given)} names for {self.shape[0]} vertices")
+        given = names_of(self if nodes is None else nodes)
+        check_names(given, self._term)
         return given or range(self.shape[0])
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
@@ -204,7 +238,8 @@ class Container:
     def _with_number(self, op: BinaryOp, number: object, is_first: bool) -> Any:
         if not is_number(number):
             return NotImplemented
-        return wrapped(terms.applied(op._bound(number, self._term.dtype, is_first), self._term), self.nodes, depth=2)
+        term = terms.as_floats(self._term) if op is DIV else self._term
+        return wrapped(terms.applied(op._bound(number, term.dtype, is_first), term), self.nodes, depth=2)
 
     def __add__(self, other: Self | float) -> Self:
         """The entries of either, with the operator in force where both have one. A number meets each entry."""
@@ -226,6 +261,29 @@ class Container:
     def __rmul__(self, other: float) -> Self:
         return self._with_number(SCOPE.get()["multiply"], other, True)  # type: ignore[no-any-return]
 
+    def __sub__(self, other: Self | float) -> Self:
+        """The entries of either, subtracted whatever is in force. A number meets each entry."""
+        if not isinstance(other, Container):
+            return self._with_number(MINUS, other, False)  # type: ignore[no-any-return]
+        return wrapped(terms.difference(self._term, other._term), self.nodes or other.nodes)  # type: ignore[no-any-return]
+
+    def __truediv__(self, other: Self | float) -> Self:
+        """The quotient as a float, where both have an entry. A number meets each entry."""
+        if not isinstance(other, Container):
+            return self._with_number(DIV, other, False)  # type: ignore[no-any-return]
+        quotient = terms.intersection(NAMED["Div"], terms.as_floats(self._term), other._term)
+        return wrapped(quotient, self.nodes or other.nodes)  # type: ignore[no-any-return]
+
+    def __rsub__(self, other: float) -> Self:
+        return self._with_number(MINUS, other, True)  # type: ignore[no-any-return]
+
+    def __rtruediv__(self, other: float) -> Self:
+        return self._with_number(DIV, other, True)  # type: ignore[no-any-return]
+
+    def __abs__(self) -> Self:
+        magnitudes = terms.applied(instance_of(abs, 1), self._term)
+        return wrapped(terms.cast(magnitudes, self._term.dtype), self.nodes)  # type: ignore[no-any-return]
+
     def __neg__(self) -> Self:
         return wrapped(terms.applied(NAMED["AdditiveInverse"], self._term), self.nodes)  # type: ignore[no-any-return]
 
@@ -244,6 +302,8 @@ class Container:
             return value._term
         if isinstance(value, NUMBERS):
             return value  # type: ignore[return-value]
+        if isinstance(value, Masked):
+            return value._allowed()
         if not isinstance(value, list | tuple | np.ndarray):
             raise TypeError(f"cannot assign a value of type {type(value).__name__} to entries")
         rank = np.ndim(value)
@@ -276,13 +336,14 @@ class Container:
         keys = indexing.subscripts(key, self.shape)
         if position := indexing.single(keys, self.shape):
             return self._term.get(*position)
-        return wrapped(Selection(keys, self.shape).extracted(self._term), depth=2)
+        selection = Selection(keys, self.shape)
+        return wrapped(selection.extracted(self._term), selection.names(self.nodes, self.shape), depth=2)
 
     def __getitem__(self, key: object) -> Any:
         """An entry, or None if there is none; the entries at lists or slices; or under a mask, a place to assign to."""
         return self._masked(key) or self._extracted(key)
 
-    def __setitem__(self, key: object, value: "Source | Masked") -> None:
+    def __setitem__(self, key: object, value: Source) -> None:
         """Assigns under a mask, or to an entry, or to lists or slices."""
         if isinstance(value, Masked) and value._is_update_of(self):
             return
@@ -297,7 +358,10 @@ class Container:
         self._term.values = min(self._term.values, terms.values_of(number))
 
     def __delitem__(self, key: object) -> None:
-        """Deletes an entry, or those at lists or slices."""
+        """Deletes an entry, or those at lists or slices, or those that a mask allows."""
+        if view := self._masked(key):
+            view._replace = False
+            return self._update(view._written(terms.empty(self.shape, self._term.dtype), None), 1)
         keys = indexing.subscripts(key, self.shape)
         if position := indexing.single(keys, self.shape):
             return self._term.set(None, *position)
@@ -309,9 +373,32 @@ class Container:
         self._update(Masked(self, None, False)._written(self._source(value), accumulator()), 1)
         return self
 
+    def _become(self, result: Any) -> Any:
+        """Ends `self *= value` or the like, as `self[None] = result`."""
+        if result is NotImplemented:
+            return NotImplemented
+        if not isinstance(result, Container):
+            raise ValueError(f"cannot assign a number to shape {self.shape} by `@=`")
+        if result._term.dtype in FLOATS and self._term.dtype not in FLOATS:
+            raise TypeError(f"cannot keep a result of {result.dtype} in {self.dtype}; use `astype(float)` first")
+        self._update(terms.written(self._term, result._term, None, False, None), 2)
+        return self
+
+    def __isub__(self, other: Self | float) -> Self:
+        return self._become(self.__sub__(other))  # type: ignore[no-any-return]
+
+    def __imul__(self, other: Self | float) -> Self:
+        return self._become(self.__mul__(other))  # type: ignore[no-any-return]
+
+    def __itruediv__(self, other: Self | float) -> Self:
+        return self._become(self.__truediv__(other))  # type: ignore[no-any-return]
+
+    def __imatmul__(self, other: "Container") -> Self:
+        return self._become(self.__matmul__(other))  # type: ignore[no-any-return]
+
 
 class Masked:
-    """`C[M]` or `C[M, z]`: a container, as something to assign to under a mask."""
+    """`C[M]` or `C[M, z]`: a container, as something to assign to or from under a mask."""
 
     __slots__ = ("_is_done", "_mask", "_replace", "_target")
 
@@ -323,6 +410,9 @@ class Masked:
             return terms.written(self._target._term, source, self._mask, self._replace, accumulate)
         return terms.overwritten(self._target._term, source, self._mask, self._replace, accumulate)
 
+    def _allowed(self) -> Term:
+        return self._target._term if self._mask is None else terms.masked(self._target._term, *self._mask)
+
     def _is_update_of(self, target: Container) -> bool:
         """Whether this is what Python assigns back at the end of `target[M] += value`."""
         is_done, self._is_done = self._is_done, False
@@ -333,6 +423,12 @@ class Masked:
         self._is_done = True
         return self
 
+    def _within(self, selection: Selection, source: Term | float) -> Term | float:
+        """Spreads a number over the mask's entries in a block, which may be far fewer than the block's positions."""
+        if isinstance(source, Term) or self._mask is None or self._mask.complement or len(selection.shape) < 2:
+            return source
+        return selection.extracted(terms.marked(self._mask.pattern, self._target._term.dtype, source))
+
     def __getitem__(self, key: object) -> Any:
         return self._target._extracted(key)
 
@@ -340,7 +436,8 @@ class Masked:
         target, source = self._target, self._target._source(value)
         if not indexing.is_everything(key):
             selection = Selection(indexing.subscripts(key, target.shape), target.shape)
-            source = source if selection.is_all else selection.assigned(target._term, source)
+            if not selection.is_all:
+                source = selection.assigned(target._term, self._within(selection, source))
         target._update(self._written(source, None), 1)
 
     def __repr__(self) -> str:

@@ -5,6 +5,8 @@ from typing import ClassVar, final
 import numpy as np
 from numpy.typing import NDArray
 
+VERSION: str
+
 class CompileError(TypeError): ...
 
 @final

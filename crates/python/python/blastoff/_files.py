@@ -11,10 +11,14 @@ from blastoff import _arrays as arrays
 from blastoff import _core
 from blastoff import _terms as terms
 from blastoff._containers import Container, wrapped
-from blastoff._dtypes import FLOAT64, FLOATS, INT64, UINT64, code_of
+from blastoff._core import Term
+from blastoff._dtypes import FLOAT64, FLOATS, INT64, INTEGERS, LIMITS, UINT64, Code, code_of
 from blastoff._functions import checked
 from blastoff._matrix import Matrix
 from blastoff._operations import ONES
+from blastoff._operators import instance_of
+
+EXACT = 2**53 - 1  # the readers give floats, and a greater one may have been rounded
 
 
 def lines(names: Iterable[Hashable]) -> bytes:
@@ -38,6 +42,17 @@ def refuse_folder(path: str | os.PathLike[str]) -> None:
         raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), os.fspath(path))
 
 
+def require_whole(path: str | os.PathLike[str], term: Term, dtype: Code) -> None:
+    """Raises unless the floats of a file are exactly values of an integer type."""
+    least, greatest = max(LIMITS[dtype][0], -EXACT), min(LIMITS[dtype][1], EXACT)
+    strays = terms.selected(instance_of(lambda x: x % 1 != 0 or not least <= x <= greatest, 1), term)
+    if strays.count():
+        raise ValueError(
+            f"{os.fspath(path)}: cannot read {arrays.to_coordinates(strays)[0][0]} as {np.dtype(dtype)}, "
+            f"for which values must be whole numbers from {least} to {greatest}"
+        )
+
+
 def read(
     path: str | os.PathLike[str],
     dtype: DTypeLike | None = None,
@@ -47,8 +62,10 @@ def read(
 ) -> Matrix:
     """The matrix of a Matrix Market file or an edge list, plain or gzipped.
 
-    Entries are floats, and repeats are summed. With `weights=False` each edge is the integer 1 instead. With
-    `nodes=True` the matrix keeps the file's names for its vertices; a list gives the names and their order.
+    Entries are floats, and repeats are summed. An integer `dtype` is refused unless it gives every value exactly.
+    With `weights=False` each edge is the integer 1 instead.
+
+    With `nodes=True` the matrix keeps the file's names for its vertices; a list gives the names and their order.
     """
     code = None if dtype is None else code_of(dtype)
     if os.fspath(path) != "-":
@@ -63,6 +80,8 @@ def read(
     term = _core.read(file, None if names is None else lines(names), weights)
     if not weights:
         term.values = ONES
+    elif code in INTEGERS:
+        require_whole(path, term, code)
     matrix: Matrix = wrapped(terms.cast(term, code or term.dtype), names)
     return matrix
 

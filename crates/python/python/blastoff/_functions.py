@@ -65,9 +65,9 @@ def reduce(first: Any, second: Any = None, /, *, axis: int | None = None) -> Any
         axis = 1 if axis is None and isinstance(x, Matrix) else axis
     if axis is None:
         return terms.reduced(monoid, x._term).item()
-    if axis not in (0, 1) or not isinstance(x, Matrix):
+    if axis not in range(-2, 2) or not isinstance(x, Matrix):
         raise ValueError(f"cannot reduce along axis {axis} of shape {x.shape}")
-    return wrapped(terms.reduced(monoid, x._term, int(axis)), x.nodes)
+    return wrapped(terms.reduced(monoid, x._term, int(axis) % 2), x.nodes)
 
 
 class Listing(str):

@@ -9,6 +9,7 @@ from blastoff import _arrays as arrays
 from blastoff import _terms as terms
 from blastoff._core import Kind, Term
 from blastoff._dtypes import INT64, converted
+from blastoff._interchange import Names
 from blastoff._operations import ANY, plain
 from blastoff._terms import size
 
@@ -65,6 +66,8 @@ def axis_of(key: object, bound: int) -> Axis:
     """Checks one subscript."""
     if is_integer(key):
         return Axis(span(position(key, bound), 1), 1, is_single=True)  # type: ignore[arg-type]
+    if is_everything(key):
+        return Axis(None, bound)
     if isinstance(key, slice):
         steps = range(bound)[key]
         if steps.step == 1:
@@ -90,6 +93,11 @@ class Selection:
 
     def _single_axis(self) -> int:
         return [axis.is_single for axis in self.axes].index(True)
+
+    def names(self, nodes: Names | None, shape: tuple[int, ...]) -> Names | None:
+        """The names of the selection's rows, if they are all the vertices in order."""
+        first = next(number for number, axis in enumerate(self.axes) if not axis.is_single)
+        return nodes if self.axes[first].positions is None and shape[first] == shape[0] else None
 
     def extracted(self, x: Term) -> Term:
         """The entries of `x` at these positions, of which there is more than one."""

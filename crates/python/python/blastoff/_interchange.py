@@ -1,7 +1,7 @@
 """Making terms of whatever users hold. SciPy and NetworkX are never imported for that: whoever holds one has."""
 
 import sys
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -30,9 +30,22 @@ def is_coordinates(data: object, rank: int) -> bool:
     return rank == 1 or (len(data[1]) == 2 and all(hasattr(along, "__len__") for along in data[1]))
 
 
-def from_graph(graph: Any, dtype: Code | None, weight: str | None) -> Term:
-    """The adjacency matrix, in the order of the graph's nodes. The weights of parallel edges are summed."""
-    position = {node: number for number, node in enumerate(graph)}
+def numbered(names: Iterable[Hashable]) -> dict[Hashable, int]:
+    """The position of each name."""
+    return {name: number for number, name in enumerate(names)}
+
+
+def from_mapping(
+    values: Mapping[Any, float], names: Names | None, shape: tuple[int, ...] | None, dtype: Code | None
+) -> Term:
+    """A vector of values by name, or by index if there are no names."""
+    indices = list(values if names is None else map(numbered(names).__getitem__, values))
+    return arrays.from_coordinates(arrays.numbers(list(values.values()), dtype), [indices], shape)
+
+
+def from_graph(graph: Any, names: Names, dtype: Code | None, weight: str | None) -> Term:
+    """The adjacency matrix, in the order of `names`. The weights of parallel edges are summed."""
+    position = numbered(names)
     edges = list(graph.edges(data=weight, default=1)) if weight else [(u, v, 1) for u, v in graph.edges()]
     rows, columns = (np.array([position[edge[end]] for edge in edges], np.int64) for end in (0, 1))
     values = arrays.numbers([edge[2] for edge in edges], dtype if edges else dtype or INT64)
@@ -43,7 +56,7 @@ def from_graph(graph: Any, dtype: Code | None, weight: str | None) -> Term:
             np.append(columns, rows[back]),
             np.append(values, values[back]),
         )
-    return arrays.from_coordinates(values, (rows, columns), (len(position),) * 2)
+    return arrays.from_coordinates(values, (rows, columns), (len(names),) * 2)
 
 
 def from_sparse(data: Any, rank: int, dtype: Code | None) -> Term:

@@ -59,6 +59,20 @@ def lifted(function: Callable[..., Scalar], floor: Code = INT64) -> Callable[...
     return call
 
 
+def compared(test: Callable[[Scalar, Scalar], Scalar]) -> Callable[..., "Number"]:
+    """A comparison by value, even of a negative integer with an unsigned one."""
+
+    def call(*values: object) -> "Number":
+        a, b = map(scalar_of, values)
+        result = lifted(test)(*values)
+        if {a.dtype, b.dtype} != {INT64, UINT64}:
+            return result
+        is_negative = scalars.less(a if a.dtype == INT64 else b, constant(0, INT64))
+        return Number(choice(is_negative, test(cast(a, FLOAT64), cast(b, FLOAT64)), result.scalar))
+
+    return call
+
+
 def remainder(a: Scalar, b: Scalar) -> Scalar:
     """With the sign of the divisor."""
     rest, zero = scalars.by_kind("remf", "remsi", "remui", "", a, b), constant(0, a.dtype)
@@ -139,14 +153,14 @@ class Number:
     __xor__, __rxor__ = both_ways(lifted(partial(bitwise, "xori", "xori"), BOOL))
     __lshift__, __rlshift__ = both_ways(lifted(partial(shifted, "shli", "shli")))
     __rshift__, __rrshift__ = both_ways(lifted(partial(shifted, "shrsi", "shrui")))
-    __lt__, __gt__ = both_ways(lifted(scalars.less))
-    __le__, __ge__ = both_ways(lifted(scalars.at_most))
-    __eq__ = lifted(scalars.equal)  # type: ignore[assignment]
-    __ne__ = lifted(scalars.unequal)  # type: ignore[assignment]
+    __lt__, __gt__ = both_ways(compared(scalars.less))
+    __le__, __ge__ = both_ways(compared(scalars.at_most))
+    __eq__ = compared(scalars.equal)  # type: ignore[assignment]
+    __ne__ = compared(scalars.unequal)  # type: ignore[assignment]
     __pos__, __neg__, __abs__ = lifted(lambda x: x), lifted(scalars.negated), lifted(magnitude)
     __floor__, __ceil__, __trunc__ = whole("math.floor"), whole("math.ceil"), whole("math.trunc")
 
-    __index__ = refusal("uses a number that is not written out as an index or a count")
+    __index__ = refusal("uses a number that is not written out as an index, or as the `range` of a `for` loop")
     __float__ = __int__ = __complex__ = __array__ = refusal("passes a number to a function that cannot be compiled")
     __str__ = __repr__ = __format__ = refusal("makes text of a number")
     __hash__ = refusal("looks a number up in a set or a dictionary")
@@ -218,6 +232,10 @@ STAND_INS: dict[object, Callable[..., Any]] = {
     np.minimum: lifted(partial(scalars.by_kind, "minimumf", "minsi", "minui", "andi"), BOOL),
     np.maximum: lifted(partial(scalars.by_kind, "maximumf", "maxsi", "maxui", "ori"), BOOL),
     np.where: lambda *values: Number(choice(*map(scalar_of, values))),
+    np.sign: lifted(lambda x: cast(((Number(x) > 0) - (Number(x) < 0)).scalar, x.dtype)),
+    np.square: lifted(lambda x: scalars.times(x, x)),
+    np.clip: lambda x, low, high: STAND_INS[np.minimum](STAND_INS[np.maximum](x, low), high),
+    divmod: lambda a, b: (a // b, a % b),
     min: picking(scalars.less),
     max: picking(scalars.greater),
     bool: lifted(lambda x: cast(x, BOOL), BOOL),

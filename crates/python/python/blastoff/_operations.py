@@ -150,9 +150,9 @@ def product(
         constant(1, x.dtype) if known >= enough else x for x, known in zip(arguments(*dtypes), values, strict=True)
     ]
     term = evaluated(multiply, *factors)
-    description = summing(
-        Kind.MULTIPLY, monoid, term.dtype, lambda to: region(dtypes, multiply.captures, cast(term, to))
-    )
+    # `Plus` counts the terms that are true, unless the operands are booleans too.
+    summed = promoted(*dtypes) if (monoid[0].body, term.dtype) == ("Plus", BOOL) else term.dtype
+    description = summing(Kind.MULTIPLY, monoid, summed, lambda to: region(dtypes, multiply.captures, cast(term, to)))
     ((add, _), identity), dtype = monoid, description.dtype
     is_uniform = values_of(term) == ONES and (
         description.terminal == 1 or (add in ("Min", "Max") and identity == IDENTITIES[add])

@@ -114,7 +114,8 @@ class BinaryOp(Context):
     It is given by name, such as `"Plus"`, `"Min"`, `"First"` or `"LessThan"`, or as a Python function.
     """
 
-    def __init__(self, op: "str | Function | BinaryOp") -> None:
+    def __init__(self, op: "str | Function | BinaryOp | Monoid") -> None:
+        op = op.op if isinstance(op, Monoid) else op
         self._function: str | Function = op._function if isinstance(op, BinaryOp) else op
         instance_of(known(op, BINARY, "binary operator") if isinstance(op, str) else self._function, 2)
 
@@ -201,7 +202,7 @@ class Semiring(Context):
 
     def __init__(self, add: Monoid | str | BinaryOp, multiply: str | Function | BinaryOp | Monoid) -> None:
         self.add = add if isinstance(add, Monoid) else Monoid(add)
-        self.multiply = multiply.op if isinstance(multiply, Monoid) else BinaryOp(multiply)
+        self.multiply = BinaryOp(multiply)
 
     def _narrow(self, scope: Scope) -> None:
         self.add._narrow(scope)
@@ -215,7 +216,7 @@ class Accumulator(Context):
     """In force, it is how `+=` merges an old entry with a new one. Without any, `+=` does as `+` does."""
 
     def __init__(self, op: str | Function | BinaryOp | Monoid) -> None:
-        self.op = op.op if isinstance(op, Monoid) else BinaryOp(op)
+        self.op = BinaryOp(op)
 
     def _narrow(self, scope: Scope) -> None:
         scope["accumulator"] = self.op

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from blastoff import _operations as operations
 from blastoff._core import Kind, Term
-from blastoff._dtypes import BOOL, INT64, Code, converted
+from blastoff._dtypes import BOOL, FLOAT64, FLOATS, INT64, Code, converted, promoted
 from blastoff._operations import ANY, NONZERO, ONES, Values, plain
 from blastoff._operators import NAMED, Instance, Monoid, Semiring
 
@@ -134,6 +134,18 @@ def union(function: Instance, a: Term, b: Term) -> Term:
     if a.dtype == b.dtype == dtype or (dtype != BOOL and isinstance(function.operator.body, str)):
         return merged(function, cast(a, dtype), cast(b, dtype))
     return merged(SECOND, merged(SECOND, cast(a, dtype), cast(b, dtype)), intersection(function, a, b))
+
+
+def difference(a: Term, b: Term) -> Term:
+    """`a` minus `b`, where an absent entry counts as 0. Booleans count as integers."""
+    dtype = promoted(a.dtype, b.dtype)
+    dtype = INT64 if dtype == BOOL else dtype
+    return union(NAMED["Plus"], cast(a, dtype), applied(NAMED["AdditiveInverse"], cast(b, dtype)))
+
+
+def as_floats(x: Term) -> Term:
+    """The entries in a type that can hold fractions."""
+    return x if x.dtype in FLOATS else cast(x, FLOAT64)
 
 
 def reduced(monoid: Monoid, x: Term, axis: int | None = None) -> Term:

@@ -13,6 +13,7 @@ import operator
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import pairwise
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -85,7 +86,7 @@ def explored(run: Callable[[], object]) -> Scalar:
         def decide(condition: Scalar) -> bool:
             conditions.append(condition)
             if len(conditions) > MOST_CONDITIONS or paths > MOST_PATHS:
-                raise CompileError("it has a loop whose end depends on its numbers, or too many branches")
+                raise CompileError("it has a `while` loop whose end depends on its numbers, or too many branches")
             return given[len(conditions) - 1] if len(conditions) <= len(given) else True
 
         paths += 1
@@ -151,12 +152,14 @@ def global_names(code: CodeType) -> tuple[str, ...]:
     """The globals that a function reads. Refuses the statements whose meaning a run would not show."""
     if code.co_flags & (inspect.CO_GENERATOR | inspect.CO_COROUTINE | inspect.CO_ASYNC_GENERATOR):
         raise fault(code, None, "it uses `yield` or `async`")
-    for instruction in instructions(code):
+    for before, instruction in pairwise(instructions(code)):
         line = instruction.positions.lineno if instruction.positions else None
         if instruction.opname in STATEMENTS:
             raise fault(code, line, f"it uses {STATEMENTS[instruction.opname]}")
         if instruction.opname == "STORE_DEREF" and instruction.argval in code.co_freevars:
             raise fault(code, line, "it uses `nonlocal`")
+        if instruction.opname == "IS_OP" and (before.opname, before.argval) != ("LOAD_CONST", None):
+            raise fault(code, line, "it uses `is`, where numbers need `==`")
         if instruction.opname == "RAISE_VARARGS":
             raise fault(code, line, "it uses `raise` or `assert`")
     return tuple({it.argval: None for it in instructions(code) if it.opname == "LOAD_GLOBAL"})
@@ -166,7 +169,7 @@ def outlined(function: FunctionType, numbers: list[tuple[float, Code]], depth: i
     """The outline of a function as it is now. The values of its captures are appended to `numbers`."""
     code = function.__code__
     if depth > MOST_NESTED:
-        raise fault(code, None, "it calls itself")
+        raise fault(code, None, "it calls itself, which is recursion")
 
     def part(name: str, value: object) -> Hashable:
         if is_number(value):

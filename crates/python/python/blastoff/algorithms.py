@@ -10,7 +10,7 @@ Each function also answers to its name in BLAStoff, such as `pageRank`.
 import math
 import operator
 import re
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from typing import Any
 
 from blastoff import _core
@@ -21,7 +21,38 @@ from blastoff._core import Term
 from blastoff._dtypes import INT64
 from blastoff._functions import select
 from blastoff._indexing import position
+from blastoff._interchange import numbered
 from blastoff._matrix import Matrix, Vector
+
+__all__ = [
+    "all_pairs_shortest_paths",
+    "betweenness",
+    "betweenness_from",
+    "bfs_levels",
+    "bfs_parents",
+    "closeness",
+    "closeness_of",
+    "clustering",
+    "core_numbers",
+    "hits",
+    "jaccard",
+    "k_core",
+    "k_truss",
+    "katz",
+    "label_propagation",
+    "maximal_independent_set",
+    "minimum_spanning_forest",
+    "page_rank",
+    "personalised_page_rank",
+    "shortest_paths",
+    "strong_components",
+    "subgraph",
+    "top",
+    "triangle_count",
+    "triangles",
+    "undirected",
+    "weak_components",
+]
 
 _LIBRARY = _core.Source(None)
 
@@ -50,20 +81,18 @@ class _Graph:
     def positions(self, vertices: list[Any]) -> list[int]:
         if self.matrix.nodes is None:
             return [position(operator.index(vertex), self.order) for vertex in vertices]
-        numbers = {node: number for number, node in enumerate(self.matrix.nodes)}
-        return [numbers[vertex] for vertex in vertices]
+        return list(map(numbered(self.matrix.nodes).__getitem__, vertices))
 
     def vertices(self, given: Any) -> tuple[Term, float]:
         """One vertex, or a list of them."""
-        if isinstance(given, Hashable) and not isinstance(given, range):
+        is_several = isinstance(given, range | tuple | frozenset) and given not in (self.matrix.nodes or ())
+        if isinstance(given, Hashable) and not is_several:
             return terms.size(self.positions([given])[0]), 0
         return programs.passed(Vector(self.positions(list(given)), dtype=INT64))
 
     def column(self, given: object) -> tuple[Term, float]:
         """A number for each vertex, as a vector or a mapping."""
-        if isinstance(given, Mapping):
-            given = Vector((list(given.values()), self.positions(list(given))), self.order)
-        return programs.passed(Vector(given, self.order))
+        return programs.passed(Vector(given, self.order, nodes=self.matrix))
 
     def call(self, name: str, *arguments: tuple[Term, float] | float, absent: float = math.inf) -> Term:
         inputs = [argument if isinstance(argument, tuple) else programs.passed(argument) for argument in arguments]
@@ -128,9 +157,7 @@ def personalised_page_rank(graph: object, preference: object, damping: float = 0
 def hits(graph: object) -> tuple[Vector, Vector]:
     """The scores of hubs and of authorities, each summing to 1."""
     both = (g := _Graph(graph)).table("hits", g.weights, absent=math.inf)
-    hubs, authorities = both[:, 0], both[:, 1]
-    hubs.nodes = authorities.nodes = both.nodes
-    return hubs, authorities
+    return both[:, 0], both[:, 1]
 
 
 def katz(graph: object, alpha: float) -> Vector:
@@ -227,14 +254,20 @@ def minimum_spanning_forest(graph: object) -> Matrix:
 
 def top(scores: Vector, k: int) -> list[tuple[Any, Any]]:
     """The k vertices with the highest scores, and those scores, highest first. Ties go to the earlier."""
+    if not isinstance(scores, Vector):
+        raise TypeError(f"`top` needs a Vector, not {type(scores).__name__}")
     values, indices = scores.to_coordinates()
     order = len(values) - 1 - values[::-1].argsort(kind="stable")[::-1][: max(k, 0)]
     names = scores.nodes or range(scores.shape[0])
     return [(names[index], value) for index, value in zip(indices[order].tolist(), values[order].tolist(), strict=True)]
 
 
+def __dir__() -> list[str]:
+    return __all__
+
+
 def __getattr__(name: str) -> Any:
     spelled = re.sub("[A-Z]", lambda capital: f"_{capital[0].lower()}", name)
-    if name.startswith("_") or spelled not in globals():
+    if spelled not in __all__:
         raise AttributeError(f"the library has no algorithm `{name}`")
     return globals()[spelled]
