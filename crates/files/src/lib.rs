@@ -98,7 +98,7 @@ fn open(path: &Path, memory: u64) -> Result<(Blocks, Option<market::Header>), Fa
     if blocks.peek()?.0.is_empty() {
         return Err(Fault::new("the file is empty"));
     }
-    blocks.skip_while(|line| edges::is_comment_or_blank(line) && !market::has_banner(line))?;
+    blocks.skip_while(|line| edges::is_preamble(line) && !market::has_banner(line))?;
     let (text, line) = blocks.peek()?;
     let name = path.to_string_lossy().to_lowercase();
     if market::has_banner(text) {

@@ -1,8 +1,12 @@
 //! Vertex names: a table from text to position, and the order that `vertices` promises.
+//!
+//! A large table's time goes in cache misses. It is probed linearly, so that a key alone says which memory its search
+//! will read, and [`Names::prefetch`] can wait for many misses at once. No library's table offers that.
 
 use std::hash::BuildHasher;
+use std::hint::black_box;
+use std::mem;
 
-use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::error::{Fault, quoted};
@@ -14,22 +18,36 @@ pub(crate) struct Names {
     /// Each name and a newline.
     text: Vec<u8>,
     starts: Vec<usize>,
-    table: HashTable<Slot>,
+    /// None, or a power of two of them, of which `filled`, at most two thirds, are not vacant.
+    table: Vec<Slot>,
+    filled: usize,
     /// For each small number, the position of the name that spells it, unless that is in the table or nowhere.
     /// This takes a tenth of the table's memory, and so misses the cache far less.
     numbered: Vec<u32>,
 }
 
-/// Marks a number whose name `numbered` does not have. It is no name's position.
+/// Marks a vacant slot, and a number whose name `numbered` does not have. It is no name's position.
 const ELSEWHERE: u32 = u32::MAX;
 
 /// A number is small if it is less than this many times the count of names.
 const SPREAD: usize = 16;
 
+/// How many names to prefetch at a time: what they bring in fits the nearest caches.
+pub(crate) const BATCH: usize = 256;
+
 /// An entry of the table. Most names are short, and are recognised from it with no second cache miss.
+#[derive(Clone, Copy)]
 struct Slot {
     key: Key,
     position: u32,
+}
+
+impl Slot {
+    const VACANT: Self = Self { key: Key([0; 12]), position: ELSEWHERE };
+
+    fn is_filled(&self) -> bool {
+        self.position != ELSEWHERE
+    }
 }
 
 /// A short name padded with zeros, which no name holds. Or a byte that no UTF-8 holds and then a word: 0xfe and the
@@ -78,7 +96,11 @@ impl Names {
     /// The names on the lines of `text`, which must differ.
     pub(crate) fn from_lines(text: &[u8]) -> Result<Self, Fault> {
         let mut names = Self::default();
+        let mut ahead = lines(text).map(Key::of);
         for (index, name) in lines(text).enumerate() {
+            if index % BATCH == 0 {
+                names.prefetch(&ahead.by_ref().take(BATCH).collect::<Vec<_>>());
+            }
             let earlier = names.add(name)? as usize;
             if earlier != index {
                 return Err(Fault::new(format!(
@@ -112,10 +134,54 @@ impl Names {
         if let Some(&position) = numbered.filter(|&&position| position != ELSEWHERE) {
             return Some(position);
         }
-        let matches = |slot: &Slot| {
-            slot.key == key && (key.is_whole_name() || self.name(slot.position as usize) == name)
-        };
-        self.table.find(key.hash(), matches).map(|slot| slot.position)
+        self.candidates(key).find(|&position| key.is_whole_name() || self.name(position as usize) == name)
+    }
+
+    /// Brings into the cache what finding `keys` will read. Each loop's loads are independent, so their misses overlap.
+    pub(crate) fn prefetch(&self, keys: &[Key]) {
+        let hashed =
+            keys.iter().filter(|key| key.number().is_none_or(|number| number >= self.numbered.len()));
+        let homes: Vec<_> = hashed.map(|&key| self.place(key.hash())).collect();
+        black_box(
+            homes.iter().filter_map(|&home| self.table.get(home)).filter(|slot| slot.is_filled()).count(),
+        );
+
+        let long = keys.iter().filter(|key| !key.is_whole_name());
+        let positions: Vec<_> = long.filter_map(|&key| self.candidates(key).next()).collect();
+        let names: Vec<_> = positions.iter().map(|&position| self.name(position as usize)).collect();
+        black_box(names.iter().filter(|name| name.first() == name.last()).count());
+    }
+
+    /// The positions of the names in the table that have this key.
+    #[inline]
+    fn candidates(&self, key: Key) -> impl Iterator<Item = u32> {
+        let run = self.probes(key).map_while(|place| self.table.get(place).filter(|slot| slot.is_filled()));
+        run.filter(move |slot| slot.key == key).map(|slot| slot.position)
+    }
+
+    /// The places at which to look for a key, without end.
+    #[inline]
+    fn probes(&self, key: Key) -> impl Iterator<Item = usize> {
+        let hash = key.hash();
+        (0..).map(move |step| self.place(hash.wrapping_add(step)))
+    }
+
+    #[inline]
+    fn place(&self, hash: u64) -> usize {
+        hash as usize & self.table.len().saturating_sub(1)
+    }
+
+    fn insert(&mut self, slot: Slot) {
+        if 3 * (self.filled + 1) > 2 * self.table.len() {
+            let larger = vec![Slot::VACANT; (2 * self.table.len()).max(16)];
+            self.filled = 0;
+            for old in mem::replace(&mut self.table, larger).into_iter().filter(Slot::is_filled) {
+                self.insert(old);
+            }
+        }
+        let place = self.probes(slot.key).find(|&place| !self.table[place].is_filled());
+        self.table[place.expect("a third of the table is vacant")] = slot;
+        self.filled += 1;
     }
 
     /// The position of `name`, which goes at the end if it is new.
@@ -132,7 +198,7 @@ impl Names {
                 self.numbered.resize(self.numbered.len().max(number + 1), ELSEWHERE);
                 self.numbered[number] = position;
             }
-            None => _ = self.table.insert_unique(key.hash(), Slot { key, position }, |slot| slot.key.hash()),
+            None => self.insert(Slot { key, position }),
         }
         self.starts.push(self.text.len());
         self.text.extend_from_slice(name);
@@ -170,6 +236,17 @@ pub(crate) fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn short_and_long_names_are_found_after_the_table_has_grown() {
+        let name = |index: u32| format!("{}{index}", "v".repeat(1 + index as usize % 20));
+        let text: String = (0..5000).map(|index| name(index) + "\n").collect();
+        let names = Names::from_lines(text.as_bytes()).unwrap();
+        for index in 0..6000 {
+            let name = name(index).into_bytes();
+            assert_eq!(names.find(Key::of(&name), &name), (index < 5000).then_some(index));
+        }
+    }
 
     #[test]
     fn a_number_keeps_its_position_as_it_becomes_small() {

@@ -39,6 +39,10 @@ pub(super) fn is_qualifier(word: &[u8]) -> bool {
 }
 
 fn role(heading: &[u8]) -> Option<Role> {
+    // NetworkX writes `{'weight': 2}` in every row.
+    if heading.starts_with(b"{") || heading.ends_with(b"':") {
+        return None;
+    }
     // A unit may follow in brackets: `Length (km)`.
     let heading = heading.split(|byte| b"([".contains(byte)).next()?;
     let letters = heading.iter().filter(|byte| byte.is_ascii_alphanumeric() || !byte.is_ascii());
@@ -51,7 +55,8 @@ fn role(heading: &[u8]) -> Option<Role> {
     match core {
         "source" | "src" | "from" | "origin" | "start" | "sender" | "follower" => Some(Role::Source),
         "target" | "tgt" | "trg" | "dst" | "dest" | "destination" | "to" | "end" => Some(Role::Target),
-        "receiver" | "recipient" | "followee" => Some(Role::Target),
+        "payer" | "caller" | "citing" => Some(Role::Source),
+        "receiver" | "recipient" | "followee" | "payee" | "callee" | "cited" => Some(Role::Target),
         "1" | "a" if beside_noun => Some(Role::Source),
         "2" | "b" if beside_noun => Some(Role::Target),
         "weight" | "weights" | "edgeweight" | "wt" => Some(Role::Weight),
@@ -61,6 +66,29 @@ fn role(heading: &[u8]) -> Option<Role> {
         "timestamp" | "timeset" | "date" | "year" => Some(Role::Attribute),
         _ => None,
     }
+}
+
+/// The role of each heading. If none is an end by itself, a pair such as `src_ip` and `dst_ip` are the ends.
+fn roles(header: &[Field]) -> Vec<Option<Role>> {
+    let mut roles: Vec<_> = header.iter().map(|heading| role(heading)).collect();
+    if roles.iter().flatten().any(|role| role.is_end()) {
+        return roles;
+    }
+    let having = |end: Role| {
+        header.iter().enumerate().filter_map(move |(column, heading)| {
+            let (first, noun) = heading.split_at(heading.iter().position(|byte| b"_ .".contains(byte))?);
+            let is_noun = noun.len() > 2 && noun[1..].iter().all(u8::is_ascii_alphabetic);
+            let is_time = matches!(&noun[1..].to_ascii_lowercase()[..], b"time" | b"date" | b"year");
+            (role(first) == Some(end) && is_noun && !is_time).then_some((column, noun))
+        })
+    };
+    let pair = having(Role::Source).find_map(|(source, noun)| {
+        having(Role::Target).find(|&(_, other)| other == noun).map(|(target, _)| (source, target))
+    });
+    if let Some((source, target)) = pair {
+        (roles[source], roles[target]) = (Some(Role::Source), Some(Role::Target));
+    }
+    roles
 }
 
 fn number(field: &[u8]) -> Option<f64> {
@@ -79,18 +107,21 @@ fn heads_numbers(row: &[Field], column: usize, below: &[&[Field]]) -> bool {
 }
 
 /// Whether `row`, which is no header by its names, is too much like one to be taken for an edge: none of its ids
-/// comes again, and it has one usual name, or a word above the weights.
+/// comes again, and it has one usual name, or a word above the weights or above just one column of ids.
 pub(super) fn is_doubtful(row: &[Field], ids: [usize; 2], below: &[&[Field]]) -> bool {
     let ends =
         |row: &[Field]| ids.iter().filter_map(|&column| Some(row.get(column)?.to_vec())).collect::<Vec<_>>();
     let own = ends(row);
-    let is_usual =
-        |id: &Vec<u8>| id.iter().all(u8::is_ascii_alphabetic) && role(id).is_some_and(Role::is_end);
+    let is_usual = |id: &Vec<u8>| {
+        id.iter().all(u8::is_ascii_alphabetic) && role(id).is_some_and(|role| role.is_end() || row.len() > 2)
+    };
+    let [source, target, weight] =
+        [ids[0], ids[1], ids[1] + 1].map(|column| heads_numbers(row, column, below));
     !below.is_empty()
         && own.len() == 2
         && row.iter().all(|field| number(field).is_none())
         && below.iter().flat_map(|row| ends(row)).all(|id| !own.contains(&id))
-        && (own.iter().any(is_usual) || heads_numbers(row, ids[1] + 1, below))
+        && (own.iter().any(is_usual) || weight || (source != target && below.len() > 1))
 }
 
 /// Whether `row` holds the usual names of columns, given the rows `below` it.
@@ -98,8 +129,8 @@ pub(super) fn is_doubtful(row: &[Field], ids: [usize; 2], below: &[&[Field]]) ->
 /// It takes two, since a vertex may well be called `source`. `node1,node2` is a header above `Ann,Bob`, but an edge
 /// above `node2,node3`: a heading does not come again as an id, and is not spelled like one.
 pub(super) fn is_header(row: &[Field], below: &[&[Field]]) -> bool {
-    let count =
-        |roles: &[Role]| usize::from(row.iter().any(|name| role(name).is_some_and(|it| roles.contains(&it))));
+    let roles = roles(row);
+    let count = |wanted: &[Role]| usize::from(roles.iter().flatten().any(|role| wanted.contains(role)));
     let ends = count(&[Role::Source]) + count(&[Role::Target]);
     let has_number = row.iter().any(|name| number(name).is_some());
     let is_numbered_id = |name: &Field| {
@@ -108,7 +139,7 @@ pub(super) fn is_header(row: &[Field], below: &[&[Field]]) -> bool {
             role(name).is_some_and(Role::is_end) && name.last().is_some_and(|last| b"12abAB".contains(last));
         numbered && below.iter().flat_map(|row| row.iter().take(2)).any(|id| id.starts_with(stem))
     };
-    let heads_weights = |column: usize| match role(&row[column]) {
+    let heads_weights = |column: usize| match roles[column] {
         Some(Role::Weight) => true,
         Some(Role::Quantity) => heads_numbers(row, column, below),
         _ => false,
@@ -128,7 +159,7 @@ impl Columns {
 
     /// The columns under `header`. Those that it does not name are taken from the left.
     pub(super) fn under(header: &[Field], below: &[&[Field]]) -> Result<Self, String> {
-        let roles: Vec<_> = header.iter().map(|name| role(name)).collect();
+        let roles = roles(header);
         let named = |wanted| roles.iter().position(|&role| role == Some(wanted));
         for (wanted, what) in [(Role::Source, "source"), (Role::Target, "target"), (Role::Weight, "weight")] {
             let Some(first) = named(wanted) else { continue };

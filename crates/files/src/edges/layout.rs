@@ -5,9 +5,9 @@
 //! the shape of an edge. Whatever else fails to be an edge is an error when it is parsed.
 
 use super::header::{Columns, is_doubtful, is_header, is_qualifier};
-use super::record::{Field, Separator, is_comment_or_blank};
+use super::record::{Field, Separator, is_preamble};
 use super::weight::Marks;
-use crate::error::Fault;
+use crate::error::{Fault, quoted};
 use crate::numeral::Numeral;
 use crate::scan::Scanner;
 use crate::text::Blocks;
@@ -46,7 +46,9 @@ impl Row<'_> {
     }
 
     fn has_two_ids(&self) -> bool {
+        // The commas in NetworkX's `a b {'weight': 2, 'year': 1999}` part no ids.
         self.fields.get(self.indent() + 1).is_some_and(|id| !id.is_empty())
+            && memchr::memmem::find(&self.fields[self.indent()], b" {'").is_none()
     }
 
     /// The empty fields at its start, as when a table does not begin in a sheet's first column.
@@ -62,7 +64,7 @@ impl Row<'_> {
 impl Layout {
     /// Reads up to the first edge.
     pub(super) fn read(blocks: &mut Blocks, ids: Ids) -> Result<Self, Fault> {
-        blocks.skip_while(is_comment_or_blank)?;
+        blocks.skip_while(is_preamble)?;
         let separator = match declared_separator(blocks.peek()?.0) {
             Some((separator, length)) => {
                 blocks.skip(length);
@@ -98,13 +100,43 @@ impl Layout {
             }
             let end = rows[last].end;
             blocks.skip(end);
-        } else if fields.split_first().is_some_and(|(first, below)| is_doubtful(first, columns.ids, below)) {
-            let cause = "this row could be a header or an edge; if it is a header, start it with `#` or call its \
-                columns `source` and `target`, and if not, put such a header above it";
-            return Err(Fault::at(rows[0].line, cause));
+        } else {
+            layout.check_headless(&rows, &fields)?;
         }
         blocks.cut_at(move |text| separator.whole_rows(text));
         Ok(layout)
+    }
+
+    /// Refuses `rows`, which have no header, if they could be misread for the lack of one.
+    fn check_headless(&self, rows: &[Row], fields: &[&[Field]]) -> Result<(), Fault> {
+        let Some(first) = rows.first() else { return Ok(()) };
+        if is_doubtful(&first.fields, self.columns.ids, &fields[1..]) {
+            let cause = "this row could be a header or an edge; if it is a header, call its columns `source` and \
+                `target`, and if not, put such a header above it";
+            return Err(Fault::at(first.line, cause));
+        }
+        if first.indent() > self.columns.ids[0] && first.width() >= 2 {
+            let cause = "this row has no source; if it is a header, call its columns `source` and `target`, \
+                and if it heads an adjacency matrix, save that with a row for each edge";
+            return Err(Fault::at(first.line, cause));
+        }
+        let has_third_word = |row: &&Row| {
+            let is_word =
+                |field: &Field| !field.starts_with(b"{") && Marks::default().parse(field, 0).is_err();
+            row.numeric_ids() == 0 && row.fields.get(2).is_some_and(is_word)
+        };
+        if self.separator == Separator::Blanks
+            && let Some(short) = rows.iter().find(|row| row.width() == 2)
+            && let Some(long) = rows.iter().find(has_third_word)
+        {
+            let cause = format!(
+                "{} has more words than line {}; put quotes round a name that holds a blank",
+                quoted(&long.fields.join(&b' ')),
+                short.line
+            );
+            return Err(Fault::at(long.line, cause));
+        }
+        Ok(())
     }
 
     /// Refuses weights that are ambiguous. Fields are parted by semicolons just where commas mark decimals.

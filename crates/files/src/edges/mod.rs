@@ -12,7 +12,7 @@ mod rows;
 mod weight;
 
 use layout::{Ids, Layout};
-pub(crate) use record::is_comment_or_blank;
+pub(crate) use record::is_preamble;
 use rows::Rows;
 
 use crate::ReadOptions;

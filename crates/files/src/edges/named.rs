@@ -12,13 +12,11 @@ use super::weight::Marks;
 use crate::entries::Chunk;
 use crate::error::{Fault, quoted};
 use crate::limits;
-use crate::names::{Key, Names};
+use crate::names::{BATCH, Key, Names};
 use crate::numeral::Numeral;
 use crate::scan::Scanner;
+use crate::spreadsheet;
 use crate::text::{Block, Blocks};
-
-/// How many ids are looked up in one tight loop, where their cache misses overlap.
-const LOOKUPS: usize = 512;
 
 /// The edges of a block, with the ids that the table did not have.
 struct Found {
@@ -31,6 +29,7 @@ struct Found {
 struct Unknown {
     /// Which id of the chunk it is, counting two to an edge.
     index: usize,
+    key: Key,
     length: usize,
     line: u64,
 }
@@ -48,12 +47,13 @@ impl Lookup<'_> {
         let Found { chunk, unknown, text } = &mut self.found;
         let positions = chunk.positions.as_flattened_mut();
         let first = positions.len() - self.waiting.len();
+        self.names.prefetch(&self.waiting.iter().map(|&(key, ..)| key).collect::<Vec<_>>());
         for (index, (key, name, line)) in (first..).zip(&self.waiting) {
             match self.names.find(*key, name) {
                 Some(position) => positions[index] = position,
                 None => {
                     text.extend_from_slice(name);
-                    unknown.push(Unknown { index, length: name.len(), line: *line });
+                    unknown.push(Unknown { index, key: *key, length: name.len(), line: *line });
                 }
             }
         }
@@ -87,7 +87,7 @@ impl<'a> Sink<'a> for Lookup<'a> {
             self.waiting.push((key, id, line));
         }
         self.found.chunk.push([0, 0], weight);
-        if self.waiting.len() >= LOOKUPS {
+        if self.waiting.len() >= BATCH {
             self.flush();
         }
         Ok(())
@@ -116,9 +116,12 @@ fn read(
         blocks.fold(names, parse, |names, block, (Found { mut chunk, unknown, text }, later_marks)| {
             marks.extend(later_marks);
             let mut text = &text[..];
-            for Unknown { index, length, line } in unknown {
-                chunk.positions.as_flattened_mut()[index] = resolve(names, &text[..length], line)?;
-                text = &text[length..];
+            for batch in unknown.chunks(BATCH) {
+                names.prefetch(&batch.iter().map(|id| id.key).collect::<Vec<_>>());
+                for &Unknown { index, length, line, .. } in batch {
+                    chunk.positions.as_flattened_mut()[index] = resolve(names, &text[..length], line)?;
+                    text = &text[length..];
+                }
             }
             bytes += keep(chunk);
             limits::check_memory(bytes + names.bytes(), memory, block.last_line()).map_err(Stop::from)
@@ -127,9 +130,19 @@ fn read(
     Ok(names)
 }
 
+/// The position of the `id` on `line`, which goes at the end if it is new.
+fn add(names: &mut Names, id: &[u8], line: u64) -> Result<u32, Fault> {
+    if spreadsheet::is_rounded(id) {
+        let cause = "has been rounded by a spreadsheet, which may have merged vertices; \
+            import the original with its ids as text, and save it again";
+        return Err(Fault::at(line, format!("the id {} {cause}", quoted(id))));
+    }
+    names.add(id)
+}
+
 /// The ids in order of first appearance.
 pub(super) fn ids(blocks: Blocks, rows: &Rows, memory: u64) -> Result<Names, Stop> {
-    read(blocks, rows, Names::default(), memory, |names, id, _| names.add(id), |_| 0)
+    read(blocks, rows, Names::default(), memory, add, |_| 0)
 }
 
 /// The count of vertices and the edges. Vertices are numbered as `given` lists them, or by first appearance.
@@ -142,7 +155,7 @@ pub(super) fn edges(
     let text = given.unwrap_or_default();
     let by_value = LazyCell::new(|| Names::by_value(text));
     let resolve = |names: &mut Names, id: &[u8], line| match given {
-        None => names.add(id),
+        None => add(names, id, line),
         Some(_) => {
             Numeral::parse(id).and_then(|numeral| by_value.get(&numeral.plain()).copied()).ok_or_else(|| {
                 Fault::at(line, format!("the vertex {} is not among the names given", quoted(id)))

@@ -24,11 +24,33 @@ pub(super) enum Separator {
 }
 
 /// Whether a line holds no row.
-pub(crate) fn is_comment_or_blank(line: &[u8]) -> bool {
+fn is_comment_or_blank(line: &[u8]) -> bool {
     matches!(trim(line), [] | [b'#' | b'%', ..] | [b'/', b'/', b' ', ..])
 }
 
+/// Whether a line can be passed over before the separator is known.
+pub(crate) fn is_preamble(line: &[u8]) -> bool {
+    is_comment_or_blank(line) && !is_hashtags(line)
+}
+
+/// Whether a comment starts like `#rust,#go`.
+fn is_hashtags(line: &[u8]) -> bool {
+    let mut words = line.split(|byte| b" \t,;|".contains(byte)).filter(|word| !word.is_empty());
+    (0..2).all(|_| matches!(words.next(), Some([b'#', first, ..]) if starts_word(*first)))
+}
+
+fn starts_word(byte: u8) -> bool {
+    byte.is_ascii_alphabetic() || !byte.is_ascii()
+}
+
 impl Separator {
+    /// Whether a comment may as well be a row whose first name starts with the mark, as `#N/A,Bob` may.
+    pub(super) fn may_be_row(self, comment: &[u8]) -> bool {
+        let [b'#' | b'%', first, rest @ ..] = comment else { return false };
+        is_hashtags(comment)
+            || (starts_word(*first) && matches!(self, Self::Byte(byte) if rest.contains(&byte)))
+    }
+
     /// Passes one separator in the fast way.
     #[inline(always)]
     pub(super) fn scan(self, scanner: &mut Scanner) -> Option<()> {

@@ -6,7 +6,7 @@ use super::Stop;
 use super::header::Columns;
 use super::layout::Layout;
 use super::record::{Field, Separator};
-use super::weight::Marks;
+use super::weight::{Marks, in_attributes};
 use crate::error::{Fault, quoted};
 use crate::scan::Scanner;
 use crate::spreadsheet;
@@ -75,15 +75,21 @@ impl Rows {
             let text = scanner.rest;
             let split = self.layout.separator.split(&mut scanner.rest, &mut fields);
             let lines = split.map_err(|malformed| Fault::at(line, malformed.to_string()))?;
+            let text = &text[..text.len() - scanner.rest.len()];
             if !fields.is_empty() {
-                self.check(&fields, &text[..text.len() - scanner.rest.len()])
-                    .map_err(|cause| Fault::at(line, cause))?;
+                self.check(&fields, text).map_err(|cause| Fault::at(line, cause))?;
                 let weight = match self.weight.and_then(|column| fields.get(column)) {
-                    // NetworkX writes `{}` for an edge with no attributes.
-                    Some(field) if !matches!(**field, [] | [b'{', b'}']) => marks.parse(field, line)?,
+                    Some(field) if field.starts_with(b"{'") || **field == *b"{}" => {
+                        in_attributes(text).map_or(Ok(1.0), |weight| marks.parse(weight, line))?
+                    }
+                    Some(field) if !field.is_empty() => marks.parse(field, line)?,
                     _ => 1.0,
                 };
                 sink.edge(ids.map(|column| unguarded(std::mem::take(&mut fields[column]))), weight, line)?;
+            } else if self.layout.separator.may_be_row(text) {
+                let cause = "could be a comment or an edge; put a blank after the mark of a comment, \
+                    or quotes round a name";
+                return Err(Fault::at(line, format!("{} {cause}", quoted(text))).into());
             }
             line += lines;
         }
@@ -126,6 +132,8 @@ impl Rows {
             Err(format!("an edge needs a source and a target, but this row is {}", quoted(text)))
         } else if ids.iter().any(|id| id.contains(&b'\n')) {
             Err("a vertex's name cannot hold a line break; is a closing quote missing?".into())
+        } else if header.is_empty() && fields.len() > 2 && matches!(ids[1], b"->" | b"-->" | b"--" | b"<->") {
+            Err(format!("an edge is `from to`, with no arrow, but this row is {}", quoted(text)))
         } else if fields.len() > self.widest {
             Err(format!(
                 "this row has {} fields and the header {}; put quotes round a field that holds the separator: {}",

@@ -68,6 +68,13 @@ impl Marks {
     }
 }
 
+/// The weight in a row that ends as NetworkX writes it: `{'colour': 'red', 'weight': 2.5}`.
+pub(super) fn in_attributes(row: &[u8]) -> Option<&[u8]> {
+    const KEY: &[u8] = b"'weight':";
+    let value = &row[memchr::memmem::find(row, KEY)? + KEY.len()..];
+    value.split(|byte| b",}".contains(byte)).next().map(<[u8]>::trim_ascii)
+}
+
 /// The value of `text` if `mark` is the decimal mark, and any other punctuation parts groups of three digits.
 fn localised(text: &str, mark: char) -> Option<f64> {
     let (whole, fraction) = text.split_once(mark).unwrap_or((text, ""));
