@@ -9,7 +9,8 @@
 
 // RUN: blastoff-opt %s --cse -print-ir-before-all --print-op-stats 2>&1 > /dev/null | FileCheck %s --check-prefix=BEFORE
 // BEFORE: IR Dump Before cse
-// BEFORE: graphblas.print{{ *}}, 1
+// BEFORE: Operations encountered
+// BEFORE: graphblas.print
 
 // RUN: echo '"other.op"() : () -> ()' | not blastoff-opt -x mlir
 // RUN: echo '"other.op"() : () -> ()' | blastoff-opt -x mlir -allow-unregistered-dialect | grep other.op

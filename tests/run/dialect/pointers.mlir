@@ -42,3 +42,12 @@ func @main() {
   %p = llvm.alloca %one x !llvm.struct<(i8, f64)> : (i64) -> !llvm.ptr<struct<(i8, f64)>> // error: llvm.alloca
   return
 }
+
+// -----
+func @main() {
+  %null = llvm.mlir.null : !llvm.ptr<f16>
+  %p = llvm.getelementptr %null[1] : (!llvm.ptr<f16>) -> !llvm.ptr<f16> // error: llvm.getelementptr
+  %address = llvm.ptrtoint %p : !llvm.ptr<f16> to i64
+  graphblas.print %address {strings = []} : i64
+  return
+}

@@ -28,7 +28,7 @@ pub(super) fn lower<'m>(b: Builder<'m>, op: Op<'m>) -> Option<Vec<Value<'m>>> {
             b.convert(address.value(module.index_type()), word)
         }
         "llvm.getelementptr" => {
-            let bytes = size(stored(b, pointee()?)?);
+            let bytes = size(stored(b, pointee()?)?)?;
             let index = match op.attribute("rawConstantIndices").and_then(Attribute::as_integers)?[..] {
                 [DYNAMIC_INDEX] => b.convert(op.operands().nth(1).filter(|x| x.ty().is_number())?, word),
                 [index] => b.i64(index),
@@ -56,11 +56,13 @@ fn stored<'m>(b: Builder<'m>, ty: Type<'m>) -> Option<Type<'m>> {
     if is_pointer(ty) { Some(b.module().i64_type()) } else { ty.is_number().then_some(ty) }
 }
 
-fn size(number: Type<'_>) -> i64 {
+/// The bytes of a number, if it is of a type that can run.
+fn size(number: Type<'_>) -> Option<i64> {
     match number.kind() {
-        TypeKind::Integer(bits) => bits.div_ceil(8).into(),
-        TypeKind::F32 => 4,
-        _ => 8,
+        TypeKind::Integer(bits @ (1 | 8 | 16 | 32 | 64)) => Some(bits.div_ceil(8).into()),
+        TypeKind::F32 => Some(4),
+        TypeKind::F64 => Some(8),
+        _ => None,
     }
 }
 
