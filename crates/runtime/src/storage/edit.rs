@@ -15,6 +15,9 @@ use crate::memory::{self, Buf};
 /// Up to this many changes, shifting a row once for each is quicker than merging.
 const FEW: usize = 8;
 
+/// A row that is given room to grow gets a vacant slot for this many of its entries.
+const SPARE: usize = 4;
+
 /// A column, and the value to write there or nothing to delete its entry.
 pub(crate) type Change = (usize, Option<u64>);
 
@@ -48,8 +51,9 @@ impl Rows {
 
     /// Closes the gaps in the heap, if there are enough of them to pay for it.
     pub(crate) fn tidy(&mut self) -> Result<()> {
+        // The bound lets every row move once with its vacant slots. A tighter one would take them away again.
         let walk = self.count + self.occupied.as_ref().map_or(self.height, |occupied| occupied.len());
-        if self.columns.len() > self.count + walk + 64 {
+        if self.columns.len() > self.count + 2 * (self.count / SPARE) + walk + 64 {
             *self = self.view(None).copy()?;
         }
         Ok(())
@@ -140,7 +144,7 @@ impl Rows {
         self.append_slots(slot..old.end)?;
         let slots = start..self.columns.len();
         if spare {
-            (0..slots.len() / 4).try_for_each(|_| self.append(self.columns.vacancy(), 0))?;
+            (0..slots.len() / SPARE).try_for_each(|_| self.append(self.columns.vacancy(), 0))?;
         }
         self.move_row(row, slots)
     }
@@ -159,7 +163,8 @@ impl Rows {
 
     /// Adds rows of the same width below these, which are not hypersparse.
     pub(crate) fn append_rows(&mut self, below: RowsView<'_>) -> Result<()> {
-        if !matches!(self.values, Values::Uniform(value) if below.count == 0 || below.uniform == Some(value)) {
+        if !matches!(self.values, Values::Uniform(value) if below.count == 0 || below.uniform == Some(value))
+        {
             self.spread_values()?;
         }
         if self.starts.get(self.height) != Some(&self.columns.len()) {
