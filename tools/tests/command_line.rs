@@ -54,7 +54,11 @@ fn all_that_follows_the_program_is_its_arguments() {
 #[test]
 fn a_mistaken_command_line_says_what_is_wrong() {
     assert!(error(JIT, &["run"], b"").contains("FILE"));
-    assert!(error(JIT, &["run", "--threads", "0", "-e", ";"], b"").contains("--threads"));
+    assert!(error(JIT, &["run", "--threads", "0", "-e", ";"], b"").contains("positive whole number"));
+    assert!(error(JIT, &["Cargo.toml"], b"").contains("'blastoff-jit run Cargo.toml'"));
+    assert!(error(JIT, &["run", "graph.mtx", "rank.bl"], b"").contains("a program is expected"));
+    let late = ["run", "-e", "read(arg(0));", "--threads", "1"];
+    assert!(error(JIT, &late, b"").contains("`--threads` went to the program"));
     assert!(error(JIT, &["run", "--max-memory", "lots", "-e", ";"], b"").contains("as in 8G"));
     assert!(error(JIT, &["run", "absent.bl"], b"").contains("cannot read 'absent.bl'"));
     assert!(error(OPT, &["--emit=loop"], b"").contains("loops"));

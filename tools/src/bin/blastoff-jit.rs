@@ -10,6 +10,7 @@ use std::process::ExitCode;
 use blastoff::{Compiling, LanguageFlag, explain_usage, finish, print_completions, read_source};
 use blastoff::{show, show_messages, style};
 use blastoff_driver::{Options, RunOptions, Session, Source, Style, parse_size};
+use clap::error::{ContextKind, ContextValue};
 use clap::{Args, CommandFactory, Parser, ValueHint};
 use clap_complete::Shell;
 
@@ -36,7 +37,7 @@ enum Command {
 #[derive(Args)]
 struct Run {
     /// How many threads may work at once [default: one for each core]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = parse_count)]
     threads: Option<NonZeroUsize>,
 
     /// The most memory that matrices may take, as in 500M or 8G [default: what the machine or container has]
@@ -73,8 +74,32 @@ fn main() -> ExitCode {
     match Command::try_parse() {
         Ok(Command::Run(run)) => run.run().unwrap_or_else(|error| finish(Err(error))),
         Ok(Command::Completions { shell }) => print_completions(shell, Command::command()),
-        Err(error) => explain_usage(&error),
+        Err(error) => explain_usage(&with_run_suggested(error)),
     }
+}
+
+/// Adds a tip if a file stands in the place of the subcommand.
+fn with_run_suggested(mut error: clap::Error) -> clap::Error {
+    if let Some(ContextValue::String(word)) = error.get(ContextKind::InvalidSubcommand)
+        && Path::new(word).is_file()
+    {
+        let tip = format!("to run it, write 'blastoff-jit run {word}'");
+        error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+    }
+    error
+}
+
+fn parse_count(text: &str) -> Result<NonZeroUsize, &'static str> {
+    text.parse().map_err(|_| "it must be a positive whole number")
+}
+
+/// The first of a program's arguments that is spelled as a long option of this tool.
+fn misplaced_option(arguments: &[OsString]) -> Option<&str> {
+    let command = Run::augment_args(clap::Command::new("run"));
+    arguments.iter().filter_map(|argument| argument.to_str()).find(|argument| {
+        let name = argument.strip_prefix("--").and_then(|option| option.split('=').next());
+        name.is_some() && command.get_arguments().any(|option| option.get_long() == name)
+    })
 }
 
 impl Run {
@@ -107,6 +132,9 @@ impl Run {
         });
         let Err(error) = outcome else { return Ok(ExitCode::SUCCESS) };
         show(&(error.render(style() == Style::Coloured) + "\n"));
+        if let Some(option) = misplaced_option(arguments) {
+            show(&format!("note: `{option}` went to the program; options of blastoff-jit come before it\n"));
+        }
         Ok(ExitCode::FAILURE)
     }
 }
