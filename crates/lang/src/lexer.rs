@@ -2,7 +2,7 @@
 //!
 //! A token is only a kind and a span: the parser reads numbers, names and text back from the source.
 
-use blastoff_source::{FileId, Problem, Span};
+use blastoff_source::{FileId, Problem, Span, TokenKind};
 
 /// What a token is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,11 +19,17 @@ pub(crate) enum Kind {
     End,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Token {
-    pub(crate) kind: Kind,
-    pub(crate) span: Span,
+impl TokenKind for Kind {
+    const END: Self = Self::End;
+    const QUOTED: Self = Self::Text;
+    const QUOTED_NAME: &'static str = "text";
+
+    fn symbol(spelling: &'static str) -> Self {
+        Self::Symbol(spelling)
+    }
 }
+
+type Token = blastoff_source::Token<Kind>;
 
 pub(crate) const RESERVED: [&str; 10] =
     ["def", "return", "if", "else", "for", "while", "break", "continue", "T", "inf"];
@@ -51,7 +57,8 @@ pub(crate) fn tokens(file: FileId, text: &str) -> Result<Vec<Token>, Problem> {
             tokens.push(Token { kind: Kind::End, span: span(at, 0) });
             return Ok(tokens);
         }
-        let (kind, length) = token(rest).ok_or_else(|| refuse(rest, |length| span(start, length)))?;
+        let (kind, length) =
+            token(rest).ok_or_else(|| refuse(&text[..start], rest, |length| span(start, length)))?;
         tokens.push(Token { kind, span: span(start, length) });
         at = start + length;
     }
@@ -126,8 +133,8 @@ fn escaped_length(inside: &[u8]) -> Option<usize> {
     }
 }
 
-/// Says why `rest` begins with no token.
-fn refuse(rest: &str, span: impl Fn(usize) -> Span) -> Problem {
+/// Says why `rest`, which follows `before`, begins with no token.
+fn refuse(before: &str, rest: &str, span: impl Fn(usize) -> Span) -> Problem {
     let mut characters = rest.chars();
     let first = characters.next().unwrap_or_default();
     let help = match (first, characters.next()) {
@@ -139,6 +146,9 @@ fn refuse(rest: &str, span: impl Fn(usize) -> Span) -> Problem {
         ('/', _) => return Problem::error(span(2), "this comment is never closed").help("end it with `*/`"),
         ('#', _) => "a semiring is chosen by `#name;`, and a comment begins with `//`",
         ('.', Some('^')) => "there is no entry-wise power; write `A .* A`, or `exp(k .* log(A))`",
+        ('.', Some('a'..='z' | 'A'..='Z')) if !before.ends_with(|last: char| last.is_ascii_digit()) => {
+            "there are no fields or methods: a transpose is `A^T`, a size is `|A|`, and a path goes in quotes"
+        }
         ('.', _) => "a float has digits on both sides of its point, as in `0.5` and `2.0`",
         ('%', _) => "a remainder is `mod(A, B)`, and a comment begins with `//`",
         ('&', _) => "`&&` joins conditions, and `.*` joins masks entry by entry",

@@ -29,7 +29,6 @@ use blastoff_ir::{Context, Diagnostic, Module, Severity};
 use blastoff_source::{FileId, Problem, Sources};
 
 pub use self::call::Callable;
-pub use self::parser::NESTING_LIMIT;
 use self::program::Program;
 
 /// Translates the program in the file `main`, and adds the files that it imports to `sources`.

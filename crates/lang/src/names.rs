@@ -5,7 +5,7 @@ use blastoff_dialects::intrinsics::INTRINSICS;
 use blastoff_source::{Problem, closest, count};
 
 use crate::ast::{Name, Operator};
-use crate::program::{FunctionId, Program, Scope, SemiringId, in_graph_library};
+use crate::program::{FunctionId, Program, Scope, SemiringId, graph_library};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Callee {
@@ -31,6 +31,23 @@ const FOREIGN: &[(&[&str], &str)] = &[
     (&["println", "printf", "disp"], "`printM(A)` prints a matrix, and `print(text)` prints text"),
     (&["all"], "a condition is true when all its entries are above 0, so `if (A)` asks that"),
 ];
+
+/// What is likely meant by a call of a library function with a number of arguments that it does not take.
+fn misuse(name: &str, given: usize) -> Option<&'static str> {
+    Some(match (name, given) {
+        ("print", 2..) => "join text with `:`, as in `'n = ' : str(n)`",
+        ("max", 1) => {
+            "it compares two matrices entry by entry; a column's greatest entry is `v[argmax(v^T)]`"
+        }
+        ("min", 1) => "it compares two matrices entry by entry; a column's least entry is `v[argmin(v^T)]`",
+        ("sum", 2) => "`+%A` sums each row, and `plusColumnReduce(A)` each column",
+        ("where", 1) => {
+            "`find(A)` lists the entries that are not 0, and `rangeFromVector(v)` their positions"
+        }
+        ("range", 3) => "it takes no step; write `a .+ step .* range(n)`",
+        _ => return None,
+    })
+}
 
 impl Program {
     /// What a call of `name` with so many arguments runs.
@@ -80,9 +97,7 @@ impl Program {
             Callee::Function(id) if self.scope_of(id.into()) == Scope::Program => {
                 problem.note(self[id].name.span, "it is defined here")
             }
-            _ if given > 1 && name.text == "print" => {
-                problem.help("join text with `:`, as in `'n = ' : str(n)`")
-            }
+            _ if let Some(help) = misuse(&name.text, given) => problem.help(help),
             Callee::Function(id) => {
                 let parameters: Vec<_> = self[id].parameters.iter().map(|it| it.text.as_str()).collect();
                 problem.help(format!("it is called as `{}({})`", name.text, parameters.join(", ")))
@@ -91,14 +106,17 @@ impl Program {
         }
     }
 
-    fn unknown_function(&self, scope: Scope, name: &Name) -> Problem {
+    pub(crate) fn unknown_function(&self, scope: Scope, name: &Name) -> Problem {
         let text = name.text.as_str();
         let defined = self.visible(scope).iter().flat_map(|names| names.functions.keys()).map(String::as_str);
         let known = defined.chain(INTRINSICS.iter().map(|&(name, _)| name)).filter(|it| !it.starts_with('_'));
-        let help = in_graph_library(text)
-            .then(|| "it is in the algorithm library: add `import 'graph';`".to_owned())
+        let import = "in the algorithm library: add `import 'graph';`";
+        let help = graph_library()
+            .any(|it| it == text)
+            .then(|| format!("it is {import}"))
             .or_else(|| FOREIGN.iter().find(|(names, _)| names.contains(&text)).map(|&(_, help)| help.into()))
-            .or_else(|| closest(text, known).map(|meant| format!("did you mean `{meant}`?")));
+            .or_else(|| closest(text, known).map(|meant| format!("did you mean `{meant}`?")))
+            .or_else(|| closest(text, graph_library()).map(|meant| format!("`{meant}` is {import}")));
         Problem::error(name.span, format!("no function is called `{text}`")).maybe_help(help)
     }
 

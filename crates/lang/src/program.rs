@@ -153,10 +153,11 @@ impl Index<SemiringId> for Program {
     }
 }
 
-/// Whether `import 'graph';` would bring in a function of this name.
-pub(crate) fn in_graph_library(name: &str) -> bool {
-    let head = format!("\ndef {name}(");
-    GRAPH.iter().any(|(_, text)| text.contains(&head))
+/// The names of the functions that `import 'graph';` would bring in.
+pub(crate) fn graph_library<'a>() -> impl Iterator<Item = &'a str> {
+    let lines = GRAPH.iter().flat_map(|(_, text)| text.lines());
+    let names = lines.filter_map(|line| Some(line.strip_prefix("def ")?.split_once('(')?.0));
+    names.filter(|name| !name.starts_with('_'))
 }
 
 fn defined_twice(what: &str, again: &Name, first: &Name) -> Problem {

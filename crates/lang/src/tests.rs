@@ -1,10 +1,10 @@
 //! Tests that no input crashes the front end. What it emits and says is tested in `tests/filecheck/front-end`.
 
 use blastoff_ir::{Context, Diagnostic, Module};
-use blastoff_source::{Source, Sources, Style};
+use blastoff_source::{NESTING_LIMIT, Source, Sources, Style};
 
 use crate::program::Program;
-use crate::{NESTING_LIMIT, check, compile, lexer};
+use crate::{check, compile, lexer};
 
 /// Compiles, and checks that the module is valid or that the errors can be shown.
 fn try_compile(context: &Context, text: &str) -> Result<Module, Vec<Diagnostic>> {

@@ -39,6 +39,12 @@ impl Problem {
         help.into_iter().fold(self, Self::help)
     }
 
+    /// Likewise, unless it has been said already.
+    #[must_use]
+    pub fn or_help(self, help: Option<impl Into<String>>) -> Self {
+        if self.help.is_some() { self } else { self.maybe_help(help) }
+    }
+
     /// Marks another place that bears on it.
     #[must_use]
     pub fn note(mut self, span: Span, message: impl Into<String>) -> Self {

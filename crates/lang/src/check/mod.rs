@@ -4,6 +4,7 @@
 
 mod effects;
 mod flow;
+mod printing;
 mod steps;
 mod variables;
 mod writes;
@@ -72,6 +73,7 @@ pub(crate) fn check(program: &Program, roots: impl Iterator<Item = Definition>) 
     let Checker { calls, inherits, mut problems, .. } = checker;
     let writes = writes::written_parameters(program, &own);
     problems.extend(calls.iter().filter_map(|call| writes::aliasing(program, call, &writes)));
+    problems.extend(calls.iter().flat_map(|call| printing::check(program, call)));
     problems.extend(effects::check(program, &calls, &semirings));
     problems.extend(steps::check(program, &own));
     (Facts { writes, inherits }, problems)
@@ -148,6 +150,9 @@ impl<'p> Checker<'p> {
 
     fn expression(&mut self, body: Body<'p>, expression: &'p Expr) {
         match &expression.kind {
+            ExprKind::Call { callee: name, .. } if !self.program.is_function(body.scope, &name.text) => {
+                self.resolve(|program| Err::<(), _>(variables::refuse_call(program, body, name)));
+            }
             ExprKind::Call { callee: name, arguments } => {
                 let callee = self.callee(body.scope, name, arguments.len());
                 self.calls.extend(callee.map(|callee| Call {

@@ -96,11 +96,27 @@ fn assigned_in(statements: &[Statement]) -> FxHashSet<&str> {
     variables
 }
 
+/// The parameters of a body, and the variables that it assigns.
+fn variables_of(body: Body<'_>) -> FxHashSet<&str> {
+    let mut variables = assigned_in(body.statements);
+    variables.extend(body.parameters.iter().map(|parameter| parameter.text.as_str()));
+    variables
+}
+
+/// The error for a call of what is not a function, but may be a variable.
+///
+/// Any other hint comes first, since in `size = size(A)` the variable is not what was meant.
+pub(super) fn refuse_call(program: &Program, body: Body<'_>, callee: &Name) -> Problem {
+    let (name, problem) = (callee.text.as_str(), program.unknown_function(body.scope, callee));
+    let is_variable = variables_of(body).contains(name);
+    problem
+        .or_help(is_variable.then(|| format!("a variable's entries are selected by `{name}[row, column]`")))
+}
+
 /// The error for a read that [`unset`] found.
 pub(super) fn refuse(program: &Program, body: Body<'_>, variable: &Name) -> Problem {
     let name = variable.text.as_str();
-    let mut known = assigned_in(body.statements);
-    known.extend(body.parameters.iter().map(|parameter| parameter.text.as_str()));
+    let known = variables_of(body);
     let help = if known.contains(name) {
         Some("it is assigned only later".to_owned())
     } else if body.function.is_some() && assigned_in(&program.statements).contains(name) {

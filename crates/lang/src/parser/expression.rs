@@ -1,7 +1,7 @@
 //! Expressions, from the loosest operator to the tightest.
 
 use blastoff_dialects::blastoff::{Binary, Unary};
-use blastoff_source::{Problem, Span};
+use blastoff_source::{Descend, Problem, Span};
 
 use super::{Parsed, Parser, reserved};
 use crate::ast::{Assignment, Expr, ExprKind, Link, Name, Number, Operator};
@@ -68,7 +68,7 @@ impl Parser<'_> {
         let mut links = Vec::new();
         while let Some((operator, precedence, length)) = self.infix().filter(|&(_, it, _)| it >= loosest) {
             let mark = self.peek().span.to(self.ahead(length - 1).span);
-            self.at += length;
+            self.skip(length);
             links.push(Link { operator, mark, operand: self.nested(|parser| parser.chain(precedence + 1))? });
         }
         if links.is_empty() {
@@ -90,8 +90,12 @@ impl Parser<'_> {
 
     fn postfixed(&mut self) -> Parsed<Expr> {
         let start = self.peek().span;
-        let mut value = self.primary()?;
-        let depth = self.depth;
+        let value = self.primary()?;
+        self.deepening(|parser| parser.postfixes(start, value))
+    }
+
+    /// Applies the selections, transposes and powers that follow a value, which begins at `start`.
+    fn postfixes(&mut self, start: Span, mut value: Expr) -> Parsed<Expr> {
         while self.sees("[") || self.sees("^") {
             self.deepen()?;
             let sign = self.advance();
@@ -105,7 +109,6 @@ impl Parser<'_> {
             };
             value = Expr { kind, span: self.since(start) };
         }
-        self.depth = depth;
         Ok(value)
     }
 

@@ -54,7 +54,7 @@ impl Parser<'_> {
 
     /// A matrix, or a graph if an arrow follows its first few bare numbers.
     pub(super) fn bracketed(&mut self) -> Parsed<ExprKind> {
-        let mut kinds = self.tokens[self.at + 1..].iter().map(|token| token.kind);
+        let mut kinds = self.rest().iter().skip(1).map(|token| token.kind);
         match kinds.find(|kind| !matches!(kind, Kind::Integer | Kind::Symbol(";"))) {
             Some(Kind::Symbol("->")) => self.graph("]"),
             _ => self.matrix(),

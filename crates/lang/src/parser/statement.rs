@@ -1,6 +1,6 @@
 //! Definitions and statements, and recovery from their errors.
 
-use blastoff_source::{Problem, Span};
+use blastoff_source::{Descend, Problem, Span};
 
 use super::{Parsed, Parser};
 use crate::ast::{Expr, ExprKind, File, Function, Name, Number, Semiring, Statement};
@@ -33,12 +33,13 @@ impl Parser<'_> {
     /// That ends only where a line ends with all brackets closed. A bracket that is never closed thus hides
     /// the errors after it, which is better than inventing some.
     fn recovering(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<()>) {
-        let start = self.at;
+        let start = self.position();
         let Err(problem) = parse(self) else { return };
         if self.problems.is_empty() || self.peek().kind != Kind::End {
-            self.problems.push(problem);
+            self.problems.push(problem.or_help(self.habit(start)));
         }
-        let failed = std::mem::replace(&mut self.at, start);
+        let failed = self.position();
+        self.seek(start);
         let mut open = 0_usize;
         loop {
             let last = self.advance().kind;
@@ -49,7 +50,7 @@ impl Parser<'_> {
                 _ => {}
             }
             let ended = matches!(last, Kind::Symbol(";" | "}")) && self.begins_line() && !self.sees("else");
-            if self.at >= failed && open == 0 && (ended || self.depth > 0 && self.sees("}")) {
+            if self.position() >= failed && open == 0 && (ended || self.is_nested() && self.sees("}")) {
                 return;
             }
         }

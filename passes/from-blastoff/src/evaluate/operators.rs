@@ -53,7 +53,8 @@ impl<'m> Evaluator<'_, 'm> {
             Binary::Times => in_monoid(Operation::Times, strict("*")?, Semiring::product),
             Binary::Subtract => Ok(e.entrywise(&operands, strict("-")?, &|x| e.subtract(x[0], x[1]))),
             Binary::Divide => {
-                let divisor = e.number(b, "what `/` divides by")?;
+                let divisor =
+                    e.number_with_hint(b, "what `/` divides by", Some("`./` divides entry by entry"))?;
                 Ok(e.map(a, |x| e.divide(x, divisor)))
             }
             Binary::DotAdd => self.pairwise(sign, &operands, Terms::add),

@@ -26,8 +26,10 @@ impl<'m> Emitter<'m> {
     /// A matrix literal from its entries, row by row.
     pub(crate) fn literal(&self, shape: Shape, entries: &[Matrix<'m>]) -> Flow<Matrix<'m>> {
         let real = entries.iter().any(Matrix::is_real);
-        let values =
-            entries.iter().map(|entry| Ok(self.promote(self.number(entry, "an entry of a literal")?, real)));
+        let hint = Some("write `[1, 2; 3, 4]`, or join matrices by `A : B` and `horizontalConcat(A, B)`");
+        let values = entries.iter().map(|entry| {
+            Ok(self.promote(self.number_with_hint(entry, "an entry of a literal", hint)?, real))
+        });
         let values = values.collect::<Flow<Vec<_>>>()?;
         Ok(match shape.cell_count() {
             Some(_) => Matrix::of_cells(shape, real, values),

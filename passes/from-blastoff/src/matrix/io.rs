@@ -32,7 +32,7 @@ impl<'m> Emitter<'m> {
 
     /// What must be text, as the ops that read text want it.
     pub(crate) fn text(&self, matrix: &Matrix<'m>) -> Flow<Value<'m>> {
-        let column = self.column(matrix, "text")?;
+        let column = self.column_with_hint(matrix, "text", "`toString(A)` makes text of a matrix")?;
         let tensor = self.tensor(&column);
         if column.background == ZERO {
             return Ok(tensor);

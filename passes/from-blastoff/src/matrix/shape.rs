@@ -143,10 +143,21 @@ impl<'m> Emitter<'m> {
 
     /// The value of what must be a 1×1 matrix. The noun says what it is for.
     pub(crate) fn number(&self, matrix: &Matrix<'m>, noun: &str) -> Flow<Scalar> {
+        self.number_with_hint(matrix, noun, None)
+    }
+
+    /// Likewise, with what to write instead.
+    pub(crate) fn number_with_hint(
+        &self,
+        matrix: &Matrix<'m>,
+        noun: &str,
+        hint: Option<&str>,
+    ) -> Flow<Scalar> {
         if let Some(number) = matrix.as_number() {
             return Ok(number);
         }
-        let message = format!("{noun} must be a number, but this is {{}}×{{}}");
+        let hint = hint.map(|hint| format!("\n{hint}")).unwrap_or_default();
+        let message = format!("{noun} must be a number, but this is {{}}×{{}}{hint}");
         self.require(self.alike(matrix.shape, Shape::NUMBER), &message, &matrix.shape.both())?;
         Ok(self.element(matrix, ZERO, ZERO))
     }
@@ -158,12 +169,18 @@ impl<'m> Emitter<'m> {
 
     /// What must be a column or `[]`, as a column.
     pub(super) fn column(&self, matrix: &Matrix<'m>, noun: &str) -> Flow<Matrix<'m>> {
+        self.column_with_hint(matrix, noun, "a column is written `[1; 2]`, and `^T` makes one of a row")
+    }
+
+    /// Likewise, with what to write instead.
+    pub(super) fn column_with_hint(&self, matrix: &Matrix<'m>, noun: &str, hint: &str) -> Flow<Matrix<'m>> {
         let shape = matrix.shape;
         if shape.columns == ONE {
             return Ok(*matrix);
         }
         let fits = self.or(self.equal(shape.columns, ONE), self.alike(shape, Matrix::NOTHING.shape));
-        self.require(fits, &format!("{noun} must be a column, but this is {{}}×{{}}"), &shape.both())?;
+        let message = format!("{noun} must be a column, but this is {{}}×{{}}\n{hint}");
+        self.require(fits, &message, &shape.both())?;
         Ok(self.reshape(matrix, Shape::column(shape.rows)))
     }
 }
