@@ -1,6 +1,6 @@
 //! Cuts source text into tokens.
 
-use blastoff_source::{FileId, Problem, Span};
+use blastoff_source::{FileId, Problem, Span, TokenKind};
 
 /// What a token is. The parser reads its spelling back from the source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,11 +14,17 @@ pub(crate) enum Kind {
     End,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Token {
-    pub(crate) kind: Kind,
-    pub(crate) span: Span,
+impl TokenKind for Kind {
+    const END: Self = Self::End;
+    const QUOTED: Self = Self::String;
+    const QUOTED_NAME: &'static str = "a string";
+
+    fn symbol(spelling: &'static str) -> Self {
+        Self::Symbol(spelling)
+    }
 }
+
+type Token = blastoff_source::Token<Kind>;
 
 #[rustfmt::skip]
 pub(crate) const KEYWORDS: &[&str] = &[
@@ -92,6 +98,8 @@ fn token(rest: &str) -> Option<(Kind, usize)> {
             }
             Some((Kind::String, at + 2))
         }
+        // A division, and then a comment.
+        [b'/', b'/', b'*', ..] => Some((Kind::Symbol("/"), 1)),
         [b'/', b'*' | b'/', ..] => None,
         _ => SYMBOLS.iter().find(|&symbol| rest.starts_with(symbol)).map(|it| (Kind::Symbol(it), it.len())),
     }

@@ -1,11 +1,10 @@
 //! Tests that no input crashes the front end. What it emits and says is tested under `tests/`.
 
 use blastoff_ir::{Context, Diagnostic};
-use blastoff_source::{Source, Sources, Style};
+use blastoff_source::{NESTING_LIMIT, Source, Sources, Style};
 
 use crate::compile;
 use crate::lexer::{self, KEYWORDS, SYMBOLS};
-use crate::parser::NESTING_LIMIT;
 
 /// Compiles, and checks that the module is valid or that the errors can be shown.
 fn try_compile(context: &Context, text: &str) -> Result<(), Vec<Diagnostic>> {

@@ -1,4 +1,5 @@
-//! What every front end needs: source files, places in them, and messages that mark those places.
+//! What every front end needs: source files, places in them, a cursor over their tokens, and messages
+//! that mark those places.
 //!
 //! ```
 //! use blastoff_source::{Problem, Source, Sources, Span};
@@ -9,11 +10,13 @@
 //! assert_eq!(sources.diagnostic(problem).to_string(), "a.bl:1:11: error: `y` has no value");
 //! ```
 
+mod cursor;
 mod file;
 mod problem;
 mod render;
 mod sources;
 
+pub use cursor::{Cursor, Descend, NESTING_LIMIT, Parsed, Token, TokenKind};
 pub use file::{SIZE_LIMIT, Source};
 pub use problem::{Problem, cause, closest, count};
 pub use render::Style;

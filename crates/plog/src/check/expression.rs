@@ -87,7 +87,7 @@ impl<'s> Checker<'_, 's> {
             (Kind::Graph(graph), Type::Graph)
         } else {
             let known = self.scopes.iter().chain([&self.graphs]).flat_map(Names::all);
-            self.report(undefined(name, "variable or graph", known));
+            self.report(undefined(name, "variable or graph", known).maybe_help(foreign_word(name.text)));
             WRONG
         };
         Expression { kind, ty, span: name.span }
@@ -127,4 +127,15 @@ impl<'s> Checker<'_, 's> {
         }
         (Kind::Binary(operator, Box::new(operands)), result)
     }
+}
+
+/// What to write for a word that other languages have.
+fn foreign_word(word: &str) -> Option<&'static str> {
+    Some(match word {
+        "break" | "continue" => "only `return` leaves the body of a loop early",
+        "True" | "False" => "a `bool` is `true` or `false`",
+        "None" | "null" | "NULL" | "nil" => "write `NIL` and a type, as in `NIL(node)`",
+        "inf" | "Inf" => "infinity is `INF`",
+        _ => return None,
+    })
 }

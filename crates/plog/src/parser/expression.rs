@@ -1,6 +1,6 @@
 //! Expressions and literals.
 
-use blastoff_source::{Problem, Span};
+use blastoff_source::{Descend, Problem, Span};
 
 use super::{Parsed, Parser};
 use crate::lexer::Kind;

@@ -1,5 +1,7 @@
 //! Graph scopes, patterns and named nodes.
 
+use blastoff_source::Descend;
+
 use super::{Parsed, Parser};
 use crate::lexer::Kind;
 use crate::syntax::{Action, Change, Element, GraphScope, Name, NamedNode, Pattern, Property};
@@ -37,10 +39,9 @@ impl<'s> Parser<'s> {
         if self.sees("->") {
             return Err(self.unexpected("a label").help("every edge has one, as in `a likes-> b`"));
         }
-        let begins_line =
-            self.text[self.previous().span.range().end..self.peek().span.range().start].contains('\n');
         // A name that begins a line, and has no arrow, more likely follows a missing `;`.
-        if self.ahead(1).kind != Kind::Symbol("->") && (self.peek().kind != Kind::Name || begins_line) {
+        if self.ahead(1).kind != Kind::Symbol("->") && (self.peek().kind != Kind::Name || self.begins_line())
+        {
             return Ok(None);
         }
         let label = self.name("a label")?;

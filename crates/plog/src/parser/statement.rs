@@ -1,6 +1,6 @@
 //! Functions, types and statements.
 
-use blastoff_source::Problem;
+use blastoff_source::{Descend, Problem};
 
 use super::{Parsed, Parser};
 use crate::lexer::Kind;
@@ -13,6 +13,9 @@ impl<'s> Parser<'s> {
         let name = self.name("the name of a function")?;
         let parameters =
             self.bracketed(["(", ")"], |parser| Ok((parser.type_name()?, parser.name("a parameter")?)))?;
+        if self.simple_type().is_some() || self.sees("->") || self.sees(":") {
+            return Err(self.unexpected("`{`").help("a result is written as in `func f() return int { }`"));
+        }
         let result = if self.accept("return") { Some(self.type_name()?) } else { None };
         Ok(Function { name, parameters, result, body: self.block()? })
     }
