@@ -90,11 +90,22 @@ pub(crate) struct Facts {
 
 /// The facts of the formulas of one function.
 #[derive(Default)]
-pub(crate) struct Demands<'m>(FxHashMap<Value<'m>, Facts>);
+pub(crate) struct Demands<'m> {
+    facts: FxHashMap<Value<'m>, Facts>,
+    /// Whether what a branch yields may yet be computed after it, and so need not be stored.
+    lifts: bool,
+}
 
 impl<'m> Demands<'m> {
     pub(crate) fn of(effects: &Effects<'m>, function: Op<'m>) -> Self {
         let mut demands = Self::default();
+        demands.survey(effects, function);
+        demands
+    }
+
+    /// The same, for a function whose formulas can still leave their branches.
+    pub(crate) fn before_lifting(effects: &Effects<'m>, function: Op<'m>) -> Self {
+        let mut demands = Self { lifts: true, ..Self::default() };
         demands.survey(effects, function);
         demands
     }
@@ -104,7 +115,7 @@ impl<'m> Demands<'m> {
             if holds_statements(op) {
                 self.survey(effects, op);
             } else if let Some(formula) = effects.movable_formula(op) {
-                self.0.insert(op.result(0), self.derive(op, &formula));
+                self.facts.insert(op.result(0), self.derive(op, &formula));
             }
         }
     }
@@ -113,28 +124,29 @@ impl<'m> Demands<'m> {
         // What is stored anyway costs its users no more than any other tensor.
         let fusible = |value| Some(self.facts(value)).filter(|facts| !facts.escapes).unwrap_or_default();
         let inherits_sum = |(index, operand)| fusible(operand).has_sum && !must_be_stored(formula, index);
+        let stays_lazy = |user| is_formula(user) || (self.lifts && ends_branch(user));
         Facts {
             extent: Extent::of(formula, |operand| fusible(operand).extent),
             has_sum: matches!(formula, Formula::Multiply { .. } | Formula::ReduceToVector { .. })
                 || op.operands().enumerate().any(inherits_sum),
-            escapes: op.result(0).uses().iter().any(|it| !is_formula(it.op)),
+            escapes: op.result(0).uses().iter().any(|it| !stays_lazy(it.op)),
         }
     }
 
     pub(crate) fn facts(&self, value: Value<'m>) -> Facts {
-        self.0.get(&value).copied().unwrap_or_default()
+        self.facts.get(&value).copied().unwrap_or_default()
     }
 
     /// Learns of a new formula.
     pub(crate) fn add(&mut self, op: Op<'m>) {
         if let Some(formula) = Formula::of(op) {
-            self.0.insert(op.result(0), self.derive(op, &formula));
+            self.facts.insert(op.result(0), self.derive(op, &formula));
         }
     }
 
     /// Gives a copy of a formula the facts of the original.
     pub(crate) fn copy(&mut self, original: Op<'m>, copy: Op<'m>) {
-        self.0.insert(copy.result(0), self.facts(original.result(0)));
+        self.facts.insert(copy.result(0), self.facts(original.result(0)));
     }
 
     /// What a formula needs of an operand, if so much is needed of its own result.
@@ -185,6 +197,11 @@ pub(crate) fn must_be_stored(formula: &Formula<'_>, index: usize) -> bool {
         Formula::Multiply { a, b, .. } => index < 2 && rank([b, a][index].ty()) >= rank([a, b][index].ty()),
         _ => false,
     }
+}
+
+/// Whether this is the yield of an `scf.if`.
+pub(crate) fn ends_branch(op: Op<'_>) -> bool {
+    op.name() == "scf.yield" && op.parent().is_some_and(|parent| parent.name() == "scf.if")
 }
 
 /// The tensors among an op's operands.

@@ -13,7 +13,7 @@ use blastoff_dialects::types::rank;
 use blastoff_ir::{Block, Builder, Diagnostic, Mapping, Module, Op, Type, TypeKind, Use, Value};
 use rustc_hash::FxHashMap;
 
-use crate::demand::{Demands, Need, must_be_stored};
+use crate::demand::{Demands, Need, ends_branch, must_be_stored};
 use crate::effects::{Effects, holds_statements};
 use crate::options::noun;
 use crate::{Options, control, simplify};
@@ -28,7 +28,7 @@ pub fn lift(module: &Module, options: Options) -> Result<(), Diagnostic> {
         crate::open_functions(module).filter(|function| !function.find_all(is_candidate).is_empty())
     {
         let (demands, needs, outcomes) =
-            (Demands::of(&effects, function), Default::default(), Default::default());
+            (Demands::before_lifting(&effects, function), Default::default(), Default::default());
         let mut lifter = Lifter { module, options, effects: &effects, demands, needs, outcomes };
         let is_lazy = |value| lifter.demands.facts(value).extent.is_expansive();
         if !function.find_all(is_candidate).into_iter().flat_map(Op::operands).any(is_lazy) {
@@ -44,9 +44,7 @@ pub fn lift(module: &Module, options: Options) -> Result<(), Diagnostic> {
 
 /// Whether this ends a branch that gives a matrix.
 fn is_candidate(op: Op<'_>) -> bool {
-    op.name() == "scf.yield"
-        && op.parent().is_some_and(|parent| parent.name() == "scf.if")
-        && op.operands().any(|value| rank(value.ty()) == 2)
+    ends_branch(op) && op.operands().any(|value| rank(value.ty()) == 2)
 }
 
 struct Lifter<'m, 'e> {

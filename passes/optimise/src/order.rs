@@ -2,6 +2,7 @@
 //!
 //! `A * B * X` is read from the left, which makes the n×n product first even if X has three columns. Shapes are
 //! known only at run time, so the chain becomes a branch on them: from the narrow end, or else as it was written.
+//! An end also counts as narrow if it has about one entry a row, like a diagonal or a few sources in an n×n matrix.
 //! A chain that ends in a vector or a sum needs no test, and is left to rewriting.
 
 mod diagonal;
@@ -119,14 +120,10 @@ impl<'m> Chain<'m> {
 
     fn branch(&self, module: &'m Module, dice: Option<&mut Rng>) {
         let (whole, b) = (self.whole(), module.before(self.whole()));
-        let (first, last) = (self.factors[0].0, self.factors[self.factors.len() - 1].0);
-        let size = |name, factor| b.op(name).operands([factor]).value(b.index_type());
-        let (height, width) = (size("graphblas.num_rows", first), size("graphblas.num_cols", last));
-        let from_right = first != whole.operand(0);
-        let (narrow, wide) = if from_right { (width, height) } else { (height, width) };
+        let from_right = self.factors[0].0 != whole.operand(0);
         let is_narrow = match dice {
             Some(dice) => b.bool(dice.bool()),
-            None => b.compare(Compare::Lt, b.muli(narrow, b.index(NARROWER)), wide),
+            None => self.is_narrow(b, from_right),
         };
         let as_written = |b: Builder<'m>| {
             let mut copies = Mapping::default();
@@ -141,6 +138,21 @@ impl<'m> Chain<'m> {
         let mut erased = FxHashSet::from_iter([whole]);
         let last_first = |&&product: &&Op<'m>| product.is_unused() && erased.insert(product);
         self.products.iter().rev().filter(last_first).for_each(|&product| module.erase(product));
+    }
+
+    /// Whether to begin at one end keeps the partial products small.
+    fn is_narrow(&self, b: Builder<'m>, from_right: bool) -> Value<'m> {
+        let (mut near, mut far) = (self.factors[0].0, self.factors[self.factors.len() - 1].0);
+        let (mut outward, mut inward) = ("graphblas.num_rows", "graphblas.num_cols");
+        if from_right {
+            (near, far, outward, inward) = (far, near, inward, outward);
+        }
+        let size = |name, factor| b.op(name).operands([factor]).value(b.index_type());
+        let has_few_lines =
+            b.compare(Compare::Lt, b.muli(size(outward, near), b.index(NARROWER)), size(inward, far));
+        let [entries, others] = [near, far].map(|input| b.formula(Formula::Count { input }));
+        let is_thin = b.compare(Compare::Le, entries, size(inward, near));
+        b.ori(has_few_lines, b.andi(is_thin, b.compare(Compare::Lt, entries, others)))
     }
 
     /// The product of the factors, taken one at a time from one end.

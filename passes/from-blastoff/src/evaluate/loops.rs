@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use blastoff_ir::{Op, Value};
 
-use super::frame::{Path, RESULT, STATUS, Slot, Status};
+use super::frame::{Choice, Path, RESULT, SEMIRING, STATUS, Slot, Status};
 use super::layout::{Layout, Part};
 use super::liveness::Loop;
 use super::{Evaluator, hopes};
@@ -50,6 +50,10 @@ impl<'e, 'm> Evaluator<'e, 'm> {
         if self.noted.is_none() {
             return self.repeat_as_it_is(op);
         }
+        let keeps_semiring = || op.find_all(|inner| inner.name() == "blastoff.use").is_empty();
+        if self.frame.get(SEMIRING).choice.among.len() > 1 && keeps_semiring() {
+            return self.repeat_in_each_semiring(op);
+        }
         if !self.hopes.contains_key(&key) {
             let trial = self.fitting_trial(op);
             if trial.round.hopes.is_empty() {
@@ -59,6 +63,20 @@ impl<'e, 'm> Evaluator<'e, 'm> {
             self.hopes.insert(key, trial.round.hopes);
         }
         self.repeat_in_hope(op, &self.hopes[&key].clone())
+    }
+
+    /// A version of a loop for each semiring that may be in force, so that each can rely on its own laws.
+    fn repeat_in_each_semiring(&mut self, op: Op<'m>) -> Flow<()> {
+        let choice = self.frame.get(SEMIRING).choice.clone();
+        let (first, after) = (choice.among[0], &self.frame.function.liveness.after[&op]);
+        self.branch(choice.is(self.emitter, first), |this, is_first| {
+            let narrowed = if is_first { Choice::only(first) } else { choice.without(first) };
+            this.frame.set(SEMIRING, narrowed.into());
+            let site = std::mem::replace(&mut this.frame.site, this.calls.new_site());
+            let outcome = this.repeat(op);
+            this.frame.site = site;
+            outcome.map(|()| Some(after))
+        })
     }
 
     /// One version of a loop.

@@ -191,7 +191,7 @@ impl<'m> Emitter<'m> {
 
     /// The tensor of each source, masked down to where the result depends on it.
     ///
-    /// A mask is never masked itself, or two tensors could each give way to the other.
+    /// A mask is never masked by one other, or two tensors could each give way to the other.
     fn needed_parts(&self, table: &Table<'_, 'm>) -> Vec<Value<'m>> {
         let sources = &table.sources;
         let mut tensors: Vec<_> = (sources.iter())
@@ -211,7 +211,25 @@ impl<'m> Emitter<'m> {
                 (masked[source], masks[other]) = (true, true);
             }
         }
+        if let Some((source, mask)) = self.joint_mask(table).filter(|&(source, _)| !masked[source]) {
+            tensors[source] = self.masked(tensors[source], mask, false);
+        }
         tensors
+    }
+
+    /// A costly matrix that only chooses among plain ones, as in `where(v .< v^T, A, B)`, and their joint pattern.
+    fn joint_mask(&self, table: &Table<'_, 'm>) -> Option<(usize, Value<'m>)> {
+        let sources = &table.sources;
+        let (costly, plain): (Vec<_>, Vec<_>) =
+            (0..sources.len()).partition(|&at| sources[at].origin() == Origin::Costly);
+        let [source] = costly[..] else { return None };
+        // What is required drives the kernel as it is, and an update must not look at all of its target.
+        let is_free = |&at: &usize| !table.requires(at) && !self.is_replaced(&sources[at]);
+        let pays =
+            sources[source].form() == super::Form::Matrix && plain.len() > 1 && plain.iter().all(is_free);
+        (pays && table.ignores_alone(source)).then_some(())?;
+        let patterns = plain.iter().map(|&at| self.apply(&sources[at], |_| ONE));
+        Some((source, patterns.reduce(|a, b| self.overlay(a, b))?))
     }
 
     /// The mask that another source gives to one, if that saves work.

@@ -151,6 +151,11 @@ impl<'a, 'm> Table<'a, 'm> {
         self.ignores(source, |case| (case & 1 << other != 0) == present)
     }
 
+    /// Whether a source does not matter where no other has an entry.
+    pub(super) fn ignores_alone(&self, source: usize) -> bool {
+        self.ignores(source, |case| case == 0)
+    }
+
     fn ignores(&self, source: usize, among: impl Fn(Case) -> bool) -> bool {
         self.cases()
             .filter(|&case| among(case))

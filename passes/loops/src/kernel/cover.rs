@@ -105,9 +105,9 @@ impl Covers {
             let mut others = graph.kind(id).operands();
             others.remove(others.iter().position(|&other| other == base)?);
             let copied = read_as.is_some() || graph.nodes[base.0].element == graph.nodes[id.0].element;
-            // A mask changes only what there is to delete, however many positions it has itself.
-            let deletes = matches!(graph.kind(id), Kind::Mask { .. }).then(|| self.entries(base));
-            let here = Cover::both([self.any(others)].into_iter().chain(deletes));
+            // An op that adds no entries changes only those that there are, however many its other operands have.
+            let within = graph.guards(id).contains(&(base, true)).then(|| self.entries(base));
+            let here = Cover::both([self.any(others)].into_iter().chain(within));
             let cover = Cover::either([below.cover, here]);
             copied.then_some((Changes { cover, read_as: read_as.or(below.read_as) }, leaf))
         };
