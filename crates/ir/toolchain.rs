@@ -25,7 +25,8 @@ pub(crate) fn prefix() -> PathBuf {
 pub(crate) fn compiler() -> cc::Build {
     let mut build = cc::Build::new();
     build.cpp(true).std("c++17").flag("-fno-exceptions").define("NDEBUG", None).warnings(false);
-    // This code only parses, prints and forwards, and its templates take minutes to optimise.
-    build.opt_level(0).debug(false).flag("-isystem").flag(prefix().join("include"));
+    // The linker may take this code's copies of MLIR's templates for MLIR's own, so they must be optimised.
+    // A higher level would only take longer.
+    build.opt_level(1).debug(false).flag("-isystem").flag(prefix().join("include"));
     build
 }

@@ -49,8 +49,9 @@ pub struct Plan {
     pub calls_out: bool,
     /// Where its parts start among those of the site.
     pub first_part: usize,
-    /// The same reduction with its loops by columns. A dot product is quickest when its longer side is the
-    /// one that the outer loop holds, so the two can share the positions by [`Slot::Slack`].
+    /// The same kernel with its loops by columns. For a matrix it makes the transpose, in this plan's stead. For
+    /// a sum of dot products the two share the positions by [`Slot::Slack`], as each is quickest when its outer
+    /// loop holds the longer side.
     pub mirror: Option<Box<Plan>>,
 }
 

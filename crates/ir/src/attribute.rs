@@ -98,6 +98,13 @@ impl<'m> Attribute<'m> {
         Some(bytes.chunks_exact(size).map(bits).collect())
     }
 
+    /// The coordinates and the values of `sparse<...>`, each a `dense<...>`.
+    pub fn as_sparse(self) -> Option<(Attribute<'m>, Attribute<'m>)> {
+        let raw = mlir!(mlirAttributeIsASparseElements(self.raw)).then_some(self.raw)?;
+        let coordinates = Self::wrap(mlir!(mlirSparseElementsAttrGetIndices(raw)));
+        Some((coordinates, Self::wrap(mlir!(mlirSparseElementsAttrGetValues(raw)))))
+    }
+
     /// The elements of `array<f64: ...>`.
     pub fn as_floats(self) -> Option<Vec<f64>> {
         let raw = mlir!(mlirAttributeIsADenseF64Array(self.raw)).then_some(self.raw)?;

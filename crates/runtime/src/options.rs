@@ -62,13 +62,20 @@ pub struct Force {
     pub dot: bool,
     /// Multiply matrices by summing rows.
     pub scatter: bool,
-/// Make a matrix by its columns, where a kernel can.
-pub columns: bool,
+    /// Make a matrix by its columns, where a kernel can.
+    pub columns: bool,
 }
 
 impl Force {
-    const NOTHING: Self =
-        Self { wide: false, threads: false, push: false, pull: false, dot: false, scatter: false, columns: false };
+    const NOTHING: Self = Self {
+        wide: false,
+        threads: false,
+        push: false,
+        pull: false,
+        dot: false,
+        scatter: false,
+        columns: false,
+    };
 
     fn from_environment() -> Result<Self> {
         std::env::var_os("BLASTOFF_FORCE").unwrap_or_default().to_string_lossy().parse()
@@ -88,7 +95,7 @@ impl FromStr for Force {
                 "pull" => &mut force.pull,
                 "dot" => &mut force.dot,
                 "scatter" => &mut force.scatter,
-"columns" => &mut force.columns,
+                "columns" => &mut force.columns,
                 _ => {
                     return Err(Error::new(format!("BLASTOFF_FORCE has no variant `{name}`"))
                         .with_hint("the variants are wide, threads, push, pull, dot, scatter and columns"));

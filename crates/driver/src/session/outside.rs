@@ -40,7 +40,12 @@ impl Session {
     /// let outcome = program.call(RunOptions::default(), vec![Input::Number(5)]).unwrap().remove(0);
     /// assert_eq!((outcome.tensor.shape(), outcome.element), ((1, 1), ElementKind::Integer));
     /// ```
-    pub fn compile_call(&mut self, source: Source, function: &str, parameters: &[Parameter]) -> Result<Program, Failed> {
+    pub fn compile_call(
+        &mut self,
+        source: Source,
+        function: &str,
+        parameters: &[Parameter],
+    ) -> Result<Program, Failed> {
         self.guard(|session| {
             let (unit, entry) = session.unit_for(source, Entrance::Call(function, parameters))?;
             session.link(unit, entry)
@@ -48,7 +53,13 @@ impl Session {
     }
 
     /// Compiles an object file whose C function is `symbol`. It must be linked with the runtime and `libm`.
-    pub fn compile_object(&mut self, source: Source, entrance: Entrance<'_>, symbol: &str, cpu: Cpu) -> Result<Vec<u8>, Failed> {
+    pub fn compile_object(
+        &mut self,
+        source: Source,
+        entrance: Entrance<'_>,
+        symbol: &str,
+        cpu: Cpu,
+    ) -> Result<Vec<u8>, Failed> {
         let (runner, constants, parameters) = match entrance {
             Entrance::Main(..) => ("blastoff_standalone_main", Vec::new(), vec![Scalar::I64; 2]),
             Entrance::Run(..) => ("blastoff_standalone_run", Vec::new(), vec![Scalar::I64; 3]),
@@ -59,7 +70,11 @@ impl Session {
                     _ => Scalar::I64,
                 };
                 let registers = parameters.iter().map(register).chain([Scalar::I64; 2]).collect();
-                ("blastoff_standalone_call", [parameters.len() as u64].into_iter().chain(described).collect(), registers)
+                (
+                    "blastoff_standalone_call",
+                    [parameters.len() as u64].into_iter().chain(described).collect(),
+                    registers,
+                )
             }
         };
         self.guard(|session| {
@@ -73,10 +88,13 @@ impl Session {
     /// The unit behind an entrance, and the function of it to start at.
     fn unit_for<'a>(&mut self, source: Source, entrance: Entrance<'a>) -> Result<(Unit, &'a str), Failed> {
         let (mut module, entry) = match entrance {
-            Entrance::Main(language, entry) | Entrance::Run(language, entry) => (self.parse(source, language)?, entry),
+            Entrance::Main(language, entry) | Entrance::Run(language, entry) => {
+                (self.parse(source, language)?, entry)
+            }
             Entrance::Call(function, parameters) => {
                 let (context, file) = (blastoff_dialects::context(), self.sources.add(source));
-                let module = blastoff_lang::compile_call(&context, &mut self.sources, file, function, parameters);
+                let module =
+                    blastoff_lang::compile_call(&context, &mut self.sources, file, function, parameters);
                 (module.map_err(|errors| self.refuse(errors))?, "main")
             }
         };

@@ -56,7 +56,9 @@ impl Csr {
         let background = Number { element: parameter.element, word: parameter.background };
         if self.background != background.to_f64() {
             let (given, wanted) = (self.background, background.to_f64());
-            return Err(Error::new(format!("its background is {given}, but the function was compiled for {wanted}")));
+            return Err(Error::new(format!(
+                "its background is {given}, but the function was compiled for {wanted}"
+            )));
         }
         if parameter.form == Form::Column && self.columns != 1 {
             return Err(Error::new(format!("it must be a column, but it is {}×{}", self.rows, self.columns)));
@@ -66,7 +68,8 @@ impl Csr {
         let word = |place| arrays.word(place, parameter.element);
         let (mut count, mut first, mut is_uniform) = (0, None, true);
         for place in 0..arrays.indices.len() {
-            let word = word(place).ok_or_else(|| Error::new(format!("`values[{place}]` must be a whole number")))?;
+            let word =
+                word(place).ok_or_else(|| Error::new(format!("`values[{place}]` must be a whole number")))?;
             if !background.equals(word) {
                 count += 1;
                 is_uniform &= *first.get_or_insert(word) == word;
@@ -79,7 +82,13 @@ impl Csr {
             .filter_map(|(row, place)| Some((row, arrays.indices[place], word(place)?)))
             .filter(|&(_, _, word)| !background.equals(word));
         if parameter.form == Form::Column {
-            return Ok(Vector::from_entries(self.rows, count, uniform, entries.map(|(row, _, word)| (row, word)))?.into());
+            return Ok(Vector::from_entries(
+                self.rows,
+                count,
+                uniform,
+                entries.map(|(row, _, word)| (row, word)),
+            )?
+            .into());
         }
         let mut built = RowsBuilder::new((self.rows, self.columns), count, uniform)?;
         entries.try_for_each(|(row, column, word)| built.push(row, column, word))?;
@@ -95,7 +104,8 @@ impl Csr {
         }
         // SAFETY: the caller vouches for a start for each row, and one more.
         let starts = unsafe { array(self.starts, self.rows + 1) };
-        let starts = starts.or((self.rows == 0).then_some(&[0])).ok_or_else(|| Error::new("`starts` is null"))?;
+        let starts =
+            starts.or((self.rows == 0).then_some(&[0])).ok_or_else(|| Error::new("`starts` is null"))?;
         let count = starts[self.rows];
         if starts[0] != 0 || !starts.is_sorted() || count >= LONGEST {
             return Err(Error::new("`starts` must begin with 0 and never decrease"));
@@ -103,7 +113,8 @@ impl Csr {
         // SAFETY: the caller vouches for as many entries as the last start says.
         let (indices, values, integers) =
             unsafe { (array(self.indices, count), array(self.values, count), array(self.integers, count)) };
-        let indices = indices.or((count == 0).then_some(&[])).ok_or_else(|| Error::new("`indices` is null"))?;
+        let indices =
+            indices.or((count == 0).then_some(&[])).ok_or_else(|| Error::new("`indices` is null"))?;
         for (row, extent) in starts.windows(2).enumerate() {
             let columns = &indices[extent[0]..extent[1]];
             if !columns.is_sorted_by(|a, b| a < b) {
@@ -111,7 +122,9 @@ impl Csr {
             }
             if let Some(column) = columns.last().filter(|&&column| column >= self.columns) {
                 let width = self.columns;
-                return Err(Error::new(format!("row {row} has the index {column}, but there are {width} columns")));
+                return Err(Error::new(format!(
+                    "row {row} has the index {column}, but there are {width} columns"
+                )));
             }
         }
         Ok(Arrays { starts, indices, values, integers })

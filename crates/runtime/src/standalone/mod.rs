@@ -30,7 +30,8 @@ fn variable<T>(name: &str, parse: impl FnOnce(&str) -> Result<T, String>) -> Res
 }
 
 fn options(arguments: Vec<OsString>) -> Result<Options> {
-    let count = |text: &str| text.parse::<NonZeroUsize>().map_err(|_| "it must be a positive whole number".into());
+    let count =
+        |text: &str| text.parse::<NonZeroUsize>().map_err(|_| "it must be a positive whole number".into());
     Ok(Options {
         arguments,
         threads: variable("BLASTOFF_THREADS", count)?.map(usize::from),
@@ -80,10 +81,12 @@ unsafe extern "C" fn blastoff_standalone_main(entry: Entry, &[count, list]: &[u6
     // SAFETY: ignoring a signal runs no code. A write to a closed pipe then fails, which ends the run quietly.
     unsafe { libc::signal(libc::SIGPIPE, libc::SIG_IGN) };
     // SAFETY: these are the arguments of `main`, and the code is the compiler's.
-    let outcome = caught(|| unsafe { run(entry, options(arguments(count, list).into_iter().skip(1).collect())?) });
+    let outcome =
+        caught(|| unsafe { run(entry, options(arguments(count, list).into_iter().skip(1).collect())?) });
     let Err(error) = outcome else { return 0 };
     let declined = env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
-    let styled = io::stderr().is_terminal() && !declined && env::var_os("TERM").is_none_or(|term| term != "dumb");
+    let styled =
+        io::stderr().is_terminal() && !declined && env::var_os("TERM").is_none_or(|term| term != "dumb");
     // There is nobody to tell if this fails.
     let _ = writeln!(io::stderr(), "{}", error.render(styled));
     1
@@ -109,14 +112,17 @@ unsafe extern "C" fn blastoff_standalone_call(entry: Entry, words: *const u64) -
         (parameters, arguments, *words.add(1 + 4 * count).cast::<[u64; 2]>())
     };
     let input = |(number, (&parameter, &word))| {
-        let parameter = Parameter::from_words(parameter).ok_or_else(|| Error::internal("unknown parameter"))?;
+        let parameter =
+            Parameter::from_words(parameter).ok_or_else(|| Error::internal("unknown parameter"))?;
         if parameter.form == Form::Number {
             return Ok(Input::Number(word));
         }
         // SAFETY: the header tells C to pass a matrix whose arrays are as long as it says.
         let tensor = unsafe { (word as *const Csr).as_ref().map(|csr| csr.to_tensor(parameter)) };
         let tensor = tensor.unwrap_or_else(|| Err(Error::new("it is null")));
-        tensor.map(Input::Tensor).map_err(|error| Error::new(format!("argument {number}: {}", error.message())))
+        tensor
+            .map(Input::Tensor)
+            .map_err(|error| Error::new(format!("argument {number}: {}", error.message())))
     };
     let mut answer = Csr::EMPTY;
     let outcome = caught(|| {

@@ -38,20 +38,22 @@ impl Number {
 
     /// Whether a word of the same type is equal. As in IEEE 754, -0 equals 0, and a `nan` equals nothing.
     #[inline]
-    pub(crate) fn equals(self, word: u64) -> bool { self.equality()(word) }
+    pub(crate) fn equals(self, word: u64) -> bool {
+        self.equality()(word)
+    }
 
-/// [`Self::equals`] as a test of bits, which a loop can make on several words at once.
-#[inline]
-pub(crate) fn equality(self) -> impl Fn(u64) -> bool + Copy {
-let all = if self.element == Element::F32 { u32::MAX.into() } else { u64::MAX };
-let (mask, wanted) = match (self.element, self.to_f64()) {
-(Element::Integer, _) => (all, self.word),
-(_, float) if float.is_nan() => (0, 1),
-(_, 0.0) => (all >> 1, 0),
-_ => (all, self.word & all),
-};
-move |word| word & mask == wanted
-}
+    /// [`Self::equals`] as a test of bits, which a loop can make on several words at once.
+    #[inline]
+    pub(crate) fn equality(self) -> impl Fn(u64) -> bool + Copy {
+        let all = if self.element == Element::F32 { u32::MAX.into() } else { u64::MAX };
+        let (mask, wanted) = match (self.element, self.to_f64()) {
+            (Element::Integer, _) => (all, self.word),
+            (_, float) if float.is_nan() => (0, 1),
+            (_, 0.0) => (all >> 1, 0),
+            _ => (all, self.word & all),
+        };
+        move |word| word & mask == wanted
+    }
 
     #[inline]
     pub(crate) fn to_f64(self) -> f64 {

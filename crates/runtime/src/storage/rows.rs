@@ -79,16 +79,16 @@ impl Rows {
     }
 
     /// How far from the diagonal the farthest entry is, in every `step`th row.
-pub(super) fn bandwidth(&self, step: usize) -> usize {
-let reach = |row: usize| {
-let extent = self.extent(row);
-let ends = extent.clone().take(1).chain(extent.last());
-ends.map(|slot| self.columns.get(slot).abs_diff(row)).max()
-};
-(0..self.height).step_by(step).filter_map(reach).max().unwrap_or(0)
-}
+    pub(super) fn bandwidth(&self, step: usize) -> usize {
+        let reach = |row: usize| {
+            let extent = self.extent(row);
+            let ends = extent.clone().take(1).chain(extent.last());
+            ends.map(|slot| self.columns.get(slot).abs_diff(row)).max()
+        };
+        (0..self.height).step_by(step).filter_map(reach).max().unwrap_or(0)
+    }
 
-/// The rows that may have entries, in ascending order.
+    /// The rows that may have entries, in ascending order.
     pub(crate) fn listed(&self) -> Result<impl ExactSizeIterator<Item = usize> + Clone + use<>> {
         let mut sorted = self.occupied.as_ref().map(|list| list.to_width(list.width())).transpose()?;
         sorted.iter_mut().for_each(Coords::sort);
