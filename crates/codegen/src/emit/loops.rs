@@ -29,6 +29,8 @@ pub(super) struct Steps {
 
 /// Emits a loop's body, from the counter and the carried values to the next carried values.
 type Body<'b, 'a> = &'b mut dyn FnMut(&mut Emitter<'a>, clif::Value, &[clif::Value]) -> Words;
+/// Likewise, given all the counters of a nest.
+type NestBody<'b, 'a> = &'b mut dyn FnMut(&mut Emitter<'a>, &[clif::Value], &[clif::Value]) -> Words;
 
 impl<'a> Emitter<'a> {
     /// A new block with parameters of the same types as `words`.
@@ -119,7 +121,7 @@ impl<'a> Emitter<'a> {
         nest: &[Steps],
         outer: &[clif::Value],
         carried: &[clif::Value],
-        body: &mut dyn FnMut(&mut Self, &[clif::Value], &[clif::Value]) -> Words,
+        body: NestBody<'_, 'a>,
     ) -> Words {
         let Some((&steps, inner)) = nest.split_first() else { return body(self, outer, carried) };
         self.count(steps, carried, &mut |this, counter, carried| {

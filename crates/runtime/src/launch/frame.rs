@@ -39,9 +39,15 @@ struct Copies {
 /// The arrays in which one worker makes the rows of products, and merges lists.
 #[derive(Default)]
 pub(super) struct Scratch {
-    /// For each fold, its marks, totals and touched positions, if it is a product.
-    workspaces: Vec<Option<(Buf<u8>, Buf<u64>, Coords)>>,
+    /// For each fold that is a product.
+    workspaces: Vec<Option<Workspace>>,
     merges: Vec<Coords>,
+}
+
+struct Workspace {
+    marks: Buf<u8>,
+    totals: Buf<u64>,
+    touched: Coords,
 }
 
 impl Scratch {
@@ -49,9 +55,9 @@ impl Scratch {
         match slot {
             Slot::Merge(index) => Some(address(self.merges[index].as_raw())),
             Slot::Fold(index, field) => match (self.workspaces.get(index)?.as_ref()?, field) {
-                ((marks, ..), FoldField::Marks) => Some(address(marks.as_raw())),
-                ((_, totals, _), FoldField::Totals) => Some(address(totals.as_raw())),
-                ((.., touched), FoldField::Touched) => Some(address(touched.as_raw())),
+                (Workspace { marks, .. }, FoldField::Marks) => Some(address(marks.as_raw())),
+                (Workspace { totals, .. }, FoldField::Totals) => Some(address(totals.as_raw())),
+                (Workspace { touched, .. }, FoldField::Touched) => Some(address(touched.as_raw())),
                 _ => None,
             },
             _ => None,
@@ -61,7 +67,7 @@ impl Scratch {
 
 impl Drop for Scratch {
     fn drop(&mut self) {
-        self.workspaces.drain(..).flatten().for_each(|(marks, ..)| marks.recycle_zeroed());
+        self.workspaces.drain(..).flatten().for_each(|workspace| workspace.marks.recycle_zeroed());
     }
 }
 
@@ -119,12 +125,11 @@ impl Launch<'_> {
             );
             let touched = touched.min(len);
             scratch.workspaces.resize_with(index, || None);
-            let list = Coords::list(self.width, len + 1, touched)?;
-            scratch.workspaces.push(Some((
-                Buf::sparse_zeroed(len, touched)?,
-                Buf::sparse(len, touched)?,
-                list,
-            )));
+            scratch.workspaces.push(Some(Workspace {
+                marks: Buf::sparse_zeroed(len, touched)?,
+                totals: Buf::sparse(len, touched)?,
+                touched: Coords::list(self.width, len + 1, touched)?,
+            }));
         }
         for &axis in &self.plan.merges {
             scratch.merges.push(Coords::list(self.width, self.extents[axis], 1)?);

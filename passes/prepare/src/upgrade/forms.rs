@@ -12,8 +12,8 @@ impl Upgrade<'_> {
             "sparse_tensor.pointers" => self.accessor(place, "sparse_tensor.positions"),
             "sparse_tensor.indices" => self.accessor(place, "sparse_tensor.coordinates"),
             "sparse_tensor.init" | "linalg.init_tensor" => self.empty(place),
-            "memref.tensor_load" | "bufferization.to_tensor" => self.to_tensor(place),
-            "memref.buffer_cast" | "bufferization.to_memref" => self.to_buffer(place),
+            "memref.tensor_load" | "bufferization.to_tensor" => self.tensor_load(place),
+            "memref.buffer_cast" | "bufferization.to_memref" => self.buffer_cast(place),
             "memref.tensor_store" => self.tensor_store(place),
             "linalg.fill" | "linalg.copy" => self.linalg(place),
             "llvm.load" | "llvm.store" | "llvm.getelementptr" => self.access(place),
@@ -66,7 +66,7 @@ impl Upgrade<'_> {
     }
 
     /// `memref.tensor_load %b : memref<...>`.
-    fn to_tensor(&mut self, place: usize) -> Option<()> {
+    fn tensor_load(&mut self, place: usize) -> Option<()> {
         let ty = self.annotation(self.value_end(place + 1))?;
         let shape = self.shape(ty.start).filter(|_| self.tokens.at(ty.end) != "to")?;
         self.tokens.respell(place, "bufferization.to_tensor");
@@ -75,7 +75,7 @@ impl Upgrade<'_> {
     }
 
     /// `memref.buffer_cast %t : memref<...>`.
-    fn to_buffer(&mut self, place: usize) -> Option<()> {
+    fn buffer_cast(&mut self, place: usize) -> Option<()> {
         let ty = self.annotation(self.value_end(place + 1))?;
         let shape = self.shape(ty.start)?;
         self.tokens.respell(place, "bufferization.to_buffer");
