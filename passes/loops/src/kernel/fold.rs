@@ -57,7 +57,10 @@ impl<'m> Graph<'m> {
     /// The stored vector of a product that reads its values.
     fn multiplied_vector(&self, fold: &Fold<'m>) -> Option<Id> {
         let Kind::Intersect { a, b, function } = self.kind(fold.body) else { return None };
-        let is_vector = |id| matches!(self.kind(id), Kind::Stored { axes, .. } if *axes == [fold.axis]);
+        let is_vector = |id| {
+            fold.vector == Some(id)
+                && matches!(self.kind(id), Kind::Stored { axes, .. } if *axes == [fold.axis])
+        };
         let mut sides = [(0, *a, *b), (1, *b, *a)].into_iter();
         let alone = |vector, other| !self.leaves(&[other]).contains(&vector);
         sides

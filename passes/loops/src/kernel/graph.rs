@@ -89,6 +89,8 @@ pub(super) struct Fold<'m> {
     pub(super) drop_identity: bool,
     pub(super) transform: Option<Function<'m>>,
     pub(super) uniform: Option<Attribute<'m>>,
+    /// Its vector, if it is a product with one. Only that operand may be padded with the identity.
+    pub(super) vector: Option<Id>,
     /// Its operands, if it is a product of two matrices.
     pub(super) product: Option<Product>,
 }

@@ -216,6 +216,7 @@ impl<'m> Reader<'m> {
                 .transform
                 .map(|block| self.function(block, 1, &[axes.first().copied(), axes.last().copied()])),
             uniform: semiring.uniform,
+            vector: i.map_or(Some(a), |_| j.is_none().then_some(b)),
             product,
             ..self.fold(value, body, k, semiring.sum, axes)?
         };
@@ -259,6 +260,7 @@ impl<'m> Reader<'m> {
             drop_identity: false,
             transform: None,
             uniform: None,
+            vector: None,
             product: None,
         })
     }
