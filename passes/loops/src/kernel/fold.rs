@@ -57,15 +57,9 @@ impl<'m> Graph<'m> {
     /// The stored vector of a product that reads its values.
     fn multiplied_vector(&self, fold: &Fold<'m>) -> Option<Id> {
         let Kind::Intersect { a, b, function } = self.kind(fold.body) else { return None };
-        let is_vector = |id| {
-            fold.vector == Some(id)
-                && matches!(self.kind(id), Kind::Stored { axes, .. } if *axes == [fold.axis])
-        };
-        let mut sides = [(0, *a, *b), (1, *b, *a)].into_iter();
-        let alone = |vector, other| !self.leaves(&[other]).contains(&vector);
-        sides
-            .find(|&(index, side, other)| is_vector(side) && function.reads(index) && alone(side, other))
-            .map(|(_, side, _)| side)
+        let vector = fold.vector.filter(|&vector| matches!(self.kind(vector), Kind::Stored { .. }))?;
+        let (side, matrix) = if vector == *a { (0, *b) } else { (1, *a) };
+        (function.reads(side) && !self.leaves(&[matrix]).contains(&vector)).then_some(vector)
     }
 }
 

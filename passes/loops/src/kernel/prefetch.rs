@@ -104,14 +104,13 @@ impl<'m> Point<'_, 'm> {
         matrix: Id,
         walked: Axis,
     ) {
-        let (b, number) = (self.b, self.kernel.matrix(matrix, walked, self.taken).0);
+        let (b, (number, fixed)) = (self.b, self.kernel.matrix(matrix, walked, self.taken));
         let field = |field| Slot::Matrix(number, field);
         let starts = self.part.places(field(MatrixField::Starts));
         self.prefetch(starts, self.upcoming(list, round, 2 * ROWS_AHEAD, last));
         // Beyond the list's own end the heap has unused slots, which may hold anything.
         let row = self.upcoming(list, round, ROWS_AHEAD, last);
-        let Kind::Stored { axes, .. } = self.graph.kind(matrix) else { return };
-        let height = self.part.index(Slot::Extent(if axes[0] == walked { axes[1] } else { axes[0] }));
+        let height = self.part.index(Slot::Extent(fixed));
         let start = b.load(starts, b.minui(row, b.subi(height, b.index(1))));
         for offset in [0, COORDINATES_IN_LINE] {
             self.prefetch(self.part.coordinates(field(MatrixField::Columns)), b.addi(start, b.index(offset)));
