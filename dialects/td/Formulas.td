@@ -239,7 +239,8 @@ def GraphBLAS_FusedOp : GraphBLAS_Formula<"fused"> {
     These operands must be stored, that is, come from outside: the vector of a product or of a
     `broadcast`, and both matrices of a product of two matrices, which may stand under `transpose`s.
 
-    With `updates`, the kernel takes ownership of that tensor and writes only the entries that change.
+    With `updates`, the kernel takes ownership of that tensor and writes only the entries that change. A
+    matrix that the result is no copy of may still lend it its memory.
   }];
   let arguments = (ins Optional<GraphBLAS_Tensor>:$target);
   let results = (outs Variadic<AnyType>:$outputs);

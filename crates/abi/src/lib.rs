@@ -23,6 +23,9 @@ pub const NO_RETURN_ATTRIBUTE: &str = "blastoff.noreturn";
 pub const KERNEL_ATTRIBUTE: &str = "blastoff.kernel";
 /// The attribute of a part that has a character for the [`Expectation`] of each parameter.
 pub const EXPECTS_ATTRIBUTE: &str = "blastoff.expects";
+/// The attribute of an `scf.for` in a part that says how many of its rounds may run side by side: 4, 8 or 16.
+/// No round may touch an element that another writes, or change a variable from outside but by adding to it.
+pub const LANES_ATTRIBUTE: &str = "blastoff.lanes";
 /// The attribute of a call that becomes [`Site::text`].
 pub const TEXT_ATTRIBUTE: &str = "text";
 /// The attribute of a call, an array of symbols, that becomes [`Site::parts`].

@@ -230,8 +230,20 @@ pub struct Stored {
     pub copies: Option<Argument>,
     /// The tensor that it takes over and changes.
     pub target: Option<Target>,
+    /// A matrix that it takes over, but does not copy.
+    pub spent: Option<Spent>,
     /// Whether it is symmetric if all its operands are.
     pub keeps_symmetry: bool,
+}
+
+/// A matrix that is of no use after a kernel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Spent {
+    /// Its handle, which the launch consumes.
+    pub argument: Argument,
+    /// Whether the kernel walks its rows, and writes an entry only after it has read the one at that place. The
+    /// result can then be written over it.
+    pub may_overwrite: bool,
 }
 
 /// A tensor that is updated in place.
@@ -332,7 +344,8 @@ pub enum FoldField {
     Touched,
     /// Whether the rows that it opens are far enough apart to be worth fetching ahead.
     IsFar,
-    /// Whether `Dense` is given. For a product: whether its right operand has every entry, row after row.
+    /// Whether `Dense` is given. For a product: whether its right operand has a value of its own for every
+    /// position, row after row.
     IsDense,
     /// The values of [`VectorFold::dense`] at every position.
     Dense,
@@ -343,11 +356,13 @@ pub enum FoldField {
 pub enum OutputField {
     /// A vector's byte for each position: 0 absent, 1 present, 2 absent but listed.
     Present,
+    /// The byte of a position whose entry is deleted: 2, or 0 if the vector keeps no list.
+    Deleted,
     /// The values: a vector's by position, a matrix's beside `Coordinates`.
     Values,
     /// What to mask a place in `Values` with: 0 if the result turned out to be uniform.
     ValueMask,
-    /// A matrix's columns, or a vector's newly listed positions. A new vector lists them only if [`Slot::Listed`].
+    /// A matrix's columns, or a vector's newly listed positions. It lists them only if [`Slot::Listed`].
     Coordinates,
     /// How many entries the row of each candidate has.
     Lengths,

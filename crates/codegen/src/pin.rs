@@ -168,9 +168,7 @@ impl Demand {
 
     /// The sources to pin.
     fn choose(&self, function: &Function) -> Vec<Source> {
-        let floats =
-            self.residents.iter().filter(|&&value| function.dfg.value_type(value).is_float()).count();
-
+        let floats = self.residents.iter().filter(|&&value| !function.dfg.value_type(value).is_int()).count();
         let mut free = [
             INTEGER_REGISTERS.saturating_sub(self.residents.len() - floats),
             FLOAT_REGISTERS.saturating_sub(floats),

@@ -233,10 +233,11 @@ pub(crate) enum Control {
     If {
         unlikely: bool,
     },
-    /// `check` reports a step that is not positive.
+    /// `check` reports a step that is not positive. So many `lanes` of rounds may run side by side.
     For {
         sign: Sign,
         check: Option<SiteId>,
+        lanes: Option<usize>,
     },
     While,
     Parallel {

@@ -17,6 +17,7 @@ mod memrefs;
 mod ops;
 mod options;
 mod output;
+mod sample;
 mod slab;
 mod standalone;
 mod state;

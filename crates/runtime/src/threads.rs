@@ -2,20 +2,27 @@
 //!
 //! The caller is always worker 0, and the others come from a pool that starts on first use. So small work
 //! wakes nobody, and a program that has only small work never starts a thread.
+//!
+//! Waking a thread takes tens of microseconds, which is as long as a middling kernel. So neither side goes to
+//! sleep at once: the caller watches for its helpers to finish, and they watch for its next job.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::ops::Range;
 use std::rc::Rc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
 
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon::{ThreadPool, ThreadPoolBuilder, Yield};
 
 use crate::error::Result;
 use crate::options::Settings;
 
-/// The entries that one thread can visit in the time that it takes to wake another, several times over.
-const WORK_PER_WORKER: usize = 1 << 15;
+/// The entries that one thread can visit in the time that it takes to wake another.
+const WORK_PER_WORKER: usize = 1 << 14;
+
+/// How long a thread watches for something to happen before it sleeps.
+const PATIENCE: Duration = Duration::from_micros(500);
 
 /// Enough tasks that a slow one does not keep the other workers waiting for long.
 const TASKS_PER_WORKER: usize = 8;
@@ -85,16 +92,49 @@ fn share(workers: usize, tasks: usize, body: &(dyn Fn(usize, usize) -> Result<()
             }
         }
     };
+    let finished = &AtomicUsize::new(1);
     match helpers(settings.threads - 1) {
         Some(pool) => pool.in_place_scope(|scope| {
             for worker in 1..workers {
-                scope.spawn(move |_| Settings { threads: 1, ..settings }.apply(|| work(worker)));
+                scope.spawn(move |_| {
+                    Settings { threads: 1, ..settings }.apply(|| work(worker));
+                    linger();
+                    finished.fetch_add(1, Ordering::Relaxed);
+                });
             }
             work(0);
+            watch(|| finished.load(Ordering::Relaxed) == workers);
         }),
         None => work(0),
     }
     failure.into_inner().map_or(Ok(()), Err)
+}
+
+/// Repeats a test until it holds, or [`PATIENCE`] is at an end. Says whether it held.
+fn watch(test: impl Fn() -> bool) -> bool {
+    let start = Instant::now();
+    while !test() {
+        if start.elapsed() > PATIENCE {
+            return false;
+        }
+        std::thread::yield_now();
+    }
+    true
+}
+
+/// Has this helper, once it is free, take jobs for as long as they follow each other closely.
+fn linger() {
+    thread_local! {
+        static LINGERS: Cell<bool> = const { Cell::new(false) };
+    }
+    if !LINGERS.get() {
+        rayon::spawn(|| {
+            if !LINGERS.replace(true) {
+                while watch(|| rayon::yield_now() == Some(Yield::Executed)) {}
+                LINGERS.set(false);
+            }
+        });
+    }
 }
 
 /// The threads that help one caller.

@@ -28,7 +28,7 @@ use std::collections::hash_map::Entry;
 
 use blastoff_abi::plan::{Plan, Slot};
 use blastoff_abi::{PARTS_ATTRIBUTE, TEXT_ATTRIBUTE};
-use blastoff_dialects::formula::Formula;
+use blastoff_dialects::formula::{Formula, update_targets};
 use blastoff_dialects::types::rank;
 use blastoff_ir::{Attribute, Diagnostic, Module, Op, Type, TypeKind, Use, Value};
 use rustc_hash::FxHashMap;
@@ -105,7 +105,8 @@ fn is_only_tested(fused: Op<'_>) -> bool {
 fn may_turn(fused: Op<'_>) -> bool {
     let multiplies = |op| matches!(Formula::of(op), Some(Formula::Multiply { .. }));
     rank(fused.result(0).ty()) == 2
-        && (fused.operand_count() > 0 || fused.body(0).ops().any(multiplies))
+        && (fused.operands().any(|target| update_targets(fused).contains(&target))
+            || fused.body(0).ops().any(multiplies))
         && fused.ancestors().any(|op| matches!(op.name(), "scf.while" | "scf.for"))
 }
 

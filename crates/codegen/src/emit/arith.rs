@@ -111,7 +111,12 @@ impl<'a> Emitter<'a> {
         if ty == types::F32 { self.b.ins().f32const(number as f32) } else { self.b.ins().f64const(number) }
     }
 
-    fn instruction(&mut self, opcode: Opcode, ty: clif::Type, operands: &[clif::Value]) -> clif::Value {
+    pub(super) fn instruction(
+        &mut self,
+        opcode: Opcode,
+        ty: clif::Type,
+        operands: &[clif::Value],
+    ) -> clif::Value {
         let (instruction, dfg) = match *operands {
             [x] => self.b.ins().Unary(opcode, ty, x),
             [x, y] => self.b.ins().Binary(opcode, ty, x, y),

@@ -81,8 +81,11 @@ impl<'a> Emitter<'a> {
         Steps { start, end, step, sign }
     }
 
-    pub(super) fn for_(&mut self, op: &'a Op, sign: Sign, check: Option<SiteId>) {
-        let steps = self.steps([op.operands[0], op.operands[1], op.operands[2]], sign, check);
+    pub(super) fn for_(&mut self, op: &'a Op, sign: Sign, check: Option<SiteId>, lanes: Option<usize>) {
+        let mut steps = self.steps([op.operands[0], op.operands[1], op.operands[2]], sign, check);
+        if let Some(lanes) = lanes {
+            steps.start = self.in_lanes(op, steps, lanes);
+        }
         let initial = self.words(&op.operands[3..]);
         let results = self.count(steps, &initial, &mut |this, counter, carried| {
             let arguments: Words = [counter].into_iter().chain(carried.iter().copied()).collect();

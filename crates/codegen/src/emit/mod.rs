@@ -4,6 +4,7 @@ mod arith;
 mod branch;
 mod call;
 mod divide;
+mod lanes;
 mod loops;
 mod memory;
 mod shield;
@@ -122,7 +123,7 @@ impl<'a> Emitter<'a> {
             Control::If { unlikely } => {
                 self.if_(op, unlikely, &mut |this, arm, after| this.region(arm, Some(after)))
             }
-            Control::For { sign, check } => self.for_(op, sign, check),
+            Control::For { sign, check, lanes } => self.for_(op, sign, check, lanes),
             Control::While => self.while_(op),
             Control::Parallel { check } => self.parallel(op, check),
             Control::Execute => self.execute(op),

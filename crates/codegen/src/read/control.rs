@@ -1,5 +1,6 @@
 //! Structured control flow, and calls.
 
+use blastoff_abi::LANES_ATTRIBUTE;
 use blastoff_ir as ir;
 
 use super::body::Body;
@@ -18,7 +19,18 @@ impl<'m> Body<'m, '_, '_> {
             "scf.for" => {
                 let sign = if op.flag("unsignedCmp") { Sign::Unsigned } else { Sign::Signed };
                 let is_positive = op.operand(2).constant().and_then(ir::Attribute::as_integer) > Some(0);
-                Control::For { sign, check: if is_positive { None } else { self.check(op, BAD_STEP)? } }
+                let lanes = match op.integer(LANES_ATTRIBUTE) {
+                    None => None,
+                    Some(lanes @ (4 | 8 | 16)) if self.is_part && sign == Sign::Signed => {
+                        Some(lanes as usize)
+                    }
+                    Some(_) => return Err(op.error("only a signed loop of a kernel has lanes: 4, 8 or 16")),
+                };
+                Control::For {
+                    sign,
+                    check: if is_positive { None } else { self.check(op, BAD_STEP)? },
+                    lanes,
+                }
             }
             "scf.while" => Control::While,
             "scf.parallel" => Control::Parallel { check: self.check(op, BAD_STEP)? },

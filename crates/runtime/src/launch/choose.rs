@@ -8,7 +8,7 @@ use super::Launch;
 use crate::error::Result;
 use crate::memory::Buf;
 use crate::options::Settings;
-use crate::storage::{PRESENT, Vector};
+use crate::storage::Vector;
 use crate::threads;
 
 /// Passing over a position that a mask refuses.
@@ -143,21 +143,11 @@ fn shared(work: f64) -> f64 {
 
 /// A word for each position of a vector, with `padding` for the absent ones.
 fn padded(vector: &Vector, padding: u64) -> Result<Buf<u64>> {
-    if vector.count() == 0 {
-        return Buf::filled(vector.len(), padding);
-    }
-    let (mut words, store) = (Buf::new(vector.len())?, vector.store());
+    let mut words = Buf::new(vector.len())?;
     let workers = threads::workers_for(words.len() / 4);
     let step = threads::piece_len(workers, words.len());
     threads::parallel_each(workers, words.chunks_mut(step).enumerate(), |(piece, words)| {
-        let pick = |byte: u8, value: u64| std::hint::select_unpredictable(byte == PRESENT, value, padding);
-        let slots = words.iter_mut().zip(&store.present[piece * step..]);
-        match vector.uniform() {
-            Some(value) => slots.for_each(|(word, &byte)| *word = pick(byte, value)),
-            None => slots
-                .zip(&store.values[piece * step..])
-                .for_each(|((word, &byte), &value)| *word = pick(byte, value)),
-        }
+        vector.copy_to(piece * step, padding, words);
         Ok(())
     })?;
     Ok(words)

@@ -5,28 +5,11 @@ use blastoff_abi::plan::{Axis, Cover, Direction, Fold, Nest, Product, Source};
 use super::Launch;
 use super::candidates::Candidates;
 use crate::error::Result;
+use crate::sample::sampled;
 use crate::storage::{Matrix, RowsView};
-
-/// At most about this many rows or entries are looked at to estimate a sum over all of them.
-const SAMPLES: usize = 1024;
 
 /// So few rows are quicker to look at than to think about.
 const FEW: usize = 32;
-
-/// The sum of `item` over `0..len`, from a sample in each of some equal stretches.
-///
-/// The samples are not evenly spaced. In a regular graph they could then fall in step with the rows, and all
-/// miss a hub that every row points to.
-pub(super) fn sampled(len: usize, item: impl Fn(usize) -> usize) -> f64 {
-    if len <= SAMPLES {
-        return (0..len).map(item).sum::<usize>() as f64;
-    }
-    let step = len / SAMPLES;
-    // The fractions of the multiples of the golden ratio have no period.
-    let offset = |stretch: u32| (u64::from(stretch.wrapping_mul(0x9E37_79B9)) * step as u64) >> 32;
-    let places = (0..SAMPLES).map(|stretch| stretch * len / SAMPLES + offset(stretch as u32) as usize);
-    places.map(item).sum::<usize>() as f64 * len as f64 / SAMPLES as f64
-}
 
 /// The size of a cover within `whole` positions, given that of each operand.
 fn size(cover: &Cover<Source>, whole: f64, outside: bool, of: &impl Fn(Source) -> f64) -> f64 {

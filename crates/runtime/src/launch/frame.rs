@@ -21,6 +21,10 @@ pub(super) fn address<T>(pointer: *const T) -> u64 {
     pointer.expose_provenance() as u64
 }
 
+pub(super) fn coordinate_address(array: &Coords, place: usize) -> u64 {
+    address(array.as_raw().wrapping_add(place * array.width().bytes()))
+}
+
 /// A part with the arguments that all its calls share. It borrows the launch, which owns what they point at.
 pub(super) struct Frame<'a> {
     code: PartFn,

@@ -1,7 +1,7 @@
 //! The entries of a matrix that is being made.
 //!
-//! How many a task makes is not known beforehand. So it writes them to a piece of its own, which stays in the
-//! cache, and copies that to the whole once all earlier tasks have said how long theirs are.
+//! A task may write them to a piece of its own, which stays in the cache. It copies that to the whole once all
+//! earlier tasks have said how long theirs are.
 
 use std::collections::BTreeMap;
 use std::ptr;
@@ -32,6 +32,18 @@ impl Heap {
 
     pub(super) fn len(&self) -> usize {
         self.columns.len()
+    }
+
+    pub(super) fn arrays(&self) -> (&Coords, Option<&Buf<u64>>) {
+        (&self.columns, self.values.as_ref())
+    }
+
+    /// Keeps only some (start, length) windows, which ascend, and closes the gaps.
+    pub(super) fn closed_up(mut self, windows: &[(usize, usize)]) -> Result<Self> {
+        self.columns.join_windows(windows.iter().copied());
+        self.values.iter_mut().for_each(|values| values.join_windows(windows.iter().copied()));
+        let len = self.len();
+        self.shrunk(len)
     }
 
     pub(super) fn set_len(&mut self, len: usize) {

@@ -1,35 +1,15 @@
-//! Kernels that make or update a matrix.
-//!
-//! Each task appends its rows to a piece of [`Heap`], which grows on demand, and notes their lengths.
+//! Kernels that make or update a matrix, from the [`rows`](super::rows) that they write.
 
 use std::ops::Range;
 
-use blastoff_abi::plan::{OutputField, Slot, Stored, Target};
+use blastoff_abi::plan::{Stored, Target};
 
 use super::Launch;
 use super::candidates::Candidates;
-use super::frame::{EACH, Frame, Scratch, address};
-use super::heap::{Heap, Joiner};
-use super::tasks::{Tasks, task_word};
-use super::vector::coordinate_address;
+use super::heap::Heap;
 use crate::error::Result;
-use crate::memory::{self, Buf};
-use crate::storage::{Coords, Matrix, Rows, Values, is_hypersparse};
-
-/// A piece starts with room for at most this many entries.
-const FIRST_CAPACITY: usize = 1 << 19;
-
-/// How many rows are made on trial to see whether a result that might not fit in memory really does not.
-const TRIALS: usize = 7;
-
-/// What all calls of part 0 share.
-struct Job<'a> {
-    launch: &'a Launch<'a>,
-    frame: Frame<'a>,
-    /// One more than the candidates: the length of each one's row is written after its place.
-    lengths: Buf<usize>,
-    has_values: bool,
-}
+use crate::memory::Buf;
+use crate::storage::{Coords, Matrix, Rows, Values, is_hypersparse, width_for};
 
 impl Launch<'_> {
     pub(super) fn make_matrix(&mut self, stored: Stored, target: Option<Matrix>) -> Result<Matrix> {
@@ -41,14 +21,17 @@ impl Launch<'_> {
             candidates = Candidates::All(shape.0);
         }
         let uniform = stored.uniform.or_else(|| self.copied_uniform(stored));
-        let (heap, lengths) = self.make_rows(&candidates, uniform.is_none())?;
+        let symmetric = stored.keeps_symmetry
+            && !self.matrices.is_empty()
+            && self.matrices.iter().all(Matrix::is_symmetric);
+        let (heap, lengths) = match self.overwritable(stored, &candidates) {
+            Some(operand) => self.make_rows_over(operand, &candidates, uniform.is_none())?,
+            None => self.make_rows(&candidates, uniform.is_none())?,
+        };
         if let (Some(target), Some(how)) = (target, stored.target) {
             self.matrices.clear();
             return replace_rows(target, how, &candidates, &heap, &lengths, uniform);
         }
-        let symmetric = stored.keeps_symmetry
-            && !self.matrices.is_empty()
-            && self.matrices.iter().all(Matrix::is_symmetric);
         if heap.len() == 0 {
             return Matrix::empty(shape);
         }
@@ -64,103 +47,14 @@ impl Launch<'_> {
         }
     }
 
-    /// Runs part 0.
-    fn make_rows(&self, candidates: &Candidates, has_values: bool) -> Result<(Heap, Buf<usize>)> {
-        let nest = &self.plan.nest;
-        let job = Job {
-            launch: self,
-            frame: self.frame(0, candidates)?,
-            lengths: Buf::new(candidates.len() + 1)?,
-            has_values,
-        };
-        let expected = self.entries(&nest.cover, nest);
-        job.refuse_if_too_large(expected, candidates.len())?;
-        let expected = expected.min(candidates.len() as f64 * self.row_length(nest));
-        Ok((job.run(&self.short_tasks(candidates), expected as usize)?, job.lengths))
-    }
-}
-
-impl Job<'_> {
-    fn entry_bytes(&self) -> usize {
-        Heap::entry_bytes(self.launch.width, self.has_values)
-    }
-
-    fn heap(&self, len: usize) -> Result<Heap> {
-        Heap::new(self.launch.width, self.has_values, len)
-    }
-
-    /// Appends rows to the free `room` of a heap, until they are done or one might not fit. Gives the
-    /// candidate that it stopped at, where the free room then starts, and how much that row asks for.
-    fn append(
-        &self,
-        heap: &Heap,
-        room: Range<usize>,
-        stretch: Range<usize>,
-        scratch: &Scratch,
-    ) -> Result<[usize; 3]> {
-        assert!(room.end <= heap.columns.len(), "the room is within the heap");
-        let mut unwanted = 0u64;
-        let values = heap.values.as_ref().map_or(&raw mut unwanted, Buf::as_raw);
-        let own = |slot| match slot {
-            Slot::Output(OutputField::Coordinates) => Some(coordinate_address(&heap.columns, 0)),
-            Slot::Output(OutputField::Values) => Some(address(values)),
-            Slot::Output(OutputField::ValueMask) => Some(EACH * u64::from(self.has_values)),
-            Slot::Output(OutputField::Lengths) => Some(address(self.lengths.as_raw().wrapping_add(1))),
-            Slot::Output(OutputField::Used) => Some(room.start as u64),
-            Slot::Output(OutputField::Capacity) => Some(room.end as u64),
-            _ => task_word(slot, &stretch, scratch),
-        };
-        // SAFETY: the part writes only within the room and the lengths of its stretch, and no two running
-        // calls share either.
-        let words = unsafe { self.frame.call(3, own) }?;
-        Ok([0, 1, 2].map(|index| words[index] as usize))
-    }
-
-    /// All the rows, which have about `expected` entries or fewer.
-    fn run(&self, tasks: &Tasks, expected: usize) -> Result<Heap> {
-        let count = tasks.stretches.len();
-        let capacity = (expected / count).min(FIRST_CAPACITY);
-        let piece = |task: usize, scratch: &Scratch| {
-            self.piece(tasks.stretches[task].clone(), capacity + capacity / 8, scratch)
-        };
-        if count == 1 {
-            let only = piece(0, &self.launch.scratch()?)?;
-            let len = only.len();
-            return only.shrunk(len);
-        }
-        // Room that is never written costs nothing, but counts against the limit.
-        let is_affordable = expected.saturating_mul(self.entry_bytes()) < memory::available() / 4;
-        let joiner = Joiner::new(self.heap(if is_affordable { expected } else { 0 })?, count);
-        self.launch.run(tasks, |task, scratch| joiner.add(task, piece(task, scratch)?))?;
-        joiner.finish()
-    }
-
-    /// The rows of a stretch, in buffers of their own.
-    fn piece(&self, mut stretch: Range<usize>, capacity: usize, scratch: &Scratch) -> Result<Heap> {
-        let (mut heap, mut used) = (self.heap(capacity)?, 0);
-        loop {
-            let wanted;
-            [stretch.start, used, wanted] = self.append(&heap, used..heap.len(), stretch.clone(), scratch)?;
-            if stretch.is_empty() {
-                heap.set_len(used);
-                return Ok(heap);
-            }
-            heap.grow(used, used + wanted.max(used) + wanted / 2)?;
-        }
-    }
-
-    /// Fails at once if the typical row, times the rows, is more than memory holds.
-    fn refuse_if_too_large(&self, most: f64, rows: usize) -> Result<()> {
-        if most * (self.entry_bytes() as f64) < memory::available() as f64 || rows < TRIALS {
-            return Ok(());
-        }
-        let (scratch, mut lengths) = (self.launch.scratch()?, [0; TRIALS]);
-        for (trial, length) in lengths.iter_mut().enumerate() {
-            let row = rows / TRIALS * trial + rows / TRIALS / 2;
-            *length = self.piece(row..row + 1, 0, &scratch)?.columns.len();
-        }
-        lengths.sort_unstable();
-        memory::ensure(lengths[TRIALS / 2] as u128 * rows as u128, self.entry_bytes())
+    /// The operand that the result can be written over: one that nothing else holds, with no gaps in its rows.
+    fn overwritable(&self, stored: Stored, candidates: &Candidates) -> Option<usize> {
+        let spent = stored.spent.filter(|spent| spent.may_overwrite)?;
+        let operand = self.plan.matrices.iter().position(|operand| operand.argument == spent.argument)?;
+        let (rows, flipped) = self.matrices[operand].stored();
+        let is_whole = candidates.listed().is_none() && candidates.len() == rows.height;
+        let is_plain = !flipped && rows.ends.is_none() && rows.columns.width() == self.width;
+        (is_whole && is_plain && !self.matrices[operand].is_shared()).then_some(operand)
     }
 }
 
@@ -194,7 +88,7 @@ fn assemble(
     } else {
         let most = count.min(candidates.len());
         let (mut starts, mut ends) = (Buf::sparse_zeroed(height, most)?, Buf::sparse_zeroed(height, most)?);
-        let mut occupied = Coords::with_capacity(crate::storage::width_for(height), most)?;
+        let mut occupied = Coords::with_capacity(width_for(height), most)?;
         for (row, slots) in extents(candidates, &lengths).filter(|(_, slots)| !slots.is_empty()) {
             occupied.push(row)?;
             (starts[row], ends[row]) = (slots.start, slots.end);

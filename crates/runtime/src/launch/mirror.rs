@@ -7,10 +7,10 @@
 use blastoff_abi::plan::{Direction, Fold, Product, SEARCH_RATIO};
 
 use super::Launch;
-use super::estimate::sampled;
 use crate::context::Context;
 use crate::error::Result;
 use crate::options::Settings;
+use crate::sample::sampled;
 
 /// What a second pass costs for each entry of the mask, in entries scanned.
 const SECOND_PASS: f64 = 40.0;

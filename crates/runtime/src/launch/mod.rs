@@ -18,6 +18,7 @@ mod operands;
 mod orient;
 pub(crate) mod profile;
 mod push;
+mod rows;
 mod tasks;
 mod vector;
 
@@ -91,6 +92,7 @@ fn launch(context: &Context, site: &Site, words: &mut [u64]) -> Result<()> {
         Output::Tensor(stored) => {
             let target =
                 stored.target.map(|target| context.take(Handle(words[target.argument]))).transpose()?;
+            stored.spent.map(|spent| context.take(Handle(words[spent.argument]))).transpose()?;
             let tensor: Tensor = match plan.nest.inner {
                 None => launch.make_vector(stored, target.map(Tensor::into_vector).transpose()?)?.into(),
                 Some(_) => {

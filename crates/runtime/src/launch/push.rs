@@ -10,9 +10,8 @@ use smallvec::{SmallVec, smallvec};
 
 use super::Launch;
 use super::candidates::Candidates;
-use super::frame::address;
+use super::frame::{address, coordinate_address};
 use super::tasks::{Tasks, task_word};
-use super::vector::{coordinate_address, join_windows};
 use crate::error::Result;
 use crate::options::Settings;
 use crate::storage::{Accumulator, Coords, Vector};
@@ -115,7 +114,7 @@ impl Launch<'_> {
             drop(touched);
             store.make_list(self.width)?;
         } else {
-            join_windows(&mut touched, counts.iter().enumerate().map(|(task, &count)| (window(task), count)));
+            touched.join_windows(counts.iter().enumerate().map(|(task, &count)| (window(task), count)));
             (store.sorted, store.list) = (false, Some(touched));
         }
         self.folds[fold].entries = store.count as f64;

@@ -4,12 +4,12 @@ use blastoff_abi::plan::{OutputField, Slot, Stored, Target};
 
 use super::Launch;
 use super::candidates::Candidates;
-use super::frame::{EACH, address, store_word};
+use super::frame::{EACH, address, coordinate_address, store_word};
 use super::operands::stretch_vector;
 use super::tasks::task_word;
 use crate::error::Result;
 use crate::memory::Buf;
-use crate::storage::{Accumulator, Coords, Vector, with_coords};
+use crate::storage::{Accumulator, Coords, Vector};
 
 /// A new vector with an entry in this many positions keeps no list of them.
 const UNLISTED: usize = 2;
@@ -17,15 +17,6 @@ const UNLISTED: usize = 2;
 thread_local! {
     /// Stands in for an operand that has been given up.
     static NOTHING: Vector = Vector::empty(0);
-}
-
-pub(super) fn coordinate_address(array: &Coords, place: usize) -> u64 {
-    address(array.as_raw().wrapping_add(place * array.width().bytes()))
-}
-
-/// Makes one list of the (start, length) windows of an array, which ascend.
-pub(super) fn join_windows(array: &mut Coords, windows: impl Iterator<Item = (usize, usize)>) {
-    with_coords!(array, array => array.join_windows(windows));
 }
 
 impl Launch<'_> {
@@ -45,7 +36,7 @@ impl Launch<'_> {
         let windows = self.fill(&mut store, None, listed.as_ref(), &candidates)?;
         match listed {
             Some(mut list) => {
-                join_windows(&mut list, windows.into_iter());
+                list.join_windows(windows.into_iter());
                 (store.list, store.sorted) = (Some(list), candidates.ascends());
             }
             None if store.count <= len / UNLISTED => store.make_list(self.width)?,
@@ -77,13 +68,20 @@ impl Launch<'_> {
         if candidates.len() > 0 {
             target.edit(|store| {
                 store.expect(candidates.len())?;
-                store.make_list(self.width)?;
+                // A dense vector that has no list does without, and a pass over all positions leaves none.
+                if store.list.is_some() || store.present.is_empty() {
+                    store.make_list(self.width)?;
+                }
                 if uniform.is_none() {
                     store.spread_values()?;
                 }
+                if candidates.listed().is_none() {
+                    store.list = None;
+                    return self.fill(store, operand, None, candidates).map(drop);
+                }
                 let mut added = Coords::new(self.width, candidates.len())?;
                 let windows = self.fill(store, operand, Some(&added), candidates)?;
-                join_windows(&mut added, windows.into_iter());
+                added.join_windows(windows.into_iter());
                 store.sorted &= added.len() == 0;
                 store.list.iter_mut().try_for_each(|list| list.extend(&added))
             })?;
@@ -111,6 +109,7 @@ impl Launch<'_> {
             let stretch = &tasks.stretches[task];
             let own = |slot| match slot {
                 Slot::Output(OutputField::Present) => Some(address(store.present.as_raw())),
+                Slot::Output(OutputField::Deleted) => Some(store.deleted_byte().into()),
                 Slot::Output(OutputField::Values) if store.uniform.is_some() => {
                     Some(address(unwanted.as_raw().wrapping_add(task)))
                 }

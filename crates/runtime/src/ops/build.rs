@@ -6,7 +6,7 @@ use super::rule::BATCH;
 use super::{Indices, Rule};
 use crate::error::{Error, Result};
 use crate::memory;
-use crate::storage::{Accumulator, Matrix, PRESENT, Piece, Vector, sort_into_rows};
+use crate::storage::{Accumulator, Matrix, Piece, Vector, sort_into_rows};
 use crate::threads;
 
 /// The listed values.
@@ -35,13 +35,8 @@ impl Column<'_> {
     /// Fills a batch with the values from `start` on.
     pub(super) fn copy_to(self, start: usize, batch: &mut [u64]) {
         match self {
-            Self::Vector { vector, absent } if vector.uniform().is_none() => {
-                let stored = vector.store().present[start..].iter().zip(&vector.store().values[start..]);
-                for (slot, (&byte, &value)) in batch.iter_mut().zip(stored) {
-                    *slot = std::hint::select_unpredictable(byte == PRESENT, value, absent);
-                }
-            }
-            _ => (start..).zip(batch).for_each(|(at, slot)| *slot = self.get(at)),
+            Self::Number(value) => batch.fill(value),
+            Self::Vector { vector, absent } => vector.copy_to(start, absent, batch),
         }
     }
 

@@ -198,9 +198,15 @@ impl Accumulator {
     #[inline]
     pub(crate) fn remove(&mut self, position: usize) {
         if self.contains(position) {
-            self.present[position] = if self.list.is_some() { DELETED } else { ABSENT };
+            self.present[position] = self.deleted_byte();
             self.count -= 1;
         }
+    }
+
+    /// What an entry's byte becomes when it is deleted.
+    #[inline]
+    pub(crate) fn deleted_byte(&self) -> u8 {
+        if self.list.is_some() { DELETED } else { ABSENT }
     }
 
     /// Removes the entries whose value is not wanted.

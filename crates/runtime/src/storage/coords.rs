@@ -151,6 +151,11 @@ impl Coords {
         with_coords!(self, array => array.set_len(len));
     }
 
+    /// See [`Buf::join_windows`].
+    pub(crate) fn join_windows(&mut self, windows: impl Iterator<Item = (usize, usize)>) {
+        with_coords!(self, array => array.join_windows(windows));
+    }
+
     /// See [`Buf::shrink`].
     pub(crate) fn shrink(&mut self, len: usize) -> Result<()> {
         with_coords!(self, array => array.shrink(len))

@@ -1,10 +1,13 @@
 //! Matrices as values.
 
+use std::mem;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use super::{Rows, RowsBuilder, RowsView, Values, sort, unshare};
+use super::{Coords, Rows, RowsBuilder, RowsView, Values, sort, unshare};
 use crate::error::Result;
+use crate::memory::Buf;
+use crate::sample::sample;
 
 /// A sparse matrix. A clone or a transpose shares its arrays until one of the two is changed.
 #[derive(Clone)]
@@ -30,6 +33,7 @@ struct Store {
     like_rows: [OnceLock<bool>; 2],
     /// See [`Matrix::bandwidth`]. A change forgets it.
     bandwidth: OnceLock<usize>,
+    likely_bandwidth: OnceLock<usize>,
 }
 
 impl Store {
@@ -42,6 +46,7 @@ impl Store {
             waste: AtomicUsize::new(0),
             like_rows: Default::default(),
             bandwidth: OnceLock::new(),
+            likely_bandwidth: OnceLock::new(),
         }
     }
 }
@@ -138,28 +143,28 @@ impl Matrix {
         *self.store.like_rows[usize::from(self.flipped)].get_or_init(|| {
             self.rows().is_ok_and(|rows| {
                 let mean = rows.count / rows.height.max(1);
-                let mut sample = (0..rows.height).step_by((rows.height / 256) | 1);
-                mean > 0 && sample.all(|row| (mean / 4..=4 * mean).contains(&rows.extent(row).len()))
+                mean > 0
+                    && sample(rows.height).all(|row| (mean / 4..=4 * mean).contains(&rows.extent(row).len()))
             })
         })
     }
 
-    /// Whether the rows are at hand, have every entry, and follow each other in the heap.
+    /// Whether the rows are at hand, have a value of their own for every position, and follow each other in the heap.
     pub(crate) fn is_dense(&self) -> bool {
         let (height, width) = self.shape();
         height.checked_mul(width) == Some(self.count())
             && self.has_rows()
-            && self.rows().is_ok_and(|rows| rows.ends.is_none())
+            && self.rows().is_ok_and(|rows| rows.ends.is_none() && rows.uniform.is_none())
     }
 
     /// How far from the diagonal the farthest entry is. Finding that once takes a pass over the rows.
     pub(crate) fn bandwidth(&self) -> usize {
-        *self.store.bandwidth.get_or_init(|| self.store.rows.bandwidth(1))
+        *self.store.bandwidth.get_or_init(|| self.store.rows.bandwidth(0..self.store.rows.height))
     }
 
-    /// The same, from a sample of the rows.
+    /// The same, from a sample of the rows that is taken once.
     pub(crate) fn likely_bandwidth(&self) -> usize {
-        self.store.rows.bandwidth((self.store.rows.height / 64) | 1)
+        *self.store.likely_bandwidth.get_or_init(|| self.store.rows.bandwidth(sample(self.store.rows.height)))
     }
 
     fn has_both(&self) -> bool {
@@ -206,7 +211,7 @@ impl Matrix {
                 *self = Self::new(self.rows()?.copy()?);
             }
         }
-        let flipped = std::mem::take(&mut self.flipped);
+        let flipped = mem::take(&mut self.flipped);
         let store = self.own()?;
         *store.detours.get_mut() = 0;
         if let Some(transposed) = store.transposed.take().filter(|_| flipped) {
@@ -214,6 +219,16 @@ impl Matrix {
             *store.waste.get_mut() = 0;
         }
         Ok(&mut store.rows)
+    }
+
+    /// Takes out the heap of the stored orientation, with any array of values, and leaves no entries.
+    pub(crate) fn take_heap(&mut self) -> Result<(Coords, Option<Buf<u64>>)> {
+        let mut taken = mem::replace(self, Self::empty(self.shape())?);
+        taken.uniform = None;
+        let rows = &mut taken.own()?.rows;
+        let values =
+            if let Values::PerEntry(values) = &mut rows.values { Some(mem::take(values)) } else { None };
+        Ok((mem::replace(&mut rows.columns, Coords::Narrow(Buf::default())), values))
     }
 
     /// The rows, and the columns if they are at hand and need no copy, to be changed alike.

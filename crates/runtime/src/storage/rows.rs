@@ -78,14 +78,14 @@ impl Rows {
         (slot < extent.end && self.columns.get(slot) == column).then_some(slot)
     }
 
-    /// How far from the diagonal the farthest entry is, in every `step`th row.
-    pub(super) fn bandwidth(&self, step: usize) -> usize {
+    /// How far from the diagonal the farthest entry of some rows is.
+    pub(super) fn bandwidth(&self, rows: impl Iterator<Item = usize>) -> usize {
         let reach = |row: usize| {
             let extent = self.extent(row);
             let ends = extent.clone().take(1).chain(extent.last());
             ends.map(|slot| self.columns.get(slot).abs_diff(row)).max()
         };
-        (0..self.height).step_by(step).filter_map(reach).max().unwrap_or(0)
+        rows.filter_map(reach).max().unwrap_or(0)
     }
 
     /// The rows that may have entries, in ascending order.

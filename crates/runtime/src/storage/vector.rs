@@ -108,6 +108,23 @@ impl Vector {
         self.uniform.unwrap_or_else(|| self.store.value(position))
     }
 
+    /// Fills `words` with the values from `start` on, and with `absent` where there is no entry.
+    pub(crate) fn copy_to(&self, start: usize, absent: u64, words: &mut [u64]) {
+        if self.count() == 0 {
+            return words.fill(absent);
+        }
+        let slots = words.iter_mut().zip(&self.store.present[start..]);
+        // As arithmetic, the choice is made for several words at once.
+        let pick =
+            |byte: u8, value: u64| absent ^ ((value ^ absent) & u64::from(byte & PRESENT).wrapping_neg());
+        match self.uniform() {
+            Some(value) => slots.for_each(|(word, &byte)| *word = pick(byte, value)),
+            None => slots
+                .zip(&self.store.values[start..])
+                .for_each(|((word, &byte), &value)| *word = pick(byte, value)),
+        }
+    }
+
     /// The value of all entries, if they are known to have one. Then there may be no array of values.
     #[inline]
     pub(crate) fn uniform(&self) -> Option<u64> {

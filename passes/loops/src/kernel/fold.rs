@@ -86,7 +86,7 @@ impl<'m> Kernel<'_, 'm> {
             let touched = point.b.variable(point.b.index(0));
             let sources = point.candidates();
             point.each(&sources, fold.axis, |point, round| {
-                point.prefetch_listed_rows(fold, &sources, round, OUTER);
+                point.prefetch_listed_rows(fold, &sources, round.place, OUTER);
                 point.along(&[fold.body], OUTER, |point| {
                     let mut list = point.drive(&self.covers.entries(fold.body), OUTER, false);
                     splits = list.driver.is_some();
@@ -140,8 +140,7 @@ impl<'m> Point<'_, 'm> {
         let look_up = |point: &mut Self| {
             point.catch_up(id, fold);
             let position = point.position(fold.product.map_or(OUTER, |product| product.columns));
-            let found =
-                point.is_marked(point.part.bytes(Slot::Fold(fold.number, FoldField::Marks)), position);
+            let found = point.is_touched(id, fold, position);
             let total = match point.graph.settled(fold) {
                 Some(value) => point.b.constant(value),
                 None => point.load(point.totals(fold, identity), position, identity.ty()),
@@ -200,11 +199,22 @@ impl<'m> Point<'_, 'm> {
                     point.gather_dense(fold, &cover, sum, values)
                 };
                 let is_dense = point.part.flag(Slot::Fold(fold.number, FoldField::IsDense));
-                point.branch(is_dense, dense, |point| point.gather(fold, &cover, sum, Terms::Branching));
+                point.branch(is_dense, dense, |point| point.gather_sparse(fold, &cover, sum));
             } else {
-                point.gather(fold, &cover, sum, Terms::Branching);
+                point.gather_sparse(fold, &cover, sum);
             }
         });
+    }
+
+    /// As [`gather`](Self::gather), for a pull, whose rows follow each other.
+    fn gather_sparse(&mut self, fold: &Fold<'m>, cover: &Cover<Id>, sum: Sum<'m>) -> [Value<'m>; 0] {
+        let list = self.drive(cover, fold.axis, !fold.monoid.commutative);
+        if self.graph.reads(fold) == Reads::FirstTerm {
+            self.prefetch_later_row(&list);
+            return self.add_terms(fold, &list, sum, Terms::Branching, |_, _| {});
+        }
+        let ahead = |point: &Self, place| point.prefetch_stream(&list, place, fold.axis);
+        self.add_terms(fold, &list, sum, Terms::Branching, ahead)
     }
 
     /// As [`gather`](Self::gather), for terms that each read `values` at their position.
@@ -222,8 +232,15 @@ impl<'m> Point<'_, 'm> {
         }
         let b = self.b;
         let is_long = b.compare(Compare::Ge, b.subi(list.end, list.begin), b.index(LONG_ROW));
-        let ahead = |point: &Self, round| point.prefetch_values(&list, round, values);
-        self.branch(is_long, |point| point.add_terms(fold, &list, sum, Terms::Branching, ahead), plainly)
+        let ahead = |point: &Self, place| {
+            point.prefetch_stream(&list, place, fold.axis);
+            point.prefetch_values(&list, place, values);
+        };
+        let short = |point: &mut Self| {
+            point.prefetch_stream(&list, list.begin, fold.axis);
+            plainly(point)
+        };
+        self.branch(is_long, |point| point.add_terms(fold, &list, sum, Terms::Branching, ahead), short)
     }
 
     /// Emits the loop that adds a fold's terms, along its axis, driven by `cover`.
@@ -244,7 +261,7 @@ impl<'m> Point<'_, 'm> {
         list: &List<'m>,
         sum: Sum<'m>,
         terms: Terms,
-        first: impl FnOnce(&Self, Round<'m>),
+        first: impl FnOnce(&Self, Value<'m>),
     ) -> [Value<'m>; 0] {
         let (monoid, ty) = (&fold.monoid, sum.identity.ty());
         let straight = terms == Terms::Straight
@@ -255,7 +272,7 @@ impl<'m> Point<'_, 'm> {
             && !ty.is_float()
             && self.graph.nodes[fold.body.0].element == ty;
         self.each(list, fold.axis, |point, round| {
-            first(point, round);
+            first(point, round.place);
             if straight && let Presence::If(present) = point.presence(fold.body) {
                 let b = point.b;
                 let term = b.select(present, point.value(fold.body), sum.identity);

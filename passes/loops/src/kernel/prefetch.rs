@@ -6,24 +6,46 @@
 use blastoff_abi::plan::{Axis, Direction, FoldField, MatrixField, Slot};
 use blastoff_ir::Value;
 
-use super::graph::{Fold, Id, Kind};
+use super::graph::{Fold, Id, Kind, OUTER};
 use super::point::Point;
-use super::walk::{List, Round};
+use super::walk::List;
 
-/// How many rounds ahead to ask for one value, and for the start of a row.
+/// How many rounds ahead to ask for one value, for the start of a row, and for the entries that a loop walks.
 const VALUES_AHEAD: i64 = 48;
 const ROWS_AHEAD: i64 = 6;
+const STREAM_AHEAD: i64 = 384;
 
 /// How many words, and how many narrow coordinates, a cache line holds.
 const WORDS_IN_LINE: i64 = 8;
 const COORDINATES_IN_LINE: i64 = 16;
 
+/// An offset in each line that the first 16 values of a row lie in.
+const FIRST_LINES: [i64; 3] = [0, WORDS_IN_LINE, 2 * WORDS_IN_LINE - 1];
+
 impl<'m> Point<'_, 'm> {
     /// In a loop over a stored row that reads `values` at each position.
-    pub(super) fn prefetch_values(&self, list: &List<'m>, round: Round<'m>, values: Value<'m>) {
+    pub(super) fn prefetch_values(&self, list: &List<'m>, place: Value<'m>, values: Value<'m>) {
         if let Some(last) = self.last_place(list) {
-            self.prefetch(values, self.upcoming(list, round, VALUES_AHEAD, last));
+            self.prefetch(values, self.upcoming(list, place, VALUES_AHEAD, last));
         }
+    }
+
+    /// In a loop over stored rows that follow each other. The processor would fetch them unasked, but it gives
+    /// that up when the loop's other reads keep missing the cache.
+    pub(super) fn prefetch_stream(&self, list: &List<'m>, place: Value<'m>, walked: Axis) {
+        let Some(matrix) = list.driver else { return };
+        let ahead = self.b.addi(place, self.b.index(STREAM_AHEAD));
+        self.prefetch(list.array, ahead);
+        self.prefetch_entries(matrix, walked, ahead, &[0]);
+    }
+
+    /// Before a loop that reads only the first few entries of a row of each of its matrices.
+    pub(super) fn prefetch_later_row(&self, list: &List<'m>) {
+        let Some(row) = list.driver.and_then(|matrix| self.row(matrix)) else { return };
+        let (b, starts) = (self.b, self.part.places(Slot::Matrix(row.matrix, MatrixField::Starts)));
+        let last = b.subi(self.part.index(Slot::Extent(OUTER)), b.index(1));
+        let later = b.minui(b.addi(self.position(OUTER), b.index(4 * ROWS_AHEAD)), last);
+        self.prefetch(list.array, b.load(starts, later));
     }
 
     /// In a loop over a stored row that opens, at each position, a row of `matrix` along `walked`.
@@ -31,23 +53,30 @@ impl<'m> Point<'_, 'm> {
         &self,
         fold: &Fold<'m>,
         list: &List<'m>,
-        round: Round<'m>,
+        place: Value<'m>,
         matrix: Id,
         walked: Axis,
     ) {
         if let Some(last) = self.last_place(list) {
             self.when(self.is_far(fold), |point| {
-                point.prefetch_upcoming_row(list, round, last, matrix, walked)
+                point.prefetch_upcoming_row(list, place, last, matrix, walked)
             });
         }
     }
 
-    /// Likewise, if `matrix` has every entry, row after row.
-    pub(super) fn prefetch_full_row(&self, list: &List<'m>, round: Round<'m>, matrix: Id, walked: Axis) {
+    /// Likewise, if `matrix` has every entry, row after row, and is read from `column` on.
+    pub(super) fn prefetch_full_row(
+        &self,
+        list: &List<'m>,
+        place: Value<'m>,
+        matrix: Id,
+        walked: Axis,
+        column: Value<'m>,
+    ) {
         if let Some(last) = self.last_place(list) {
-            let (row, width) =
-                (self.upcoming(list, round, 2 * ROWS_AHEAD, last), self.part.index(Slot::Extent(walked)));
-            self.prefetch_entries(matrix, walked, self.b.muli(row, width));
+            let (b, row) = (self.b, self.upcoming(list, place, 2 * ROWS_AHEAD, last));
+            let start = b.addi(b.muli(row, self.part.index(Slot::Extent(walked))), column);
+            self.prefetch_offsets(self.entry_values(matrix, walked), start, &FIRST_LINES);
         }
     }
 
@@ -60,7 +89,7 @@ impl<'m> Point<'_, 'm> {
         &self,
         fold: &Fold<'m>,
         list: &List<'m>,
-        round: Round<'m>,
+        place: Value<'m>,
         walked: Axis,
     ) {
         let is_matrix =
@@ -68,19 +97,19 @@ impl<'m> Point<'_, 'm> {
         self.when(self.b.andi(self.part.flag(Slot::Listed), self.is_far(fold)), |point| {
             let last = point.b.subi(list.end, point.b.index(1));
             for matrix in self.graph.leaves(&[fold.body]).into_iter().filter(is_matrix) {
-                point.prefetch_upcoming_row(list, round, last, matrix, walked);
+                point.prefetch_upcoming_row(list, place, last, matrix, walked);
             }
         });
     }
 
     /// In a loop over a stored row that may take a dot product at each position.
-    pub(super) fn prefetch_columns(&self, list: &List<'m>, round: Round<'m>, axis: Axis) {
+    pub(super) fn prefetch_columns(&self, list: &List<'m>, place: Value<'m>, axis: Axis) {
         for (id, fold) in self.graph.folds().filter(|&(id, fold)| self.kernel.directions(id, fold).len() == 2)
         {
             if let Some(product) = fold.product.filter(|product| product.columns == axis) {
                 self.when(self.b.not(self.scatters(id, fold)), |point| {
                     point.taken = Some((fold.number, Direction::Gather));
-                    point.prefetch_row(fold, list, round, product.right, fold.axis);
+                    point.prefetch_row(fold, list, place, product.right, fold.axis);
                 });
             }
         }
@@ -91,15 +120,15 @@ impl<'m> Point<'_, 'm> {
         Some(self.part.index(Slot::Matrix(self.row(list.driver?)?.matrix, MatrixField::Last)))
     }
 
-    fn upcoming(&self, list: &List<'m>, round: Round<'m>, ahead: i64, last: Value<'m>) -> Value<'m> {
-        self.b.load(list.array, self.b.minui(self.b.addi(round.place, self.b.index(ahead)), last))
+    fn upcoming(&self, list: &List<'m>, place: Value<'m>, ahead: i64, last: Value<'m>) -> Value<'m> {
+        self.b.load(list.array, self.b.minui(self.b.addi(place, self.b.index(ahead)), last))
     }
 
     /// Asks for a later row's extent, and for the entries of a nearer one, whose extent has arrived.
     fn prefetch_upcoming_row(
         &self,
         list: &List<'m>,
-        round: Round<'m>,
+        place: Value<'m>,
         last: Value<'m>,
         matrix: Id,
         walked: Axis,
@@ -107,29 +136,35 @@ impl<'m> Point<'_, 'm> {
         let (b, (number, fixed)) = (self.b, self.kernel.matrix(matrix, walked, self.taken));
         let field = |field| Slot::Matrix(number, field);
         let starts = self.part.places(field(MatrixField::Starts));
-        self.prefetch(starts, self.upcoming(list, round, 2 * ROWS_AHEAD, last));
+        self.prefetch(starts, self.upcoming(list, place, 2 * ROWS_AHEAD, last));
         // Beyond the list's own end the heap has unused slots, which may hold anything.
-        let row = self.upcoming(list, round, ROWS_AHEAD, last);
+        let row = self.upcoming(list, place, ROWS_AHEAD, last);
         let height = self.part.index(Slot::Extent(fixed));
         let start = b.load(starts, b.minui(row, b.subi(height, b.index(1))));
-        for offset in [0, COORDINATES_IN_LINE] {
-            self.prefetch(self.part.coordinates(field(MatrixField::Columns)), b.addi(start, b.index(offset)));
-        }
-        self.prefetch_entries(matrix, walked, start);
+        self.prefetch_offsets(
+            self.part.coordinates(field(MatrixField::Columns)),
+            start,
+            &[0, COORDINATES_IN_LINE],
+        );
+        self.prefetch_entries(matrix, walked, start, &FIRST_LINES);
     }
 
-    /// Asks for the first values from a place on, if anything reads them.
-    fn prefetch_entries(&self, matrix: Id, walked: Axis, start: Value<'m>) {
+    /// Asks for the values at some offsets from a place, if anything reads them.
+    fn prefetch_entries(&self, matrix: Id, walked: Axis, start: Value<'m>, offsets: &[i64]) {
         if self.kernel.covers.is_read(matrix) {
-            let (b, number) = (self.b, self.kernel.matrix(matrix, walked, self.taken).0);
-            let values = self
-                .part
-                .values(Slot::Matrix(number, MatrixField::Values), self.graph.nodes[matrix.0].element);
-            let start = b.andi(start, self.part.index(Slot::Matrix(number, MatrixField::EntryMask)));
-            for offset in [0, WORDS_IN_LINE, 2 * WORDS_IN_LINE - 1] {
-                self.prefetch(values, b.addi(start, b.index(offset)));
-            }
+            let number = self.kernel.matrix(matrix, walked, self.taken).0;
+            let start = self.b.andi(start, self.part.index(Slot::Matrix(number, MatrixField::EntryMask)));
+            self.prefetch_offsets(self.entry_values(matrix, walked), start, offsets);
         }
+    }
+
+    fn entry_values(&self, matrix: Id, walked: Axis) -> Value<'m> {
+        let number = self.kernel.matrix(matrix, walked, self.taken).0;
+        self.part.values(Slot::Matrix(number, MatrixField::Values), self.graph.nodes[matrix.0].element)
+    }
+
+    fn prefetch_offsets(&self, array: Value<'m>, start: Value<'m>, offsets: &[i64]) {
+        offsets.iter().for_each(|&offset| self.prefetch(array, self.b.addi(start, self.b.index(offset))));
     }
 
     fn prefetch(&self, array: Value<'m>, place: Value<'m>) {

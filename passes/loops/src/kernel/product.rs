@@ -10,7 +10,10 @@ use blastoff_ir::{Compare, Value, Variable};
 use super::fold::{Sum, Terms};
 use super::graph::{Fold, Id, Product};
 use super::point::{Access, Point, Presence};
-use super::walk::{List, Round};
+use super::walk::{LANES, List};
+
+/// How many columns of a dense product are summed at a time.
+const COLUMNS_IN_REGISTERS: i64 = 16;
 
 impl<'m> Point<'_, 'm> {
     /// Fills the workspace for this row of a product. Under a mask, scattering waits until an entry is asked for.
@@ -69,28 +72,80 @@ impl<'m> Point<'_, 'm> {
     fn scatter_rows(&mut self, fold: &Fold<'m>, product: Product, touched: Variable<'m>) {
         let axis = product.columns;
         self.taken = Some((fold.number, Direction::Scatter));
-        let by_starts = |point: &mut Self| {
-            point.each_left(fold, product, |point, list, round| {
-                point.prefetch_row(fold, list, round, product.right, axis);
+        let sparse = |point: &mut Self| {
+            point.each_left(fold, product, |point, list, place| {
+                point.prefetch_row(fold, list, place, product.right, axis);
                 point.along(&[product.right], axis, |point| point.scatter_row(fold, product, touched));
             });
             []
         };
-        let by_strides = |point: &mut Self| {
-            let width = point.part.index(Slot::Extent(axis));
-            point.each_left(fold, product, |point, list, round| {
-                point.prefetch_full_row(list, round, product.right, axis);
-                let begin = point.b.muli(point.position(fold.axis), width);
-                point.open_row_at(product.right, axis, [begin, point.b.addi(begin, width)]);
-                point.add_full_row(fold, product, touched);
-            });
-            []
-        };
-        if self.graph.has_every_term(fold) {
-            self.branch(self.part.flag(Slot::Fold(fold.number, FoldField::IsDense)), by_strides, by_starts);
-        } else {
-            by_starts(self);
+        self.if_dense(fold, |point| point.sum_dense_rows(fold, product, touched), sparse);
+    }
+
+    /// Emits `dense` for a product whose right operand has every entry, row after row, and else `sparse`.
+    fn if_dense<const N: usize>(
+        &self,
+        fold: &Fold<'m>,
+        dense: impl FnOnce(&mut Self) -> [Value<'m>; N],
+        sparse: impl FnOnce(&mut Self) -> [Value<'m>; N],
+    ) -> [Value<'m>; N] {
+        if fold.product.is_none() || !self.graph.has_every_term(fold) {
+            return sparse(&mut self.clone());
         }
+        self.branch(self.part.flag(Slot::Fold(fold.number, FoldField::IsDense)), dense, sparse)
+    }
+
+    /// Sums a row that has every entry or none, so that it needs no marks and no list. The sums of several
+    /// columns stay in registers while the left row is walked.
+    fn sum_dense_rows(&mut self, fold: &Fold<'m>, product: Product, touched: Variable<'m>) -> [Value<'m>; 0] {
+        let (b, axis) = (self.b, product.columns);
+        let (every, identity) = (self.every_position(axis), self.call(&fold.monoid.identity, &[]));
+        let (totals, width) = (self.totals(fold, identity), every.end);
+        self.along(&[product.left], fold.axis, |point| {
+            let left = point.drive(&Cover::Of(product.left), fold.axis, true);
+            point.when(b.compare(Compare::Lt, left.begin, left.end), |point| {
+                touched.set(point.b, width);
+                point.every(&every, axis, Some(COLUMNS_IN_REGISTERS), |point, column| {
+                    let total = point.b.variable(identity);
+                    point.every(&left, fold.axis, None, |point, place| {
+                        point.prefetch_full_row(&left, place, product.right, axis, column);
+                        let begin = point.b.muli(point.position(fold.axis), width);
+                        point.open_row_at(product.right, axis, [begin, point.b.addi(begin, width)]);
+                        point.in_full_row(fold, product, |point, term| {
+                            total.set(point.b, point.call(&fold.monoid.add, &[total.get(point.b), term]));
+                        });
+                    });
+                    point.store(totals, column, total.get(point.b));
+                });
+            });
+        });
+        []
+    }
+
+    /// Emits `take` with the term at this position, where the open row of the right operand has a value of its own
+    /// for every column.
+    fn in_full_row(&mut self, fold: &Fold<'m>, product: Product, mut take: impl FnMut(&mut Self, Value<'m>)) {
+        let (row, element) =
+            (self.row(product.right).expect("the row is open"), self.graph.nodes[product.right.0].element);
+        let place = self.b.addi(row.begin(), self.position(product.columns));
+        self.known[product.right.0].presence = Some(Presence::Certain);
+        self.known[product.right.0].value = Some(self.load(row.values(self, element), place, element));
+        self.where_present(fold.body, |point| {
+            let term = point.term(fold);
+            take(point, term);
+        });
+    }
+
+    /// Whether a fold that was scattered has a term at a position.
+    pub(super) fn is_touched(&self, id: Id, fold: &Fold<'m>, position: Value<'m>) -> Value<'m> {
+        let any = |point: &mut Self| {
+            let Some(Access::Product { touched, .. }) = self.known[id.0].access else {
+                unreachable!("the product's row is open")
+            };
+            [point.b.compare(Compare::Ne, touched.get(point.b), point.b.index(0))]
+        };
+        let marks = self.part.bytes(Slot::Fold(fold.number, FoldField::Marks));
+        self.if_dense(fold, any, |point| [point.is_marked(marks, position)])[0]
     }
 
     /// Adds one row of the right operand, times an entry of the left, into the workspace.
@@ -107,9 +162,10 @@ impl<'m> Point<'_, 'm> {
             sparse(self);
             return;
         }
-        let is_full =
-            b.compare(Compare::Eq, b.subi(list.end, list.begin), self.part.index(Slot::Extent(axis)));
-        self.branch(is_full, |point| point.add_full_row(fold, product, touched), sparse);
+        let row = self.row(product.right).expect("the row is open");
+        let is_full = b.compare(Compare::Eq, row.length(b), self.part.index(Slot::Extent(axis)));
+        let is_plain = b.andi(is_full, row.has_own_values(self));
+        self.branch(is_plain, |point| point.add_full_row(fold, product, touched), sparse);
     }
 
     /// A row that has every column needs neither its coordinates nor the marks, once all are marked.
@@ -128,13 +184,10 @@ impl<'m> Point<'_, 'm> {
             });
             touched.set(point.b, every.end);
         });
-        let first = self.row(product.right).expect("the row is open").begin();
-        self.each(&every, axis, |point, round| {
-            point.known[product.right.0].presence = Some(Presence::Certain);
-            point.known[product.right.0].place = Some(point.b.addi(first, round.place));
-            point.where_present(fold.body, |point| {
-                let (term, total) = (point.term(fold), point.load(totals, round.place, identity.ty()));
-                point.store(totals, round.place, point.call(&fold.monoid.add, &[total, term]));
+        self.every(&every, axis, Some(LANES), |point, column| {
+            point.in_full_row(fold, product, |point, term| {
+                let total = point.load(totals, column, identity.ty());
+                point.store(totals, column, point.call(&fold.monoid.add, &[total, term]));
             });
         });
         []
@@ -144,10 +197,14 @@ impl<'m> Point<'_, 'm> {
     pub(super) fn close_product(&mut self, id: Id, fold: &Fold<'m>) {
         let Some(Access::Product { touched, .. }) = self.known[id.0].access else { return };
         let scattered = |point: &mut Self, _| {
-            let list = point.touched(fold, touched, false);
-            point.b.for_range(point.b.index(0), touched.get(point.b), |b, place| {
-                point.nested(b).mark(fold, b.load(list, place), 0)
-            });
+            let unmark = |point: &mut Self| {
+                let list = point.touched(fold, touched, false);
+                point.b.for_range(point.b.index(0), touched.get(point.b), |b, place| {
+                    point.nested(b).mark(fold, b.load(list, place), 0)
+                });
+                []
+            };
+            point.if_dense(fold, |_| [], unmark);
         };
         let spread = |point: &mut Self, product| {
             point.each_left(fold, product, |point, _, _| point.mark(fold, point.position(fold.axis), 0))
@@ -158,9 +215,13 @@ impl<'m> Point<'_, 'm> {
     /// The array of the positions that this row of a product touched.
     pub(super) fn touched(&self, fold: &Fold<'m>, count: Variable<'m>, ordered: bool) -> Value<'m> {
         let list = self.part.coordinates(Slot::Fold(fold.number, FoldField::Touched));
-        if ordered {
+        if let Some(product) = fold.product.filter(|_| ordered) {
+            let (count, extent) = (count.get(self.b), self.part.index(Slot::Extent(product.columns)));
             let marks = self.part.bytes(Slot::Fold(fold.number, FoldField::Marks));
-            self.kernel.runtime.call_helper(self.b, "sort", &[list, count.get(self.b), marks], None);
+            // A list of every position is never read.
+            self.b.when(self.b.compare(Compare::Lt, count, extent), |b| {
+                self.kernel.runtime.call_helper(b, "sort", &[list, count, marks], None);
+            });
         }
         list
     }
@@ -228,11 +289,11 @@ impl<'m> Point<'_, 'm> {
         &self,
         fold: &Fold<'m>,
         product: Product,
-        body: impl FnOnce(&mut Self, &List<'m>, Round<'m>),
+        body: impl FnOnce(&mut Self, &List<'m>, Value<'m>),
     ) {
         self.along(&[product.left], fold.axis, |point| {
             let list = point.drive(&Cover::Of(product.left), fold.axis, true);
-            point.each(&list, fold.axis, |point, round| body(point, &list, round));
+            point.every(&list, fold.axis, None, |point, place| body(point, &list, place));
         });
     }
 

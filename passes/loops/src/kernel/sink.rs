@@ -1,12 +1,12 @@
 //! The main part of a kernel: its outer loops, and what becomes of the entries that they find.
 
-use blastoff_abi::plan::{Axis, Cover, Output, OutputField, Slot, Stored, Target};
+use blastoff_abi::plan::{Axis, Cover, Output, OutputField, Slot, Spent, Stored, Target};
 use blastoff_ir::{Compare, Value, Variable};
 
 use super::graph::{Id, Kind, OUTER, Results, Total};
 use super::part::Kernel;
 use super::point::{Point, Presence};
-use super::walk::Round;
+use super::walk::{LANES, Round};
 use crate::runtime::constant_word;
 
 impl<'m> Kernel<'_, 'm> {
@@ -14,12 +14,13 @@ impl<'m> Kernel<'_, 'm> {
     pub(super) fn emit_results(&self) {
         let (output, cover, ordered) = match self.graph.results {
             Results::Tensor { root, target } => {
+                let mut driver = None;
                 self.part("main", |point| match (self.graph.inner, target) {
-                    (Some(axis), _) => point.store_rows(root, axis),
+                    (Some(axis), _) => point.store_rows(root, axis, &mut driver),
                     (None, Some(_)) => point.update_vector(root),
                     (None, None) => point.store_vector(root),
                 });
-                let (stored, cover) = self.stored(root, target);
+                let (stored, cover) = self.stored(root, target, driver);
                 (Output::Tensor(stored), cover, false)
             }
             Results::Numbers(ref totals) => {
@@ -45,8 +46,9 @@ impl<'m> Kernel<'_, 'm> {
         (plan.output, plan.nest) = (output, nest);
     }
 
-    /// How a resulting tensor is stored, and the positions that must be visited for it.
-    fn stored(&self, root: Id, target: Option<Value<'m>>) -> (Stored, Cover<Id>) {
+    /// How a resulting tensor is stored, and the positions that must be visited for it. `driver` is the matrix
+    /// whose rows the kernel walks, if there is one.
+    fn stored(&self, root: Id, target: Option<Value<'m>>, driver: Option<Id>) -> (Stored, Cover<Id>) {
         let graph = &self.graph;
         let pointwise = graph.nodes.iter().all(|node| match &node.kind {
             Kind::Stored { axes, .. } => axes.len() == 2,
@@ -55,13 +57,21 @@ impl<'m> Kernel<'_, 'm> {
             kind => kind.function().is_none_or(|function| !function.reads_positions(kind.operands().len())),
         });
         let uniform = graph.uniform(root).and_then(constant_word);
-        let stored = Stored { uniform, copies: None, target: None, keeps_symmetry: pointwise };
-        let Some(target) = target else {
+        let stored = Stored { uniform, keeps_symmetry: pointwise, ..Stored::default() };
+        let changes = target.and_then(|target| self.covers.changes(graph, root, target));
+        let Some(target) = target.filter(|_| changes.is_some() || graph.inner.is_none()) else {
             let copies = self.copied(root).map(|tensor| self.argument(tensor));
-            return (Stored { copies, ..stored }, self.covers.entries(root));
+            let spent = target.map(|target| {
+                let is_target =
+                    |id| matches!(graph.kind(id), Kind::Stored { tensor, .. } if *tensor == target);
+                let is_read_once = graph.ids().filter(|&id| is_target(id)).count() == 1;
+                let may_overwrite =
+                    is_read_once && driver.is_some_and(is_target) && graph.folds().next().is_none();
+                Spent { argument: self.argument(target), may_overwrite }
+            });
+            return (Stored { copies, spent, ..stored }, self.covers.entries(root));
         };
-        // A target that the result does not copy is simply overwritten everywhere.
-        let changes = self.covers.changes(graph, root, target);
+        // A vector that the result does not copy is simply overwritten everywhere.
         let read_as = changes.as_ref().and_then(|changes| changes.read_as).and_then(constant_word);
         let target = Some(Target { argument: self.argument(target), read_as });
         (Stored { target, ..stored }, changes.map_or(Cover::All, |changes| changes.cover))
@@ -92,23 +102,30 @@ impl Total<'_> {
 }
 
 impl<'m> Point<'_, 'm> {
-    /// Emits the outer loop.
+    /// Emits the outer loop, which a round may stop.
     fn each_candidate(&self, body: impl FnOnce(&mut Self, Round<'m>)) {
-        self.each(&self.candidates(), OUTER, |point, round| {
-            // A fold that is needed anyway is computed first, where all its users can see it.
-            for (id, _) in self.graph.folds().filter(|(_, fold)| fold.product.is_none()) {
-                let users = self.graph.nodes.iter().filter(|node| node.kind.operands().contains(&id)).count();
-                if users > 1 && *self.kernel.covers.demand(id) == Cover::All {
-                    point.presence(id);
-                }
+        self.each(&self.candidates(), OUTER, |point, round| body(point.with_shared_folds(), round));
+    }
+
+    /// Emits the outer loop of a kernel over vectors, whose rounds need not take turns.
+    fn every_candidate(&self, body: impl FnOnce(&mut Self)) {
+        self.every(&self.candidates(), OUTER, Some(LANES), |point, _| body(point.with_shared_folds()));
+    }
+
+    /// Computes each fold that is needed anyway, where all its users can see it.
+    fn with_shared_folds(&mut self) -> &mut Self {
+        for (id, _) in self.graph.folds().filter(|(_, fold)| fold.product.is_none()) {
+            let users = self.graph.nodes.iter().filter(|node| node.kind.operands().contains(&id)).count();
+            if users > 1 && *self.kernel.covers.demand(id) == Cover::All {
+                self.presence(id);
             }
-            body(point, round);
-        });
+        }
+        self
     }
 
     fn store_vector(&mut self, root: Id) -> Vec<Value<'m>> {
         let count = self.b.variable(self.b.index(0));
-        self.each_candidate(|point, _| {
+        self.every_candidate(|point| {
             point.where_possible(root, |point, presence| {
                 let (b, position) = (point.b, point.position(OUTER));
                 let byte = b.convert(point.test(presence, true), b.integer_type(8));
@@ -121,42 +138,51 @@ impl<'m> Point<'_, 'm> {
         vec![count.get(self.b); 2]
     }
 
+    /// If the candidates are a list, so that the vector may keep its own:
+    ///
     /// ```text
-    /// old byte    present   absent
-    /// 0           1, listed 0
-    /// 1 or 2      1         2
+    /// old byte    present     absent
+    /// 0           1, listed   0
+    /// 1 or 2      1           `Deleted`
     /// ```
     fn update_vector(&mut self, root: Id) -> Vec<Value<'m>> {
         let [listed, growth] = [(); 2].map(|()| self.b.variable(self.b.index(0)));
-        self.each_candidate(|point, _| {
+        self.every_candidate(|point| {
             let (b, position) = (point.b, point.position(OUTER));
             let presence = point.presence(root);
             let (present, bytes) =
                 (point.test(presence, true), point.part.bytes(Slot::Output(OutputField::Present)));
-            let (old, byte) = (b.load(bytes, position), |value| b.number(b.integer_type(8), value));
-            let unlisted = b.compare(Compare::Eq, old, byte(0));
+            let old = b.load(bytes, position);
+            let [zero, one] = [0, 1].map(|byte| b.number(old.ty(), byte));
             point.store_value(root, position);
-            b.store(bytes, position, b.select(present, byte(1), b.select(unlisted, byte(0), byte(2))));
-            point.append(position, Presence::If(b.andi(present, unlisted)), listed);
+            let list = |point: &mut Self| {
+                let (b, deleted) = (point.b, point.part.slot(Slot::Output(OutputField::Deleted), old.ty()));
+                let unlisted = b.compare(Compare::Eq, old, zero);
+                point.append(position, Presence::If(b.andi(present, unlisted)), listed);
+                [b.select(unlisted, zero, deleted)]
+            };
+            let [absent] = point.branch(point.part.flag(Slot::Listed), list, |_| [zero]);
+            b.store(bytes, position, b.select(present, one, absent));
             let [now, before] =
-                [present, b.compare(Compare::Eq, old, byte(1))].map(|flag| b.convert(flag, b.index_type()));
+                [present, b.compare(Compare::Eq, old, one)].map(|flag| b.convert(flag, b.index_type()));
             growth.set(b, b.addi(growth.get(b), b.subi(now, before)));
         });
         vec![listed.get(self.b), growth.get(self.b)]
     }
 
     /// Appends rows to buffers, and returns early for the runtime to enlarge them if a row might not fit.
-    fn store_rows(&mut self, root: Id, axis: Axis) -> Vec<Value<'m>> {
+    fn store_rows(&mut self, root: Id, axis: Axis, driver: &mut Option<Id>) -> Vec<Value<'m>> {
         let (b, output) = (self.b, |field| self.part.index(Slot::Output(field)));
         let (capacity, used) = (output(OutputField::Capacity), b.variable(output(OutputField::Used)));
         let (stopped, wanted) = (b.variable(self.part.index(Slot::Last)), b.variable(b.index(0)));
         self.each_candidate(|point, round| {
             point.along(&[root], axis, |point| {
                 let list = point.drive(&point.kernel.covers.entries(root), axis, true);
+                *driver = list.driver;
                 let (start, room) = (used.get(point.b), point.b.subi(list.end, list.begin));
                 let fill = |point: &mut Self| {
                     point.each(&list, axis, |point, round| {
-                        point.prefetch_columns(&list, round, axis);
+                        point.prefetch_columns(&list, round.place, axis);
                         point.where_possible(root, |point, presence| {
                             point.store_value(root, used.get(point.b));
                             point.append(point.position(axis), presence, used);
@@ -223,6 +249,14 @@ impl<'m> Point<'_, 'm> {
         let sums: Vec<_> = totals.iter().map(|total| self.b.variable(self.identity(total))).collect();
         let take_in =
             |point: &mut Self| totals.iter().zip(&sums).for_each(|(total, &sum)| point.take_in(total, sum));
+        let may_stop = match totals {
+            [Total { monoid: Some(monoid), .. }] => monoid.likely_terminal().is_some(),
+            _ => matches!(totals, [Total { only_tested: true, .. }]),
+        };
+        if self.graph.inner.is_none() && !may_stop && totals.iter().all(Total::can_be_split) {
+            self.every_candidate(take_in);
+            return sums.iter().map(|sum| sum.get(self.b)).collect();
+        }
         self.each_candidate(|point, round| {
             match point.graph.inner {
                 None => take_in(point),
@@ -230,7 +264,7 @@ impl<'m> Point<'_, 'm> {
                     let cover = point.kernel.covers.any(point.graph.roots());
                     let list = point.drive(&cover, axis, totals.iter().any(Total::is_ordered));
                     point.each(&list, axis, |point, round| {
-                        point.prefetch_columns(&list, round, axis);
+                        point.prefetch_columns(&list, round.place, axis);
                         match totals
                             .iter()
                             .all(Total::can_be_split)

@@ -4,6 +4,7 @@
 //! list is a row of one operand, the shorter side of an intersection, a merge of the sides of a union, or
 //! simply every position. The other operands are probed.
 
+use blastoff_abi::LANES_ATTRIBUTE;
 use blastoff_abi::plan::{Axis, Cover, MatrixField, Slot, VectorField};
 use blastoff_ir::{Builder, Compare, Type, Value, Variable};
 
@@ -12,6 +13,9 @@ use super::point::{Access, Point, Presence};
 
 /// A cursor steps over this many entries itself, and calls a search to go further.
 const STRIDE: i64 = 8;
+
+/// How many positions are computed at a time, where they follow each other.
+pub(super) const LANES: i64 = 4;
 
 /// One row of a stored matrix, with a cursor that only moves forward.
 #[derive(Clone, Copy)]
@@ -47,7 +51,17 @@ impl<'m> Row<'m> {
         let (b, field) = (point.b, |field| Slot::Matrix(self.matrix, field));
         let by_entry = b.andi(place, point.part.index(field(MatrixField::EntryMask)));
         let by_row = b.andi(self.number, point.part.index(field(MatrixField::RowMask)));
-        (point.part.values(field(MatrixField::Values), element), b.addi(by_entry, by_row))
+        (self.values(point, element), b.addi(by_entry, by_row))
+    }
+
+    pub(super) fn values(self, point: &Point<'_, 'm>, element: Type<'m>) -> Value<'m> {
+        point.part.values(Slot::Matrix(self.matrix, MatrixField::Values), element)
+    }
+
+    /// Whether each entry has its value at its own place.
+    pub(super) fn has_own_values(self, point: &Point<'_, 'm>) -> Value<'m> {
+        let mask = point.part.index(Slot::Matrix(self.matrix, MatrixField::EntryMask));
+        point.b.compare(Compare::Ne, mask, point.b.index(0))
     }
 }
 
@@ -96,9 +110,41 @@ impl<'m> Point<'_, 'm> {
         }
     }
 
-    /// Emits a loop.
+    /// Emits a loop that a round may stop.
     pub(super) fn each(&self, list: &List<'m>, axis: Axis, body: impl FnOnce(&mut Self, Round<'m>)) {
-        // What the loop does not change is read just before it.
+        let (outside, next) = (self.before_loop(list), self.b.variable(list.begin));
+        self.b.while_loop(
+            &[],
+            |b, _| b.compare(Compare::Lt, next.get(b), list.end),
+            |b, _| {
+                let place = next.get(b);
+                next.set(b, b.addi(place, b.index(1)));
+                body(&mut outside.in_round(b, list, axis, place), Round { place, next, end: list.end });
+                Vec::new()
+            },
+        );
+    }
+
+    /// Emits a loop that runs to its end. `body` is given the place of each position in the list.
+    ///
+    /// With `lanes`, the rounds must keep the promise of [`LANES_ATTRIBUTE`].
+    pub(super) fn every(
+        &self,
+        list: &List<'m>,
+        axis: Axis,
+        lanes: Option<i64>,
+        body: impl FnOnce(&mut Self, Value<'m>),
+    ) {
+        let (outside, b) = (self.before_loop(list), self.b);
+        let inner = b.nested(&[b.index_type()]);
+        let place = inner.block().argument(0);
+        body(&mut outside.in_round(inner, list, axis, place), place);
+        let op = b.op("scf.for").operands([list.begin, list.end, b.index(1)]).region(inner.yielding(&[]));
+        op.attribute(LANES_ATTRIBUTE, lanes.map(|lanes| b.i64_attribute(lanes))).build();
+    }
+
+    /// Reads what a loop does not change.
+    fn before_loop(&self, list: &List<'m>) -> Self {
         let mut outside = self.clone();
         for id in self.graph.ids().filter(|id| self.known[id.0].presence.is_some()) {
             if matches!(self.graph.kind(id), Kind::Stored { .. }) && self.kernel.covers.is_read(id) {
@@ -106,28 +152,22 @@ impl<'m> Point<'_, 'm> {
             }
         }
         list.implied.iter().for_each(|id| outside.known[id.0].presence = Some(Presence::Certain));
-        let next = self.b.variable(list.begin);
-        self.b.while_loop(
-            &[],
-            |b, _| b.compare(Compare::Lt, next.get(b), list.end),
-            |b, _| {
-                let (mut point, place) = (outside.nested(b), next.get(b));
-                next.set(b, b.addi(place, b.index(1)));
-                point.positions[axis] = Some(match list.listed {
-                    None => b.load(list.array, place),
-                    Some(listed) if listed.constant().is_some() => place,
-                    Some(listed) => {
-                        point.branch(listed, |point| [point.b.load(list.array, place)], |_| [place])[0]
-                    }
-                });
-                if let Some(driver) = list.driver {
-                    point.known[driver.0].presence = Some(Presence::Certain);
-                    point.known[driver.0].place = Some(place);
-                }
-                body(&mut point, Round { place, next, end: list.end });
-                Vec::new()
-            },
-        );
+        outside
+    }
+
+    /// The point at a place of a list.
+    fn in_round(&self, b: Builder<'m>, list: &List<'m>, axis: Axis, place: Value<'m>) -> Self {
+        let mut point = self.nested(b);
+        point.positions[axis] = Some(match list.listed {
+            None => b.load(list.array, place),
+            Some(listed) if listed.constant().is_some() => place,
+            Some(listed) => point.branch(listed, |point| [point.b.load(list.array, place)], |_| [place])[0],
+        });
+        if let Some(driver) = list.driver {
+            point.known[driver.0].presence = Some(Presence::Certain);
+            point.known[driver.0].place = Some(place);
+        }
+        point
     }
 
     /// Makes ready to walk these nodes along an axis, emits `walk`, and clears up after it.

@@ -5,6 +5,7 @@
 
 use blastoff_dialects::formula::{Formula, update_targets};
 use blastoff_dialects::storage::consumed_operand;
+use blastoff_dialects::types::rank;
 use blastoff_ir::{Op, Value};
 use rustc_hash::FxHashMap;
 
@@ -45,15 +46,29 @@ impl<'m> Ages<'m> {
         let candidates = in_place_targets(kernel).into_iter().filter(|target| dying.contains(target));
         candidates
             .min_by_key(|target| self.0.get(target).map(|&(birth, ancestor)| (!is_carried(ancestor), birth)))
+            .or_else(|| mapped_matrix(kernel).filter(|matrix| dying.contains(matrix)))
     }
+}
+
+/// The one matrix that a kernel makes another from, entry by entry. Its memory can serve for the result.
+fn mapped_matrix(kernel: Op<'_>) -> Option<Value<'_>> {
+    let mut matrices = kernel.captures().into_iter().filter(|value| rank(value.ty()) == 2);
+    let only = matrices.next().filter(|_| matrices.next().is_none() && rank(kernel.result(0).ty()) == 2)?;
+    (!displaced(kernel).contains(&only)).then_some(only)
 }
 
 /// The tensors that a kernel could update, less those that it reads at other positions than it writes.
 fn in_place_targets(kernel: Op<'_>) -> Vec<Value<'_>> {
     let mut targets = update_targets(kernel);
-    if targets.is_empty() {
-        return targets;
+    if !targets.is_empty() {
+        let displaced = displaced(kernel);
+        targets.retain(|target| !displaced.contains(target));
     }
+    targets
+}
+
+/// The values that a kernel reads at other positions than it writes.
+fn displaced(kernel: Op<'_>) -> Vec<Value<'_>> {
     let mut displaced = Vec::new();
     for op in kernel.body(0).ops().collect::<Vec<_>>().into_iter().rev() {
         match Formula::of(op) {
@@ -68,6 +83,5 @@ fn in_place_targets(kernel: Op<'_>) -> Vec<Value<'_>> {
         }
         displaced.extend(op.captures());
     }
-    targets.retain(|target| !displaced.contains(target));
-    targets
+    displaced
 }
