@@ -2,7 +2,7 @@
 //!
 //! A token is only a kind and a span: the parser reads numbers, names and text back from the source.
 
-use blastoff_source::{FileId, Problem, Span, TokenKind};
+use blastoff_source::{FileId, Parsed, Problem, Span, Token, TokenKind, quoted_length, tokenise};
 
 /// What a token is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,8 +29,6 @@ impl TokenKind for Kind {
     }
 }
 
-type Token = blastoff_source::Token<Kind>;
-
 pub(crate) const RESERVED: [&str; 10] =
     ["def", "return", "if", "else", "for", "while", "break", "continue", "T", "inf"];
 
@@ -45,23 +43,8 @@ const SYMBOLS: &[&str] = &[
 ];
 
 /// The tokens of a file, of which the last is [`Kind::End`].
-pub(crate) fn tokens(file: FileId, text: &str) -> Result<Vec<Token>, Problem> {
-    let span = |start: usize, length: usize| Span::new(file, start..start + length);
-    let mut tokens = Vec::new();
-    let mut at = 0;
-    loop {
-        let rest = skip_blanks(&text[at..]);
-        let start = text.len() - rest.len();
-        if rest.is_empty() {
-            // The end is marked just after the last token, not after the comments that follow it.
-            tokens.push(Token { kind: Kind::End, span: span(at, 0) });
-            return Ok(tokens);
-        }
-        let (kind, length) =
-            token(rest).ok_or_else(|| refuse(&text[..start], rest, |length| span(start, length)))?;
-        tokens.push(Token { kind, span: span(start, length) });
-        at = start + length;
-    }
+pub(crate) fn tokens(file: FileId, text: &str) -> Parsed<Vec<Token<Kind>>> {
+    tokenise(file, text, skip_blanks, token, refuse)
 }
 
 /// Skips white space and whole comments. A comment that is never closed is left in place.
@@ -89,7 +72,7 @@ fn token(rest: &str) -> Option<(Kind, usize)> {
         }
         [b'#', ..] => Some(word_length(&rest[1..])).filter(|&n| n > 0).map(|n| (Kind::Semiring, 1 + n)),
         [b'\'', ..] => rest[1..].find('\'').map(|n| (Kind::Text, n + 2)),
-        [b'"', inside @ ..] => escaped_length(inside).map(|n| (Kind::Text, n + 2)),
+        [b'"', ..] => quoted_length(rest).map(|n| (Kind::Text, n)),
         [b'/', b'*', ..] => None,
         // `a--b` subtracts a negative, so these are one token only where no operand can follow.
         [b'+', b'+', ..] | [b'-', b'-', ..] if !ends_expression(&rest[2..]) => token(&rest[..1]),
@@ -121,20 +104,9 @@ fn number(rest: &[u8]) -> (Kind, usize) {
     (if end == whole { Kind::Integer } else { Kind::Float }, end)
 }
 
-/// The number of bytes before the first `"` that is not escaped.
-fn escaped_length(inside: &[u8]) -> Option<usize> {
-    let mut at = 0;
-    loop {
-        match inside.get(at)? {
-            b'"' => return Some(at),
-            b'\\' => at += 2,
-            _ => at += 1,
-        }
-    }
-}
-
-/// Says why `rest`, which follows `before`, begins with no token.
-fn refuse(before: &str, rest: &str, span: impl Fn(usize) -> Span) -> Problem {
+/// Says why no token begins at a point of the text.
+fn refuse(text: &str, point: Span) -> Problem {
+    let ((before, rest), span) = (text.split_at(point.range().start), |length| point.part(0, length));
     let mut characters = rest.chars();
     let first = characters.next().unwrap_or_default();
     let help = match (first, characters.next()) {

@@ -17,6 +17,7 @@ mod ast;
 mod call;
 mod check;
 mod emit;
+mod imports;
 mod lexer;
 mod names;
 mod parser;
@@ -26,16 +27,17 @@ mod tests;
 
 use blastoff_abi::Parameter;
 use blastoff_ir::{Context, Diagnostic, Module, Severity};
-use blastoff_source::{FileId, Problem, Sources};
+use blastoff_source::{FileId, Sources};
 
 pub use self::call::Callable;
+use self::check::Facts;
 use self::program::Program;
 
 /// Translates the program in the file `main`, and adds the files that it imports to `sources`.
 ///
 /// Warnings are among the module's reports, or among the errors if there are any.
 pub fn compile(context: &Context, sources: &mut Sources, main: FileId) -> Result<Module, Vec<Diagnostic>> {
-    let program = Program::load(sources, main).map_err(|problems| diagnostics(sources, problems))?;
+    let program = load(sources, main)?;
     translate(context, sources, &program)
 }
 
@@ -48,36 +50,35 @@ pub fn compile_call(
     function: &str,
     parameters: &[Parameter],
 ) -> Result<Module, Vec<Diagnostic>> {
-    let mut program = Program::load(sources, main).map_err(|problems| diagnostics(sources, problems))?;
+    let mut program = load(sources, main)?;
     program.call_only(function, parameters);
     translate(context, sources, &program)
 }
 
 /// The functions that the file `main` can call, but for the intrinsics. Its definitions are checked.
 pub fn callables(sources: &mut Sources, main: FileId) -> Result<Vec<Callable>, Vec<Diagnostic>> {
-    let mut program = Program::load(sources, main).map_err(|problems| diagnostics(sources, problems))?;
+    let mut program = load(sources, main)?;
     program.statements.clear();
-    let problems = diagnostics(sources, check::check(&program, program.own_definitions()).1);
-    if problems.iter().any(|problem| problem.severity == Severity::Error) {
-        return Err(problems);
-    }
+    check_own(sources, &program)?;
     Ok(program.callables())
 }
 
-fn translate(context: &Context, sources: &Sources, program: &Program) -> Result<Module, Vec<Diagnostic>> {
-    let (facts, problems) = check::check(program, program.own_definitions());
-    let problems = diagnostics(sources, problems);
-    if problems.iter().any(|problem| problem.severity == Severity::Error) {
-        return Err(problems);
-    }
-    let module = Module::new(context);
-    emit::emit(&module, sources, program, &facts);
-    problems.into_iter().for_each(|warning| module.report(warning));
-    Ok(module)
+fn load(sources: &mut Sources, main: FileId) -> Result<Program, Vec<Diagnostic>> {
+    Program::load(sources, main).map_err(|problems| sources.diagnostics(problems))
 }
 
-/// The problems in the order of the source.
-fn diagnostics(sources: &Sources, mut problems: Vec<Problem>) -> Vec<Diagnostic> {
-    problems.sort_by_key(|problem| problem.span);
-    problems.into_iter().map(|problem| sources.diagnostic(problem)).collect()
+/// Checks the user's code, and gives the facts about it with the warnings.
+fn check_own(sources: &Sources, program: &Program) -> Result<(Facts, Vec<Diagnostic>), Vec<Diagnostic>> {
+    let (facts, problems) = check::check(program, program.own_definitions());
+    let problems = sources.diagnostics(problems);
+    let has_error = problems.iter().any(|problem| problem.severity == Severity::Error);
+    if has_error { Err(problems) } else { Ok((facts, problems)) }
+}
+
+fn translate(context: &Context, sources: &Sources, program: &Program) -> Result<Module, Vec<Diagnostic>> {
+    let (facts, warnings) = check_own(sources, program)?;
+    let module = Module::new(context);
+    emit::emit(&module, sources, program, &facts);
+    warnings.into_iter().for_each(|warning| module.report(warning));
+    Ok(module)
 }

@@ -5,7 +5,8 @@ use blastoff_dialects::intrinsics::INTRINSICS;
 use blastoff_source::{Problem, closest, count};
 
 use crate::ast::{Name, Operator};
-use crate::program::{FunctionId, Program, Scope, SemiringId, graph_library};
+use crate::imports::graph_library;
+use crate::program::{FunctionId, Program, Scope, SemiringId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Callee {

@@ -1,28 +1,13 @@
 //! Gathers a program: its own statements, and the definitions of its files and of the libraries.
 
-use std::collections::VecDeque;
 use std::ops::Index;
-use std::path::{Path, PathBuf};
 
-use blastoff_source::{FileId, Problem, Source, Sources, Span, cause};
-use rustc_hash::{FxHashMap, FxHashSet};
+use blastoff_source::{FileId, Problem, Sources, Span};
+use rustc_hash::FxHashMap;
 
 use crate::ast::{Function, Name, Semiring, Statement};
+use crate::imports::Imports;
 use crate::parser::parse;
-
-/// The built-in files, by the names that they have in messages.
-const PRELUDE: &[(&str, &str)] = &[
-    ("<prelude>", include_str!("../library/prelude.bl")),
-    ("<semirings>", include_str!("../library/semirings.bl")),
-];
-const GRAPH: &[(&str, &str)] = &[
-    ("<graph/basics>", include_str!("../library/graph/basics.bl")),
-    ("<graph/paths>", include_str!("../library/graph/paths.bl")),
-    ("<graph/centrality>", include_str!("../library/graph/centrality.bl")),
-    ("<graph/cohesion>", include_str!("../library/graph/cohesion.bl")),
-    ("<graph/partitions>", include_str!("../library/graph/partitions.bl")),
-    ("<graph/names>", include_str!("../library/graph/names.bl")),
-];
 
 /// Whose definition something is. A scope sees its own names first, and then those of each later scope.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -78,9 +63,8 @@ impl Program {
         let mut program = Self { start: Span::new(main, 0..0), statements, functions, semirings, names };
         let mut imports = Imports::new(sources, main);
         let mut problems = Vec::new();
-        while let Some((scope, id)) = imports.waiting.pop_front() {
-            let parsed = parse(id, imports.sources[id].text(), scope);
-            let file = parsed.map_err(|faults| problems.extend(faults)).unwrap_or_default();
+        while let Some((id, scope, text)) = imports.next_file() {
+            let file = parse(id, text, scope).map_err(|faults| problems.extend(faults)).unwrap_or_default();
             problems.extend(file.imports.iter().filter_map(|path| imports.import(path).err()));
             problems.extend(file.functions.into_iter().filter_map(|it| program.define(scope, it).err()));
             problems.extend(file.semirings.into_iter().filter_map(|it| program.declare(scope, it).err()));
@@ -153,60 +137,7 @@ impl Index<SemiringId> for Program {
     }
 }
 
-/// The names of the functions that `import 'graph';` would bring in.
-pub(crate) fn graph_library<'a>() -> impl Iterator<Item = &'a str> {
-    let lines = GRAPH.iter().flat_map(|(_, text)| text.lines());
-    let names = lines.filter_map(|line| Some(line.strip_prefix("def ")?.split_once('(')?.0));
-    names.filter(|name| !name.starts_with('_'))
-}
-
 fn defined_twice(what: &str, again: &Name, first: &Name) -> Problem {
     Problem::error(again.span, format!("the {what} `{}` is defined twice", again.text))
         .note(first.span, "its other definition is here")
-}
-
-/// The files that are still to be parsed. Each is read once, however often and by whatever path it is named.
-struct Imports<'a> {
-    sources: &'a mut Sources,
-    waiting: VecDeque<(Scope, FileId)>,
-    seen: FxHashSet<PathBuf>,
-    has_graph: bool,
-}
-
-impl<'a> Imports<'a> {
-    fn new(sources: &'a mut Sources, main: FileId) -> Self {
-        let seen = sources[main].path().and_then(|path| path.canonicalize().ok()).into_iter().collect();
-        let mut imports = Self { sources, waiting: [(Scope::Program, main)].into(), seen, has_graph: false };
-        imports.add_library(Scope::Prelude, PRELUDE);
-        imports
-    }
-
-    fn add_library(&mut self, scope: Scope, files: &[(&str, &str)]) {
-        self.waiting
-            .extend(files.iter().map(|&(name, text)| (scope, self.sources.add(Source::new(name, text)))));
-    }
-
-    fn import(&mut self, name: &Name) -> Result<(), Problem> {
-        if name.text == "graph" {
-            if !std::mem::replace(&mut self.has_graph, true) {
-                self.add_library(Scope::Graph, GRAPH);
-            }
-            return Ok(());
-        }
-        let folder = self.sources[name.span.file].path().and_then(Path::parent);
-        let path = folder.unwrap_or(Path::new("")).join(&name.text);
-        let refuse = |error| {
-            let meant = path
-                .with_added_extension("bl")
-                .is_file()
-                .then(|| format!("did you mean '{}.bl'?", name.text));
-            Problem::error(name.span, format!("cannot import '{}': {}", path.display(), cause(&error)))
-                .maybe_help(meant)
-        };
-        if self.seen.insert(path.canonicalize().map_err(refuse)?) {
-            let source = Source::open(&path).map_err(refuse)?;
-            self.waiting.push_back((Scope::Program, self.sources.add(source)));
-        }
-        Ok(())
-    }
 }

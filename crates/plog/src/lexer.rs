@@ -1,6 +1,6 @@
 //! Cuts source text into tokens.
 
-use blastoff_source::{FileId, Problem, Span, TokenKind};
+use blastoff_source::{FileId, Parsed, Problem, Span, Token, TokenKind, quoted_length, tokenise};
 
 /// What a token is. The parser reads its spelling back from the source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,8 +24,6 @@ impl TokenKind for Kind {
     }
 }
 
-type Token = blastoff_source::Token<Kind>;
-
 #[rustfmt::skip]
 pub(crate) const KEYWORDS: &[&str] = &[
     "and", "bool", "del", "edge", "else", "false", "for", "func", "graph", "if", "in", "INF", "int", "list",
@@ -40,21 +38,8 @@ pub(crate) const SYMBOLS: &[&str] = &[
 ];
 
 /// The tokens of a file, of which the last is [`Kind::End`].
-pub(crate) fn tokens(file: FileId, text: &str) -> Result<Vec<Token>, Problem> {
-    let (mut tokens, mut end) = (Vec::new(), 0);
-    loop {
-        let rest = skip_blanks(&text[end..]);
-        if rest.is_empty() {
-            // The end is marked just after the last token, not after the comments that follow it.
-            tokens.push(Token { kind: Kind::End, span: Span::new(file, end..end) });
-            return Ok(tokens);
-        }
-        let start = text.len() - rest.len();
-        let span = |length| Span::new(file, start..start + length);
-        let (kind, length) = token(rest).ok_or_else(|| refuse(rest, span))?;
-        tokens.push(Token { kind, span: span(length) });
-        end = start + length;
-    }
+pub(crate) fn tokens(file: FileId, text: &str) -> Parsed<Vec<Token<Kind>>> {
+    tokenise(file, text, skip_blanks, token, refuse)
 }
 
 /// Whether a text begins with a function, a graph or a named node, as no other language's can.
@@ -91,13 +76,7 @@ fn token(rest: &str) -> Option<(Kind, usize)> {
             let keyword = KEYWORDS.iter().find(|&&keyword| keyword == word);
             Some((keyword.map_or(Kind::Name, |keyword| Kind::Symbol(keyword)), word.len()))
         }
-        [b'"', inside @ ..] => {
-            let mut at = 0;
-            while *inside.get(at)? != b'"' {
-                at += if inside[at] == b'\\' { 2 } else { 1 };
-            }
-            Some((Kind::String, at + 2))
-        }
+        [b'"', ..] => quoted_length(rest).map(|length| (Kind::String, length)),
         // A division, and then a comment.
         [b'/', b'/', b'*', ..] => Some((Kind::Symbol("/"), 1)),
         [b'/', b'*' | b'/', ..] => None,
@@ -105,9 +84,10 @@ fn token(rest: &str) -> Option<(Kind, usize)> {
     }
 }
 
-/// Says why `rest` begins with no token.
-fn refuse(rest: &str, span: impl Fn(usize) -> Span) -> Problem {
+/// Says why no token begins at a point of the text.
+fn refuse(text: &str, point: Span) -> Problem {
     const COMMENT: &str = "a comment goes between `/*` and `*/`";
+    let (rest, span) = (&text[point.range().start..], |length| point.part(0, length));
     let first = rest.chars().next().unwrap_or_default();
     let help = match first {
         '"' => {

@@ -31,10 +31,7 @@ pub use self::lexer::begins_as_plog;
 /// Translates the program in a file, or gives its errors in the order of the source.
 pub fn compile(context: &Context, sources: &Sources, file: FileId) -> Result<Module, Vec<Diagnostic>> {
     let checked = parser::parse(file, sources[file].text()).and_then(|tree| check::check(&tree));
-    let program = checked.map_err(|mut problems| {
-        problems.sort_by_key(|problem| problem.span);
-        problems.into_iter().map(|problem| sources.diagnostic(problem)).collect::<Vec<_>>()
-    })?;
+    let program = checked.map_err(|problems| sources.diagnostics(problems))?;
     let module = Module::new(context);
     lower::lower(&module, sources, &program);
     Ok(module)

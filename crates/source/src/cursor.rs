@@ -2,35 +2,13 @@
 
 use std::ops::DerefMut;
 
-use crate::{Problem, Span};
+use crate::{Problem, Span, Token, TokenKind};
 
 /// How deep statements, expressions and types may nest. Each `else if` is one level deeper than the last.
 pub const NESTING_LIMIT: usize = 1000;
 
 /// What a parser has read, or why it could not.
 pub type Parsed<T> = Result<T, Problem>;
-
-/// The kinds of token of a language.
-pub trait TokenKind: Copy + Eq {
-    /// That of the last token, which is empty.
-    const END: Self;
-    /// That of quoted text.
-    const QUOTED: Self;
-    /// What a message calls quoted text.
-    const QUOTED_NAME: &'static str;
-
-    /// That of a keyword, an operator or punctuation.
-    fn symbol(spelling: &'static str) -> Self;
-}
-
-/// A token. A parser reads its spelling back from the source.
-#[derive(Clone, Copy, Debug)]
-pub struct Token<K> {
-    /// What it is.
-    pub kind: K,
-    /// Where it is.
-    pub span: Span,
-}
 
 /// A place among the tokens of a text. It never passes the last.
 pub struct Cursor<'s, K> {

@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 /// The most bytes that a source file may have.
-pub const SIZE_LIMIT: usize = 64 << 20;
+const SIZE_LIMIT: usize = 64 << 20;
 
 /// The text of one file, with no byte-order mark and with every line ended by `\n`.
 #[derive(Clone, Debug)]
@@ -39,7 +39,7 @@ impl Source {
         Ok(Self { path: Some(path.into()), ..source })
     }
 
-    /// Reads up to [`SIZE_LIMIT`] bytes of UTF-8, or of UTF-16 that begins with a byte-order mark.
+    /// Reads up to 64 MiB of UTF-8, or of UTF-16 that begins with a byte-order mark.
     pub fn read(name: impl Into<String>, from: impl Read) -> io::Result<Self> {
         let mut bytes = Vec::new();
         from.take(SIZE_LIMIT as u64 + 1).read_to_end(&mut bytes)?;
@@ -71,7 +71,7 @@ impl Source {
     }
 
     /// One line, counted from 1, without its end.
-    pub fn line(&self, number: usize) -> Option<&str> {
+    pub(crate) fn line(&self, number: usize) -> Option<&str> {
         let start = *self.lines.get(number.checked_sub(1)?)? as usize;
         let end = self.lines.get(number).map_or(self.text.len(), |&next| next as usize - 1);
         Some(&self.text[start..end])

@@ -15,9 +15,13 @@ mod file;
 mod problem;
 mod render;
 mod sources;
+mod token;
+mod words;
 
-pub use cursor::{Cursor, Descend, NESTING_LIMIT, Parsed, Token, TokenKind};
-pub use file::{SIZE_LIMIT, Source};
-pub use problem::{Problem, cause, closest, count};
+pub use cursor::{Cursor, Descend, NESTING_LIMIT, Parsed};
+pub use file::Source;
+pub use problem::Problem;
 pub use render::Style;
 pub use sources::{FileId, Sources, Span};
+pub use token::{Token, TokenKind, quoted_length, tokenise};
+pub use words::{cause, closest, count};

@@ -1,4 +1,4 @@
-//! What a front end finds wrong, and words for saying it.
+//! What a front end finds wrong.
 
 use blastoff_ir::{Diagnostic, Severity};
 
@@ -7,10 +7,8 @@ use crate::{Sources, Span};
 /// An error or a warning at a [`Span`]. [`Sources::diagnostic`] finds its lines and columns.
 #[derive(Clone, Debug)]
 pub struct Problem {
-    /// How much it matters.
-    pub severity: Severity,
-    /// What to mark.
-    pub span: Span,
+    severity: Severity,
+    pub(crate) span: Span,
     message: String,
     help: Option<String>,
     notes: Vec<(Span, String)>,
@@ -60,30 +58,10 @@ impl Sources {
         let notes = problem.notes.into_iter().map(|(span, note)| at(Severity::Note, span, note)).collect();
         Diagnostic { hint: problem.help, notes, ..at(problem.severity, problem.span, problem.message) }
     }
-}
 
-/// The candidate that `word` is most likely a slip for, if any is near enough.
-///
-/// ```
-/// assert_eq!(blastoff_source::closest("zeros", ["One", "Zero"]), Some("Zero"));
-/// assert_eq!(blastoff_source::closest("y", ["x"]), None);
-/// ```
-pub fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    const LONGEST: usize = 100;
-    let (lower, tolerance) = (word.to_lowercase(), word.len() / 3);
-    let near = candidates.into_iter().filter(|&it| it != word && it.len().abs_diff(word.len()) <= tolerance);
-    let scored = near
-        .filter(|it| it.len() <= LONGEST)
-        .map(|it| (strsim::osa_distance(&lower, &it.to_lowercase()), it));
-    scored.filter(|&(distance, _)| distance <= tolerance).min().map(|(_, candidate)| candidate)
-}
-
-/// A number with its noun: `1 entry`, `2 entries`.
-pub fn count(number: usize, one: &str, several: &str) -> String {
-    format!("{number} {}", if number == 1 { one } else { several })
-}
-
-/// Why a file could not be read or written, without the system's number for it.
-pub fn cause(error: &std::io::Error) -> String {
-    error.to_string().split(" (os error").next().unwrap_or_default().to_owned()
+    /// Likewise for several, which are put in the order of the source.
+    pub fn diagnostics(&self, mut problems: Vec<Problem>) -> Vec<Diagnostic> {
+        problems.sort_by_key(|problem| problem.span);
+        problems.into_iter().map(|problem| self.diagnostic(problem)).collect()
+    }
 }

@@ -36,6 +36,13 @@ impl Span {
         Self { end: last.end.max(self.end), ..self }
     }
 
+    /// So many bytes, from an offset after its start.
+    #[must_use]
+    pub fn part(self, offset: usize, length: usize) -> Self {
+        let start = self.start as usize + offset;
+        Self::new(self.file, start..start + length)
+    }
+
     /// The point just after it.
     #[must_use]
     pub fn end(self) -> Self {

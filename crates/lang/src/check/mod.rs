@@ -104,6 +104,11 @@ impl<'p> Checker<'p> {
         resolved.map_err(|problem| self.problems.push(problem)).ok()
     }
 
+    /// Reports a name that means nothing, unless too many have failed already.
+    fn refuse(&mut self, problem: impl FnOnce(&Program) -> Problem) {
+        self.resolve(|program| Err::<(), _>(problem(program)));
+    }
+
     fn callee(&mut self, scope: Scope, name: &Name, arguments: usize) -> Option<Callee> {
         let callee = self.resolve(|program| program.resolve_call(scope, name, arguments))?;
         if let Callee::Function(id) = callee {
@@ -135,7 +140,7 @@ impl<'p> Checker<'p> {
         }
         self.stray_jumps(body.statements);
         for variable in variables::unset(body) {
-            self.resolve(|program| Err::<(), _>(variables::refuse(program, body, &variable)));
+            self.refuse(|program| variables::refuse_read(program, body, &variable));
         }
     }
 
@@ -151,7 +156,7 @@ impl<'p> Checker<'p> {
     fn expression(&mut self, body: Body<'p>, expression: &'p Expr) {
         match &expression.kind {
             ExprKind::Call { callee: name, .. } if !self.program.is_function(body.scope, &name.text) => {
-                self.resolve(|program| Err::<(), _>(variables::refuse_call(program, body, name)));
+                self.refuse(|program| variables::refuse_call(program, body, name));
             }
             ExprKind::Call { callee: name, arguments } => {
                 let callee = self.callee(body.scope, name, arguments.len());

@@ -3,7 +3,7 @@
 //! A read is refused only if no assignment stands before it in the text or shares a loop with it, so that it
 //! fails whenever its statement runs. All other reads are checked at run time.
 
-use blastoff_source::{Problem, closest};
+use blastoff_source::{Problem, Span, closest};
 use rustc_hash::FxHashSet;
 
 use super::Body;
@@ -76,7 +76,7 @@ impl<'p> Reads<'p> {
         }
     }
 
-    fn read(&mut self, variable: &'p str, span: blastoff_source::Span) {
+    fn read(&mut self, variable: &'p str, span: Span) {
         if self.assigned.insert(variable) {
             self.unset.push(Name { text: variable.into(), span });
         }
@@ -114,7 +114,7 @@ pub(super) fn refuse_call(program: &Program, body: Body<'_>, callee: &Name) -> P
 }
 
 /// The error for a read that [`unset`] found.
-pub(super) fn refuse(program: &Program, body: Body<'_>, variable: &Name) -> Problem {
+pub(super) fn refuse_read(program: &Program, body: Body<'_>, variable: &Name) -> Problem {
     let name = variable.text.as_str();
     let known = variables_of(body);
     let help = if known.contains(name) {

@@ -1,6 +1,6 @@
 //! Numbers, text, matrices and graphs.
 
-use blastoff_source::{Problem, Span, count};
+use blastoff_source::{Descend, Problem, Span, count};
 
 use super::{Parsed, Parser};
 use crate::ast::{Expr, ExprKind};
@@ -41,8 +41,7 @@ impl Parser<'_> {
                 'r' => '\r',
                 same @ ('\\' | '"' | '\'') => same,
                 other => {
-                    let start = token.span.range().start + 1 + at;
-                    let span = Span::new(token.span.file, start..start + 1 + other.len_utf8());
+                    let span = token.span.part(1 + at, 1 + other.len_utf8());
                     let help = r#"the escapes are \n \t \r \\ \" and \'; text in single quotes has none"#;
                     let message = format!("`\\{}` is not an escape", other.escape_debug());
                     return Err(Problem::error(span, message).help(help));
@@ -100,10 +99,7 @@ impl Parser<'_> {
         if self.sees(";") || self.sees("]") {
             return Ok((start, Vec::new()));
         }
-        let mut entries = vec![self.expression()?];
-        while self.accept(",") {
-            entries.push(self.expression()?);
-        }
+        let entries = self.several(Self::expression)?;
         Ok((self.since(start), entries))
     }
 

@@ -121,9 +121,7 @@ impl<'s> Parser<'s> {
         let (quoted, mut text) = (self.spelling(token), String::new());
         let mut characters = quoted[..quoted.len() - 1].char_indices().skip(1);
         while let Some((at, character)) = characters.next() {
-            let start = token.span.range().start + at;
-            let refuse =
-                |length, message| Problem::error(Span::new(token.span.file, start..start + length), message);
+            let refuse = |length, message| Problem::error(token.span.part(at, length), message);
             text.push(match character {
                 '\0' => return Err(refuse(1, "a string cannot hold U+0000")),
                 '\\' => match characters.next().map_or('\\', |(_, escaped)| escaped) {
