@@ -37,10 +37,8 @@ impl Session {
     /// Compiles a program that starts at the function `entry`, which for source is `main`.
     pub fn compile(&mut self, source: Source, language: Language, entry: &str) -> Result<Program, Failed> {
         self.guard(|session| {
-            let mut module = session.parse(source, language)?;
-            session.lower(&mut module, Level::Loops)?;
-            let unit = session.unit(&module)?;
-            session.link(unit, entry)
+            let module = session.parse(source, language)?;
+            session.compile_module(module, entry)
         })
     }
 
@@ -90,15 +88,17 @@ impl Session {
         Unit::read(module, &|name| symbols.get(name).copied(), &line).map_err(|error| self.refuse([error]))
     }
 
-    /// Compiles the function `entry` in this process.
-    pub fn link(&mut self, unit: Unit, entry: &str) -> Result<Program, Failed> {
-        self.check_entry(&unit, entry)?;
-        let jit = Jit::new(unit).map_err(|error| self.fail(error))?;
+    /// Compiles a module of any level in this process, as a program that starts at the function `entry`.
+    pub fn compile_module(&mut self, module: Module, entry: &str) -> Result<Program, Failed> {
+        let jit = Jit::new(self.runnable_unit(module, entry)?).map_err(|error| self.fail(error))?;
         let entry = jit.function(entry).map_err(|error| self.fail(error))?;
         Ok(Program::new(jit, entry))
     }
 
-    fn check_entry(&mut self, unit: &Unit, entry: &str) -> Result<(), Failed> {
+    /// Lowers a module all the way, and checks that a run can start at `entry`.
+    fn runnable_unit(&mut self, mut module: Module, entry: &str) -> Result<Unit, Failed> {
+        self.lower(&mut module, Level::Loops)?;
+        let unit = self.unit(&module)?;
         let Some(signature) = unit.signature(entry) else {
             let error =
                 Diagnostic::new(Severity::Error, None, format!("there is no function @{entry} to run"));
@@ -109,7 +109,7 @@ impl Session {
                 self.fail(format_args!("@{entry} cannot be run: it must have no arguments and no results"))
             );
         }
-        Ok(())
+        Ok(unit)
     }
 
     /// Records an error that has no place in the source.

@@ -3,7 +3,7 @@
 //! The GIL is held while IR is made, so that no thread can fork while another is inside MLIR.
 
 use std::hash::Hash;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex};
 
 use blastoff_driver::{Failed, Options, Program, Session, Style};
@@ -12,7 +12,7 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use rustc_hash::FxHashMap;
 
-use crate::process::{generation, lock};
+use crate::process::{COMPILATIONS, generation, lock};
 
 create_exception!(
     blastoff,
@@ -24,14 +24,9 @@ create_exception!(
 /// The most programs in a cache. A full one starts afresh.
 const MOST_PROGRAMS: usize = 1024;
 
-pub(crate) static COMPILATIONS: AtomicU64 = AtomicU64::new(0);
-
 /// Takes the steps of a session, and raises what they complain of.
-pub(crate) fn compiling<T>(
-    options: Options,
-    steps: impl FnOnce(&mut Session) -> Result<T, Failed>,
-) -> PyResult<T> {
-    let mut session = Session::new(options);
+pub(crate) fn compiling<T>(steps: impl FnOnce(&mut Session) -> Result<T, Failed>) -> PyResult<T> {
+    let mut session = Session::new(Options::default());
     session.guard(steps).map_err(|_| {
         let messages = session.take_messages(Style::Plain);
         CompileError::new_err(messages.trim_start_matches("error: ").trim_end().to_owned())

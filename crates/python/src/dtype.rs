@@ -1,5 +1,6 @@
 //! The eleven types of element, and the words in which the runtime keeps their values.
 
+use blastoff_abi::ElementKind;
 use blastoff_ir::{Attribute, Module, Type};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
@@ -83,6 +84,15 @@ impl Dtype {
             Self::Signed(bits) | Self::Unsigned(bits) => sign_extended(a.wrapping_add(b), bits),
             Self::F32 => (f32::from_bits(a as u32) + f32::from_bits(b as u32)).to_bits().into(),
             Self::F64 => (f64::from_bits(a) + f64::from_bits(b)).to_bits(),
+        }
+    }
+
+    /// How the runtime must read its words.
+    pub(crate) fn element(self) -> ElementKind {
+        match self {
+            Self::F64 => ElementKind::F64,
+            Self::F32 => ElementKind::F32,
+            _ => ElementKind::Integer,
         }
     }
 

@@ -5,11 +5,11 @@
 //! is sure to be brief and to fit in memory, and that run is not interrupted. Any other works on shared
 //! tensors, and if it fails then all is as it was.
 
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
-use blastoff_driver::{Input, Level, Options, Outcome, RunOptions};
+use blastoff_driver::{Input, Level, Outcome, RunOptions};
 use blastoff_runtime::{ErrorKind, Tensor};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
@@ -17,7 +17,7 @@ use pyo3::prelude::*;
 use crate::compiled::{Cache, compiling};
 use crate::node::{Node, State};
 use crate::piece::{Fate, Piece, Token, regret};
-use crate::process::{exception, generation, host};
+use crate::process::{RUNS, exception, generation, host};
 use crate::term::Term;
 use crate::{emit, interrupt};
 
@@ -27,7 +27,6 @@ const INSTANT: f64 = (1 << 20) as f64;
 const BRIEF: f64 = (1 << 28) as f64;
 
 static PIECES: LazyLock<Cache<Vec<Token>>> = LazyLock::new(Cache::default);
-pub(crate) static RUNS: AtomicU64 = AtomicU64::new(0);
 
 /// Looks at the state of a node, once it has a value.
 pub(crate) fn with_value<R>(
@@ -84,12 +83,10 @@ fn is_ready(piece: &Piece) -> PyResult<bool> {
 /// Runs a piece. It may leave it undone, if a handler of Ctrl-C interrupts it and then lets the program go on.
 fn run(py: Python<'_>, piece: &Piece) -> PyResult<()> {
     let program = PIECES.get(piece.key(), || {
-        compiling(Options::default(), |session| {
-            let mut module = emit::module(piece);
+        compiling(|session| {
+            let module = emit::module(piece);
             module.verify().map_err(|errors| session.refuse(errors))?;
-            session.lower(&mut module, Level::Loops)?;
-            let unit = session.unit(&module)?;
-            session.link(unit, emit::ENTRY)
+            session.compile_module(module, emit::ENTRY)
         })
     })?;
     let (host, cost) = (host()?, piece.cost());
@@ -171,7 +168,7 @@ pub(crate) fn explain(terms: Vec<PyRef<'_, Term>>, level: &str) -> PyResult<Stri
         }
     };
     let piece = Piece::new(&terms.iter().map(|term| Arc::clone(&term.node)).collect::<Vec<_>>());
-    compiling(Options::default(), |session| {
+    compiling(|session| {
         let mut module = emit::module(&piece);
         session.lower(&mut module, level)?;
         Ok(module.to_string())

@@ -11,6 +11,7 @@ mod evaluate;
 mod interrupt;
 mod node;
 mod operation;
+mod overdue;
 mod piece;
 mod process;
 mod source;

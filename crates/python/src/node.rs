@@ -4,13 +4,14 @@
 //! GIL, so their locks are never contended, and none is held across a fork.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use blastoff_runtime::Tensor;
 use smallvec::SmallVec;
 
 use crate::dtype::Dtype;
 use crate::operation::Operation;
+use crate::process::lock;
 
 /// No size for a number, one for a vector or a list of positions, and two for a matrix.
 pub(crate) type Shape = SmallVec<[usize; 2]>;
@@ -53,7 +54,7 @@ impl Node {
     }
 
     pub(crate) fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.state)
     }
 
     pub(crate) fn is_deferred(&self) -> bool {

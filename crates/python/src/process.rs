@@ -7,11 +7,10 @@ use blastoff_runtime::{Error, ErrorKind, Host, Options};
 use pyo3::exceptions::{PyBrokenPipeError, PyKeyboardInterrupt, PyMemoryError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
-use crate::compiled::COMPILATIONS;
-use crate::evaluate::RUNS;
-
 static HOST: Mutex<Option<Host>> = Mutex::new(None);
 static GENERATION: AtomicU64 = AtomicU64::new(0);
+pub(crate) static COMPILATIONS: AtomicU64 = AtomicU64::new(0);
+pub(crate) static RUNS: AtomicU64 = AtomicU64::new(0);
 
 /// Takes a lock that is only ever held under the GIL. A panic leaves nothing half done under any of ours.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

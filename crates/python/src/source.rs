@@ -5,18 +5,17 @@ use std::path::PathBuf;
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex};
 
-use blastoff_driver::{ElementKind, Form, Input, Options, Parameter, RunOptions};
+use blastoff_driver::{ElementKind, Form, Input, Parameter, RunOptions};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
 use crate::compiled::{Cache, compiling};
 use crate::dtype::Dtype;
-use crate::evaluate::{self, RUNS};
+use crate::evaluate;
 use crate::interrupt::Watch;
 use crate::node::Node;
-use crate::process::{exception, host, lock};
+use crate::process::{RUNS, exception, host, lock};
 use crate::term::{Term, node_of};
-use crate::transfer::element_of;
 
 /// A tensor or a number, and the value of its absent entries.
 type Dense<'py, T> = (T, Bound<'py, PyAny>);
@@ -45,7 +44,7 @@ impl Source {
 
     /// The name and the parameters of each function, and whether it belongs to a library.
     fn functions(&self) -> PyResult<Vec<(String, Vec<String>, bool)>> {
-        let callables = compiling(Options::default(), |session| session.callables(self.text.clone()))?;
+        let callables = compiling(|session| session.callables(self.text.clone()))?;
         Ok(callables.into_iter().map(|it| (it.name, it.parameters, it.is_library)).collect())
     }
 
@@ -59,9 +58,7 @@ impl Source {
         let py = print.py();
         let (parameters, inputs): (Vec<_>, Vec<_>) = arguments.iter().map(passed).collect::<PyResult<_>>()?;
         let program = self.programs.get((name.to_owned(), parameters.clone()), || {
-            compiling(Options::default(), |session| {
-                session.compile_call(self.text.clone(), name, &parameters)
-            })
+            compiling(|session| session.compile_call(self.text.clone(), name, &parameters))
         })?;
         let (failure, watch) = (Arc::default(), Watch::start());
         let options = RunOptions {
@@ -89,7 +86,7 @@ fn passed((term, absent): &Dense<'_, Bound<'_, Term>>) -> PyResult<(Parameter, I
         1 => (Form::Column, Input::Tensor(evaluate::tensor(py, &node)?)),
         _ => (Form::Matrix, Input::Tensor(evaluate::tensor(py, &node)?)),
     };
-    Ok((Parameter { form, element: element_of(node.dtype), background: node.dtype.word(absent)? }, input))
+    Ok((Parameter { form, element: node.dtype.element(), background: node.dtype.word(absent)? }, input))
 }
 
 /// Hands what a program prints to a Python function. If that raises, the program ends.

@@ -11,7 +11,7 @@ use crate::dtype::Dtype;
 use crate::evaluate::{self, evaluate, with_value};
 use crate::node::{Node, Shape, Site, State};
 use crate::operation::Operation;
-use crate::piece::overdue;
+use crate::overdue::overdue;
 use crate::process::{exception, host};
 
 /// A number, a tensor or a list of positions, which is computed when it is first looked at.

@@ -1,6 +1,5 @@
 //! Moving entries between tensors and NumPy arrays or files.
 
-use blastoff_abi::ElementKind;
 use blastoff_runtime::Tensor;
 use pyo3::buffer::PyBuffer;
 use pyo3::exceptions::PyValueError;
@@ -95,14 +94,5 @@ pub(crate) fn write(
 ) -> PyResult<()> {
     let (host, node) = (host()?, node_of(term));
     let (tensor, absent) = (evaluate::tensor(term.py(), &node)?, node.dtype.word(absent)?);
-    term.py().detach(|| host.write(path, &tensor, element_of(node.dtype), absent, names)).map_err(exception)
-}
-
-/// How the runtime must read the words of a type.
-pub(crate) fn element_of(dtype: Dtype) -> ElementKind {
-    match dtype {
-        Dtype::F64 => ElementKind::F64,
-        Dtype::F32 => ElementKind::F32,
-        _ => ElementKind::Integer,
-    }
+    term.py().detach(|| host.write(path, &tensor, node.dtype.element(), absent, names)).map_err(exception)
 }

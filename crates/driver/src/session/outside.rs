@@ -1,9 +1,9 @@
 //! Code that is entered from outside: a function that another language calls, and object files.
 
 use blastoff_abi::{ElementKind, Form, Parameter};
-use blastoff_codegen::{Cpu, Export, Scalar, Unit};
+use blastoff_codegen::{Cpu, Export, Scalar};
+use blastoff_ir::Module;
 use blastoff_lang::Callable;
-use blastoff_passes::Level;
 use blastoff_source::Source;
 
 use super::{Failed, Session};
@@ -47,8 +47,8 @@ impl Session {
         parameters: &[Parameter],
     ) -> Result<Program, Failed> {
         self.guard(|session| {
-            let (unit, entry) = session.unit_for(source, Entrance::Call(function, parameters))?;
-            session.link(unit, entry)
+            let (module, entry) = session.module_for(source, Entrance::Call(function, parameters))?;
+            session.compile_module(module, entry)
         })
     }
 
@@ -78,27 +78,29 @@ impl Session {
             }
         };
         self.guard(|session| {
-            let (unit, function) = session.unit_for(source, entrance)?;
-            session.check_entry(&unit, function)?;
+            let (module, function) = session.module_for(source, entrance)?;
+            let unit = session.runnable_unit(module, function)?;
             let export = Export { symbol, parameters: &parameters, runner, function, constants: &constants };
             unit.object(&export, cpu).map_err(|error| session.fail(error))
         })
     }
 
-    /// The unit behind an entrance, and the function of it to start at.
-    fn unit_for<'a>(&mut self, source: Source, entrance: Entrance<'a>) -> Result<(Unit, &'a str), Failed> {
-        let (mut module, entry) = match entrance {
+    /// The module behind an entrance, and the function of it to start at.
+    fn module_for<'a>(
+        &mut self,
+        source: Source,
+        entrance: Entrance<'a>,
+    ) -> Result<(Module, &'a str), Failed> {
+        match entrance {
             Entrance::Main(language, entry) | Entrance::Run(language, entry) => {
-                (self.parse(source, language)?, entry)
+                Ok((self.parse(source, language)?, entry))
             }
             Entrance::Call(function, parameters) => {
                 let (context, file) = (blastoff_dialects::context(), self.sources.add(source));
                 let module =
                     blastoff_lang::compile_call(&context, &mut self.sources, file, function, parameters);
-                (module.map_err(|errors| self.refuse(errors))?, "main")
+                Ok((module.map_err(|errors| self.refuse(errors))?, "main"))
             }
-        };
-        self.lower(&mut module, Level::Loops)?;
-        Ok((self.unit(&module)?, entry))
+        }
     }
 }
