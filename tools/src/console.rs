@@ -27,10 +27,16 @@ pub fn show_messages(session: &mut Session) {
 }
 
 /// Shows the error, if there is one, and gives the status to exit with.
-pub fn finish(outcome: Result<(), String>) -> ExitCode {
-    let Err(error) = outcome else { return ExitCode::SUCCESS };
-    show(&format!("error: {error}\n"));
-    ExitCode::FAILURE
+pub fn finish(outcome: Result<ExitCode, String>) -> ExitCode {
+    outcome.unwrap_or_else(|error| {
+        show(&format!("error: {error}\n"));
+        ExitCode::FAILURE
+    })
+}
+
+/// Writes all of a tool's result to standard output, and gives the status to exit with.
+pub fn print_result(text: &str) -> ExitCode {
+    finish(write_output(None, text.as_bytes()).map(|()| ExitCode::SUCCESS))
 }
 
 /// Writes a tool's result to a file, or to standard output for `-` or no path. A closed pipe is no error.

@@ -2,33 +2,7 @@
 
 use std::path::Path;
 
-use blastoff_driver::{Language, Source, cause};
-use clap::ValueEnum;
-
-/// A value of `--language`.
-#[derive(Clone, Copy, ValueEnum)]
-pub enum LanguageFlag {
-    /// BLAStoff source
-    #[value(alias = "bl")]
-    Blastoff,
-    /// MLIR at any level
-    Mlir,
-    /// PLOG source
-    #[value(alias = "plg")]
-    Plog,
-}
-
-impl LanguageFlag {
-    /// The language that the flag names, or without one that of the source.
-    pub fn choose(flag: Option<Self>, source: &Source) -> Language {
-        match flag {
-            Some(Self::Blastoff) => Language::Blastoff,
-            Some(Self::Mlir) => Language::Mlir,
-            Some(Self::Plog) => Language::Plog,
-            None => Language::of(source),
-        }
-    }
-}
+use blastoff_driver::{Source, cause};
 
 /// Reads a file, or standard input for `-`.
 pub fn read_source(path: &Path) -> Result<Source, String> {

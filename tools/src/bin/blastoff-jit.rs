@@ -7,7 +7,7 @@ use std::num::NonZeroUsize;
 use std::path::Path;
 use std::process::ExitCode;
 
-use blastoff::{Compiling, LanguageFlag, explain_usage, finish, print_completions, read_source};
+use blastoff::{Compiling, explain_usage, finish, print_completions, read_source};
 use blastoff::{show, show_messages, style};
 use blastoff_driver::{Options, RunOptions, Session, Source, Style, parse_size};
 use clap::error::{ContextKind, ContextValue};
@@ -72,7 +72,7 @@ struct Run {
 fn main() -> ExitCode {
     blastoff::explain_exhaustion();
     match Command::try_parse() {
-        Ok(Command::Run(run)) => run.run().unwrap_or_else(|error| finish(Err(error))),
+        Ok(Command::Run(run)) => finish(run.run()),
         Ok(Command::Completions { shell }) => print_completions(shell, Command::command()),
         Err(error) => explain_usage(&with_run_suggested(error)),
     }
@@ -117,7 +117,7 @@ impl Run {
 
     fn run(self) -> Result<ExitCode, String> {
         let (source, arguments) = self.program()?;
-        let language = LanguageFlag::choose(self.compiling.language, &source);
+        let language = self.compiling.language(&source);
         let mut session = Session::new(Options { verify_each: self.verify_each, ..self.compiling.options() });
         let program = session.compile(source, language, self.entry.trim_start_matches('@'));
         show_messages(&mut session);

@@ -7,8 +7,8 @@ mod link;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use blastoff::{Compiling, LanguageFlag, explain_usage, finish, print_completions, read_source};
-use blastoff::{show, style, write_executable, write_output};
+use blastoff::{Compiling, explain_usage, finish, print_completions, read_source};
+use blastoff::{show_messages, write_executable, write_output};
 use blastoff_driver::{Cpu, Entrance, Failed, Language, Session, Source};
 use clap::{Args, CommandFactory, Parser, ValueEnum, ValueHint};
 use clap_complete::Shell;
@@ -89,7 +89,7 @@ struct Build {
 fn main() -> ExitCode {
     blastoff::explain_exhaustion();
     match Command::try_parse() {
-        Ok(Command::Build(build)) => build.run().unwrap_or_else(|error| finish(Err(error))),
+        Ok(Command::Build(build)) => finish(build.run()),
         Ok(Command::Completions { shell }) => print_completions(shell, Command::command()),
         Err(error) => explain_usage(&error),
     }
@@ -109,7 +109,7 @@ impl Build {
 
         let mut session = Session::new(self.compiling.options());
         let compiled = self.compile(&mut session, source);
-        show(&session.take_messages(style()));
+        show_messages(&mut session);
         let Ok((objects, header)) = compiled else { return Ok(ExitCode::FAILURE) };
 
         let symbols = header.as_ref().map(Header::symbols).unwrap_or_default();
@@ -140,7 +140,7 @@ impl Build {
     }
 
     fn compile(&self, session: &mut Session, source: Source) -> Result<Compiled, Failed> {
-        let language = LanguageFlag::choose(self.compiling.language, &source);
+        let language = self.compiling.language(&source);
         let (entry, cpu) =
             (self.entry.trim_start_matches('@'), if self.native { Cpu::Host } else { Cpu::Portable });
         if self.emit == Emit::Exe {

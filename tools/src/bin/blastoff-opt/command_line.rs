@@ -16,7 +16,7 @@ Examples:
   blastoff-opt --explain examples/pagerank.bl
   blastoff-opt --graphblas-structuralize --cse old.mlir -o new.mlir";
 
-/// Reads BLAStoff or MLIR, runs passes on it, and prints the IR
+/// Reads BLAStoff, PLOG or MLIR, runs passes on it, and prints the IR
 #[derive(Parser)]
 #[command(name = "blastoff-opt", version, after_help = EXAMPLES, args_override_self = true)]
 pub(crate) struct Flags {

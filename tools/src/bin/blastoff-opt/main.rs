@@ -6,9 +6,11 @@ mod expectations;
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
-use blastoff::{LanguageFlag, explain_usage, finish, print_completions, read_source};
+use blastoff::{explain_usage, finish, print_completions, print_result, read_source};
 use blastoff::{show, show_messages, write_output};
-use blastoff_driver::{Failed, Language, Options, Pass, Printing, Session, Severity, Source, pipeline};
+use blastoff_driver::{
+    Failed, Language, Options, Pass, Printing, Session, Severity, Source, Style, pipeline,
+};
 
 use self::command_line::{Emit, Flags};
 
@@ -29,7 +31,7 @@ fn main() -> ExitCode {
         return print_completions(shell, command_line::command());
     }
     if flags.show_dialects {
-        return finish(write_output(None, format!("Available Dialects: {DIALECTS}\n").as_bytes()));
+        return print_result(&format!("Available Dialects: {DIALECTS}\n"));
     }
     let options = Options {
         explain: flags.explain,
@@ -40,7 +42,7 @@ fn main() -> ExitCode {
     };
     let rest = flags.level().into_iter().flat_map(|level| pipeline(level, options));
     let passes = named.into_iter().chain(rest).collect();
-    Tool { flags, options, passes, times: Vec::new() }.run().unwrap_or_else(|error| finish(Err(error)))
+    finish(Tool { flags, options, passes, times: Vec::new() }.run())
 }
 
 struct Tool {
@@ -54,7 +56,7 @@ struct Tool {
 impl Tool {
     fn run(mut self) -> Result<ExitCode, String> {
         let source = read_source(&self.flags.file)?;
-        let language = LanguageFlag::choose(self.flags.compiling.language, &source);
+        let language = self.flags.compiling.language(&source);
         let pieces = if self.flags.split_input_file { split(&source) } else { vec![source] };
         let outputs: Vec<_> = pieces.into_iter().map(|piece| self.piece(piece, language)).collect();
         if self.flags.mlir_timing {
@@ -88,11 +90,10 @@ impl Tool {
                 session.take_diagnostics().into_iter().filter(|it| it.severity == Severity::Remark);
             return Ok(drawings.map(|drawing| drawing.message + "\n").collect());
         }
-        if self.flags.explain && self.flags.emit.is_none() && !self.flags.verify_diagnostics {
+        if self.flags.explain && self.flags.emit.is_none() && !self.flags.verify_diagnostics && output.is_ok()
+        {
             // The explanation is then the tool's result.
-            return output.map(|_| session.take_messages(blastoff_driver::Style::Plain)).inspect_err(|_| {
-                show_messages(&mut session);
-            });
+            return Ok(session.take_messages(Style::Plain));
         }
         show_messages(&mut session);
         output
