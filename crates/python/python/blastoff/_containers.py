@@ -17,7 +17,7 @@ from blastoff import _interchange as interchange
 from blastoff import _terms as terms
 from blastoff._arrays import Array
 from blastoff._core import Term
-from blastoff._dtypes import FLOAT64, FLOATS, NUMBERS, checked_shape, code_of, converted, is_number
+from blastoff._dtypes import FLOAT64, FLOATS, checked_shape, code_of, converted, is_number
 from blastoff._indexing import Selection
 from blastoff._interchange import Names
 from blastoff._operators import NAMED, SCOPE, BinaryOp, Instance, Monoid, ReplaceFlag, instance_of
@@ -29,20 +29,20 @@ Nodes: TypeAlias = "Iterable[Hashable] | Container | None"
 MINUS, DIV = BinaryOp("Minus"), BinaryOp("Div")
 
 
-def record(term: Term, depth: int) -> None:
-    """Marks a term as the result of the user's statement, which is at least `depth` calls above the caller."""
-    frame = sys._getframe(depth + 1)
-    if frame.f_globals is globals():  # as `*=` calls `*`
-        frame = frame.f_back or frame
+def record(term: Term) -> None:
+    """Marks a term as the result of the user's statement, which is the nearest one outside this package."""
+    frame = sys._getframe(3)  # past the caller, and the operation that called that
+    while frame.f_globals.get("__name__", "").startswith("blastoff.") and frame.f_back:
+        frame = frame.f_back
     term.record(id(frame.f_code) + frame.f_lasti)
 
 
-def wrapped(term: Term, nodes: Names | None = None, depth: int = 1) -> Any:
-    """A new container for the result of the user's expression, which is `depth` calls above the caller."""
+def wrapped(term: Term, nodes: Names | None = None) -> Any:
+    """A new container for the result of the user's expression."""
     container = object.__new__(Container._of_rank[len(term.shape)])
     container._term = term.copy()
     container.nodes = nodes if nodes and len(nodes) == term.shape[0] else None
-    record(term, depth + 1)
+    record(term)
     return container
 
 
@@ -129,8 +129,8 @@ class Container:
             wanted = type(self).__name__ + (f" of shape {sizes}" if sizes else "")
             raise ValueError(f"cannot make a {wanted} from data of shape {term.shape}")
         check_names(names, term)
-        self._term, self.nodes = term, names
-        record(term, 1)
+        self.nodes = names
+        self._update(term)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -145,7 +145,7 @@ class Container:
     @property
     def T(self) -> Self:
         """The transpose, which for a vector is the same vector. Nothing is copied."""
-        return wrapped(terms.transposed(self._term) if self._rank == 2 else self._term, self.nodes)  # type: ignore[no-any-return]
+        return self._like(terms.transposed(self._term) if self._rank == 2 else self._term)
 
     @property
     def dtype(self) -> np.dtype[Any]:
@@ -169,13 +169,13 @@ class Container:
 
     def copy(self) -> Self:
         """An independent copy. The entries are shared until one of the two is changed."""
-        return wrapped(self._term, self.nodes)  # type: ignore[no-any-return]
+        return self._like(self._term)
 
     __copy__ = copy
 
     def astype(self, dtype: DTypeLike) -> Self:
         """A copy with entries of another type."""
-        return wrapped(terms.cast(self._term, code_of(dtype)), self.nodes)  # type: ignore[no-any-return]
+        return self._like(terms.cast(self._term, code_of(dtype)))
 
     def clear(self) -> None:
         """Deletes all entries."""
@@ -235,57 +235,60 @@ class Container:
     def __bool__(self) -> bool:
         raise TypeError(f"a {type(self).__name__} is neither true nor false; test its `nvals`")
 
-    def _with_number(self, op: BinaryOp, number: object, is_first: bool) -> Any:
+    def _like(self, term: Term, other: "Container | None" = None) -> Self:
+        """A result of this rank, with the names of this container or else of the other operand."""
+        result: Self = wrapped(term, self.nodes if other is None else self.nodes or other.nodes)
+        return result
+
+    def _with_number(self, op: BinaryOp, number: object, *, is_first: bool = False) -> Self:
         if not is_number(number):
-            return NotImplemented
+            return NotImplemented  # type: ignore[no-any-return]
         term = terms.as_floats(self._term) if op is DIV else self._term
-        return wrapped(terms.applied(op._bound(number, term.dtype, is_first), term), self.nodes, depth=2)
+        return self._like(terms.applied(op._bound(number, term.dtype, is_first), term))
 
     def __add__(self, other: Self | float) -> Self:
         """The entries of either, with the operator in force where both have one. A number meets each entry."""
         op = SCOPE.get()["add"]
         if not isinstance(other, Container):
-            return self._with_number(op, other, False)  # type: ignore[no-any-return]
-        return wrapped(terms.union(op._instance(), self._term, other._term), self.nodes or other.nodes)  # type: ignore[no-any-return]
+            return self._with_number(op, other)
+        return self._like(terms.union(op._instance(), self._term, other._term), other)
 
     def __mul__(self, other: Self | float) -> Self:
         """The operator in force, where both have an entry. A number meets each entry."""
         op = SCOPE.get()["multiply"]
         if not isinstance(other, Container):
-            return self._with_number(op, other, False)  # type: ignore[no-any-return]
-        return wrapped(terms.intersection(op._instance(), self._term, other._term), self.nodes or other.nodes)  # type: ignore[no-any-return]
-
-    def __radd__(self, other: float) -> Self:
-        return self._with_number(SCOPE.get()["add"], other, True)  # type: ignore[no-any-return]
-
-    def __rmul__(self, other: float) -> Self:
-        return self._with_number(SCOPE.get()["multiply"], other, True)  # type: ignore[no-any-return]
+            return self._with_number(op, other)
+        return self._like(terms.intersection(op._instance(), self._term, other._term), other)
 
     def __sub__(self, other: Self | float) -> Self:
         """The entries of either, subtracted whatever is in force. A number meets each entry."""
         if not isinstance(other, Container):
-            return self._with_number(MINUS, other, False)  # type: ignore[no-any-return]
-        return wrapped(terms.difference(self._term, other._term), self.nodes or other.nodes)  # type: ignore[no-any-return]
+            return self._with_number(MINUS, other)
+        return self._like(terms.difference(self._term, other._term), other)
 
     def __truediv__(self, other: Self | float) -> Self:
         """The quotient as a float, where both have an entry. A number meets each entry."""
         if not isinstance(other, Container):
-            return self._with_number(DIV, other, False)  # type: ignore[no-any-return]
-        quotient = terms.intersection(NAMED["Div"], terms.as_floats(self._term), other._term)
-        return wrapped(quotient, self.nodes or other.nodes)  # type: ignore[no-any-return]
+            return self._with_number(DIV, other)
+        return self._like(terms.intersection(NAMED["Div"], terms.as_floats(self._term), other._term), other)
+
+    def __radd__(self, other: float) -> Self:
+        return self._with_number(SCOPE.get()["add"], other, is_first=True)
+
+    def __rmul__(self, other: float) -> Self:
+        return self._with_number(SCOPE.get()["multiply"], other, is_first=True)
 
     def __rsub__(self, other: float) -> Self:
-        return self._with_number(MINUS, other, True)  # type: ignore[no-any-return]
+        return self._with_number(MINUS, other, is_first=True)
 
     def __rtruediv__(self, other: float) -> Self:
-        return self._with_number(DIV, other, True)  # type: ignore[no-any-return]
+        return self._with_number(DIV, other, is_first=True)
 
     def __abs__(self) -> Self:
-        magnitudes = terms.applied(instance_of(abs, 1), self._term)
-        return wrapped(terms.cast(magnitudes, self._term.dtype), self.nodes)  # type: ignore[no-any-return]
+        return self._like(terms.cast(terms.applied(instance_of(abs, 1), self._term), self._term.dtype))
 
     def __neg__(self) -> Self:
-        return wrapped(terms.applied(NAMED["AdditiveInverse"], self._term), self.nodes)  # type: ignore[no-any-return]
+        return self._like(terms.applied(NAMED["AdditiveInverse"], self._term))
 
     def __matmul__(self, other: "Container") -> Any:
         """The product over the semiring in force. That of two vectors is a number."""
@@ -300,8 +303,8 @@ class Container:
         """The right side of an assignment."""
         if isinstance(value, Container):
             return value._term
-        if isinstance(value, NUMBERS):
-            return value  # type: ignore[return-value]
+        if is_number(value):
+            return value
         if isinstance(value, Masked):
             return value._allowed()
         if not isinstance(value, list | tuple | np.ndarray):
@@ -309,9 +312,9 @@ class Container:
         rank = np.ndim(value)
         return arrays.from_dense(value, rank, self._term.dtype) if rank else arrays.numbers(value, None).item()
 
-    def _update(self, term: Term, depth: int) -> None:
+    def _update(self, term: Term) -> None:
         self._term = term.copy()
-        record(term, depth + 1)
+        record(term)
 
     def _masked(self, key: object) -> "Masked | None":
         """The view that a subscript asks for, if that is a mask."""
@@ -337,7 +340,7 @@ class Container:
         if position := indexing.single(keys, self.shape):
             return self._term.get(*position)
         selection = Selection(keys, self.shape)
-        return wrapped(selection.extracted(self._term), selection.names(self.nodes, self.shape), depth=2)
+        return wrapped(selection.extracted(self._term), selection.names(self.nodes, self.shape))
 
     def __getitem__(self, key: object) -> Any:
         """An entry, or None if there is none; the entries at lists or slices; or under a mask, a place to assign to."""
@@ -349,10 +352,10 @@ class Container:
             return
         source = self._source(value)
         if view := self._masked(None if indexing.is_everything(key) else key):
-            return self._update(view._written(source, None), 1)
+            return self._update(view._written(source, None))
         keys = indexing.subscripts(key, self.shape)
         if isinstance(source, Term) or not (position := indexing.single(keys, self.shape)):
-            return self._update(Selection(keys, self.shape).assigned(self._term, source), 1)
+            return self._update(Selection(keys, self.shape).assigned(self._term, source))
         number = converted(source, self._term.dtype)
         self._term.set(number, *position)
         self._term.values = min(self._term.values, terms.values_of(number))
@@ -361,40 +364,40 @@ class Container:
         """Deletes an entry, or those at lists or slices, or those that a mask allows."""
         if view := self._masked(key):
             view._replace = False
-            return self._update(view._written(terms.empty(self.shape, self._term.dtype), None), 1)
+            return self._update(view._written(terms.empty(self.shape, self._term.dtype), None))
         keys = indexing.subscripts(key, self.shape)
         if position := indexing.single(keys, self.shape):
             return self._term.set(None, *position)
         selection = Selection(keys, self.shape)
-        self._update(selection.assigned(self._term, terms.empty(selection.shape, self._term.dtype)), 1)
+        self._update(selection.assigned(self._term, terms.empty(selection.shape, self._term.dtype)))
 
     def __iadd__(self, value: Source) -> Self:
         """As `self[None] += value`."""
-        self._update(Masked(self, None, False)._written(self._source(value), accumulator()), 1)
+        self._update(Masked(self, None, False)._written(self._source(value), accumulator()))
         return self
 
-    def _become(self, result: Any) -> Any:
+    def _become(self, result: object) -> Self:
         """Ends `self *= value` or the like, as `self[None] = result`."""
         if result is NotImplemented:
-            return NotImplemented
+            return NotImplemented  # type: ignore[no-any-return]
         if not isinstance(result, Container):
             raise ValueError(f"cannot assign a number to shape {self.shape} by `@=`")
         if result._term.dtype in FLOATS and self._term.dtype not in FLOATS:
             raise TypeError(f"cannot keep a result of {result.dtype} in {self.dtype}; use `astype(float)` first")
-        self._update(terms.written(self._term, result._term, None, False, None), 2)
+        self._update(terms.written(self._term, result._term, None, False, None))
         return self
 
     def __isub__(self, other: Self | float) -> Self:
-        return self._become(self.__sub__(other))  # type: ignore[no-any-return]
+        return self._become(self.__sub__(other))
 
     def __imul__(self, other: Self | float) -> Self:
-        return self._become(self.__mul__(other))  # type: ignore[no-any-return]
+        return self._become(self.__mul__(other))
 
     def __itruediv__(self, other: Self | float) -> Self:
-        return self._become(self.__truediv__(other))  # type: ignore[no-any-return]
+        return self._become(self.__truediv__(other))
 
     def __imatmul__(self, other: "Container") -> Self:
-        return self._become(self.__matmul__(other))  # type: ignore[no-any-return]
+        return self._become(self.__matmul__(other))
 
 
 class Masked:
@@ -419,7 +422,7 @@ class Masked:
         return is_done and target is self._target
 
     def __iadd__(self, value: Source) -> Self:
-        self._target._update(self._written(self._target._source(value), accumulator()), 1)
+        self._target._update(self._written(self._target._source(value), accumulator()))
         self._is_done = True
         return self
 
@@ -438,7 +441,7 @@ class Masked:
             selection = Selection(indexing.subscripts(key, target.shape), target.shape)
             if not selection.is_all:
                 source = selection.assigned(target._term, self._within(selection, source))
-        target._update(self._written(source, None), 1)
+        target._update(self._written(source, None))
 
     def __repr__(self) -> str:
         return f"<a {type(self._target).__name__} of shape {self._target.shape} under a mask, to be assigned to>"

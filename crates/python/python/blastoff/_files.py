@@ -42,6 +42,12 @@ def refuse_folder(path: str | os.PathLike[str]) -> None:
         raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), os.fspath(path))
 
 
+def require_readable(path: str | os.PathLike[str]) -> None:
+    """Raises the `OSError` that reading a file would."""
+    require(path, os.R_OK)
+    refuse_folder(path)
+
+
 def require_whole(path: str | os.PathLike[str], term: Term, dtype: Code) -> None:
     """Raises unless the floats of a file are exactly values of an integer type."""
     least, greatest = max(LIMITS[dtype][0], -EXACT), min(LIMITS[dtype][1], EXACT)
@@ -69,8 +75,7 @@ def read(
     """
     code = None if dtype is None else code_of(dtype)
     if os.fspath(path) != "-":
-        require(path, os.R_OK)
-        refuse_folder(path)
+        require_readable(path)
     file = os.fsencode(path)
     names: tuple[Hashable, ...] | None
     if isinstance(nodes, bool):

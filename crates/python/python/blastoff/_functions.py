@@ -39,8 +39,7 @@ def select(test: UnaryOp | Function, x: C, /) -> C:
         term = terms.selected(instance_of(test, 1 + len(x.shape)), term, len(x.shape))
     else:
         term = terms.selected((test if isinstance(test, UnaryOp) else UnaryOp(test))._instance(term.dtype), term)
-    result: C = wrapped(term, x.nodes)
-    return result
+    return x._like(term)
 
 
 @overload

@@ -1,7 +1,7 @@
 """Extraction and assignment by index, list and slice."""
 
 import operator
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 import numpy as np
 
@@ -29,7 +29,7 @@ def position(index: int, bound: int) -> int:
     return operator.index(index) % bound
 
 
-def is_integer(index: object) -> bool:
+def is_integer(index: object) -> TypeGuard[int]:
     """Whether a subscript is one integer. A boolean is not."""
     return isinstance(index, int | np.integer) and not isinstance(index, bool)
 
@@ -65,7 +65,7 @@ def span(start: int, count: int) -> Term:
 def axis_of(key: object, bound: int) -> Axis:
     """Checks one subscript."""
     if is_integer(key):
-        return Axis(span(position(key, bound), 1), 1, is_single=True)  # type: ignore[arg-type]
+        return Axis(span(position(key, bound), 1), 1, is_single=True)
     if is_everything(key):
         return Axis(None, bound)
     if isinstance(key, slice):
@@ -75,7 +75,8 @@ def axis_of(key: object, bound: int) -> Axis:
         key = np.arange(steps.start, steps.stop, steps.step)
     indices = arrays.integers(key)
     if len(indices):
-        position(int(indices.min()), bound), position(int(indices.max()), bound)
+        for extreme in indices.min(), indices.max():
+            position(int(extreme), bound)  # which raises if it is out of range
     listed = arrays.from_dense(indices.astype(np.int64) % max(bound, 1), 1, INT64)
     return Axis(Term(plain(Kind.POSITIONS, INT64), listed.shape, ANY, listed, size(bound)), len(indices))
 

@@ -23,9 +23,9 @@ def is_sparse(data: object) -> bool:
     return "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(data)
 
 
-def is_coordinates(data: object, rank: int) -> bool:
+def is_coordinates(data: tuple[Any, ...], rank: int) -> bool:
     """Whether this is `(values, indices)` or `(values, (rows, columns))`, rather than a tuple of elements or rows."""
-    if not isinstance(data, tuple) or len(data) != 2 or not hasattr(data[1], "__len__"):
+    if len(data) != 2 or not hasattr(data[1], "__len__"):
         return False
     return rank == 1 or (len(data[1]) == 2 and all(hasattr(along, "__len__") for along in data[1]))
 

@@ -67,11 +67,6 @@ def evaluated(operator: Operator, *operands: Scalar) -> Scalar:
     return BINARY[body](cast(a, common), cast(b, common))
 
 
-def values_of(result: Scalar) -> Values:
-    """What is known of the values of an expression."""
-    return ONES if is_constant(result, 1) else ANY
-
-
 @cached
 def plain(kind: Kind, dtype: Code, axis: int = 0, complement: bool = False) -> Operation:
     """An operation that has no operator."""
@@ -154,7 +149,7 @@ def product(
     summed = promoted(*dtypes) if (monoid[0].body, term.dtype) == ("Plus", BOOL) else term.dtype
     description = summing(Kind.MULTIPLY, monoid, summed, lambda to: region(dtypes, multiply.captures, cast(term, to)))
     ((add, _), identity), dtype = monoid, description.dtype
-    is_uniform = values_of(term) == ONES and (
+    is_uniform = is_constant(term, 1) and (
         description.terminal == 1 or (add in ("Min", "Max") and identity == IDENTITIES[add])
     )
     laws = DISTRIBUTIVE | DISTRIBUTIVE_IN_FLOATS if dtype in FLOATS else DISTRIBUTIVE

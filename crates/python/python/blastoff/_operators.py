@@ -6,9 +6,9 @@ from contextvars import ContextVar
 from typing import NamedTuple, Self, TypeAlias, TypedDict
 
 from blastoff._core import Term
-from blastoff._dtypes import Code, converted, is_number, with_number
+from blastoff._dtypes import BOOL, Code, converted, is_number, with_number
 from blastoff._scalars import BINARY, UNARY
-from blastoff._tracing import Outline, outlined, plain
+from blastoff._tracing import Outline, as_function, outlined
 
 Function: TypeAlias = Callable[..., object]
 
@@ -68,7 +68,7 @@ def instance_of(function: str | Function, arity: int) -> Instance:
     if isinstance(function, str):
         return NAMED[function]
     numbers: list[tuple[float, Code]] = []
-    outline = outlined(plain(function, arity), numbers)
+    outline = outlined(as_function(function, arity), numbers)
     return Instance(outline, tuple(Term.number(converted(number, dtype), dtype) for number, dtype in numbers))
 
 
@@ -127,7 +127,7 @@ class BinaryOp(Context):
         instance = self._instance()
         body, captures = instance.operator.body, instance.captures
         assert not isinstance(body, Bound)
-        dtype = with_number(dtype if isinstance(body, str) else "b1", number)
+        dtype = with_number(dtype if isinstance(body, str) else BOOL, number)
         return Instance(Bound(body, dtype, is_first), (*captures, Term.number(converted(number, dtype), dtype)))
 
     def _narrow(self, scope: Scope) -> None:

@@ -8,7 +8,7 @@ import codecs
 import math
 import os
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -18,11 +18,14 @@ from blastoff import _terms as terms
 from blastoff._containers import Container, wrapped
 from blastoff._core import Term
 from blastoff._dtypes import FLOAT64, FLOATS, INT64, converted, is_number
-from blastoff._files import refuse_folder, require
+from blastoff._files import require_readable
 from blastoff._matrix import Matrix, Vector
 from blastoff._operators import BinaryOp
 
 NOT_EQUAL = BinaryOp("NotEqual")
+
+# A tensor or a number, and the value of its absent entries.
+Dense: TypeAlias = tuple[Term, float]
 
 
 def without(term: Term, value: float) -> Term:
@@ -39,7 +42,7 @@ def operand(value: object) -> Container | float:
     return Matrix(value) if interchange.is_graph(value) or np.ndim(value) == 2 else Vector(value)  # type: ignore[arg-type]
 
 
-def passed(value: Container | float, absent: float = 0) -> tuple[Term, float]:
+def passed(value: Container | float, absent: float = 0) -> Dense:
     """An argument in one of BLAStoff's two types, and the value of its absent entries."""
     if not isinstance(value, Container):
         dtype = FLOAT64 if isinstance(value, float | np.floating) else INT64
@@ -49,7 +52,7 @@ def passed(value: Container | float, absent: float = 0) -> tuple[Term, float]:
     return without(terms.cast(value._term, dtype), absent), absent
 
 
-def call(source: _core.Source, name: str, arguments: Sequence[tuple[Term, float]]) -> tuple[Term, float]:
+def call(source: _core.Source, name: str, arguments: Sequence[Dense]) -> Dense:
     """The entries of a function's result, and the value of all its other positions."""
     decoder = codecs.getincrementaldecoder("utf-8")("replace")
     return source.call(name, arguments, lambda text: print(decoder.decode(text), end=""))
@@ -108,8 +111,7 @@ class Program:
     """The functions of a BLAStoff file, as attributes."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        require(path, os.R_OK)
-        refuse_folder(path)
+        require_readable(path)
         self._path, source = os.fspath(path), _core.Source(os.path.abspath(path))
         signatures: dict[str, list[list[str]]] = {}
         self._own: dict[str, None] = {}

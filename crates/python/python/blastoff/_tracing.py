@@ -201,10 +201,10 @@ def outlined(function: FunctionType, numbers: list[tuple[float, Code]], depth: i
     )
 
 
-def plain(function: Callable[..., object], arity: int) -> FunctionType:
+def as_function(function: Callable[..., object], arity: int) -> FunctionType:
     """A callable as a Python function that takes so many numbers."""
     if is_library_function(function):
-        return plain((lambda x: function(x)) if arity == 1 else (lambda x, y: function(x, y)), arity)
+        return as_function((lambda x: function(x)) if arity == 1 else (lambda x, y: function(x, y)), arity)
     if not isinstance(function, FunctionType):
         raise CompileError(f"cannot compile {function!r}: an operator is a name, a plain function or a lambda")
     code = function.__code__

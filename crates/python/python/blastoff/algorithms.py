@@ -23,6 +23,7 @@ from blastoff._functions import select
 from blastoff._indexing import position
 from blastoff._interchange import numbered
 from blastoff._matrix import Matrix, Vector
+from blastoff._programs import Dense
 
 __all__ = [
     "all_pairs_shortest_paths",
@@ -67,15 +68,15 @@ class _Graph:
             raise ValueError(f"a graph is a square matrix, but the shape is {self.matrix.shape}")
 
     @property
-    def edges(self) -> tuple[Term, float]:
+    def edges(self) -> Dense:
         return terms.pattern(self.matrix._term), 0
 
     @property
-    def weights(self) -> tuple[Term, float]:
+    def weights(self) -> Dense:
         return programs.passed(self.matrix)
 
     @property
-    def lengths(self) -> tuple[Term, float]:
+    def lengths(self) -> Dense:
         return programs.passed(self.matrix, math.inf)
 
     def positions(self, vertices: list[Any]) -> list[int]:
@@ -83,32 +84,31 @@ class _Graph:
             return [position(operator.index(vertex), self.order) for vertex in vertices]
         return list(map(numbered(self.matrix.nodes).__getitem__, vertices))
 
-    def vertices(self, given: Any) -> tuple[Term, float]:
+    def vertices(self, given: Any) -> Dense:
         """One vertex, or a list of them."""
         is_several = isinstance(given, range | tuple | frozenset) and given not in (self.matrix.nodes or ())
         if isinstance(given, Hashable) and not is_several:
             return terms.size(self.positions([given])[0]), 0
         return programs.passed(Vector(self.positions(list(given)), dtype=INT64))
 
-    def column(self, given: object) -> tuple[Term, float]:
+    def column(self, given: object) -> Dense:
         """A number for each vertex, as a vector or a mapping."""
         return programs.passed(Vector(given, self.order, nodes=self.matrix))
 
-    def call(self, name: str, *arguments: tuple[Term, float] | float, absent: float = math.inf) -> Term:
+    def call(self, name: str, *arguments: Dense | float, absent: float = math.inf) -> Term:
         inputs = [argument if isinstance(argument, tuple) else programs.passed(argument) for argument in arguments]
         return programs.received(*programs.call(_LIBRARY, name, inputs), absent)
 
-    def vector(self, name: str, *arguments: tuple[Term, float] | float, absent: float = math.inf) -> Vector:
+    def vector(self, name: str, *arguments: Dense | float, absent: float = math.inf) -> Vector:
         term = programs.as_vector(self.call(name, *arguments, absent=absent))
         vector: Vector = wrapped(term, self.matrix.nodes)
         return vector
 
-    def table(self, name: str, *arguments: tuple[Term, float] | float, absent: float = 0) -> Matrix:
+    def table(self, name: str, *arguments: Dense | float, absent: float = 0) -> Matrix:
         term = self.call(name, *arguments, absent=absent)
-        matrix: Matrix = wrapped(term if len(term.shape) == 2 else terms.reshaped(term, 1), self.matrix.nodes)
-        return matrix
+        return self.matrix._like(term if len(term.shape) == 2 else terms.reshaped(term, 1))
 
-    def search(self, name: str, graph: tuple[Term, float], sources: object) -> Container:
+    def search(self, name: str, graph: Dense, sources: object) -> Container:
         starts = self.vertices(sources)
         return self.table(name, graph, starts, absent=math.inf) if starts[0].shape else self.vector(name, graph, starts)
 

@@ -3,7 +3,6 @@
 import operator
 
 from blastoff import _terms as terms
-from blastoff._containers import wrapped
 from blastoff._dtypes import FLOATS
 from blastoff._matrix import Matrix
 from blastoff._operators import NAMED, Function, Monoid, instance_of
@@ -26,12 +25,11 @@ def normalize_rows(matrix: Matrix) -> None:
         raise TypeError(f"cannot normalize the rows of a matrix of {matrix.dtype}; use `astype(float)` first")
     divisors = terms.applied(instance_of(lambda total: total or 1, 1), terms.reduced(_PLUS, term, 1))
     divisors = terms.across_rows(terms.cast(divisors, term.dtype), term.shape[1])
-    matrix._update(terms.intersection(NAMED["Div"], term, divisors), 1)
+    matrix._update(terms.intersection(NAMED["Div"], term, divisors))
 
 
 def _where(test: Function, matrix: Matrix) -> Matrix:
-    part: Matrix = wrapped(terms.selected(instance_of(test, 3), _checked(matrix)._term, 2), matrix.nodes, depth=2)
-    return part
+    return _checked(matrix)._like(terms.selected(instance_of(test, 3), matrix._term, 2))
 
 
 def tril(matrix: Matrix, k: int = 0) -> Matrix:
