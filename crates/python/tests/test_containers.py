@@ -2,6 +2,7 @@
 
 import copy
 import pickle
+from typing import Any
 
 import blastoff as gb
 import networkx as nx
@@ -10,12 +11,12 @@ import pytest
 import scipy.sparse
 
 DTYPES = ["bool", "int8", "int16", "int32", "int64", "uint8", "uint16", "uint32", "uint64", "float32", "float64"]
-_ = None
+_: Any = None  # an absent entry
 
 
-def test_an_absent_entry_is_not_a_zero():
+def test_an_absent_entry_is_not_a_zero() -> None:
     v = gb.Vector(([0, 5], [1, 3]), shape=(5,))
-    assert (v.nvals, v.shape, v.dtype, v.to_list()) == (2, (5,), np.int64, [_, 0, _, 5, _])
+    assert (v.nvals, v.shape, v.dtype.name, v.to_list()) == (2, (5,), "int64", [_, 0, _, 5, _])
     assert (v[0], v[1], v[-2]) == (None, 0, 5)
     assert gb.Vector([0, 1, 0]).nvals == 3
     assert gb.Vector([0, 1, 0], absent=0).to_list() == [_, 1, _]
@@ -23,7 +24,7 @@ def test_an_absent_entry_is_not_a_zero():
 
 
 @pytest.mark.parametrize("dtype", DTYPES)
-def test_extreme_values_survive(dtype):
+def test_extreme_values_survive(dtype: str) -> None:
     limits = np.finfo(dtype) if "float" in dtype else np.iinfo("uint8" if dtype == "bool" else dtype)
     array = np.array([[limits.min, 0], [1, limits.max]], dtype)
     matrix = gb.Matrix(array)
@@ -47,13 +48,13 @@ def test_extreme_values_survive(dtype):
         ("float32", "float64", "float64"),
     ],
 )
-def test_types_are_promoted_as_in_cpp(a, b, common):
+def test_types_are_promoted_as_in_cpp(a: str, b: str, common: str) -> None:
     x, y = gb.Matrix([[1]], dtype=a), gb.Matrix([[1]], dtype=b)
     assert [(z.dtype, z[0, 0]) for z in (x * y, y @ x)] == [(common, 1)] * 2
     assert (x + y).dtype == common
 
 
-def test_scipy_indices_may_be_unsorted_and_repeated():
+def test_scipy_indices_may_be_unsorted_and_repeated() -> None:
     sparse = scipy.sparse.csr_matrix(([1, 2, 4, 0], [2, 0, 2, 1], [0, 3, 4]), shape=(2, 3))
     assert gb.Matrix(sparse).to_list() == [[2, _, 5], [_, 0, _]]
     assert sparse.indices.tolist() == [2, 0, 2, 1]
@@ -62,7 +63,7 @@ def test_scipy_indices_may_be_unsorted_and_repeated():
     assert gb.Vector(([1, 1, 1], [2, 0, 2])).to_list() == [1, _, 2]
 
 
-def test_networkx_keeps_its_names():
+def test_networkx_keeps_its_names() -> None:
     graph = nx.DiGraph([("a", "b", {"weight": 2.5}), ("b", ("c", 1))])
     matrix = gb.Matrix(graph)
     assert matrix.to_list() == [[_, 2.5, _], [_, _, 1], [_, _, _]]
@@ -75,21 +76,21 @@ def test_networkx_keeps_its_names():
     assert (gb.Vector([1, 1, 1]) @ (matrix @ gb.Matrix([[1], [1], [1]]))).to_dict() == {0: 3.5}
 
 
-def test_lists_keep_absent_entries_and_large_integers():
+def test_lists_keep_absent_entries_and_large_integers() -> None:
     assert gb.Matrix([[1, _], [_, 0]]).to_list() == [[1, _], [_, 0]]
     for data, dtype in ([_, True], "bool"), ([_, 2], "int64"), ([2**63 + 1, 1], "uint64"), ([2**70, 0.5], "float64"):
-        assert (gb.Vector(data).to_list(), gb.Vector(data).dtype) == (data, dtype)
+        assert (gb.Vector(data).to_list(), gb.Vector(data).dtype.name) == (data, dtype)
     assert gb.Vector([0.5, 0], dtype=int, absent=0).to_list() == [0, _]
     assert gb.Vector([2**60 + 1, np.inf], dtype=int, absent=np.inf).to_list() == [2**60 + 1, _]
     assert gb.Vector([_, _], dtype=int).nvals == 0
 
 
-def test_a_vector_from_a_dictionary_a_row_or_a_column():
+def test_a_vector_from_a_dictionary_a_row_or_a_column() -> None:
     assert gb.Vector({2: 1.5}, shape=4).to_list() == [_, _, 1.5, _]
     assert gb.Vector(gb.Matrix([[1, _]])).T.to_list() == gb.Vector(gb.Matrix([[1], [_]])).to_list() == [1, _]
 
 
-def test_names_can_be_given_and_survive_whole_rows_and_columns():
+def test_names_can_be_given_and_survive_whole_rows_and_columns() -> None:
     graph = nx.DiGraph([("a", "b"), ("b", "c")])
     matrix = gb.Matrix(graph, nodes="cba")
     assert matrix.to_list() == [[_, _, _], [1, _, _], [_, 1, _]]
@@ -98,7 +99,7 @@ def test_names_can_be_given_and_survive_whole_rows_and_columns():
     assert gb.Vector(nodes=graph, dtype=int).shape == (3,)
 
 
-def test_subtraction_and_division_ignore_the_operators_in_force():
+def test_subtraction_and_division_ignore_the_operators_in_force() -> None:
     u, v = gb.Vector([6, _, 1], dtype="uint8"), gb.Vector([4, 5, _])
     with gb.MinPlusSemiring:
         results = u - v, u / v, v - 1, 1 - v, v / 2, 2 / v, abs(u - v), gb.Vector([False]) - gb.Vector([True])
@@ -106,7 +107,7 @@ def test_subtraction_and_division_ignore_the_operators_in_force():
     assert tuple(result.to_list() for result in results) == wanted
 
 
-def test_augmented_assignments_change_the_container_itself():
+def test_augmented_assignments_change_the_container_itself() -> None:
     same = v = gb.Vector([1.0, 2])
     before = v.copy()
     v *= 6
@@ -116,7 +117,7 @@ def test_augmented_assignments_change_the_container_itself():
     assert (same is v, v.to_list(), before.to_list()) == (True, [2, 1], [1, 2])
 
 
-def test_a_mask_can_pick_entries_to_copy_or_delete():
+def test_a_mask_can_pick_entries_to_copy_or_delete() -> None:
     v, w, mask = gb.Vector([1, 2, 3]), gb.Vector([7, 8, 9]), gb.Vector([1, 0, _])
     w[None] = v[~mask]
     with gb.Replace:
@@ -124,14 +125,14 @@ def test_a_mask_can_pick_entries_to_copy_or_delete():
     assert (w.to_list(), v.to_list()) == ([_, 2, 3], [_, 2, 3])
 
 
-def test_a_number_in_a_vast_block_costs_only_what_the_mask_does():
+def test_a_number_in_a_vast_block_costs_only_what_the_mask_does() -> None:
     n = 10**6
     mask, c = gb.Matrix((1, ([0, 5, n - 1], [1, 2, 3])), shape=(n, n)), gb.Matrix(shape=(n, n))
     c[mask][:-1, :] = 2
     assert (c.nvals, c[0, 1], c[5, 2]) == (2, 2, 2)
 
 
-def test_subscripts():
+def test_subscripts() -> None:
     a = gb.Matrix([[1, 2, 3], [4, 5, 6]])
     assert (a[1, :].to_list(), a[:, -1].to_list(), a[[1, 1], ::2].to_list()) == ([4, 5, 6], [3, 6], [[4, 6], [4, 6]])
     a[0, 1:] = gb.Vector(([9], [1]))
@@ -149,7 +150,7 @@ def test_subscripts():
     assert a[0:0, :].shape == (0, 3)
 
 
-def test_a_written_zero_is_false_in_a_mask():
+def test_a_written_zero_is_false_in_a_mask() -> None:
     mask, x = gb.Vector([1, 1, 1]), gb.Vector(shape=3, dtype=int)
     mask[1] = 0
     x[mask] = 4
@@ -158,7 +159,7 @@ def test_a_written_zero_is_false_in_a_mask():
     assert x.to_list() == [5, 5, 5]
 
 
-def test_shapes_may_be_empty_or_vast():
+def test_shapes_may_be_empty_or_vast() -> None:
     none = gb.Matrix(shape=(0, 3))
     assert ((none.T @ none).nvals, (none @ none.T).to_list(), gb.reduce(none)) == (0, [], 0)
     n = 1 << 33
@@ -166,13 +167,13 @@ def test_shapes_may_be_empty_or_vast():
     assert [each.tolist() for each in (vast @ vast).to_coordinates()[1]] == [[1], [5]]
 
 
-def test_equals():
+def test_equals() -> None:
     v = gb.Vector(([0, 2], [0, 1]), shape=3)
     assert v.equals(v.astype(float))
     assert not any(map(v.equals, [v + 1, gb.Vector([0, 2, 0]), gb.Vector(([0, 2], [2, 1])), v[:2]]))
 
 
-def test_display():
+def test_display() -> None:
     matrix = gb.Matrix(([1.5, 0], ([0, 1], [1, 1])))
     assert repr(matrix).splitlines() == [
         "Matrix(shape=(2, 2), dtype=float64, nvals=2)",
@@ -233,7 +234,9 @@ def test_display():
         ("gb.explain(A, level='llvm')", ValueError, "llvm"),
     ],
 )
-def test_a_wrong_statement_raises_at_once_and_changes_nothing(statement, error, message):
+def test_a_wrong_statement_raises_at_once_and_changes_nothing(
+    statement: str, error: type[Exception], message: str
+) -> None:
     a, v = gb.Matrix([[1, 2, 3], [4, 5, 6]]) + 0, gb.Vector([1, 2, 3]) + 0
     with pytest.raises(error, match=message):
         exec(statement, {"gb": gb, "A": a, "v": v})

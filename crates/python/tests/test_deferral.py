@@ -1,24 +1,27 @@
 """When work is done, what is fused, and what is compiled again."""
 
 import re
+from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import blastoff as gb
 import numpy as np
 
 
 @contextmanager
-def counted():
-    counts, before = {}, gb.statistics()
+def counted() -> Iterator[dict[str, int]]:
+    counts: dict[str, int] = {}
+    before = gb.statistics()
     yield counts
     counts.update(zip(before._fields, np.subtract(gb.statistics(), before).tolist(), strict=True))
 
 
-def ring(n):
+def ring(n: int) -> gb.Matrix:
     return gb.Matrix((np.ones(n), (np.arange(n), (np.arange(n) + 1) % n)))
 
 
-def test_statements_wait_and_then_run_as_one_kernel():
+def test_statements_wait_and_then_run_as_one_kernel() -> None:
     a, v = ring(5), gb.Vector([1.0, 2, 3, 4, 5])
     with counted() as counts:
         w = a @ v
@@ -33,7 +36,7 @@ def test_statements_wait_and_then_run_as_one_kernel():
     assert counts["run"] == 1
 
 
-def test_changing_an_operand_never_changes_a_result():
+def test_changing_an_operand_never_changes_a_result() -> None:
     a, v = ring(3), gb.Vector([1.0, 2, 3])
     product, turned, same, mask = a @ v, a.T, v.copy(), ~v
     v[0] = 100
@@ -51,8 +54,8 @@ def test_changing_an_operand_never_changes_a_result():
     assert doubled.to_list() == [2, 4]
 
 
-def test_a_loop_compiles_once_whatever_its_sizes_and_numbers():
-    def turn(n, rounds):
+def test_a_loop_compiles_once_whatever_its_sizes_and_numbers() -> None:
+    def turn(n: int, rounds: int) -> Any:
         a, v = ring(n), gb.Vector(np.arange(n) + 2.0)
         for step in range(rounds):
             v[None] = a @ v + step
@@ -65,7 +68,7 @@ def test_a_loop_compiles_once_whatever_its_sizes_and_numbers():
     assert counts == {"compiled": 0, "run": 3000}
 
 
-def test_a_long_run_of_distinct_statements_is_cut():
+def test_a_long_run_of_distinct_statements_is_cut() -> None:
     v = gb.Vector([0])
     with counted() as counts:
         exec("v += v.copy() * 0 + 1\n" * 400, {"v": v})
@@ -73,7 +76,7 @@ def test_a_long_run_of_distinct_statements_is_cut():
     assert v[0] == 400
 
 
-def test_a_named_product_is_not_stored_for_a_masked_use():
+def test_a_named_product_is_not_stored_for_a_masked_use() -> None:
     n = 100_000
     column = gb.Matrix(np.ones((n, 1)))
     dense = column @ column.T
@@ -82,7 +85,7 @@ def test_a_named_product_is_not_stored_for_a_masked_use():
     assert kept.nvals == n
 
 
-def test_a_named_product_is_stored_if_all_of_it_is_computed_anyway():
+def test_a_named_product_is_stored_if_all_of_it_is_computed_anyway() -> None:
     a = ring(4)
     square = a @ a
     assert (square.T * 2 + a).nvals == 8
@@ -91,8 +94,8 @@ def test_a_named_product_is_stored_if_all_of_it_is_computed_anyway():
     assert counts["run"] == 0
 
 
-def test_a_loop_of_augmented_assignments_compiles_once():
-    def turn(rounds):
+def test_a_loop_of_augmented_assignments_compiles_once() -> None:
+    def turn(rounds: int) -> Any:
         a, v = ring(3), gb.Vector([1.0, 2, 3])
         for _ in range(rounds):
             v *= 4
@@ -107,7 +110,7 @@ def test_a_loop_of_augmented_assignments_compiles_once():
     assert counts == {"compiled": 0, "run": 30}
 
 
-def test_a_result_that_was_passed_over_in_vain_is_stored_from_then_on():
+def test_a_result_that_was_passed_over_in_vain_is_stored_from_then_on() -> None:
     a, v = ring(3), gb.Vector([1.0, 2, 3])
     for rounds in 3, 10:
         with counted() as counts:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 
-def weighted(graph):
+def weighted(graph: nx.Graph) -> nx.Graph:
     weights = np.random.default_rng(1).integers(1, 20, graph.number_of_edges()).tolist()
     nx.set_edge_attributes(graph, dict(zip(graph.edges, weights, strict=True)), "weight")
     return graph
@@ -21,7 +21,7 @@ GRAPHS = {
 each_graph = pytest.mark.parametrize("graph", GRAPHS.values(), ids=GRAPHS)
 
 
-def search(edges, source, dtype):
+def search(edges: gb.Matrix, source: int, dtype: type) -> gb.Vector:
     n = edges.shape[0]
     wave, steps = gb.Vector(([1], [source]), shape=(n,), dtype=dtype), gb.Vector(shape=(n,), dtype=int)
     step = 1
@@ -35,14 +35,14 @@ def search(edges, source, dtype):
 
 @each_graph
 @pytest.mark.parametrize("dtype", [bool, int, float])
-def test_breadth_first_search(graph, dtype):
+def test_breadth_first_search(graph: nx.Graph, dtype: type) -> None:
     wanted = {node: 1 + length for node, length in nx.single_source_shortest_path_length(graph, 0).items()}
     assert search(gb.Matrix(graph), 0, dtype).to_dict() == wanted
 
 
 @each_graph
 @pytest.mark.parametrize("dtype", [int, float])
-def test_shortest_paths(graph, dtype):
+def test_shortest_paths(graph: nx.Graph, dtype: type) -> None:
     edges = gb.Matrix(graph, dtype=dtype)
     best = gb.Vector(([0], [0]), shape=len(graph), dtype=dtype)
     with gb.Accumulator("Min"), gb.MinPlusSemiring:
@@ -52,7 +52,7 @@ def test_shortest_paths(graph, dtype):
 
 
 @each_graph
-def test_triangles(graph):
+def test_triangles(graph: nx.Graph) -> None:
     graph = graph.to_undirected()
     lower = gb.utilities.tril(gb.Matrix(graph, weight=None), -1)
     closed = gb.Matrix(shape=lower.shape, dtype=lower.dtype)
@@ -61,7 +61,7 @@ def test_triangles(graph):
 
 
 @pytest.mark.parametrize("name", ["karate", "tree", "dense"])
-def test_page_rank(name):
+def test_page_rank(name: str) -> None:
     graph, damping = GRAPHS[name], 0.85
     n = len(graph)
     walk = gb.Matrix(shape=(n, n), dtype=float)

@@ -2,7 +2,9 @@
 
 import math
 import operator
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import blastoff as gb
 import numpy as np
@@ -11,13 +13,13 @@ import pytest
 U, V = gb.Vector([2, 5]), gb.Vector([3, 4])
 
 
-def results():
+def results() -> tuple[object, ...]:
     total = U.copy()
     total += V
     return (U + V).to_list(), (U * V).to_list(), U @ V, gb.reduce(U), total.to_list()
 
 
-def test_the_innermost_that_fits_wins():
+def test_the_innermost_that_fits_wins() -> None:
     assert results() == ([5, 9], [6, 20], 26, 7, [5, 9])
     with gb.MinPlusSemiring:
         assert results() == ([2, 4], [5, 9], 5, 2, [2, 4])
@@ -31,18 +33,18 @@ def test_the_innermost_that_fits_wins():
     assert U @ V == 26
 
 
-def test_each_thread_has_its_own():
+def test_each_thread_has_its_own() -> None:
     with gb.MinPlusSemiring, ThreadPoolExecutor(1) as pool:
         assert (pool.submit(lambda: U @ V).result(), U @ V) == (26, 5)
 
 
-def test_an_expression_keeps_the_operator_of_its_own_block():
+def test_an_expression_keeps_the_operator_of_its_own_block() -> None:
     with gb.BinaryOp("Max"):
         larger = U + V
     assert larger.to_list() == [3, 5]
 
 
-def test_constructors():
+def test_constructors() -> None:
     built = gb.Semiring(gb.Monoid(gb.BinaryOp("Min"), "MinIdentity"), gb.BinaryOp("Plus"))
     for semiring, wanted in [(built, 5), (gb.MinSelect1stSemiring, 2), (gb.MaxSelect2ndSemiring, 4)]:
         with semiring:
@@ -52,14 +54,14 @@ def test_constructors():
     assert gb.reduce(gb.Vector([True, True, False])) == 2
 
 
-def collatz(x):
+def collatz(x: float) -> float:
     if x % 2 == 0:
         return x // 2
     return 3 * x + 1
 
 
-def horner(x, coefficients=(1, -2, 0.5)):
-    total = 0
+def horner(x: float, coefficients: tuple[float, ...] = (1, -2, 0.5)) -> float:
+    total: float = 0
     for coefficient in coefficients:
         total = total * x + coefficient
     return total
@@ -85,11 +87,11 @@ UNARY = [
 
 @pytest.mark.parametrize("values", [[-7, -2, 0, 1, 3, 10], [-7.5, -2.0, 0.0, 0.5, 3.0]], ids=["int", "float"])
 @pytest.mark.parametrize("function", UNARY, ids=lambda function: str(UNARY.index(function)))
-def test_a_function_means_what_it_does_in_python(function, values):
+def test_a_function_means_what_it_does_in_python(function: Callable[..., Any], values: list[float]) -> None:
     assert gb.apply(function, gb.Vector(values)).to_list() == pytest.approx(list(map(function, values)))
 
 
-def test_functions_in_every_role():
+def test_functions_in_every_role() -> None:
     a = gb.Matrix([[3, 4], [5, 12]])
     with gb.Semiring(gb.Monoid(math.hypot, 0), lambda x, y: x * y):
         assert (a @ gb.Vector([1, 1])).to_list() == [5, 13]
@@ -104,8 +106,8 @@ def test_functions_in_every_role():
     assert gb.select(lambda _, i: i == 1, U).to_list() == [None, 5]
 
 
-def test_an_outside_number_is_read_by_the_statement_and_is_not_compiled_in():
-    def scaled(factor):
+def test_an_outside_number_is_read_by_the_statement_and_is_not_compiled_in() -> None:
+    def scaled(factor: int) -> list[int]:
         result = gb.apply(lambda x: x * factor, U)
         factor = 0
         return result.to_list()
@@ -115,19 +117,19 @@ def test_an_outside_number_is_read_by_the_statement_and_is_not_compiled_in():
     assert (scaled(3), gb.statistics().compiled) == ([6, 15], before)
 
 
-def test_an_unsigned_entry_is_greater_than_any_negative_number():
+def test_an_unsigned_entry_is_greater_than_any_negative_number() -> None:
     v = gb.Vector([0, 2**64 - 1])
     assert gb.apply(lambda x: x > -1 and x != -1 and not x <= -5, v).to_list() == [True, True]
     assert gb.apply(lambda x: x > 1, v).to_list() == [False, True]
 
 
 @pytest.mark.parametrize("test", ["LogicalAnd", "LessEqual", lambda a, b: a <= b])
-def test_a_product_of_numbers_counts_the_terms_that_are_true(test):
+def test_a_product_of_numbers_counts_the_terms_that_are_true(test: str | Callable[..., Any]) -> None:
     with gb.Semiring(gb.PlusMonoid, test):
         assert (gb.Matrix([[1, 2, 3]]) @ gb.Vector([4, 5, 0])).to_list() == [2]
 
 
-def test_a_monoid_serves_as_its_operator():
+def test_a_monoid_serves_as_its_operator() -> None:
     with gb.BinaryOp(gb.MinMonoid):
         assert (gb.Vector([1, 5]) + gb.Vector([2, 3])).to_list() == [1, 3]
 
@@ -135,20 +137,20 @@ def test_a_monoid_serves_as_its_operator():
 TABLE = {1: 2}
 
 
-def endless(x):
+def endless(x: float) -> float:
     while x > 1:
         x = x / 2
     return x
 
 
-def guarded(x):
+def guarded(x: float) -> float:
     try:
         return 1 / x
     except ZeroDivisionError:
         return 0
 
 
-def recursive(x):
+def recursive(x: float) -> float:
     return recursive(x - 1) if x else 0
 
 
@@ -169,6 +171,6 @@ def recursive(x):
         (lambda x, y: x, "must take 1 number"),
     ],
 )
-def test_a_refusal_names_the_construct_and_its_place(function, construct):
+def test_a_refusal_names_the_construct_and_its_place(function: Callable[..., Any], construct: str) -> None:
     with pytest.raises(gb.CompileError, match=rf"test_operators.py:\d+\): .*{construct}"):
         gb.apply(function, U)

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import textwrap
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import blastoff as gb
 import numpy as np
@@ -32,14 +33,14 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 """
 
 
-def printed(script):
+def printed(script: str) -> list[str]:
     command = [sys.executable, "-c", PRELUDE + textwrap.dedent(script)]
     done = subprocess.run(command, capture_output=True, text=True, timeout=100, check=False)
     assert done.returncode == 0, done.stderr
     return done.stdout.split()
 
 
-def test_lack_of_memory_is_an_exception_that_loses_nothing():
+def test_lack_of_memory_is_an_exception_that_loses_nothing() -> None:
     column = gb.Matrix(np.arange(3000.0).reshape(-1, 1))
     total = gb.Matrix(([1.0], ([0], [0])), shape=(3000, 3000))
     total += column @ column.T
@@ -57,7 +58,7 @@ def test_lack_of_memory_is_an_exception_that_loses_nothing():
         vast.wait()
 
 
-def test_ctrl_c_ends_a_kernel_that_has_released_the_gil():
+def test_ctrl_c_ends_a_kernel_that_has_released_the_gil() -> None:
     script = """
         press_ctrl_c()
         try:
@@ -68,7 +69,7 @@ def test_ctrl_c_ends_a_kernel_that_has_released_the_gil():
     assert printed(script) == ["interrupted", "1", "3"]
 
 
-def test_ctrl_c_ends_a_blastoff_function(tmp_path):
+def test_ctrl_c_ends_a_blastoff_function(tmp_path: Path) -> None:
     (tmp_path / "spin.bl").write_text("def spin(v) { while (sum(v) > 0) v = v .+ 1; return v; }")
     script = f"""
         spin = gb.load({str(tmp_path / "spin.bl")!r}).spin
@@ -81,7 +82,7 @@ def test_ctrl_c_ends_a_blastoff_function(tmp_path):
     assert printed(script) == ["interrupted"]
 
 
-def test_a_forked_child_works_after_threads_and_beside_a_run():
+def test_a_forked_child_works_after_threads_and_beside_a_run() -> None:
     script = """
         gb.configure(threads=2)
         def work():
@@ -98,7 +99,7 @@ def test_a_forked_child_works_after_threads_and_beside_a_run():
     assert printed(script) == ["999999000000", "999999000000", "11"]
 
 
-def test_threads_share_deferred_values():
+def test_threads_share_deferred_values() -> None:
     v, step = gb.Vector(np.zeros(50_000, int)), gb.Vector(np.ones(50_000, int))
     with ThreadPoolExecutor(4) as pool:
         for count in range(1, 60):
