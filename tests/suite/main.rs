@@ -32,10 +32,16 @@
 //! PLOG has only block comments, so it writes `/* ----- */` and `/* prints: 1 2 */`.
 //!
 //! Output must match exactly, except that floats may differ in the tenth digit. Each program runs in every
-//! mode: `default` (with the IR verified after each pass), `O0`, `forced` (64-bit coordinates, each direction, and threads
-//! for even the smallest work), `random` (the optimiser chooses by chance), `reparsed` (printed at each
-//! level, and run from that) and `executable` (built by `blastoff-aot`). The runtime fails any run that leaves
-//! a tensor live.
+//! mode, and the runtime fails any run that leaves a tensor live.
+//!
+//! | Mode | The program is |
+//! |---|---|
+//! | `default` | verified after each pass |
+//! | `O0` | not optimised |
+//! | `forced` | run with 64-bit coordinates, in each direction, and on threads for even the smallest work |
+//! | `random` | optimised by plans that are chosen by chance |
+//! | `reparsed` | printed at each level, and run from that |
+//! | `executable` | built by `blastoff-aot` |
 //!
 //! Folders called `lib` or `data` hold what tests import or read, and no tests.
 //!
