@@ -122,7 +122,7 @@ impl Names {
         (self.text.capacity() + self.starts.capacity() * size_of::<usize>() + slots) as u64
     }
 
-    pub(crate) fn name(&self, position: usize) -> &[u8] {
+    fn name(&self, position: usize) -> &[u8] {
         let end = self.starts.get(position + 1).copied().unwrap_or(self.text.len());
         &self.text[self.starts[position]..end - 1]
     }

@@ -191,11 +191,17 @@ fn damaged_and_foreign_files_are_named_for_what_they_are() {
 }
 
 #[test]
-fn a_pipe_can_be_read_twice() {
-    let (reader, mut writer) = std::io::pipe().unwrap();
-    writer.write_all(b"b a\n").unwrap();
-    drop(writer);
-    let path = format!("/dev/fd/{}", std::os::fd::AsRawFd::as_raw_fd(&reader));
-    assert_eq!(crate::vertices(path.as_ref(), 1 << 20).unwrap(), b"b\na\n");
-    assert_eq!(triples(&crate::read(path.as_ref(), &VALUES).unwrap()), [(0, 1, 1.0)]);
+fn a_pipe_can_be_read_twice_and_its_path_can_lead_to_another() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("pipe");
+    for (edge, names) in [(b"b a\n", b"b\na\n"), (b"c d\n", b"c\nd\n")] {
+        let (reader, mut writer) = std::io::pipe().unwrap();
+        writer.write_all(edge).unwrap();
+        drop(writer);
+        let descriptor = std::os::fd::AsRawFd::as_raw_fd(&reader);
+        std::os::unix::fs::symlink(format!("/dev/fd/{descriptor}"), &path).unwrap();
+        assert_eq!(crate::vertices(&path, 1 << 20).unwrap(), names);
+        assert_eq!(triples(&crate::read(&path, &VALUES).unwrap()), [(0, 1, 1.0)]);
+        std::fs::remove_file(&path).unwrap();
+    }
 }

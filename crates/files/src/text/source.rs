@@ -3,9 +3,10 @@
 //! A program reads its input twice when it asks for `vertices` and then for the matrix, and the reader of edge
 //! lists starts again when a guess proves wrong. A pipe gives its bytes once, so the process remembers them.
 
-use std::collections::BTreeMap;
+use std::collections::btree_map::{BTreeMap, Entry};
 use std::fs::{self, File};
 use std::io::{self, Read};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -20,24 +21,26 @@ pub(super) struct Source {
 
 /// Opens `path`, where `-` is standard input. At most `memory` bytes of a pipe are remembered.
 pub(super) fn open(path: &Path, memory: u64) -> io::Result<Source> {
-    static PIPES: Mutex<BTreeMap<PathBuf, Arc<Mutex<Recording>>>> = Mutex::new(BTreeMap::new());
+    /// A path and its inode, since one such as `/dev/fd/3` may lead to another pipe each time.
+    type Key = (PathBuf, u64);
+    static PIPES: Mutex<BTreeMap<Key, Arc<Mutex<Recording>>>> = Mutex::new(BTreeMap::new());
 
-    if path != "-" {
-        let metadata = fs::metadata(path)?;
-        if metadata.is_dir() {
-            return Err(io::Error::other("this is a folder, not a file"));
+    let inode = match (path != "-").then(|| fs::metadata(path)).transpose()? {
+        Some(folder) if folder.is_dir() => return Err(io::Error::other("this is a folder, not a file")),
+        Some(file) if file.is_file() => {
+            return Ok(Source { reader: Box::new(File::open(path)?), length: Some(file.len()) });
         }
-        if metadata.is_file() {
-            return Ok(Source { reader: Box::new(File::open(path)?), length: Some(metadata.len()) });
+        pipe => pipe.map_or(0, |pipe| pipe.ino()),
+    };
+    let recording = match PIPES.lock().unwrap_or_else(PoisonError::into_inner).entry((path.into(), inode)) {
+        Entry::Occupied(known) => Arc::clone(known.get()),
+        Entry::Vacant(new) => {
+            let pipe: Box<dyn Read + Send> =
+                if path == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+            Arc::clone(new.insert(Arc::new(Mutex::new(Recording { pipe: Some(pipe), bytes: Vec::new() }))))
         }
-    }
-    let mut pipes = PIPES.lock().unwrap_or_else(PoisonError::into_inner);
-    if !pipes.contains_key(path) {
-        let pipe: Box<dyn Read + Send> =
-            if path == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
-        pipes.insert(path.into(), Arc::new(Mutex::new(Recording { pipe: Some(pipe), bytes: Vec::new() })));
-    }
-    let replay = Replay { recording: Arc::clone(&pipes[path]), position: 0, memory };
+    };
+    let replay = Replay { recording, position: 0, memory };
     Ok(Source { reader: Box::new(replay), length: None })
 }
 
