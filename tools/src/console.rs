@@ -1,8 +1,8 @@
 //! Output and messages. Nothing here panics when a stream is closed or full, as `println!` would.
 
-use std::fs::{self, Permissions};
+use std::fs::{self, File, Metadata, Permissions};
 use std::io::{self, ErrorKind, IsTerminal, Write};
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt};
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -60,15 +60,28 @@ pub fn write_executable(path: &Path, bytes: &[u8]) -> Result<(), String> {
 }
 
 /// Replaces a file whole or not at all. A device, a pipe or a link is written through instead.
+///
+/// A new file has the `mode`, less the umask. An old one keeps its own, and whoever may read it may run it if the
+/// `mode` says so.
 fn replace(path: &Path, bytes: &[u8], mode: u32) -> io::Result<()> {
-    let permissions = match fs::symlink_metadata(path) {
-        Ok(existing) if !existing.is_file() => return fs::write(path, bytes),
-        Ok(existing) => Permissions::from_mode(existing.permissions().mode() | mode & 0o111),
-        Err(_) => Permissions::from_mode(mode),
+    let old = fs::metadata(path).ok().filter(Metadata::is_file).map(|old| old.mode() & 0o777);
+    let kept = old.map(|old| old | (old >> 2 & mode & 0o111));
+    let fill = |mut file: &File| {
+        file.write_all(bytes)?;
+        match kept {
+            Some(kept) if kept != file.metadata()?.mode() & 0o777 => {
+                file.set_permissions(Permissions::from_mode(kept))
+            }
+            _ => Ok(()),
+        }
     };
-    let folder = path.parent().unwrap_or(Path::new(""));
-    let mut file = tempfile::Builder::new().permissions(permissions).tempfile_in(folder)?;
-    file.write_all(bytes)?;
-    file.persist(path)?;
+    if fs::symlink_metadata(path).is_ok_and(|existing| !existing.is_file()) {
+        return fill(&File::options().write(true).create(true).truncate(true).mode(mode).open(path)?);
+    }
+    let (folder, permissions) =
+        (path.parent().unwrap_or(Path::new("")), Permissions::from_mode(kept.unwrap_or(mode)));
+    let new = tempfile::Builder::new().permissions(permissions).tempfile_in(folder)?;
+    fill(new.as_file())?;
+    new.persist(path)?;
     Ok(())
 }

@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::io::{BufRead, BufReader, Write};
+use std::os::unix::fs::{PermissionsExt, symlink};
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Command, Stdio};
 
@@ -173,4 +174,29 @@ fn a_failure_leaves_the_output_file_as_it_was() {
     error(OPT, &arguments, b"y = ;");
     assert!(fs::read_to_string(&path).unwrap().contains(r#"blastoff.store "x""#));
     assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+}
+
+#[test]
+fn an_output_keeps_its_permissions_and_an_executable_can_be_run() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, link) = (folder.path().join("out"), folder.path().join("link"));
+    let mode = || fs::metadata(&path).unwrap().permissions().mode() & 0o777;
+    fs::write(&path, "old").unwrap();
+    fs::set_permissions(&path, fs::Permissions::from_mode(0o660)).unwrap();
+    output(OPT, &["-o", path.to_str().unwrap()], b"x = 1;");
+    assert_eq!(mode(), 0o660);
+
+    symlink(&path, &link).unwrap();
+    output(AOT, &["build", "-", "-o", link.to_str().unwrap()], b"x = 1;");
+    assert_eq!((mode(), link.is_symlink()), (0o770, true));
+}
+
+#[test]
+fn a_library_shows_each_warning_once() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("libtwo.so");
+    let source = b"def f(A) { print(nnz(A)); } def g(A) { return A; }";
+    let (status, _, messages) =
+        run(AOT, &["build", "--emit=shared", "-", "-o", path.to_str().unwrap()], source);
+    assert_eq!((status, messages.matches("warning:").count()), (Some(0), 1), "{messages}");
 }

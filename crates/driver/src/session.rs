@@ -2,7 +2,7 @@
 
 mod outside;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fmt::Display;
 
 use blastoff_codegen::{Jit, Unit};
@@ -146,9 +146,12 @@ impl Session {
     /// Takes the diagnostics so far, as the text that a user should see.
     pub fn take_messages(&mut self, style: Style) -> String {
         let (mut errors, mut warnings, mut text) = (0, 0, String::new());
+        // A source is compiled once for each function that it exports, and draws the same warnings each time.
+        let mut warned = HashSet::new();
         for diagnostic in self.take_diagnostics() {
             let tally = match diagnostic.severity {
                 Severity::Error => &mut errors,
+                Severity::Warning if !warned.insert(diagnostic.to_string()) => continue,
                 Severity::Warning => &mut warnings,
                 Severity::Note | Severity::Remark => &mut 0,
             };
