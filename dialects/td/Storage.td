@@ -199,9 +199,10 @@ def GraphBLAS_AsVectorOp : GraphBLAS_ReshapeOp<"as_vector"> {
 def GraphBLAS_DiagOp : GraphBLAS_StorageOp<"diag"> {
   let summary = "Puts a vector on a diagonal, or takes a matrix's diagonal";
   let description = [{
-    A vector gives a square matrix. A matrix gives a vector as long as its shorter side. Gaps stay gaps.
+    A vector gives a square matrix, and a square matrix a vector. Gaps stay gaps. Any other matrix is an
+    error, unless the op is `checked`: it then gives a vector as long as its shorter side.
   }];
-  let arguments = (ins GraphBLAS_Tensor:$input);
+  let arguments = (ins GraphBLAS_Tensor:$input, UnitAttr:$checked);
   let results = (outs GraphBLAS_Tensor:$output);
   let assemblyFormat = "$input attr-dict `:` type($input) `to` type($output)";
 }

@@ -1,7 +1,7 @@
 //! One look at each op, which finds malformed regions, and whether there is anything to prepare.
 
 use blastoff_dialects::formula::check_regions;
-use blastoff_dialects::types::is_sparse;
+use blastoff_dialects::types::{is_sparse, rank};
 use blastoff_ir::{Block, Module, Op, Type};
 use rustc_hash::FxHashMap;
 
@@ -43,6 +43,7 @@ fn is_unprepared(op: Op<'_>) -> bool {
             "select_mask" | "union_generic" | "intersect_generic" => is_unchecked(),
             "matrix_multiply_generic" => is_unchecked() || !is_sparse(op.result(0).ty()),
             "reduce_to_vector_generic" => op.operand_count() > 1 && is_unchecked(),
+            "diag" => rank(op.operand(0).ty()) == 2 && is_unchecked(),
             _ => NAMED.contains(&name),
         },
         _ => false,

@@ -38,6 +38,17 @@ func.func @main() {
   return
 }
 // -----
+// The same where no other op needs preparing.
+!csr = tensor<?x?xf64, #sparse_tensor.encoding<{map = (i, j) -> (i : dense, j : compressed), posWidth = 64, crdWidth = 64}>>
+!cv = tensor<?xf64, #sparse_tensor.encoding<{map = (i) -> (i : compressed), posWidth = 64, crdWidth = 64}>>
+func.func @main() {
+  %a = graphblas.literal {shape = array<i64: 2, 3>, values = array<f64: 1.0, 2.0, 3.0, 4.0, 5.0, 6.0>} : !csr
+  %shorter = graphblas.diag %a {checked} : !csr to !cv
+  graphblas.print %shorter {strings = []} : !cv  // prints: [1, 5]
+  %d = graphblas.diag %a : !csr to !cv  // error: square
+  return
+}
+// -----
 !csr = tensor<?x?xf64, #sparse_tensor.encoding<{map = (i, j) -> (i : dense, j : compressed)}>>
 func.func @main() {
   %n = arith.constant 2 : index

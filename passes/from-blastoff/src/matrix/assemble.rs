@@ -225,8 +225,9 @@ impl<'m> Emitter<'m> {
 
     fn diag(&self, like: &Matrix<'m>, input: Value<'m>, form: Form, shape: Shape) -> Matrix<'m> {
         let ty = self.tensor_type(form, input.ty().element().is_float());
-        self.moved(like, self.op("graphblas.diag").operands([input]).value(ty), shape)
-            .with_origin(Origin::Plain)
+        // The language takes the diagonal of a matrix that is not square too.
+        let diag = self.op("graphblas.diag").operands([input]).flag("checked", form == Form::Column);
+        self.moved(like, diag.value(ty), shape).with_origin(Origin::Plain)
     }
 
     fn over_zeros(&self, matrix: &Matrix<'m>) -> Matrix<'m> {
