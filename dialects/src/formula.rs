@@ -162,7 +162,7 @@ impl<'m> Formula<'m> {
     /// The constant that an `apply_generic` gives to every entry.
     pub fn constant_value(&self) -> Option<Attribute<'m>> {
         let Self::Apply { function, .. } = self else { return None };
-        function.terminator().operand(0).constant()
+        function.yielded().constant()
     }
 
     /// Whether this multiplies two matrices.
@@ -186,7 +186,7 @@ impl<'m> Formula<'m> {
 
 impl<'m> General<'m> {
     fn of(op: Op<'m>, times: Block<'m>) -> Self {
-        let stored = op.attribute("stored").and_then(Attribute::as_array).unwrap_or_default();
+        let stored = op.array("stored").unwrap_or_default();
         let is_number = |constant: &Attribute<'m>| constant.ty().is_some_and(|ty| ty.is_number());
         let stored = [0, 1].map(|side| stored.get(side).copied().filter(is_number));
         Self { times, stored, arithmetic: op.flag("arithmetic") }
@@ -195,9 +195,9 @@ impl<'m> General<'m> {
 
 impl<'m> Combine<'m> {
     fn of(op: Op<'m>, function: Block<'m>) -> Option<Self> {
-        let stored = op.attribute("stored").and_then(Attribute::as_array).unwrap_or_default();
-        let required = op.attribute("required").and_then(Attribute::as_integers).unwrap_or_default();
-        let (lengths, mut operands) = (op.attribute("operandSegmentSizes")?.as_integers()?, op.operands());
+        let stored = op.array("stored").unwrap_or_default();
+        let required = op.integers("required").unwrap_or_default();
+        let (lengths, mut operands) = (op.integers("operandSegmentSizes")?, op.operands());
         let segment = |length: &i64| operands.by_ref().take(*length as usize).collect::<Vec<_>>();
         let [tensors, defaults, sizes, background, everywhere] =
             lengths.iter().map(segment).collect::<Vec<_>>().try_into().ok()?;
@@ -225,7 +225,7 @@ impl<'m> Combine<'m> {
 /// Each is reached from the result through [`Formula::bases`] alone, and has the result's type unless only
 /// its pattern is read.
 pub fn update_targets(fused: Op<'_>) -> Vec<Value<'_>> {
-    let result = fused.body(0).terminator().operand(0);
+    let result = fused.body(0).yielded();
     let (mut targets, mut pending) = (Vec::new(), vec![result]);
     while let Some(value) = pending.pop() {
         if value.is_within(fused) {

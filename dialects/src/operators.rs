@@ -49,8 +49,11 @@ impl Names {
 
 /// The selectors of a `select` or a `matrix_select`, whichever attribute holds them.
 pub fn selectors(op: blastoff_ir::Op<'_>) -> Vec<&str> {
-    let listed = op.attribute("selectors").and_then(|list| list.as_array()).unwrap_or_default();
-    op.attribute("selector").into_iter().chain(listed).map(|name| name.as_str().unwrap_or_default()).collect()
+    op.attribute("selector")
+        .map(|name| name.as_str().unwrap_or_default())
+        .into_iter()
+        .chain(op.texts("selectors"))
+        .collect()
 }
 
 /// How many operands a selector takes besides the tensor.

@@ -2,7 +2,7 @@
 
 use mlir_sys::MlirAttribute;
 
-use crate::ffi::{handle, interned, interned_bytes, lend, mlir, printed_by};
+use crate::ffi::{handle, interned, interned_bytes, lend, lend_to_parser, mlir, printed_by};
 use crate::{Module, Type, TypeKind};
 
 handle!(
@@ -120,8 +120,7 @@ impl Module {
     /// The attribute with this spelling, which the compiler wrote and so must be valid.
     #[track_caller]
     pub fn attribute(&self, text: &str) -> Attribute<'_> {
-        let terminated = format!("{text}\0");
-        Attribute::wrap(mlir!(mlirAttributeParseGet(self.context().raw(), lend(&terminated[..text.len()]))))
+        Attribute::wrap(lend_to_parser(text, |text| mlir!(mlirAttributeParseGet(self.context().raw(), text))))
     }
 
     /// `unit`.
@@ -185,7 +184,7 @@ impl Module {
     }
 
     /// `array<i32: ...>`.
-    pub fn i32s_attribute(&self, values: &[i32]) -> Attribute<'_> {
+    pub(crate) fn i32s_attribute(&self, values: &[i32]) -> Attribute<'_> {
         Attribute::wrap(mlir!(mlirDenseI32ArrayGet(
             self.context().raw(),
             values.len() as isize,

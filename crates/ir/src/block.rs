@@ -57,6 +57,12 @@ impl<'m> Block<'m> {
         self.last().expect("the block has a terminator")
     }
 
+    /// The first operand of the terminator, which is the result of a region that gives one.
+    #[track_caller]
+    pub fn yielded(self) -> Value<'m> {
+        self.terminator().operand(0)
+    }
+
     /// The ops, in order. The one that was just given may be erased or moved.
     pub fn ops(self) -> impl Iterator<Item = Op<'m>> {
         std::iter::successors(self.first(), |op| op.next())

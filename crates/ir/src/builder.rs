@@ -137,8 +137,8 @@ impl<'m> Builder<'m> {
         copy
     }
 
-    /// Copies the ops of a block here, as far as it has arguments for `arguments`, and gives the operands
-    /// of its terminator.
+    /// Copies the ops of a block here, and gives the operands of its terminator. Any `arguments` beyond those
+    /// that the block takes are ignored.
     pub fn inline(
         self,
         block: Block<'m>,
@@ -151,6 +151,19 @@ impl<'m> Builder<'m> {
             self.copy(op, mapping);
         }
         terminator.operands().map(|value| mapping.get(&value).copied().unwrap_or(value)).collect()
+    }
+
+    /// [Inlines](Self::inline) a block that gives one value, and gives that.
+    pub fn evaluate(self, block: Block<'m>, arguments: &[Value<'m>]) -> Value<'m> {
+        self.inline(block, arguments, &mut Mapping::default())[0]
+    }
+
+    /// As [`inline`](Self::inline), but moves the ops and leaves the block only its terminator.
+    pub fn splice(self, block: Block<'m>, arguments: &[Value<'m>]) -> Vec<Value<'m>> {
+        block.arguments().zip(arguments).for_each(|(argument, &value)| argument.replace_uses(value));
+        let terminator = block.terminator();
+        block.ops().take_while(|&op| op != terminator).for_each(|op| self.adopt(op));
+        terminator.operands().collect()
     }
 }
 
@@ -192,6 +205,11 @@ impl<'m> NewOp<'m, '_> {
             self.attributes.push(MlirNamedAttribute { name, attribute: attribute.raw });
         }
         self
+    }
+
+    /// Adds attributes, with their names.
+    pub fn attributes<'a>(self, attributes: impl IntoIterator<Item = (&'a str, Attribute<'m>)>) -> Self {
+        attributes.into_iter().fold(self, |op, (name, attribute)| op.attribute(name, attribute))
     }
 
     /// Adds a unit attribute if `set`.

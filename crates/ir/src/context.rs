@@ -8,7 +8,7 @@ use mlir_sys::{MlirContext, MlirType};
 use rustc_hash::FxHashMap;
 
 use crate::Diagnostic;
-use crate::ffi::{lend, mlir};
+use crate::ffi::{lend_to_parser, mlir};
 
 /// Dialects, types and attributes that modules share. Cloning gives the same context.
 #[derive(Clone)]
@@ -70,8 +70,7 @@ impl Context {
         if let Some(&known) = self.0.parsed_types.borrow().get(text) {
             return known;
         }
-        let terminated = format!("{text}\0");
-        let parsed = mlir!(mlirTypeParseGet(self.raw(), lend(&terminated[..text.len()])));
+        let parsed = lend_to_parser(text, |text| mlir!(mlirTypeParseGet(self.raw(), text)));
         self.0.parsed_types.borrow_mut().insert(text.to_owned(), parsed);
         parsed
     }

@@ -105,6 +105,11 @@ pub(crate) fn lend(bytes: &(impl AsRef<[u8]> + ?Sized)) -> MlirStringRef {
     MlirStringRef { data: bytes.as_ptr().cast(), length: bytes.len() }
 }
 
+/// Lends text to one of MLIR's parsers, which read the byte after it and need that to be zero.
+pub(crate) fn lend_to_parser<T>(text: &str, parse: impl FnOnce(MlirStringRef) -> T) -> T {
+    parse(lend(&format!("{text}\0")[..text.len()]))
+}
+
 /// Bytes that the context has interned, and so keeps as long as any module.
 pub(crate) fn interned_bytes<'m>(text: MlirStringRef) -> &'m [u8] {
     if text.length == 0 {

@@ -7,7 +7,7 @@ use melior::pass::PassManager;
 use mlir_sys::{MlirBlock, MlirModule};
 
 use crate::ffi::{self, lend, mlir};
-use crate::{Block, Context, Diagnostic, Location, Op, Severity, Type};
+use crate::{Block, Context, Diagnostic, Location, Op, Type};
 
 /// A top-level `builtin.module`, with all that was made for it.
 pub struct Module {
@@ -42,11 +42,9 @@ impl Module {
 
     /// Parses and verifies MLIR text. `name` is the file in its locations.
     pub fn parse(context: &Context, name: &str, text: &str) -> Result<Self, Vec<Diagnostic>> {
-        let terminated = format!("{text}\0");
-        let (raw, diagnostics) = context.capture(|| {
-            // SAFETY: the text is followed by a zero byte, and outlives the call.
-            unsafe { ffi::blastoffModuleParse(context.raw(), lend(&terminated[..text.len()]), lend(name)) }
-        });
+        // SAFETY: the text is followed by a zero byte, and outlives the call.
+        let parse = |text| unsafe { ffi::blastoffModuleParse(context.raw(), text, lend(name)) };
+        let (raw, diagnostics) = context.capture(|| ffi::lend_to_parser(text, parse));
         if raw.ptr.is_null() { Err(diagnostics) } else { Ok(Self::own(context, raw)) }
     }
 
@@ -134,11 +132,6 @@ impl Module {
     /// Records a warning, note or remark for the driver to show.
     pub fn report(&self, diagnostic: Diagnostic) {
         self.reported.borrow_mut().push(diagnostic);
-    }
-
-    /// Records a warning.
-    pub fn warn(&self, location: Location<'_>, message: impl Into<String>) {
-        self.report(Diagnostic::new(Severity::Warning, location.span(), message));
     }
 
     /// Takes what was reported so far.

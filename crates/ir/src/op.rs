@@ -4,7 +4,7 @@ use mlir_sys::MlirOperation;
 use rustc_hash::FxHashSet;
 
 use crate::ffi::{self, handle, interned, lend, mlir, printed_by};
-use crate::{Attribute, Block, Diagnostic, Location, Value};
+use crate::{Attribute, Block, Diagnostic, Location, Type, Value};
 
 handle!(
     /// An operation.
@@ -23,11 +23,6 @@ impl<'m> Op<'m> {
     /// Where it came from.
     pub fn location(self) -> Location<'m> {
         Location::wrap(mlir!(mlirOperationGetLocation(self.raw)))
-    }
-
-    /// Says where it came from.
-    pub fn set_location(self, location: Location<'m>) {
-        mlir!(mlirOperationSetLocation(self.raw, location.raw));
     }
 
     /// An error at this op.
@@ -54,8 +49,7 @@ impl<'m> Op<'m> {
 
     /// The operands of one group, for an op with `AttrSizedOperandSegments`.
     pub fn segment(self, group: usize) -> Vec<Value<'m>> {
-        let sizes =
-            self.attribute("operandSegmentSizes").and_then(Attribute::as_integers).unwrap_or_default();
+        let sizes = self.integers("operandSegmentSizes").unwrap_or_default();
         let start = sizes.iter().take(group).sum::<i64>() as usize;
         self.operands().skip(start).take(sizes.get(group).map_or(0, |&size| size as usize)).collect()
     }
@@ -70,6 +64,11 @@ impl<'m> Op<'m> {
     pub fn set_operands(self, values: &[Value<'m>]) {
         let raw: Vec<_> = values.iter().map(|value| value.raw).collect();
         mlir!(mlirOperationSetOperands(self.raw, raw.len() as isize, raw.as_ptr()));
+    }
+
+    /// Adds operands after those that it has.
+    pub fn append_operands(self, more: impl IntoIterator<Item = Value<'m>>) {
+        self.set_operands(&self.operands().chain(more).collect::<Vec<_>>());
     }
 
     /// How many results it has.
@@ -87,6 +86,11 @@ impl<'m> Op<'m> {
     /// All results.
     pub fn results(self) -> impl DoubleEndedIterator<Item = Value<'m>> + ExactSizeIterator + Clone {
         (0..self.result_count()).map(move |index| self.result(index))
+    }
+
+    /// Its results, and then the arguments of its blocks.
+    pub fn defined_values(self) -> impl Iterator<Item = Value<'m>> {
+        self.results().chain(self.blocks().flat_map(Block::arguments))
     }
 
     /// Whether no result has a use.
@@ -121,6 +125,26 @@ impl<'m> Op<'m> {
     /// The value of an integer attribute.
     pub fn integer(self, name: &str) -> Option<i64> {
         self.attribute(name)?.as_integer()
+    }
+
+    /// The elements of an attribute `array<i64: ...>` or `array<i32: ...>`.
+    pub fn integers(self, name: &str) -> Option<Vec<i64>> {
+        self.attribute(name)?.as_integers()
+    }
+
+    /// The elements of an attribute `[a, b, ...]`.
+    pub fn array(self, name: &str) -> Option<Vec<Attribute<'m>>> {
+        self.attribute(name)?.as_array()
+    }
+
+    /// The strings in an attribute `["a", "b", ...]`, with "" for any other element; empty if it is absent.
+    pub fn texts(self, name: &str) -> Vec<&'m str> {
+        self.array(name).into_iter().flatten().map(|text| text.as_str().unwrap_or_default()).collect()
+    }
+
+    /// The parameters and the results of a function.
+    pub fn signature(self) -> Option<(Vec<Type<'m>>, Vec<Type<'m>>)> {
+        self.attribute("function_type")?.as_type()?.signature()
     }
 
     /// The symbol that it defines.
@@ -240,6 +264,11 @@ impl<'m> Op<'m> {
         let mut found = Vec::new();
         self.walk(&mut |op| found.extend((op != self && test(op)).then_some(op)));
         found
+    }
+
+    /// Whether any op within this one passes a test.
+    pub fn contains(self, test: impl FnMut(Op<'m>) -> bool) -> bool {
+        !self.find_all(test).is_empty()
     }
 
     /// The values from outside that its regions use, each once, in the order of their first use.

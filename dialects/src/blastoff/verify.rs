@@ -1,6 +1,6 @@
 //! What the ops of the `blastoff` dialect need beyond what ODS checks.
 
-use blastoff_ir::{Attribute, Block, Op};
+use blastoff_ir::{Block, Op};
 
 use super::{BUILT_IN_SEMIRINGS, Binary, CALLERS_SEMIRING, Unary};
 use crate::intrinsics::INTRINSICS;
@@ -31,7 +31,7 @@ pub(crate) fn verify(op: Op<'_>) -> Verdict {
         "unary" => require(Unary::from_sign(text("sign")).is_some(), "has an unknown sign"),
         "binary" => require(Binary::from_sign(text("sign")).is_some(), "has an unknown sign"),
         "call" => {
-            let count = op.attribute("references").and_then(Attribute::as_array).map(|all| all.len());
+            let count = op.array("references").map(|all| all.len());
             require(
                 count.is_none_or(|n| n == op.operand_count()),
                 "must have one reference for each argument",
@@ -79,27 +79,23 @@ fn holds_own_ops(op: Op<'_>, region: usize) -> Verdict {
 }
 
 fn definition(op: Op<'_>) -> Verdict {
-    let parameters = op.attribute("parameters").and_then(Attribute::as_array).unwrap_or_default();
-    let mut names: Vec<_> = parameters.iter().map(|name| name.as_str().unwrap_or_default()).collect();
+    let mut names = op.texts("parameters");
     names.sort_unstable();
     require(
         names.is_sorted_by(|a, b| a < b) && !names.contains(&""),
         "must give each parameter its own name",
     )?;
 
-    let writes = op.attribute("writes").and_then(Attribute::as_integers).unwrap_or_default();
+    let writes = op.integers("writes").unwrap_or_default();
     require(
         ascends_below(writes.iter().copied(), names.len() as i64),
         "must list written parameters in order",
     )?;
     require(writes.is_empty() || !op.flag("library"), "is a library function, and so cannot write")?;
 
-    let inheriting =
-        op.find_all(|inner| inner.name() == "blastoff.use" && built_in(inner) == Some(CALLERS_SEMIRING));
-    require(
-        op.flag("inherits") != inheriting.is_empty(),
-        "must be marked `inherits` exactly if it uses \"_\"",
-    )
+    let inherits =
+        op.contains(|inner| inner.name() == "blastoff.use" && built_in(inner) == Some(CALLERS_SEMIRING));
+    require(op.flag("inherits") == inherits, "must be marked `inherits` exactly if it uses \"_\"")
 }
 
 fn ascends_below(mut values: impl Iterator<Item = i64> + Clone, bound: i64) -> bool {
@@ -113,8 +109,7 @@ fn lookup<'m>(from: Op<'m>, kind: &str, symbol: &str) -> Result<Op<'m>, String> 
 }
 
 fn semiring_function(op: Op<'_>, symbol: &str) -> Verdict {
-    let parameters =
-        lookup(op, "blastoff.def", symbol)?.attribute("parameters").and_then(Attribute::as_array);
+    let parameters = lookup(op, "blastoff.def", symbol)?.array("parameters");
     require(parameters.is_some_and(|all| all.len() == 2), "must name functions of two parameters")
 }
 
@@ -133,8 +128,7 @@ fn use_semiring(op: Op<'_>) -> Verdict {
 
 fn graph(op: Op<'_>) -> Verdict {
     let size = op.integer("size").unwrap_or_default();
-    let [sources, targets] = ["sources", "targets"]
-        .map(|name| op.attribute(name).and_then(Attribute::as_integers).unwrap_or_default());
+    let [sources, targets] = ["sources", "targets"].map(|name| op.integers(name).unwrap_or_default());
     require(sources.len() == targets.len(), "must have as many sources as targets")?;
     let inside = sources.iter().chain(&targets).all(|vertex| (0..size).contains(vertex));
     require(size >= 0 && inside, "must have its vertices from 0 up to its size")?;

@@ -82,7 +82,7 @@ impl<'m> BuildFormulas<'m> for Builder<'m> {
         };
         let pairwise = |name, a, b, function| {
             let op = self.op(name).operands([a, b]).flag("checked", true);
-            op.region(region(Role::Mult, function)).value(like(a, Some(yielded(function))))
+            op.region(region(Role::Mult, function)).value(like(a, Some(function.yielded().ty())))
         };
         match formula {
             Formula::Transpose { input } => {
@@ -90,7 +90,8 @@ impl<'m> BuildFormulas<'m> for Builder<'m> {
             }
             Formula::Apply { input, function } => {
                 let op = self.op("graphblas.apply_generic").operands([input]);
-                op.region(region(Role::TransformOut, function)).value(like(input, Some(yielded(function))))
+                op.region(region(Role::TransformOut, function))
+                    .value(like(input, Some(function.yielded().ty())))
             }
             Formula::Select { input, test } => {
                 let op = self.op("graphblas.select_generic").operands([input]);
@@ -129,27 +130,24 @@ impl<'m> BuildFormulas<'m> for Builder<'m> {
                     .regions(semiring.transform.map(|transform| region(Role::TransformOut, transform)))
                     .value(tensor(
                         rank(a.ty()) + rank(b.ty()) - 2,
-                        yielded(semiring.transform.unwrap_or(semiring.sum.add)),
+                        semiring.transform.unwrap_or(semiring.sum.add).yielded().ty(),
                     ))
             }
             Formula::ReduceToVector { input, axis, mask, monoid, counts } => {
                 let op = masked(self.op("graphblas.reduce_to_vector_generic").operands([input]), mask);
                 let op = op.integer("axis", axis as i64).flag("counts", counts);
-                summing(op, monoid, [Role::AggIdentity, Role::Agg]).value(tensor(1, yielded(monoid.add)))
+                summing(op, monoid, [Role::AggIdentity, Role::Agg])
+                    .value(tensor(1, monoid.add.yielded().ty()))
             }
             Formula::ReduceToScalar { input, monoid } => {
                 let op = self.op("graphblas.reduce_to_scalar_generic").operands([input]);
-                summing(op, monoid, [Role::AggIdentity, Role::Agg]).value(yielded(monoid.add))
+                summing(op, monoid, [Role::AggIdentity, Role::Agg]).value(monoid.add.yielded().ty())
             }
             Formula::Count { input } => {
                 self.op("graphblas.num_vals").operands([input]).value(self.index_type())
             }
         }
     }
-}
-
-fn yielded(region: Block<'_>) -> Type<'_> {
-    region.terminator().operand(0).ty()
 }
 
 /// The operands and attributes of a `combine`.

@@ -130,7 +130,7 @@ impl<'m> Region<'m> {
     }
 
     fn yielded(self) -> Type<'m> {
-        self.block.terminator().operand(0).ty()
+        self.block.yielded().ty()
     }
 
     fn gives(self, wanted: Type<'m>) -> Result<(), String> {

@@ -54,7 +54,7 @@ impl Role {
     /// A copy of a region, with this role.
     pub fn copy<'m>(self, b: Builder<'m>, region: Block<'m>) -> Block<'m> {
         let arguments: Vec<_> = region.arguments().map(Value::ty).collect();
-        self.region(b, &arguments, |b, arguments| b.inline(region, arguments, &mut Default::default())[0])
+        self.region(b, &arguments, |b, arguments| b.evaluate(region, arguments))
     }
 }
 

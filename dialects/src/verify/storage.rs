@@ -1,6 +1,6 @@
 //! The verifiers of the ops of `Storage.td` and `Program.td`.
 
-use blastoff_ir::{Attribute, Op, Type, TypeKind, Value};
+use blastoff_ir::{Op, Type, TypeKind, Value};
 
 use super::Verdict;
 use super::shape::{Sparse, axis, require};
@@ -62,7 +62,7 @@ fn merge_region(op: Op<'_>) -> Verdict {
 
 fn literal(op: Op<'_>) -> Verdict {
     let output = op.result(0);
-    let list = |name| op.attribute(name).and_then(Attribute::as_integers);
+    let list = |name| op.integers(name);
     let Some(shape) = list("shape") else {
         return require!(op.attribute("text").is_some(), "needs `text` or `shape`").and(integers(output));
     };

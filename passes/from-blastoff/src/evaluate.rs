@@ -82,7 +82,7 @@ impl<'e, 'm> Evaluator<'e, 'm> {
     /// Evaluates a region that holds only expressions, and gives the condition that it yields.
     fn condition(&mut self, block: Block<'m>) -> Flow<Scalar> {
         block.ops().try_for_each(|op| self.op(op))?;
-        Ok(self.emitter.holds(&self.frame.values[&block.terminator().operand(0)]))
+        Ok(self.emitter.holds(&self.frame.values[&block.yielded()]))
     }
 
     fn op(&mut self, op: Op<'m>) -> Flow<()> {
@@ -94,7 +94,7 @@ impl<'e, 'm> Evaluator<'e, 'm> {
         let operands: Vec<_> = op.operands().map(|operand| self.frame.values[&operand]).collect();
         let text = |name| op.text(name).unwrap_or_default();
         let size = |name| op.integer(name).unwrap_or_default();
-        let list = |name| op.attribute(name).and_then(Attribute::as_integers).unwrap_or_default();
+        let list = |name| op.integers(name).unwrap_or_default();
         let result = match op.name().trim_start_matches("blastoff.") {
             "number" => Matrix::number(constant(op, "value")),
             "text" if intrinsics::is_wording(op) => Matrix::NOTHING,

@@ -87,10 +87,10 @@ impl<'m> Thinning<'m> {
         let size = |name| b.op(name).operands([matrix]).value(b.index_type());
         let sizes = ["graphblas.num_rows", "graphblas.num_cols"].map(size);
         let nothing = b.op("graphblas.empty").operands([sizes[1 - axis]]).value(struck.ty());
-        control::extend(repeat, &[nothing, sizes[axis]]);
+        repeat.append_operands([nothing, sizes[axis]]);
         let [tested, current] = [before, after]
             .map(|block| [struck, count].map(|like| block.add_argument(like.ty(), repeat.location())));
-        control::extend(before.terminator(), &tested);
+        before.terminator().append_operands(tested);
 
         let b = module.before(strike);
         let function = Role::Mult.region(b, &[struck.ty().element(); 2], |_, pair| pair[0]);
@@ -98,7 +98,7 @@ impl<'m> Thinning<'m> {
         gone.set_type(struck.ty());
         // Either count may be 1, and stretch to the other.
         let next = [gone, b.select(b.compare(Compare::Eq, count, b.index(1)), current[1], count)];
-        control::extend(after.terminator(), &next);
+        after.terminator().append_operands(next);
         module.replace(strike, &[masked(b, next)]);
 
         for (argument, carried) in [(before.argument(entry), tested), (after.argument(exit), current)] {

@@ -20,8 +20,3 @@ pub(crate) fn widen<'m>(module: &'m Module, old: Op<'m>) -> Vec<Value<'m>> {
     module.replace(old, kept);
     added.to_vec()
 }
-
-/// Gives an op more operands, after those that it has.
-pub(crate) fn extend<'m>(op: Op<'m>, more: &[Value<'m>]) {
-    op.set_operands(&op.operands().chain(more.iter().copied()).collect::<Vec<_>>());
-}

@@ -1,7 +1,7 @@
 //! The laws that regions obey, as plain data that guards can compare; and products that rely on them.
 
 use blastoff_dialects::formula::{General, Monoid, Role, Semiring};
-use blastoff_ir::{Attribute, Block, Builder, Mapping, Type, Value};
+use blastoff_ir::{Attribute, Block, Builder, Type, Value};
 use rustc_hash::FxHashMap;
 
 use crate::term::Term;
@@ -126,7 +126,7 @@ pub(crate) fn respecialise<'m>(
 ) -> Semiring<'m> {
     let multiply = Role::Mult.region(b, &elements, |b, pair| {
         let factors = [0, 1].map(|side| read(b, pair[side], stored[side], sum_type(old.sum)));
-        b.inline(times(old), &factors, &mut Mapping::default())[0]
+        b.evaluate(times(old), &factors)
     });
     // If all results were alike, the terminal may be merely their value.
     let terminal = old.sum.terminal.filter(|_| old.uniform.is_none());
@@ -145,7 +145,7 @@ pub(crate) fn read<'m>(
 }
 
 pub(crate) fn sum_type(monoid: Monoid<'_>) -> Type<'_> {
-    monoid.add.terminator().operand(0).ty()
+    monoid.add.yielded().ty()
 }
 
 /// The semiring's own operator.
@@ -154,12 +154,12 @@ fn times(semiring: Semiring<'_>) -> Block<'_> {
 }
 
 fn yielded_constant(block: Block<'_>) -> Option<Attribute<'_>> {
-    block.terminator().operand(0).constant()
+    block.yielded().constant()
 }
 
 /// The constant c, if a test is `x != c`.
 fn rejected_constant(test: Block<'_>) -> Option<Attribute<'_>> {
-    let comparison = test.terminator().operand(0).definition()?;
+    let comparison = test.yielded().definition()?;
     // These are `ne`, and `one` and `une`.
     let predicate = (comparison.name(), comparison.integer("predicate")?);
     matches!(predicate, ("arith.cmpi", 1) | ("arith.cmpf", 6 | 13)).then_some(())?;

@@ -24,9 +24,7 @@ const PASSING: usize = 16;
 /// Computes after an `scf.if` what would be large to store in it, if all its uses are masked.
 pub fn lift(module: &Module, options: Options) -> Result<(), Diagnostic> {
     let effects = Effects::of(module);
-    for function in
-        crate::open_functions(module).filter(|function| !function.find_all(is_candidate).is_empty())
-    {
+    for function in crate::open_functions(module).filter(|function| function.contains(is_candidate)) {
         let (demands, needs, outcomes) =
             (Demands::before_lifting(&effects, function), Default::default(), Default::default());
         let mut lifter = Lifter { module, options, effects: &effects, demands, needs, outcomes };
@@ -124,8 +122,8 @@ impl<'m> Lifter<'m, '_> {
         for (side, cut) in lifted.iter().flat_map(|(_, _, cuts)| cuts.iter().enumerate()) {
             let [own, other] = [side, 1 - side].map(|side| branches()[side].terminator());
             let b = self.module.before(other);
-            control::extend(own, &cut.inputs);
-            control::extend(other, &cut.inputs.iter().map(|&input| nothing(b, input)).collect::<Vec<_>>());
+            own.append_operands(cut.inputs.iter().copied());
+            other.append_operands(cut.inputs.iter().map(|&input| nothing(b, input)));
         }
         let (b, uses) = (self.module.after(choice), lifted.iter().map(|(result, ..)| result.uses()));
         let uses: Vec<_> = uses.collect();

@@ -36,7 +36,7 @@ pub fn order_chains(module: &Module, options: Options) -> Result<(), Diagnostic>
     let is_chain =
         |op| is_product(op) && Op::operands(op).take(2).filter_map(Value::definition).any(is_product);
     for function in crate::open_functions(module) {
-        if function.find_all(is_chain).is_empty() {
+        if !function.contains(is_chain) {
             continue;
         }
         let timeline = Timeline::of(&effects, function);

@@ -47,7 +47,7 @@ const FOLD: [Role; 2] = [Role::AggIdentity, Role::Agg];
 
 /// The positions of the entries along their lines, as `i64`s.
 fn positions<'m>(b: Builder<'m>, input: Value<'m>) -> Value<'m> {
-    b.apply(input, |b, entry| b.convert(entry[2], b.module().i64_type()))
+    b.apply(input, |b, entry| b.convert(entry[2], b.i64_type()))
 }
 
 /// What an aggregator gives for the vector that `op` takes.

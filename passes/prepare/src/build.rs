@@ -32,7 +32,7 @@ impl<'m> Tensors<'m> for Builder<'m> {
             (_, 0) => "graphblas.num_rows",
             _ => "graphblas.num_cols",
         };
-        self.op(name).operands([tensor]).value(self.module().index_type())
+        self.op(name).operands([tensor]).value(self.index_type())
     }
 
     fn sizes(self, tensor: Value<'m>) -> Vec<Value<'m>> {
@@ -66,7 +66,7 @@ impl<'m> Tensors<'m> for Builder<'m> {
 }
 
 fn entry_types<'m>(b: Builder<'m>, tensor: Value<'m>) -> [Type<'m>; 3] {
-    [tensor.ty().element(), b.module().index_type(), b.module().index_type()]
+    [tensor.ty().element(), b.index_type(), b.index_type()]
 }
 
 /// The mask of an op, which is its operand at `index`.
@@ -112,7 +112,7 @@ impl<'m> Arrays<'m> for Builder<'m> {
     }
 
     fn scratch(self, element: Type<'m>, length: Value<'m>) -> Value<'m> {
-        self.allocate(self.module().memref_type(&[None], element), &[length])
+        self.allocate(self.memref_type(&[None], element), &[length])
     }
 
     fn free(self, array: Value<'m>) {
@@ -120,9 +120,8 @@ impl<'m> Arrays<'m> for Builder<'m> {
     }
 
     fn extents(self, array: Value<'m>) -> Vec<Value<'m>> {
-        let extent = |axis| {
-            self.op("memref.dim").operands([array, self.index(axis)]).value(self.module().index_type())
-        };
+        let extent =
+            |axis| self.op("memref.dim").operands([array, self.index(axis)]).value(self.index_type());
         (0..rank(array.ty()) as i64).map(extent).collect()
     }
 

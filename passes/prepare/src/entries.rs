@@ -15,7 +15,7 @@ pub(crate) fn buffer<'m>(
     element: Type<'m>,
 ) -> Value<'m> {
     let buffer = b.op("graphblas.buffer").operands([source]).text("part", part).flag(BY_COLUMNS, by_columns);
-    buffer.value(b.module().memref_type(&[None], element))
+    buffer.value(b.memref_type(&[None], element))
 }
 
 /// A copy of a tensor in a compressed layout. A *line* is a row, a column or the whole of a vector.
@@ -35,7 +35,7 @@ impl<'m> Compressed<'m> {
         by_columns: bool,
         body: impl FnOnce(&Self) -> T,
     ) -> T {
-        let index = b.module().index_type();
+        let index = b.index_type();
         let parts = [("pointers", index), ("indices", index), ("values", tensor.ty().element())];
         let arrays = parts.map(|(part, element)| buffer(b, tensor, part, by_columns, element));
         let [pointers, indices, values] = arrays;
@@ -91,7 +91,7 @@ pub(crate) struct Listing<'m> {
 
 impl<'m> Listing<'m> {
     pub(crate) fn new(b: Builder<'m>, rank: usize, element: Type<'m>, capacity: Value<'m>) -> Self {
-        let coordinates = b.module().memref_type(&[None, Some(rank as u64)], b.module().index_type());
+        let coordinates = b.memref_type(&[None, Some(rank as u64)], b.index_type());
         let (coordinates, values) = (b.allocate(coordinates, &[capacity]), b.scratch(element, capacity));
         Self { coordinates, values, count: b.variable(b.index(0)) }
     }

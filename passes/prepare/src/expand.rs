@@ -51,7 +51,7 @@ fn reduced_product<'m>(b: Builder<'m>, op: Op<'m>) -> Result<Value<'m>> {
     let region = |role: Role| role.region_of(op).expect("the regions were checked");
     let [identity, add, multiply] = [Role::AddIdentity, Role::Add, Role::Mult].map(region);
     while multiply.argument_count() < 5 {
-        multiply.add_argument(b.module().index_type(), op.location());
+        multiply.add_argument(b.index_type(), op.location());
     }
     let ty = tensor_type(b, 2, add.argument(0).ty());
     let start = |name| b.op(name).flag("commutative", op.flag("commutative"));
@@ -125,10 +125,7 @@ fn dot<'m>(b: Builder<'m>, op: Op<'m>) -> Value<'m> {
     ));
     let product = b.formula(Formula::Multiply { a: row, b: vector, mask: None, semiring });
     let ty = op.result(0).ty();
-    let absent = if semiring.drop_identity {
-        b.inline(semiring.sum.identity, &[], &mut Default::default())[0]
-    } else {
-        b.number(ty, 0)
-    };
+    let absent =
+        if semiring.drop_identity { b.evaluate(semiring.sum.identity, &[]) } else { b.number(ty, 0) };
     b.op("graphblas.get_element").operands([product, b.index(0), absent]).value(ty)
 }

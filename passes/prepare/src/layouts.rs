@@ -5,7 +5,7 @@
 //! tensor becomes a memref.
 
 use blastoff_dialects::types::{Layout, is_sparse, rank};
-use blastoff_ir::{Block, Module, Op, Type, TypeKind, Value};
+use blastoff_ir::{Module, Op, Type, TypeKind, Value};
 
 use crate::{Result, short_name};
 
@@ -51,7 +51,7 @@ pub(crate) fn admit(module: &Module) -> Result {
     let (functions, others): (Vec<_>, Vec<_>) =
         module.op().find_all(|_| true).into_iter().partition(|op| op.name() == "func.func");
     others.into_iter().chain(functions).try_for_each(|op| {
-        let mut types = op.operands().chain(defined(op)).map(Value::ty).chain(function_type(op));
+        let mut types = op.operands().chain(op.defined_values()).map(Value::ty).chain(function_type(op));
         let outcome = types.try_for_each(|ty| plain(module, ty).map(drop));
         outcome.map_err(|fault| op.error(format!("'{}' op {fault}", op.name())))
     })
@@ -63,15 +63,11 @@ pub(crate) fn erase(module: &Module) {
     ops.iter().for_each(|&op| record_order(module, op));
     let plain = |ty| plain(module, ty).unwrap_or(ty);
     for op in ops {
-        defined(op).for_each(|value| value.set_type(plain(value.ty())));
+        op.defined_values().for_each(|value| value.set_type(plain(value.ty())));
         if let Some(signature) = function_type(op) {
             op.set_attribute("function_type", module.type_attribute(plain(signature)));
         }
     }
-}
-
-fn defined(op: Op<'_>) -> impl Iterator<Item = Value<'_>> {
-    op.results().chain(op.blocks().flat_map(Block::arguments))
 }
 
 fn function_type(op: Op<'_>) -> Option<Type<'_>> {

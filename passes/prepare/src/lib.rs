@@ -23,7 +23,7 @@ mod survey;
 mod upgrade;
 mod upstream;
 
-use blastoff_ir::{Diagnostic, Module, Op, Type};
+use blastoff_ir::{Diagnostic, Module, Op};
 use rustc_hash::FxHashMap;
 
 pub use self::original::{dwim, optimize, structuralize};
@@ -71,9 +71,4 @@ fn short_name(op: Op<'_>) -> &str {
 fn functions(module: &Module) -> FxHashMap<&str, Op<'_>> {
     let functions = module.body().ops().filter(|op| op.name() == "func.func");
     functions.filter_map(|function| Some((function.symbol()?, function))).collect()
-}
-
-/// The parameters and the results of a function.
-fn signature(function: Op<'_>) -> Option<(Vec<Type<'_>>, Vec<Type<'_>>)> {
-    function.attribute("function_type")?.as_type()?.signature()
 }

@@ -25,7 +25,7 @@ impl<'m> Arithmetic<'m> {
 
     /// That of positions, among which -1 comes last.
     pub(crate) fn of_positions(b: Builder<'m>) -> Self {
-        Self { ty: b.module().i64_type(), unsigned: true }
+        Self { ty: b.i64_type(), unsigned: true }
     }
 
     /// Refuses an operator that is not defined on this type.
@@ -59,7 +59,7 @@ impl<'m> Arithmetic<'m> {
                 b.select(is_unit, x, number(0))
             }
             ("isinf", _) => {
-                let infinity = b.constant(b.module().float_attribute(self.ty, f64::INFINITY));
+                let infinity = b.constant(b.float_attribute(self.ty, f64::INFINITY));
                 b.not(b.compare(Compare::Lt, b.unary("math.absf", x), infinity))
             }
             _ => b.unary(&format!("math.{name}"), x),
@@ -89,7 +89,7 @@ impl<'m> Arithmetic<'m> {
             "lor" => b.ori(x, y),
             "pow" => b.binary("math.powf", x, y),
             "atan2" => b.binary("math.atan2", x, y),
-            "hypot" => b.convert(hypot(b, [x, y].map(|leg| b.convert(leg, b.module().f64_type()))), self.ty),
+            "hypot" => b.convert(hypot(b, [x, y].map(|leg| b.convert(leg, b.f64_type()))), self.ty),
             _ => self.compare(b, name, x, y),
         }
     }
@@ -110,22 +110,22 @@ impl<'m> Arithmetic<'m> {
             () if self.ty.is_float() => ("arith.cmpf", ordered),
             () => ("arith.cmpi", if self.unsigned { unsigned } else { signed }),
         };
-        b.op(op).operands([x, y]).integer("predicate", predicate).value(b.module().bool_type())
+        b.op(op).operands([x, y]).integer("predicate", predicate).value(b.bool_type())
     }
 
     /// Where a monoid starts. For floats `min` and `max` start from an infinity, so that they can give one.
     pub(crate) fn identity(self, b: Builder<'m>, name: &str) -> Attribute<'m> {
         let bits = if let TypeKind::Integer(bits) = self.ty.kind() { bits.min(64) } else { 64 };
         let whole = match name {
-            "min" if self.ty.is_float() => return b.module().float_attribute(self.ty, f64::INFINITY),
-            "max" if self.ty.is_float() => return b.module().float_attribute(self.ty, f64::NEG_INFINITY),
+            "min" if self.ty.is_float() => return b.float_attribute(self.ty, f64::INFINITY),
+            "max" if self.ty.is_float() => return b.float_attribute(self.ty, f64::NEG_INFINITY),
             "min" if self.unsigned => -1,
             "min" => i64::MAX >> (64 - bits),
             "max" if !self.unsigned => i64::MIN >> (64 - bits),
             "times" | "land" => 1,
             _ => 0,
         };
-        b.module().number_attribute(self.ty, whole)
+        b.number_attribute(self.ty, whole)
     }
 
     /// The regions of a monoid, with the roles of its identity and its sum.
@@ -154,7 +154,7 @@ impl<'m> Arithmetic<'m> {
         let holds_positions =
             matches!(self.ty.kind(), TypeKind::Integer(64) | TypeKind::Index | TypeKind::F64);
         let is_all_ones = multiply == "pair" && add != "plus";
-        let uniform = is_all_ones.then(|| b.module().number_attribute(self.ty, 1));
+        let uniform = is_all_ones.then(|| b.number_attribute(self.ty, 1));
         let sum = match (add, multiply) {
             _ if is_all_ones => {
                 let identity = Role::AddIdentity.region(b, &[], |b, _| b.number(self.ty, 0));
@@ -172,7 +172,7 @@ impl<'m> Arithmetic<'m> {
             "overlapi" => Some(4),
             _ => None,
         };
-        let index = b.module().index_type();
+        let index = b.index_type();
         Semiring {
             sum,
             multiply: match position {

@@ -33,9 +33,7 @@ impl<'m> Purity<'m> {
             if self.pure.contains(&function) || !reached.insert(function) {
                 continue;
             }
-            if random::is_supplied(function)
-                || !function.find_all(|op| !is_arithmetic(op, function)).is_empty()
-            {
+            if random::is_supplied(function) || function.contains(|op| !is_arithmetic(op, function)) {
                 return false;
             }
             calls.extend(function.find_all(is_call));

@@ -6,9 +6,9 @@
 use blastoff_abi::RUNTIME_ATTRIBUTE;
 use blastoff_ir::{Builder, Compare, Module, Op, Type, TypeKind, Value};
 
+use crate::Result;
 use crate::build::{Arrays, Tensors};
 use crate::upstream::llvm::is_pointer;
-use crate::{Result, signature};
 
 const NAMES: &[&str] = &[
     "choose_first",
@@ -57,7 +57,7 @@ pub(crate) fn drawer<'m>(
 ) -> Result<impl Fn(Builder<'m>, Value<'m>) -> Value<'m>> {
     let (name, float) = ("random_double", module.f64_type());
     let declare = || module.at_end(module.body(), op.location()).declare(name, &[context], &[float]);
-    if signature(module.lookup(name).unwrap_or_else(declare)) != Some((vec![context], vec![float])) {
+    if module.lookup(name).unwrap_or_else(declare).signature() != Some((vec![context], vec![float])) {
         return Err(op.error(format!("`@{name}` must take ({context}), and give f64")));
     }
     Ok(move |b: Builder<'m>, context| b.call(name, &[context], &[float]).result(0))
@@ -67,7 +67,7 @@ pub(crate) fn drawer<'m>(
 pub(crate) fn supply(module: &Module) -> Result {
     for function in module.body().ops().filter(|&op| is_supplied(op)) {
         let name = function.symbol().unwrap_or_default();
-        let (parameters, results) = signature(function).unwrap_or_default();
+        let (parameters, results) = function.signature().unwrap_or_default();
         let b = module.before(function).nested(&parameters);
         let arguments: Vec<_> = b.block().arguments().collect();
         let returned = match (name.split('_').next(), &parameters[..], &results[..]) {
@@ -91,7 +91,7 @@ pub(crate) fn supply(module: &Module) -> Result {
                 module.discard(b.block());
                 // A declaration that nothing calls does no harm.
                 let is_user = |op: Op<'_>| [op.text("callee"), op.text("choose_n")].contains(&Some(name));
-                if module.op().find_all(is_user).is_empty() {
+                if !module.op().contains(is_user) {
                     continue;
                 }
                 let error = function
@@ -126,7 +126,7 @@ fn runtime<'m>(
 
 /// A number in [0, 1).
 fn draw<'m>(b: Builder<'m>, context: Value<'m>) -> Value<'m> {
-    runtime(b, "random_double", context, Some(b.module().f64_type())).expect("the call has a result")
+    runtime(b, "random_double", context, Some(b.f64_type())).expect("the call has a result")
 }
 
 /// Fills the offsets by one pass over the row, which asks of each entry whether it is chosen.
@@ -134,8 +134,8 @@ fn choose<'m>(b: Builder<'m>, name: &str, arguments: &[Value<'m>]) {
     let &[context, n, count, offsets, values] = arguments else {
         unreachable!("a chooser has five parameters")
     };
-    let [n, count] = [n, count].map(|number| b.convert(number, b.module().index_type()));
-    let float = |b: Builder<'m>, number| b.convert(number, b.module().f64_type());
+    let [n, count] = [n, count].map(|number| b.convert(number, b.index_type()));
+    let float = |b: Builder<'m>, number| b.convert(number, b.f64_type());
     let marks = (name == "choose_weighted").then(|| mark_weighted(b, context, n, count, values));
     let chosen = b.variable(b.index(0));
     b.for_range(b.index(0), count, |b, at| {
@@ -167,9 +167,9 @@ fn mark_weighted<'m>(
     count: Value<'m>,
     weights: Value<'m>,
 ) -> Value<'m> {
-    let (times, marks) = (b.scratch(b.module().f64_type(), count), b.scratch(b.module().bool_type(), count));
+    let (times, marks) = (b.scratch(b.f64_type(), count), b.scratch(b.bool_type(), count));
     b.for_range(b.index(0), count, |b, at| {
-        let weight = b.convert(b.load(weights, at), b.module().f64_type());
+        let weight = b.convert(b.load(weights, at), b.f64_type());
         b.check(b.compare(Compare::Ge, weight, b.f64(0.0)), "a weight cannot be {}", &[weight]);
         let time = b.divf(b.unary("math.log", draw(b, context)), weight);
         b.store(times, at, b.unary("math.absf", time));

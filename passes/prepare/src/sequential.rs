@@ -60,15 +60,8 @@ fn revisit<'m>(
 
 fn run_region<'m>(b: Builder<'m>, op: Op<'m>) {
     let result = revisit(b, op, |b, position, value| {
-        let (region, arguments) = (op.body(0), [value, position[0], position[position.len() - 1]]);
-        region.arguments().zip(arguments).for_each(|(argument, value)| argument.replace_uses(value));
-        let end = region.terminator();
-        region.ops().take_while(|&inner| inner != end).for_each(|inner| b.adopt(inner));
-        if short_name(op) == "apply_generic" {
-            (b.bool(true), end.operand(0))
-        } else {
-            (end.operand(0), value)
-        }
+        let yielded = b.splice(op.body(0), &[value, position[0], position[position.len() - 1]])[0];
+        if short_name(op) == "apply_generic" { (b.bool(true), yielded) } else { (yielded, value) }
     });
     if op.flag("in_place") {
         b.op("graphblas.update").operands([result, op.operand(0)]).flag("checked", true).build();
@@ -99,7 +92,7 @@ fn to_coo<'m>(b: Builder<'m>, op: Op<'m>) -> Result {
 /// The name and the parameters of the function that a `matrix_select_random` calls.
 fn chooser<'m>(module: &'m Module, op: Op<'m>) -> Result<(&'m str, Vec<Type<'m>>)> {
     let name = op.text("choose_n").unwrap_or_default();
-    let signature = module.lookup(name).and_then(crate::signature);
+    let signature = module.lookup(name).and_then(Op::signature);
     let (parameters, results) =
         signature.ok_or_else(|| op.error(format!("there is no function `@{name}`")))?;
     let element = op.operand(0).ty().element();
@@ -120,7 +113,7 @@ fn chooser<'m>(module: &'m Module, op: Op<'m>) -> Result<(&'m str, Vec<Type<'m>>
 fn select_random<'m>(b: Builder<'m>, op: Op<'m>) -> Result<Value<'m>> {
     const RULE: &str = "offsets must ascend, and be below that count";
     let (name, parameters) = chooser(b.module(), op)?;
-    let (input, index) = (op.operand(0), b.module().index_type());
+    let (input, index) = (op.operand(0), b.index_type());
     let (n, sizes) = (b.convert(op.operand(1), index), b.sizes(input));
     b.check(b.compare(Compare::Ge, n, b.index(0)), "cannot choose {} entries of a row", &[n]);
     Ok(Compressed::with(b, input, false, |entries| {

@@ -2,7 +2,7 @@
 
 use blastoff_dialects::formula::check_regions;
 use blastoff_dialects::types::{is_sparse, rank};
-use blastoff_ir::{Block, Module, Op, Type};
+use blastoff_ir::{Module, Op, Type};
 use rustc_hash::FxHashMap;
 
 use crate::purity::Purity;
@@ -13,7 +13,7 @@ pub(crate) fn needs_preparing<'m>(module: &'m Module) -> Result<bool> {
     let (mut needed, mut outcome) = (false, Ok(()));
     let (mut purity, mut is_plain) = (Purity::of(module), FxHashMap::<Type<'m>, bool>::default());
     let mut has_plain_types = |op: Op<'m>| {
-        let mut types = op.results().chain(op.blocks().flat_map(Block::arguments)).map(|value| value.ty());
+        let mut types = op.defined_values().map(|value| value.ty());
         types.all(|ty| *is_plain.entry(ty).or_insert_with(|| layouts::plain(module, ty) == Ok(ty)))
     };
     let mut visit = |op: Op<'m>| {

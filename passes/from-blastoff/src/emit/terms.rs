@@ -1,6 +1,6 @@
 //! Turns terms into `arith`, each once, when its value is first wanted.
 
-use blastoff_ir::{Compare, Mapping, Value};
+use blastoff_ir::{Compare, Value};
 
 use super::{Emitter, Runs};
 use crate::scalar::{Kind, Math, Node, Primitive, Scalar};
@@ -95,7 +95,7 @@ impl<'m> Emitter<'m> {
             Node::Math(function, x) => b.unary(math_op(function), self.value(x)),
             Node::Call(routine, x, y) => {
                 let body = self.routines.borrow()[routine.0];
-                b.inline(body, &[self.value(x), self.value(y)], &mut Mapping::default())[0]
+                b.evaluate(body, &[self.value(x), self.value(y)])
             }
         }
     }

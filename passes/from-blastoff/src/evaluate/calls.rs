@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::Evaluator;
 use super::frame::{Choice, Frame, RESULT, SEMIRING, SET, Slot, Status, UNSET};
 use super::layout::{Forget, Layout, Part};
-use super::program::{Function, PRELUDE, Program, strings};
+use super::program::{Function, PRELUDE, Program};
 use crate::emit::{Emitter, Flow, Runs, Unreachable};
 use crate::matrix::Matrix;
 
@@ -89,7 +89,7 @@ impl<'e, 'm> Evaluator<'e, 'm> {
         };
         let site = self.calls.site(self.frame.site, op);
         let outputs = self.invoke(callee, arguments, inherited, site)?;
-        let names = strings(op, "references");
+        let names = op.texts("references");
         for (reference, &written) in function.references.iter().zip(&outputs[1..]) {
             if let Some(name) = names.get(reference.position).filter(|name| !name.is_empty()) {
                 self.assign(self.frame.function.slot(name), written);

@@ -144,5 +144,5 @@ impl<'m> Evaluator<'_, 'm> {
 /// Whether a block has no calls and no ops on tensors, and cannot fail.
 fn is_arithmetic(block: Block<'_>) -> bool {
     let is_unfit = |op: Op<'_>| op.name() == "func.call" || op.name().starts_with("graphblas.");
-    block.ops().all(|op| !is_unfit(op) && op.find_all(is_unfit).is_empty())
+    block.ops().all(|op| !is_unfit(op) && !op.contains(is_unfit))
 }

@@ -117,6 +117,6 @@ impl<'m> Walk<'_, 'm> {
 
 /// Whether a loop's condition is a literal that is true, as in `while (1)`.
 fn is_endless(op: Op<'_>) -> bool {
-    let condition = op.body(0).terminator().operand(0).definition();
+    let condition = op.body(0).yielded().definition();
     condition.is_some_and(|it| it.name() == "blastoff.number" && constant(it, "value").float() > Some(0.0))
 }

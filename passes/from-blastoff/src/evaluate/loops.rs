@@ -50,7 +50,7 @@ impl<'e, 'm> Evaluator<'e, 'm> {
         if self.noted.is_none() {
             return self.repeat_as_it_is(op);
         }
-        let keeps_semiring = || op.find_all(|inner| inner.name() == "blastoff.use").is_empty();
+        let keeps_semiring = || !op.contains(|inner| inner.name() == "blastoff.use");
         if self.frame.get(SEMIRING).choice.among.len() > 1 && keeps_semiring() {
             return self.repeat_in_each_semiring(op);
         }

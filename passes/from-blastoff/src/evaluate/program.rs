@@ -1,6 +1,6 @@
 //! The functions of a program, and what is known of each before any is evaluated.
 
-use blastoff_ir::{Attribute, Op};
+use blastoff_ir::Op;
 use rustc_hash::FxHashMap;
 
 use super::frame::VARIABLES;
@@ -59,7 +59,7 @@ impl<'m> Program<'m> {
     pub(crate) fn uses(&self, semiring: &str) -> bool {
         let chooses = |op: Op<'m>| op.name() == "blastoff.use" && op.text("semiring") == Some(semiring);
         let own = self.functions.iter().filter(|function| !function.name().starts_with(PRELUDE));
-        own.chain([&self.main]).any(|function| !function.op.find_all(chooses).is_empty())
+        own.chain([&self.main]).any(|function| function.op.contains(chooses))
     }
 
     /// The number of the function that an attribute of an op names.
@@ -75,19 +75,19 @@ impl<'m> Program<'m> {
 
 impl<'m> Function<'m> {
     fn of(op: Op<'m>) -> Self {
-        let mut names = strings(op, "parameters");
+        let mut names = op.texts("parameters");
         let mut size = 0;
         op.walk(&mut |inner| {
             size += 1;
             names.extend(inner.text("variable"));
-            names.extend(strings(inner, "references").into_iter().filter(|name| !name.is_empty()));
+            names.extend(inner.texts("references").into_iter().filter(|name| !name.is_empty()));
         });
         let mut slots = FxHashMap::default();
         for name in names {
             let next = VARIABLES + slots.len();
             slots.entry(name).or_insert(next);
         }
-        let writes = op.attribute("writes").and_then(Attribute::as_integers).unwrap_or_default();
+        let writes = op.integers("writes").unwrap_or_default();
         let references = writes.into_iter().zip(VARIABLES + slots.len()..).map(|(position, detached)| {
             Reference { position: position as usize, slot: VARIABLES + position as usize, detached }
         });
@@ -106,10 +106,4 @@ impl<'m> Function<'m> {
     pub(super) fn slot_count(&self) -> usize {
         VARIABLES + self.slots.len() + self.references.len()
     }
-}
-
-/// The elements of an array of strings, or none if the op lacks it.
-pub(super) fn strings<'m>(op: Op<'m>, name: &str) -> Vec<&'m str> {
-    let elements = op.attribute(name).and_then(Attribute::as_array).unwrap_or_default();
-    elements.into_iter().filter_map(Attribute::as_str).collect()
 }

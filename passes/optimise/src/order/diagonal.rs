@@ -65,7 +65,7 @@ impl<'m> Diagonal<'m> {
             return sums;
         }
         let test = Role::SelectOut.region(b, &[sum_type(sum)], |b, total| {
-            b.compare(Compare::Ne, total[0], b.inline(sum.identity, &[], &mut Mapping::default())[0])
+            b.compare(Compare::Ne, total[0], b.evaluate(sum.identity, &[]))
         });
         b.formula(Formula::Select { input: sums, test })
     }

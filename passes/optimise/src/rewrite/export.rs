@@ -5,7 +5,7 @@
 
 use blastoff_dialects::formula::{BuildFormulas, Combine, Formula, General, Mask, Monoid, Role, Semiring};
 use blastoff_dialects::types::Layout;
-use blastoff_ir::{Attribute, Block, Builder, Mapping, Module, Op, Type, Value};
+use blastoff_ir::{Attribute, Block, Builder, Module, Op, Type, Value};
 use egg::{Id, Language};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -175,9 +175,8 @@ impl<'m, 'a> Writer<'m, 'a> {
             Node::Own if !is_flipped => old,
             Node::Own => {
                 let types = [1, 0].map(|place| old.multiply.argument(place).ty());
-                let multiply = Role::Mult.region(b, &types, |b, pair| {
-                    b.inline(old.multiply, &[pair[1], pair[0]], &mut Mapping::default())[0]
-                });
+                let multiply =
+                    Role::Mult.region(b, &types, |b, pair| b.evaluate(old.multiply, &[pair[1], pair[0]]));
                 Semiring {
                     multiply,
                     general: old.general.map(|general| General { stored, ..general }),

@@ -87,8 +87,7 @@ impl<'m> Liveness<'m> {
                 continue;
             }
             op.blocks().for_each(|inner| self.sweep(module, inner));
-            let receivers = op.results().chain(op.blocks().flat_map(Block::arguments));
-            if op.region_count() > 0 && receivers.into_iter().any(|value| self.is_idle(value)) {
+            if op.region_count() > 0 && op.defined_values().any(|value| self.is_idle(value)) {
                 self.narrow(module, op);
             }
         }
@@ -118,8 +117,7 @@ impl<'m> Liveness<'m> {
             block.ops().for_each(|op| op.move_to_end(narrowed));
             new = new.region(narrowed);
         }
-        let new = old.attributes().fold(new, |new, (name, attribute)| new.attribute(name, attribute));
-        let new = new.results(results.iter().map(|result| result.ty())).build();
+        let new = new.attributes(old.attributes()).results(results.iter().map(|result| result.ty())).build();
         results.iter().zip(new.results()).for_each(|(old, new)| old.replace_uses(new));
         module.erase(old);
     }

@@ -30,7 +30,7 @@ fn is_quiet_between<'m>(first: Op<'m>, last: Op<'m>) -> bool {
         (dialect, _) => !matches!(dialect, "arith" | "math" | "tensor" | "sparse_tensor" | "scf"),
     };
     let mut between = std::iter::successors(first.next(), |op| op.next()).take_while(|&op| op != last);
-    first.block() == last.block() && between.all(|op| !may_write(op) && op.find_all(may_write).is_empty())
+    first.block() == last.block() && between.all(|op| !may_write(op) && !op.contains(may_write))
 }
 
 /// The product that only `op` reads, if it has no `transform_out` and can be delayed until then.

@@ -66,7 +66,7 @@ fn of_entry<'m>(
     (arithmetic, name): (Arithmetic<'m>, &str),
     body: impl FnOnce(Builder<'m>, Value<'m>, &[Value<'m>]) -> Value<'m>,
 ) -> Block<'m> {
-    let arguments = [arithmetic.ty, b.module().index_type(), b.module().index_type()];
+    let arguments = [arithmetic.ty, b.index_type(), b.index_type()];
     let count = if matches!(name, "row" | "column" | "index" | "triu" | "tril") { 3 } else { 1 };
     role.region(b, &arguments[..count], |b, arguments| body(b, arguments[0], &arguments[1..]))
 }
@@ -153,9 +153,9 @@ fn to_scalar<'m>(b: Builder<'m>, op: Op<'m>, name: &str) -> Result<Value<'m>> {
         _ => return Ok(total),
     };
     let is_empty = b.compare(Compare::Eq, count(b, op), b.index(0));
-    Ok(b.select(is_empty, b.constant(b.module().float_attribute(total.ty(), extreme)), total))
+    Ok(b.select(is_empty, b.constant(b.float_attribute(total.ty(), extreme)), total))
 }
 
 fn count<'m>(b: Builder<'m>, op: Op<'m>) -> Value<'m> {
-    b.op("graphblas.num_vals").operands([op.operand(0)]).value(b.module().index_type())
+    b.op("graphblas.num_vals").operands([op.operand(0)]).value(b.index_type())
 }

@@ -111,8 +111,7 @@ impl<'m> Classes<'m> {
             }
         }
 
-        let defined =
-            ops.iter().flat_map(|op| op.results().chain(op.blocks().flat_map(|block| block.arguments())));
+        let defined = ops.iter().flat_map(|op| op.defined_values());
         let all = defined.filter(|&name| is_sparse(name.ty()) && shared.contains(&self.root(name))).collect();
         Ok(Names { all, receivers: self.receivers, links: self.links.into_iter().collect() })
     }

@@ -12,7 +12,7 @@ use super::{accessed_part, target};
 /// Makes a module safe for passes that take tensors to be values. One that changes no tensor is safe already.
 pub fn protect_references(module: &Module) {
     let may_change = |op: Op<'_>| target(op).is_some() || op.flag("in_place") || accessed_part(op).is_some();
-    if module.op().find_all(may_change).is_empty() {
+    if !module.op().contains(may_change) {
         return;
     }
     for maker in module.op().find_all(|op| matches!(op.name(), "sparse_tensor.convert" | "tensor.empty")) {

@@ -71,10 +71,7 @@ impl<'m> Threader<'m> {
     fn block(&mut self, block: Block<'m>, carried: &[Value<'m>]) {
         block.ops().for_each(|op| self.op(op));
         if !carried.is_empty() {
-            let end = block.terminator();
-            end.set_operands(
-                &end.operands().chain(carried.iter().map(|&name| self.now(name))).collect::<Vec<_>>(),
-            );
+            block.terminator().append_operands(carried.iter().map(|&name| self.now(name)));
         }
     }
 
@@ -100,12 +97,10 @@ impl<'m> Threader<'m> {
             self.module.erase(op);
         } else if !names.is_empty() {
             // An op cannot gain results. Later uses of the old ones are looked up like any name.
-            let outputs = op.results().chain(names);
+            let outputs: Vec<_> = op.results().chain(names).collect();
             let wider =
                 b.op(op.name()).operands(op.operands().chain(initial.into_iter().filter(|_| is_loop)));
-            let attributes = op.attributes().filter(|attribute| attribute.0 != "res_attrs");
-            let wider = attributes.fold(wider, |wider, (key, value)| wider.attribute(key, value));
-            let outputs: Vec<_> = outputs.collect();
+            let wider = wider.attributes(op.attributes().filter(|&(name, _)| name != "res_attrs"));
             let wider = wider.results(outputs.iter().map(|output| output.ty())).regions(blocks).build();
             self.current.extend(outputs.into_iter().zip(wider.results()));
             self.module.erase(op);

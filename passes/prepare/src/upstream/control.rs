@@ -3,7 +3,7 @@
 //! The code generator takes the other forms as they are, so a function without such tensors is left alone.
 
 use blastoff_dialects::types::is_sparse;
-use blastoff_ir::{Attribute, Block, Builder, Compare, Mapping, Module, Op, Value};
+use blastoff_ir::{Builder, Compare, Mapping, Module, Op, Value};
 use mlir_sys::MlirOperation;
 
 use crate::Result;
@@ -16,7 +16,7 @@ unsafe extern "C" {
 fn holds_tensors(op: Op<'_>) -> bool {
     let mut found = false;
     op.walk(&mut |op| {
-        let mut values = op.operands().chain(op.results()).chain(op.blocks().flat_map(Block::arguments));
+        let mut values = op.operands().chain(op.defined_values());
         found = found || values.any(|value| is_sparse(value.ty()));
     });
     found
@@ -24,8 +24,7 @@ fn holds_tensors(op: Op<'_>) -> bool {
 
 /// Lifts `cf` branches. MLIR frees the ops that it replaces, which is why no handle may be left.
 pub(crate) fn lift_branches(module: &mut Module) -> Result {
-    let has_branches =
-        |function: Op<'_>| !function.find_all(|op| op.successors().next().is_some()).is_empty();
+    let has_branches = |function: Op<'_>| function.contains(|op| op.successors().next().is_some());
     for function in module.body().ops().filter(|&function| has_branches(function) && holds_tensors(function))
     {
         // SAFETY: the function is live and stays so, and no handle on anything within it exists.
@@ -50,7 +49,7 @@ pub(crate) fn simplify(module: &Module) {
             "arith.select" if op.operand(0).ty().is_number() => {
                 b.if_else(op.operand(0), |_| vec![op.operand(1)], |_| vec![op.operand(2)])
             }
-            "scf.execute_region" if op.blocks().count() == 1 => splice(b, op.body(0)),
+            "scf.execute_region" if op.blocks().count() == 1 => b.splice(op.body(0), &[]),
             "scf.index_switch" => switch(b, op),
             "scf.parallel" => nest(b, op, &[], &op.segment(3)),
             _ => continue,
@@ -59,16 +58,9 @@ pub(crate) fn simplify(module: &Module) {
     }
 }
 
-/// Moves the ops of a block here, and gives what it yields.
-fn splice<'m>(b: Builder<'m>, block: Block<'m>) -> Vec<Value<'m>> {
-    let end = block.terminator();
-    block.ops().take_while(|&op| op != end).for_each(|op| b.adopt(op));
-    end.operands().collect()
-}
-
 /// A chain of conditions, built from the default outwards.
 fn switch<'m>(b: Builder<'m>, op: Op<'m>) -> Vec<Value<'m>> {
-    let cases = op.attribute("cases").and_then(Attribute::as_integers).unwrap_or_default();
+    let cases = op.integers("cases").unwrap_or_default();
     let blocks: Vec<_> = op.blocks().collect();
     let chain = cases.into_iter().zip(&blocks[1..]).rev().fold(blocks[0], |otherwise, (case, &then)| {
         let b = b.nested(&[]);
@@ -76,7 +68,7 @@ fn switch<'m>(b: Builder<'m>, op: Op<'m>) -> Vec<Value<'m>> {
         let branch = branch.results(op.results().map(Value::ty)).regions([then, otherwise]).build();
         b.yielding(&branch.results().collect::<Vec<_>>())
     });
-    let results = splice(b, chain);
+    let results = b.splice(chain, &[]);
     b.module().discard(chain);
     results
 }
@@ -93,7 +85,7 @@ fn nest<'m>(b: Builder<'m>, op: Op<'m>, position: &[Value<'m>], totals: &[Value<
             .collect();
     }
     let types: Vec<_> = totals.iter().map(|total| total.ty()).collect();
-    let inner = b.nested(&[&[b.module().index_type()], &types[..]].concat());
+    let inner = b.nested(&[&[b.index_type()], &types[..]].concat());
     let arguments: Vec<_> = inner.block().arguments().collect();
     inner.yielding(&nest(inner, op, &[position, &arguments[..1]].concat(), &arguments[1..]));
     let bounds = [0, 1, 2].map(|group| op.segment(group)[depth]);

@@ -131,10 +131,7 @@ impl<'m> Dense<'m> {
             "tensor.empty" => self.allocate(b.allocate(ty, operands)),
             "tensor.splat" => fill(b, self.allocate(b.allocate(ty, &operands[1..])), |_, _| operands[0]),
             "tensor.generate" => fill(b, self.allocate(b.allocate(ty, operands)), |b, position| {
-                let (body, end) = (op.body(0), op.body(0).terminator());
-                body.arguments().zip(position).for_each(|(argument, &at)| argument.replace_uses(at));
-                body.ops().take_while(|&inner| inner != end).for_each(|inner| b.adopt(inner));
-                end.operand(0)
+                b.splice(op.body(0), position)[0]
             }),
             "linalg.fill" if operands.len() == 2 => {
                 self.mapped(b, ty, operands[1], |b, _| b.convert(operands[0], ty.element()))
@@ -166,9 +163,7 @@ impl<'m> Dense<'m> {
                     let element =
                         |&operand| if is_array(operand) { b.read(operand, position) } else { operand };
                     let scalar = b.op(name).operands(operands.iter().map(element));
-                    op.attributes()
-                        .fold(scalar, |scalar, (key, value)| scalar.attribute(key, value))
-                        .value(ty.element())
+                    scalar.attributes(op.attributes()).value(ty.element())
                 })
             }
             _ => return None,
@@ -240,8 +235,7 @@ impl<'m> Dense<'m> {
             b.for_range(b.index(0), b.extents(values)[0], |b, entry| {
                 let coordinate =
                     |axis| b.read(coordinates, &[entry, b.index(axis)][..rank(coordinates.ty())]);
-                let position =
-                    (0..rank(ty) as i64).map(|axis| b.convert(coordinate(axis), b.module().index_type()));
+                let position = (0..rank(ty) as i64).map(|axis| b.convert(coordinate(axis), b.index_type()));
                 b.write(array, &position.collect::<Vec<_>>(), b.load(values, entry));
             });
             return Some(array);

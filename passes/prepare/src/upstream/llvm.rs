@@ -1,6 +1,6 @@
 //! Pointers and undefined values. A pointer is a bare address, so nothing checks an access through one.
 
-use blastoff_ir::{Attribute, Builder, Op, Type, TypeKind, Value};
+use blastoff_ir::{Builder, Op, Type, TypeKind, Value};
 
 use crate::build::Arrays;
 
@@ -9,7 +9,7 @@ const DYNAMIC_INDEX: i64 = i32::MIN as i64;
 
 /// What stands for the results of an op, if it is one of these.
 pub(super) fn lower<'m>(b: Builder<'m>, op: Op<'m>) -> Option<Vec<Value<'m>>> {
-    let (module, word) = (b.module(), b.module().i64_type());
+    let (module, word) = (b.module(), b.i64_type());
     let result = op.results().next().map(Value::ty);
     let pointee = || op.attribute("elem_type")?.as_type();
     let value = match op.name() {
@@ -29,7 +29,7 @@ pub(super) fn lower<'m>(b: Builder<'m>, op: Op<'m>) -> Option<Vec<Value<'m>>> {
         }
         "llvm.getelementptr" => {
             let bytes = size(stored(b, pointee()?)?)?;
-            let index = match op.attribute("rawConstantIndices").and_then(Attribute::as_integers)?[..] {
+            let index = match op.integers("rawConstantIndices")?[..] {
                 [DYNAMIC_INDEX] => b.convert(op.operands().nth(1).filter(|x| x.ty().is_number())?, word),
                 [index] => b.i64(index),
                 _ => return None,
@@ -53,7 +53,7 @@ pub(crate) fn is_pointer(ty: Type<'_>) -> bool {
 
 /// The number as which memory holds a number or a pointer. Arrays and structs have none.
 fn stored<'m>(b: Builder<'m>, ty: Type<'m>) -> Option<Type<'m>> {
-    if is_pointer(ty) { Some(b.module().i64_type()) } else { ty.is_number().then_some(ty) }
+    if is_pointer(ty) { Some(b.i64_type()) } else { ty.is_number().then_some(ty) }
 }
 
 /// The bytes of a number, if it is of a type that can run.
@@ -68,5 +68,5 @@ fn size(number: Type<'_>) -> Option<i64> {
 
 /// The memref of rank 0 at an address.
 fn cell<'m>(b: Builder<'m>, pointer: Value<'m>, element: Type<'m>) -> Value<'m> {
-    b.reinterpret(pointer, b.module().memref_type(&[], element))
+    b.reinterpret(pointer, b.memref_type(&[], element))
 }

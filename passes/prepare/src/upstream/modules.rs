@@ -3,8 +3,6 @@
 use blastoff_ir::{Module, Op};
 use rustc_hash::FxHashMap;
 
-use crate::signature;
-
 /// Dissolves inner modules. A symbol whose name is taken gets another, unless both declare one function.
 pub(crate) fn flatten(module: &Module) {
     let is_module = |op: Op<'_>| op.name() == "builtin.module";
@@ -16,7 +14,7 @@ pub(crate) fn flatten(module: &Module) {
         for &member in members.iter().filter(|&&member| !is_module(member)) {
             let Some(mut name) = member.symbol().map(str::to_owned) else { continue };
             if let Some(&twin) = taken.get(&name) {
-                if is_declaration(twin) && is_declaration(member) && signature(twin) == signature(member) {
+                if is_declaration(twin) && is_declaration(member) && twin.signature() == member.signature() {
                     module.erase(member);
                     continue;
                 }
