@@ -6,9 +6,10 @@ mod role;
 
 use blastoff_ir::{Attribute, Block, Op, Value};
 
-pub use self::build::{BuildFormulas, General, Monoid, Semiring};
+pub use self::build::BuildFormulas;
 pub use self::regions::check_regions;
 pub use self::role::Role;
+use crate::short_name;
 use crate::types::rank;
 
 /// The formula ops, which are those that may stand in a `fused`.
@@ -30,7 +31,12 @@ const NAMES: &[&str] = &[
 
 /// Whether an op is a formula. This is much quicker than to make its view.
 pub fn is_formula(op: Op<'_>) -> bool {
-    op.name().strip_prefix("graphblas.").is_some_and(|name| NAMES.contains(&name))
+    NAMES.contains(&short_name(op))
+}
+
+/// Whether an op stands directly in a `graphblas.fused`.
+pub fn is_fused(op: Op<'_>) -> bool {
+    op.parent().map(short_name) == Some("fused")
 }
 
 /// A structural mask.
@@ -40,6 +46,56 @@ pub struct Mask<'m> {
     pub tensor: Value<'m>,
     /// Whether the positions without an entry are the allowed ones.
     pub complement: bool,
+}
+
+impl<'m> Mask<'m> {
+    /// The mask of an op, which is its operand at `index` if it has one.
+    pub fn of(op: Op<'m>, index: usize) -> Option<Self> {
+        op.operands().nth(index).map(|tensor| Self { tensor, complement: op.flag("mask_complement") })
+    }
+}
+
+/// How values are summed.
+#[derive(Clone, Copy, Debug)]
+pub struct Monoid<'m> {
+    /// The `add_identity` or `agg_identity` region.
+    pub identity: Block<'m>,
+    /// The `add` or `agg` region.
+    pub add: Block<'m>,
+    /// Whether the sum may be taken in any order.
+    pub commutative: bool,
+    /// The value that a sum keeps once it has reached it.
+    pub terminal: Option<Attribute<'m>>,
+}
+
+/// The regions of a product, and the laws that they obey.
+#[derive(Clone, Copy, Debug)]
+pub struct Semiring<'m> {
+    /// How products are summed.
+    pub sum: Monoid<'m>,
+    /// The `mult` region.
+    pub multiply: Block<'m>,
+    /// The `transform_out` region.
+    pub transform: Option<Block<'m>>,
+    /// Whether all the laws of a semiring hold.
+    pub distributive: bool,
+    /// What regrouping needs, if `multiply` is specialised to its operands.
+    pub general: Option<General<'m>>,
+    /// Whether the identity annihilates, and results that equal it are left out.
+    pub drop_identity: bool,
+    /// The value of every entry of the result.
+    pub uniform: Option<Attribute<'m>>,
+}
+
+/// What a specialised `mult` region stands for.
+#[derive(Clone, Copy, Debug)]
+pub struct General<'m> {
+    /// The `times` region, for any two numbers of the sum's type.
+    pub times: Block<'m>,
+    /// The constant as which each operand's entries are read, unless they are only converted.
+    pub stored: [Option<Attribute<'m>>; 2],
+    /// Whether the semiring is ordinary arithmetic.
+    pub arithmetic: bool,
 }
 
 /// One input of a [`Combine`].
@@ -96,13 +152,10 @@ pub enum Formula<'m> {
 impl<'m> Formula<'m> {
     /// The view of an op, if it is a formula and has the regions that it needs.
     pub fn of(op: Op<'m>) -> Option<Self> {
-        let name = op.name().strip_prefix("graphblas.").filter(|name| NAMES.contains(name))?;
+        let name = Some(short_name(op)).filter(|name| NAMES.contains(name))?;
         let regions: Vec<_> = op.blocks().map(|block| (Role::kind_of(block), block)).collect();
         let region = |role: Role| regions.iter().find(|it| it.0 == Some(role as i64)).map(|it| it.1);
-        let mask = |index| {
-            (index < op.operand_count())
-                .then(|| Mask { tensor: op.operand(index), complement: op.flag("mask_complement") })
-        };
+        let mask = |index| Mask::of(op, index);
         let monoid = |identity, add| {
             let (commutative, terminal) = (op.flag("commutative"), op.attribute("terminal"));
             Some(Monoid { identity: region(identity)?, add: region(add)?, commutative, terminal })

@@ -6,16 +6,24 @@ pub mod formula;
 pub mod intrinsics;
 pub mod operators;
 pub mod storage;
+mod tensors;
 pub mod types;
 mod verify;
 
-use blastoff_ir::Context;
+use blastoff_ir::{Context, Op};
 use melior::dialect::DialectHandle;
 use mlir_sys::MlirDialectHandle;
+
+pub use self::tensors::BuildTensors;
 
 unsafe extern "C" {
     safe fn mlirGetDialectHandle__blastoff__() -> MlirDialectHandle;
     safe fn mlirGetDialectHandle__graphblas__() -> MlirDialectHandle;
+}
+
+/// The name of a `graphblas` op without its prefix, and "" for any other op.
+pub fn short_name(op: Op<'_>) -> &str {
+    op.name().strip_prefix("graphblas.").unwrap_or_default()
 }
 
 /// A context that knows both dialects and those that they are written with.

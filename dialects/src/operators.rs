@@ -1,11 +1,11 @@
 //! The names by which the ops of `Named.td` choose operators, and which names each op takes.
 
 /// The binary operators that give 0 or 1.
-pub const COMPARISONS: &[&str] = &["eq", "ne", "lt", "le", "gt", "ge"];
+pub(crate) const COMPARISONS: &[&str] = &["eq", "ne", "lt", "le", "gt", "ge"];
 /// The operators that can fold.
 pub const MONOIDS: &[&str] = &["plus", "times", "min", "max", "lor", "land", "any"];
 /// The aggregators that depend on where entries are, and so need a vector, a row or a column.
-pub const POSITIONAL_AGGREGATORS: &[&str] = &["argmin", "argmax", "first", "last"];
+pub(crate) const POSITIONAL_AGGREGATORS: &[&str] = &["argmin", "argmax", "first", "last"];
 
 const MERGERS: &[&str] = &["plus", "times", "min", "max", "first", "second"];
 

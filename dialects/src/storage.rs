@@ -2,6 +2,8 @@
 
 use blastoff_ir::Op;
 
+use crate::short_name;
+
 /// The operand that one of these ops takes ownership of, so that it can change it in place.
 pub fn consumed_operand(op: Op<'_>) -> Option<usize> {
     matches!(op.name(), "graphblas.set_element" | "graphblas.assign" | "graphblas.concat").then_some(0)
@@ -34,5 +36,5 @@ pub fn is_pure(op: Op<'_>) -> bool {
         "set_element",
         "size",
     ];
-    op.name().strip_prefix("graphblas.").is_some_and(|name| PURE.contains(&name))
+    PURE.contains(&short_name(op))
 }

@@ -74,6 +74,11 @@ impl Layout {
     }
 }
 
+/// The type that the optimiser takes for a vector or a matrix: CV or CSR, of unknown size.
+pub fn sparse_type<'m>(module: &'m Module, rank: usize, element: Type<'m>) -> Type<'m> {
+    if rank == 1 { Layout::Cv } else { Layout::Csr }.tensor(module, element)
+}
+
 fn sparse_encoding(ty: Type<'_>) -> Option<mlir_sys::MlirAttribute> {
     let encoding = ty.encoding()?.to_raw();
     // SAFETY: the attribute is live.
@@ -96,14 +101,9 @@ pub(crate) fn bit_widths(ty: Type<'_>) -> (u32, u32) {
     sparse_encoding(ty).map_or([0; 2], widths).map(|bits| if bits == 0 { 64 } else { bits as u32 }).into()
 }
 
-/// The rank of a tensor type, or 0 for any other type.
+/// The rank of a tensor, memref or vector type, or 0 for any other type.
 pub fn rank(ty: Type<'_>) -> usize {
     ty.shape().map_or(0, |shape| shape.len())
-}
-
-/// A tensor type like `ty`, with other elements.
-pub fn with_element<'m>(module: &'m Module, ty: Type<'m>, element: Type<'m>) -> Type<'m> {
-    module.tensor_type(&ty.shape().unwrap_or_default(), element, ty.encoding())
 }
 
 /// `!graphblas.indices`.

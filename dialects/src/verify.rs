@@ -18,6 +18,14 @@ use mlir_sys::MlirOperation;
 /// What is wrong with an op, worded to follow "'name' op".
 pub(crate) type Verdict = Result<(), String>;
 
+/// Fails with a formatted message unless a condition holds.
+macro_rules! require {
+    ($condition:expr, $($message:tt)+) => {
+        if $condition { Ok(()) } else { Err(format!($($message)+)) }
+    };
+}
+pub(crate) use require;
+
 /// One verifier for each family of ops. Each accepts the ops that are not its own.
 const VERIFIERS: &[fn(Op<'_>) -> Verdict] =
     &[crate::blastoff::verify, formulas::verify, named::verify, state::verify, storage::verify];

@@ -4,7 +4,7 @@ use blastoff_ir::{Block, Op};
 
 use super::{BUILT_IN_SEMIRINGS, Binary, CALLERS_SEMIRING, Unary};
 use crate::intrinsics::INTRINSICS;
-use crate::verify::Verdict;
+use crate::verify::{Verdict, require};
 
 pub(crate) fn verify(op: Op<'_>) -> Verdict {
     let Some(name) = op.name().strip_prefix("blastoff.") else { return Ok(()) };
@@ -12,27 +12,27 @@ pub(crate) fn verify(op: Op<'_>) -> Verdict {
     op.blocks().enumerate().try_for_each(holds)?;
     if !matches!(name, "program" | "def" | "semiring") {
         let inside = op.parent().is_some_and(|parent| parent.name().starts_with("blastoff."));
-        require(inside, "must stand in a blastoff.program or a blastoff.def")?;
+        require!(inside, "must stand in a blastoff.program or a blastoff.def")?;
     }
     let text = |name| op.text(name).unwrap_or_default();
     match name {
         "program" => {
             let mut earlier = std::iter::successors(op.previous(), |other| other.previous());
-            require(earlier.all(|other| other.name() != op.name()), "must be the only one in its module")
+            require!(earlier.all(|other| other.name() != op.name()), "must be the only one in its module")
         }
         "def" => definition(op),
         "semiring" => ["plus", "times"].into_iter().try_for_each(|role| semiring_function(op, text(role))),
         "graph" => graph(op),
         "literal" => literal(op),
-        "load" | "store" => require(!text("variable").is_empty(), "must name a variable"),
+        "load" | "store" => require!(!text("variable").is_empty(), "must name a variable"),
         "select" | "write" => {
-            require(matches!(op.operand_count() - 1, 1 | 2 | 4), "must have 1, 2 or 4 parts")
+            require!(matches!(op.operand_count() - 1, 1 | 2 | 4), "must have 1, 2 or 4 parts")
         }
-        "unary" => require(Unary::from_sign(text("sign")).is_some(), "has an unknown sign"),
-        "binary" => require(Binary::from_sign(text("sign")).is_some(), "has an unknown sign"),
+        "unary" => require!(Unary::from_sign(text("sign")).is_some(), "has an unknown sign"),
+        "binary" => require!(Binary::from_sign(text("sign")).is_some(), "has an unknown sign"),
         "call" => {
             let count = op.array("references").map(|all| all.len());
-            require(
+            require!(
                 count.is_none_or(|n| n == op.operand_count()),
                 "must have one reference for each argument",
             )
@@ -40,14 +40,10 @@ pub(crate) fn verify(op: Op<'_>) -> Verdict {
         "intrinsic" => intrinsic(text("callee"), op.operand_count()),
         "use" => use_semiring(op),
         "break" | "continue" => {
-            require(surroundings(op).any(|(target, _)| target == "blastoff.loop"), "must be in a loop")
+            require!(surroundings(op).any(|(target, _)| target == "blastoff.loop"), "must be in a loop")
         }
         _ => Ok(()),
     }
-}
-
-fn require(condition: bool, fault: &str) -> Verdict {
-    if condition { Ok(()) } else { Err(fault.into()) }
 }
 
 /// The name of each op around `op`, from the inside out, with the op that leads to it.
@@ -75,27 +71,27 @@ fn holds_own_ops(op: Op<'_>, region: usize) -> Verdict {
         }
     }
     let ends = block.last().is_some_and(|last| last.name() == "blastoff.yield");
-    require(ends == yields, "must end its condition with a blastoff.yield")
+    require!(ends == yields, "must end its condition with a blastoff.yield")
 }
 
 fn definition(op: Op<'_>) -> Verdict {
     let mut names = op.texts("parameters");
     names.sort_unstable();
-    require(
+    require!(
         names.is_sorted_by(|a, b| a < b) && !names.contains(&""),
         "must give each parameter its own name",
     )?;
 
     let writes = op.integers("writes").unwrap_or_default();
-    require(
+    require!(
         ascends_below(writes.iter().copied(), names.len() as i64),
         "must list written parameters in order",
     )?;
-    require(writes.is_empty() || !op.flag("library"), "is a library function, and so cannot write")?;
+    require!(writes.is_empty() || !op.flag("library"), "is a library function, and so cannot write")?;
 
     let inherits =
         op.contains(|inner| inner.name() == "blastoff.use" && built_in(inner) == Some(CALLERS_SEMIRING));
-    require(op.flag("inherits") == inherits, "must be marked `inherits` exactly if it uses \"_\"")
+    require!(op.flag("inherits") == inherits, "must be marked `inherits` exactly if it uses \"_\"")
 }
 
 fn ascends_below(mut values: impl Iterator<Item = i64> + Clone, bound: i64) -> bool {
@@ -103,14 +99,14 @@ fn ascends_below(mut values: impl Iterator<Item = i64> + Clone, bound: i64) -> b
 }
 
 fn lookup<'m>(from: Op<'m>, kind: &str, symbol: &str) -> Result<Op<'m>, String> {
-    let outermost = surroundings(from).find(|&(around, _)| around == "builtin.module");
-    let found = outermost.and_then(|(_, op)| op.block().ops().find(|other| other.symbol() == Some(symbol)));
+    let in_module = surroundings(from).find(|&(around, _)| around == "builtin.module");
+    let found = in_module.and_then(|(_, op)| op.block().ops().find(|other| other.symbol() == Some(symbol)));
     found.filter(|op| op.name() == kind).ok_or_else(|| format!("names @{symbol}, which is not a {kind}"))
 }
 
 fn semiring_function(op: Op<'_>, symbol: &str) -> Verdict {
     let parameters = lookup(op, "blastoff.def", symbol)?.array("parameters");
-    require(parameters.is_some_and(|all| all.len() == 2), "must name functions of two parameters")
+    require!(parameters.is_some_and(|all| all.len() == 2), "must name functions of two parameters")
 }
 
 /// The semiring of a `blastoff.use`, if it is a string and not a symbol.
@@ -129,16 +125,16 @@ fn use_semiring(op: Op<'_>) -> Verdict {
 fn graph(op: Op<'_>) -> Verdict {
     let size = op.integer("size").unwrap_or_default();
     let [sources, targets] = ["sources", "targets"].map(|name| op.integers(name).unwrap_or_default());
-    require(sources.len() == targets.len(), "must have as many sources as targets")?;
+    require!(sources.len() == targets.len(), "must have as many sources as targets")?;
     let inside = sources.iter().chain(&targets).all(|vertex| (0..size).contains(vertex));
-    require(size >= 0 && inside, "must have its vertices from 0 up to its size")?;
-    require(sources.iter().zip(&targets).is_sorted_by(|a, b| a < b), "must have distinct edges, in order")
+    require!(size >= 0 && inside, "must have its vertices from 0 up to its size")?;
+    require!(sources.iter().zip(&targets).is_sorted_by(|a, b| a < b), "must have distinct edges, in order")
 }
 
 fn literal(op: Op<'_>) -> Verdict {
     let [rows, columns] = ["rows", "columns"].map(|name| usize::try_from(op.integer(name)?).ok());
     let entries = rows.zip(columns).and_then(|(rows, columns)| rows.checked_mul(columns));
-    require(entries == Some(op.operand_count()), "must have an entry for each row and column")
+    require!(entries == Some(op.operand_count()), "must have an entry for each row and column")
 }
 
 fn intrinsic(name: &str, arguments: usize) -> Verdict {

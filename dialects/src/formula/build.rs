@@ -1,52 +1,9 @@
 //! Building formula ops from their views.
 
-use blastoff_ir::{Attribute, Block, Builder, NewOp, Type, Value};
+use blastoff_ir::{Block, Builder, NewOp, Type, Value};
 
-use super::{Combine, Formula, Mask, Role};
-use crate::types::{Layout, rank};
-
-/// How values are summed.
-#[derive(Clone, Copy, Debug)]
-pub struct Monoid<'m> {
-    /// The `add_identity` or `agg_identity` region.
-    pub identity: Block<'m>,
-    /// The `add` or `agg` region.
-    pub add: Block<'m>,
-    /// Whether the sum may be taken in any order.
-    pub commutative: bool,
-    /// The value that a sum keeps once it has reached it.
-    pub terminal: Option<Attribute<'m>>,
-}
-
-/// The regions of a product, and the laws that they obey.
-#[derive(Clone, Copy, Debug)]
-pub struct Semiring<'m> {
-    /// How products are summed.
-    pub sum: Monoid<'m>,
-    /// The `mult` region.
-    pub multiply: Block<'m>,
-    /// The `transform_out` region.
-    pub transform: Option<Block<'m>>,
-    /// Whether all the laws of a semiring hold.
-    pub distributive: bool,
-    /// What regrouping needs, if `multiply` is specialised to its operands.
-    pub general: Option<General<'m>>,
-    /// Whether the identity annihilates, and results that equal it are left out.
-    pub drop_identity: bool,
-    /// The value of every entry of the result.
-    pub uniform: Option<Attribute<'m>>,
-}
-
-/// What a specialised `mult` region stands for.
-#[derive(Clone, Copy, Debug)]
-pub struct General<'m> {
-    /// The `times` region, for any two numbers of the sum's type.
-    pub times: Block<'m>,
-    /// The constant as which each operand's entries are read, unless they are only converted.
-    pub stored: [Option<Attribute<'m>>; 2],
-    /// Whether the semiring is ordinary arithmetic.
-    pub arithmetic: bool,
-}
+use super::{Combine, Formula, General, Mask, Monoid, Role};
+use crate::types::{rank, sparse_type};
 
 /// Makes formula ops.
 pub trait BuildFormulas<'m> {
@@ -59,11 +16,8 @@ pub trait BuildFormulas<'m> {
 
 impl<'m> BuildFormulas<'m> for Builder<'m> {
     fn formula(self, formula: Formula<'m>) -> Value<'m> {
-        let tensor = |rank, element| match rank {
-            0 => element,
-            1 => Layout::Cv.tensor(self.module(), element),
-            _ => Layout::Csr.tensor(self.module(), element),
-        };
+        let tensor =
+            |rank, element| if rank == 0 { element } else { sparse_type(self.module(), rank, element) };
         let like = |input: Value<'m>, element: Option<Type<'m>>| {
             tensor(rank(input.ty()), element.unwrap_or(input.ty().element()))
         };

@@ -3,6 +3,7 @@
 use blastoff_ir::{Block, Op, Type, TypeKind, Value};
 
 use super::Role;
+use crate::short_name;
 
 /// Says what is wrong with the regions of an op, worded to follow "'name' op".
 ///
@@ -12,7 +13,7 @@ pub fn check_regions(op: Op<'_>) -> Result<(), String> {
     let element = |index| op.operand(index).ty().element();
     let result = || op.result(0).ty().element();
     let mut regions = Regions { op, unclaimed: op.blocks().collect() };
-    match op.name().strip_prefix("graphblas.").unwrap_or_default() {
+    match short_name(op) {
         "apply_generic" => regions.claim(Role::TransformOut)?.takes(&[element(0)], &[2])?.gives(result())?,
         "select_generic" => {
             let test = regions.claim(Role::SelectOut)?.takes(&[element(0)], &[2])?.yielded();

@@ -20,7 +20,7 @@ pub enum Role {
 
 impl Role {
     /// Whether this is the role of a block.
-    pub fn is_of(self, block: Block<'_>) -> bool {
+    pub(crate) fn is_of(self, block: Block<'_>) -> bool {
         Self::kind_of(block) == Some(self as i64)
     }
 

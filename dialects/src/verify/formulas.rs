@@ -5,9 +5,10 @@
 
 use blastoff_ir::{Op, Value};
 
-use super::Verdict;
-use super::shape::{self, Sparse, require};
-use crate::formula::{Role, check_regions, is_formula};
+use super::shape::{self, Sparse};
+use super::{Verdict, require};
+use crate::formula::{Role, check_regions, is_formula, is_fused};
+use crate::short_name;
 use crate::types::{is_sparse, rank};
 
 pub(super) fn verify(op: Op<'_>) -> Verdict {
@@ -30,14 +31,9 @@ pub(super) fn verify(op: Op<'_>) -> Verdict {
         }
         _ if !is_formula(op) => Ok(()),
         "combine" | "fill" | "broadcast" => loosely(op, name),
-        _ if op.flag("checked") || op.parent().map(short_name) == Some("fused") => loosely(op, name),
+        _ if op.flag("checked") || is_fused(op) => loosely(op, name),
         _ => strictly(op, name),
     }
-}
-
-/// The name of an op of this dialect without its prefix, and nothing for any other op.
-fn short_name(op: Op<'_>) -> &str {
-    op.name().strip_prefix("graphblas.").unwrap_or_default()
 }
 
 fn strictly(op: Op<'_>, name: &str) -> Verdict {

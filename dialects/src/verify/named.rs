@@ -2,15 +2,15 @@
 
 use blastoff_ir::{Op, Type, TypeKind, Value};
 
-use super::Verdict;
-use super::shape::{self, Sparse, require};
+use super::shape::{self, Sparse};
+use super::{Verdict, require};
 use crate::operators::{COMPARISONS, Names, POSITIONAL_AGGREGATORS, selectors, thunk_count};
+use crate::short_name;
 use crate::types::{Layout, bit_widths, is_sparse, rank};
 
 pub(super) fn verify(op: Op<'_>) -> Verdict {
-    let Some(name) = op.name().strip_prefix("graphblas.") else { return Ok(()) };
     let text = |attribute| op.text(attribute).unwrap_or_default();
-    match name {
+    match short_name(op) {
         "size" => require!(rank(op.operand(0).ty()) == 1, "needs a vector as its input"),
         "num_rows" | "num_cols" => require!(rank(op.operand(0).ty()) == 2, "needs a matrix as its input"),
         "diag" => diag(op),

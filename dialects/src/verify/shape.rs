@@ -4,16 +4,8 @@
 
 use blastoff_ir::{Op, Type, Value};
 
-use super::Verdict;
+use super::{Verdict, require};
 use crate::types::{Layout, bit_widths};
-
-/// Fails with a formatted message unless a condition holds.
-macro_rules! require {
-    ($condition:expr, $($message:tt)+) => {
-        if $condition { Ok(()) } else { Err(format!($($message)+)) }
-    };
-}
-pub(super) use require;
 
 /// A size, or `None` for `?`.
 pub(super) type Size = Option<u64>;

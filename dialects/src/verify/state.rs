@@ -2,8 +2,9 @@
 
 use blastoff_ir::{Op, TypeKind, Value};
 
-use super::Verdict;
-use super::shape::{Sparse, require};
+use super::shape::Sparse;
+use super::{Verdict, require};
+use crate::short_name;
 
 /// Checks for a vector or a matrix of `i64`, and gives its rank.
 fn integers(value: Value<'_>) -> Result<usize, String> {
@@ -21,7 +22,7 @@ fn subscripts(count: usize) -> Verdict {
 }
 
 pub(super) fn verify(op: Op<'_>) -> Verdict {
-    match op.name().strip_prefix("graphblas.").unwrap_or_default() {
+    match short_name(op) {
         "global_get" | "global_set" => {
             subscripts(op.segment(0).len())?;
             require!(matches!(op.segment(1).len(), 1 | 2), "needs a position of one or two numbers")

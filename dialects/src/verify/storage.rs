@@ -1,10 +1,11 @@
 //! The verifiers of the ops of `Storage.td` and `Program.td`.
 
-use blastoff_ir::{Op, Type, TypeKind, Value};
+use blastoff_ir::{Op, TypeKind, Value};
 
-use super::Verdict;
-use super::shape::{Sparse, axis, require};
+use super::shape::{Sparse, axis};
+use super::{Verdict, require};
 use crate::formula::Role;
+use crate::short_name;
 use crate::types::rank;
 
 /// Checks that a value is a sparse tensor, and gives its rank.
@@ -22,15 +23,11 @@ fn integers(value: Value<'_>) -> Verdict {
     require!(value.ty().element().kind() == TypeKind::Integer(64), "needs a vector of i64")
 }
 
-fn element_type(value: Value<'_>) -> Type<'_> {
-    if value.ty().is_number() { value.ty() } else { value.ty().element() }
-}
-
 /// Checks that numbers or tensors have the element type of a tensor.
 fn elements<'m>(tensor: Value<'m>, others: impl IntoIterator<Item = Value<'m>>) -> Verdict {
     sparse(tensor)?;
-    let wanted = element_type(tensor);
-    match others.into_iter().map(element_type).find(|&found| found != wanted) {
+    let wanted = tensor.ty().element();
+    match others.into_iter().map(|other| other.ty().element()).find(|&found| found != wanted) {
         Some(found) => Err(format!("needs one element type, but has {wanted} and {found}")),
         None => Ok(()),
     }
@@ -56,7 +53,7 @@ fn merge_region(op: Op<'_>) -> Verdict {
         "takes at most one region, which yields `add`",
     )?;
     let types = region.arguments().chain(region.terminator().operands()).map(Value::ty);
-    let is_binary = region.argument_count() == 2 && types.eq([element_type(op.result(0)); 3]);
+    let is_binary = region.argument_count() == 2 && types.eq([op.result(0).ty().element(); 3]);
     require!(is_binary, "needs a region that takes two elements and yields one")
 }
 
@@ -69,7 +66,7 @@ fn literal(op: Op<'_>) -> Verdict {
     require!(op.attribute("text").is_none(), "takes either `text` or `shape`")?;
     one_for_each_dimension(output, shape.len(), "size")?;
     require!(shape.iter().all(|&size| size >= 0), "has a negative size")?;
-    let count = op.attribute("values").map(|values| match element_type(output).is_float() {
+    let count = op.attribute("values").map(|values| match output.ty().element().is_float() {
         true => values.as_floats().map(|values| values.len()).ok_or("needs `values` to be an array of f64"),
         false => {
             values.as_integers().map(|values| values.len()).ok_or("needs `values` to be an array of i64")
@@ -89,9 +86,8 @@ fn literal(op: Op<'_>) -> Verdict {
 }
 
 pub(super) fn verify(op: Op<'_>) -> Verdict {
-    let Some(name) = op.name().strip_prefix("graphblas.") else { return Ok(()) };
     let (input, second, output) = (|| op.operand(0), || op.operand(1), || op.result(0));
-    match name {
+    match short_name(op) {
         "empty" => one_for_each_dimension(output(), op.operand_count(), "size"),
         "literal" => literal(op),
         "get_element" => one_for_each_dimension(input(), op.operand_count() - 2, "index")
@@ -155,7 +151,7 @@ pub(super) fn verify(op: Op<'_>) -> Verdict {
                 let is_bare = op.region_count() == 0 && op.segment(2).is_empty();
                 return require!(is_bare, "takes neither a region nor a background for a pattern");
             }
-            require!(element_type(output()).kind() == TypeKind::F64, "gives values as f64")
+            require!(output().ty().element().kind() == TypeKind::F64, "gives values as f64")
                 .and(merge_region(op))
         }
         "write" => {

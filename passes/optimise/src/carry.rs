@@ -8,7 +8,8 @@
 //! through it. On the right G never changes, and rewriting makes a masked product of the rest. Columns are
 //! treated likewise.
 
-use blastoff_dialects::formula::{BuildFormulas, Formula, Mask, Role};
+use blastoff_dialects::BuildTensors;
+use blastoff_dialects::formula::{BuildFormulas, Formula, Mask};
 use blastoff_dialects::types::rank;
 use blastoff_ir::{Builder, Compare, Diagnostic, Module, Op, Value};
 
@@ -84,17 +85,14 @@ impl<'m> Thinning<'m> {
         };
 
         let b = module.before(repeat);
-        let size = |name| b.op(name).operands([matrix]).value(b.index_type());
-        let sizes = ["graphblas.num_rows", "graphblas.num_cols"].map(size);
-        let nothing = b.op("graphblas.empty").operands([sizes[1 - axis]]).value(struck.ty());
-        repeat.append_operands([nothing, sizes[axis]]);
+        let sizes = b.sizes(matrix);
+        repeat.append_operands([b.empty(struck.ty(), &[sizes[1 - axis]]), sizes[axis]]);
         let [tested, current] = [before, after]
             .map(|block| [struck, count].map(|like| block.add_argument(like.ty(), repeat.location())));
         before.terminator().append_operands(tested);
 
         let b = module.before(strike);
-        let function = Role::Mult.region(b, &[struck.ty().element(); 2], |_, pair| pair[0]);
-        let gone = b.formula(Formula::Union { a: current[0], b: struck, function });
+        let gone = b.overlay(current[0], struck);
         gone.set_type(struck.ty());
         // Either count may be 1, and stretch to the other.
         let next = [gone, b.select(b.compare(Compare::Eq, count, b.index(1)), current[1], count)];
@@ -106,7 +104,7 @@ impl<'m> Thinning<'m> {
             argument.replace_uses(masked(module.before(first), carried));
         }
         let (b, result) = (module.after(repeat), repeat.result(exit));
-        let placeholder = b.op("graphblas.dup").operands([matrix]).value(result.ty());
+        let placeholder = b.dup(matrix);
         result.replace_uses(placeholder);
         let last = control::widen(module, repeat);
         placeholder.replace_uses(masked(b, [last[0], last[1]]));

@@ -1,6 +1,6 @@
 //! What may be dropped, merged or moved.
 
-use blastoff_dialects::formula::{Formula, is_formula};
+use blastoff_dialects::formula::{Formula, is_formula, is_fused};
 use blastoff_dialects::storage;
 use blastoff_ir::{Block, Module, Op};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -67,8 +67,7 @@ impl<'m> Effects<'m> {
 
     /// Whether an op is a formula that may be delayed and copied.
     pub(crate) fn is_movable(&self, op: Op<'m>) -> bool {
-        let is_fused = || op.parent().is_some_and(|parent| parent.name() == "graphblas.fused");
-        is_formula(op) && !is_fused() && !self.stateful.contains(&op)
+        is_formula(op) && !is_fused(op) && !self.stateful.contains(&op)
     }
 
     /// The view of such an op.

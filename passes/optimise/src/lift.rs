@@ -8,6 +8,7 @@
 //! Each branch hands over what its formula is made from. In place of that the other gives empty 1×1 tensors and
 //! sizes of 1, which stretch to any shape. A mask that is full or empty by the condition hides what comes of them.
 
+use blastoff_dialects::BuildTensors;
 use blastoff_dialects::formula::{BuildFormulas, Formula, Mask, Role};
 use blastoff_dialects::types::rank;
 use blastoff_ir::{Block, Builder, Diagnostic, Mapping, Module, Op, Type, TypeKind, Use, Value};
@@ -231,6 +232,6 @@ fn is_dynamic(ty: Type<'_>) -> bool {
 fn nothing<'m>(b: Builder<'m>, input: Value<'m>) -> Value<'m> {
     match rank(input.ty()) {
         0 => b.number(input.ty(), i64::from(input.ty().kind() == TypeKind::Index)),
-        rank => b.op("graphblas.empty").operands(vec![b.index(1); rank]).value(input.ty()),
+        rank => b.empty(input.ty(), &vec![b.index(1); rank]),
     }
 }

@@ -7,6 +7,7 @@
 
 mod diagonal;
 
+use blastoff_dialects::BuildTensors;
 use blastoff_dialects::formula::{BuildFormulas, Formula, Semiring};
 use blastoff_dialects::types::rank;
 use blastoff_ir::{Attribute, Builder, Compare, Diagnostic, Mapping, Module, Op, Value};
@@ -142,16 +143,14 @@ impl<'m> Chain<'m> {
 
     /// Whether to begin at one end keeps the partial products small.
     fn is_narrow(&self, b: Builder<'m>, from_right: bool) -> Value<'m> {
-        let (mut near, mut far) = (self.factors[0].0, self.factors[self.factors.len() - 1].0);
-        let (mut outward, mut inward) = ("graphblas.num_rows", "graphblas.num_cols");
-        if from_right {
-            (near, far, outward, inward) = (far, near, inward, outward);
-        }
-        let size = |name, factor| b.op(name).operands([factor]).value(b.index_type());
+        let ends = [self.factors[0].0, self.factors[self.factors.len() - 1].0];
+        // The left end gives the whole its rows, and the right end its columns.
+        let (outward, inward) = if from_right { (1, 0) } else { (0, 1) };
+        let (near, far) = (ends[outward], ends[inward]);
         let has_few_lines =
-            b.compare(Compare::Lt, b.muli(size(outward, near), b.index(NARROWER)), size(inward, far));
-        let [entries, others] = [near, far].map(|input| b.formula(Formula::Count { input }));
-        let is_thin = b.compare(Compare::Le, entries, size(inward, near));
+            b.compare(Compare::Lt, b.muli(b.size(near, outward), b.index(NARROWER)), b.size(far, inward));
+        let (entries, others) = (b.count(near), b.count(far));
+        let is_thin = b.compare(Compare::Le, entries, b.size(near, inward));
         b.ori(has_few_lines, b.andi(is_thin, b.compare(Compare::Lt, entries, others)))
     }
 

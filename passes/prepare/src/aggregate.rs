@@ -4,10 +4,10 @@
 //! entries that have it. For `argmin` and `argmax` the key is the value, with a NaN the worst of all, and for
 //! `first` and `last` it is the position. Those sums may be taken in any order.
 
+use blastoff_dialects::BuildTensors;
 use blastoff_dialects::formula::{BuildFormulas, Formula, Mask, Monoid, Role};
 use blastoff_ir::{Builder, Compare, Module, Op, Value};
 
-use crate::build::{Tensors, mask_of};
 use crate::expand::cast;
 use crate::operators::Arithmetic;
 
@@ -69,7 +69,7 @@ pub(crate) fn expand_lines(module: &Module) {
     for op in module.op().find_all(|op| op.name() == "graphblas.reduce_to_vector") {
         let b = module.before(op);
         let vector = lines(b, op, op.text("aggregator").unwrap_or_default());
-        module.replace(op, &[cast(b, b.masked(vector, mask_of(op, 1)), op.result(0))]);
+        module.replace(op, &[cast(b, b.masked(vector, Mask::of(op, 1)), op.result(0))]);
     }
 }
 

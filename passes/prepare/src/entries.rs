@@ -1,9 +1,9 @@
 //! Plain loops that read a sparse tensor entry by entry, or make one so.
 
-use blastoff_dialects::types::rank;
+use blastoff_dialects::types::{rank, sparse_type};
 use blastoff_ir::{Builder, Type, Value, Variable};
 
-use crate::build::{Arrays, tensor_type};
+use crate::arrays::Arrays;
 use crate::layouts::BY_COLUMNS;
 
 /// `graphblas.buffer` of a tensor or a reference.
@@ -110,7 +110,7 @@ impl<'m> Listing<'m> {
         let lists = [self.coordinates, self.values];
         let filled = lists.map(|list| b.prefix(list, self.count.get(b)));
         let tensor = b.op("graphblas.from_coo").operands(filled).operands(sizes.iter().copied());
-        let tensor = tensor.value(tensor_type(b, sizes.len(), self.values.ty().element()));
+        let tensor = tensor.value(sparse_type(b.module(), sizes.len(), self.values.ty().element()));
         lists.into_iter().for_each(|list| b.free(list));
         tensor
     }

@@ -5,11 +5,11 @@
 
 use blastoff_dialects::formula::{BuildFormulas, Formula, Mask, Role};
 use blastoff_dialects::operators::{selectors, thunk_count};
-use blastoff_dialects::types::{Layout, is_sparse};
+use blastoff_dialects::types::{Layout, is_sparse, sparse_type};
+use blastoff_dialects::{BuildTensors, short_name};
 use blastoff_ir::{Builder, Compare, Module, Op, Value};
 
-use crate::build::{Tensors, tensor_type};
-use crate::{Result, aggregate, short_name};
+use crate::{Result, aggregate, refusal};
 
 /// Takes apart the ops that stand for several, and removes those that do nothing.
 pub(crate) fn split(module: &Module) -> Result {
@@ -46,14 +46,14 @@ pub(crate) fn split(module: &Module) -> Result {
 
 fn reduced_product<'m>(b: Builder<'m>, op: Op<'m>) -> Result<Value<'m>> {
     if op.operands().any(|operand| Layout::of(operand.ty()).is_none_or(|layout| layout.rank() != 2)) {
-        return Err(op.error(format!("'{}' op needs a CSR or CSC matrix as its mask", op.name())));
+        return Err(refusal(op, "needs a CSR or CSC matrix as its mask"));
     }
     let region = |role: Role| role.region_of(op).expect("the regions were checked");
     let [identity, add, multiply] = [Role::AddIdentity, Role::Add, Role::Mult].map(region);
     while multiply.argument_count() < 5 {
         multiply.add_argument(b.index_type(), op.location());
     }
-    let ty = tensor_type(b, 2, add.argument(0).ty());
+    let ty = sparse_type(b.module(), 2, add.argument(0).ty());
     let start = |name| b.op(name).flag("commutative", op.flag("commutative"));
     let product = start("graphblas.matrix_multiply_generic").operands(op.operands());
     let product = product.attribute("mask_complement", op.attribute("mask_complement"));
@@ -70,7 +70,7 @@ pub(crate) fn expand(module: &Module) {
         let b = module.before(op);
         let named = |attribute| op.text(attribute).unwrap_or_default();
         let result = match short_name(op) {
-            "convert_layout" => b.unary("graphblas.dup", op.operand(0)),
+            "convert_layout" => b.dup(op.operand(0)),
             "cast" => cast(b, op.operand(0), op.result(0)),
             "uniform_complement" => {
                 let fill =
@@ -92,15 +92,14 @@ pub(crate) fn expand(module: &Module) {
 /// A new tensor with the entries of `input` and the type of `like`.
 pub(crate) fn cast<'m>(b: Builder<'m>, input: Value<'m>, like: Value<'m>) -> Value<'m> {
     match like.ty().element() {
-        element if element == input.ty().element() => b.unary("graphblas.dup", input),
+        element if element == input.ty().element() => b.dup(input),
         element => b.apply(input, |b, entry| b.convert(entry[0], element)),
     }
 }
 
 /// Two tensors of one shape are equal if each has as many entries as they have equal ones.
 fn equal<'m>(b: Builder<'m>, x: Value<'m>, y: Value<'m>) -> Value<'m> {
-    let count = |b: Builder<'m>, input| b.formula(Formula::Count { input });
-    let measures = |tensor| b.sizes(tensor).into_iter().chain([count(b, tensor)]);
+    let measures = |tensor| b.sizes(tensor).into_iter().chain([b.count(tensor)]);
     let tests = measures(x).zip(measures(y)).map(|(x, y)| b.compare(Compare::Eq, x, y));
     let may_be_equal = tests.reduce(|x, y| b.andi(x, y)).expect("there is a count");
     let entries_are_equal = |b: Builder<'m>| {
@@ -108,7 +107,7 @@ fn equal<'m>(b: Builder<'m>, x: Value<'m>, y: Value<'m>) -> Value<'m> {
         let function =
             Role::Mult.region(b, &[element; 2], |b, pair| b.compare(Compare::Eq, pair[0], pair[1]));
         let matches = b.filter(b.formula(Formula::Intersect { a: x, b: y, function }), |_, entry| entry[0]);
-        vec![b.compare(Compare::Eq, count(b, matches), count(b, x))]
+        vec![b.compare(Compare::Eq, b.count(matches), b.count(x))]
     };
     b.if_else(may_be_equal, entries_are_equal, |b| vec![b.bool(false)])[0]
 }
@@ -118,11 +117,7 @@ fn dot<'m>(b: Builder<'m>, op: Op<'m>) -> Value<'m> {
     let Some(Formula::Multiply { a, b: vector, semiring, .. }) = Formula::of(op) else {
         unreachable!("the regions were checked")
     };
-    let row = b.op("graphblas.as_matrix").operands([a]).integer("axis", 0).value(tensor_type(
-        b,
-        2,
-        a.ty().element(),
-    ));
+    let row = b.change_rank(a, 0);
     let product = b.formula(Formula::Multiply { a: row, b: vector, mask: None, semiring });
     let ty = op.result(0).ty();
     let absent =

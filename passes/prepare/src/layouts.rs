@@ -4,10 +4,12 @@
 //! only its rank and its element. The few ops that reveal the order of storage are told it first. A dense
 //! tensor becomes a memref.
 
-use blastoff_dialects::types::{Layout, is_sparse, rank};
+use blastoff_dialects::formula::{BuildFormulas, Formula};
+use blastoff_dialects::short_name;
+use blastoff_dialects::types::{Layout, is_sparse, sparse_type};
 use blastoff_ir::{Module, Op, Type, TypeKind, Value};
 
-use crate::{Result, short_name};
+use crate::{Result, refusal};
 
 /// The attribute that is left of a CSC type.
 pub(crate) const BY_COLUMNS: &str = "by_columns";
@@ -36,8 +38,7 @@ pub(crate) fn plain<'m>(module: &'m Module, ty: Type<'m>) -> Result<Type<'m>, St
         }
     }
     match Layout::of(ty) {
-        Some(Layout::Cv) => Ok(Layout::Cv.tensor(module, element)),
-        Some(_) => Ok(Layout::Csr.tensor(module, element)),
+        Some(layout) => Ok(sparse_type(module, layout.rank(), element)),
         None if is_sparse(ty) => {
             Err("cannot run on a sparse tensor that is not CSR, CSC or a compressed vector".into())
         }
@@ -53,7 +54,7 @@ pub(crate) fn admit(module: &Module) -> Result {
     others.into_iter().chain(functions).try_for_each(|op| {
         let mut types = op.operands().chain(op.defined_values()).map(Value::ty).chain(function_type(op));
         let outcome = types.try_for_each(|ty| plain(module, ty).map(drop));
-        outcome.map_err(|fault| op.error(format!("'{}' op {fault}", op.name())))
+        outcome.map_err(|fault| refusal(op, fault))
     })
 }
 
@@ -78,9 +79,7 @@ fn record_order<'m>(module: &'m Module, op: Op<'m>) {
     let Some(input) = op.operands().next().filter(|&input| is_by_columns(input)) else { return };
     let reveals_order = match short_name(op) {
         "reduce_to_scalar_generic" if !op.flag("commutative") => {
-            let flipped =
-                crate::build::tensor_type(module.before(op), rank(input.ty()), input.ty().element());
-            op.set_operand(0, module.before(op).op("graphblas.transpose").operands([input]).value(flipped));
+            op.set_operand(0, module.before(op).formula(Formula::Transpose { input }));
             false
         }
         "print_tensor" | "to_coo" | "select" | "buffer" | "apply_generic" | "select_generic" => true,

@@ -8,7 +8,7 @@
 //! [`structuralize`], [`dwim`] and [`optimize`] are the original's passes of those names.
 
 mod aggregate;
-mod build;
+mod arrays;
 mod entries;
 mod expand;
 mod layouts;
@@ -22,6 +22,8 @@ mod shapes;
 mod survey;
 mod upgrade;
 mod upstream;
+
+use std::fmt::Display;
 
 use blastoff_ir::{Diagnostic, Module, Op};
 use rustc_hash::FxHashMap;
@@ -62,9 +64,9 @@ pub fn prepare(module: &mut Module) -> Result {
     Ok(())
 }
 
-/// The name of a graphblas op without its prefix, and nothing for any other op.
-fn short_name(op: Op<'_>) -> &str {
-    op.name().strip_prefix("graphblas.").unwrap_or_default()
+/// An error that is worded as the verifiers word theirs.
+fn refusal(op: Op<'_>, fault: impl Display) -> Diagnostic {
+    op.error(format!("'{}' op {fault}", op.name()))
 }
 
 /// The functions of a module, by name.

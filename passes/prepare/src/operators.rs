@@ -3,7 +3,7 @@
 use blastoff_dialects::formula::{Monoid, Role, Semiring};
 use blastoff_ir::{Attribute, Block, Builder, Compare, Op, Type, TypeKind, Value};
 
-use crate::Result;
+use crate::{Result, refusal};
 
 const FOR_FLOATS: &[&str] =
     &["pow", "atan2", "hypot", "sqrt", "exp", "log", "sin", "cos", "tan", "asin", "acos", "isinf"];
@@ -33,11 +33,7 @@ impl<'m> Arithmetic<'m> {
         let (others, wanted) =
             if self.ty.is_float() { (FOR_INTEGERS, "integers") } else { (FOR_FLOATS, "floats") };
         if others.contains(&name) {
-            return Err(op.error(format!(
-                "'{}' op needs {wanted} for \"{name}\", not {}",
-                op.name(),
-                self.ty
-            )));
+            return Err(refusal(op, format!("needs {wanted} for \"{name}\", not {}", self.ty)));
         }
         Ok(())
     }

@@ -1,9 +1,10 @@
 //! Which regions are mere arithmetic, so that a kernel may run them.
 
+use blastoff_dialects::short_name;
 use blastoff_ir::{Module, Op};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{random, short_name};
+use crate::random;
 
 pub(crate) struct Purity<'m> {
     functions: FxHashMap<&'m str, Op<'m>>,

@@ -4,10 +4,11 @@
 //! The runtime keeps the generators; a context is the number of one.
 
 use blastoff_abi::RUNTIME_ATTRIBUTE;
+use blastoff_dialects::BuildTensors;
 use blastoff_ir::{Builder, Compare, Module, Op, Type, TypeKind, Value};
 
 use crate::Result;
-use crate::build::{Arrays, Tensors};
+use crate::arrays::Arrays;
 use crate::upstream::llvm::is_pointer;
 
 const NAMES: &[&str] = &[

@@ -18,14 +18,15 @@ mod shared;
 mod update;
 mod values;
 
+use blastoff_dialects::short_name;
 use blastoff_ir::{Module, Op, Value};
 
 use self::classes::Classes;
 pub use self::protect::protect_references;
-use crate::build::{Arrays, free_if_local};
+use crate::arrays::{Arrays, free_if_local};
 use crate::entries::buffer;
 use crate::layouts::BY_COLUMNS;
-use crate::{Result, short_name};
+use crate::{Result, refusal};
 
 pub(crate) fn resolve(module: &Module) -> Result {
     let changes = module.op().find_all(|op| target(op).is_some());
@@ -69,7 +70,7 @@ fn access<'m>(module: &'m Module, op: Op<'m>) -> Result {
     let (b, source, ty) = (module.before(op), op.operand(0), op.result(0).ty());
     let part = accessed_part(op).unwrap_or_default();
     if part != "values" && ty.element() != module.i64_type() && ty.element() != module.index_type() {
-        return Err(op.error(format!("'{}' op can run only with 64-bit {part}", op.name())));
+        return Err(refusal(op, format!("can run only with 64-bit {part}")));
     }
     let array = buffer(b, source, part, op.flag(BY_COLUMNS), ty.element());
     module.replace(op, &[b.reinterpret(array, ty)]);

@@ -4,13 +4,14 @@
 //! random numbers, and regions that print or use memory.
 
 use blastoff_dialects::types::rank;
+use blastoff_dialects::{BuildTensors, short_name};
 use blastoff_ir::{Builder, Compare, Module, Op, Type, Value};
 
-use crate::build::{Arrays, Tensors, free_if_local};
+use crate::arrays::{Arrays, free_if_local};
 use crate::entries::{Compressed, Listing};
 use crate::layouts::BY_COLUMNS;
 use crate::purity::Purity;
-use crate::{Result, random, short_name};
+use crate::{Result, random, refusal};
 
 pub(crate) fn expand(module: &Module) -> Result {
     let mut purity = Purity::of(module);
@@ -72,10 +73,7 @@ fn run_region<'m>(b: Builder<'m>, op: Op<'m>) {
 fn to_coo<'m>(b: Builder<'m>, op: Op<'m>) -> Result {
     let (input, rank) = (op.operand(0), rank(op.operand(0).ty()));
     if op.result(0).ty().shape().is_some_and(|shape| shape[1].is_some_and(|columns| columns != rank as u64)) {
-        return Err(op.error(format!(
-            "'{}' op gives a column of coordinates for each of {rank} dimensions",
-            op.name()
-        )));
+        return Err(refusal(op, format!("gives a column of coordinates for each of {rank} dimensions")));
     }
     let lists = Compressed::with(b, input, op.flag(BY_COLUMNS), |entries| {
         let listing = Listing::new(b, rank, input.ty().element(), entries.count(b));

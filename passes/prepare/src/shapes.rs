@@ -4,12 +4,11 @@
 //! neither a check nor the program's own `size` makes the optimiser store a product, and sizes that have
 //! one origin need no check at all. No op changes a tensor's shape, so this holds for references too.
 
+use blastoff_dialects::formula::is_fused;
 use blastoff_dialects::types::{is_sparse, rank};
+use blastoff_dialects::{BuildTensors, short_name};
 use blastoff_ir::{Builder, Compare, Module, Op, Value};
 use rustc_hash::FxHashMap;
-
-use crate::build::Tensors;
-use crate::short_name;
 
 /// Where a size comes from.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -24,7 +23,7 @@ type Shape<'m> = Vec<Size<'m>>;
 
 pub(crate) fn check(module: &Module) {
     let mut shapes = Shapes { module, known: FxHashMap::default(), asked: FxHashMap::default() };
-    for op in module.op().find_all(|op| op.parent().map(short_name) != Some("fused")) {
+    for op in module.op().find_all(|op| !is_fused(op)) {
         if let Some(shape) = shapes.visit(op) {
             let tensors = op.results().filter(|result| is_sparse(result.ty()));
             shapes.known.extend(tensors.map(|tensor| (tensor, shape.clone())));

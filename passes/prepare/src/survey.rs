@@ -1,12 +1,13 @@
 //! One look at each op, which finds malformed regions, and whether there is anything to prepare.
 
-use blastoff_dialects::formula::check_regions;
+use blastoff_dialects::formula::{check_regions, is_fused};
+use blastoff_dialects::short_name;
 use blastoff_dialects::types::{is_sparse, rank};
 use blastoff_ir::{Module, Op, Type};
 use rustc_hash::FxHashMap;
 
 use crate::purity::Purity;
-use crate::{Result, layouts, random, short_name};
+use crate::{Result, layouts, random, refusal};
 
 /// Whether any op is not yet in the form that the optimiser takes.
 pub(crate) fn needs_preparing<'m>(module: &'m Module) -> Result<bool> {
@@ -19,7 +20,7 @@ pub(crate) fn needs_preparing<'m>(module: &'m Module) -> Result<bool> {
     let mut visit = |op: Op<'m>| {
         let is_generic = short_name(op).ends_with("_generic");
         if is_generic && outcome.is_ok() {
-            outcome = check_regions(op).map_err(|fault| op.error(format!("'{}' op {fault}", op.name())));
+            outcome = check_regions(op).map_err(|fault| refusal(op, fault));
         }
         needed = needed
             || is_unprepared(op)
@@ -32,7 +33,7 @@ pub(crate) fn needs_preparing<'m>(module: &'m Module) -> Result<bool> {
 }
 
 fn is_unprepared(op: Op<'_>) -> bool {
-    let is_unchecked = || !op.flag("checked") && op.parent().map(short_name) != Some("fused");
+    let is_unchecked = || !op.flag("checked") && !is_fused(op);
     match op.name().split_once('.').unwrap_or_default() {
         ("tensor" | "sparse_tensor" | "bufferization" | "linalg" | "vector" | "llvm", _) => true,
         ("cf", "br" | "cond_br" | "switch") | ("scf", "index_switch" | "execute_region" | "parallel") => true,

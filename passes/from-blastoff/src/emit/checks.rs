@@ -3,6 +3,8 @@
 //! Even an error that is certain is left to run time, since its statement may never run, and what was printed
 //! before it must stay printed.
 
+use blastoff_dialects::BuildTensors;
+
 use super::Emitter;
 use crate::scalar::{FALSE, Node, Primitive, Scalar, TRUE};
 
@@ -21,8 +23,9 @@ impl Emitter<'_> {
     pub(crate) fn require(&self, condition: Scalar, message: &str, numbers: &[Scalar]) -> Flow<()> {
         let condition = self.decide(condition);
         if condition != TRUE {
-            let check = self.op("graphblas.check").operands([self.flag(condition)]);
-            check.operands(numbers.iter().map(|&number| self.value(number))).text("message", message).build();
+            let holds = self.flag(condition);
+            let numbers: Vec<_> = numbers.iter().map(|&number| self.value(number)).collect();
+            self.builder().check(holds, message, &numbers);
             self.assume(condition);
         }
         if condition == FALSE { Err(Unreachable) } else { Ok(()) }

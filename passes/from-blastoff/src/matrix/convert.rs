@@ -1,22 +1,22 @@
 //! Other ways to hold the same matrix: as cells or a tensor, in another rank, over another background.
 
+use blastoff_dialects::BuildTensors;
 use blastoff_dialects::formula::{Combine, Formula, Role};
-use blastoff_dialects::types::Layout;
+use blastoff_dialects::types::sparse_type;
 use blastoff_ir::{Type, Value};
 
 use super::{Content, Entries, Form, Matrix, Origin, Shape, Stored};
-use crate::emit::{Emitter, kind_of};
+use crate::emit::Emitter;
 use crate::scalar::{Facts, Kind, Others, Scalar, TRUE, Unknown, ZERO};
 
 impl<'m> Emitter<'m> {
     pub(crate) fn tensor_type(&self, form: Form, real: bool) -> Type<'m> {
-        let layout = if form == Form::Matrix { Layout::Csr } else { Layout::Cv };
-        layout.tensor(self.module, self.ty(Kind::element(real)))
+        sparse_type(self.module, if form == Form::Matrix { 2 } else { 1 }, self.ty(Kind::element(real)))
     }
 
     /// A tensor with no entries.
     pub(crate) fn empty(&self, shape: Shape, real: bool) -> Value<'m> {
-        self.op("graphblas.empty").operands(self.sizes(shape)).value(self.tensor_type(shape.form(), real))
+        self.builder().empty(self.tensor_type(shape.form(), real), &self.sizes(shape))
     }
 
     /// A tensor that holds the very values of the matrix that are not its background.
@@ -36,13 +36,12 @@ impl<'m> Emitter<'m> {
     }
 
     pub(super) fn reform(&self, tensor: Value<'m>, from: Form, to: Form) -> Value<'m> {
-        let (name, vector) = match (from, to) {
-            (Form::Matrix, Form::Column | Form::Row) => ("graphblas.as_vector", to),
-            (Form::Column | Form::Row, Form::Matrix) => ("graphblas.as_matrix", from),
-            _ => return tensor,
-        };
-        let ty = self.tensor_type(to, tensor.ty().element().is_float());
-        self.op(name).operands([tensor]).integer("axis", vector.missing_axis() as i64).value(ty)
+        match (from, to) {
+            (Form::Matrix, vector) | (vector, Form::Matrix) if from != to => {
+                self.builder().change_rank(tensor, vector.missing_axis())
+            }
+            _ => tensor,
+        }
     }
 
     /// The same matrix, under a shape that a check has found to be its own.
@@ -148,7 +147,8 @@ impl<'m> Emitter<'m> {
     /// so whenever the backgrounds differ.
     pub(super) fn filled_in(&self, matrix: &Matrix<'m>, background: Scalar, condition: Scalar) -> Matrix<'m> {
         let fill = self.fill(matrix.background, matrix.shape, condition);
-        let tensor = if matrix.stored().is_some() { self.overlay(self.tensor(matrix), fill) } else { fill };
+        let tensor =
+            if matrix.stored().is_some() { self.builder().overlay(self.tensor(matrix), fill) } else { fill };
         let values =
             if matrix.background.is_constant() { Others::Only(matrix.background) } else { Others::Many };
         let content = self.content(matrix).union(Content { values, facts: self.facts(matrix.background) });
@@ -175,13 +175,6 @@ impl<'m> Emitter<'m> {
     pub(super) fn fill(&self, value: Scalar, shape: Shape, condition: Scalar) -> Value<'m> {
         let condition = (condition != TRUE).then(|| self.flag(condition));
         self.formula(Formula::Fill { value: self.value(value), sizes: self.sizes(shape), condition })
-    }
-
-    /// The entries of `a`, and those of `b` where `a` has none.
-    pub(super) fn overlay(&self, a: Value<'m>, b: Value<'m>) -> Value<'m> {
-        let function =
-            self.region(Role::Mult, &[Unknown::new(kind_of(a.ty()), Facts::NONE); 2], |pair| pair[0]);
-        self.formula(Formula::Union { a, b, function })
     }
 
     /// A dense matrix from a function of the row and the column.

@@ -1,6 +1,7 @@
 //! Entry-wise operations, each as the cheapest ops that the laws of its function allow: none at all, a mask, a
 //! map over one tensor, or a `combine`.
 
+use blastoff_dialects::BuildTensors;
 use blastoff_dialects::formula::{Combine, Formula, Input, Mask, Role};
 use blastoff_ir::Value;
 
@@ -229,7 +230,7 @@ impl<'m> Emitter<'m> {
             sources[source].form() == super::Form::Matrix && plain.len() > 1 && plain.iter().all(is_free);
         (pays && table.ignores_alone(source)).then_some(())?;
         let patterns = plain.iter().map(|&at| self.apply(&sources[at], |_| ONE));
-        Some((source, patterns.reduce(|a, b| self.overlay(a, b))?))
+        Some((source, patterns.reduce(|a, b| self.builder().overlay(a, b))?))
     }
 
     /// The mask that another source gives to one, if that saves work.
@@ -258,7 +259,7 @@ impl<'m> Emitter<'m> {
         })?;
         let filler = Scalar::zero(tensor.ty().element().is_float());
         let everywhere = self.fill(filler, mask.shape, self.not(condition));
-        Some(Mask { tensor: self.overlay(tensor, everywhere), complement: false })
+        Some(Mask { tensor: self.builder().overlay(tensor, everywhere), complement: false })
     }
 }
 

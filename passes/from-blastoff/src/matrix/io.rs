@@ -1,12 +1,13 @@
 //! Text, printing, arguments and files.
 
+use blastoff_dialects::BuildTensors;
 use blastoff_dialects::formula::Role;
 use blastoff_ir::{NewOp, Value};
 
 use super::assemble::EDGES;
 use super::{Content, Form, Matrix, Origin, Shape};
 use crate::emit::{Emitter, Flow};
-use crate::scalar::{Facts, Scalar, ZERO};
+use crate::scalar::{Facts, ONE, Scalar, ZERO};
 use crate::semiring::Monoid;
 
 impl<'m> Emitter<'m> {
@@ -44,12 +45,7 @@ impl<'m> Emitter<'m> {
     /// The text that an op gives.
     pub(crate) fn text_from(&self, op: NewOp<'m, '_>) -> Matrix<'m> {
         let tensor = op.value(self.tensor_type(Form::Column, false));
-        self.wrap(
-            tensor,
-            Shape::column(self.size("graphblas.size", tensor)),
-            ZERO,
-            Content::many(Facts::COUNT),
-        )
+        self.wrap(tensor, self.shape_of(tensor), ZERO, Content::many(Facts::COUNT))
     }
 
     /// The operands by which `format` and `print_matrix` take a matrix.
@@ -75,8 +71,7 @@ impl<'m> Emitter<'m> {
         let tensor = read
             .regions(sum.map(|sum| self.binary_region(Role::Add, sum)))
             .value(self.tensor_type(Form::Matrix, sum.is_some()));
-        let shape =
-            Shape::new(self.size("graphblas.num_rows", tensor), self.size("graphblas.num_cols", tensor));
+        let shape = self.shape_of(tensor);
         Ok(match sum {
             Some(sum) => {
                 self.map(&self.wrap(tensor, shape, sum.empty, Content::ANY), |value| self.admit(sum, value))
@@ -106,12 +101,7 @@ impl<'m> Emitter<'m> {
             return Matrix::number(self.scalar(input.value(self.ty(background.kind())), Facts::NONE));
         };
         let tensor = input.value(self.tensor_type(form, background.is_real()));
-        let shape = if form == Form::Column {
-            Shape::column(self.size("graphblas.size", tensor))
-        } else {
-            Shape::new(self.size("graphblas.num_rows", tensor), self.size("graphblas.num_cols", tensor))
-        };
-        self.wrap(tensor, shape, background, Content::ANY)
+        self.wrap(tensor, self.shape_of(tensor), background, Content::ANY)
     }
 
     /// Gives the result to another language.
@@ -119,7 +109,9 @@ impl<'m> Emitter<'m> {
         self.op("graphblas.output").operands(self.upright(matrix)).build();
     }
 
-    fn size(&self, op: &str, tensor: Value<'m>) -> Scalar {
-        self.scalar(self.op(op).operands([tensor]).value(self.module.index_type()), Facts::COUNT)
+    /// Asks a tensor its shape. A vector is a column.
+    fn shape_of(&self, tensor: Value<'m>) -> Shape {
+        let mut sizes = self.builder().sizes(tensor).into_iter().map(|size| self.scalar(size, Facts::COUNT));
+        Shape::new(sizes.next().expect("a tensor has a size"), sizes.next().unwrap_or(ONE))
     }
 }

@@ -1,5 +1,6 @@
 //! The diagonal of a square chain: `diag(A * B * C)` is `+%((A * B) @ C^T)`, in which C masks the inner product.
 
+use blastoff_dialects::BuildTensors;
 use blastoff_dialects::formula::{BuildFormulas, Formula, Mask, Role, Semiring};
 use blastoff_ir::{Attribute, Builder, Compare, Mapping, Module, Op, Value};
 
@@ -33,11 +34,11 @@ impl<'m> Diagonal<'m> {
     pub(super) fn branch(&self, module: &'m Module) {
         let [inner, outer, _, diag] = self.ops;
         let b = module.before(diag);
-        let fits = |(side, name): (usize, &str)| {
+        let fits = |side| {
             let end = if outer.operand(side) == inner.result(0) { inner } else { outer }.operand(side);
-            b.compare(Compare::Eq, b.op(name).operands([end]).value(b.index_type()), self.length)
+            b.compare(Compare::Eq, b.size(end, side), self.length)
         };
-        let [tall, wide] = [(0, "graphblas.num_rows"), (1, "graphblas.num_cols")].map(fits);
+        let [tall, wide] = [0, 1].map(fits);
         let copied = |b: Builder<'m>, ops: &[Op<'m>]| {
             let mut copies = Mapping::default();
             ops.iter().for_each(|&op| _ = b.copy(op, &mut copies));

@@ -3,8 +3,8 @@
 //! An op whose node was chosen stays where it is. Any other is replaced where it stood, so nothing moves above
 //! its checks.
 
+use blastoff_dialects::BuildTensors;
 use blastoff_dialects::formula::{BuildFormulas, Combine, Formula, General, Mask, Monoid, Role, Semiring};
-use blastoff_dialects::types::Layout;
 use blastoff_ir::{Attribute, Block, Builder, Module, Op, Type, Value};
 use egg::{Id, Language};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -71,8 +71,9 @@ impl<'m, 'a> Writer<'m, 'a> {
                 Item::Value(value) => return value,
                 _ => unreachable!("an operand is a value"),
             },
-            Node::AsMatrix([axis, x]) => self.reshape(b, "graphblas.as_matrix", Layout::Csr, [axis, x]),
-            Node::AsVector([axis, x]) => self.reshape(b, "graphblas.as_vector", Layout::Cv, [axis, x]),
+            Node::AsMatrix([axis, x]) | Node::AsVector([axis, x]) => {
+                b.change_rank(self.value(b, x), self.axis(axis))
+            }
             Node::Read([semiring, reading, x]) => self.read(b, semiring, reading, x),
             ref node => b.formula(self.formula(b, node)),
         };
@@ -146,12 +147,6 @@ impl<'m, 'a> Writer<'m, 'a> {
             Node::Count(x) => Formula::Count { input: self.value(builder, x) },
             _ => unreachable!("{node} is not a formula"),
         }
-    }
-
-    fn reshape(&mut self, b: Builder<'m>, name: &str, layout: Layout, [axis, x]: [Id; 2]) -> Value<'m> {
-        let input = self.value(b, x);
-        let op = b.op(name).operands([input]).integer("axis", self.axis(axis) as i64);
-        op.value(layout.tensor(b.module(), input.ty().element()))
     }
 
     fn read(&mut self, b: Builder<'m>, semiring: Id, reading: Id, x: Id) -> Value<'m> {

@@ -1,6 +1,7 @@
 //! The groups of ops that are rewritten together: connected formulas of one block, with no clock between.
 
 use blastoff_dialects::formula::Formula;
+use blastoff_dialects::short_name;
 use blastoff_dialects::types::rank;
 use blastoff_ir::{Block, Op};
 use rustc_hash::FxHashMap;
@@ -54,7 +55,7 @@ fn is_rewritable<'m>(effects: &Effects<'m>, op: Op<'m>) -> bool {
 /// Whether this is one of the ops without which no rule matches.
 fn is_in_a_rule(op: Op<'_>) -> bool {
     matches!(
-        op.name().trim_start_matches("graphblas."),
+        short_name(op),
         "matrix_multiply_generic" | "reduce_to_vector_generic" | "transpose" | "as_vector"
     )
 }

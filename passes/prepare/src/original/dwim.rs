@@ -2,14 +2,15 @@
 //!
 //! Our kernels take any layout, so the pipeline has no use for this, and `prepare` undoes it.
 
+use blastoff_dialects::formula::is_fused;
+use blastoff_dialects::short_name;
 use blastoff_dialects::types::Layout::{self, Csc, Csr};
-use blastoff_ir::{Module, Op};
+use blastoff_ir::Module;
 
-use crate::{Result, short_name};
+use crate::Result;
 
 /// Inserts `convert_layout` before generic products, reductions to a vector and transposes.
 pub fn dwim(module: &Module) -> Result {
-    let is_fused = |op: Op<'_>| op.parent().map(short_name) == Some("fused");
     for op in module.op().find_all(|op| !short_name(op).is_empty() && !is_fused(op)) {
         let wanted: &[Layout] = match short_name(op) {
             "matrix_multiply_generic" | "matrix_multiply_reduce_to_scalar_generic" => &[Csr, Csc, Csr],

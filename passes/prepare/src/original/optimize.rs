@@ -3,17 +3,18 @@
 //! The pipeline has no use for this, since its optimiser finds these fusions among many. Tensors are still
 //! references here, so an op moves only past ops that cannot change one.
 
-use blastoff_dialects::formula::{Role, check_regions};
+use blastoff_dialects::formula::{Role, check_regions, is_fused};
 use blastoff_dialects::operators::selectors;
+use blastoff_dialects::short_name;
 use blastoff_dialects::types::rank;
 use blastoff_ir::{Module, NewOp, Op, Value};
 
-use crate::{Result, short_name};
+use crate::Result;
 
 /// Fuses an `apply_generic` or a reduction into the product that it reads, and merges `matrix_select`s.
 pub fn optimize(module: &Module) -> Result {
     module.op().walk(&mut |op| match short_name(op) {
-        _ if op.parent().map(short_name) == Some("fused") => {}
+        _ if is_fused(op) => {}
         "apply_generic" => _ = fuse_apply(module, op),
         "reduce_to_scalar_generic" => _ = fuse_reduction(module, op),
         "matrix_select" | "select" => _ = merge_selects(module, op),

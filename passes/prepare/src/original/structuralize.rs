@@ -5,10 +5,11 @@
 
 use blastoff_dialects::formula::{Monoid, Role};
 use blastoff_dialects::operators::MONOIDS;
+use blastoff_dialects::{BuildTensors, short_name};
 use blastoff_ir::{Block, Builder, Compare, Module, NewOp, Op, TypeKind, Value};
 
 use crate::operators::Arithmetic;
-use crate::{Result, short_name};
+use crate::{Result, refusal};
 
 /// Turns the ops that name their operators into the generic ops.
 pub fn structuralize(module: &Module) -> Result {
@@ -24,7 +25,9 @@ pub fn structuralize(module: &Module) -> Result {
             "union" => pairwise(b, op, named("union_operator"))?,
             "intersect" => pairwise(b, op, named("intersect_operator"))?,
             "matrix_multiply" => multiply(b, op, named("semiring"))?,
-            "reduce_to_scalar" if aggregator() == "count" => b.convert(count(b, op), op.result(0).ty()),
+            "reduce_to_scalar" if aggregator() == "count" => {
+                b.convert(b.count(op.operand(0)), op.result(0).ty())
+            }
             "reduce_to_scalar" if MONOIDS.contains(&aggregator()) => to_scalar(b, op, aggregator())?,
             "reduce_to_vector" if MONOIDS.contains(&aggregator()) => {
                 reduction(b, op, "graphblas.reduce_to_vector_generic", aggregator())?
@@ -47,7 +50,7 @@ pub fn structuralize(module: &Module) -> Result {
 fn arithmetic<'m>(op: Op<'m>, tensor: Value<'m>, operator: &str) -> Result<Arithmetic<'m>> {
     let arithmetic = Arithmetic::of(tensor);
     if !arithmetic.ty.is_number() {
-        return Err(op.error(format!("'{}' op cannot compute with {}", op.name(), arithmetic.ty)));
+        return Err(refusal(op, format!("cannot compute with {}", arithmetic.ty)));
     }
     arithmetic.admit(op, operator).map(|()| arithmetic)
 }
@@ -152,10 +155,6 @@ fn to_scalar<'m>(b: Builder<'m>, op: Op<'m>, name: &str) -> Result<Value<'m>> {
         "max" => -largest,
         _ => return Ok(total),
     };
-    let is_empty = b.compare(Compare::Eq, count(b, op), b.index(0));
+    let is_empty = b.compare(Compare::Eq, b.count(op.operand(0)), b.index(0));
     Ok(b.select(is_empty, b.constant(b.float_attribute(total.ty(), extreme)), total))
-}
-
-fn count<'m>(b: Builder<'m>, op: Op<'m>) -> Value<'m> {
-    b.op("graphblas.num_vals").operands([op.operand(0)]).value(b.index_type())
 }

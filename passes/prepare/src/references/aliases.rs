@@ -4,11 +4,10 @@
 //! would otherwise make them shared. An empty tensor takes the place that is left, until the optimiser
 //! drops it.
 
+use blastoff_dialects::BuildTensors;
 use blastoff_dialects::types::{is_sparse, rank};
 use blastoff_ir::{Module, Op, Value};
 use rustc_hash::FxHashMap;
-
-use crate::build::Tensors;
 
 pub(super) fn forward(module: &Module) {
     // For each function so far, the parameter that each result is. Callees tend to come first.

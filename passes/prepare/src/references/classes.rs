@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::shared::Names;
 use super::{accessed_part, changed};
 use crate::Result;
-use crate::build::is_contained;
+use crate::arrays::is_contained;
 
 /// A partition of the names of tensors, in which the names of one object are never apart.
 pub(super) struct Classes<'m> {

@@ -4,6 +4,7 @@
 //! of each is a tensor that they leave alone. The ops that read a tensor are pure to them too, so each reads it
 //! through a `cast` to the same type, which is that very tensor under a name that does not pass a change.
 
+use blastoff_dialects::BuildTensors;
 use blastoff_dialects::types::Layout;
 use blastoff_ir::{Module, Op};
 
@@ -18,7 +19,7 @@ pub fn protect_references(module: &Module) {
     for maker in module.op().find_all(|op| matches!(op.name(), "sparse_tensor.convert" | "tensor.empty")) {
         let (tensor, uses) = (maker.result(0), maker.result(0).uses());
         if Layout::of(tensor.ty()).is_some() && uses.iter().any(|used| used.op.name() != "graphblas.dup") {
-            let copy = module.after(maker).unary("graphblas.dup", tensor);
+            let copy = module.after(maker).dup(tensor);
             uses.into_iter().for_each(|used| used.op.set_operand(used.index, copy));
         }
     }

@@ -3,17 +3,16 @@
 //! The old tensor is only ever an operand of a union, or under a complemented mask. Those copy it wherever
 //! nothing else has an entry, which is what lets a kernel update it in place.
 
+use blastoff_dialects::BuildTensors;
 use blastoff_dialects::formula::{BuildFormulas, Formula, Mask, Role};
 use blastoff_ir::{Builder, Op, Value};
-
-use crate::build::{Tensors, mask_of};
 
 /// The new value of the tensor that `op` changes.
 pub(super) fn outcome<'m>(b: Builder<'m>, op: Op<'m>) -> Value<'m> {
     if let Some(apply) = Formula::of(op) {
         return b.formula(apply);
     }
-    let (input, old, mask) = (op.operand(0), op.operand(1), mask_of(op, 2));
+    let (input, old, mask) = (op.operand(0), op.operand(1), Mask::of(op, 2));
     let union = |old, new, function| b.formula(Formula::Union { a: old, b: new, function });
     match (Role::Accumulate.region_of(op), mask) {
         (Some(accumulate), _) if op.flag("replace") => b.masked(union(old, input, accumulate), mask),

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::sparse::from_array;
 use crate::Result;
-use crate::build::{Arrays, free_if_local};
+use crate::arrays::{Arrays, free_if_local};
 
 pub(super) struct Dense<'m> {
     module: &'m Module,

@@ -2,7 +2,7 @@
 
 use blastoff_ir::{Builder, Op, Type, TypeKind, Value};
 
-use crate::build::Arrays;
+use crate::arrays::Arrays;
 
 /// How `llvm.getelementptr` marks an index that is an operand.
 const DYNAMIC_INDEX: i64 = i32::MIN as i64;

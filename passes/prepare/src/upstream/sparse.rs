@@ -1,11 +1,11 @@
 //! Upstream ops that take or give a sparse tensor. The buffer accessors are left to `references`.
 
-use blastoff_dialects::formula::{BuildFormulas, Formula};
-use blastoff_dialects::types::{Layout, is_sparse, rank};
+use blastoff_dialects::BuildTensors;
+use blastoff_dialects::types::{Layout, is_sparse, rank, sparse_type};
 use blastoff_ir::{Attribute, Builder, Compare, Module, Op, TypeKind, Value};
 
 use super::dense::{self, constant_entries};
-use crate::build::{Arrays, Tensors, free_if_local};
+use crate::arrays::{Arrays, free_if_local};
 use crate::entries::{Compressed, Listing};
 use crate::expand::cast;
 
@@ -37,7 +37,7 @@ pub(super) fn lower<'m>(b: Builder<'m>, op: Op<'m>) -> Option<Vec<Value<'m>>> {
     let result = op.results().next();
     Some(vec![match op.name() {
         "bufferization.dealloc_tensor" => return Some(Vec::new()),
-        "sparse_tensor.number_of_entries" => b.formula(Formula::Count { input: op.operand(0) }),
+        "sparse_tensor.number_of_entries" => b.count(op.operand(0)),
         "tensor.rank" => b.index(rank(op.operand(0).ty()) as i64),
         "ub.poison" => b.empty(result?.ty(), &vec![b.index(0); rank(result?.ty())]),
         "tensor.cast" if op.operand(0).ty() == result?.ty() => op.operand(0),
@@ -111,7 +111,7 @@ fn literal<'m>(b: Builder<'m>, source: Value<'m>) -> Option<Value<'m>> {
     let literal = b.op("graphblas.literal").attribute("shape", module.integers_attribute(&shape));
     let literal =
         literal.attribute("rows", axis(0)).attribute("columns", axis(1)).attribute("values", values);
-    Some(literal.value(crate::build::tensor_type(b, shape.len(), element)))
+    Some(literal.value(sparse_type(b.module(), shape.len(), element)))
 }
 
 /// Gives `tensor.empty` of a sparse type all of its sizes, while the type still has the static ones.

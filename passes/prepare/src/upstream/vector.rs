@@ -3,7 +3,7 @@
 use blastoff_dialects::types::rank;
 use blastoff_ir::{Builder, Compare, Op, TypeKind, Value};
 
-use crate::build::Arrays;
+use crate::arrays::Arrays;
 
 /// Nothing in place of the op, if it is a `vector.print` that could be made a `graphblas.print`.
 pub(super) fn lower<'m>(b: Builder<'m>, op: Op<'m>) -> Option<Vec<Value<'m>>> {

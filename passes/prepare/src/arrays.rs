@@ -1,86 +1,13 @@
-//! Small builders that the stages share.
+//! Making, reading and freeing memrefs.
 
-use blastoff_dialects::formula::{BuildFormulas, Formula, Mask, Role};
-use blastoff_dialects::types::{Layout, rank};
-use blastoff_ir::{Builder, Op, Type, TypeKind, Value};
+use blastoff_dialects::types::rank;
+use blastoff_ir::{Builder, Type, TypeKind, Value};
 
 /// MLIR's spelling of `?` among static sizes.
 const DYNAMIC: i64 = i64::MIN;
 
-/// Makes ops on sparse tensors of the optimiser's types.
-pub(crate) trait Tensors<'m> {
-    fn size(self, tensor: Value<'m>, axis: usize) -> Value<'m>;
-    fn sizes(self, tensor: Value<'m>) -> Vec<Value<'m>>;
-    /// A tensor of the rank and element of `ty` with no entries.
-    fn empty(self, ty: Type<'m>, sizes: &[Value<'m>]) -> Value<'m>;
-    fn check(self, condition: Value<'m>, message: &str, numbers: &[Value<'m>]);
-    /// Maps each entry, which `function` gets with its row and column.
-    fn apply(self, input: Value<'m>, function: impl FnOnce(Self, &[Value<'m>]) -> Value<'m>) -> Value<'m>
-    where
-        Self: Sized;
-    /// Keeps the entries that `test` accepts, given likewise.
-    fn filter(self, input: Value<'m>, test: impl FnOnce(Self, &[Value<'m>]) -> Value<'m>) -> Value<'m>
-    where
-        Self: Sized;
-    fn masked(self, input: Value<'m>, mask: Option<Mask<'m>>) -> Value<'m>;
-}
-
-impl<'m> Tensors<'m> for Builder<'m> {
-    fn size(self, tensor: Value<'m>, axis: usize) -> Value<'m> {
-        let name = match (rank(tensor.ty()), axis) {
-            (1, _) => "graphblas.size",
-            (_, 0) => "graphblas.num_rows",
-            _ => "graphblas.num_cols",
-        };
-        self.op(name).operands([tensor]).value(self.index_type())
-    }
-
-    fn sizes(self, tensor: Value<'m>) -> Vec<Value<'m>> {
-        (0..rank(tensor.ty())).map(|axis| self.size(tensor, axis)).collect()
-    }
-
-    fn empty(self, ty: Type<'m>, sizes: &[Value<'m>]) -> Value<'m> {
-        self.op("graphblas.empty").operands(sizes.iter().copied()).value(ty)
-    }
-
-    fn check(self, condition: Value<'m>, message: &str, numbers: &[Value<'m>]) {
-        let check = self.op("graphblas.check").text("message", message);
-        check.operands([condition]).operands(numbers.iter().copied()).build();
-    }
-
-    fn apply(self, input: Value<'m>, function: impl FnOnce(Self, &[Value<'m>]) -> Value<'m>) -> Value<'m> {
-        let function = Role::TransformOut.region(self, &entry_types(self, input), function);
-        self.formula(Formula::Apply { input, function })
-    }
-
-    fn filter(self, input: Value<'m>, test: impl FnOnce(Self, &[Value<'m>]) -> Value<'m>) -> Value<'m> {
-        self.formula(Formula::Select {
-            input,
-            test: Role::SelectOut.region(self, &entry_types(self, input), test),
-        })
-    }
-
-    fn masked(self, input: Value<'m>, mask: Option<Mask<'m>>) -> Value<'m> {
-        mask.map_or(input, |mask| self.formula(Formula::Mask { input, mask }))
-    }
-}
-
-fn entry_types<'m>(b: Builder<'m>, tensor: Value<'m>) -> [Type<'m>; 3] {
-    [tensor.ty().element(), b.index_type(), b.index_type()]
-}
-
-/// The mask of an op, which is its operand at `index`.
-pub(crate) fn mask_of(op: Op<'_>, index: usize) -> Option<Mask<'_>> {
-    op.operands().nth(index).map(|tensor| Mask { tensor, complement: op.flag("mask_complement") })
-}
-
-/// The optimiser's type for a vector or a matrix.
-pub(crate) fn tensor_type<'m>(b: Builder<'m>, rank: usize, element: Type<'m>) -> Type<'m> {
-    if rank == 1 { Layout::Cv } else { Layout::Csr }.tensor(b.module(), element)
-}
-
 /// Makes ops on memrefs of any rank.
-pub(crate) trait Arrays<'m> {
+pub(crate) trait Arrays<'m>: Sized {
     /// Zeros, given a size for each `?` of the type.
     fn allocate(self, ty: Type<'m>, dynamic: &[Value<'m>]) -> Value<'m>;
     /// Zeros of type `ty`, given all their sizes.
@@ -92,9 +19,7 @@ pub(crate) trait Arrays<'m> {
     fn read(self, array: Value<'m>, position: &[Value<'m>]) -> Value<'m>;
     fn write(self, array: Value<'m>, position: &[Value<'m>], value: Value<'m>);
     /// Loops over all positions below `sizes`, row by row.
-    fn for_all(self, sizes: &[Value<'m>], body: impl FnOnce(Self, &[Value<'m>]))
-    where
-        Self: Sized;
+    fn for_all(self, sizes: &[Value<'m>], body: impl FnOnce(Self, &[Value<'m>]));
     /// The first `length` rows of a contiguous array whose other sizes are static.
     fn prefix(self, array: Value<'m>, length: Value<'m>) -> Value<'m>;
     /// The same number or address as another type.
@@ -152,12 +77,11 @@ impl<'m> Arrays<'m> for Builder<'m> {
         let shape = array.ty().shape().unwrap_or_default();
         let sizes: Vec<_> = shape.iter().map(|size| size.map_or(DYNAMIC, |size| size as i64)).collect();
         let strides: Vec<_> = (1..=sizes.len()).map(|inner| sizes[inner..].iter().product()).collect();
-        let module = self.module();
         self.op("memref.reinterpret_cast")
             .segments(&[&[array], &[], &[length], &[]])
-            .attribute("static_offsets", module.integers_attribute(&[0]))
-            .attribute("static_sizes", module.integers_attribute(&sizes))
-            .attribute("static_strides", module.integers_attribute(&strides))
+            .attribute("static_offsets", self.integers_attribute(&[0]))
+            .attribute("static_sizes", self.integers_attribute(&sizes))
+            .attribute("static_strides", self.integers_attribute(&strides))
             .value(array.ty())
     }
 

@@ -1,0 +1,94 @@
+//! Builders for the ops on tensors that several passes make.
+
+use blastoff_ir::{Builder, Type, Value};
+
+use crate::formula::{BuildFormulas, Formula, Mask, Role};
+use crate::types::{rank, sparse_type};
+
+/// Makes ops on sparse tensors. Sizes and counts are of type `index`.
+pub trait BuildTensors<'m>: Sized {
+    /// The size of a vector, or that of a matrix along an axis.
+    fn size(self, tensor: Value<'m>, axis: usize) -> Value<'m>;
+    /// The size along each axis.
+    fn sizes(self, tensor: Value<'m>) -> Vec<Value<'m>>;
+    /// How many entries a tensor stores.
+    fn count(self, input: Value<'m>) -> Value<'m>;
+    /// A tensor with no entries.
+    fn empty(self, ty: Type<'m>, sizes: &[Value<'m>]) -> Value<'m>;
+    /// A copy of a tensor.
+    fn dup(self, input: Value<'m>) -> Value<'m>;
+    /// A vector as a matrix whose `axis` has size 1, or such a matrix as a vector.
+    fn change_rank(self, input: Value<'m>, axis: usize) -> Value<'m>;
+    /// Ends the program unless a condition holds. Each `{}` of the message shows the next number.
+    fn check(self, condition: Value<'m>, message: &str, numbers: &[Value<'m>]);
+    /// Maps each entry, which `function` gets with its row and column.
+    fn apply(self, input: Value<'m>, function: impl FnOnce(Self, &[Value<'m>]) -> Value<'m>) -> Value<'m>;
+    /// Keeps the entries that `test` accepts, given likewise.
+    fn filter(self, input: Value<'m>, test: impl FnOnce(Self, &[Value<'m>]) -> Value<'m>) -> Value<'m>;
+    /// The entries that a mask allows, if there is one.
+    fn masked(self, input: Value<'m>, mask: Option<Mask<'m>>) -> Value<'m>;
+    /// The entries of `a`, and those of `b` where `a` has none.
+    fn overlay(self, a: Value<'m>, b: Value<'m>) -> Value<'m>;
+}
+
+impl<'m> BuildTensors<'m> for Builder<'m> {
+    fn size(self, tensor: Value<'m>, axis: usize) -> Value<'m> {
+        let name = match (rank(tensor.ty()), axis) {
+            (1, _) => "graphblas.size",
+            (_, 0) => "graphblas.num_rows",
+            _ => "graphblas.num_cols",
+        };
+        self.op(name).operands([tensor]).value(self.index_type())
+    }
+
+    fn sizes(self, tensor: Value<'m>) -> Vec<Value<'m>> {
+        (0..rank(tensor.ty())).map(|axis| self.size(tensor, axis)).collect()
+    }
+
+    fn count(self, input: Value<'m>) -> Value<'m> {
+        self.formula(Formula::Count { input })
+    }
+
+    fn empty(self, ty: Type<'m>, sizes: &[Value<'m>]) -> Value<'m> {
+        self.op("graphblas.empty").operands(sizes.iter().copied()).value(ty)
+    }
+
+    fn dup(self, input: Value<'m>) -> Value<'m> {
+        self.unary("graphblas.dup", input)
+    }
+
+    fn change_rank(self, input: Value<'m>, axis: usize) -> Value<'m> {
+        let (name, rank) =
+            if rank(input.ty()) == 1 { ("graphblas.as_matrix", 2) } else { ("graphblas.as_vector", 1) };
+        let ty = sparse_type(self.module(), rank, input.ty().element());
+        self.op(name).operands([input]).integer("axis", axis as i64).value(ty)
+    }
+
+    fn check(self, condition: Value<'m>, message: &str, numbers: &[Value<'m>]) {
+        let check = self.op("graphblas.check").text("message", message);
+        check.operands([condition]).operands(numbers.iter().copied()).build();
+    }
+
+    fn apply(self, input: Value<'m>, function: impl FnOnce(Self, &[Value<'m>]) -> Value<'m>) -> Value<'m> {
+        let function = Role::TransformOut.region(self, &entry_types(self, input), function);
+        self.formula(Formula::Apply { input, function })
+    }
+
+    fn filter(self, input: Value<'m>, test: impl FnOnce(Self, &[Value<'m>]) -> Value<'m>) -> Value<'m> {
+        let test = Role::SelectOut.region(self, &entry_types(self, input), test);
+        self.formula(Formula::Select { input, test })
+    }
+
+    fn masked(self, input: Value<'m>, mask: Option<Mask<'m>>) -> Value<'m> {
+        mask.map_or(input, |mask| self.formula(Formula::Mask { input, mask }))
+    }
+
+    fn overlay(self, a: Value<'m>, b: Value<'m>) -> Value<'m> {
+        let function = Role::Mult.region(self, &[a.ty().element(); 2], |_, pair| pair[0]);
+        self.formula(Formula::Union { a, b, function })
+    }
+}
+
+fn entry_types<'m>(b: Builder<'m>, tensor: Value<'m>) -> [Type<'m>; 3] {
+    [tensor.ty().element(), b.index_type(), b.index_type()]
+}
