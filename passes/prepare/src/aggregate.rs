@@ -8,7 +8,7 @@ use blastoff_dialects::BuildTensors;
 use blastoff_dialects::formula::{BuildFormulas, Formula, Mask, Monoid, Role};
 use blastoff_ir::{Builder, Compare, Module, Op, Value};
 
-use crate::expand::cast;
+use crate::expand::{cast, where_equal};
 use crate::operators::Arithmetic;
 
 /// How the entries of one tensor are ranked.
@@ -38,6 +38,10 @@ impl<'m> Ranking<'m> {
         }
     }
 
+    fn keys_of(self, b: Builder<'m>, input: Value<'m>) -> Value<'m> {
+        b.apply(input, |b, entry| self.key(b, entry[0], entry[2]))
+    }
+
     fn monoid(self, b: Builder<'m>) -> Monoid<'m> {
         Monoid { commutative: true, ..self.keys.monoid(b, self.best, FOLD) }
     }
@@ -54,7 +58,7 @@ fn positions<'m>(b: Builder<'m>, input: Value<'m>) -> Value<'m> {
 pub(crate) fn vector<'m>(b: Builder<'m>, op: Op<'m>, name: &str) -> Value<'m> {
     let (input, ranking) = (op.operand(0), Ranking::of(b, op, name));
     let fold = |input, monoid| b.formula(Formula::ReduceToScalar { input, monoid });
-    let best = fold(b.apply(input, |b, entry| ranking.key(b, entry[0], entry[2])), ranking.monoid(b));
+    let best = fold(ranking.keys_of(b, input), ranking.monoid(b));
     let winners =
         b.filter(input, |b, entry| b.compare(Compare::Eq, ranking.key(b, entry[0], entry[2]), best));
     if ranking.by_position {
@@ -95,15 +99,12 @@ fn lines<'m>(b: Builder<'m>, op: Op<'m>, name: &str) -> Value<'m> {
         return last(b, input);
     }
     let ranking = Ranking::of(b, op, name);
-    let best = fold_rows(b, b.apply(input, |b, entry| ranking.key(b, entry[0], entry[2])), ranking.monoid(b));
+    let best = fold_rows(b, ranking.keys_of(b, input), ranking.monoid(b));
     let count = b.size(input, 1);
     kernel(b, |b| {
-        let keys = b.apply(input, |b, entry| ranking.key(b, entry[0], entry[2]));
+        let keys = ranking.keys_of(b, input);
         let bests = b.formula(Formula::Broadcast { input: best, count, axis: 1 });
-        let function =
-            Role::Mult.region(b, &[ranking.keys.ty; 2], |b, pair| b.compare(Compare::Eq, pair[0], pair[1]));
-        let winners =
-            b.filter(b.formula(Formula::Intersect { a: keys, b: bests, function }), |_, entry| entry[0]);
+        let winners = where_equal(b, keys, bests);
         if ranking.by_position {
             last(b, b.masked(input, Some(Mask { tensor: winners, complement: false })))
         } else {

@@ -19,6 +19,7 @@ mod random;
 mod references;
 mod sequential;
 mod shapes;
+mod split;
 mod survey;
 mod upgrade;
 mod upstream;
@@ -49,7 +50,7 @@ pub fn prepare(module: &mut Module) -> Result {
     // These read layouts and static shapes.
     upstream::ask_sizes(module);
     upstream::size_empties(module);
-    expand::split(module)?;
+    split::split(module)?;
     structuralize(module)?;
     shapes::check(module);
     layouts::erase(module);

@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::random;
 
+/// Judges regions, and remembers the functions that they call.
 pub(crate) struct Purity<'m> {
     functions: FxHashMap<&'m str, Op<'m>>,
     /// The functions that have been found pure, with all that they call.

@@ -48,7 +48,7 @@ pub(crate) fn resolve(module: &Module) -> Result {
 }
 
 /// The index of the operand that an op changes.
-pub(crate) fn target(op: Op<'_>) -> Option<usize> {
+fn target(op: Op<'_>) -> Option<usize> {
     match short_name(op) {
         "update" | "update_generic" => Some(1),
         "apply_generic" if op.flag("in_place") => Some(0),
@@ -79,6 +79,6 @@ fn access<'m>(module: &'m Module, op: Op<'m>) -> Result {
 }
 
 /// The tensor that an op changes.
-fn changed(op: Op<'_>) -> Option<Value<'_>> {
+fn changed_by(op: Op<'_>) -> Option<Value<'_>> {
     target(op).map(|index| op.operand(index))
 }

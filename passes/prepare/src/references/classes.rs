@@ -5,7 +5,7 @@ use blastoff_ir::{Module, Op, Use, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::shared::Names;
-use super::{accessed_part, changed};
+use super::{accessed_part, changed_by};
 use crate::Result;
 use crate::arrays::is_contained;
 
@@ -87,7 +87,7 @@ impl<'m> Classes<'m> {
         let accessors = || ops.iter().filter(|&&op| accessed_part(op).is_some());
         let is_exposed = |op: &&Op<'m>| !is_contained(op.result(0), &|_, _| false);
         let exposed = accessors().filter(is_exposed).map(|op| op.operand(0));
-        let changed = self.roots(ops.iter().filter_map(|&op| changed(op)).chain(exposed).collect());
+        let changed = self.roots(ops.iter().filter_map(|&op| changed_by(op)).chain(exposed).collect());
         self.refuse_indirect_calls(&ops, &changed)?;
 
         let mut shared = self.roots(accessors().map(|op| op.operand(0)).collect());
@@ -103,7 +103,7 @@ impl<'m> Classes<'m> {
             let is_known = |around: Op<'m>| {
                 matches!(around.name(), "scf.if" | "scf.for" | "scf.while" | "func.func" | "builtin.module")
             };
-            if (super::changed(op).is_some() || self.callee(op).is_some())
+            if (changed_by(op).is_some() || self.callee(op).is_some())
                 && !op.ancestors().skip(1).all(is_known)
             {
                 let roots = self.roots(op.operands().filter(|operand| is_sparse(operand.ty())).collect());

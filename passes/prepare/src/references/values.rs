@@ -8,7 +8,7 @@ use blastoff_ir::{Block, Mapping, Module, Op, Value};
 use rustc_hash::FxHashMap;
 
 use super::shared::restate_signature;
-use super::{changed, update};
+use super::{changed_by, update};
 
 pub(super) fn thread(module: &Module) {
     let mut threader = Threader { module, changes: changes(module), current: Mapping::default() };
@@ -28,7 +28,7 @@ fn changes<'m>(module: &'m Module) -> FxHashMap<Op<'m>, Vec<Value<'m>>> {
     let (mut pending, mut calls) = (Vec::new(), FxHashMap::<_, Vec<_>>::default());
     module.op().walk(&mut |op| match op.name() {
         "func.call" => calls.entry(op.text("callee")).or_default().push(op),
-        _ => pending.extend(changed(op).map(|name| (op, name))),
+        _ => pending.extend(changed_by(op).map(|name| (op, name))),
     });
     let mut changes = FxHashMap::<_, Vec<_>>::default();
     while let Some((op, name)) = pending.pop() {
@@ -76,7 +76,7 @@ impl<'m> Threader<'m> {
     }
 
     fn op(&mut self, op: Op<'m>) {
-        let (b, target) = (self.module.before(op), changed(op));
+        let (b, target) = (self.module.before(op), changed_by(op));
         op.operands().enumerate().for_each(|(index, name)| op.set_operand(index, self.now(name)));
         let names = self.changes.remove(&op).unwrap_or_default();
         let initial: Vec<_> = names.iter().map(|&name| self.now(name)).collect();

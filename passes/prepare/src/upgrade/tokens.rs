@@ -84,7 +84,7 @@ impl<'t> Tokens<'t> {
     }
 
     /// The place after a token, or after all that it brackets.
-    pub(super) fn skip(&self, place: usize) -> usize {
+    fn skip(&self, place: usize) -> usize {
         self.tokens.get(place).and_then(|token| token.closer).unwrap_or(place) + 1
     }
 

@@ -20,32 +20,12 @@ pub(super) struct Dense<'m> {
     symbols: FxHashSet<String>,
 }
 
-/// The coordinates that a constant lists, entry by entry, if it is sparse, and the bits of its values.
-///
-/// There is nothing for a `dense<...>` that repeats one number.
-pub(super) fn constant_entries(constant: Attribute<'_>) -> Option<(Option<Vec<i64>>, Vec<u64>)> {
-    let count = |list: Attribute<'_>| list.ty()?.shape()?.into_iter().product::<Option<u64>>();
-    let spelt_out = |list: Attribute<'_>| {
-        Some(list.as_dense_bits()?.into_iter().cycle().take(count(list)? as usize).collect::<Vec<_>>())
-    };
-    match constant.as_sparse() {
-        Some((coordinates, values)) => Some((
-            Some(spelt_out(coordinates)?.into_iter().map(|at| at as i64).collect()),
-            spelt_out(values)?,
-        )),
-        None => constant
-            .as_dense_bits()
-            .filter(|bits| Some(bits.len() as u64) == count(constant))
-            .map(|bits| (None, bits)),
-    }
-}
-
 fn is_array(value: Value<'_>) -> bool {
     value.ty().kind() == TypeKind::MemRef
 }
 
-/// Gives a `graphblas.print` a sparse tensor that stores every position in place of each dense one. The op stays.
-pub(super) fn print_as_sparse<'m>(b: Builder<'m>, op: Op<'m>) -> Option<Vec<Value<'m>>> {
+/// Gives a `graphblas.print` a sparse tensor that stores every position in place of each dense one.
+pub(super) fn print_as_sparse<'m>(b: Builder<'m>, op: Op<'m>) {
     for (index, array) in op.operands().enumerate().filter(|operand| is_array(operand.1)) {
         match rank(array.ty()) {
             0 => op.set_operand(index, b.read(array, &[])),
@@ -53,7 +33,6 @@ pub(super) fn print_as_sparse<'m>(b: Builder<'m>, op: Op<'m>) -> Option<Vec<Valu
             _ => {}
         }
     }
-    None
 }
 
 impl<'m> Dense<'m> {
@@ -80,7 +59,10 @@ impl<'m> Dense<'m> {
                 "graphblas.print" if operands.iter().any(|operand| rank(operand.ty()) > 2) => {
                     Err(op.error("a dense tensor can be printed only if its rank is at most 2"))
                 }
-                "graphblas.print" => Ok(print_as_sparse(b, op)),
+                "graphblas.print" => {
+                    print_as_sparse(b, op);
+                    Ok(None)
+                }
                 "bufferization.dealloc_tensor" => Ok(Some(Vec::new())),
                 "bufferization.materialize_in_destination" => {
                     b.op("memref.copy").operands(operands).build();
@@ -124,20 +106,18 @@ impl<'m> Dense<'m> {
             // The program frees this one itself.
             "bufferization.clone" => {
                 let plain = self.module.memref_type(&ty.shape()?, ty.element());
-                let copy = b.allocate_sized(plain, &b.extents(operands[0]));
-                b.op("memref.copy").operands([operands[0], copy]).build();
-                b.reinterpret(copy, ty)
+                b.reinterpret(duplicate(b, operands[0], plain), ty)
             }
-            "tensor.empty" => self.allocate(b.allocate(ty, operands)),
-            "tensor.splat" => fill(b, self.allocate(b.allocate(ty, &operands[1..])), |_, _| operands[0]),
-            "tensor.generate" => fill(b, self.allocate(b.allocate(ty, operands)), |b, position| {
-                b.splice(op.body(0), position)[0]
-            }),
+            "tensor.empty" => self.own(b.allocate(ty, operands)),
+            "tensor.splat" => fill(b, self.own(b.allocate(ty, &operands[1..])), |_, _| operands[0]),
+            "tensor.generate" => {
+                fill(b, self.own(b.allocate(ty, operands)), |b, position| b.splice(op.body(0), position)[0])
+            }
             "linalg.fill" if operands.len() == 2 => {
                 self.mapped(b, ty, operands[1], |b, _| b.convert(operands[0], ty.element()))
             }
             "tensor.from_elements" => {
-                let array = self.allocate(b.allocate(ty, &[]));
+                let array = self.own(b.allocate(ty, &[]));
                 let shape: Vec<_> = ty.shape()?.into_iter().flatten().collect();
                 for (number, &value) in (0..).zip(operands) {
                     let at = |axis: usize| number / shape[axis + 1..].iter().product::<u64>() % shape[axis];
@@ -170,7 +150,8 @@ impl<'m> Dense<'m> {
         })
     }
 
-    fn allocate(&mut self, array: Value<'m>) -> Value<'m> {
+    /// Notes that a new array stands for one tensor, and is to be freed.
+    fn own(&mut self, array: Value<'m>) -> Value<'m> {
         self.allocated.push(array);
         self.unshared.insert(array);
         array
@@ -184,13 +165,11 @@ impl<'m> Dense<'m> {
         like: Value<'m>,
         element: impl FnOnce(Builder<'m>, &[Value<'m>]) -> Value<'m>,
     ) -> Value<'m> {
-        fill(b, self.allocate(b.allocate_sized(ty, &b.extents(like))), element)
+        fill(b, self.own(b.allocate_sized(ty, &b.extents(like))), element)
     }
 
     fn copy(&mut self, b: Builder<'m>, source: Value<'m>, ty: Type<'m>) -> Value<'m> {
-        let copy = self.allocate(b.allocate_sized(ty, &b.extents(source)));
-        b.op("memref.copy").operands([source, copy]).build();
-        copy
+        self.own(duplicate(b, source, ty))
     }
 
     /// Whether a `tensor.insert` may write its destination, because nothing can read that afterwards.
@@ -231,7 +210,7 @@ impl<'m> Dense<'m> {
         }
         if let Some((coordinates, values)) = constant.as_sparse() {
             let (coordinates, values) = (self.global(b, coordinates)?, self.global(b, values)?);
-            let array = self.allocate(b.allocate(ty, &[]));
+            let array = self.own(b.allocate(ty, &[]));
             b.for_range(b.index(0), b.extents(values)[0], |b, entry| {
                 let coordinate =
                     |axis| b.read(coordinates, &[entry, b.index(axis)][..rank(coordinates.ty())]);
@@ -253,6 +232,13 @@ impl<'m> Dense<'m> {
         global.attribute("type", module.type_attribute(ty)).attribute("initial_value", constant).build();
         Some(b.op("memref.get_global").attribute("name", module.symbol_attribute(&name)).value(ty))
     }
+}
+
+/// A new array of type `ty` with the elements of another.
+fn duplicate<'m>(b: Builder<'m>, source: Value<'m>, ty: Type<'m>) -> Value<'m> {
+    let copy = b.allocate_sized(ty, &b.extents(source));
+    b.op("memref.copy").operands([source, copy]).build();
+    copy
 }
 
 /// Writes every element of an array, and gives the array.

@@ -4,7 +4,7 @@ use blastoff_dialects::BuildTensors;
 use blastoff_dialects::types::{Layout, is_sparse, rank, sparse_type};
 use blastoff_ir::{Attribute, Builder, Compare, Module, Op, TypeKind, Value};
 
-use super::dense::{self, constant_entries};
+use super::dense;
 use crate::arrays::{Arrays, free_if_local};
 use crate::entries::{Compressed, Listing};
 use crate::expand::cast;
@@ -49,7 +49,10 @@ pub(super) fn lower<'m>(b: Builder<'m>, op: Op<'m>) -> Option<Vec<Value<'m>>> {
             let absent = b.number(result?.ty(), 0);
             b.op("graphblas.get_element").operands(op.operands().chain([absent])).value(absent.ty())
         }
-        "graphblas.print" => return dense::print_as_sparse(b, op),
+        "graphblas.print" => {
+            dense::print_as_sparse(b, op);
+            return None;
+        }
         _ => return None,
     }])
 }
@@ -112,6 +115,26 @@ fn literal<'m>(b: Builder<'m>, source: Value<'m>) -> Option<Value<'m>> {
     let literal =
         literal.attribute("rows", axis(0)).attribute("columns", axis(1)).attribute("values", values);
     Some(literal.value(sparse_type(b.module(), shape.len(), element)))
+}
+
+/// The coordinates that a constant lists, entry by entry, if it is sparse, and the bits of its values.
+///
+/// There is nothing for a `dense<...>` that repeats one number.
+fn constant_entries(constant: Attribute<'_>) -> Option<(Option<Vec<i64>>, Vec<u64>)> {
+    let count = |list: Attribute<'_>| list.ty()?.shape()?.into_iter().product::<Option<u64>>();
+    let spelt_out = |list: Attribute<'_>| {
+        Some(list.as_dense_bits()?.into_iter().cycle().take(count(list)? as usize).collect::<Vec<_>>())
+    };
+    match constant.as_sparse() {
+        Some((coordinates, values)) => Some((
+            Some(spelt_out(coordinates)?.into_iter().map(|at| at as i64).collect()),
+            spelt_out(values)?,
+        )),
+        None => constant
+            .as_dense_bits()
+            .filter(|bits| Some(bits.len() as u64) == count(constant))
+            .map(|bits| (None, bits)),
+    }
 }
 
 /// Gives `tensor.empty` of a sparse type all of its sizes, while the type still has the static ones.
