@@ -22,8 +22,8 @@ use crate::evaluate::{Evaluator, Program};
 
 /// Replaces a module's `blastoff` program by `func.func @main()` and the functions that it calls.
 ///
-/// A module with no program stays as it is. The only error is a semiring that a kernel could not compute;
-/// all others are left to run time.
+/// A module with no program stays as it is. The only errors are those of a declared semiring, such as a
+/// function that gives no number; all others are left to run time.
 pub fn run(module: &Module) -> Result<(), Diagnostic> {
     let source: Vec<_> = module.body().ops().filter(|op| op.name().starts_with("blastoff.")).collect();
     let Some(program) = Program::of(&source) else { return Ok(()) };

@@ -10,6 +10,8 @@ mod entrywise;
 mod hope;
 mod io;
 mod laws;
+mod lists;
+mod positions;
 mod product;
 mod reduce;
 mod selection;
@@ -24,7 +26,7 @@ use crate::emit::Emitter;
 use crate::scalar::{Facts, ONE, Others, Scalar, ZERO};
 
 /// How many entries a matrix may have and still be kept in registers.
-pub(crate) const MAX_CELLS: usize = 4;
+const MAX_CELLS: usize = 4;
 
 /// A value of the language.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -103,7 +105,8 @@ impl<'m> Matrix<'m> {
         Self { shape, background: value, entries: Entries::None }
     }
 
-    pub(crate) fn of_stored(shape: Shape, background: Scalar, mut stored: Stored<'m>) -> Self {
+    /// A matrix with a tensor. Boolean entries that are never its background of 0 or 1 are all the other.
+    fn of_stored(shape: Shape, background: Scalar, mut stored: Stored<'m>) -> Self {
         if stored.facts.boolean && !stored.loose && stored.exact {
             let (zero, one) = if background.is_real() { (0.0.into(), 1.0.into()) } else { (ZERO, ONE) };
             let other = [(zero, one), (one, zero)].into_iter().find(|&(absent, _)| absent == background);
@@ -132,6 +135,11 @@ impl<'m> Matrix<'m> {
 
     pub(crate) fn stored(&self) -> Option<Stored<'m>> {
         if let Entries::Stored(stored) = self.entries { Some(stored) } else { None }
+    }
+
+    /// The tensor of a matrix that has one, whose elements may not be its values.
+    fn pattern(&self) -> Value<'m> {
+        self.stored().expect("the matrix has a tensor").tensor
     }
 
     pub(crate) fn origin(&self) -> Origin {
@@ -164,6 +172,8 @@ pub(crate) struct Content {
 impl Content {
     pub(crate) const EMPTY: Self = Self { values: Others::None, facts: Facts::ALL };
     pub(crate) const ANY: Self = Self::many(Facts::NONE);
+    /// That of a graph.
+    const ONES: Self = Self { values: Others::Only(ONE), facts: Facts::ALL };
 
     pub(crate) const fn many(facts: Facts) -> Self {
         Self { values: Others::Many, facts }

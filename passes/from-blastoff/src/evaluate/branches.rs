@@ -19,7 +19,7 @@ use crate::semiring::Semiring;
 use crate::with_stack;
 
 /// What may be read after a path that goes on running, where that is known.
-pub(super) type Live<'e> = Option<&'e Variables>;
+type Live<'e> = Option<&'e Variables>;
 
 /// Evaluates an expression for one option of a choice.
 type Case<'f, 'e, 'm> = dyn Fn(&mut Evaluator<'e, 'm>, u32) -> Flow<Matrix<'m>> + 'f;

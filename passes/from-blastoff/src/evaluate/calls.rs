@@ -175,6 +175,7 @@ impl<'e, 'm> Evaluator<'e, 'm> {
         Ok(())
     }
 
+    /// Calls the specialisation of a function that takes these arguments, and emits it if it is new.
     fn call_version(
         &mut self,
         callee: usize,

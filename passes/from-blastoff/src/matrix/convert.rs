@@ -15,12 +15,12 @@ impl<'m> Emitter<'m> {
     }
 
     /// A tensor with no entries.
-    pub(crate) fn empty(&self, shape: Shape, real: bool) -> Value<'m> {
+    fn empty(&self, shape: Shape, real: bool) -> Value<'m> {
         self.builder().empty(self.tensor_type(shape.form(), real), &self.sizes(shape))
     }
 
     /// A tensor that holds the very values of the matrix that are not its background.
-    pub(crate) fn tensor(&self, matrix: &Matrix<'m>) -> Value<'m> {
+    pub(super) fn tensor(&self, matrix: &Matrix<'m>) -> Value<'m> {
         match matrix.entries {
             Entries::None => self.empty(matrix.shape, matrix.is_real()),
             Entries::Cells(_) => self.tensor(&self.spill(matrix, matrix.background)),
@@ -35,6 +35,7 @@ impl<'m> Emitter<'m> {
         self.reform(self.tensor(matrix), matrix.form(), form)
     }
 
+    /// A tensor of one form in another.
     pub(super) fn reform(&self, tensor: Value<'m>, from: Form, to: Form) -> Value<'m> {
         match (from, to) {
             (Form::Matrix, vector) | (vector, Form::Matrix) if from != to => {
@@ -128,6 +129,10 @@ impl<'m> Emitter<'m> {
         self.tidy(&self.filled_in(matrix, background, self.unequal(matrix.background, background)))
     }
 
+    pub(super) fn over_zeros(&self, matrix: &Matrix<'m>) -> Matrix<'m> {
+        self.rebase(matrix, Scalar::zero(matrix.is_real()))
+    }
+
     /// The arguments of a `where`, such that one that updates a vector costs what it changes.
     ///
     /// A mask whose background is known only at run time is given the one that keeps the vector as it is.
@@ -164,6 +169,7 @@ impl<'m> Emitter<'m> {
         content: Content,
     ) -> Matrix<'m> {
         let wrapped = self.wrap(tensor, shape, background, content);
+        // `wrap` takes boolean entries over 0 to be all 1, which these need not be.
         wrapped.with(|stored| Stored { loose: true, uniform: content.uniform(), ..stored })
     }
 

@@ -6,7 +6,7 @@ use blastoff_dialects::formula::{Combine, Formula, Input, Mask, Role};
 use blastoff_ir::Value;
 
 use super::laws::{Function, Table};
-use super::{Hope, Matrix, Origin, Shape, Stored};
+use super::{Form, Hope, Matrix, Origin, Shape, Stored};
 use crate::emit::{Emitter, kind_of};
 use crate::scalar::{INFINITY, Kind, NEGATIVE_INFINITY, ONE, Scalar, TRUE, Unknown, ZERO};
 
@@ -57,7 +57,7 @@ impl<'m> Emitter<'m> {
         }
         // A matrix that lies within a plain one is no larger than that, and so makes a good mask itself.
         let is_costly = |at: usize| table.sources[at].origin() == Origin::Costly;
-        let bounds = |at| shape.form() == super::Form::Matrix && table.requires(at) && !is_costly(at);
+        let bounds = |at| shape.form() == Form::Matrix && table.requires(at) && !is_costly(at);
         let costly = (0..table.sources.len()).any(is_costly) && !(0..table.sources.len()).any(bounds);
         let simple = self.spans(&table.sources, operands, shape).then(|| self.of_one_tensor(&table, shape));
         let result = simple.flatten().unwrap_or_else(|| self.combine(&table, shape));
@@ -88,7 +88,7 @@ impl<'m> Emitter<'m> {
                 let (mask, case) =
                     masks.into_iter().find_map(|mask| Some((mask, table.masked_case(mask)?)))?;
                 let (input, complement) = (&table.sources[1 - mask], case & 1 << mask == 0);
-                let tensor = self.masked(pattern(input), pattern(&table.sources[mask]), complement);
+                let tensor = self.masked(input.pattern(), table.sources[mask].pattern(), complement);
                 let masked = self.moved(input, tensor, shape);
                 Some(self.map_entries(&masked, table.background(), table.varying(case, 1 - mask)))
             }
@@ -110,15 +110,14 @@ impl<'m> Emitter<'m> {
         let unchanged = result == self.promote(entry, result.is_real());
         if content.uniform().is_none() && !unchanged {
             let mapped = self.apply(matrix, function);
-            let loose = self.wrap_loose(mapped, matrix.shape, background, content);
             return if distinct {
                 self.wrap(mapped, matrix.shape, background, content)
             } else {
-                self.tidy(&loose)
+                self.tidy(&self.wrap_loose(mapped, matrix.shape, background, content))
             };
         }
         let tensor = match distinct {
-            true => pattern(matrix),
+            true => matrix.pattern(),
             false => self.filter(matrix, &[], |entry, _| self.unequal(function(entry), background)),
         };
         let same_type = kind_of(tensor.ty()) == Kind::element(result.is_real());
@@ -130,7 +129,7 @@ impl<'m> Emitter<'m> {
     pub(super) fn apply(&self, matrix: &Matrix<'m>, function: impl Fn(Scalar) -> Scalar) -> Value<'m> {
         let parameters = [self.element_of(matrix)];
         let function = self.region(Role::TransformOut, &parameters, |it| function(self.entry(matrix, it[0])));
-        self.formula(Formula::Apply { input: pattern(matrix), function })
+        self.formula(Formula::Apply { input: matrix.pattern(), function })
     }
 
     /// The part of a matrix's tensor whose entries, and perhaps positions, pass a test.
@@ -142,7 +141,7 @@ impl<'m> Emitter<'m> {
     ) -> Value<'m> {
         let parameters = [&[self.element_of(matrix)], position].concat();
         let test = self.region(Role::SelectOut, &parameters, |it| test(self.entry(matrix, it[0]), &it[1..]));
-        self.formula(Formula::Select { input: pattern(matrix), test })
+        self.formula(Formula::Select { input: matrix.pattern(), test })
     }
 
     pub(super) fn masked(&self, input: Value<'m>, mask: Value<'m>, complement: bool) -> Value<'m> {
@@ -198,7 +197,7 @@ impl<'m> Emitter<'m> {
         let mut tensors: Vec<_> = (sources.iter())
             .map(|source| match source.stored() {
                 Some(Stored { exact: false, uniform: None, .. }) => self.apply(source, |entry| entry),
-                _ => pattern(source),
+                _ => source.pattern(),
             })
             .collect();
         let (mut masks, mut masked) = (vec![false; sources.len()], vec![false; sources.len()]);
@@ -226,8 +225,7 @@ impl<'m> Emitter<'m> {
         let [source] = costly[..] else { return None };
         // What is required drives the kernel as it is, and an update must not look at all of its target.
         let is_free = |&at: &usize| !table.requires(at) && !self.is_replaced(&sources[at]);
-        let pays =
-            sources[source].form() == super::Form::Matrix && plain.len() > 1 && plain.iter().all(is_free);
+        let pays = sources[source].form() == Form::Matrix && plain.len() > 1 && plain.iter().all(is_free);
         (pays && table.ignores_alone(source)).then_some(())?;
         let patterns = plain.iter().map(|&at| self.apply(&sources[at], |_| ONE));
         Some((source, patterns.reduce(|a, b| self.builder().overlay(a, b))?))
@@ -236,7 +234,7 @@ impl<'m> Emitter<'m> {
     /// The mask that another source gives to one, if that saves work.
     fn mask_for(&self, table: &Table<'_, 'm>, source: usize, other: usize) -> Option<Mask<'m>> {
         let (mask, costly) = (&table.sources[other], table.sources[source].origin() == Origin::Costly);
-        let tensor = pattern(mask);
+        let tensor = mask.pattern();
         if table.requires(other) {
             // The kernel is driven by it as it is.
             return None;
@@ -261,9 +259,4 @@ impl<'m> Emitter<'m> {
         let everywhere = self.fill(filler, mask.shape, self.not(condition));
         Some(Mask { tensor: self.builder().overlay(tensor, everywhere), complement: false })
     }
-}
-
-/// The tensor of a matrix that has one, whose elements may not be its values.
-pub(super) fn pattern<'m>(matrix: &Matrix<'m>) -> Value<'m> {
-    matrix.stored().expect("the matrix has a tensor").tensor
 }

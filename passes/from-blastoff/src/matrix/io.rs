@@ -4,7 +4,6 @@ use blastoff_dialects::BuildTensors;
 use blastoff_dialects::formula::Role;
 use blastoff_ir::{NewOp, Value};
 
-use super::assemble::EDGES;
 use super::{Content, Form, Matrix, Origin, Shape};
 use crate::emit::{Emitter, Flow};
 use crate::scalar::{Facts, ONE, Scalar, ZERO};
@@ -17,16 +16,8 @@ impl<'m> Emitter<'m> {
             [] => Matrix::filled(Shape::column(ZERO), ZERO),
             [byte] => Matrix::number(i64::from(byte).into()),
             _ => {
-                let tensor = self
-                    .op("graphblas.literal")
-                    .text("text", bytes)
-                    .value(self.tensor_type(Form::Column, false));
-                self.wrap(
-                    tensor,
-                    Shape::column((bytes.len() as i64).into()),
-                    ZERO,
-                    Content::many(Facts::COUNT),
-                )
+                let literal = self.op("graphblas.literal").text("text", bytes);
+                self.naturals(literal, Shape::column((bytes.len() as i64).into()))
             }
         }
     }
@@ -76,7 +67,7 @@ impl<'m> Emitter<'m> {
             Some(sum) => {
                 self.map(&self.wrap(tensor, shape, sum.empty, Content::ANY), |value| self.admit(sum, value))
             }
-            None => self.wrap(tensor, shape, ZERO, EDGES).with_origin(Origin::Graph),
+            None => self.wrap(tensor, shape, ZERO, Content::ONES).with_origin(Origin::Graph),
         })
     }
 

@@ -86,10 +86,10 @@ impl<'a, 'm> Table<'a, 'm> {
     }
 
     /// The result where just the sources of a case have entries, with these values.
-    pub(super) fn result(&self, case: Case, entries: &[Scalar]) -> Scalar {
+    fn result(&self, case: Case, entries: &[Scalar]) -> Scalar {
         self.evaluate(|operand, source| match case & 1 << source {
             0 => operand.background,
-            _ => self.entry(operand, entries[source]),
+            _ => self.emitter.entry(operand, entries[source]),
         })
     }
 
@@ -101,7 +101,7 @@ impl<'a, 'm> Table<'a, 'm> {
                 return value;
             }
             let present = self.emitter.unequal(value, lead.background);
-            self.emitter.select(present, self.entry(operand, value), operand.background)
+            self.emitter.select(present, self.emitter.entry(operand, value), operand.background)
         })
     }
 
@@ -110,11 +110,6 @@ impl<'a, 'm> Table<'a, 'm> {
         let values =
             sourced.map(|(operand, source)| source.map_or(operand.background, |at| value(operand, at)));
         (self.function)(&values.collect::<Vec<_>>())
-    }
-
-    /// An operand's entry, from that of its source.
-    fn entry(&self, operand: &Matrix<'m>, entry: Scalar) -> Scalar {
-        operand.uniform().unwrap_or_else(|| self.emitter.promote(entry, operand.is_real()))
     }
 
     fn cases(&self) -> impl Iterator<Item = Case> + use<> {

@@ -5,7 +5,6 @@
 
 use blastoff_dialects::formula::{self, Formula, General, Role};
 
-use super::entrywise::pattern;
 use super::shape::plainer;
 use super::{Content, Entries, Form, Hope, Matrix, Origin, Shape, Stored};
 use crate::emit::{Emitter, Flow};
@@ -114,7 +113,7 @@ impl<'m> Emitter<'m> {
             drop_identity: lawful,
             uniform: uniform.and_then(|constant| self.attribute(constant)),
         };
-        let tensor = self.formula(Formula::Multiply { a: pattern(a), b: pattern(b), mask: None, semiring });
+        let tensor = self.formula(Formula::Multiply { a: a.pattern(), b: b.pattern(), mask: None, semiring });
         match lawful {
             true => self.wrap(tensor, shape, sum.empty, content),
             false => self.tidy(&self.wrap_loose(tensor, shape, sum.empty, Content::many(content.facts))),

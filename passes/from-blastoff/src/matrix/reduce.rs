@@ -3,7 +3,6 @@
 use blastoff_dialects::formula::{self, Formula, Role};
 use blastoff_ir::Block;
 
-use super::entrywise::pattern;
 use super::{Content, Form, Matrix, Shape};
 use crate::emit::Emitter;
 use crate::scalar::{FALSE, Facts, Scalar, Unknown, ZERO};
@@ -128,7 +127,7 @@ impl<'m> Emitter<'m> {
     /// How many entries a matrix without cells stores.
     pub(super) fn count(&self, matrix: &Matrix<'m>) -> Scalar {
         match matrix.stored() {
-            Some(_) => self.scalar(self.formula(Formula::Count { input: pattern(matrix) }), Facts::COUNT),
+            Some(_) => self.scalar(self.formula(Formula::Count { input: matrix.pattern() }), Facts::COUNT),
             None => ZERO,
         }
     }

@@ -1,47 +1,11 @@
 //! Reading and writing `M[r, c, h, w]`.
 
-use blastoff_dialects::types::indices_type;
 use blastoff_ir::Value;
 
+use super::positions::Positions;
 use super::{Entries, Form, Matrix, Origin, Shape};
 use crate::emit::{Emitter, Flow};
-use crate::scalar::{FALSE, Facts, ONE, Scalar, ZERO};
-
-const AXES: [&str; 2] = ["row", "column"];
-
-/// The message of a bounds check, which ends by showing the shape.
-fn outside(what: &str) -> String {
-    format!("{what} outside the {{}}×{{}} matrix\nindices count from 0")
-}
-
-/// Rows or columns that were checked against a bound.
-#[derive(Clone, Copy)]
-pub(super) struct Positions<'m> {
-    pub(super) count: Scalar,
-    list: List<'m>,
-}
-
-#[derive(Clone, Copy)]
-enum List<'m> {
-    /// Consecutive ones, from this one on.
-    Run(Scalar),
-    Any(Value<'m>),
-}
-
-impl Positions<'_> {
-    pub(super) fn run(start: Scalar, count: Scalar) -> Self {
-        Self { count, list: List::Run(start) }
-    }
-
-    pub(super) fn start(self) -> Option<Scalar> {
-        if let List::Run(start) = self.list { Some(start) } else { None }
-    }
-
-    /// The position, if there is just one.
-    fn single(self) -> Option<Scalar> {
-        self.start().filter(|_| self.count == ONE)
-    }
-}
+use crate::scalar::{ONE, Scalar, ZERO};
 
 /// The places that a selection names.
 struct Selection<'m> {
@@ -191,8 +155,11 @@ impl<'m> Emitter<'m> {
             [_, _, height, width] => {
                 let block =
                     Shape::new(self.whole_number(height, "a height")?, self.whole_number(width, "a width")?);
-                let fits = self.and(self.less_equal(ZERO, block.rows), self.less_equal(ZERO, block.columns));
-                self.require(fits, "a selection cannot have blocks of {}×{}", &block.both())?;
+                self.require(
+                    self.is_possible(block),
+                    "a selection cannot have blocks of {}×{}",
+                    &block.both(),
+                )?;
                 block
             }
             _ => Shape::NUMBER,
@@ -201,84 +168,5 @@ impl<'m> Emitter<'m> {
         let rows = self.positions(&parts[0], block.rows, shape, 0)?;
         let columns = self.positions(parts.get(1).unwrap_or(&first), block.columns, shape, 1)?;
         Ok(Selection { rows, columns, block })
-    }
-
-    /// Checks one index along an axis of a shape, unless a condition says that it is not used.
-    pub(super) fn position_unless(
-        &self,
-        unused: Scalar,
-        index: Scalar,
-        shape: Shape,
-        axis: usize,
-    ) -> Flow<Positions<'m>> {
-        let start = self.whole(index, "an index")?;
-        let message = outside(&format!("{} {{}} is", AXES[axis]));
-        let fits = self.or(unused, self.below(start, shape.both()[axis]));
-        self.require(fits, &message, &[start, shape.rows, shape.columns])?;
-        Ok(Positions::run(start, ONE))
-    }
-
-    /// Checks a column of indices along an axis of a shape. Each stands for `height` positions.
-    pub(super) fn positions(
-        &self,
-        indices: &Matrix<'m>,
-        height: Scalar,
-        shape: Shape,
-        axis: usize,
-    ) -> Flow<Positions<'m>> {
-        let (noun, bound) = (AXES[axis], shape.both()[axis]);
-        let within = |start, count| {
-            self.and(self.less_equal(ZERO, start), self.less_equal(start, self.subtract(bound, count)))
-        };
-        if let Some(index) = indices.as_number() {
-            if height == ONE {
-                return self.position_unless(FALSE, index, shape, axis);
-            }
-            let start = self.whole(index, "an index")?;
-            let message = outside(&format!("{{}} {noun}s from {noun} {{}} on reach"));
-            self.require(within(start, height), &message, &[height, start, shape.rows, shape.columns])?;
-            return Ok(Positions::run(start, height));
-        }
-        let indices = self.column(indices, "a list of indices")?;
-        let length = indices.shape.rows;
-        if let (Origin::Run(start), ONE) = (indices.origin(), height) {
-            let (none, last) = (self.equal(length, ZERO), self.add(start, self.subtract(length, ONE)));
-            let message = outside(&format!("{noun}s {{}} to {{}} reach"));
-            self.require(
-                self.or(none, within(start, length)),
-                &message,
-                &[start, last, shape.rows, shape.columns],
-            )?;
-            return Ok(Positions::run(self.select(none, ZERO, start), length));
-        }
-        let indices = self.sparse(&indices);
-        let operands =
-            [self.tensor(&indices), self.value(indices.background), self.index(bound), self.index(height)];
-        let list = self
-            .op("graphblas.indices")
-            .operands(operands)
-            .text("noun", noun)
-            .value(indices_type(self.module));
-        let count = match self.multiply(length, height) {
-            count if count.is_constant() || height == ONE => count,
-            _ => self.scalar(
-                self.op("graphblas.num_indices").operands([list]).value(self.module.index_type()),
-                Facts::COUNT,
-            ),
-        };
-        Ok(Positions { count, list: List::Any(list) })
-    }
-
-    /// The `!graphblas.indices` of some positions.
-    pub(super) fn list(&self, positions: Positions<'m>) -> Value<'m> {
-        match positions.list {
-            List::Any(list) => list,
-            List::Run(start) => {
-                let range = self
-                    .op("graphblas.index_range")
-                    .operands([self.index(start), self.index(positions.count)]);
-                range.value(indices_type(self.module))
-            }
-        }
     }
 }

@@ -94,6 +94,11 @@ impl<'m> Emitter<'m> {
         self.and(self.equal(a.rows, b.rows), self.equal(a.columns, b.columns))
     }
 
+    /// Whether two integers can be the sizes of a shape.
+    pub(super) fn is_possible(&self, shape: Shape) -> Scalar {
+        self.and(self.less_equal(ZERO, shape.rows), self.less_equal(ZERO, shape.columns))
+    }
+
     /// Whether a shape has no positions.
     pub(super) fn is_void(&self, shape: Shape) -> Scalar {
         self.or(self.equal(shape.rows, ZERO), self.equal(shape.columns, ZERO))
