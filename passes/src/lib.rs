@@ -62,7 +62,9 @@ enum Body {
     Plain(fn(&Module) -> Result<(), Diagnostic>),
     /// One that lets MLIR itself free ops, so that no handle may outlive it.
     Exclusive(fn(&mut Module) -> Result<(), Diagnostic>),
-    WithOptions(fn(&Module, &Options) -> Result<(), Diagnostic>),
+    /// One that makes choices, and can explain them.
+    Choosing(fn(&Module, blastoff_optimise::Options) -> Result<(), Diagnostic>),
+    /// One of MLIR's own.
     Upstream(fn() -> melior::pass::Pass),
     /// All of the pipeline.
     Pipeline,
@@ -79,7 +81,7 @@ impl Pass {
         match self.body {
             Body::Plain(run) => run(module).map_err(|error| vec![error]),
             Body::Exclusive(run) => run(module).map_err(|error| vec![error]),
-            Body::WithOptions(run) => run(module, options).map_err(|error| vec![error]),
+            Body::Choosing(run) => run(module, options.into()).map_err(|error| vec![error]),
             Body::Upstream(create) => {
                 blastoff_prepare::protect_references(module);
                 blastoff_prepare::allow_inlining(module);

@@ -4,7 +4,7 @@ use blastoff_optimise as optimise;
 use blastoff_prepare as prepare;
 use melior::pass::transform;
 
-use crate::Body::{Exclusive, Pipeline, Plain, Upstream, WithOptions};
+use crate::Body::{Choosing, Exclusive, Pipeline, Plain, Upstream};
 use crate::{Body, Pass};
 
 const fn pass(name: &'static str, summary: &'static str, body: Body) -> Pass {
@@ -65,43 +65,39 @@ pub const PASSES: &[Pass] = &[
     pass(
         "graphblas-carry-masks",
         "Make a loop that strikes rows off a matrix carry a mask in its place",
-        WithOptions(|module, options| optimise::carry_masks(module, options.into())),
+        Choosing(optimise::carry_masks),
     ),
     pass(
         "graphblas-order-chains",
         "Multiply a chain of matrices from whichever end is narrow at run time",
-        WithOptions(|module, options| optimise::order_chains(module, options.into())),
+        Choosing(optimise::order_chains),
     ),
     pass(
         "graphblas-lift",
         "Move products and broadcasts out of branches, to the masks that follow",
-        WithOptions(|module, options| optimise::lift(module, options.into())),
+        Choosing(optimise::lift),
     ),
     pass(
         "graphblas-hoist",
         "Compute once what is the same in every round of a loop",
-        WithOptions(|module, options| optimise::hoist(module, options.into())),
+        Choosing(optimise::hoist),
     ),
     pass(
         "graphblas-sink",
         "Copy products and broadcasts into the blocks where they are masked",
-        WithOptions(|module, options| optimise::sink(module, options.into())),
+        Choosing(optimise::sink),
     ),
     pass(
         "graphblas-rewrite",
         "Push masks into products, absorb transposes and regroup chains, with egg",
-        WithOptions(|module, options| optimise::rewrite(module, options.into())),
+        Choosing(optimise::rewrite),
     ),
-    pass(
-        "graphblas-fuse",
-        "Group formulas into kernels",
-        WithOptions(|module, options| optimise::fuse(module, options.into())),
-    ),
+    pass("graphblas-fuse", "Group formulas into kernels", Choosing(optimise::fuse)),
     pass("graphblas-outline", "Make a kernel of each formula that is in none", Plain(optimise::outline)),
     pass(
         "graphblas-generalise",
         "Let many kernels that differ only in constants share their code",
-        WithOptions(|module, options| optimise::generalise(module, options.into())),
+        Choosing(optimise::generalise),
     ),
     pass(
         "graphblas-ownership",
