@@ -6,15 +6,7 @@ use blastoff_ir::{Module, Op, Value};
 pub(crate) fn widen<'m>(module: &'m Module, old: Op<'m>) -> Vec<Value<'m>> {
     let condition = usize::from(old.name() == "scf.while");
     let types: Vec<_> = old.body(0).terminator().operands().skip(condition).map(Value::ty).collect();
-    let mut new = module.before(old).op(old.name()).operands(old.operands());
-    for block in old.blocks() {
-        let moved = module.new_block(&[], old.location());
-        for argument in block.arguments() {
-            argument.replace_uses(moved.add_argument(argument.ty(), argument.location()));
-        }
-        block.ops().for_each(|op| op.move_to_end(moved));
-        new = new.region(moved);
-    }
+    let new = module.before(old).op(old.name()).operands(old.operands()).regions(old.blocks());
     let results: Vec<_> = new.results(types).build().results().collect();
     let (kept, added) = results.split_at(old.result_count());
     module.replace(old, kept);

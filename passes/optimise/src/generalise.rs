@@ -4,9 +4,9 @@
 //! lines of a generated program do, the constants in which they differ become arguments. The others stay.
 
 use blastoff_ir::{Attribute, Diagnostic, Module, Op, Use};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use crate::Options;
+use crate::{Options, grouped};
 
 /// The most copies of a kernel that keep their own constants.
 const SPECIALISATIONS: usize = 8;
@@ -27,13 +27,7 @@ pub fn generalise(module: &Module, options: Options) -> Result<(), Diagnostic> {
     if kernels.len() <= SPECIALISATIONS {
         return Ok(());
     }
-    let (mut places, mut families) = (FxHashMap::default(), Vec::<Vec<_>>::new());
-    for (outline, variant) in kernels.into_iter().map(read) {
-        let place = *places.entry(outline).or_insert(families.len());
-        families.resize_with(families.len().max(place + 1), Vec::new);
-        families[place].push(variant);
-    }
-    for family in &families {
+    for family in &grouped(kernels.into_iter().map(read)) {
         let count = family.iter().map(|variant| &variant.constants).collect::<FxHashSet<_>>().len();
         if count > SPECIALISATIONS {
             let message = || {
@@ -73,8 +67,7 @@ fn share<'m>(module: &'m Module, family: &[Variant<'m>]) {
                 let b = module.before(*kernel);
                 let constant = b.constant(constants[place]);
                 // Nothing later looks through a choice.
-                let hidden =
-                    b.op("arith.select").operands([b.bool(true), constant, constant]).value(constant.ty());
+                let hidden = b.select(b.bool(true), constant, constant);
                 let Use { op, index } = uses[place];
                 let old = op.operand(index).definition().expect("a constant has an op");
                 op.set_operand(index, hidden);

@@ -73,6 +73,7 @@ struct Hoister<'m> {
     module: &'m Module,
     options: Options,
     demands: Demands<'m>,
+    /// How much is needed of each op that has been visited.
     needs: FxHashMap<Op<'m>, Need>,
     /// The loop before which the cell of each `once` is made.
     kept: FxHashMap<Op<'m>, Op<'m>>,

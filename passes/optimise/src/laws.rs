@@ -28,8 +28,9 @@ pub(crate) struct Laws {
     pub(crate) zero: Option<usize>,
     /// The number of the constant that it is, or that every entry of its product is.
     pub(crate) value: Option<usize>,
-    /// The inputs that a `combine` requires, and the one that it updates.
+    /// The inputs that a `combine` requires.
     pub(crate) required: Vec<usize>,
+    /// The input that a `combine` updates.
     pub(crate) base: Option<usize>,
     /// Whether a `combine` may have entries where its inputs have none.
     pub(crate) everywhere: bool,

@@ -22,7 +22,12 @@ mod sink;
 mod term;
 mod timeline;
 
+use std::hash::Hash;
+
+use blastoff_abi::KERNEL_ATTRIBUTE;
 use blastoff_ir::{Module, Op};
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
 
 pub use self::carry::carry_masks;
 pub use self::fuse::fuse;
@@ -46,6 +51,13 @@ fn open_functions(module: &Module) -> impl Iterator<Item = Op<'_>> {
         op.name() == "func.func"
             && op.blocks().next().is_some()
             && !op.flag(OWNED)
-            && !op.flag("blastoff.kernel")
+            && !op.flag(KERNEL_ATTRIBUTE)
     })
+}
+
+/// The items that share each key, in the order in which the keys first come.
+fn grouped<K: Hash + Eq, T>(items: impl IntoIterator<Item = (K, T)>) -> Vec<Vec<T>> {
+    let mut groups = IndexMap::<_, Vec<_>, FxBuildHasher>::default();
+    items.into_iter().for_each(|(key, item)| groups.entry(key).or_default().push(item));
+    groups.into_values().collect()
 }

@@ -25,14 +25,17 @@ const PASSING: usize = 16;
 /// Computes after an `scf.if` what would be large to store in it, if all its uses are masked.
 pub fn lift(module: &Module, options: Options) -> Result<(), Diagnostic> {
     let effects = Effects::of(module);
-    for function in crate::open_functions(module).filter(|function| function.contains(is_candidate)) {
-        let (demands, needs, outcomes) =
-            (Demands::before_lifting(&effects, function), Default::default(), Default::default());
-        let mut lifter = Lifter { module, options, effects: &effects, demands, needs, outcomes };
-        let is_lazy = |value| lifter.demands.facts(value).extent.is_expansive();
-        if !function.find_all(is_candidate).into_iter().flat_map(Op::operands).any(is_lazy) {
+    for function in crate::open_functions(module) {
+        let ends = function.find_all(is_candidate);
+        if ends.is_empty() {
             continue;
         }
+        let demands = Demands::before_lifting(&effects, function);
+        if !ends.into_iter().flat_map(Op::operands).any(|value| demands.facts(value).extent.is_expansive()) {
+            continue;
+        }
+        let (needs, outcomes) = Default::default();
+        let mut lifter = Lifter { module, options, effects: &effects, demands, needs, outcomes };
         lifter.survey(function);
         if lifter.visit(function) {
             simplify::function(module, &effects, function);
@@ -63,6 +66,7 @@ struct Cut<'m> {
     formulas: Vec<Op<'m>>,
     /// What they take from the branch.
     inputs: Vec<Value<'m>>,
+    /// How many of the formulas stand before the branch.
     passing: usize,
 }
 

@@ -85,6 +85,7 @@ struct Chain<'m> {
     products: Vec<Op<'m>>,
     /// From left to right.
     factors: Vec<Factor<'m>>,
+    /// How many products have been reached, of which `products` has only those that are finished.
     begun: usize,
     lawbook: Lawbook<'m>,
 }

@@ -12,14 +12,14 @@
 //! What has to be stored for the sake of some other use stays where it is, and serves them all.
 
 use blastoff_dialects::formula::Formula;
-use blastoff_ir::{Block, Diagnostic, Module, Op, Use};
+use blastoff_ir::{Diagnostic, Mapping, Module, Op, Use};
 use rustc_hash::FxHashMap;
 
-use crate::Options;
 use crate::demand::{Demands, Need};
 use crate::effects::{Effects, is_loop};
 use crate::options::noun;
 use crate::timeline::Timeline;
+use crate::{Options, grouped};
 
 /// Copies products and broadcasts to their masked uses in branches and loops.
 pub fn sink(module: &Module, options: Options) -> Result<(), Diagnostic> {
@@ -50,7 +50,7 @@ impl<'m> Sinker<'m> {
         let (here, nested): (Vec<_>, Vec<_>) =
             op.result(0).uses().into_iter().partition(|it| it.op.block() == op.block());
         let need = self.need(op, here.iter().chain(&nested));
-        let mut groups = by_block(nested);
+        let mut groups = grouped(nested.into_iter().map(|it| (it.op.block(), it)));
         if formula.is_view() {
             groups
                 .retain(|uses| op.result(0).ty().encoding().is_some() && self.need(op, uses) < Need::Stored);
@@ -87,8 +87,7 @@ impl<'m> Sinker<'m> {
     fn pays(&self, op: Op<'m>, need: Need, here: &[Use<'m>], groups: &[Vec<Use<'m>>]) -> bool {
         let facts = self.demands.facts(op.result(0));
         let enters_loop = |it: &Use<'m>| {
-            let entered = it.op.ancestors().skip(1).take_while(|&around| Some(around) != op.block().parent());
-            entered.into_iter().any(is_loop)
+            it.op.ancestors().skip(1).take_while(|&around| Some(around) != op.parent()).any(is_loop)
         };
         let runs_once = groups.iter().all(|uses| !enters_loop(&uses[0]));
         let has_one_home = here.is_empty() && groups.len() == 1;
@@ -105,23 +104,10 @@ impl<'m> Sinker<'m> {
         let users = uses.iter().map(|it| it.op);
         let Some(first) = users.reduce(|a, b| if b.is_before(a) { b } else { a }) else { return };
         let need = self.need(op, uses);
-        let copy = self.module.before(first).copy(op, &mut FxHashMap::default());
+        let copy = self.module.before(first).copy(op, &mut Mapping::default());
         uses.iter().for_each(|it| it.op.set_operand(it.index, copy.result(0)));
         self.needs.insert(copy, need);
         self.demands.copy(op, copy);
         self.timeline.place(copy, first);
     }
-}
-
-fn by_block(uses: Vec<Use<'_>>) -> Vec<Vec<Use<'_>>> {
-    let mut places: FxHashMap<Block<'_>, usize> = FxHashMap::default();
-    let mut groups: Vec<Vec<_>> = Vec::new();
-    for it in uses {
-        let place = *places.entry(it.op.block()).or_insert_with(|| {
-            groups.push(Vec::new());
-            groups.len() - 1
-        });
-        groups[place].push(it);
-    }
-    groups
 }

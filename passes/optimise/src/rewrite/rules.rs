@@ -33,8 +33,8 @@ fn masks() -> Vec<Rule> {
         // A mask may stretch its input, which would move the positions that a region sees.
         rewrite!("mask-through-apply"; "(mask (apply ?f ?x) ?m)" => "(apply ?f (mask ?x ?m))" if unmasked("?x") if placeless("?f")),
         rewrite!("mask-through-select"; "(mask (select ?f ?x) ?m)" => "(select ?f (mask ?x ?m))" if unmasked("?x") if placeless("?f")),
-        rewrite!("mask-through-union"; "(mask (union ?f ?a ?b) ?m)" => "(union ?f (mask ?a ?m) (mask ?b ?m))" if is_unmasked),
-        rewrite!("mask-through-intersect"; "(mask (intersect ?f ?a ?b) ?m)" => "(intersect ?f (mask ?a ?m) (mask ?b ?m))" if is_unmasked),
+        rewrite!("mask-through-union"; "(mask (union ?f ?a ?b) ?m)" => "(union ?f (mask ?a ?m) (mask ?b ?m))" if either_unmasked if placeless("?f")),
+        rewrite!("mask-through-intersect"; "(mask (intersect ?f ?a ?b) ?m)" => "(intersect ?f (mask ?a ?m) (mask ?b ?m))" if either_unmasked if placeless("?f")),
         rewrite!("mask-through-combine"; "(mask (combine ?f ?xs) ?m)" => { Custom(mask_through_combine) }),
         rewrite!("required-as-mask"; "(combine ?f ?xs)" => { Custom(required_as_mask) }),
         rewrite!("left-as-mask"; "(intersect ?f ?a ?b)" => "(intersect ?f ?a (mask ?b (where inside ?a)))" if bound("?a") if unmasked("?b")),
@@ -147,9 +147,8 @@ fn is_bound(data: &Data) -> bool {
 }
 
 /// One of `?a` and `?b` has a sum for a mask to reach.
-fn is_unmasked(egraph: &mut EGraph, _: Id, subst: &Subst) -> bool {
-    !laws(egraph, subst, "?f").positional
-        && ["?a", "?b"].iter().any(|side| egraph[matched(subst, side)].data.unmasked)
+fn either_unmasked(egraph: &mut EGraph, _: Id, subst: &Subst) -> bool {
+    ["?a", "?b"].iter().any(|side| egraph[matched(subst, side)].data.unmasked)
 }
 
 /// The product `?s`, which reads the product `?z` as `?rp`, may be regrouped with it.
