@@ -57,6 +57,11 @@ impl<'m> Type<'m> {
         mlir!(mlirTypeIsAFloat(self.raw))
     }
 
+    /// The width of a floating-point type.
+    pub(crate) fn float_bits(self) -> Option<u32> {
+        self.is_float().then(|| mlir!(mlirFloatTypeGetWidth(self.raw)))
+    }
+
     /// Whether it is an integer, an index or a float.
     pub fn is_number(self) -> bool {
         self.is_float() || matches!(self.kind(), TypeKind::Integer(_) | TypeKind::Index)

@@ -1,5 +1,7 @@
 //! Constants and arithmetic.
 
+use std::cmp::Ordering;
+
 use crate::{Attribute, Builder, Type, TypeKind, Value};
 
 /// A comparison. Integers are signed, and a NaN satisfies only `Ne`.
@@ -90,7 +92,7 @@ impl<'m> Builder<'m> {
     /// The same number in another numeric type. Integers are signed but for `i1`, which is 0 or 1, and
     /// floats round toward zero.
     pub fn convert(self, value: Value<'m>, to: Type<'m>) -> Value<'m> {
-        use TypeKind::{F32, Index, Integer};
+        use TypeKind::{Index, Integer};
         let from = value.ty();
         let name = match (from.kind(), to.kind()) {
             _ if from == to => return value,
@@ -104,8 +106,14 @@ impl<'m> Builder<'m> {
             (Integer(_), Integer(_)) => "arith.trunci",
             (Integer(_), _) => "arith.sitofp",
             (_, Integer(_)) => "arith.fptosi",
-            (F32, _) => "arith.extf",
-            _ => "arith.truncf",
+            _ => match from.float_bits().cmp(&to.float_bits()) {
+                Ordering::Less => "arith.extf",
+                // No op leads from `f16` to `bf16`.
+                Ordering::Equal if to.is_float() => {
+                    return self.convert(self.convert(value, self.f64_type()), to);
+                }
+                _ => "arith.truncf",
+            },
         };
         self.op(name).operands([value]).value(to)
     }
