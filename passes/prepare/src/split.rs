@@ -55,7 +55,7 @@ fn reduced_product<'m>(b: Builder<'m>, op: Op<'m>) -> Result<Value<'m>> {
     let region = |role: Role| role.region_of(op).expect("the regions were checked");
     let [identity, add, multiply] = [Role::AddIdentity, Role::Add, Role::Mult].map(region);
     take_all_positions(b, multiply);
-    let ty = sparse_type(b.module(), 2, add.argument(0).ty());
+    let ty = sparse_type(b.module(), 2, add.yielded().ty());
     let start = |name| b.op(name).flag("commutative", op.flag("commutative"));
     let product = start("graphblas.matrix_multiply_generic").operands(op.operands());
     let product = product.attribute("mask_complement", op.attribute("mask_complement"));

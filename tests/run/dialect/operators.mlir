@@ -156,9 +156,35 @@ func.func @products() {
   return
 }
 
+// An argument that its region ignores may have any type.
+func.func @ignored() {
+  %dense = arith.constant dense<[[1.0, 2.0], [3.0, 4.0]]> : tensor<2x2xf64>
+  %a = sparse_tensor.convert %dense : tensor<2x2xf64> to !csr
+  %zero = arith.constant 0.0 : f64
+  %total = graphblas.matrix_multiply_reduce_to_scalar_generic %a, %a : (!csr, !csr) to f64 {
+    graphblas.yield add_identity %zero : f64
+  }, {
+  ^bb0(%ignored: i64, %last: f64):
+    graphblas.yield add %last : f64
+  }, {
+  ^bb0(%x: f64, %y: f64):
+    %product = arith.mulf %x, %y : f64
+    graphblas.yield mult %product : f64
+  }, {
+    graphblas.yield agg_identity %zero : f64
+  }, {
+  ^bb0(%x: f64, %y: f64):
+    %sum = arith.addf %x, %y : f64
+    graphblas.yield agg %sum : f64
+  }
+  graphblas.print %total {strings = []} : f64  // prints: 42
+  return
+}
+
 func.func @main() {
   call @floats() : () -> ()
   call @integers() : () -> ()
   call @products() : () -> ()
+  call @ignored() : () -> ()
   return
 }
