@@ -3,7 +3,7 @@
 //! People, and the files written for mlir-graphblas, name their operators, choose layouts, change tensors in
 //! place, and use dense tensors and branches round them. The optimiser takes a few formulas with regions,
 //! on values whose shapes have been checked, in structured control flow. [`prepare`] leads from the one to
-//! the other, and [`upgrade`] lets MLIR 22 parse such a file at all.
+//! the other, and [`upgrade()`] lets MLIR 22 parse such a file at all.
 //!
 //! [`structuralize`], [`dwim`] and [`optimize`] are the original's passes of those names.
 
