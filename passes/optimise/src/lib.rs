@@ -1,7 +1,7 @@
 //! Rewrites and fuses graphblas IR, and decides who owns each tensor.
 //!
 //! Tensors are values here, so the passes see pure dataflow between a skeleton of effects. Every pass
-//! leaves alone a function that has been through [`ownership`], since its tensors are values no longer.
+//! leaves alone a function that has been through [`ownership()`], since its tensors are values no longer.
 
 mod carry;
 mod control;
