@@ -1,52 +1,9 @@
 //! Building formula ops from their views.
 
-use blastoff_ir::{Attribute, Block, Builder, NewOp, Type, Value};
+use blastoff_ir::{Block, Builder, NewOp, Type, Value};
 
-use super::{Combine, Formula, Mask, Role};
-use crate::types::{Layout, rank};
-
-/// How values are summed.
-#[derive(Clone, Copy, Debug)]
-pub struct Monoid<'m> {
-    /// The `add_identity` or `agg_identity` region.
-    pub identity: Block<'m>,
-    /// The `add` or `agg` region.
-    pub add: Block<'m>,
-    /// Whether the sum may be taken in any order.
-    pub commutative: bool,
-    /// The value that a sum keeps once it has reached it.
-    pub terminal: Option<Attribute<'m>>,
-}
-
-/// The regions of a product, and the laws that they obey.
-#[derive(Clone, Copy, Debug)]
-pub struct Semiring<'m> {
-    /// How products are summed.
-    pub sum: Monoid<'m>,
-    /// The `mult` region.
-    pub multiply: Block<'m>,
-    /// The `transform_out` region.
-    pub transform: Option<Block<'m>>,
-    /// Whether all the laws of a semiring hold.
-    pub distributive: bool,
-    /// What regrouping needs, if `multiply` is specialised to its operands.
-    pub general: Option<General<'m>>,
-    /// Whether the identity annihilates, and results that equal it are left out.
-    pub drop_identity: bool,
-    /// The value of every entry of the result.
-    pub uniform: Option<Attribute<'m>>,
-}
-
-/// What a specialised `mult` region stands for.
-#[derive(Clone, Copy, Debug)]
-pub struct General<'m> {
-    /// The `times` region, for any two numbers of the sum's type.
-    pub times: Block<'m>,
-    /// The constant as which each operand's entries are read, unless they are only converted.
-    pub stored: [Option<Attribute<'m>>; 2],
-    /// Whether the semiring is ordinary arithmetic.
-    pub arithmetic: bool,
-}
+use super::{Combine, Formula, General, Mask, Monoid, Role};
+use crate::types::{rank, sparse_type};
 
 /// Makes formula ops.
 pub trait BuildFormulas<'m> {
@@ -59,11 +16,8 @@ pub trait BuildFormulas<'m> {
 
 impl<'m> BuildFormulas<'m> for Builder<'m> {
     fn formula(self, formula: Formula<'m>) -> Value<'m> {
-        let tensor = |rank, element| match rank {
-            0 => element,
-            1 => Layout::Cv.tensor(self.module(), element),
-            _ => Layout::Csr.tensor(self.module(), element),
-        };
+        let tensor =
+            |rank, element| if rank == 0 { element } else { sparse_type(self.module(), rank, element) };
         let like = |input: Value<'m>, element: Option<Type<'m>>| {
             tensor(rank(input.ty()), element.unwrap_or(input.ty().element()))
         };
@@ -82,7 +36,7 @@ impl<'m> BuildFormulas<'m> for Builder<'m> {
         };
         let pairwise = |name, a, b, function| {
             let op = self.op(name).operands([a, b]).flag("checked", true);
-            op.region(region(Role::Mult, function)).value(like(a, Some(yielded(function))))
+            op.region(region(Role::Mult, function)).value(like(a, Some(function.yielded().ty())))
         };
         match formula {
             Formula::Transpose { input } => {
@@ -90,7 +44,8 @@ impl<'m> BuildFormulas<'m> for Builder<'m> {
             }
             Formula::Apply { input, function } => {
                 let op = self.op("graphblas.apply_generic").operands([input]);
-                op.region(region(Role::TransformOut, function)).value(like(input, Some(yielded(function))))
+                op.region(region(Role::TransformOut, function))
+                    .value(like(input, Some(function.yielded().ty())))
             }
             Formula::Select { input, test } => {
                 let op = self.op("graphblas.select_generic").operands([input]);
@@ -129,27 +84,24 @@ impl<'m> BuildFormulas<'m> for Builder<'m> {
                     .regions(semiring.transform.map(|transform| region(Role::TransformOut, transform)))
                     .value(tensor(
                         rank(a.ty()) + rank(b.ty()) - 2,
-                        yielded(semiring.transform.unwrap_or(semiring.sum.add)),
+                        semiring.transform.unwrap_or(semiring.sum.add).yielded().ty(),
                     ))
             }
             Formula::ReduceToVector { input, axis, mask, monoid, counts } => {
                 let op = masked(self.op("graphblas.reduce_to_vector_generic").operands([input]), mask);
                 let op = op.integer("axis", axis as i64).flag("counts", counts);
-                summing(op, monoid, [Role::AggIdentity, Role::Agg]).value(tensor(1, yielded(monoid.add)))
+                summing(op, monoid, [Role::AggIdentity, Role::Agg])
+                    .value(tensor(1, monoid.add.yielded().ty()))
             }
             Formula::ReduceToScalar { input, monoid } => {
                 let op = self.op("graphblas.reduce_to_scalar_generic").operands([input]);
-                summing(op, monoid, [Role::AggIdentity, Role::Agg]).value(yielded(monoid.add))
+                summing(op, monoid, [Role::AggIdentity, Role::Agg]).value(monoid.add.yielded().ty())
             }
             Formula::Count { input } => {
                 self.op("graphblas.num_vals").operands([input]).value(self.index_type())
             }
         }
     }
-}
-
-fn yielded(region: Block<'_>) -> Type<'_> {
-    region.terminator().operand(0).ty()
 }
 
 /// The operands and attributes of a `combine`.

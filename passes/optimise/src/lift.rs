@@ -8,6 +8,7 @@
 //! Each branch hands over what its formula is made from. In place of that the other gives empty 1×1 tensors and
 //! sizes of 1, which stretch to any shape. A mask that is full or empty by the condition hides what comes of them.
 
+use blastoff_dialects::BuildTensors;
 use blastoff_dialects::formula::{BuildFormulas, Formula, Mask, Role};
 use blastoff_dialects::types::rank;
 use blastoff_ir::{Block, Builder, Diagnostic, Mapping, Module, Op, Type, TypeKind, Use, Value};
@@ -24,16 +25,17 @@ const PASSING: usize = 16;
 /// Computes after an `scf.if` what would be large to store in it, if all its uses are masked.
 pub fn lift(module: &Module, options: Options) -> Result<(), Diagnostic> {
     let effects = Effects::of(module);
-    for function in
-        crate::open_functions(module).filter(|function| !function.find_all(is_candidate).is_empty())
-    {
-        let (demands, needs, outcomes) =
-            (Demands::before_lifting(&effects, function), Default::default(), Default::default());
-        let mut lifter = Lifter { module, options, effects: &effects, demands, needs, outcomes };
-        let is_lazy = |value| lifter.demands.facts(value).extent.is_expansive();
-        if !function.find_all(is_candidate).into_iter().flat_map(Op::operands).any(is_lazy) {
+    for function in crate::open_functions(module) {
+        let ends = function.find_all(is_candidate);
+        if ends.is_empty() {
             continue;
         }
+        let demands = Demands::before_lifting(&effects, function);
+        if !ends.into_iter().flat_map(Op::operands).any(|value| demands.facts(value).extent.is_expansive()) {
+            continue;
+        }
+        let (needs, outcomes) = Default::default();
+        let mut lifter = Lifter { module, options, effects: &effects, demands, needs, outcomes };
         lifter.survey(function);
         if lifter.visit(function) {
             simplify::function(module, &effects, function);
@@ -64,6 +66,7 @@ struct Cut<'m> {
     formulas: Vec<Op<'m>>,
     /// What they take from the branch.
     inputs: Vec<Value<'m>>,
+    /// How many of the formulas stand before the branch.
     passing: usize,
 }
 
@@ -124,8 +127,8 @@ impl<'m> Lifter<'m, '_> {
         for (side, cut) in lifted.iter().flat_map(|(_, _, cuts)| cuts.iter().enumerate()) {
             let [own, other] = [side, 1 - side].map(|side| branches()[side].terminator());
             let b = self.module.before(other);
-            control::extend(own, &cut.inputs);
-            control::extend(other, &cut.inputs.iter().map(|&input| nothing(b, input)).collect::<Vec<_>>());
+            own.append_operands(cut.inputs.iter().copied());
+            other.append_operands(cut.inputs.iter().map(|&input| nothing(b, input)));
         }
         let (b, uses) = (self.module.after(choice), lifted.iter().map(|(result, ..)| result.uses()));
         let uses: Vec<_> = uses.collect();
@@ -233,6 +236,6 @@ fn is_dynamic(ty: Type<'_>) -> bool {
 fn nothing<'m>(b: Builder<'m>, input: Value<'m>) -> Value<'m> {
     match rank(input.ty()) {
         0 => b.number(input.ty(), i64::from(input.ty().kind() == TypeKind::Index)),
-        rank => b.op("graphblas.empty").operands(vec![b.index(1); rank]).value(input.ty()),
+        rank => b.empty(input.ty(), &vec![b.index(1); rank]),
     }
 }

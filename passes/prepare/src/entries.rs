@@ -1,9 +1,9 @@
 //! Plain loops that read a sparse tensor entry by entry, or make one so.
 
-use blastoff_dialects::types::rank;
+use blastoff_dialects::types::{rank, sparse_type};
 use blastoff_ir::{Builder, Type, Value, Variable};
 
-use crate::build::{Arrays, tensor_type};
+use crate::arrays::Arrays;
 use crate::layouts::BY_COLUMNS;
 
 /// `graphblas.buffer` of a tensor or a reference.
@@ -15,7 +15,7 @@ pub(crate) fn buffer<'m>(
     element: Type<'m>,
 ) -> Value<'m> {
     let buffer = b.op("graphblas.buffer").operands([source]).text("part", part).flag(BY_COLUMNS, by_columns);
-    buffer.value(b.module().memref_type(&[None], element))
+    buffer.value(b.memref_type(&[None], element))
 }
 
 /// A copy of a tensor in a compressed layout. A *line* is a row, a column or the whole of a vector.
@@ -35,7 +35,7 @@ impl<'m> Compressed<'m> {
         by_columns: bool,
         body: impl FnOnce(&Self) -> T,
     ) -> T {
-        let index = b.module().index_type();
+        let index = b.index_type();
         let parts = [("pointers", index), ("indices", index), ("values", tensor.ty().element())];
         let arrays = parts.map(|(part, element)| buffer(b, tensor, part, by_columns, element));
         let [pointers, indices, values] = arrays;
@@ -91,7 +91,7 @@ pub(crate) struct Listing<'m> {
 
 impl<'m> Listing<'m> {
     pub(crate) fn new(b: Builder<'m>, rank: usize, element: Type<'m>, capacity: Value<'m>) -> Self {
-        let coordinates = b.module().memref_type(&[None, Some(rank as u64)], b.module().index_type());
+        let coordinates = b.memref_type(&[None, Some(rank as u64)], b.index_type());
         let (coordinates, values) = (b.allocate(coordinates, &[capacity]), b.scratch(element, capacity));
         Self { coordinates, values, count: b.variable(b.index(0)) }
     }
@@ -110,7 +110,7 @@ impl<'m> Listing<'m> {
         let lists = [self.coordinates, self.values];
         let filled = lists.map(|list| b.prefix(list, self.count.get(b)));
         let tensor = b.op("graphblas.from_coo").operands(filled).operands(sizes.iter().copied());
-        let tensor = tensor.value(tensor_type(b, sizes.len(), self.values.ty().element()));
+        let tensor = tensor.value(sparse_type(b.module(), sizes.len(), self.values.ty().element()));
         lists.into_iter().for_each(|list| b.free(list));
         tensor
     }

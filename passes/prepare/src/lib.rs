@@ -3,12 +3,12 @@
 //! People, and the files written for mlir-graphblas, name their operators, choose layouts, change tensors in
 //! place, and use dense tensors and branches round them. The optimiser takes a few formulas with regions,
 //! on values whose shapes have been checked, in structured control flow. [`prepare`] leads from the one to
-//! the other, and [`upgrade`] lets MLIR 22 parse such a file at all.
+//! the other, and [`upgrade()`] lets MLIR 22 parse such a file at all.
 //!
 //! [`structuralize`], [`dwim`] and [`optimize`] are the original's passes of those names.
 
 mod aggregate;
-mod build;
+mod arrays;
 mod entries;
 mod expand;
 mod layouts;
@@ -19,11 +19,14 @@ mod random;
 mod references;
 mod sequential;
 mod shapes;
+mod split;
 mod survey;
 mod upgrade;
 mod upstream;
 
-use blastoff_ir::{Diagnostic, Module, Op, Type};
+use std::fmt::Display;
+
+use blastoff_ir::{Diagnostic, Module, Op};
 use rustc_hash::FxHashMap;
 
 pub use self::original::{dwim, optimize, structuralize};
@@ -47,7 +50,7 @@ pub fn prepare(module: &mut Module) -> Result {
     // These read layouts and static shapes.
     upstream::ask_sizes(module);
     upstream::size_empties(module);
-    expand::split(module)?;
+    split::split(module)?;
     structuralize(module)?;
     shapes::check(module);
     layouts::erase(module);
@@ -62,18 +65,13 @@ pub fn prepare(module: &mut Module) -> Result {
     Ok(())
 }
 
-/// The name of a graphblas op without its prefix, and nothing for any other op.
-fn short_name(op: Op<'_>) -> &str {
-    op.name().strip_prefix("graphblas.").unwrap_or_default()
+/// An error that is worded as the verifiers word theirs.
+fn refusal(op: Op<'_>, fault: impl Display) -> Diagnostic {
+    op.error(format!("'{}' op {fault}", op.name()))
 }
 
 /// The functions of a module, by name.
 fn functions(module: &Module) -> FxHashMap<&str, Op<'_>> {
     let functions = module.body().ops().filter(|op| op.name() == "func.func");
     functions.filter_map(|function| Some((function.symbol()?, function))).collect()
-}
-
-/// The parameters and the results of a function.
-fn signature(function: Op<'_>) -> Option<(Vec<Type<'_>>, Vec<Type<'_>>)> {
-    function.attribute("function_type")?.as_type()?.signature()
 }

@@ -1,10 +1,12 @@
 //! Which regions are mere arithmetic, so that a kernel may run them.
 
+use blastoff_dialects::short_name;
 use blastoff_ir::{Module, Op};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{random, short_name};
+use crate::random;
 
+/// Judges regions, and remembers the functions that they call.
 pub(crate) struct Purity<'m> {
     functions: FxHashMap<&'m str, Op<'m>>,
     /// The functions that have been found pure, with all that they call.
@@ -33,9 +35,7 @@ impl<'m> Purity<'m> {
             if self.pure.contains(&function) || !reached.insert(function) {
                 continue;
             }
-            if random::is_supplied(function)
-                || !function.find_all(|op| !is_arithmetic(op, function)).is_empty()
-            {
+            if random::is_supplied(function) || function.contains(|op| !is_arithmetic(op, function)) {
                 return false;
             }
             calls.extend(function.find_all(is_call));

@@ -3,9 +3,9 @@
 //! An op whose node was chosen stays where it is. Any other is replaced where it stood, so nothing moves above
 //! its checks.
 
+use blastoff_dialects::BuildTensors;
 use blastoff_dialects::formula::{BuildFormulas, Combine, Formula, General, Mask, Monoid, Role, Semiring};
-use blastoff_dialects::types::Layout;
-use blastoff_ir::{Attribute, Block, Builder, Mapping, Module, Op, Type, Value};
+use blastoff_ir::{Attribute, Block, Builder, Module, Op, Type, Value};
 use egg::{Id, Language};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -71,8 +71,9 @@ impl<'m, 'a> Writer<'m, 'a> {
                 Item::Value(value) => return value,
                 _ => unreachable!("an operand is a value"),
             },
-            Node::AsMatrix([axis, x]) => self.reshape(b, "graphblas.as_matrix", Layout::Csr, [axis, x]),
-            Node::AsVector([axis, x]) => self.reshape(b, "graphblas.as_vector", Layout::Cv, [axis, x]),
+            Node::AsMatrix([axis, x]) | Node::AsVector([axis, x]) => {
+                b.change_rank(self.value(b, x), self.axis(axis))
+            }
             Node::Read([semiring, reading, x]) => self.read(b, semiring, reading, x),
             ref node => b.formula(self.formula(b, node)),
         };
@@ -148,12 +149,6 @@ impl<'m, 'a> Writer<'m, 'a> {
         }
     }
 
-    fn reshape(&mut self, b: Builder<'m>, name: &str, layout: Layout, [axis, x]: [Id; 2]) -> Value<'m> {
-        let input = self.value(b, x);
-        let op = b.op(name).operands([input]).integer("axis", self.axis(axis) as i64);
-        op.value(layout.tensor(b.module(), input.ty().element()))
-    }
-
     fn read(&mut self, b: Builder<'m>, semiring: Id, reading: Id, x: Id) -> Value<'m> {
         let (input, stored) = (self.value(b, x), self.reading(reading));
         let (from, to) = (input.ty().element(), sum_type(self.semiring(semiring).sum));
@@ -175,9 +170,8 @@ impl<'m, 'a> Writer<'m, 'a> {
             Node::Own if !is_flipped => old,
             Node::Own => {
                 let types = [1, 0].map(|place| old.multiply.argument(place).ty());
-                let multiply = Role::Mult.region(b, &types, |b, pair| {
-                    b.inline(old.multiply, &[pair[1], pair[0]], &mut Mapping::default())[0]
-                });
+                let multiply =
+                    Role::Mult.region(b, &types, |b, pair| b.evaluate(old.multiply, &[pair[1], pair[0]]));
                 Semiring {
                     multiply,
                     general: old.general.map(|general| General { stored, ..general }),

@@ -5,9 +5,9 @@ use blastoff_ir::{Module, Op, Use, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::shared::Names;
-use super::{accessed_part, changed};
+use super::{accessed_part, changed_by};
 use crate::Result;
-use crate::build::is_contained;
+use crate::arrays::is_contained;
 
 /// A partition of the names of tensors, in which the names of one object are never apart.
 pub(super) struct Classes<'m> {
@@ -87,7 +87,7 @@ impl<'m> Classes<'m> {
         let accessors = || ops.iter().filter(|&&op| accessed_part(op).is_some());
         let is_exposed = |op: &&Op<'m>| !is_contained(op.result(0), &|_, _| false);
         let exposed = accessors().filter(is_exposed).map(|op| op.operand(0));
-        let changed = self.roots(ops.iter().filter_map(|&op| changed(op)).chain(exposed).collect());
+        let changed = self.roots(ops.iter().filter_map(|&op| changed_by(op)).chain(exposed).collect());
         self.refuse_indirect_calls(&ops, &changed)?;
 
         let mut shared = self.roots(accessors().map(|op| op.operand(0)).collect());
@@ -103,7 +103,7 @@ impl<'m> Classes<'m> {
             let is_known = |around: Op<'m>| {
                 matches!(around.name(), "scf.if" | "scf.for" | "scf.while" | "func.func" | "builtin.module")
             };
-            if (super::changed(op).is_some() || self.callee(op).is_some())
+            if (changed_by(op).is_some() || self.callee(op).is_some())
                 && !op.ancestors().skip(1).all(is_known)
             {
                 let roots = self.roots(op.operands().filter(|operand| is_sparse(operand.ty())).collect());
@@ -111,8 +111,7 @@ impl<'m> Classes<'m> {
             }
         }
 
-        let defined =
-            ops.iter().flat_map(|op| op.results().chain(op.blocks().flat_map(|block| block.arguments())));
+        let defined = ops.iter().flat_map(|op| op.defined_values());
         let all = defined.filter(|&name| is_sparse(name.ty()) && shared.contains(&self.root(name))).collect();
         Ok(Names { all, receivers: self.receivers, links: self.links.into_iter().collect() })
     }

@@ -4,6 +4,7 @@
 //! of each is a tensor that they leave alone. The ops that read a tensor are pure to them too, so each reads it
 //! through a `cast` to the same type, which is that very tensor under a name that does not pass a change.
 
+use blastoff_dialects::BuildTensors;
 use blastoff_dialects::types::Layout;
 use blastoff_ir::{Module, Op};
 
@@ -12,13 +13,13 @@ use super::{accessed_part, target};
 /// Makes a module safe for passes that take tensors to be values. One that changes no tensor is safe already.
 pub fn protect_references(module: &Module) {
     let may_change = |op: Op<'_>| target(op).is_some() || op.flag("in_place") || accessed_part(op).is_some();
-    if module.op().find_all(may_change).is_empty() {
+    if !module.op().contains(may_change) {
         return;
     }
     for maker in module.op().find_all(|op| matches!(op.name(), "sparse_tensor.convert" | "tensor.empty")) {
         let (tensor, uses) = (maker.result(0), maker.result(0).uses());
         if Layout::of(tensor.ty()).is_some() && uses.iter().any(|used| used.op.name() != "graphblas.dup") {
-            let copy = module.after(maker).unary("graphblas.dup", tensor);
+            let copy = module.after(maker).dup(tensor);
             uses.into_iter().for_each(|used| used.op.set_operand(used.index, copy));
         }
     }

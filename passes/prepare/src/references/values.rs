@@ -8,7 +8,7 @@ use blastoff_ir::{Block, Mapping, Module, Op, Value};
 use rustc_hash::FxHashMap;
 
 use super::shared::restate_signature;
-use super::{changed, update};
+use super::{changed_by, update};
 
 pub(super) fn thread(module: &Module) {
     let mut threader = Threader { module, changes: changes(module), current: Mapping::default() };
@@ -28,7 +28,7 @@ fn changes<'m>(module: &'m Module) -> FxHashMap<Op<'m>, Vec<Value<'m>>> {
     let (mut pending, mut calls) = (Vec::new(), FxHashMap::<_, Vec<_>>::default());
     module.op().walk(&mut |op| match op.name() {
         "func.call" => calls.entry(op.text("callee")).or_default().push(op),
-        _ => pending.extend(changed(op).map(|name| (op, name))),
+        _ => pending.extend(changed_by(op).map(|name| (op, name))),
     });
     let mut changes = FxHashMap::<_, Vec<_>>::default();
     while let Some((op, name)) = pending.pop() {
@@ -71,15 +71,12 @@ impl<'m> Threader<'m> {
     fn block(&mut self, block: Block<'m>, carried: &[Value<'m>]) {
         block.ops().for_each(|op| self.op(op));
         if !carried.is_empty() {
-            let end = block.terminator();
-            end.set_operands(
-                &end.operands().chain(carried.iter().map(|&name| self.now(name))).collect::<Vec<_>>(),
-            );
+            block.terminator().append_operands(carried.iter().map(|&name| self.now(name)));
         }
     }
 
     fn op(&mut self, op: Op<'m>) {
-        let (b, target) = (self.module.before(op), changed(op));
+        let (b, target) = (self.module.before(op), changed_by(op));
         op.operands().enumerate().for_each(|(index, name)| op.set_operand(index, self.now(name)));
         let names = self.changes.remove(&op).unwrap_or_default();
         let initial: Vec<_> = names.iter().map(|&name| self.now(name)).collect();
@@ -100,12 +97,10 @@ impl<'m> Threader<'m> {
             self.module.erase(op);
         } else if !names.is_empty() {
             // An op cannot gain results. Later uses of the old ones are looked up like any name.
-            let outputs = op.results().chain(names);
+            let outputs: Vec<_> = op.results().chain(names).collect();
             let wider =
                 b.op(op.name()).operands(op.operands().chain(initial.into_iter().filter(|_| is_loop)));
-            let attributes = op.attributes().filter(|attribute| attribute.0 != "res_attrs");
-            let wider = attributes.fold(wider, |wider, (key, value)| wider.attribute(key, value));
-            let outputs: Vec<_> = outputs.collect();
+            let wider = wider.attributes(op.attributes().filter(|&(name, _)| name != "res_attrs"));
             let wider = wider.results(outputs.iter().map(|output| output.ty())).regions(blocks).build();
             self.current.extend(outputs.into_iter().zip(wider.results()));
             self.module.erase(op);
