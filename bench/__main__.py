@@ -14,10 +14,11 @@ from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
 
+from bench.cases import PROGRAMS, Benchmark
 from bench.graphs import KINDS, ROOT
 from bench.jobs import GRAPHBLAS, OURS, PACKAGE, PACKAGE_PEER, PEERS, PLOG, PLOG_PEER
 from bench.measure import Results, Samples
-from bench.sections import PROGRAMS, QUICK, SECTIONS, Benchmark
+from bench.sections import QUICK, SECTIONS
 
 VERTICES = 1 << 20
 
@@ -32,7 +33,7 @@ def parse_options() -> argparse.Namespace:
     add("--graphs", nargs="+", choices=KINDS, default=list(KINDS))
     add("--vertices", type=int, help=f"of the largest graphs ({VERTICES})")
     add("--threads", type=int, default=len(os.sched_getaffinity(0)), help="for every side (%(default)s)")
-    add("--rounds", type=int, help="the most processes for each side of a headline case (3)")
+    add("--rounds", type=int, help="the most processes for each side of a case (5)")
     add("--against", type=Path, metavar="JSON", help="take the peers' samples from an earlier run, where it has them")
     add("--jit", type=Path, default=ROOT / "target/release/blastoff-jit", help="the compiler to time")
     add("--output", type=Path, default=ROOT / "target/bench", metavar="FOLDER")
@@ -62,16 +63,17 @@ def main() -> int:
         jit=str(options.jit.resolve()),
         vertices=options.vertices or (VERTICES // 10 if options.quick else VERTICES),
         threads=options.threads,
-        rounds=options.rounds or (1 if options.quick else 3),
+        rounds=options.rounds or (1 if options.quick else 5),
         programs=options.programs,
         kinds=options.graphs,
+        sections=options.sections or (QUICK if options.quick else list(SECTIONS)),
         results=Results(peer_samples(options.against) if options.against else {}),
     )
     options.output.mkdir(parents=True, exist_ok=True)
     machine = describe_machine(bench.threads)
     report = [machine + (" The peers' figures are from an earlier run." if options.against else "")]
     print(report[0], end="\n\n")
-    for name in options.sections or (QUICK if options.quick else SECTIONS):
+    for name in bench.sections:
         asked = len(bench.jobs)
         body = SECTIONS[name](bench)
         if len(bench.jobs) > asked:

@@ -50,7 +50,7 @@ class Contest:
 
     jobs: list[Job]
     rounds: int = 1
-    patience: float = 10  # no further round starts after this many seconds
+    patience: float = 40  # no further round starts after this many seconds
     timeout: int = 180  # for each process
 
 

@@ -1,63 +1,15 @@
-"""The sections of the report. Each asks for the measurements that it needs, and gives Markdown.
+"""The sections of the report. Each asks for the measurements that it needs, and gives Markdown."""
 
-A job is measured once, so a later section reuses what an earlier one has timed.
-"""
-
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable
+from dataclasses import replace
 
 from bench import pygb, tables
+from bench.cases import HEADLINE, REWORDED, WIDER, Benchmark
 from bench.graphs import Graph
 from bench.jobs import DIALECT, GRAPHBLAS, OURS, PACKAGE, PACKAGE_PEER, PLOG, PLOG_PEER, SCIPY, UNOPTIMISED, Job
-from bench.measure import Contest, Results, Samples
+from bench.measure import Contest, Samples
 from bench.tables import figure, quotient, ratio, summary, table, timing
-
-HEADLINE = ("bfs", "sssp", "pagerank", "triangles", "components")
-
-# How many times fewer vertices each further program gets on each kind of graph, to take about a second.
-WIDER = {
-    "square": {"kronecker": 100, "uniform": 100, "grid": 1},
-    "block": {"kronecker": 10, "uniform": 10, "grid": 1},
-    "cores": {"kronecker": 10, "uniform": 10, "grid": 10},
-    "truss": {"kronecker": 100, "uniform": 10, "grid": 1},
-    "betweenness": {"kronecker": 10, "uniform": 10, "grid": 100},
-}
-PATTERNS = ("ends", "middles")
-PROGRAMS = (*HEADLINE, *WIDER, *PATTERNS, *pygb.ALGORITHMS, "load", "print")
-
-
-@dataclass
-class Benchmark:
-    """What to measure, and what has been."""
-
-    jit: str
-    vertices: int
-    threads: int
-    rounds: int
-    programs: list[str]
-    kinds: list[str]
-    results: Results
-    jobs: list[Job] = field(default_factory=list)  # all that the sections have asked for
-    speedups: dict[Job, float] = field(default_factory=dict)  # over python-graphblas, for the chart
-
-    def cases(self, programs: Iterable[str], shrink: int = 1) -> list[Job]:
-        """Our job for each chosen program and kind of graph, with `shrink` times fewer vertices."""
-        graphs = [Graph(kind, self.vertices // shrink) for kind in self.kinds]
-        return [Job(OURS, name, graph, self.threads) for name in programs if name in self.programs for graph in graphs]
-
-    def hold(self, contest: Contest) -> list[Samples]:
-        """The samples of each job in `contest`."""
-        self.jobs += contest.jobs
-        self.results.hold(contest, self.jit)
-        return [self.results[job] for job in contest.jobs]
-
-    def against(self, job: Job, peer: str, rounds: int | None = None) -> list[Samples]:
-        """The samples of `job` and of the same work done by `peer`, taking turns."""
-        return self.hold(Contest([job, replace(job, side=peer)], rounds or self.rounds))
-
-    def once(self, job: Job, timeout: int = Contest.timeout) -> Samples:
-        """The samples of one process."""
-        return self.hold(Contest([job], timeout=timeout))[0]
+from bench.targets import targets
 
 
 def label(job: Job) -> list[str]:
@@ -65,15 +17,15 @@ def label(job: Job) -> list[str]:
     return [job.program, str(job.graph).removesuffix(".mtx")]
 
 
-def race(bench: Benchmark, jobs: list[Job], rounds: int) -> str:
+def race(bench: Benchmark, jobs: list[Job], charted: bool = True) -> str:
     """Kernel times beside python-graphblas's."""
     rows, speedups = [], []
     for job in jobs:
-        ours, peer = bench.against(job, GRAPHBLAS, rounds)
+        ours, peer = bench.against(job)
         firsts = [figure(side, tables.first_run) for side in (ours, peer)]
         rows.append([*label(job), timing(ours), timing(peer), ratio(peer, ours), *firsts])
         speedups.append(quotient(peer, ours))
-        if speedup := speedups[-1]:
+        if charted and (speedup := speedups[-1]):
             bench.speedups[job] = speedup
     headings = [OURS, GRAPHBLAS, "Speed-up", "Our first run", "Its first run"]
     return f"{table(headings, rows)}\n\n{summary(speedups)}"
@@ -86,7 +38,7 @@ def kernels(bench: Benchmark) -> str:
     is kept for later ones. BLAStoff keeps compiled kernels, freed buffers and a matrix's transpose. The peer is
     given its best format before the clock starts, and both sides know that the graph is its own transpose.
     """
-    return race(bench, bench.cases(HEADLINE), bench.rounds)
+    return race(bench, bench.cases(HEADLINE))
 
 
 def processes(bench: Benchmark) -> str:
@@ -96,7 +48,7 @@ def processes(bench: Benchmark) -> str:
     """
     rows = []
     for job in bench.cases(HEADLINE):
-        ours, peer = bench.against(job, GRAPHBLAS)
+        ours, peer = bench.against(job)
         row = label(job)
         for metric in (tables.file_to_answer, tables.peak):
             row += [figure(ours, metric), figure(peer, metric), ratio(peer, ours, metric)]
@@ -122,11 +74,16 @@ def wider(bench: Benchmark) -> str:
 
     Kernel time in ms of `A * A`, of `A` times a dense block of 16 columns, and of three library algorithms.
     """
-    jobs = [
-        replace(job, graph=Graph(job.graph.kind, bench.vertices // WIDER[job.program][job.graph.kind]))
-        for job in bench.cases(WIDER)
-    ]
-    return race(bench, jobs, rounds=1)
+    return race(bench, bench.sized_cases(WIDER))
+
+
+def reworded(bench: Benchmark) -> str:
+    """Slower wordings
+
+    Kernel time in ms of two of those programs as a user might also write them, beside the same peers. In `shifted`
+    the block has a background of 1, and `batched` searches from all its sources at once.
+    """
+    return race(bench, bench.sized_cases(REWORDED), charted=False)
 
 
 def loading(bench: Benchmark) -> str:
@@ -136,11 +93,8 @@ def loading(bench: Benchmark) -> str:
     Matrix Market, and `pandas.read_csv` for lists of numbers (`txt`) and of names (`csv`), each with SciPy's
     conversion.
     """
-    large, small = bench.cases(["load"]), bench.cases(["load"], shrink=10)
-    lists = [(job, "txt") for job in small[:1] + large[:1]] + [(job, "csv") for job in small[:1]]
     rows = []
-    for job in large + [replace(job, graph=replace(job.graph, form=form)) for job, form in lists]:
-        ours, peer = bench.against(job, SCIPY, rounds=1)
+    for job, (ours, peer) in bench.loads():
         peaks = [figure(side, tables.peak) for side in (ours, peer)]
         rows.append([*label(job), timing(ours), timing(peer), ratio(peer, ours), *peaks])
     return table([OURS, "Peer", "Speed-up", "Our memory", "Peer's memory"], rows)
@@ -152,9 +106,7 @@ def startup(bench: Benchmark) -> str:
     The time in ms of a whole process on a graph of 36 vertices, which is nearly all start-up and compilation.
     """
     rows = []
-    for program in (name for name in ("print", *HEADLINE) if name in bench.programs):
-        job = Job(OURS, program, Graph("grid", 36), bench.threads)
-        ours = bench.hold(Contest([job], rounds=15))[0]
+    for job, ours in bench.small_processes():
         peer = bench.once(replace(job, side=GRAPHBLAS))
         rows.append([*label(job), figure(ours, tables.process), figure(peer, tables.process)])
     return table([OURS, GRAPHBLAS], rows)
@@ -167,7 +119,7 @@ def threads(bench: Benchmark) -> str:
     """
     rows = []
     for job in bench.cases(HEADLINE):
-        many, one = bench.once(job), bench.once(replace(job, threads=1))
+        one, many = bench.one_thread(job)
         rows.append([*label(job), timing(one), timing(many), ratio(one, many)])
     return table(["1 thread", f"{bench.threads} threads", "Speed-up"], rows)
 
@@ -175,13 +127,13 @@ def threads(bench: Benchmark) -> str:
 def scaling(bench: Benchmark) -> str:
     """Ten times the graph
 
-    How many times kernel time and peak memory grow from a graph with a tenth of the vertices and edges.
+    How many times kernel time and peak memory grow from a graph with a tenth of the vertices and edges, and in
+    brackets by how many ms and MB.
     """
     rows = []
-    for large, small in zip(bench.cases(HEADLINE), bench.cases(HEADLINE, shrink=10), strict=True):
-        sides = list(zip(bench.against(large, GRAPHBLAS), bench.against(small, GRAPHBLAS, rounds=1), strict=True))
-        growth = [ratio(after, before, metric) for metric in (tables.kernel, tables.peak) for after, before in sides]
-        rows.append([*label(large), *growth])
+    for job in bench.cases(HEADLINE):
+        sides = [(metric, *side) for metric in (tables.kernel, tables.peak) for side in bench.growth(job)]
+        rows.append([*label(job), *(tables.growth(after, before, metric) for metric, after, before in sides)])
     return table(["Our time", "Peer's time", "Our memory", "Peer's memory"], rows)
 
 
@@ -244,16 +196,14 @@ def patterns(bench: Benchmark) -> str:
 
     The time in ms to find and visit the nodes that end a walk of three edges, or stand second in one, in a random
     graph with ten edges for each vertex. The peer takes the pattern's three products, and only counts the result.
-    We find one of the three from the lengths of the rows. The peer is given both orientations of the graph before
-    the clock starts, while our first runs do without the second or make it.
+    Where one starts from all nodes, we read only the lengths of the rows. The peer is given both orientations of the
+    graph before the clock starts, while our first runs do without the second or make it.
     """
     rows = []
-    for program in (name for name in PATTERNS if name in bench.programs):
-        for vertices in (bench.vertices // 10, bench.vertices):
-            job = Job(PLOG, program, Graph("directed", vertices, "txt"), bench.threads)
-            ours, peer = bench.against(job, PLOG_PEER)
-            firsts = [figure(side, tables.first_run) for side in (ours, peer)]
-            rows.append([*label(job), timing(ours), timing(peer), ratio(peer, ours), *firsts])
+    for job in sorted(bench.patterns(shrink=10) + bench.patterns(), key=lambda job: job.program):
+        ours, peer = bench.against(job, PLOG_PEER)
+        firsts = [figure(side, tables.first_run) for side in (ours, peer)]
+        rows.append([*label(job), timing(ours), timing(peer), ratio(peer, ours), *firsts])
     return table([PLOG, GRAPHBLAS, "Speed-up", "Our first run", "Its first run"], rows)
 
 
@@ -264,6 +214,7 @@ SECTIONS: dict[str, Callable[[Benchmark], str]] = {
         kernels,
         processes,
         wider,
+        reworded,
         loading,
         startup,
         threads,
@@ -273,6 +224,7 @@ SECTIONS: dict[str, Callable[[Benchmark], str]] = {
         dialect,
         python,
         patterns,
+        targets,
     )
 }
 QUICK = ["kernels", "processes", "loading", "startup"]

@@ -59,6 +59,12 @@ def ratio(top: Samples, bottom: Samples, metric: Metric = kernel) -> str:
     return "–" if value is None else f"{value:.2f}×"
 
 
+def growth(after: Samples, before: Samples, metric: Metric) -> str:
+    """How many times a figure has grown, and by how much."""
+    added = "" if after.failure or before.failure else f" (+{metric(after) - metric(before):,.0f})"
+    return ratio(after, before, metric) + added
+
+
 def summary(quotients: list[float | None]) -> str:
     """A sentence on a column of speed-ups."""
     known = [value for value in quotients if value is not None]
@@ -68,9 +74,9 @@ def summary(quotients: list[float | None]) -> str:
     return f"Geometric mean **{statistics.geometric_mean(known):.2f}×**, lowest {min(known):.2f}×{unfinished}."
 
 
-def table(headings: list[str], rows: Iterable[list[str]]) -> str:
-    """A table with a program and a graph on the left, and figures on the right."""
-    lines = [["Program", "Graph", *headings], *rows]
+def table(headings: list[str], rows: Iterable[list[str]], labels: tuple[str, str] = ("Program", "Graph")) -> str:
+    """A table with two `labels` on the left, and figures on the right."""
+    lines = [[*labels, *headings], *rows]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     lines.insert(1, ["-" * width if at < 2 else "-" * (width - 1) + ":" for at, width in enumerate(widths)])
 

@@ -208,4 +208,5 @@ def hello(_: str) -> Answer:
 
 if __name__ == "__main__":
     programs = (bfs, sssp, pagerank, triangles, components, square, block, cores, truss, betweenness)
-    main({program.__name__: program for program in programs} | {"print": hello})
+    twins = {"print": hello, "shifted": block, "batched": betweenness}
+    main({program.__name__: program for program in programs} | twins)

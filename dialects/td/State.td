@@ -29,15 +29,23 @@ def GraphBLAS_GlobalSetOp : GraphBLAS_Op<"global_set", [AttrSizedOperandSegments
   }];
 }
 
-def GraphBLAS_GlobalLoadOp : GraphBLAS_Op<"global_load"> {
+def GraphBLAS_GlobalLoadOp : GraphBLAS_Op<"global_load", [AttrSizedOperandSegments]> {
   let summary = "What a global holds now, as a value";
   let description = [{
     The global first grows to the least step that is no less than `extent`. So globals that are loaded with
     one extent, and have no entry beyond it, have one size. Nothing is copied.
+
+    With a vector of `lines`, only the rows of a matrix at which that has an entry are sure to be right, or
+    `by_columns` only those columns. A load then costs at most their entries, however long the other rows
+    that have been written since the last one.
   }];
-  let arguments = (ins StrAttr:$name, Variadic<I64>:$subscripts, I64:$extent);
+  let arguments = (ins StrAttr:$name, Variadic<I64>:$subscripts, I64:$extent,
+                       Optional<GraphBLAS_Tensor>:$lines, UnitAttr:$by_columns);
   let results = (outs GraphBLAS_Tensor:$output);
-  let assemblyFormat = "$name (`(` $subscripts^ `)`)? `extent` $extent attr-dict `:` type($output)";
+  let assemblyFormat = [{
+    $name (`(` $subscripts^ `)`)? `extent` $extent (`lines` `(` $lines^ `:` type($lines) `)`)? attr-dict
+    `:` type($output)
+  }];
 }
 
 def GraphBLAS_GlobalStoreOp : GraphBLAS_Op<"global_store"> {

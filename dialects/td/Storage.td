@@ -151,11 +151,12 @@ def GraphBLAS_BuildOp : GraphBLAS_StorageOp<"build", [AttrSizedOperandSegments]>
 
     The `add(total, x)` region merges the values for one position, in their order, starting from the
     first. It may use numbers from outside. With no region the last value wins. Every listed position is
-    stored, unless its final value equals the `background`.
+    stored, unless its final value equals the `background`. If `add` is `associative`, threads may each
+    merge a stretch of the values.
   }];
   let arguments = (ins Variadic<GraphBLAS_Indices>:$indices, AnyType:$values,
                        Optional<GraphBLAS_Scalar>:$absent, Variadic<Index>:$sizes,
-                       Optional<GraphBLAS_Scalar>:$background);
+                       Optional<GraphBLAS_Scalar>:$background, UnitAttr:$associative);
   let results = (outs GraphBLAS_Tensor:$output);
   let regions = (region VariadicRegion<SizedRegion<1>>:$extensions);
   let assemblyFormat = [{

@@ -30,6 +30,8 @@ pub const LANES_ATTRIBUTE: &str = "blastoff.lanes";
 pub const TEXT_ATTRIBUTE: &str = "text";
 /// The attribute of a call, an array of symbols, that becomes [`Site::parts`].
 pub const PARTS_ATTRIBUTE: &str = "parts";
+/// The [`Site::text`] of a call whose part merges repeated values, if that is associative and calls nothing.
+pub const SHAREABLE: &str = "shareable";
 /// The memory space of an `index` memref whose elements have the [`Width`] of the compilation.
 pub const COORDINATE_SPACE: i64 = 1;
 

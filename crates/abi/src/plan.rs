@@ -53,6 +53,9 @@ pub struct Plan {
     /// a sum of dot products the two share the positions by [`Slot::Slack`], as each is quickest when its outer
     /// loop holds the longer side.
     pub mirror: Option<Box<Plan>>,
+    /// The same kernel for when a matrix that it reads both by rows and by columns is its own transpose. That
+    /// one reads it once.
+    pub if_symmetric: Option<(Argument, Box<Plan>)>,
 }
 
 /// A size that a launch is given.

@@ -51,6 +51,11 @@ impl Module {
         Builder { module: self, place, location: op.location() }
     }
 
+    /// Hides a function from other modules.
+    pub fn make_private<'m>(&'m self, function: Op<'m>) {
+        function.set_attribute("sym_visibility", self.string_attribute("private"));
+    }
+
     /// Gives the uses of an op's results to other values, and erases it.
     pub fn replace<'m>(&'m self, op: Op<'m>, values: &[Value<'m>]) {
         assert_eq!(op.result_count(), values.len(), "{} is replaced by as many values", op.name());

@@ -91,19 +91,12 @@ impl Packing {
         Ok(Self { element: element.ok_or_else(|| Error::internal("unknown element type"))?, bytes })
     }
 
-    pub(crate) fn pack(self, words: &[u64]) -> Result<Buf<u8>> {
-        let mut array = Buf::new(words.len() * self.bytes)?;
-        // A copy whose length is not a constant is a call.
-        if self.bytes == size_of::<u64>() {
-            array
-                .as_chunks_mut()
-                .0
-                .iter_mut()
-                .zip(words)
-                .for_each(|(element, word)| *element = word.to_le_bytes());
-            return Ok(array);
+    pub(crate) fn pack(self, words: Buf<u64>) -> Result<Buf<u8>> {
+        if self.bytes == size_of::<u64>() && cfg!(target_endian = "little") {
+            return Ok(words.into_bytes());
         }
-        for (element, word) in array.chunks_exact_mut(self.bytes).zip(words) {
+        let mut array = Buf::new(words.len() * self.bytes)?;
+        for (element, word) in array.chunks_exact_mut(self.bytes).zip(words.iter()) {
             element.copy_from_slice(&word.to_le_bytes()[..self.bytes]);
         }
         Ok(array)

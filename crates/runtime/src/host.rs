@@ -48,7 +48,7 @@ impl Host {
         shape: &[usize],
         positions: &[&[u64]],
         values: &[u64],
-        add: impl Fn(u64, u64) -> u64,
+        add: impl Fn(u64, u64) -> u64 + Sync,
     ) -> Result<Tensor> {
         let count = positions.first().map_or(0, |list| list.len());
         let fits = |(list, &size): (&&[u64], &usize)| {
@@ -114,12 +114,12 @@ impl Host {
 }
 
 /// Calls `body` with the rule that sums repeats by `add`.
-fn summing<R>(add: impl Fn(u64, u64) -> u64, body: impl FnOnce(Rule<'_>) -> R) -> R {
-    let merge: Merge<'_> = &mut |totals, places, values| {
+fn summing<R>(add: impl Fn(u64, u64) -> u64 + Sync, body: impl FnOnce(Rule<'_>) -> R) -> R {
+    let merge: Merge<'_> = &|totals, places, values| {
         places.iter().zip(values).for_each(|(&place, &value)| totals[place] = add(totals[place], value));
         Ok(())
     };
-    body(Rule::new(Some(merge), None))
+    body(Rule { merge: Some(merge), ..Rule::default() })
 }
 
 fn summed_vector(

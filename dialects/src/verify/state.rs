@@ -27,7 +27,16 @@ pub(super) fn verify(op: Op<'_>) -> Verdict {
             subscripts(op.segment(0).len())?;
             require!(matches!(op.segment(1).len(), 1 | 2), "needs a position of one or two numbers")
         }
-        "global_load" => integers(op.result(0)).and(subscripts(op.operand_count() - 1)),
+        "global_load" => {
+            let rank = integers(op.result(0))?;
+            subscripts(op.segment(0).len())?;
+            op.segment(2).into_iter().try_for_each(|lines| {
+                require!(
+                    rank == 2 && Sparse::any("lines", lines)?.rank() == 1,
+                    "takes lines only as a vector, for a matrix"
+                )
+            })
+        }
         "global_store" => {
             let count = op.operand_count() - 1;
             integers(op.operand(count)).and(subscripts(count))

@@ -36,7 +36,7 @@ use rustc_hash::FxHashMap;
 use self::graph::Graph;
 use self::part::Kernel;
 use self::read::Order;
-use crate::runtime::{Runtime, from_word, to_word};
+use crate::runtime::{Runtime, calls_out, from_word, to_word};
 
 /// Marks a kernel for which [`is_only_tested`] holds.
 const ONLY_TESTED: &str = "only_tested";
@@ -125,13 +125,22 @@ fn generate<'m>(
     fused: Op<'m>,
     arguments: &[Value<'m>],
 ) -> Result<Compiled<'m>, Diagnostic> {
-    let generate =
-        |order| Ok(Kernel::new(runtime, fused.location(), Graph::read(fused, order)?, arguments).generate());
-    let (mut plan, mut parts) = generate(Order::ByRows)?;
-    if fused.flag(MAY_TURN) || plan.parts[0].contains(&Slot::Slack) {
-        let (mirror, more) = generate(Order::ByColumns)?;
-        plan.mirror = Some(Box::new(Plan { first_part: parts.len(), ..mirror }));
+    let mut parts = Vec::new();
+    let mut generate = |graph| {
+        let (plan, more) = Kernel::new(runtime, fused.location(), graph, arguments).generate();
+        let first_part = parts.len();
         parts.extend(more);
+        Plan { first_part, ..plan }
+    };
+    let graph = Graph::read(fused, Order::ByRows)?;
+    let two_ways = graph.matrix_read_both_ways();
+    let mut plan = generate(graph);
+    if fused.flag(MAY_TURN) || plan.parts[0].contains(&Slot::Slack) {
+        plan.mirror = Some(Box::new(generate(Graph::read(fused, Order::ByColumns)?)));
+    }
+    if let Some(argument) = arguments.iter().position(|&argument| Some(argument) == two_ways) {
+        let simpler = generate(Graph::read(fused, Order::Symmetric(arguments[argument]))?);
+        plan.if_symmetric = Some((argument, Box::new(simpler)));
     }
     let parts = module.array_attribute(parts.iter().map(|name| module.symbol_attribute(name)));
     Ok(Compiled { plan: module.string_attribute(plan.to_string()), parts })
@@ -185,7 +194,7 @@ fn fingerprint<'m>(fused: Op<'m>, arguments: &[Value<'m>]) -> Vec<Token<'m>> {
                 value.constant().map_or_else(|| Token::Value(numbers[&value]), Token::Attribute)
             }),
         );
-        if op != fused && Formula::of(op).is_none() && function::calls_out(op) {
+        if op != fused && Formula::of(op).is_none() && calls_out(op) {
             tokens.push(Token::Place(op.location()));
         }
         for value in op.results().chain(op.blocks().flat_map(|block| block.arguments())) {

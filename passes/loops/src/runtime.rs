@@ -71,6 +71,11 @@ impl<'m> Runtime<'m> {
     }
 }
 
+/// Whether an op within a region may enter the runtime or have effects, and so must stay on one thread.
+pub(crate) fn calls_out(op: Op<'_>) -> bool {
+    !matches!(op.name().split_once('.'), Some(("arith" | "math" | "scf", _) | ("graphblas", "yield")))
+}
+
 /// A value as an `i64` word: an integer extended, a float's bits, or the handle of anything else.
 pub(crate) fn to_word<'m>(b: Builder<'m>, value: Value<'m>) -> Value<'m> {
     match value.ty().kind() {

@@ -25,10 +25,10 @@ pub fn fuse(module: &Module, options: Options) -> Result<(), Diagnostic> {
         let mut timeline = Timeline::of(&effects, function);
         blocks.iter().for_each(|&block| postpone::updates(&effects, &mut timeline, block));
         let timeline = Timeline::of(&effects, function);
-        let families = siblings::gather(&effects, &timeline, &blocks);
+        let followers = siblings::gather(&effects, &timeline, &blocks);
 
         let (demands, timeline) = (Demands::of(&effects, function), Timeline::of(&effects, function));
-        let partition = Partition::new(&effects, &demands, &timeline, &families);
+        let partition = Partition::new(&effects, &demands, &timeline, &followers);
         let kernels = partition.choose(dice.as_mut());
         kernels.iter().rev().for_each(|kernel| kernel.explain(module, options, &demands));
         kernels.iter().rev().for_each(|kernel| kernel.build(module));

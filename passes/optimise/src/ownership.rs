@@ -13,6 +13,7 @@
 
 mod update;
 
+use blastoff_dialects::BuildTensors;
 use blastoff_dialects::storage::consumed_operand;
 use blastoff_dialects::types::is_owned;
 use blastoff_ir::{Block, Builder, Diagnostic, Module, Op, Value};
@@ -152,8 +153,7 @@ impl<'m> Owners<'m, '_> {
             if spare.remove(&value) {
                 given.insert(value);
             } else {
-                let copy = self.module.before(op).op("graphblas.dup").operands([value]).value(value.ty());
-                op.set_operand(index, copy);
+                op.set_operand(index, self.module.before(op).dup(value));
             }
         }
         dying.retain(|value| !given.contains(value));

@@ -189,8 +189,8 @@ impl<'m> Lowerer<'_, 'm> {
         };
         self.helper(b, name, arguments, |b, [graph, label, node]| {
             let space = Space::of(b, Kind::Node);
-            let edges = Global::Label { graph, label }.load(b, space.extent);
-            [b.positions(step(b, space.singleton(b, node), (edges, direction), None), 0)]
+            let edges = (Global::Label { graph, label }, direction);
+            [b.positions(step(b, space, space.singleton(b, node), edges, None), 0)]
         })[0]
     }
 }

@@ -1,5 +1,6 @@
 //! Expressions.
 
+use blastoff_dialects::BuildTensors;
 use blastoff_dialects::types::list_type;
 use blastoff_ir::{Builder, Compare, Value};
 
@@ -70,7 +71,7 @@ impl<'m> Frame<'_, 'm> {
                 | Kind::Library(..)
         ) {
             let b = self.at(b, expression.span);
-            b.check(b.is_not_nil(value), message);
+            b.check(b.is_not_nil(value), message, &[]);
         }
         value
     }
@@ -122,7 +123,7 @@ impl<'m> Frame<'_, 'm> {
         let message = |state| format!("this {} {state}, so it has no property `{name}`", kind.noun());
         let position = self.not_nil(b, owner, &message("is NIL"));
         if self.program.deletes {
-            b.check(b.is_nil(Global::Deleted(kind).get(b, &[position])), &message("was deleted"));
+            b.check(b.is_nil(Global::Deleted(kind).get(b, &[position])), &message("was deleted"), &[]);
         }
         (Global::Property(kind, name), position)
     }

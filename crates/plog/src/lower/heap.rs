@@ -3,6 +3,7 @@
 //! Nodes are numbered across all graphs, because one can be in several and has the same properties in each.
 //! No number is used twice, so ascending order is that of creation, and a stale reference can be told.
 
+use blastoff_dialects::BuildTensors;
 use blastoff_dialects::types::Layout;
 use blastoff_ir::{Builder, Value};
 
@@ -108,10 +109,21 @@ impl<'m> Global<'_, 'm> {
 
     /// All of it, with room for `extent` positions. A write copies it while the result is in use.
     pub(super) fn load(self, b: Builder<'m>, extent: Value<'m>) -> Value<'m> {
+        self.load_lines(b, extent, None, false)
+    }
+
+    /// Likewise, but of a matrix only the rows in a set of `lines` need be right, or only those columns.
+    pub(super) fn load_lines(
+        self,
+        b: Builder<'m>,
+        extent: Value<'m>,
+        lines: Option<Value<'m>>,
+        by_columns: bool,
+    ) -> Value<'m> {
         let (name, subscripts) = self.key();
         let layout = if matches!(self, Self::Label { .. }) { Layout::Csr } else { Layout::Cv };
-        let op = b.op("graphblas.global_load").text("name", name).operands(subscripts).operands([extent]);
-        op.value(layout.tensor(b.module(), extent.ty()))
+        let op = b.op("graphblas.global_load").text("name", name).flag("by_columns", by_columns);
+        op.segments(&[&subscripts, &[extent], lines.as_slice()]).value(layout.tensor(b.module(), extent.ty()))
     }
 
     pub(super) fn store(self, b: Builder<'m>, tensor: Value<'m>) {
@@ -135,12 +147,11 @@ impl<'m> Space<'m> {
 
     /// The length of a set, as an `index`.
     pub(super) fn size(self, b: Builder<'m>) -> Value<'m> {
-        let any = Global::Deleted(self.kind).load(b, self.extent);
-        b.op("graphblas.size").operands([any]).value(b.module().index_type())
+        b.size(Global::Deleted(self.kind).load(b, self.extent), 0)
     }
 
     pub(super) fn empty(self, b: Builder<'m>) -> Value<'m> {
-        b.empty(self.size(b), b.module().bool_type())
+        b.empty(b.vector_type(b.module().bool_type()), &[self.size(b)])
     }
 
     /// The set of one member, or the empty set if that is `NIL`.

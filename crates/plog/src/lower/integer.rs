@@ -2,10 +2,10 @@
 //!
 //! An `int` has 63 bits, so a sum of two cannot wrap, and one test tells both an overflow and an `INF`.
 
+use blastoff_dialects::BuildTensors;
 use blastoff_ir::{Builder, Compare, Value};
 
 use super::frame::Frame;
-use super::ops::Ops;
 use crate::program::{Expression, ExpressionKind, Operator};
 use crate::types::FINITE;
 
@@ -27,7 +27,7 @@ impl<'m> Frame<'_, 'm> {
 
     pub(super) fn negate(&self, b: Builder<'m>, operand: &Expression<'_>) -> Value<'m> {
         let value = self.not_nil(b, operand, NIL_OPERAND);
-        b.check(b.compare(Compare::Ne, value, b.i64(*FINITE.start())), OVERFLOW);
+        b.check(b.compare(Compare::Ne, value, b.i64(*FINITE.start())), OVERFLOW, &[]);
         b.subi(b.i64(0), value)
     }
 
@@ -45,16 +45,16 @@ impl<'m> Frame<'_, 'm> {
                 let halves =
                     b.op("arith.mulsi_extended").operands([left, right]).results([left.ty(); 2]).build();
                 let (low, high) = (halves.result(0), halves.result(1));
-                b.check(b.compare(Compare::Eq, high, b.binary("arith.shrsi", low, b.i64(63))), OVERFLOW);
+                b.check(b.compare(Compare::Eq, high, b.binary("arith.shrsi", low, b.i64(63))), OVERFLOW, &[]);
                 low
             }
             Operator::Divide => {
-                b.check(b.compare(Compare::Ne, right, b.i64(0)), "division by zero");
+                b.check(b.compare(Compare::Ne, right, b.i64(0)), "division by zero", &[]);
                 b.binary("arith.divsi", left, right)
             }
             _ => unreachable!("the checks found that this is an int"),
         };
-        b.check(is_finite(b, result), OVERFLOW);
+        b.check(is_finite(b, result), OVERFLOW, &[]);
         result
     }
 
@@ -62,7 +62,7 @@ impl<'m> Frame<'_, 'm> {
         let value = self.not_nil(b, operand, NIL_OPERAND);
         if !matches!(operand.kind, ExpressionKind::Integer(_) | ExpressionKind::Binary(..)) {
             let b = self.at(b, operand.span);
-            b.check(is_finite(b, value), "this is INF or -INF, on which arithmetic is not defined");
+            b.check(is_finite(b, value), "this is INF or -INF, on which arithmetic is not defined", &[]);
         }
         value
     }

@@ -1,5 +1,6 @@
 //! The library's `load`, which adds all the edges of a file to a graph by a few bulk ops.
 
+use blastoff_dialects::BuildTensors;
 use blastoff_dialects::formula::{BuildFormulas, Formula, Role};
 use blastoff_dialects::types::{Layout, indices_type};
 use blastoff_ir::{Builder, Compare, Value};
@@ -35,7 +36,7 @@ impl<'m> Lowerer<'_, 'm> {
         self.helper(b, "load.add", [graph, label, ids, file], |b, [graph, label, ids, file]| {
             let names = b.intern_each(ids, b'\n');
             let count = b.length(names);
-            let nodes = b.fold(count, b.empty(b.as_index(count), count.ty()), |b, nodes, place| {
+            let nodes = b.fold(count, b.empty(b.text_type(), &[b.as_index(count)]), |b, nodes, place| {
                 b.with_element(nodes, place, self.named_node(b, graph, b.item(names, place, place.ty())))
             });
             b.when(has_entries(b, file), |b| {
@@ -53,7 +54,8 @@ fn has_entries<'m>(b: Builder<'m>, input: Value<'m>) -> Value<'m> {
 
 /// The first weight that is not exactly an integer, or else 0.
 fn unfit_weight<'m>(b: Builder<'m>, file: Value<'m>) -> Value<'m> {
-    let unfit = b.selected(file, |b, weight| {
+    let unfit = b.filter(file, |b, entry| {
+        let weight = entry[0];
         let is_small = b.compare(Compare::Lt, b.unary("math.absf", weight), b.f64(EXACT));
         b.not(b.andi(is_small, b.compare(Compare::Eq, b.unary("math.floor", weight), weight)))
     });
@@ -73,7 +75,7 @@ impl<'m> Target<'m> {
     /// Makes an edge of the graph for each entry of a file's matrix, and gives a vector of them.
     fn make_edges(self, b: Builder<'m>, file: Value<'m>) -> Value<'m> {
         let (module, values) = (b.module(), b.values(file));
-        let (count, integer, index) = (b.size(values), module.i64_type(), module.index_type());
+        let (count, integer, index) = (b.extent(values), module.i64_type(), module.index_type());
         let map = |function: &dyn Fn(Builder<'m>, &[Value<'m>]) -> Value<'m>| {
             let function = Role::TransformOut.region(b, &[module.f64_type(), index, index], function);
             b.formula(Formula::Apply { input: values, function })
@@ -99,15 +101,15 @@ impl<'m> Target<'m> {
         let Self { graph, label, weights } = self;
         let old = Global::Label { graph, label }.load(b, Kind::Node.count(b));
         let merge = |b: Builder<'m>| {
-            let (kept, repeats) = (b.values(b.masked(old, new)), b.values(b.masked(new, old)));
-            b.for_range(b.i64(0), b.size(kept), |b, place| {
+            let (kept, repeats) = (b.values(b.among(old, new)), b.values(b.among(new, old)));
+            b.for_range(b.i64(0), b.extent(kept), |b, place| {
                 let repeat = b.element(repeats, place);
                 Global::Members(Kind::Edge, graph).remove(b, repeat);
                 if let Some(weights) = weights {
                     weights.set(b, &[b.element(kept, place)], weights.get(b, &[repeat]));
                 }
             });
-            vec![b.union(old, new)]
+            vec![b.overlay(old, new)]
         };
         Global::Label { graph, label }.store(b, b.if_else(has_entries(b, old), merge, |_| vec![new])[0]);
         Global::Labels(graph).insert(b, label);
@@ -121,7 +123,7 @@ fn matrix<'m>(b: Builder<'m>, file: Value<'m>, nodes: Value<'m>, edges: Value<'m
         b.op("graphblas.indices").operands([vector, b.i64(0), bound, b.index(1)]).value(indices_type(module))
     };
     let ends = [0, 1].map(|axis| {
-        let places = indices(b.positions(file, axis), b.as_index(b.size(nodes)));
+        let places = indices(b.positions(file, axis), b.as_index(b.extent(nodes)));
         indices(b.op("graphblas.extract").operands([nodes, places]).value(nodes.ty()), size)
     });
     let matrix = b.op("graphblas.build").segments(&[&ends, &[edges], &[b.i64(0)], &[size; 2], &[]]);

@@ -126,5 +126,5 @@ fn symbol(function: &Function<'_>) -> String {
 }
 
 fn hide<'m>(module: &'m Module, function: Op<'m>) {
-    function.set_attribute("sym_visibility", module.string_attribute("private"));
+    module.make_private(function);
 }

@@ -1,6 +1,7 @@
 //! Builders for the `graphblas` ops that have none, in the forms that PLOG uses. Positions and counts are `i64`.
 
-use blastoff_dialects::formula::{BuildFormulas, Formula, Mask, Role};
+use blastoff_dialects::BuildTensors;
+use blastoff_dialects::formula::Mask;
 use blastoff_dialects::types::{Layout, list_type};
 use blastoff_ir::{Builder, Compare, Type, Value};
 
@@ -24,11 +25,6 @@ pub(super) trait Ops<'m>: Copy {
     /// `value`, or what `otherwise` gives if that is `NIL`.
     fn or_else(self, value: Value<'m>, otherwise: impl FnOnce(Builder<'m>) -> Value<'m>) -> Value<'m> {
         self.builder().if_else(self.is_nil(value), |b| vec![otherwise(b)], |_| vec![value])[0]
-    }
-
-    /// Ends the program unless a condition holds. What follows a newline in the message is a hint.
-    fn check(self, condition: Value<'m>, message: &str) {
-        self.builder().op("graphblas.check").operands([condition]).text("message", message).build();
     }
 
     /// Carries a value through a round for each number below `count`.
@@ -98,18 +94,10 @@ pub(super) trait Ops<'m>: Copy {
         self.builder().op("graphblas.list_get").operands([list, place]).value(ty)
     }
 
-    /// A vector with no entries, of an `index` size.
-    fn empty(self, size: Value<'m>, element: Type<'m>) -> Value<'m> {
-        self.builder().op("graphblas.empty").operands([size]).value(self.vector_type(element))
-    }
-
     /// The length of a vector.
-    fn size(self, vector: Value<'m>) -> Value<'m> {
+    fn extent(self, vector: Value<'m>) -> Value<'m> {
         let b = self.builder();
-        b.convert(
-            b.op("graphblas.size").operands([vector]).value(b.module().index_type()),
-            b.module().i64_type(),
-        )
+        b.convert(b.size(vector, 0), b.module().i64_type())
     }
 
     /// An element of a vector, or 0 if it is absent.
@@ -144,25 +132,12 @@ pub(super) trait Ops<'m>: Copy {
     /// Runs `body` on each element of a vector.
     fn for_each(self, vector: Value<'m>, body: impl FnOnce(Builder<'m>, Value<'m>)) {
         let b = self.builder();
-        b.for_range(b.i64(0), b.size(vector), |b, place| body(b, b.element(vector, place)));
+        b.for_range(b.i64(0), b.extent(vector), |b, place| body(b, b.element(vector, place)));
     }
 
-    /// The entries of `input` where `mask` has any.
-    fn masked(self, input: Value<'m>, mask: Value<'m>) -> Value<'m> {
-        self.builder().formula(Formula::Mask { input, mask: Mask { tensor: mask, complement: false } })
-    }
-
-    /// The entries that pass a test.
-    fn selected(self, input: Value<'m>, test: impl FnOnce(Builder<'m>, Value<'m>) -> Value<'m>) -> Value<'m> {
-        let b = self.builder();
-        let test = Role::SelectOut.region(b, &[input.ty().element()], |b, entry| test(b, entry[0]));
-        b.formula(Formula::Select { input, test })
-    }
-
-    /// The entries of both, with the value in `a` where they overlap.
-    fn union(self, a: Value<'m>, b: Value<'m>) -> Value<'m> {
-        let function = Role::Mult.region(self.builder(), &[a.ty().element(); 2], |_, pair| pair[0]);
-        self.builder().formula(Formula::Union { a, b, function })
+    /// The entries of `input` where `set` has any.
+    fn among(self, input: Value<'m>, set: Value<'m>) -> Value<'m> {
+        self.builder().masked(input, Some(Mask { tensor: set, complement: false }))
     }
 }
 

@@ -1,5 +1,6 @@
 //! Patterns as masked products of sets and labels.
 
+use blastoff_dialects::BuildTensors;
 use blastoff_dialects::formula::{BuildFormulas, Formula, Mask, Monoid, Role, Semiring};
 use blastoff_ir::{Builder, Compare, Value};
 
@@ -46,19 +47,21 @@ impl<'m> Graphs<'m> {
         match self {
             Self::One(graph) => set(b, graph),
             Self::All(count) => {
-                b.fold(b.i64(count as i64), space.empty(b), |b, total, graph| b.union(total, set(b, graph)))
+                b.fold(b.i64(count as i64), space.empty(b), |b, total, graph| b.overlay(total, set(b, graph)))
             }
         }
     }
 }
 
-/// The nodes that an edge of a matrix leads to from a set, and that any mask allows.
+/// The nodes that an edge of a label leads to from a set, and that any mask allows.
 pub(super) fn step<'m>(
     b: Builder<'m>,
+    space: Space<'m>,
     set: Value<'m>,
-    (edges, direction): (Value<'m>, Direction),
+    (label, direction): (Global<'_, 'm>, Direction),
     mask: Option<Value<'m>>,
 ) -> Value<'m> {
+    let edges = label.load_lines(b, space.extent, Some(set), matches!(direction, Direction::Backward));
     let factors = match direction {
         Direction::Forward => [set, edges],
         Direction::Backward => [edges, set],
@@ -84,7 +87,12 @@ pub(super) fn step<'m>(
 }
 
 /// What [`step`] gives from all the nodes, and with no mask. The lengths of the rows tell, so no edge is read.
-fn step_from_all<'m>(b: Builder<'m>, (edges, direction): (Value<'m>, Direction)) -> Value<'m> {
+fn step_from_all<'m>(
+    b: Builder<'m>,
+    space: Space<'m>,
+    (label, direction): (Global<'_, 'm>, Direction),
+) -> Value<'m> {
+    let edges = label.load(b, space.extent);
     let axis = match direction {
         Direction::Forward => 0,
         Direction::Backward => 1,
@@ -100,8 +108,7 @@ fn step_from_all<'m>(b: Builder<'m>, (edges, direction): (Value<'m>, Direction))
 
 /// The positions of a vector's entries, with no values to store.
 fn as_set<'m>(b: Builder<'m>, input: Value<'m>) -> Value<'m> {
-    let function = Role::TransformOut.region(b, &[input.ty().element()], |b, _| b.bool(true));
-    b.formula(Formula::Apply { input, function })
+    b.apply(input, |b, _| b.bool(true))
 }
 
 /// The members of a set that have all these properties. It costs no more than the set holds.
@@ -116,7 +123,7 @@ pub(super) fn having<'m>(
     }
     let values = properties.iter().fold(set, |set, property| {
         let values = Global::Property(space.kind, property.name).load(b, space.extent);
-        b.selected(b.masked(values, set), |b, value| b.compare(Compare::Eq, value, b.i64(property.value)))
+        b.filter(b.among(values, set), |b, entry| b.compare(Compare::Eq, entry[0], b.i64(property.value)))
     });
     as_set(b, values)
 }
@@ -162,10 +169,10 @@ impl<'m> Frame<'_, 'm> {
             let (from, to) = (pair[0], pair[1]);
             let direction = if from < to { Direction::Forward } else { Direction::Backward };
             let reached = graphs.union(b, space, |b, graph| {
-                let edges = Global::Label { graph, label: labels[from.min(to)] }.load(b, space.extent);
-                match sets[from] {
-                    None if to != pattern.asked => step_from_all(b, (edges, direction)),
-                    set => step(b, set.unwrap_or_else(|| search.candidates(b)), (edges, direction), sets[to]),
+                let edges = (Global::Label { graph, label: labels[from.min(to)] }, direction);
+                match (sets[from], sets[to]) {
+                    (None, None) => step_from_all(b, space, edges),
+                    (set, mask) => step(b, space, set.unwrap_or_else(|| search.candidates(b)), edges, mask),
                 }
             });
             sets[to] = Some(if sets[to].is_some() { reached } else { qualified(reached) });

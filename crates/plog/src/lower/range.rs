@@ -91,7 +91,7 @@ impl<'m> Frame<'_, 'm> {
                 let joining =
                     self.edges_joining(b, search.graphs, ends).map(|list| self.set_of(b, search.space, list));
                 let set = match (joining, search.among) {
-                    (Some(joining), Some(among)) => b.masked(joining, among),
+                    (Some(joining), Some(among)) => b.among(joining, among),
                     _ => joining.unwrap_or_else(|| search.candidates(b)),
                 };
                 having(b, search.space, set, properties)

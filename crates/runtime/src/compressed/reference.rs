@@ -42,7 +42,7 @@ impl Reference {
         let lines = oriented(self.tensor.clone(), self.by_columns);
         for (part, exposed) in Part::ALL.into_iter().zip(&mut self.exposed) {
             let Some((array, packing)) = exposed else { continue };
-            let new = packing.pack(&part.words(&lines)?)?;
+            let new = packing.pack(part.words(&lines)?)?;
             if new.len() == array.borrow().len() {
                 array.borrow_mut().copy_from_slice(&new);
             } else {
@@ -68,7 +68,7 @@ impl Reference {
         let (array, held) = match &mut self.exposed[part as usize] {
             Some(exposed) => exposed,
             hidden => {
-                let array = packing.pack(&part.words(&oriented(self.tensor.clone(), by_columns))?)?;
+                let array = packing.pack(part.words(&oriented(self.tensor.clone(), by_columns))?)?;
                 hidden.insert((Rc::new(RefCell::new(array)), packing))
             }
         };

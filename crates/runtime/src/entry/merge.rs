@@ -1,6 +1,6 @@
 //! The `add` region of `build` and `read`, which the runtime calls back.
 
-use blastoff_abi::{Site, Width};
+use blastoff_abi::{SHAREABLE, Site, Width};
 
 use crate::context::Context;
 use crate::error::{Error, Result};
@@ -19,7 +19,7 @@ pub(super) fn with_rule<R>(
     body: impl FnOnce(Rule<'_>) -> Result<R>,
 ) -> Result<R> {
     let captured = context.pushed.take();
-    let mut merge = site.parts().first().map(|part| {
+    let merge = site.parts().first().map(|part| {
         move |totals: &mut [u64], places: &[usize], values: &[u64]| {
             assert!(
                 places.len() == values.len()
@@ -40,5 +40,6 @@ pub(super) fn with_rule<R>(
             unsafe { guard(|| code(arguments.as_ptr(), std::ptr::null_mut())) }
         }
     });
-    body(Rule::new(merge.as_mut().map(|merge| merge as Merge<'_>), background))
+    let is_shareable = merge.is_none() || site.text() == SHAREABLE.as_bytes();
+    body(Rule { merge: merge.as_ref().map(|merge| merge as Merge<'_>), background, is_shareable })
 }

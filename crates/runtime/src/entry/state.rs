@@ -46,8 +46,15 @@ entry_points! {
         Ok(context.insert(context.globals.borrow_mut().vector((name, a, b), extent)?.clone()))
     }
 
-    fn blastoff_global_matrix_load(context, _, name: u64, a: u64, b: u64, extent: usize) -> Handle {
-        Ok(context.insert(context.globals.borrow_mut().matrix((name, a, b), extent)?.merged()?.clone()))
+    fn blastoff_global_matrix_load(
+        context, _, name: u64, a: u64, b: u64, extent: usize, lines: Handle, by_columns: u64,
+    ) -> Handle {
+        let globals = &mut *context.globals.borrow_mut();
+        let matrix = globals.matrix((name, a, b), extent)?;
+        Ok(context.insert(match lines.given() {
+            Some(lines) => matrix.lines(&context.vector(lines)?, by_columns != 0)?,
+            None => matrix.merged()?.clone(),
+        }))
     }
 
     fn blastoff_global_store(context, _, name: u64, a: u64, b: u64, input: Handle) {

@@ -38,7 +38,7 @@ fn sort<'a, C: Coord>(list: &mut [C], marks: impl FnOnce(usize, usize) -> &'a [u
         list.iter().fold((usize::MAX, 0), |(low, high), c| (low.min(c.get()), high.max(c.get())));
     match list.len() {
         len if len > 1 && high - low < MARKS_PER_ENTRY * len => {
-            list_present(marks(low, high - low + 1), low, list)
+            list_present(marks(low, high - low + 1), low, list);
         }
         RADIX.. if high <= u32::MAX as usize => {
             radsort::sort_by_key(list, |coordinate| coordinate.get() as u32)

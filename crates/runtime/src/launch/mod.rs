@@ -78,7 +78,12 @@ entry_points! {
 
 fn launch(context: &Context, site: &Site, words: &mut [u64]) -> Result<()> {
     let started = context.profile.as_ref().map(|_| Instant::now());
-    let plan = plan_of(site)?;
+    let mut plan = plan_of(site)?;
+    if let Some((argument, simpler)) = &plan.if_symmetric
+        && context.matrix(Handle(words[*argument]))?.is_symmetric()
+    {
+        plan = simpler;
+    }
     let mut launch = Launch::bind(context, site, plan, words)?;
     let mirror =
         if let Output::Tensor(stored) = plan.output { launch.by_columns(context, stored)? } else { None };

@@ -234,6 +234,18 @@ impl<T: Plain> Buf<T> {
         Ok(())
     }
 
+    /// The same memory as bytes.
+    pub(crate) fn into_bytes(mut self) -> Buf<u8> {
+        let (block, charge) = (mem::replace(&mut self.block, Block::empty()), mem::take(&mut self.charge));
+        Buf {
+            block,
+            len: self.len * size_of::<T>(),
+            pooled: mem::take(&mut self.pooled),
+            charge,
+            element: PhantomData,
+        }
+    }
+
     /// Frees an array whose owner has put all of its capacity back to zeros.
     pub(crate) fn recycle_zeroed(mut self) {
         self.recycle(Contents::Zeros);

@@ -6,7 +6,9 @@ use super::rule::BATCH;
 use super::{Indices, Rule};
 use crate::error::{Error, Result};
 use crate::memory;
-use crate::storage::{Accumulator, Matrix, Piece, Vector, sort_into_rows};
+use crate::storage::{
+    Accumulator, Matrix, Number, Piece, Vector, insert_first, list_present, sort_into_rows,
+};
 use crate::threads;
 
 /// The listed values.
@@ -77,6 +79,26 @@ impl<'a> Listed<'a> {
             .clone()
             .map(move |at| (rows.get(at * row_step), columns.get(at * column_step), values.get(at)))
     }
+
+    /// Merges the values into a vector, by their rows.
+    fn merge_into(&self, store: &mut Accumulator, rule: Rule<'_>) -> Result<()> {
+        let (mut places, mut batch, mut stays_uniform) = (Vec::new(), Vec::new(), false);
+        for start in self.range.clone().step_by(BATCH) {
+            places.resize(BATCH.min(self.range.end - start), 0);
+            batch.resize(places.len(), 0);
+            self.rows.copy_to(start, &mut places);
+            self.values.copy_to(start, &mut batch);
+            let repeats = store.insert_first(&mut places, &mut batch)?;
+            if repeats > 0 && !stays_uniform {
+                stays_uniform = store.uniform.map_or(Ok(false), |uniform| rule.keeps_uniform(uniform))?;
+                if !stays_uniform {
+                    store.spread_values()?;
+                    rule.merge(&mut store.values, &places[..repeats], &batch[..repeats])?;
+                }
+            }
+        }
+        Ok(())
+    }
 }
 
 // SAFETY: the lists are borrowed, so they do not change.
@@ -95,32 +117,55 @@ pub(crate) fn build_vector(
     len: usize,
     positions: &Indices,
     values: Column<'_>,
-    mut rule: Rule<'_>,
+    rule: Rule<'_>,
 ) -> Result<Vector> {
     let listed = Listed::new(positions, &Indices::Range { start: 0, len: 1 }, values)?;
     if listed.count() == 0 {
         return Ok(Vector::empty(len));
     }
     positions.fit(len)?;
-    let mut store = Accumulator::expecting(len, listed.count(), values.uniform())?;
-    let (mut places, mut batch) = (Vec::new(), Vec::new());
-    for start in listed.range.clone().step_by(BATCH) {
-        let range = start..listed.count().min(start + BATCH);
-        places.resize(range.len(), 0);
-        batch.resize(range.len(), 0);
-        positions.copy_to(start, &mut places);
-        listed.values.copy_to(start, &mut batch);
-        let repeats = store.insert_first(&mut places, &mut batch)?;
-        if repeats > 0 && !store.uniform.map_or(Ok(false), |uniform| rule.keeps_uniform(uniform))? {
-            store.spread_values()?;
-            rule.merge(&mut store.values, &places[..repeats], &batch[..repeats])?;
-        }
-    }
-    if let Some(background) = rule.background {
-        let is_background = background.equality();
-        store.retain(|value| !is_background(value));
+    let count = listed.count();
+    // Each worker has a whole vector of its own, so there must be many values for each position.
+    let shares = rule.is_shareable && values.uniform().is_none() && 2 * count >= len;
+    let workers = if shares { threads::workers_for(count).min(2 * count / len).max(1) } else { 1 };
+    let mut parts: Vec<_> = (0..workers).map(|_| Accumulator::empty(len)).collect();
+    threads::parallel_each(workers, parts.iter_mut().enumerate(), |(worker, part)| {
+        *part = Accumulator::expecting(len, count, values.uniform())?;
+        Listed { range: count * worker / workers..count * (worker + 1) / workers, ..listed }
+            .merge_into(part, rule)
+    })?;
+    let mut store = parts.remove(0);
+    if store.list.is_none() && store.uniform.is_none() {
+        settle_dense(&mut store, &parts, rule)?;
+    } else {
+        store.retain(|value| !rule.drops(value));
     }
     Vector::new(store)
+}
+
+/// Merges later parts into the first, and drops what equals the background. None has a list, and all have values.
+fn settle_dense(store: &mut Accumulator, later: &[Accumulator], rule: Rule<'_>) -> Result<()> {
+    store.write_pieces(|first, present, values| {
+        let (mut places, mut batch) = ([0; BATCH], [0; BATCH]);
+        let batches = present.chunks_mut(BATCH).zip(values.chunks_mut(BATCH));
+        for (start, (present, values)) in (first..).step_by(BATCH).zip(batches) {
+            for part in later {
+                let count = list_present(&part.present[start..][..present.len()], 0, &mut batch);
+                for (place, word) in places.iter_mut().zip(&mut batch[..count]) {
+                    (*place, *word) = (*word as usize, part.values[start + *word as usize]);
+                }
+                let repeats = insert_first(present, values, &mut places[..count], &mut batch);
+                rule.merge(values, &places[..repeats], &batch[..repeats])?;
+            }
+            if let Some(is_background) = rule.background.map(Number::equality) {
+                present
+                    .iter_mut()
+                    .zip(values)
+                    .for_each(|(byte, value)| *byte &= u8::from(!is_background(*value)));
+            }
+        }
+        Ok(())
+    })
 }
 
 pub(crate) fn build_matrix(

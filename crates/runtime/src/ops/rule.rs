@@ -10,36 +10,28 @@ use crate::storage::{Number, Rows, Sorted, Values};
 pub(super) const BATCH: usize = 1024;
 
 /// Given `totals`, `places` within them and as many `values`, merges each value in turn into its place.
-pub(crate) type Merge<'a> = &'a mut dyn FnMut(&mut [u64], &[usize], &[u64]) -> Result<()>;
+pub(crate) type Merge<'a> = &'a (dyn Fn(&mut [u64], &[usize], &[u64]) -> Result<()> + Sync);
 
 /// The rule for one tensor. By default the last value for a position wins, and all are stored.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Rule<'a> {
-    merge: Option<Merge<'a>>,
-    pub(super) background: Option<Number>,
-    /// A value that is known to merge with itself into itself.
-    idempotent: Option<u64>,
+    pub(crate) merge: Option<Merge<'a>>,
+    pub(crate) background: Option<Number>,
+    /// Whether the merge is associative, and may run on any thread.
+    pub(crate) is_shareable: bool,
 }
 
-impl<'a> Rule<'a> {
-    pub(crate) fn new(merge: Option<Merge<'a>>, background: Option<Number>) -> Self {
-        Self { merge, background, idempotent: None }
-    }
-
+impl Rule<'_> {
     /// Whether any number of repeats of this value merge into the same value.
-    #[inline]
-    pub(super) fn keeps_uniform(&mut self, value: u64) -> Result<bool> {
+    pub(super) fn keeps_uniform(&self, value: u64) -> Result<bool> {
         let mut total = [value];
-        if let Some(merge) = self.merge.as_mut().filter(|_| self.idempotent != Some(value)) {
-            merge(&mut total, &[0], &[value])?;
-            self.idempotent = Some(value).filter(|_| total == [value]);
-        }
+        self.merge(&mut total, &[0], &[value])?;
         Ok(total == [value])
     }
 
     /// See [`Merge`].
-    pub(super) fn merge(&mut self, totals: &mut [u64], places: &[usize], values: &[u64]) -> Result<()> {
-        match &mut self.merge {
+    pub(super) fn merge(&self, totals: &mut [u64], places: &[usize], values: &[u64]) -> Result<()> {
+        match self.merge {
             Some(merge) if !places.is_empty() => merge(totals, places, values)?,
             _ => places.iter().zip(values).for_each(|(&place, &value)| totals[place] = value),
         }
@@ -47,12 +39,12 @@ impl<'a> Rule<'a> {
     }
 
     #[inline]
-    fn drops(&self, value: u64) -> bool {
+    pub(super) fn drops(&self, value: u64) -> bool {
         self.background.is_some_and(|background| background.equals(value))
     }
 
     /// Makes sorted entries into the rows of a matrix.
-    pub(crate) fn apply(mut self, Sorted { mut rows, repeats }: Sorted) -> Result<Rows> {
+    pub(crate) fn apply(self, Sorted { mut rows, repeats }: Sorted) -> Result<Rows> {
         if repeats {
             self.merge_repeats(&mut rows)?;
         }
@@ -69,7 +61,7 @@ impl<'a> Rule<'a> {
     }
 
     /// Leaves the total of each position in its first slot.
-    fn merge_repeats(&mut self, rows: &mut Rows) -> Result<()> {
+    fn merge_repeats(&self, rows: &mut Rows) -> Result<()> {
         if let Values::Uniform(value) = rows.values
             && self.keeps_uniform(value)?
         {

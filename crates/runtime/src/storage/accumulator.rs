@@ -9,21 +9,17 @@
 //! So a probe or a write takes constant time, and a walk costs only the entries. Freeing it clears `present`
 //! by the list and recycles it as zeros, so that making one costs only its entries too.
 
+use std::mem;
 use std::sync::OnceLock;
-use std::{hint, mem};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use blastoff_abi::Width;
 
+use super::presence::{ABSENT, DELETED, PRESENT, count_present, insert_first, list_all_present};
 use super::{Coord, Coords, width_for, with_coords};
 use crate::error::Result;
 use crate::memory::{self, Buf};
-
-/// The byte of a position that has no entry and is not listed.
-pub(crate) const ABSENT: u8 = 0;
-/// The byte of a position that has an entry.
-pub(crate) const PRESENT: u8 = 1;
-/// The byte of a position that is still listed, though its entry was deleted.
-const DELETED: u8 = 2;
+use crate::threads;
 
 /// With an entry in this many positions, a scan of `present` costs no more than a walk of the list.
 const DENSE: usize = 16;
@@ -125,15 +121,15 @@ impl Accumulator {
                 self.positions().try_for_each(|at| positions.push(at))?;
                 positions.sort();
             }
-            _ => self.scan(&mut positions),
+            _ => self.scan(&mut positions)?,
         }
         Ok(self.ascending.get_or_init(|| positions))
     }
 
     /// Lists the entries from `present`.
-    fn scan(&self, positions: &mut Coords) {
+    fn scan(&self, positions: &mut Coords) -> Result<()> {
         positions.set_len(self.count);
-        with_coords!(positions, array => list_present(&self.present, 0, array));
+        with_coords!(positions, array => list_all_present(&self.present, array))
     }
 
     /// Allocates whatever it takes to store this value.
@@ -173,14 +169,7 @@ impl Accumulator {
     pub(crate) fn insert_first(&mut self, positions: &mut [usize], values: &mut [u64]) -> Result<usize> {
         let mut repeats = 0;
         if self.list.is_none() && self.uniform.is_none() {
-            let (present, slots, mut spare) = (&mut self.present[..], &mut self.values[..], 0);
-            for at in 0..positions.len() {
-                let (position, value) = (positions[at], values[at]);
-                let is_repeat = mem::replace(&mut present[position], PRESENT) == PRESENT;
-                *hint::select_unpredictable(is_repeat, &mut spare, &mut slots[position]) = value;
-                (positions[repeats], values[repeats]) = (position, value);
-                repeats += usize::from(is_repeat);
-            }
+            repeats = insert_first(&mut self.present, &mut self.values, positions, values);
             self.count += positions.len() - repeats;
             return Ok(repeats);
         }
@@ -212,21 +201,30 @@ impl Accumulator {
     /// Removes the entries whose value is not wanted.
     #[inline]
     pub(crate) fn retain(&mut self, wanted: impl Fn(u64) -> bool) {
-        if self.list.is_none() && self.uniform.is_none() {
-            let mut count = 0;
-            for (present, &value) in self.present.iter_mut().zip(self.values.iter()) {
-                *present &= u8::from(wanted(value));
-                count += usize::from(*present);
-            }
-            self.count = count;
-            return;
-        }
         for at in 0..self.list.as_ref().map_or(self.present.len(), Coords::len) {
             let position = self.list.as_ref().map_or(at, |list| list.get(at));
             if !wanted(self.value(position)) {
                 self.remove(position);
             }
         }
+    }
+
+    /// Has `write` change the bytes and the values, which have no list, a piece at a time and perhaps on several
+    /// threads. It is given the first position of each.
+    pub(crate) fn write_pieces(
+        &mut self,
+        write: impl Fn(usize, &mut [u8], &mut [u64]) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let workers = threads::workers_for(self.len);
+        let (step, count) = (threads::piece_len(workers, self.len), AtomicUsize::new(0));
+        let pieces = self.present.chunks_mut(step).zip(self.values.chunks_mut(step)).enumerate();
+        threads::parallel_each(workers, pieces, |(piece, (present, values))| {
+            write(piece * step, present, values)?;
+            count.fetch_add(count_present(present), Ordering::Relaxed);
+            Ok(())
+        })?;
+        self.count = count.into_inner();
+        Ok(())
     }
 
     /// Inserts a value, or removes the entry if there is none.
@@ -259,7 +257,7 @@ impl Accumulator {
         match &self.list {
             Some(old) => old.iter().try_for_each(|position| list.push(position))?,
             None => {
-                self.scan(&mut list);
+                self.scan(&mut list)?;
                 self.sorted = true;
             }
         }
@@ -333,34 +331,6 @@ impl Accumulator {
         }
         Ok(copy)
     }
-}
-
-/// Fills a list with the positions of the [`PRESENT`] bytes, of which the first has position `first`.
-pub(crate) fn list_present<C: Coord>(bytes: &[u8], first: usize, list: &mut [C]) {
-    let (blocks, rest) = bytes.as_chunks::<64>();
-    let mut last = [ABSENT; 64];
-    last[..rest.len()].copy_from_slice(rest);
-    let mut listed = 0;
-    for (index, block) in blocks.iter().chain([&last]).enumerate() {
-        let mut bits = present_bits(block);
-        while bits != 0 {
-            list[listed] = C::new(first + 64 * index + bits.trailing_zeros() as usize);
-            (listed, bits) = (listed + 1, bits & (bits - 1));
-        }
-    }
-}
-
-/// A bit for each byte that is [`PRESENT`], which alone is odd.
-#[inline]
-fn present_bits(block: &[u8; 64]) -> u64 {
-    let words = block.as_chunks::<8>().0.iter().map(|&word| u64::from_le_bytes(word));
-    if words.clone().fold(0, |any, word| any | word) == 0 {
-        return 0;
-    }
-    // The product gathers the lowest bit of each byte in its top byte.
-    words.rev().fold(0, |bits, word| {
-        bits << 8 | (word & 0x0101_0101_0101_0101).wrapping_mul(0x0102_0408_1020_4080) >> 56
-    })
 }
 
 impl Drop for Accumulator {

@@ -6,11 +6,9 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
-
 use super::{Matrix, Rows, RowsView, Values, with_coords};
 use crate::error::Result;
-use crate::memory::{self, Buf};
+use crate::memory::Buf;
 
 /// Up to this many changes, shifting a row once for each is quicker than merging.
 const FEW: usize = 8;
@@ -236,64 +234,28 @@ impl Matrix {
         rows.change_row(row, &[(column, value)])?;
         transposed.map_or(Ok(()), |transposed| transposed.change_row(column, &[(row, value)]))
     }
-}
 
-/// A matrix with single writes that have not been merged into it. A run of them costs one sort.
-pub(crate) struct Pending {
-    matrix: Matrix,
-    writes: FxHashMap<(usize, usize), Option<u64>>,
-}
-
-impl Pending {
-    pub(crate) fn new(matrix: Matrix) -> Self {
-        Self { matrix, writes: FxHashMap::default() }
-    }
-
-    pub(crate) fn shape(&self) -> (usize, usize) {
-        self.matrix.shape()
-    }
-
-    pub(crate) fn get(&self, row: usize, column: usize) -> Option<u64> {
-        self.writes.get(&(row, column)).copied().unwrap_or_else(|| self.matrix.get(row, column))
-    }
-
-    pub(crate) fn set(&mut self, row: usize, column: usize, value: Option<u64>) -> Result<()> {
-        if self.writes.len() == self.writes.capacity() {
-            // The table is about to double, and merging will need a list as long.
-            memory::ensure(4 * self.writes.len() as u128, size_of::<(usize, Change)>())?;
+    /// Applies changes to distinct positions, in each orientation that is at hand.
+    pub(super) fn change_entries(&mut self, mut changes: Vec<(usize, Change)>) -> Result<()> {
+        let flip = |(row, (column, _)): &mut (usize, Change)| std::mem::swap(row, column);
+        if changes.is_empty() {
+            return Ok(());
         }
-        self.writes.insert((row, column), value);
-        // Merging when the writes outweigh the matrix bounds their memory, and is paid for by them.
-        if self.writes.len() > (1 << 14).max(self.matrix.count() / 2) { self.merge() } else { Ok(()) }
-    }
-
-    /// The matrix with all the writes in it.
-    pub(crate) fn finish(mut self) -> Result<Matrix> {
-        self.merge()?;
-        Ok(self.matrix)
-    }
-
-    /// Likewise, for as long as nothing more is written.
-    pub(crate) fn merged(&mut self) -> Result<&mut Matrix> {
-        if !self.writes.is_empty() {
-            self.merge()?;
-            // Draining a table costs its capacity, which later merges of a few writes must not pay.
-            self.writes.shrink_to(FEW);
+        if self.stored().1 {
+            changes.iter_mut().for_each(flip);
         }
-        Ok(&mut self.matrix)
-    }
-
-    fn merge(&mut self) -> Result<()> {
-        let flip = |(row, (column, value)): (usize, Change)| (column, (row, value));
-        let flipped = self.matrix.stored().1;
-        let changes = self.writes.drain().map(|((row, column), value)| (row, (column, value)));
-        let mut changes: Vec<_> = changes.map(|change| if flipped { flip(change) } else { change }).collect();
-        let (rows, transposed) = self.matrix.both_mut()?;
+        let (rows, transposed) = self.both_mut()?;
         rows.change_entries(&mut changes)?;
-        if let Some(transposed) = transposed {
-            changes.iter_mut().for_each(|change| *change = flip(*change));
-            transposed.change_entries(&mut changes)?;
-        }
-        Ok(())
+        transposed.map_or(Ok(()), |transposed| {
+            changes.iter_mut().for_each(flip);
+            transposed.change_entries(&mut changes)
+        })
+    }
+
+    /// The lengths of a row and a column, or 0 for one whose orientation is not at hand.
+    pub(super) fn lengths_at_hand(&self, row: usize, column: usize) -> [usize; 2] {
+        let rows = self.has_rows().then(|| self.rows().map_or(0, |rows| rows.extent(row).len()));
+        let columns = self.has_columns().then(|| self.columns().map_or(0, |rows| rows.extent(column).len()));
+        [rows, columns].map(Option::unwrap_or_default)
     }
 }

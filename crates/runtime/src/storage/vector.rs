@@ -1,12 +1,10 @@
 //! Vectors as values.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::{Accumulator, Coords, PRESENT, unshare};
 use crate::error::Result;
 use crate::memory::Buf;
-use crate::threads;
 
 /// A sparse vector. A clone shares its arrays until one of the two is changed.
 #[derive(Clone)]
@@ -68,18 +66,10 @@ impl Vector {
         fill: impl Fn(usize, &mut [u8], &mut [u64]) + Sync,
     ) -> Result<Self> {
         let mut store = Accumulator::new(len, len, None, None)?;
-        let workers = threads::workers_for(len);
-        let step = threads::piece_len(workers, len);
-        let count = AtomicUsize::new(0);
-        let pieces = store.present.chunks_mut(step).zip(store.values.chunks_mut(step)).enumerate();
-        threads::parallel_each(workers, pieces, |(piece, (present, values))| {
-            fill(piece * step, present, values);
-            // Sums of bytes vectorise best when they cannot overflow.
-            let sums = present.chunks(128).map(|bytes| usize::from(bytes.iter().sum::<u8>()));
-            count.fetch_add(sums.sum(), Ordering::Relaxed);
+        store.write_pieces(|first, present, values| {
+            fill(first, present, values);
             Ok(())
         })?;
-        store.count = count.into_inner();
         Self::new(store)
     }
 
@@ -112,6 +102,9 @@ impl Vector {
     pub(crate) fn copy_to(&self, start: usize, absent: u64, words: &mut [u64]) {
         if self.count() == 0 {
             return words.fill(absent);
+        }
+        if self.count() == self.len() && self.uniform().is_none() {
+            return words.copy_from_slice(&self.store.values[start..][..words.len()]);
         }
         let slots = words.iter_mut().zip(&self.store.present[start..]);
         // As arithmetic, the choice is made for several words at once.

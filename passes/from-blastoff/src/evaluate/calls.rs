@@ -266,7 +266,7 @@ impl<'e, 'm> Evaluator<'e, 'm> {
             .module
             .at_end(e.module.body(), function.op.location())
             .function_of(&self.symbol(callee, number), scope.block);
-        op.set_attribute("sym_visibility", e.module.string_attribute("private"));
+        e.module.make_private(op);
         self.calls.emitted.push((callee, number, op));
     }
 

@@ -163,6 +163,7 @@ impl<'m> Emitter<'m> {
         let build = self
             .op("graphblas.build")
             .segments(&operands)
+            .flag("associative", merges)
             .regions(merges.then(|| self.binary_region(Role::Add, sum)));
         let tensor = build.value(self.tensor_type(form, sum.is_real()));
         Ok(self.wrap(self.reform(tensor, form, shape.form()), shape, sum.empty, content))

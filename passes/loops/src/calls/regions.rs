@@ -1,10 +1,10 @@
 //! The ops that need a branch or a function of their own.
 
-use blastoff_abi::KERNEL_ATTRIBUTE;
+use blastoff_abi::{KERNEL_ATTRIBUTE, SHAREABLE};
 use blastoff_ir::{Attribute, Builder, Mapping, Op, Value};
 
 use super::call::Call;
-use crate::runtime::{Runtime, from_word, to_word};
+use crate::runtime::{Runtime, calls_out, from_word, to_word};
 
 pub(super) fn check<'m>(runtime: &Runtime<'m>, b: Builder<'m>, op: Op<'m>) {
     require(runtime, b, op.operand(0), op.attribute("message"), op.operands().skip(1));
@@ -70,7 +70,9 @@ pub(super) fn merge<'r, 'm>(
         });
         Vec::new()
     });
-    part.set_attribute("sym_visibility", module.string_attribute("private"));
+    module.make_private(part);
     part.set_attribute(KERNEL_ATTRIBUTE, module.unit_attribute());
-    call.part(&symbol).pushing(variables)
+    let is_pure = op.find_all(|inner| inner != op && calls_out(inner)).is_empty();
+    let shareable = (is_pure && op.flag("associative")).then(|| module.string_attribute(SHAREABLE));
+    call.part(&symbol).text(shareable).pushing(variables)
 }

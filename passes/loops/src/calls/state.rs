@@ -31,10 +31,13 @@ pub(super) fn lower<'m>(runtime: &Runtime<'m>, module: &'m Module) {
                 let entry = by_rank(op.segment(1).len(), "global_vector_set", "global_matrix_set");
                 global(entry, op.segment(0)).words(op.segment(1)).entry(op.segment(2)[0], Some(last()))
             }
-            "global_load" => {
-                let entry = by_rank(rank(op.result(0).ty()), "global_vector_load", "global_matrix_load");
-                global(entry, but_last()).word(last())
+            "global_load" if rank(op.result(0).ty()) == 1 => {
+                global("global_vector_load", op.segment(0)).word(last())
             }
+            "global_load" => global("global_matrix_load", op.segment(0))
+                .words(op.segment(1))
+                .word(op.segment(2).pop())
+                .constant(op.flag("by_columns").into()),
             "global_store" => global(name, but_last()).word(last()),
 
             "new_list" => call(name).constant(op.flag("nil").into()),

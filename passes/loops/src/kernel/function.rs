@@ -3,6 +3,8 @@
 use blastoff_abi::plan::Axis;
 use blastoff_ir::{Attribute, Block, Op, Value};
 
+use crate::runtime::calls_out;
+
 /// A position that a region is told.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Position {
@@ -63,9 +65,4 @@ fn is_speculable(op: Op<'_>) -> bool {
         op.name().split_once('.'),
         Some(("arith" | "math", _) | ("scf", "if" | "yield") | ("graphblas", "yield"))
     )
-}
-
-/// Whether an op within a region may enter the runtime or have effects, and so must stay on one thread.
-pub(super) fn calls_out(op: Op<'_>) -> bool {
-    !matches!(op.name().split_once('.'), Some(("arith" | "math" | "scf", _) | ("graphblas", "yield")))
 }

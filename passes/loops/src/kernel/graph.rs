@@ -162,6 +162,18 @@ impl<'m> Graph<'m> {
             .filter_map(|id| if let Kind::Fold(fold) = self.kind(id) { Some((id, &**fold)) } else { None })
     }
 
+    /// A matrix that a kernel with no folds reads both by rows and by columns.
+    pub(super) fn matrix_read_both_ways(&self) -> Option<Value<'m>> {
+        let stored = |wanted: [Axis; 2]| {
+            self.nodes.iter().filter_map(move |node| match &node.kind {
+                Kind::Stored { tensor, axes } if *axes == wanted => Some(*tensor),
+                _ => None,
+            })
+        };
+        let inner = self.inner.filter(|_| self.folds().next().is_none())?;
+        stored([OUTER, inner]).find(|&tensor| stored([inner, OUTER]).any(|other| other == tensor))
+    }
+
     /// The stored tensors, gates and folds that these nodes are made of, not looking into folds.
     pub(super) fn leaves(&self, roots: &[Id]) -> Vec<Id> {
         let mut reached = vec![false; self.nodes.len()];

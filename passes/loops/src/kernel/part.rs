@@ -69,7 +69,7 @@ impl<'k, 'm> Kernel<'k, 'm> {
         b.op("func.return").operands(results).build();
         let name = format!("{}.{role}", self.name);
         let function = top.function_of(&name, part.block);
-        function.set_attribute("sym_visibility", b.string_attribute("private"));
+        b.make_private(function);
         function.set_attribute(KERNEL_ATTRIBUTE, b.unit_attribute());
         let expects: Vec<_> = part.slots.borrow().iter().map(|slot| slot.expectation() as u8).collect();
         function.set_attribute(EXPECTS_ATTRIBUTE, b.string_attribute(expects));

@@ -12,14 +12,16 @@ use super::graph::{Extent, Fold, Graph, Id, Kind, Monoid, Node, OUTER, Product, 
 
 /// Which dimension of a matrix the outer loop runs over.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Order {
+pub(super) enum Order<'m> {
     ByRows,
     ByColumns,
+    /// By rows, and those of this matrix stand for its columns too.
+    Symmetric(Value<'m>),
 }
 
 impl<'m> Graph<'m> {
     /// The graph of a `graphblas.fused`, whose loops run along `order`.
-    pub(super) fn read(fused: Op<'m>, order: Order) -> Result<Self, Diagnostic> {
+    pub(super) fn read(fused: Op<'m>, order: Order<'m>) -> Result<Self, Diagnostic> {
         let yielded: Vec<_> = fused.body(0).terminator().operands().collect();
         let reduced = |value: Value<'m>| match Formula::defining(value).filter(|_| value.is_within(fused)) {
             Some(Formula::ReduceToScalar { input, monoid }) => Some((input, Some(Monoid::from(monoid)))),
@@ -42,6 +44,7 @@ impl<'m> Graph<'m> {
         }
         let mut reader = Reader {
             fused,
+            order,
             nodes: Vec::new(),
             axes: vec![Vec::new(); dimensions],
             known: FxHashMap::default(),
@@ -69,6 +72,7 @@ type Measure<'m> = (Axis, Extent<'m>);
 
 struct Reader<'m> {
     fused: Op<'m>,
+    order: Order<'m>,
     nodes: Vec<Node<'m>>,
     axes: Vec<Vec<Extent<'m>>>,
     known: FxHashMap<(Value<'m>, Vec<Axis>), (Id, Vec<Measure<'m>>)>,
@@ -81,6 +85,9 @@ struct Reader<'m> {
 impl<'m> Reader<'m> {
     /// The node of a value whose dimensions these axes index.
     fn read(&mut self, value: Value<'m>, axes: &[Axis]) -> Result<Id, Diagnostic> {
+        if self.order == Order::Symmetric(value) && axes[0] > axes[1] {
+            return self.read(value, &[axes[1], axes[0]]);
+        }
         let key = (value, axes.to_vec());
         if !self.known.contains_key(&key) {
             let outer = std::mem::take(&mut self.measures);

@@ -27,6 +27,8 @@ use crate::timeline::{Timeline, updated_by};
 const LARGE: usize = 24;
 /// The number beyond which it takes none at all.
 const HUGE: usize = 200;
+/// The most formulas that a search for an update looks at.
+const SEARCHED: usize = 24;
 /// The most kernels into which a formula that is cheap to store is copied.
 const COPIES: usize = 4;
 
@@ -183,7 +185,7 @@ impl<'m, 'a> Partition<'m, 'a> {
 /// A formula's result, and the tensors that it would be made from in place.
 fn targets(op: Op<'_>) -> Vec<Value<'_>> {
     let mut found = vec![op.result(0)];
-    for next in 0..LARGE {
+    for next in 0..SEARCHED {
         let Some(value) = found.get(next) else { break };
         found.extend(Formula::defining(*value).map(|formula| formula.bases()).unwrap_or_default());
     }
@@ -193,7 +195,7 @@ fn targets(op: Op<'_>) -> Vec<Value<'_>> {
 /// The operands of the nearest products and reductions that a formula is made of.
 fn summed_operands(op: Op<'_>) -> impl Iterator<Item = Value<'_>> {
     let (mut pending, mut seen, mut summed) = (vec![op], FxHashSet::default(), Vec::new());
-    while let Some(next) = pending.pop().filter(|_| seen.len() < LARGE) {
+    while let Some(next) = pending.pop().filter(|_| seen.len() < SEARCHED) {
         match Formula::of(next).filter(|_| next.block() == op.block() && seen.insert(next)) {
             Some(Formula::Multiply { a, b, .. }) => summed.extend([a, b]),
             Some(Formula::ReduceToVector { input, .. }) => summed.push(input),

@@ -1,0 +1,104 @@
+"""The cases of the benchmark, and the contests that measure them.
+
+A job is measured once, so a later section of the report reuses what an earlier one has timed.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+from bench import pygb
+from bench.graphs import Graph
+from bench.jobs import GRAPHBLAS, OURS, PLOG, SCIPY, Job
+from bench.measure import Contest, Results, Samples
+
+HEADLINE = ("bfs", "sssp", "pagerank", "triangles", "components")
+
+# How many times fewer vertices each further program gets on each kind of graph, to take about a second.
+WIDER = {
+    "square": {"kronecker": 100, "uniform": 100, "grid": 1},
+    "block": {"kronecker": 10, "uniform": 10, "grid": 1},
+    "cores": {"kronecker": 10, "uniform": 10, "grid": 10},
+    "truss": {"kronecker": 100, "uniform": 10, "grid": 1},
+    "betweenness": {"kronecker": 10, "uniform": 10, "grid": 100},
+}
+# Slower wordings of two of those.
+REWORDED = {"shifted": WIDER["block"], "batched": WIDER["betweenness"]}
+PATTERNS = ("ends", "middles")
+PROGRAMS = (*HEADLINE, *WIDER, *REWORDED, *PATTERNS, *pygb.ALGORITHMS, "load", "print")
+
+
+def shrunk(job: Job, factor: int) -> Job:
+    """The same job with `factor` times fewer vertices."""
+    return replace(job, graph=replace(job.graph, vertices=job.graph.vertices // factor))
+
+
+@dataclass
+class Benchmark:
+    """What to measure, and what has been."""
+
+    jit: str
+    vertices: int
+    threads: int
+    rounds: int
+    programs: list[str]
+    kinds: list[str]
+    sections: list[str]
+    results: Results
+    jobs: list[Job] = field(default_factory=list)  # all that the sections have asked for
+    speedups: dict[Job, float] = field(default_factory=dict)  # over python-graphblas, for the chart
+
+    def cases(self, programs: Iterable[str], shrink: int = 1) -> list[Job]:
+        """Our job for each chosen program and kind of graph, with `shrink` times fewer vertices."""
+        graphs = [Graph(kind, self.vertices // shrink) for kind in self.kinds]
+        return [Job(OURS, name, graph, self.threads) for name in programs if name in self.programs for graph in graphs]
+
+    def sized_cases(self, programs: dict[str, dict[str, int]]) -> list[Job]:
+        """Likewise, with a factor for each program and kind."""
+        return [shrunk(job, programs[job.program][job.graph.kind]) for job in self.cases(programs)]
+
+    def patterns(self, shrink: int = 1) -> list[Job]:
+        """Our job for each chosen PLOG program."""
+        graph = Graph("directed", self.vertices // shrink, "txt")
+        return [Job(PLOG, name, graph, self.threads) for name in PATTERNS if name in self.programs]
+
+    def hold(self, contest: Contest) -> list[Samples]:
+        """The samples of each job in `contest`."""
+        self.jobs += contest.jobs
+        self.results.hold(contest, self.jit)
+        return [self.results[job] for job in contest.jobs]
+
+    def against(self, job: Job, peer: str = GRAPHBLAS) -> list[Samples]:
+        """The samples of `job` and of the same work done by `peer`, taking turns.
+
+        Whatever else a chosen section compares a headline case with takes its turns among them.
+        """
+        jobs = [job, replace(job, side=peer)]
+        if peer == GRAPHBLAS and job in self.cases(HEADLINE):
+            jobs += [shrunk(side, 10) for side in jobs if "scaling" in self.sections]
+            jobs += [replace(job, threads=1)] if "threads" in self.sections else []
+        return self.hold(Contest(jobs, self.rounds))[:2]
+
+    def one_thread(self, job: Job) -> list[Samples]:
+        """The samples of `job` on one thread, and on all."""
+        return self.hold(Contest([replace(job, threads=1), job], self.rounds))
+
+    def growth(self, job: Job) -> list[tuple[Samples, Samples]]:
+        """For us and then the peer, the samples of `job` and those on a tenth of its graph."""
+        return list(zip(self.against(job), self.against(shrunk(job, 10)), strict=True))
+
+    def loads(self) -> list[tuple[Job, list[Samples]]]:
+        """Each job that loads a file, with its samples and the peer's."""
+        large, small = self.cases(["load"]), self.cases(["load"], shrink=10)
+        lists = [(job, "txt") for job in small[:1] + large[:1]] + [(job, "csv") for job in small[:1]]
+        jobs = large + [replace(job, graph=replace(job.graph, form=form)) for job, form in lists]
+        return [(job, self.against(job, SCIPY)) for job in jobs]
+
+    def small_processes(self) -> list[tuple[Job, Samples]]:
+        """Our jobs on a graph so small that they only start and compile, with many samples of each."""
+        names = [name for name in ("print", *HEADLINE) if name in self.programs]
+        jobs = [Job(OURS, name, Graph("grid", 36), self.threads) for name in names]
+        return [(job, self.hold(Contest([job], rounds=15))[0]) for job in jobs]
+
+    def once(self, job: Job, timeout: int = Contest.timeout) -> Samples:
+        """The samples of one process."""
+        return self.hold(Contest([job], timeout=timeout))[0]
