@@ -267,7 +267,9 @@ pub enum Slot {
     Extent(Axis),
     /// Whether the candidates are a list, rather than every position.
     Listed,
-    /// That list.
+    /// Whether each of [`Plan::vectors`] has every entry.
+    Full,
+    /// The list of candidates.
     Candidates,
     /// The first candidate to visit, by its place.
     First,
@@ -297,7 +299,9 @@ impl Slot {
     /// What its word usually is.
     pub fn expectation(self) -> Expectation {
         match self {
-            Self::Listed | Self::Fold(_, FoldField::Scatters | FoldField::IsDense) => Expectation::Switch,
+            Self::Listed | Self::Full | Self::Fold(_, FoldField::Scatters | FoldField::IsDense) => {
+                Expectation::Switch
+            }
             Self::Vector(_, VectorField::PresentMask | VectorField::ValueMask) => Expectation::Ones,
             Self::Matrix(_, MatrixField::RowMask) => Expectation::Zero,
             _ => Expectation::Any,

@@ -15,9 +15,9 @@ const REX_REGISTER: u8 = 0b0000_0100;
 const MOD_RM_REGISTER: u8 = 0b0011_1000;
 
 /// Emits the stand-in for a prefetch. It must not run before it has been [`patch`]ed.
-pub(crate) fn emit(b: &mut FunctionBuilder<'_>, address: clif::Value) {
+pub(crate) fn emit(b: &mut FunctionBuilder<'_>, address: clif::Value, offset: i32) {
     if cfg!(target_arch = "x86_64") {
-        b.ins().sload8(types::I32, MemFlagsData::new().with_trap_code(Some(MARK)), address, 0);
+        b.ins().sload8(types::I32, MemFlagsData::new().with_trap_code(Some(MARK)), address, offset);
     }
 }
 

@@ -6,7 +6,7 @@
 //!   of its nodes can have entries;
 //! - [`point`] emits whether a node is present at one position, and its value there, lazily;
 //! - [`walk`] emits a loop over a cover, with a cursor for each stored row, and [`fold`] and [`product`]
-//!   nest such loops to make sums;
+//!   nest such loops to make sums, which may be [`stage`]d;
 //! - [`sink`] says what becomes of the entries.
 //!
 //! What depends on the data, such as push or pull, is left to the runtime, which [`describe`] tells.
@@ -22,6 +22,7 @@ mod prefetch;
 mod product;
 mod read;
 mod sink;
+mod stage;
 mod walk;
 
 use std::collections::hash_map::Entry;
@@ -155,8 +156,7 @@ fn launch<'m>(
 ) {
     let b = module.before(fused);
     let count = arguments.len().max(fused.result_count());
-    let words =
-        b.op("memref.alloca").segments(&[&[], &[]]).value(b.memref_type(&[Some(count as u64)], b.i64_type()));
+    let words = b.array(count as u64, b.i64_type());
     for (place, &argument) in (0..).zip(arguments) {
         b.store(words, b.index(place), to_word(b, argument));
     }

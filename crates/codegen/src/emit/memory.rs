@@ -1,14 +1,14 @@
 //! The ops that allocate, read and write memory.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, StackSlotData, StackSlotKind};
+use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, Opcode, StackSlotData, StackSlotKind};
 
 use super::loops::Steps;
 use super::view::Extent;
 use super::{Emitter, Words};
 use crate::link::Target;
 use crate::prefetch;
-use crate::tree::{Kind, Memory, Op, Service, Sign, SiteId, Value};
+use crate::tree::{Arith, Kind, Memory, Op, Service, Sign, SiteId, Value};
 use crate::types::{Type, WORD};
 
 /// Accesses are within bounds, either by a check or by the construction of a kernel.
@@ -50,8 +50,8 @@ impl<'a> Emitter<'a> {
                 self.store(self.number(op.operands[0]), op.operands[1], &op.operands[2..], check)
             }
             Memory::Prefetch => {
-                let (address, _) = self.element(op.operands[0], &op.operands[1..], None);
-                prefetch::emit(&mut self.b, address);
+                let (address, offset) = self.displaced(op.operands[0], &op.operands[1..], None);
+                prefetch::emit(&mut self.b, address, offset);
             }
             Memory::Atomic(operation, check) => {
                 let (address, stored) = self.element(op.operands[1], &op.operands[2..], check);
@@ -92,15 +92,31 @@ impl<'a> Emitter<'a> {
         (self.address(&view, &indices), view.ty.stored(self.width()))
     }
 
+    /// The address of an element as a sum, whose constant can be part of the instruction that uses it.
+    fn displaced(&mut self, memref: Value, indices: &[Value], check: Option<SiteId>) -> (clif::Value, i32) {
+        if let (&[index], None) = (indices, check)
+            && self.memref_type(memref).has_no_gaps()
+            && let Some(sum @ Op { kind: Kind::Arith(Arith::Integer(Opcode::Iadd, _)), .. }) =
+                self.definitions[index]
+            && let Some(distance) =
+                self.constant(self.number(sum.operands[1])).and_then(|it| i16::try_from(it).ok())
+        {
+            let (address, stored) = self.element(memref, &sum.operands[..1], None);
+            return (address, i32::from(distance) * stored.bytes() as i32);
+        }
+        (self.element(memref, indices, check).0, 0)
+    }
+
     fn load(&mut self, memref: Value, indices: &[Value], check: Option<SiteId>) -> clif::Value {
         if let Some(&variable) = self.variables.get(&memref) {
             return self.b.use_var(variable);
         }
-        let (address, stored) = self.element(memref, indices, check);
+        let (address, offset) = self.displaced(memref, indices, check);
+        let stored = self.memref_type(memref).stored(self.width());
         if stored == self.scalar_of(memref).clif() {
-            self.b.ins().load(stored, TRUSTED, address, 0)
+            self.b.ins().load(stored, TRUSTED, address, offset)
         } else {
-            self.b.ins().uload32(TRUSTED, address, 0)
+            self.b.ins().uload32(TRUSTED, address, offset)
         }
     }
 

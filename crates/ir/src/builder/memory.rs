@@ -1,6 +1,6 @@
 //! Arrays and mutable variables.
 
-use crate::{Builder, Value};
+use crate::{Builder, Type, Value};
 
 /// A mutable scalar: a `memref.alloca` of rank 0, which the code generator keeps in a register.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,6 +25,11 @@ impl<'m> Builder<'m> {
         let variable = Variable(self.op("memref.alloca").segments(&[&[], &[]]).value(ty));
         variable.set(self, initial);
         variable
+    }
+
+    /// A new array in the function's frame.
+    pub fn array(self, len: u64, element: Type<'m>) -> Value<'m> {
+        self.op("memref.alloca").segments(&[&[], &[]]).value(self.memref_type(&[Some(len)], element))
     }
 
     /// One element of a memref of rank 1.

@@ -99,6 +99,10 @@ impl Launch<'_> {
                 Slot::Extent(axis) => self.extents[axis] as u64,
                 Slot::Slack => self.slack as u64,
                 Slot::Listed => candidates.listed().is_some().into(),
+                Slot::Full => {
+                    let mut vectors = self.vectors.iter().zip(&self.plan.vectors);
+                    vectors.all(|(vector, operand)| vector.count() == self.extents[operand.axis]).into()
+                }
                 Slot::Candidates => candidates.listed().map_or(0, |list| address(list.as_raw())),
                 Slot::Vector(index, field) => self.vector_word(&mut copies, index, field)?,
                 Slot::Matrix(index, field) => self.matrix_word(&mut copies, index, field)?,

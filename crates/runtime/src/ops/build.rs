@@ -128,9 +128,9 @@ pub(crate) fn build_vector(
     // Each worker has a whole vector of its own, so there must be many values for each position.
     let shares = rule.is_shareable && values.uniform().is_none() && 2 * count >= len;
     let workers = if shares { threads::workers_for(count).min(2 * count / len).max(1) } else { 1 };
-    let mut parts: Vec<_> = (0..workers).map(|_| Accumulator::empty(len)).collect();
+    let parts = (0..workers).map(|_| Accumulator::expecting(len, count, values.uniform()));
+    let mut parts = parts.collect::<Result<Vec<_>>>()?;
     threads::parallel_each(workers, parts.iter_mut().enumerate(), |(worker, part)| {
-        *part = Accumulator::expecting(len, count, values.uniform())?;
         Listed { range: count * worker / workers..count * (worker + 1) / workers, ..listed }
             .merge_into(part, rule)
     })?;

@@ -127,13 +127,17 @@ pub(super) enum Terms {
 impl<'m> Point<'_, 'm> {
     /// Whether a fold has an entry here, and its value.
     pub(super) fn fold_entry(&mut self, id: Id, fold: &Fold<'m>) -> [Value<'m>; 2] {
-        let b = self.b;
-        let identity = self.call(&fold.monoid.identity, &[]);
-        let sum = Sum { identity, found: b.variable(b.bool(false)), total: b.variable(identity) };
+        let (b, sum) = (self.b, self.empty_sum(fold));
+        let identity = sum.identity;
         let gather = |point: &mut Self| {
-            match fold.product {
-                Some(product) => point.dot(fold, product, sum),
-                None => point.pull(fold, sum),
+            match (fold.product, point.stage) {
+                (Some(product), _) => point.dot(fold, product, sum),
+                (None, None) => point.pull(fold, sum),
+                (None, Some(stage)) => {
+                    let (found, total) = point.staged(stage, identity.ty());
+                    found.into_iter().for_each(|found| sum.found.set(point.b, found));
+                    sum.total.set(point.b, total);
+                }
             }
             []
         };
@@ -163,6 +167,18 @@ impl<'m> Point<'_, 'm> {
         let Some(transform) = &fold.transform else { return [present, total] };
         let absent = b.number(self.graph.nodes[id.0].element, 0);
         [present, self.branch(present, |point| [point.call(transform, &[total])], |_| [absent])[0]]
+    }
+
+    fn empty_sum(&self, fold: &Fold<'m>) -> Sum<'m> {
+        let (b, identity) = (self.b, self.call(&fold.monoid.identity, &[]));
+        Sum { identity, found: b.variable(b.bool(false)), total: b.variable(identity) }
+    }
+
+    /// Pulls a fold here. Gives whether it had a term, unless it drops its identity, and its total.
+    pub(super) fn pulled(&mut self, fold: &Fold<'m>) -> [Value<'m>; 2] {
+        let sum = self.empty_sum(fold);
+        self.pull(fold, sum);
+        [sum.found.get(self.b), sum.total.get(self.b)]
     }
 
     /// Whether a fold was scattered.
@@ -232,6 +248,7 @@ impl<'m> Point<'_, 'm> {
         }
         let b = self.b;
         let is_long = b.compare(Compare::Ge, b.subi(list.end, list.begin), b.index(LONG_ROW));
+        let is_long = b.andi(is_long, self.may_look_ahead(&list));
         let ahead = |point: &Self, place| {
             point.prefetch_stream(&list, place, fold.axis);
             point.prefetch_values(&list, place, values);

@@ -129,6 +129,11 @@ impl<'m> Part<'m> {
 
     /// An array with a word for each value of type `element`.
     pub(super) fn values(&self, slot: Slot, element: Type<'m>) -> Value<'m> {
-        self.array(slot, if element.kind() == TypeKind::F64 { element } else { self.module.i64_type() })
+        self.array(slot, word_type(self.module, element))
     }
+}
+
+/// The type in which an array holds a value.
+pub(super) fn word_type<'m>(module: &'m Module, element: Type<'m>) -> Type<'m> {
+    if element.kind() == TypeKind::F64 { element } else { module.i64_type() }
 }

@@ -11,6 +11,7 @@ use blastoff_ir::{Builder, Compare, Mapping, Type, Value, Variable};
 use super::function::{Function, Position};
 use super::graph::{Graph, Id, Kind};
 use super::part::{Kernel, Part};
+use super::stage::Stage;
 use super::walk::Row;
 use crate::runtime::{from_word, to_word};
 
@@ -54,13 +55,15 @@ pub(super) struct Point<'p, 'm> {
     pub(super) known: Vec<Known<'m>>,
     /// The direction that some fold has taken if this code runs.
     pub(super) taken: Option<(usize, Direction)>,
+    /// Where to find the kernel's one fold, if it has been pulled already. Then no node is costly.
+    pub(super) stage: Option<Stage<'m>>,
 }
 
 impl<'p, 'm> Point<'p, 'm> {
     pub(super) fn new(kernel: &'p Kernel<'p, 'm>, part: &'p Part<'m>, b: Builder<'m>) -> Self {
         let graph = &kernel.graph;
         let (positions, known) = (vec![None; graph.axes.len()], vec![Known::default(); graph.nodes.len()]);
-        Self { kernel, graph, part, b, positions, known, taken: None }
+        Self { kernel, graph, part, b, positions, known, taken: None, stage: None }
     }
 
     /// The same knowledge, in a nested region.
@@ -93,7 +96,8 @@ impl<'p, 'm> Point<'p, 'm> {
     /// Whether a node is to be evaluated only within its guards. Here that goes for moving a cursor too.
     fn is_costly(&self, id: Id) -> bool {
         let is_unprobed = |leaf: Id| self.row(leaf).is_some() && self.known[leaf.0].presence.is_none();
-        self.graph.is_costly(id) || self.graph.leaves(&[id]).into_iter().any(is_unprobed)
+        (self.graph.is_costly(id) && self.stage.is_none())
+            || self.graph.leaves(&[id]).into_iter().any(is_unprobed)
     }
 
     /// Emits `then` for where a node is present.
@@ -204,12 +208,7 @@ impl<'p, 'm> Point<'p, 'm> {
                 Some(Access::Spread { marks: Some(marks), axis, .. }) => {
                     self.is_marked(marks, self.position(axis))
                 }
-                _ => {
-                    let field = self.vector_slots(id);
-                    let place =
-                        b.andi(self.position(axes[0]), self.part.index(field(VectorField::PresentMask)));
-                    self.is_marked(self.part.bytes(field(VectorField::Present)), place)
-                }
+                _ => self.has_entry(id, axes[0]),
             },
             Kind::Gate { condition } => self.scalar(*condition),
             Kind::Select { input, test } => self.apply(test, &[*input]),
@@ -226,6 +225,20 @@ impl<'p, 'm> Point<'p, 'm> {
                 present
             }
         })
+    }
+
+    /// Whether a stored vector has an entry at this position on its axis.
+    fn has_entry(&self, id: Id, axis: Axis) -> Value<'m> {
+        let field = self.vector_slots(id);
+        let read = |point: &mut Self| {
+            let place = point.b.andi(self.position(axis), self.part.index(field(VectorField::PresentMask)));
+            [point.is_marked(self.part.bytes(field(VectorField::Present)), place)]
+        };
+        // Only where there is no other loop are the bytes enough of the work to deserve a variant without them.
+        if self.graph.inner.is_some() || self.graph.folds().next().is_some() {
+            return read(&mut self.clone())[0];
+        }
+        self.branch(self.part.flag(Slot::Full), |point| [point.b.bool(true)], read)[0]
     }
 
     pub(super) fn is_marked(&self, marks: Value<'m>, place: Value<'m>) -> Value<'m> {

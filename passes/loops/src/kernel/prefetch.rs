@@ -3,17 +3,17 @@
 //! A processor overlaps the cache misses of a loop only as far as it predicts its branches, and the end of a
 //! sparse row cannot be predicted. Asking for what a later round will read keeps the misses overlapped.
 
-use blastoff_abi::plan::{Axis, Direction, FoldField, MatrixField, Slot};
-use blastoff_ir::Value;
+use blastoff_abi::plan::{Axis, Direction, FoldField, MatrixField, OutputField, Slot};
+use blastoff_ir::{Compare, Value};
 
-use super::graph::{Fold, Id, Kind, OUTER};
+use super::graph::{Fold, Id, Kind, OUTER, Results};
 use super::point::Point;
 use super::walk::List;
 
 /// How many rounds ahead to ask for one value, for the start of a row, and for the entries that a loop walks.
 const VALUES_AHEAD: i64 = 48;
 const ROWS_AHEAD: i64 = 6;
-const STREAM_AHEAD: i64 = 384;
+const STREAM_AHEAD: i64 = 512;
 
 /// How many words, and how many narrow coordinates, a cache line holds.
 const WORDS_IN_LINE: i64 = 8;
@@ -23,11 +23,15 @@ const COORDINATES_IN_LINE: i64 = 16;
 const FIRST_LINES: [i64; 3] = [0, WORDS_IN_LINE, 2 * WORDS_IN_LINE - 1];
 
 impl<'m> Point<'_, 'm> {
+    /// Whether the heap goes on for long enough after a stored row to [`prefetch_values`](Self::prefetch_values).
+    pub(super) fn may_look_ahead(&self, list: &List<'m>) -> Value<'m> {
+        let (b, last) = (self.b, self.last_place(list).expect("the list is a stored row"));
+        b.compare(Compare::Le, b.addi(list.end, b.index(VALUES_AHEAD)), last)
+    }
+
     /// In a loop over a stored row that reads `values` at each position.
     pub(super) fn prefetch_values(&self, list: &List<'m>, place: Value<'m>, values: Value<'m>) {
-        if let Some(last) = self.last_place(list) {
-            self.prefetch(values, self.upcoming(list, place, VALUES_AHEAD, last));
-        }
+        self.prefetch(values, self.b.load(list.array, self.b.addi(place, self.b.index(VALUES_AHEAD))));
     }
 
     /// In a loop over stored rows that follow each other. The processor would fetch them unasked, but it gives
@@ -77,6 +81,17 @@ impl<'m> Point<'_, 'm> {
             let (b, row) = (self.b, self.upcoming(list, place, 2 * ROWS_AHEAD, last));
             let start = b.addi(b.muli(row, self.part.index(Slot::Extent(walked))), column);
             self.prefetch_offsets(self.entry_values(matrix, walked), start, &FIRST_LINES);
+        }
+    }
+
+    /// Some while before this position's value of a resulting vector is written.
+    pub(super) fn prefetch_result(&self) {
+        if let Results::Tensor { root, .. } = self.graph.results
+            && self.graph.uniform(root).is_none()
+        {
+            let values =
+                self.part.values(Slot::Output(OutputField::Values), self.graph.nodes[root.0].element);
+            self.prefetch(values, self.position(OUTER));
         }
     }
 

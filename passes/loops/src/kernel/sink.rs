@@ -109,7 +109,12 @@ impl<'m> Point<'_, 'm> {
 
     /// Emits the outer loop of a kernel over vectors, whose rounds need not take turns.
     fn every_candidate(&self, body: impl FnOnce(&mut Self)) {
-        self.every(&self.candidates(), OUTER, Some(LANES), |point, _| body(point.with_shared_folds()));
+        match self.kernel.staged_fold() {
+            Some((id, fold)) => self.in_tiles(id, fold, body),
+            None => {
+                self.every(&self.candidates(), OUTER, Some(LANES), |point, _| body(point.with_shared_folds()))
+            }
+        }
     }
 
     /// Computes each fold that is needed anyway, where all its users can see it.

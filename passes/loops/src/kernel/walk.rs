@@ -72,11 +72,11 @@ pub(super) struct List<'m> {
     pub(super) begin: Value<'m>,
     pub(super) end: Value<'m>,
     /// Whether the array is read. If not, each place is its own position.
-    listed: Option<Value<'m>>,
+    pub(super) listed: Option<Value<'m>>,
     /// The matrix whose row this is.
     pub(super) driver: Option<Id>,
     /// Nodes that are present, or else the list is empty.
-    implied: Vec<Id>,
+    pub(super) implied: Vec<Id>,
 }
 
 /// One round of a loop.

@@ -129,15 +129,32 @@ impl<'a> Survey<'a> {
         self.steps.push(step);
     }
 
+    fn copy(&mut self, e: &Emitter<'a>, from: Value, to: Value) -> Option<()> {
+        self.fits(e, from).then(|| self.define(to, self.known(e, from), Step::Copy { from, to }))
+    }
+
     fn arith(&mut self, e: &Emitter<'a>, kind: Arith, op: &'a Op) -> Option<()> {
         use Shape::{Consecutive, Total, Uniform, Varying};
         let [result] = op.results[..] else { return None };
         let shapes: Vec<_> = op.operands.iter().map(|&operand| self.known(e, operand)).collect();
+        let passed_on = match (kind, &shapes[..]) {
+            (Arith::Select, &[Uniform(Some(bits)), ..]) => Some(op.operands[2 - (bits & 1) as usize]),
+            (Arith::Integer(Opcode::Band, _), [Uniform(Some(1)), Varying])
+                if e.scalar_of(result) == Scalar::Bool =>
+            {
+                Some(op.operands[1])
+            }
+            _ => None,
+        };
+        if let Some(from) = passed_on {
+            return self.copy(e, from, result);
+        }
         let shape = match (kind, &shapes[..]) {
             (Arith::Constant(bits), _) => Uniform(Some(bits)),
             (Arith::Integer(Opcode::Bxor, _), &[Uniform(Some(a)), Uniform(Some(b))]) => Uniform(Some(a ^ b)),
             _ if shapes.iter().all(|shape| matches!(shape, Uniform(_))) => Uniform(None),
             (Arith::Integer(Opcode::Iadd, _), [Consecutive, Uniform(_)] | [Uniform(_), Consecutive])
+            | (Arith::Integer(Opcode::Isub, _), [Consecutive, Uniform(_)])
             | (Arith::Integer(Opcode::Band, _), [Consecutive, Uniform(Some(u64::MAX))]) => Consecutive,
             (
                 Arith::Integer(Opcode::Iadd, _) | Arith::Float(Opcode::Fadd),
@@ -211,7 +228,7 @@ impl<'a> Survey<'a> {
         if let Shape::Uniform(Some(bits)) = self.known(e, condition) {
             let Some(arm) = op.regions.get(usize::from(bits & 1 == 0)) else { return Some(()) };
             for (&from, &to) in self.region(e, arm)?.iter().zip(&op.results) {
-                self.fits(e, from).then(|| self.define(to, self.known(e, from), Step::Copy { from, to }))?;
+                self.copy(e, from, to)?;
             }
             return Some(());
         }
