@@ -42,7 +42,9 @@ struct Source(InstructionData, cranelift_codegen::ir::Type);
 fn source(function: &Function, value: Value) -> Option<Source> {
     let data = function.dfg.insts[function.dfg.value_def(value).inst()?];
     let is_repeatable = match data {
-        InstructionData::Load { flags, .. } => function.dfg.mem_flags[flags].can_move(),
+        InstructionData::Load { flags, .. } => {
+            function.dfg.mem_flags[flags].can_move() && !function.dfg.value_type(value).is_vector()
+        }
         _ => matches!(data.opcode(), Opcode::F32const | Opcode::F64const),
     };
     is_repeatable.then(|| Source(data, function.dfg.value_type(value)))

@@ -6,12 +6,13 @@
 //!   of its nodes can have entries;
 //! - [`point`] emits whether a node is present at one position, and its value there, lazily;
 //! - [`walk`] emits a loop over a cover, with a cursor for each stored row, and [`fold`] and [`product`]
-//!   nest such loops to make sums, which may be [`stage`]d;
+//!   nest such loops to make sums, with [`stage`] and [`dense`] to make room for SIMD lanes;
 //! - [`sink`] says what becomes of the entries.
 //!
 //! What depends on the data, such as push or pull, is left to the runtime, which [`describe`] tells.
 
 mod cover;
+mod dense;
 mod describe;
 mod fold;
 mod function;

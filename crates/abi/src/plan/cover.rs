@@ -66,6 +66,11 @@ impl<T: Clone + PartialEq> Cover<T> {
         }
     }
 
+    /// The covers of which this is the intersection.
+    pub fn sides(&self) -> &[Self] {
+        if let Self::Both(sides) = self { sides } else { std::slice::from_ref(self) }
+    }
+
     /// The same formula with a cover in place of each operand.
     pub fn substitute<U: Clone + PartialEq>(&self, cover_of: &mut impl FnMut(&T) -> Cover<U>) -> Cover<U> {
         match self {

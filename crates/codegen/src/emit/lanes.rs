@@ -16,10 +16,15 @@ use self::registers::{LANES_IN_REGISTER, register_type};
 use self::survey::{Shape, Step, Survey};
 use super::loops::Steps;
 use super::{Emitter, Words};
+use crate::prefetch;
 use crate::tree::{Op, Value};
+use crate::types::Scalar;
 
 /// The fewest lanes: two registers, whose bytes make one 32-bit word.
 const FEWEST: usize = 4;
+
+/// How far ahead an innermost loop fetches the words that it streams through.
+const BYTES_AHEAD: i32 = 2048;
 
 /// The state of a loop that is being emitted in so many lanes.
 struct Lanes<'s, 'a> {
@@ -94,10 +99,17 @@ impl<'a> Lanes<'_, 'a> {
                 let [condition, yes, no] = [condition, yes, no].map(|value| self.get(e, value));
                 (result, (0..self.registers).map(|at| e.blend(condition[at], yes[at], no[at])).collect())
             }
-            Step::Load(op) => (op.results[0], e.load_lanes(op.operands[0], op.operands[1], self.registers)),
+            Step::Load { op, is_movable } => {
+                let address = self.address(e, op.operands[0], op.operands[1]);
+                (
+                    op.results[0],
+                    e.load_lanes(address, e.scalar_of(op.operands[0]), self.registers, is_movable),
+                )
+            }
             Step::Store(op) => {
-                let registers = self.get(e, op.operands[0]);
-                return e.store_lanes(op.operands[1], op.operands[2], &registers);
+                let (registers, array) = (self.get(e, op.operands[0]), op.operands[1]);
+                let address = self.address(e, array, op.operands[2]);
+                return e.store_lanes(address, e.scalar_of(array), &registers);
             }
             Step::Declare(variable) => {
                 let zero = e.literal(e.scalar_of(variable), 0);
@@ -126,6 +138,15 @@ impl<'a> Lanes<'_, 'a> {
             }
         };
         self.values.insert(result, registers);
+    }
+
+    /// Where the first lane's element of an array is.
+    fn address(&self, e: &mut Emitter<'a>, array: Value, index: Value) -> clif::Value {
+        let address = e.address(&e.view(array), &[e.number(index)]);
+        if self.survey.is_innermost() && e.scalar_of(array) != Scalar::I8 {
+            prefetch::emit(&mut e.b, address, BYTES_AHEAD);
+        }
+        address
     }
 
     fn declare(&mut self, e: &mut Emitter<'a>, variable: Value, initial: &[clif::Value]) {

@@ -102,9 +102,7 @@ impl Launch<'_> {
     }
 
     pub(super) fn leading(&self, nest: &Nest) -> Option<&Matrix> {
-        let sides =
-            if let Cover::Both(sides) = &nest.cover { sides } else { std::slice::from_ref(&nest.cover) };
-        let mut matrices = sides.iter().filter_map(|side| match *side {
+        let mut matrices = nest.cover.sides().iter().filter_map(|side| match *side {
             Cover::Of(Source::Matrix(index)) => Some(&self.matrices[index]),
             _ => None,
         });

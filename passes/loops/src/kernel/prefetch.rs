@@ -78,7 +78,7 @@ impl<'m> Point<'_, 'm> {
         column: Value<'m>,
     ) {
         if let Some(last) = self.last_place(list) {
-            let (b, row) = (self.b, self.upcoming(list, place, 2 * ROWS_AHEAD, last));
+            let (b, row) = (self.b, self.upcoming(list, place, 3 * ROWS_AHEAD, last));
             let start = b.addi(b.muli(row, self.part.index(Slot::Extent(walked))), column);
             self.prefetch_offsets(self.entry_values(matrix, walked), start, &FIRST_LINES);
         }

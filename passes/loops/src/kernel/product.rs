@@ -9,11 +9,8 @@ use blastoff_ir::{Compare, Value, Variable};
 
 use super::fold::{Sum, Terms};
 use super::graph::{Fold, Id, Product};
-use super::point::{Access, Point, Presence};
-use super::walk::{LANES, List};
-
-/// How many columns of a dense product are summed at a time.
-const COLUMNS_IN_REGISTERS: i64 = 16;
+use super::point::{Access, Point};
+use super::walk::List;
 
 impl<'m> Point<'_, 'm> {
     /// Fills the workspace for this row of a product. Under a mask, scattering waits until an entry is asked for.
@@ -26,7 +23,7 @@ impl<'m> Point<'_, 'm> {
         let scatter = |point: &mut Self, product: Product| {
             if pending.is_none() {
                 point.when(point.leaves_room(demand, product.columns), |point| {
-                    point.scatter_rows(fold, product, touched)
+                    point.scatter_rows(id, fold, product, touched)
                 });
             }
         };
@@ -49,7 +46,7 @@ impl<'m> Point<'_, 'm> {
         {
             self.when(pending.get(self.b), |point| {
                 pending.set(point.b, point.b.bool(false));
-                point.scatter_rows(fold, product, touched);
+                point.scatter_rows(id, fold, product, touched);
             });
         }
     }
@@ -69,74 +66,69 @@ impl<'m> Point<'_, 'm> {
     }
 
     /// Sums this row of a product into the workspace.
-    fn scatter_rows(&mut self, fold: &Fold<'m>, product: Product, touched: Variable<'m>) {
+    fn scatter_rows(&mut self, id: Id, fold: &Fold<'m>, product: Product, touched: Variable<'m>) {
         let axis = product.columns;
         self.taken = Some((fold.number, Direction::Scatter));
+        let mask = self.sole_mask(id, fold);
         let sparse = |point: &mut Self| {
+            if let Some(mask) = mask {
+                point.empty_totals(fold, mask, axis);
+            }
             point.each_left(fold, product, |point, list, place| {
                 point.prefetch_row(fold, list, place, product.right, axis);
-                point.along(&[product.right], axis, |point| point.scatter_row(fold, product, touched));
+                point.along(&[product.right], axis, |point| match mask {
+                    Some(_) => point.add_row(fold, product),
+                    None => point.scatter_row(fold, product, touched),
+                });
             });
             []
         };
         self.if_dense(fold, |point| point.sum_dense_rows(fold, product, touched), sparse);
     }
 
-    /// Emits `dense` for a product whose right operand has every entry, row after row, and else `sparse`.
-    fn if_dense<const N: usize>(
-        &self,
-        fold: &Fold<'m>,
-        dense: impl FnOnce(&mut Self) -> [Value<'m>; N],
-        sparse: impl FnOnce(&mut Self) -> [Value<'m>; N],
-    ) -> [Value<'m>; N] {
-        if fold.product.is_none() || !self.graph.has_every_term(fold) {
-            return sparse(&mut self.clone());
+    /// The one open row at whose entries a product is looked at, if the product can do without marks.
+    ///
+    /// It can if a total says by itself whether it is an entry, and if it does no harm to add to a stale one. Only
+    /// the totals under the mask are then emptied, and the others mean nothing.
+    fn sole_mask(&self, id: Id, fold: &Fold<'m>) -> Option<Id> {
+        let is_row = |&leaf: &Id| self.row(leaf).is_some();
+        let mut masks =
+            self.kernel.covers.demand(id).sides().iter().filter(|side| side.is_bounded_by(&is_row));
+        let is_harmless =
+            fold.drop_identity && fold.monoid.add.speculable && self.graph.settled(fold).is_none();
+        match (masks.next(), masks.next()) {
+            (Some(&Cover::Of(mask)), None) if is_harmless && fold.product.is_some() => Some(mask),
+            _ => None,
         }
-        self.branch(self.part.flag(Slot::Fold(fold.number, FoldField::IsDense)), dense, sparse)
     }
 
-    /// Sums a row that has every entry or none, so that it needs no marks and no list. The sums of several
-    /// columns stay in registers while the left row is walked.
-    fn sum_dense_rows(&mut self, fold: &Fold<'m>, product: Product, touched: Variable<'m>) -> [Value<'m>; 0] {
-        let (b, axis) = (self.b, product.columns);
-        let (every, identity) = (self.every_position(axis), self.call(&fold.monoid.identity, &[]));
-        let (totals, width) = (self.totals(fold, identity), every.end);
-        self.along(&[product.left], fold.axis, |point| {
-            let left = point.drive(&Cover::Of(product.left), fold.axis, true);
-            point.when(b.compare(Compare::Lt, left.begin, left.end), |point| {
-                touched.set(point.b, width);
-                point.every(&every, axis, Some(COLUMNS_IN_REGISTERS), |point, column| {
-                    let total = point.b.variable(identity);
-                    point.every(&left, fold.axis, None, |point, place| {
-                        point.prefetch_full_row(&left, place, product.right, axis, column);
-                        let begin = point.b.muli(point.position(fold.axis), width);
-                        point.open_row_at(product.right, axis, [begin, point.b.addi(begin, width)]);
-                        point.in_full_row(fold, product, |point, term| {
-                            total.set(point.b, point.call(&fold.monoid.add, &[total.get(point.b), term]));
-                        });
-                    });
-                    point.store(totals, column, total.get(point.b));
-                });
+    fn empty_totals(&mut self, fold: &Fold<'m>, mask: Id, axis: Axis) {
+        let (list, identity) =
+            (self.drive(&Cover::Of(mask), axis, false), self.call(&fold.monoid.identity, &[]));
+        self.every(&list, axis, None, |point, _| {
+            point.store(point.totals(fold, identity), point.position(axis), identity)
+        });
+    }
+
+    /// Adds one row of the right operand, times an entry of the left, to totals that have no marks.
+    fn add_row(&mut self, fold: &Fold<'m>, product: Product) {
+        let list = self.drive(&Cover::Of(product.right), product.columns, false);
+        self.every(&list, product.columns, None, |point, _| {
+            point.where_present(fold.body, |point| {
+                let term = point.term(fold);
+                point.add_to_total(fold, point.position(product.columns), term);
             });
         });
-        []
     }
 
-    /// Emits `take` with the term at this position, where the open row of the right operand has a value of its own
-    /// for every column.
-    fn in_full_row(&mut self, fold: &Fold<'m>, product: Product, mut take: impl FnMut(&mut Self, Value<'m>)) {
-        let (row, element) =
-            (self.row(product.right).expect("the row is open"), self.graph.nodes[product.right.0].element);
-        let place = self.b.addi(row.begin(), self.position(product.columns));
-        self.known[product.right.0].presence = Some(Presence::Certain);
-        self.known[product.right.0].value = Some(self.load(row.values(self, element), place, element));
-        self.where_present(fold.body, |point| {
-            let term = point.term(fold);
-            take(point, term);
-        });
+    pub(super) fn add_to_total(&self, fold: &Fold<'m>, position: Value<'m>, term: Value<'m>) {
+        let identity = self.call(&fold.monoid.identity, &[]);
+        let totals = self.totals(fold, identity);
+        let total = self.load(totals, position, identity.ty());
+        self.store(totals, position, self.call(&fold.monoid.add, &[total, term]));
     }
 
-    /// Whether a fold that was scattered has a term at a position.
+    /// Whether a fold that was scattered has a total at a position.
     pub(super) fn is_touched(&self, id: Id, fold: &Fold<'m>, position: Value<'m>) -> Value<'m> {
         let any = |point: &mut Self| {
             let Some(Access::Product { touched, .. }) = self.known[id.0].access else {
@@ -145,7 +137,11 @@ impl<'m> Point<'_, 'm> {
             [point.b.compare(Compare::Ne, touched.get(point.b), point.b.index(0))]
         };
         let marks = self.part.bytes(Slot::Fold(fold.number, FoldField::Marks));
-        self.if_dense(fold, any, |point| [point.is_marked(marks, position)])[0]
+        let marked = |point: &mut Self| match self.sole_mask(id, fold) {
+            Some(_) => [point.b.bool(true)],
+            None => [point.is_marked(marks, position)],
+        };
+        self.if_dense(fold, any, marked)[0]
     }
 
     /// Adds one row of the right operand, times an entry of the left, into the workspace.
@@ -168,31 +164,6 @@ impl<'m> Point<'_, 'm> {
         self.branch(is_plain, |point| point.add_full_row(fold, product, touched), sparse);
     }
 
-    /// A row that has every column needs neither its coordinates nor the marks, once all are marked.
-    fn add_full_row(&mut self, fold: &Fold<'m>, product: Product, touched: Variable<'m>) -> [Value<'m>; 0] {
-        let (b, axis) = (self.b, product.columns);
-        let (every, identity) = (self.every_position(axis), self.call(&fold.monoid.identity, &[]));
-        let totals = self.totals(fold, identity);
-        self.when(b.compare(Compare::Lt, touched.get(b), every.end), |point| {
-            point.each(&every, axis, |point, round| {
-                let marked =
-                    point.is_marked(point.part.bytes(Slot::Fold(fold.number, FoldField::Marks)), round.place);
-                let total = point.b.select(marked, point.load(totals, round.place, identity.ty()), identity);
-                point.store(totals, round.place, total);
-                point.mark(fold, round.place, 1);
-                point.b.store(point.touched(fold, touched, false), round.place, round.place);
-            });
-            touched.set(point.b, every.end);
-        });
-        self.every(&every, axis, Some(LANES), |point, column| {
-            point.in_full_row(fold, product, |point, term| {
-                let total = point.load(totals, column, identity.ty());
-                point.store(totals, column, point.call(&fold.monoid.add, &[total, term]));
-            });
-        });
-        []
-    }
-
     /// Clears what [`open_product`](Self::open_product) marked.
     pub(super) fn close_product(&mut self, id: Id, fold: &Fold<'m>) {
         let Some(Access::Product { touched, .. }) = self.known[id.0].access else { return };
@@ -204,7 +175,9 @@ impl<'m> Point<'_, 'm> {
                 });
                 []
             };
-            point.if_dense(fold, |_| [], unmark);
+            if point.sole_mask(id, fold).is_none() {
+                point.if_dense(fold, |_| [], unmark);
+            }
         };
         let spread = |point: &mut Self, product| {
             point.each_left(fold, product, |point, _, _| point.mark(fold, point.position(fold.axis), 0))
@@ -219,7 +192,8 @@ impl<'m> Point<'_, 'm> {
             let (count, extent) = (count.get(self.b), self.part.index(Slot::Extent(product.columns)));
             let marks = self.part.bytes(Slot::Fold(fold.number, FoldField::Marks));
             // A list of every position is never read.
-            self.b.when(self.b.compare(Compare::Lt, count, extent), |b| {
+            let (b, one) = (self.b, self.b.index(1));
+            b.when(b.andi(b.compare(Compare::Gt, count, one), b.compare(Compare::Lt, count, extent)), |b| {
                 self.kernel.runtime.call_helper(b, "sort", &[list, count, marks], None);
             });
         }
@@ -301,7 +275,7 @@ impl<'m> Point<'_, 'm> {
         self.part.values(Slot::Fold(fold.number, FoldField::Totals), self.graph.nodes[product.left.0].element)
     }
 
-    fn mark(&self, fold: &Fold<'m>, position: Value<'m>, mark: i64) {
+    pub(super) fn mark(&self, fold: &Fold<'m>, position: Value<'m>, mark: i64) {
         let marks = self.part.bytes(Slot::Fold(fold.number, FoldField::Marks));
         self.b.store(marks, position, self.b.number(self.b.integer_type(8), mark));
     }

@@ -297,8 +297,8 @@ impl<'m> Point<'_, 'm> {
     pub(super) fn drive(&mut self, cover: &Cover<Id>, axis: Axis, ordered: bool) -> List<'m> {
         let b = self.b;
         let cover = self.pruned(cover, axis);
-        let sides = if let Cover::Both(sides) = &cover { sides.clone() } else { vec![cover.clone()] };
-        let (gates, walked): (Vec<_>, Vec<_>) = sides.into_iter().partition(|side| self.is_gate(side, axis));
+        let (gates, walked): (Vec<_>, Vec<_>) =
+            cover.sides().iter().cloned().partition(|side| self.is_gate(side, axis));
         if let [Cover::Of(id)] = walked[..]
             && let Some(row) = self.row(id)
         {

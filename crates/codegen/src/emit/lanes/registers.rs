@@ -8,7 +8,7 @@ use cranelift_codegen::ir::{self as clif, Endianness, InstBuilder, MemFlagsData,
 
 use super::FEWEST;
 use crate::emit::{Emitter, Words};
-use crate::tree::{Arith, Op, Sign, Value};
+use crate::tree::{Arith, Op, Sign};
 use crate::types::{Scalar, WORD};
 
 pub(super) const LANES_IN_REGISTER: usize = 2;
@@ -107,15 +107,18 @@ impl Emitter<'_> {
         if self.clif_type(x) == ty { x } else { self.b.ins().bitcast(ty, flags, x) }
     }
 
-    /// The elements of an array from an index on.
-    pub(super) fn load_lanes(&mut self, array: Value, index: Value, registers: usize) -> Words {
-        let (address, scalar) =
-            (self.address(&self.view(array), &[self.number(index)]), self.scalar_of(array));
+    /// The elements from an address on. Cranelift puts a movable load next to its use, which saves registers.
+    pub(super) fn load_lanes(
+        &mut self,
+        address: clif::Value,
+        scalar: Scalar,
+        registers: usize,
+        is_movable: bool,
+    ) -> Words {
         if scalar != Scalar::I8 {
             let ty = register_type(scalar);
-            return (0..registers as i32)
-                .map(|at| self.b.ins().load(ty, UNALIGNED, address, 16 * at))
-                .collect();
+            let flags = if is_movable { UNALIGNED.with_readonly().with_can_move() } else { UNALIGNED };
+            return (0..registers as i32).map(|at| self.b.ins().load(ty, flags, address, 16 * at)).collect();
         }
         let widen = |first| {
             let word = self.b.ins().load(types::I32, UNALIGNED, address, first as i32);
@@ -128,9 +131,8 @@ impl Emitter<'_> {
         (0..registers * LANES_IN_REGISTER).step_by(FEWEST).flat_map(widen).collect()
     }
 
-    pub(super) fn store_lanes(&mut self, array: Value, index: Value, registers: &[clif::Value]) {
-        let address = self.address(&self.view(array), &[self.number(index)]);
-        if self.scalar_of(array) != Scalar::I8 {
+    pub(super) fn store_lanes(&mut self, address: clif::Value, scalar: Scalar, registers: &[clif::Value]) {
+        if scalar != Scalar::I8 {
             return (0..)
                 .zip(registers)
                 .for_each(|(at, &x)| _ = self.b.ins().store(UNALIGNED, x, address, 16 * at));

@@ -38,8 +38,11 @@ pub(super) enum Step<'a> {
         arms: [Value; 2],
         result: Value,
     },
-    /// An access of consecutive elements.
-    Load(&'a Op),
+    /// An access of consecutive elements. A load is movable if no store can come between it and its uses.
+    Load {
+        op: &'a Op,
+        is_movable: bool,
+    },
     Store(&'a Op),
     /// A variable of the loop's body, of which each lane has its own.
     Declare(Value),
@@ -74,6 +77,10 @@ impl<'a> Survey<'a> {
         let mut survey = Self { steps: Vec::new(), totals: Vec::new(), shapes: FxHashMap::default() };
         survey.steps = survey.body(e, op, Shape::Consecutive)?;
         Some(survey)
+    }
+
+    pub(super) fn is_innermost(&self) -> bool {
+        !self.steps.iter().any(|step| matches!(step, Step::Loop(..)))
     }
 
     pub(super) fn shape(&self, value: Value) -> Shape {
@@ -115,7 +122,13 @@ impl<'a> Survey<'a> {
                 Kind::Control(Control::For { sign, .. })
                     if op.operands.iter().all(|&x| self.is_uniform(x)) =>
                 {
-                    let body = self.body(e, op, Shape::Uniform(None))?;
+                    let mut body = self.body(e, op, Shape::Uniform(None))?;
+                    let only_reads = !body.iter().any(|step| matches!(step, Step::Store(_) | Step::Loop(..)));
+                    for step in &mut body {
+                        if let Step::Load { is_movable, .. } = step {
+                            *is_movable = only_reads;
+                        }
+                    }
                     self.steps.push(Step::Loop(op, sign, body));
                 }
                 Kind::Control(_) => return None,
@@ -205,7 +218,7 @@ impl<'a> Survey<'a> {
                 self.define(result, Shape::Uniform(None), Step::Once(op))
             }
             (Memory::Load(None), &[array, index], &[result]) if is_run(array, index) => {
-                self.define(result, Shape::Varying, Step::Load(op))
+                self.define(result, Shape::Varying, Step::Load { op, is_movable: false })
             }
             (Memory::Store(None), &[value, array, index], _)
                 if is_run(array, index) && self.fits(e, value) =>
