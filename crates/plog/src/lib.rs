@@ -6,7 +6,7 @@
 //! ```
 //! use blastoff_source::{Source, Sources};
 //!
-//! let text = "graph G { a to-> b; } func main() { for node y in x to-> y in G { y.seen = 1; } }";
+//! let text = "graph G { a to-> b; } func main() { for node z in x to-> y to-> z in G { z.n = 1; } }";
 //! let mut sources = Sources::default();
 //! let file = sources.add(Source::new("a.plg", text));
 //! let module = blastoff_plog::compile(&blastoff_dialects::context(), &sources, file).unwrap();

@@ -1,5 +1,6 @@
 //! Calls compiled functions directly, to test what a whole program cannot reach or would reach too slowly.
 
+mod lanes;
 mod numbers;
 mod parts;
 

@@ -17,7 +17,7 @@ fn unsigned(word: u64, bits: u32) -> i128 {
     i128::from(word) & ((1 << bits) - 1)
 }
 
-fn integers(bits: u32) -> Vec<u64> {
+pub(super) fn integers(bits: u32) -> Vec<u64> {
     let mut random = fastrand::Rng::with_seed(bits.into());
     let half = 1 << (bits - 1);
     let edges = [0, 1, -1, 2, -2, 7, -7, half - 1, -half];
@@ -28,7 +28,7 @@ fn integers(bits: u32) -> Vec<u64> {
         .collect()
 }
 
-const FLOATS: [f64; 14] = [
+pub(super) const FLOATS: [f64; 14] = [
     0.0,
     -0.0,
     0.5,

@@ -82,14 +82,15 @@ fn repeats_merge_across_batches() {
     let vector = Vector::from_fn(len, |at| Some(at as u64 % 3)).unwrap();
     let places = Indices::check(&vector, Number::integer(0), bounds).unwrap();
     let values = Column::Vector { vector: &Vector::from_fn(len, |at| Some(at as u64)).unwrap(), absent: 0 };
-    let mut add = |totals: &mut [u64], places: &[usize], values: &[u64]| {
+    let add = |totals: &mut [u64], places: &[usize], values: &[u64]| {
         places.iter().zip(values).for_each(|(&place, &next)| totals[place] += next);
         Ok(())
     };
     let sums = [0, 1, 2].map(|first| Some((first..len as u64).step_by(3).sum()));
-    let vector = build_vector(3, &places, values, Rule::new(Some(&mut add), None)).unwrap();
+    let rule = Rule { merge: Some(&add), background: None, is_shareable: true };
+    let vector = build_vector(3, &places, values, rule).unwrap();
     assert_eq!([0, 1, 2].map(|at| vector.get(at)), sums);
-    let matrix = build_matrix((3, 3), &places, &places, values, Rule::new(Some(&mut add), None)).unwrap();
+    let matrix = build_matrix((3, 3), &places, &places, values, rule).unwrap();
     assert_eq!([0, 1, 2].map(|at| matrix.get(at, at)), sums);
 }
 

@@ -202,8 +202,13 @@ impl Trial {
         let (vector, listed) = self.fresh((lens[2], 1), true);
         let values = Column::Vector { vector: &vector.into_vector().unwrap(), absent: 2 };
 
-        // It is neither commutative nor associative, so any change of order shows.
-        let merge = |total: u64, next: u64| (2 * total + next) % 5;
+        // Neither is commutative, so any change of order shows. Only one that is associative may be shared.
+        let is_shareable = self.rng.bool();
+        let merge = |total: u64, next: u64| match is_shareable {
+            true if next == 3 => total,
+            true => next,
+            false => (2 * total + next) % 5,
+        };
         let (merges, background) = (self.rng.bool(), self.value());
         let mut dense = Dense::new(shape, |_, _| None);
         for at in 0..[r.len(), c.len(), lens[2]].into_iter().find(|&len| len != 1).unwrap_or(1) {
@@ -214,12 +219,12 @@ impl Trial {
         }
         dense.cells.iter_mut().for_each(|cell| *cell = cell.filter(|&value| Some(value) != background));
 
-        let mut merge = |totals: &mut [u64], places: &[usize], values: &[u64]| {
+        let merge = |totals: &mut [u64], places: &[usize], values: &[u64]| {
             places.iter().zip(values).for_each(|(&place, &next)| totals[place] = merge(totals[place], next));
             Ok(())
         };
         let background = background.map(|value| Number::integer(value as i64));
-        let rule = Rule::new(merges.then_some(&mut merge), background);
+        let rule = Rule { merge: merges.then_some(&merge), background, is_shareable };
         match is_vector {
             true => (build_vector(shape.0, &rows, values, rule).unwrap().into(), dense),
             false => (build_matrix(shape, &rows, &columns, values, rule).unwrap().into(), dense),
