@@ -1,12 +1,11 @@
 //! Output and messages. Nothing here panics when a stream is closed or full, as `println!` would.
 
-use std::fs::{self, File, Metadata, Permissions};
 use std::io::{self, ErrorKind, IsTerminal, Write};
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt};
 use std::path::Path;
 use std::process::ExitCode;
 
 use blastoff_driver::{Session, Style, cause};
+use blastoff_files::{Purpose, replace};
 
 /// Colours, if standard error is a terminal whose user has not declined them.
 pub fn style() -> Style {
@@ -42,7 +41,9 @@ pub fn print_result(text: &str) -> ExitCode {
 /// Writes a tool's result to a file, or to standard output for `-` or no path. A closed pipe is no error.
 pub fn write_output(path: Option<&Path>, bytes: &[u8]) -> Result<(), String> {
     let (name, outcome) = match path.filter(|&path| path != "-") {
-        Some(path) => (format!("'{}'", path.display()), replace(path, bytes, 0o666)),
+        Some(path) => {
+            (format!("'{}'", path.display()), replace(path, Purpose::Data, |out| out.write_all(bytes)))
+        }
         None => ("the output".into(), io::stdout().write_all(bytes).and_then(|()| io::stdout().flush())),
     };
     match outcome {
@@ -55,33 +56,6 @@ pub fn write_output(path: Option<&Path>, bytes: &[u8]) -> Result<(), String> {
 
 /// As [`write_output`], for a file that is to be run.
 pub fn write_executable(path: &Path, bytes: &[u8]) -> Result<(), String> {
-    replace(path, bytes, 0o777)
+    replace(path, Purpose::Program, |out| out.write_all(bytes))
         .map_err(|error| format!("cannot write '{}': {}", path.display(), cause(&error)))
-}
-
-/// Replaces a file whole or not at all. A device, a pipe or a link is written through instead.
-///
-/// A new file has the `mode`, less the umask. An old one keeps its own, and whoever may read it may run it if the
-/// `mode` says so.
-fn replace(path: &Path, bytes: &[u8], mode: u32) -> io::Result<()> {
-    let old = fs::metadata(path).ok().filter(Metadata::is_file).map(|old| old.mode() & 0o777);
-    let kept = old.map(|old| old | (old >> 2 & mode & 0o111));
-    let fill = |mut file: &File| {
-        file.write_all(bytes)?;
-        match kept {
-            Some(kept) if kept != file.metadata()?.mode() & 0o777 => {
-                file.set_permissions(Permissions::from_mode(kept))
-            }
-            _ => Ok(()),
-        }
-    };
-    if fs::symlink_metadata(path).is_ok_and(|existing| !existing.is_file()) {
-        return fill(&File::options().write(true).create(true).truncate(true).mode(mode).open(path)?);
-    }
-    let (folder, permissions) =
-        (path.parent().unwrap_or(Path::new("")), Permissions::from_mode(kept.unwrap_or(mode)));
-    let new = tempfile::Builder::new().permissions(permissions).tempfile_in(folder)?;
-    fill(new.as_file())?;
-    new.persist(path)?;
-    Ok(())
 }

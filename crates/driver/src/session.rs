@@ -143,6 +143,11 @@ impl Session {
         std::mem::take(&mut self.diagnostics)
     }
 
+    /// Takes the remarks so far, and leaves the other diagnostics.
+    pub fn take_remarks(&mut self) -> Vec<Diagnostic> {
+        self.diagnostics.extract_if(.., |it| it.severity == Severity::Remark).collect()
+    }
+
     /// Takes the diagnostics so far, as the text that a user should see.
     pub fn take_messages(&mut self, style: Style) -> String {
         let (mut errors, mut warnings, mut text) = (0, 0, String::new());

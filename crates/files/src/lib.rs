@@ -19,6 +19,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod atomic;
 mod edges;
 mod entries;
 mod error;
@@ -35,6 +36,7 @@ mod write;
 
 use std::path::Path;
 
+pub use atomic::{Purpose, replace};
 pub use entries::{Chunk, Chunks, Entries, Symmetry};
 pub use error::Error;
 use error::Fault;
@@ -62,7 +64,7 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Entries, Error> {
         };
         match options.names.map(|text| names::lines(text).count() as u64) {
             Some(count) if count != header.vertices() => {
-                Err(Fault::new(format!("there are {count} names for its {} vertices", header.vertices())))
+                Err(Fault::new(format!("{} for its {} vertices", names::there_are(count), header.vertices())))
             }
             _ => header.entries(blocks, options),
         }

@@ -233,6 +233,11 @@ pub(crate) fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     })
 }
 
+/// How a message says how many names were given.
+pub(crate) fn there_are(count: u64) -> String {
+    if count == 1 { "there is 1 name".into() } else { format!("there are {count} names") }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

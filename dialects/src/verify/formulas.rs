@@ -76,6 +76,14 @@ fn loosely<'m>(op: Op<'m>, name: &str) -> Verdict {
         "combine" => {
             require!(op.segment(1).len() == tensors.len(), "needs a default for each input")?;
             all_like(&tensors, sized(op.segment(2))?)?;
+            let mut named = op.integers("required").into_iter().flatten().chain(op.integer("base"));
+            let are_inputs = named.all(|input| (0..tensors.len() as i64).contains(&input));
+            require!(are_inputs, "can name only its inputs as `required` or `base`")?;
+            let stored = op.array("stored");
+            require!(
+                stored.is_none_or(|stored| stored.len() == tensors.len()),
+                "needs an element of `stored` for each input"
+            )?;
         }
         "transpose" => all_like(&tensors, has_rank(2, op.result(0))?)?,
         "broadcast" => {

@@ -1,7 +1,7 @@
 //! The laws that regions obey, as plain data that guards can compare; and products that rely on them.
 
 use blastoff_dialects::formula::{General, Monoid, Role, Semiring};
-use blastoff_ir::{Attribute, Block, Builder, Type, Value};
+use blastoff_ir::{Attribute, Block, Builder, Compare, Type, Value};
 use rustc_hash::FxHashMap;
 
 use crate::term::Term;
@@ -161,9 +161,7 @@ fn yielded_constant(block: Block<'_>) -> Option<Attribute<'_>> {
 /// The constant c, if a test is `x != c`.
 fn rejected_constant(test: Block<'_>) -> Option<Attribute<'_>> {
     let comparison = test.yielded().definition()?;
-    // These are `ne`, and `one` and `une`.
-    let predicate = (comparison.name(), comparison.integer("predicate")?);
-    matches!(predicate, ("arith.cmpi", 1) | ("arith.cmpf", 6 | 13)).then_some(())?;
+    Compare::of(comparison).filter(|how| matches!(how, Compare::Ne | Compare::Apart))?;
     let entry = test.arguments().next()?;
     let side = comparison.operands().position(|operand| operand == entry)?;
     comparison.operand(1 - side).constant()

@@ -92,21 +92,20 @@ impl<'m> Arithmetic<'m> {
 
     /// A comparison, which is false on a NaN even for `ne`.
     fn compare(self, b: Builder<'m>, name: &str, x: Value<'m>, y: Value<'m>) -> Value<'m> {
-        // The numbers of `arith`'s predicates.
-        let [ordered, signed, unsigned] = match name {
-            "eq" => [1, 0, 0],
-            "ne" => [6, 1, 1],
-            "lt" => [4, 2, 6],
-            "le" => [5, 3, 7],
-            "gt" => [2, 4, 8],
-            "ge" => [3, 5, 9],
+        let how = match name {
+            "eq" => Compare::Eq,
+            "ne" => Compare::Apart,
+            "lt" => Compare::Lt,
+            "le" => Compare::Le,
+            "gt" => Compare::Gt,
+            "ge" => Compare::Ge,
             _ => unreachable!("the verifier knows the operator {name}"),
         };
-        let (op, predicate) = match () {
-            () if self.ty.is_float() => ("arith.cmpf", ordered),
-            () => ("arith.cmpi", if self.unsigned { unsigned } else { signed }),
-        };
-        b.op(op).operands([x, y]).integer("predicate", predicate).value(b.bool_type())
+        if self.unsigned && !self.ty.is_float() {
+            b.compare_unsigned(how, x, y)
+        } else {
+            b.compare(how, x, y)
+        }
     }
 
     /// Where a monoid starts. For floats `min` and `max` start from an infinity, so that they can give one.

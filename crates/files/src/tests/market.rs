@@ -89,6 +89,6 @@ fn vertices_are_named_as_the_file_numbers_them() {
     assert_eq!(outcome(&text, &ReadOptions { names: Some(b"a\nb\nc\n"), ..VALUES }), "3x3 0>1=1");
     assert_eq!(
         outcome(&text, &ReadOptions { names: Some(b"a\n"), ..VALUES }),
-        "there are 1 names for its 3 vertices"
+        "there is 1 name for its 3 vertices"
     );
 }

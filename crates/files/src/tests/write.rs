@@ -83,7 +83,7 @@ fn dot_shows_every_vertex_and_escapes_its_name() {
 fn what_a_format_cannot_hold_is_refused() {
     let square = matrix((2, 2), 0.0, 0.0, &[]);
     assert!(written("g.xlsx", &square, None).contains(".mtx, .csv, .tsv or .dot"));
-    assert!(written("g.csv", &square, Some("a\n")).contains("1 names for the 2 rows"));
+    assert!(written("g.csv", &square, Some("a\n")).contains("there is 1 name for the 2 rows"));
     assert!(written("g.dot", &square, Some("a\na\n")).contains("both named"));
     assert!(written("g.dot", &matrix((2, 3), 0.0, 0.0, &[]), None).contains("square"));
     assert!(

@@ -1,6 +1,5 @@
 //! Choosing a format, and refusing what it cannot hold before anything is written.
 
-mod atomic;
 mod formats;
 mod matrix;
 
@@ -10,6 +9,7 @@ use formats::Labels;
 use matrix::Entry;
 pub use matrix::{Matrix, Number};
 
+use crate::atomic::{self, Purpose};
 use crate::error::Fault;
 use crate::limits;
 use crate::names::{self, Names};
@@ -48,7 +48,8 @@ pub(crate) fn write<I: Iterator<Item = Entry> + Clone>(
 
     let lines: Option<Vec<&[u8]>> = names.map(|text| names::lines(text).collect());
     if let Some(lines) = lines.as_ref().filter(|lines| lines.len() as u64 != rows) {
-        return Err(Fault::new(format!("there are {} names for the {rows} rows of the matrix", lines.len())));
+        let names = names::there_are(lines.len() as u64);
+        return Err(Fault::new(format!("{names} for the {rows} rows of the matrix")));
     }
     if let (Some(text), Format::Edges(_) | Format::Dot) = (names, format) {
         // Two vertices of one name would become one.
@@ -67,7 +68,7 @@ pub(crate) fn write<I: Iterator<Item = Entry> + Clone>(
     }
 
     let names = lines.as_deref();
-    Ok(atomic::replace(path, |out| match format {
+    Ok(atomic::replace(path, Purpose::Data, |out| match format {
         Format::Market => matrix.write_market(out),
         Format::Edges(separator) => matrix.write_edges(out, separator, &Labels::for_spreadsheet(names)),
         Format::Table(separator) => matrix.write_table(out, separator, &Labels::for_spreadsheet(names)),

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use crate::{Attribute, Builder, Type, TypeKind, Value};
+use crate::{Attribute, Builder, Op, Type, TypeKind, Value};
 
 /// A comparison. Integers are signed, and a NaN satisfies only `Ne`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -14,6 +14,32 @@ pub enum Compare {
     Le,
     Gt,
     Ge,
+    /// Less or greater.
+    Apart,
+}
+
+impl Compare {
+    const ALL: [Self; 7] = [Self::Eq, Self::Ne, Self::Lt, Self::Le, Self::Gt, Self::Ge, Self::Apart];
+
+    /// The numbers of its predicates in `arith`: for floats, for signed integers and for unsigned ones.
+    fn predicates(self) -> [i64; 3] {
+        match self {
+            Self::Eq => [1, 0, 0],
+            Self::Ne => [13, 1, 1],
+            Self::Lt => [4, 2, 6],
+            Self::Le => [5, 3, 7],
+            Self::Gt => [2, 4, 8],
+            Self::Ge => [3, 5, 9],
+            Self::Apart => [6, 1, 1],
+        }
+    }
+
+    /// The comparison that an op makes, if [`Builder::compare`] could have built it.
+    pub fn of(op: Op<'_>) -> Option<Self> {
+        let kind = ["arith.cmpf", "arith.cmpi"].iter().position(|&name| name == op.name())?;
+        let predicate = op.integer("predicate")?;
+        Self::ALL.into_iter().find(|how| how.predicates()[kind] == predicate)
+    }
 }
 
 macro_rules! binary_ops {
@@ -75,13 +101,16 @@ impl<'m> Builder<'m> {
 
     /// Compares two integers, indices or floats.
     pub fn compare(self, how: Compare, a: Value<'m>, b: Value<'m>) -> Value<'m> {
-        // The numbers of `arith`'s predicates: eq ne slt sle sgt sge, and oeq une olt ole ogt oge.
-        let (name, predicates) = if a.ty().is_float() {
-            ("arith.cmpf", [1, 13, 4, 5, 2, 3])
-        } else {
-            ("arith.cmpi", [0, 1, 2, 3, 4, 5])
-        };
-        self.op(name).operands([a, b]).integer("predicate", predicates[how as usize]).value(self.bool_type())
+        let [float, signed, _] = how.predicates();
+        let (name, predicate) =
+            if a.ty().is_float() { ("arith.cmpf", float) } else { ("arith.cmpi", signed) };
+        self.op(name).operands([a, b]).integer("predicate", predicate).value(self.bool_type())
+    }
+
+    /// Compares two integers that have no sign.
+    pub fn compare_unsigned(self, how: Compare, a: Value<'m>, b: Value<'m>) -> Value<'m> {
+        let [.., unsigned] = how.predicates();
+        self.op("arith.cmpi").operands([a, b]).integer("predicate", unsigned).value(self.bool_type())
     }
 
     /// `a` if `condition`, else `b`.

@@ -127,15 +127,10 @@ impl<'m> Emitter<'m> {
             Equal => b.compare(Compare::Eq, x, y),
             Less => b.compare(Compare::Lt, x, y),
             LessEqual => b.compare(Compare::Le, x, y),
-            Below => {
-                b.op("arith.cmpi").operands([x, y]).integer("predicate", UNSIGNED_LESS).value(b.bool_type())
-            }
+            Below => b.compare_unsigned(Compare::Lt, x, y),
         }
     }
 }
-
-/// The number of `arith.cmpi`'s predicate `ult`.
-const UNSIGNED_LESS: i64 = 6;
 
 fn math_op(function: Math) -> &'static str {
     match function {

@@ -8,9 +8,7 @@ use std::time::{Duration, Instant};
 
 use blastoff::{explain_usage, finish, print_completions, print_result, read_source};
 use blastoff::{show, show_messages, write_output};
-use blastoff_driver::{
-    Failed, Language, Options, Pass, Printing, Session, Severity, Source, Style, pipeline,
-};
+use blastoff_driver::{Failed, Language, Options, Pass, Printing, Session, Source, Style, pipeline};
 
 use self::command_line::{Emit, Flags};
 
@@ -86,9 +84,9 @@ impl Tool {
             session.sort_diagnostics();
         }
         if self.flags.explain_dot && output.is_ok() {
-            let drawings =
-                session.take_diagnostics().into_iter().filter(|it| it.severity == Severity::Remark);
-            return Ok(drawings.map(|drawing| drawing.message + "\n").collect());
+            let drawings = session.take_remarks();
+            show_messages(&mut session);
+            return Ok(drawings.into_iter().map(|drawing| drawing.message + "\n").collect());
         }
         if self.flags.explain && self.flags.emit.is_none() && !self.flags.verify_diagnostics && output.is_ok()
         {
