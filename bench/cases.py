@@ -21,10 +21,10 @@ WIDER = {
     "truss": {"kronecker": 100, "uniform": 10, "grid": 1},
     "betweenness": {"kronecker": 10, "uniform": 10, "grid": 100},
 }
-# Slower wordings of two of those.
-REWORDED = {"shifted": WIDER["block"], "batched": WIDER["betweenness"]}
+# Harder cases of two of those.
+HARDER = {"eleven": WIDER["block"], "shifted": WIDER["block"], "batched": WIDER["betweenness"]}
 PATTERNS = ("ends", "middles")
-PROGRAMS = (*HEADLINE, *WIDER, *REWORDED, *PATTERNS, *pygb.ALGORITHMS, "load", "print")
+PROGRAMS = (*HEADLINE, *WIDER, *HARDER, *PATTERNS, *pygb.ALGORITHMS, "load", "print")
 
 
 def shrunk(job: Job, factor: int) -> Job:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from bench import pygb, tables
-from bench.cases import HEADLINE, REWORDED, WIDER, Benchmark
+from bench.cases import HARDER, HEADLINE, WIDER, Benchmark
 from bench.graphs import Graph
 from bench.jobs import DIALECT, GRAPHBLAS, OURS, PACKAGE, PACKAGE_PEER, PLOG, PLOG_PEER, SCIPY, UNOPTIMISED, Job
 from bench.measure import Contest, Samples
@@ -77,13 +77,13 @@ def wider(bench: Benchmark) -> str:
     return race(bench, bench.sized_cases(WIDER))
 
 
-def reworded(bench: Benchmark) -> str:
-    """Slower wordings
+def harder(bench: Benchmark) -> str:
+    """Harder cases
 
-    Kernel time in ms of two of those programs as a user might also write them, beside the same peers. In `shifted`
-    the block has a background of 1, and `batched` searches from all its sources at once.
+    Kernel time in ms of two of those programs in forms that suit us less. The block has 11 columns in `eleven`, and
+    a background of 1 in `shifted`. In `batched`, both sides search from all their sources at once.
     """
-    return race(bench, bench.sized_cases(REWORDED), charted=False)
+    return race(bench, bench.sized_cases(HARDER), charted=False)
 
 
 def loading(bench: Benchmark) -> str:
@@ -214,7 +214,7 @@ SECTIONS: dict[str, Callable[[Benchmark], str]] = {
         kernels,
         processes,
         wider,
-        reworded,
+        harder,
         loading,
         startup,
         threads,

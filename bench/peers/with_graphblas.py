@@ -4,6 +4,8 @@ Each uses the algorithm and the 64-bit precision of its namesake. A graph withou
 structure, stored by rows. The graphs are undirected, so `A` stands for its transpose wherever that is faster.
 """
 
+from functools import partial
+
 import graphblas as gb
 import numpy as np
 import scipy.io
@@ -132,14 +134,14 @@ def square(path: str) -> Answer:
     return product.nvals, total(product)
 
 
-def block(path: str) -> Answer:
-    """A sparse matrix times 16 dense columns."""
+def block(path: str, width: int = 16) -> Answer:
+    """A sparse matrix times some dense columns."""
     graph = weighted(path)
-    dense = Matrix.from_dense((np.arange(graph.nrows)[:, None] + np.arange(16)) % 7 + 1.0)
+    dense = Matrix.from_dense((np.arange(graph.nrows)[:, None] + np.arange(width)) % 7 + 1.0)
 
     def multiply() -> Matrix:
         # Accumulating into a full matrix is SuiteSparse's fastest way.
-        product = Matrix.from_scalar(0.0, graph.nrows, 16)
+        product = Matrix.from_scalar(0.0, graph.nrows, width)
         product(binary.plus) << graph @ dense
         return product.wait()
 
@@ -182,7 +184,30 @@ def truss(path: str) -> Answer:
 
 
 def betweenness(path: str) -> Answer:
-    """Brandes's algorithm from the first four vertices at once, a row for each."""
+    """Brandes's algorithm from each of the first four vertices in turn."""
+    graph = pattern(path)
+
+    def accumulate() -> Vector:
+        score = Vector.from_scalar(0.0, graph.nrows)
+        for source in range(4):
+            paths = Vector.from_coo([source], 1.0, size=graph.nrows)
+            front, levels = paths, []
+            while (front := semiring.plus_first[float](front @ graph).new(mask=~paths.S)).nvals:
+                levels.append(front)
+                paths(binary.plus) << front
+            credit, share = Vector.from_scalar(1.0, graph.nrows), Vector(float, graph.nrows)
+            for level, above in zip(levels[:0:-1], levels[-2::-1], strict=True):
+                share << binary.truediv(credit & level)
+                share(above.S, replace=True) << semiring.plus_first[float](share @ graph)
+                credit(binary.plus) << binary.times(share & paths)
+            score(binary.plus) << binary.minus(credit, 1)
+        return score.wait()
+
+    return [total(timed(accumulate))]
+
+
+def batched(path: str) -> Answer:
+    """The same from all four at once, a row for each."""
     graph, sources = pattern(path), np.arange(4)
 
     def accumulate() -> Vector:
@@ -207,6 +232,6 @@ def hello(_: str) -> Answer:
 
 
 if __name__ == "__main__":
-    programs = (bfs, sssp, pagerank, triangles, components, square, block, cores, truss, betweenness)
-    twins = {"print": hello, "shifted": block, "batched": betweenness}
+    programs = (bfs, sssp, pagerank, triangles, components, square, block, cores, truss, betweenness, batched)
+    twins = {"print": hello, "eleven": partial(block, width=11), "shifted": block}
     main({program.__name__: program for program in programs} | twins)

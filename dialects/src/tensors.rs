@@ -3,7 +3,7 @@
 use blastoff_ir::{Builder, Type, Value};
 
 use crate::formula::{BuildFormulas, Formula, Mask, Role};
-use crate::types::{rank, sparse_type};
+use crate::types::{indices_type, rank, sparse_type};
 
 /// Makes ops on sparse tensors. Sizes and counts are of type `index`.
 pub trait BuildTensors<'m>: Sized {
@@ -17,6 +17,22 @@ pub trait BuildTensors<'m>: Sized {
     fn empty(self, ty: Type<'m>, sizes: &[Value<'m>]) -> Value<'m>;
     /// A copy of a tensor.
     fn dup(self, input: Value<'m>) -> Value<'m>;
+    /// The entry at a position, or else `absent`.
+    fn get_element(self, tensor: Value<'m>, position: &[Value<'m>], absent: Value<'m>) -> Value<'m>;
+    /// A tensor with a value at a position, which has no entry if that equals the `background`.
+    fn set_element(
+        self,
+        tensor: Value<'m>,
+        position: &[Value<'m>],
+        value: Value<'m>,
+        background: Option<Value<'m>>,
+    ) -> Value<'m>;
+    /// The list of so many indices from `start` on.
+    fn index_range(self, start: Value<'m>, count: Value<'m>) -> Value<'m>;
+    /// The part of a tensor at a list of indices for each axis.
+    fn extract(self, tensor: Value<'m>, lists: impl IntoIterator<Item = Value<'m>>) -> Value<'m>;
+    /// A vector of the value of each entry, row by row.
+    fn entry_values(self, tensor: Value<'m>) -> Value<'m>;
     /// A vector as a matrix whose `axis` has size 1, or such a matrix as a vector.
     fn change_rank(self, input: Value<'m>, axis: usize) -> Value<'m>;
     /// Ends the program unless a condition holds. Each `{}` of the message shows the next number.
@@ -55,6 +71,36 @@ impl<'m> BuildTensors<'m> for Builder<'m> {
 
     fn dup(self, input: Value<'m>) -> Value<'m> {
         self.unary("graphblas.dup", input)
+    }
+
+    fn get_element(self, tensor: Value<'m>, position: &[Value<'m>], absent: Value<'m>) -> Value<'m> {
+        self.op("graphblas.get_element")
+            .operands([&[tensor], position, &[absent]].concat())
+            .value(absent.ty())
+    }
+
+    fn set_element(
+        self,
+        tensor: Value<'m>,
+        position: &[Value<'m>],
+        value: Value<'m>,
+        background: Option<Value<'m>>,
+    ) -> Value<'m> {
+        let operands = [&[tensor], position, &[value], background.as_slice()];
+        self.op("graphblas.set_element").segments(&operands).value(tensor.ty())
+    }
+
+    fn index_range(self, start: Value<'m>, count: Value<'m>) -> Value<'m> {
+        self.op("graphblas.index_range").operands([start, count]).value(indices_type(self.module()))
+    }
+
+    fn extract(self, tensor: Value<'m>, lists: impl IntoIterator<Item = Value<'m>>) -> Value<'m> {
+        self.op("graphblas.extract").operands([tensor]).operands(lists).value(tensor.ty())
+    }
+
+    fn entry_values(self, tensor: Value<'m>) -> Value<'m> {
+        let ty = sparse_type(self.module(), 1, tensor.ty().element());
+        self.op("graphblas.entries").operands([tensor]).value(ty)
     }
 
     fn change_rank(self, input: Value<'m>, axis: usize) -> Value<'m> {

@@ -35,16 +35,16 @@ def GraphBLAS_GlobalLoadOp : GraphBLAS_Op<"global_load", [AttrSizedOperandSegmen
     The global first grows to the least step that is no less than `extent`. So globals that are loaded with
     one extent, and have no entry beyond it, have one size. Nothing is copied.
 
-    With a vector of `lines`, only the rows of a matrix at which that has an entry are sure to be right, or
-    `by_columns` only those columns. A load then costs at most their entries, however long the other rows
-    that have been written since the last one.
+    With a vector of `rows`, of `columns` or of both, a matrix is sure to be right only in the rows and
+    columns at which those have entries. A load then costs at most the entries of those rows, or of those
+    columns, however long the others are that have been written since the last one.
   }];
   let arguments = (ins StrAttr:$name, Variadic<I64>:$subscripts, I64:$extent,
-                       Optional<GraphBLAS_Tensor>:$lines, UnitAttr:$by_columns);
+                       Optional<GraphBLAS_Tensor>:$rows, Optional<GraphBLAS_Tensor>:$columns);
   let results = (outs GraphBLAS_Tensor:$output);
   let assemblyFormat = [{
-    $name (`(` $subscripts^ `)`)? `extent` $extent (`lines` `(` $lines^ `:` type($lines) `)`)? attr-dict
-    `:` type($output)
+    $name (`(` $subscripts^ `)`)? `extent` $extent (`rows` `(` $rows^ `:` type($rows) `)`)?
+    (`columns` `(` $columns^ `:` type($columns) `)`)? attr-dict `:` type($output)
   }];
 }
 

@@ -3,6 +3,7 @@
 //! Its stored tensors and its numbers are inputs, in the order of its nodes, and those that it computes are
 //! outputs. Python has checked every shape and index, so the program has no checks.
 
+use blastoff_dialects::BuildTensors;
 use blastoff_dialects::formula::{BuildFormulas, Formula, Mask, Monoid, Role, Semiring};
 use blastoff_dialects::types::{Layout, indices_type, rank};
 use blastoff_ir::{Block, Builder, Module, Type, Value};
@@ -108,10 +109,7 @@ fn operation<'m>(b: Builder<'m>, description: &Description, operands: &[Value<'m
             Formula::ReduceToVector { input, axis, mask: None, monoid, counts: false }
         }
         Kind::Total => Formula::ReduceToScalar { input, monoid: monoid(Role::AggIdentity, Role::Agg) },
-        Kind::Range => {
-            let bounds: Vec<_> = operands.iter().map(index).collect();
-            return b.op("graphblas.index_range").operands(bounds).value(indices_type(b.module()));
-        }
+        Kind::Range => return b.index_range(index(&operands[0]), index(&operands[1])),
         Kind::Positions => {
             let operands = [input, b.i64(0), index(&second()), b.index(1)];
             return b.op("graphblas.indices").operands(operands).value(indices_type(b.module()));

@@ -30,10 +30,10 @@ pub(super) fn verify(op: Op<'_>) -> Verdict {
         "global_load" => {
             let rank = integers(op.result(0))?;
             subscripts(op.segment(0).len())?;
-            op.segment(2).into_iter().try_for_each(|lines| {
+            [2, 3].into_iter().flat_map(|axis| op.segment(axis)).try_for_each(|lines| {
                 require!(
-                    rank == 2 && Sparse::any("lines", lines)?.rank() == 1,
-                    "takes lines only as a vector, for a matrix"
+                    rank == 2 && Sparse::any("operand", lines)?.rank() == 1,
+                    "takes rows and columns only as vectors, for a matrix"
                 )
             })
         }

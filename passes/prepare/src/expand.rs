@@ -68,5 +68,5 @@ fn dot<'m>(b: Builder<'m>, op: Op<'m>) -> Value<'m> {
     let ty = op.result(0).ty();
     let absent =
         if semiring.drop_identity { b.evaluate(semiring.sum.identity, &[]) } else { b.number(ty, 0) };
-    b.op("graphblas.get_element").operands([product, b.index(0), absent]).value(ty)
+    b.get_element(product, &[b.index(0)], absent)
 }

@@ -32,7 +32,7 @@ func.func @f(%text: tensor<?xi64, #CV>) {
 // -----
 #CV = #sparse_tensor.encoding<{map = (i) -> (i : compressed), posWidth = 64, crdWidth = 64}>
 func.func @f(%n: i64, %set: tensor<?xi64, #CV>) {
-  // expected-error @+1 {{takes lines only as a vector, for a matrix}}
-  %0 = graphblas.global_load "g" extent %n lines(%set : tensor<?xi64, #CV>) : tensor<?xi64, #CV>
+  // expected-error @+1 {{takes rows and columns only as vectors, for a matrix}}
+  %0 = graphblas.global_load "g" extent %n rows(%set : tensor<?xi64, #CV>) : tensor<?xi64, #CV>
   return
 }

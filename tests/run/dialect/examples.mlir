@@ -429,7 +429,7 @@ func.func @main() {
   %saved = graphblas.global_get "saved" [%one] else %none
   graphblas.print %saved {strings = []} : i64  // prints: 1
   %sources = graphblas.global_load "saved" extent %far : !ints
-  %costs = graphblas.global_load "cost"(%one) extent %far lines(%sources : !ints) : tensor<?x?xi64, #CSR>
+  %costs = graphblas.global_load "cost"(%one) extent %far rows(%sources : !ints) : tensor<?x?xi64, #CSR>
   graphblas.print_tensor %costs {level = 1} : tensor<?x?xi64, #CSR>  // prints: values=(99)
 
   // op: new_list list_append list_set list_get

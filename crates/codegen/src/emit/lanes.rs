@@ -1,9 +1,9 @@
 //! Runs several rounds of a loop side by side, in SIMD registers.
 //!
-//! The loop generator promises that this is sound, by [`LANES_ATTRIBUTE`](blastoff_abi::LANES_ATTRIBUTE). Whether
-//! it is possible depends on the variant, whose constants decide the loop's branches and make its accesses
-//! consecutive. [`survey`] finds that out, and [`registers`] has the instructions. The rounds that do not fill
-//! the lanes are left to the ordinary loop.
+//! By [`LANES_ATTRIBUTE`](blastoff_abi::LANES_ATTRIBUTE), the loop generator promises that the rounds' accesses of
+//! arrays do not conflict. [`survey`] must prove the rest: that they only add to variables from outside, and that
+//! the variant's constants decide the loop's branches and make its accesses consecutive. [`registers`] has the
+//! instructions. The rounds that do not fill the lanes are left to the ordinary loop.
 
 mod registers;
 mod survey;

@@ -109,21 +109,21 @@ impl<'m> Global<'_, 'm> {
 
     /// All of it, with room for `extent` positions. A write copies it while the result is in use.
     pub(super) fn load(self, b: Builder<'m>, extent: Value<'m>) -> Value<'m> {
-        self.load_lines(b, extent, None, false)
+        self.load_within(b, extent, [None; 2])
     }
 
-    /// Likewise, but of a matrix only the rows in a set of `lines` need be right, or only those columns.
-    pub(super) fn load_lines(
+    /// Likewise, but a matrix need be right only in any sets of rows and of columns.
+    pub(super) fn load_within(
         self,
         b: Builder<'m>,
         extent: Value<'m>,
-        lines: Option<Value<'m>>,
-        by_columns: bool,
+        [rows, columns]: [Option<Value<'m>>; 2],
     ) -> Value<'m> {
         let (name, subscripts) = self.key();
         let layout = if matches!(self, Self::Label { .. }) { Layout::Csr } else { Layout::Cv };
-        let op = b.op("graphblas.global_load").text("name", name).flag("by_columns", by_columns);
-        op.segments(&[&subscripts, &[extent], lines.as_slice()]).value(layout.tensor(b.module(), extent.ty()))
+        let operands = [&subscripts[..], &[extent], rows.as_slice(), columns.as_slice()];
+        let op = b.op("graphblas.global_load").text("name", name).segments(&operands);
+        op.value(layout.tensor(b.module(), extent.ty()))
     }
 
     pub(super) fn store(self, b: Builder<'m>, tensor: Value<'m>) {

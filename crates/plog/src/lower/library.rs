@@ -29,7 +29,7 @@ impl<'m> Frame<'_, 'm> {
             Library::Length => return Some(b.length(value(0))),
             Library::Name => return Some(Global::Names.get(b, &[given(0, "node")])),
             Library::Arg => {
-                let text = b.op("graphblas.argument").operands([given(0, "number")]).value(b.text_type());
+                let text = b.op("graphblas.argument").operands([given(0, "number")]).value(b.integers_type());
                 return Some(b.op("graphblas.intern").operands([text]).value(self.module.i64_type()));
             }
             Library::Clock => {
@@ -64,7 +64,7 @@ impl<'m> Lowerer<'_, 'm> {
         let (name, words, rest): (_, &[_], Show<'m>) = match ty {
             Type::Bool => ("show.bool", &[(NIL, "None"), (0, "False")], |b, _| b.text("True")),
             Type::Int => ("show.int", &[(NIL, "None"), (INF, "inf"), (-INF, "-inf")], |b, number| {
-                b.op("graphblas.format").operands([number]).flag("trim", true).value(b.text_type())
+                b.op("graphblas.format").operands([number]).flag("trim", true).value(b.integers_type())
             }),
             _ => ("show.string", &[(NIL, "None")], Ops::interned),
         };

@@ -19,7 +19,7 @@ impl<'m> Lowerer<'_, 'm> {
     /// What can fail stands at the call, so that its error has the right line.
     pub(super) fn load(&self, b: Builder<'m>, graph: Value<'m>, path: Value<'m>, label: Value<'m>) {
         let path = b.interned(path);
-        let ids = b.op("graphblas.vertices").operands([path]).value(b.text_type());
+        let ids = b.op("graphblas.vertices").operands([path]).value(b.integers_type());
         let file = b.op("graphblas.read").segments(&[&[path], &[ids], &[]]);
         let file = file.value(Layout::Csr.tensor(self.module, self.module.f64_type()));
 
@@ -30,13 +30,13 @@ impl<'m> Lowerer<'_, 'm> {
             let message = "the file has a weight of {}, which cannot be a property\n\
                            weights must be whole numbers, and less than 2^53 in size";
             let fits = b.compare(Compare::Eq, unfit, b.f64(0.0));
-            b.op("graphblas.check").operands([fits, unfit]).text("message", message).build();
+            b.check(fits, message, &[unfit]);
         }
 
         self.helper(b, "load.add", [graph, label, ids, file], |b, [graph, label, ids, file]| {
             let names = b.intern_each(ids, b'\n');
             let count = b.length(names);
-            let nodes = b.fold(count, b.empty(b.text_type(), &[b.as_index(count)]), |b, nodes, place| {
+            let nodes = b.fold(count, b.empty(b.integers_type(), &[b.as_index(count)]), |b, nodes, place| {
                 b.with_element(nodes, place, self.named_node(b, graph, b.item(names, place, place.ty())))
             });
             b.when(has_entries(b, file), |b| {
@@ -49,7 +49,7 @@ impl<'m> Lowerer<'_, 'm> {
 }
 
 fn has_entries<'m>(b: Builder<'m>, input: Value<'m>) -> Value<'m> {
-    b.compare(Compare::Gt, b.formula(Formula::Count { input }), b.index(0))
+    b.compare(Compare::Gt, b.count(input), b.index(0))
 }
 
 /// The first weight that is not exactly an integer, or else 0.
@@ -59,7 +59,11 @@ fn unfit_weight<'m>(b: Builder<'m>, file: Value<'m>) -> Value<'m> {
         let is_small = b.compare(Compare::Lt, b.unary("math.absf", weight), b.f64(EXACT));
         b.not(b.andi(is_small, b.compare(Compare::Eq, b.unary("math.floor", weight), weight)))
     });
-    b.if_else(has_entries(b, unfit), |b| vec![b.element(b.values(unfit), b.i64(0))], |b| vec![b.f64(0.0)])[0]
+    b.if_else(
+        has_entries(b, unfit),
+        |b| vec![b.element(b.entry_values(unfit), b.i64(0))],
+        |b| vec![b.f64(0.0)],
+    )[0]
 }
 
 /// Where the edges of a file go.
@@ -74,7 +78,7 @@ struct Target<'m> {
 impl<'m> Target<'m> {
     /// Makes an edge of the graph for each entry of a file's matrix, and gives a vector of them.
     fn make_edges(self, b: Builder<'m>, file: Value<'m>) -> Value<'m> {
-        let (module, values) = (b.module(), b.values(file));
+        let (module, values) = (b.module(), b.entry_values(file));
         let (count, integer, index) = (b.extent(values), module.i64_type(), module.index_type());
         let map = |function: &dyn Fn(Builder<'m>, &[Value<'m>]) -> Value<'m>| {
             let function = Role::TransformOut.region(b, &[module.f64_type(), index, index], function);
@@ -82,8 +86,7 @@ impl<'m> Target<'m> {
         };
 
         let (first, edges) = (Kind::Edge.make(b, count), Space::of(b, Kind::Edge));
-        let range = b.op("graphblas.index_range").operands([first, count].map(|it| b.as_index(it)));
-        let range = range.value(indices_type(module));
+        let range = b.index_range(b.as_index(first), b.as_index(count));
         let assign = |global: Global<'_, 'm>, source| {
             let old = global.load(b, edges.extent);
             let new = b.op("graphblas.assign").segments(&[&[old], &[range], &[source], &[]]).value(old.ty());
@@ -101,7 +104,7 @@ impl<'m> Target<'m> {
         let Self { graph, label, weights } = self;
         let old = Global::Label { graph, label }.load(b, Kind::Node.count(b));
         let merge = |b: Builder<'m>| {
-            let (kept, repeats) = (b.values(b.among(old, new)), b.values(b.among(new, old)));
+            let (kept, repeats) = (b.entry_values(b.among(old, new)), b.entry_values(b.among(new, old)));
             b.for_range(b.i64(0), b.extent(kept), |b, place| {
                 let repeat = b.element(repeats, place);
                 Global::Members(Kind::Edge, graph).remove(b, repeat);
@@ -124,7 +127,7 @@ fn matrix<'m>(b: Builder<'m>, file: Value<'m>, nodes: Value<'m>, edges: Value<'m
     };
     let ends = [0, 1].map(|axis| {
         let places = indices(b.positions(file, axis), b.as_index(b.extent(nodes)));
-        indices(b.op("graphblas.extract").operands([nodes, places]).value(nodes.ty()), size)
+        indices(b.extract(nodes, [places]), size)
     });
     let matrix = b.op("graphblas.build").segments(&[&ends, &[edges], &[b.i64(0)], &[size; 2], &[]]);
     matrix.value(Layout::Csr.tensor(module, module.i64_type()))

@@ -1,4 +1,4 @@
-//! Builders for the `graphblas` ops that have none, in the forms that PLOG uses. Positions and counts are `i64`.
+//! Builders for the `graphblas` ops in the forms that PLOG uses. Positions and counts are `i64`.
 
 use blastoff_dialects::BuildTensors;
 use blastoff_dialects::formula::Mask;
@@ -46,8 +46,8 @@ pub(super) trait Ops<'m>: Copy {
         Layout::Cv.tensor(self.builder().module(), element)
     }
 
-    /// The type of a text, and of any other vector of `i64`.
-    fn text_type(self) -> Type<'m> {
+    /// The type of a text, and of a vector of nodes or positions.
+    fn integers_type(self) -> Type<'m> {
         self.vector_type(self.builder().module().i64_type())
     }
 
@@ -57,12 +57,12 @@ pub(super) trait Ops<'m>: Copy {
     }
 
     fn text(self, text: &str) -> Value<'m> {
-        self.builder().op("graphblas.literal").text("text", text).value(self.text_type())
+        self.builder().op("graphblas.literal").text("text", text).value(self.integers_type())
     }
 
     /// The text of a string.
     fn interned(self, string: Value<'m>) -> Value<'m> {
-        self.builder().op("graphblas.interned").operands([string]).value(self.text_type())
+        self.builder().op("graphblas.interned").operands([string]).value(self.integers_type())
     }
 
     /// A list with a string for each stretch of a text that ends in the `terminator`.
@@ -103,13 +103,12 @@ pub(super) trait Ops<'m>: Copy {
     /// An element of a vector, or 0 if it is absent.
     fn element(self, vector: Value<'m>, position: Value<'m>) -> Value<'m> {
         let (b, ty) = (self.builder(), vector.ty().element());
-        b.op("graphblas.get_element").operands([vector, b.as_index(position), b.number(ty, 0)]).value(ty)
+        b.get_element(vector, &[b.as_index(position)], b.number(ty, 0))
     }
 
     /// A vector with one more entry.
     fn with_element(self, vector: Value<'m>, position: Value<'m>, value: Value<'m>) -> Value<'m> {
-        let groups: [&[_]; 4] = [&[vector], &[self.as_index(position)], &[value], &[]];
-        self.builder().op("graphblas.set_element").segments(&groups).value(vector.ty())
+        self.builder().set_element(vector, &[self.as_index(position)], value, None)
     }
 
     /// The coordinate along an axis of each entry, row by row.
@@ -118,15 +117,7 @@ pub(super) trait Ops<'m>: Copy {
             .op("graphblas.entries")
             .operands([tensor])
             .integer("axis", axis)
-            .value(self.text_type())
-    }
-
-    /// The value of each entry, row by row.
-    fn values(self, tensor: Value<'m>) -> Value<'m> {
-        self.builder()
-            .op("graphblas.entries")
-            .operands([tensor])
-            .value(self.vector_type(tensor.ty().element()))
+            .value(self.integers_type())
     }
 
     /// Runs `body` on each element of a vector.

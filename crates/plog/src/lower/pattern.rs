@@ -61,10 +61,9 @@ pub(super) fn step<'m>(
     (label, direction): (Global<'_, 'm>, Direction),
     mask: Option<Value<'m>>,
 ) -> Value<'m> {
-    let edges = label.load_lines(b, space.extent, Some(set), matches!(direction, Direction::Backward));
     let factors = match direction {
-        Direction::Forward => [set, edges],
-        Direction::Backward => [edges, set],
+        Direction::Forward => [set, label.load_within(b, space.extent, [Some(set), mask])],
+        Direction::Backward => [label.load_within(b, space.extent, [mask, Some(set)]), set],
     };
     let yes = Some(b.module().bool_attribute(true));
     let any = Monoid {

@@ -108,7 +108,7 @@ impl<'m> Lowerer<'_, 'm> {
         graphs: Graphs<'m>,
         ends: [Option<Value<'m>>; 2],
     ) -> Option<Value<'m>> {
-        let edges = (ends != [None; 2]).then(|| b.new_list([]))?;
+        let (bound, edges) = (ends[0].or(ends[1])?, b.new_list([]));
         graphs.each(b, |b, graph| {
             self.for_each_label(b, graph, |b, label| {
                 let add = |b: Builder<'m>, ends: [_; 2]| {
@@ -117,13 +117,10 @@ impl<'m> Lowerer<'_, 'm> {
                 let around = |node, direction| self.neighbours(b, [graph, label, node], direction);
                 match ends {
                     [Some(from), Some(to)] => add(b, [from, to]),
-                    [Some(from), None] => {
-                        b.for_each(around(from, Direction::Forward), |b, to| add(b, [from, to]))
+                    [_, None] => b.for_each(around(bound, Direction::Forward), |b, to| add(b, [bound, to])),
+                    [None, _] => {
+                        b.for_each(around(bound, Direction::Backward), |b, from| add(b, [from, bound]))
                     }
-                    [None, Some(to)] => {
-                        b.for_each(around(to, Direction::Backward), |b, from| add(b, [from, to]))
-                    }
-                    [None, None] => {}
                 }
             });
         });

@@ -47,14 +47,12 @@ entry_points! {
     }
 
     fn blastoff_global_matrix_load(
-        context, _, name: u64, a: u64, b: u64, extent: usize, lines: Handle, by_columns: u64,
+        context, _, name: u64, a: u64, b: u64, extent: usize, rows: Handle, columns: Handle,
     ) -> Handle {
         let globals = &mut *context.globals.borrow_mut();
         let matrix = globals.matrix((name, a, b), extent)?;
-        Ok(context.insert(match lines.given() {
-            Some(lines) => matrix.lines(&context.vector(lines)?, by_columns != 0)?,
-            None => matrix.merged()?.clone(),
-        }))
+        let [rows, columns] = [rows, columns].map(|lines| lines.given().map(|lines| context.vector(lines)));
+        Ok(context.insert(matrix.within([rows.transpose()?.as_ref(), columns.transpose()?.as_ref()])?))
     }
 
     fn blastoff_global_store(context, _, name: u64, a: u64, b: u64, input: Handle) {

@@ -24,10 +24,7 @@ impl Launch<'_> {
         let symmetric = stored.keeps_symmetry
             && !self.matrices.is_empty()
             && self.matrices.iter().all(Matrix::is_symmetric);
-        let (heap, lengths) = match self.overwritable(stored, &candidates) {
-            Some(operand) => self.make_rows_over(operand, &candidates, uniform.is_none())?,
-            None => self.make_rows(&candidates, uniform.is_none())?,
-        };
+        let (heap, lengths) = self.make_rows(stored.spent, &candidates, uniform.is_none())?;
         if let (Some(target), Some(how)) = (target, stored.target) {
             self.matrices.clear();
             return replace_rows(target, how, &candidates, &heap, &lengths, uniform);
@@ -45,16 +42,6 @@ impl Launch<'_> {
             None => self.vectors[self.plan.vectors.iter().position(|operand| is_copied(operand.argument))?]
                 .uniform(),
         }
-    }
-
-    /// The operand that the result can be written over: one that nothing else holds, with no gaps in its rows.
-    fn overwritable(&self, stored: Stored, candidates: &Candidates) -> Option<usize> {
-        let spent = stored.spent.filter(|spent| spent.may_overwrite)?;
-        let operand = self.plan.matrices.iter().position(|operand| operand.argument == spent.argument)?;
-        let (rows, flipped) = self.matrices[operand].stored();
-        let is_whole = candidates.listed().is_none() && candidates.len() == rows.height;
-        let is_plain = !flipped && rows.ends.is_none() && rows.columns.width() == self.width;
-        (is_whole && is_plain && !self.matrices[operand].is_shared()).then_some(operand)
     }
 }
 

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use blastoff_abi::plan::{OutputField, Slot};
+use blastoff_abi::plan::{OutputField, Slot, Spent};
 
 use super::Launch;
 use super::candidates::Candidates;
@@ -41,7 +41,15 @@ type Arrays<'a> = (&'a Coords, Option<&'a Buf<u64>>);
 
 impl Launch<'_> {
     /// Runs part 0. Gives the entries, and after a spare word the length of each candidate's row.
-    pub(super) fn make_rows(&self, candidates: &Candidates, has_values: bool) -> Result<(Heap, Buf<usize>)> {
+    pub(super) fn make_rows(
+        &mut self,
+        spent: Option<Spent>,
+        candidates: &Candidates,
+        has_values: bool,
+    ) -> Result<(Heap, Buf<usize>)> {
+        if let Some(operand) = spent.and_then(|spent| self.overwritable(spent, candidates)) {
+            return self.make_rows_over(operand, candidates, has_values);
+        }
         let (nest, job) = (&self.plan.nest, Job::new(self, candidates, has_values)?);
         let (height, width) = (candidates.len(), nest.inner.map_or(1, |inner| self.extents[inner]));
         let (most, tasks) = (self.entries(&nest.cover, nest), self.short_tasks(candidates));
@@ -55,8 +63,18 @@ impl Launch<'_> {
         Ok((heap.closed_up(&windows)?, job.finish()))
     }
 
-    /// Likewise, in the memory of an operand that is [`Spent`](blastoff_abi::plan::Spent). That leaves it empty.
-    pub(super) fn make_rows_over(
+    /// The operand that the result can be written over: one that nothing else holds, with no gaps in its rows.
+    fn overwritable(&self, spent: Spent, candidates: &Candidates) -> Option<usize> {
+        let operand = self.plan.matrices.iter().position(|operand| operand.argument == spent.argument)?;
+        let (rows, flipped) = self.matrices[operand].stored();
+        let is_whole = candidates.listed().is_none() && candidates.len() == rows.height;
+        let is_plain = !flipped && rows.ends.is_none() && rows.columns.width() == self.width;
+        let is_free = spent.may_overwrite && !self.matrices[operand].is_shared();
+        (is_whole && is_plain && is_free).then_some(operand)
+    }
+
+    /// Makes the rows in the memory of an operand that is [`Self::overwritable`], which leaves that empty.
+    fn make_rows_over(
         &mut self,
         operand: usize,
         candidates: &Candidates,
@@ -113,7 +131,8 @@ impl<'a> Job<'a> {
             _ => task_word(slot, &stretch, scratch),
         };
         // SAFETY: the part writes only within the room and the lengths of its stretch, and no two running
-        // calls share either.
+        // calls share either. If the room is in an operand, that was found overwritable: nothing else holds it, the
+        // stretch reads only its own rows, which fill the room, and no entry is written before it has been read.
         let words = unsafe { self.frame.call(3, own) }?;
         Ok([0, 1, 2].map(|index| words[index] as usize))
     }
@@ -185,6 +204,7 @@ impl<'a> Job<'a> {
         if 2.0 * expected < whole || whole * self.entry_bytes() as f64 > memory::available() as f64 / 2.0 {
             return Ok(false);
         }
+        // Where there can be no trials, only a test that forces it writes in windows.
         let may_try = height >= TRIALS * ROWS_PER_TRIAL && !self.launch.plan.calls_out;
         Ok(if may_try { 2 * self.typical_length(height)? > width } else { Settings::current().force.threads })
     }

@@ -21,12 +21,14 @@ pub(super) enum Contents {
 struct Pool {
     /// For each class, the blocks with either [`Contents`].
     shelves: [[Vec<Block>; 2]; CLASSES],
+    /// For each class, when it was last given a block, by a clock that counts those.
+    last_given: [u64; CLASSES],
+    clock: u64,
     bytes: usize,
 }
 
 thread_local! {
-    static POOL: RefCell<Pool> =
-        const { RefCell::new(Pool { shelves: [const { [Vec::new(), Vec::new()] }; CLASSES], bytes: 0 }) };
+    static POOL: RefCell<Pool> = const { RefCell::new(Pool::new()) };
 }
 
 /// The size of the blocks that serve a request for this many bytes, at most `isize::MAX`.
@@ -46,6 +48,24 @@ fn class(size: usize) -> usize {
 }
 
 impl Pool {
+    const fn new() -> Self {
+        Self {
+            shelves: [const { [Vec::new(), Vec::new()] }; CLASSES],
+            last_given: [0; CLASSES],
+            clock: 0,
+            bytes: 0,
+        }
+    }
+
+    #[inline]
+    fn put(&mut self, block: Block, contents: Contents) {
+        let class = class(block.size());
+        self.bytes += block.size();
+        self.clock += 1;
+        self.last_given[class] = self.clock;
+        self.shelves[class][contents as usize].push(block);
+    }
+
     #[inline]
     fn take(&mut self, size: usize, contents: Contents) -> Option<Block> {
         let [arbitrary, zeros] = &mut self.shelves[class(size)];
@@ -61,13 +81,18 @@ impl Pool {
         Some(block)
     }
 
-    /// Frees blocks, the largest first, until at most `bytes` are left.
+    /// Frees blocks until at most `bytes` are left, first those of the sizes that have been idle for longest.
     fn trim(&mut self, bytes: usize) {
-        for shelf in self.shelves.iter_mut().rev().flatten() {
-            while self.bytes > bytes
-                && let Some(block) = shelf.pop()
-            {
-                self.bytes -= block.size();
+        while self.bytes > bytes {
+            let stocked =
+                (0..CLASSES).filter(|&class| self.shelves[class].iter().any(|shelf| !shelf.is_empty()));
+            let Some(stalest) = stocked.min_by_key(|&class| self.last_given[class]) else { return };
+            for shelf in &mut self.shelves[stalest] {
+                while self.bytes > bytes
+                    && let Some(block) = shelf.pop()
+                {
+                    self.bytes -= block.size();
+                }
             }
         }
     }
@@ -106,8 +131,7 @@ pub(super) fn give(block: Block, contents: Contents) {
             if pool.bytes > others {
                 pool.trim(others);
             }
-            pool.bytes += block.size();
-            pool.shelves[class(block.size())][contents as usize].push(block);
+            pool.put(block, contents);
         }
     });
 }
@@ -124,6 +148,17 @@ pub(crate) fn empty_pool() {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn what_a_loop_uses_outlasts_what_was_left_before_it() {
+        let mut pool = Pool::new();
+        for size in [1024, 1024, 256, 4096] {
+            pool.put(Block::new(size, Pages::Small).unwrap(), Contents::Zeros);
+        }
+        pool.trim(4500);
+        let kept = [1024, 256, 4096].map(|size| pool.take(size, Contents::Zeros).is_some());
+        assert_eq!(kept, [false, true, true]);
+    }
 
     #[test]
     fn each_class_has_one_size() {

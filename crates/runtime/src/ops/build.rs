@@ -125,9 +125,10 @@ pub(crate) fn build_vector(
     }
     positions.fit(len)?;
     let count = listed.count();
-    // Each worker has a whole vector of its own, so there must be many values for each position.
+    // Each worker has a whole vector of its own, so there must be many values for each position, and memory to spare.
     let shares = rule.is_shareable && values.uniform().is_none() && 2 * count >= len;
-    let workers = if shares { threads::workers_for(count).min(2 * count / len).max(1) } else { 1 };
+    let affordable = (2 * count / len).min(memory::available() / 4 / len / size_of::<u64>());
+    let workers = if shares { threads::workers_for(count).min(affordable).max(1) } else { 1 };
     let parts = (0..workers).map(|_| Accumulator::expecting(len, count, values.uniform()));
     let mut parts = parts.collect::<Result<Vec<_>>>()?;
     threads::parallel_each(workers, parts.iter_mut().enumerate(), |(worker, part)| {

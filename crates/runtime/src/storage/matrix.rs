@@ -33,6 +33,7 @@ struct Store {
     like_rows: [OnceLock<bool>; 2],
     /// See [`Matrix::bandwidth`]. A change forgets it.
     bandwidth: OnceLock<usize>,
+    /// A mere estimate, which a change keeps, so that single changes between kernels stay cheap.
     likely_bandwidth: OnceLock<usize>,
 }
 

@@ -5,11 +5,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Change, Matrix, RowsBuilder, Vector};
+use super::{Change, Matrix, RowsBuilder, RowsView, Vector};
 use crate::error::Result;
 use crate::memory;
 
-/// A write may move this many entries, and so may each of those that have waited.
+/// How many entries one write may cause to be moved. A write to a longer line waits until enough others have come
+/// to share the cost, or readers have spent as much on doing without the merge.
 const SHORT: usize = 256;
 
 /// So many writes may wait however small the matrix is.
@@ -82,37 +83,52 @@ impl Pending {
         Ok(&mut self.matrix)
     }
 
-    /// A matrix that is right in the rows where `wanted` has an entry, or else in those columns.
-    pub(crate) fn lines(&mut self, wanted: &Vector, by_columns: bool) -> Result<Matrix> {
-        if self.writes.len() * SHORT >= self.matrix.count() {
+    /// A matrix that is right where the `wanted` rows and columns cross. Each set that is not given holds all.
+    pub(crate) fn within(&mut self, wanted: [Option<&Vector>; 2]) -> Result<Matrix> {
+        let mut sets: Vec<_> = (0..2).filter_map(|axis| Some((axis, wanted[axis]?))).collect();
+        let pay_for_all = self.writes.len() * SHORT >= self.matrix.count();
+        if sets.is_empty() || pay_for_all {
             return self.merged().cloned();
         }
         self.merge_short()?;
-        let written = &self.postponed.lines[usize::from(by_columns)];
-        let is_right = if wanted.count() < written.len() {
-            wanted.unordered_entries().all(|(line, _)| !written.contains_key(&line))
-        } else {
-            written.keys().all(|&line| wanted.get(line).is_none())
-        };
         let Postponed { count, cost, detours, .. } = self.postponed;
         // To change a matrix that is still in use would copy it.
         if count > 0 && count * SHORT + detours >= cost && !self.matrix.is_shared() {
             return self.merged().cloned();
         }
-        if is_right { Ok(self.matrix.clone()) } else { self.copy_lines(wanted, by_columns) }
+        sets.sort_by_key(|(_, set)| set.count());
+        if sets.iter().any(|&(axis, set)| self.postponed.misses(axis, set)) {
+            return Ok(self.matrix.clone());
+        }
+        // The larger set is measured only if that costs less than to copy the lines of the smaller.
+        let (smaller, larger) = (sets[0], sets[sets.len() - 1]);
+        let cost = self.cost_of_copy(smaller);
+        self.copy(if larger.1.count() < cost && self.cost_of_copy(larger) < cost { larger } else { smaller })
+    }
+
+    /// The matrix by its rows, or for axis 1 by its columns.
+    fn lines(&self, axis: usize) -> Result<RowsView<'_>> {
+        if axis == 0 { self.matrix.rows() } else { self.matrix.columns() }
+    }
+
+    fn cost_of_copy(&self, (axis, set): (usize, &Vector)) -> usize {
+        let is_at_hand = if axis == 0 { self.matrix.has_rows() } else { self.matrix.has_columns() };
+        let Some(Ok(rows)) = is_at_hand.then(|| self.lines(axis)) else { return usize::MAX };
+        let lines = set.unordered_entries().filter(|&(line, _)| line < rows.height);
+        lines.map(|(line, _)| rows.extent(line).len()).sum()
     }
 
     /// A matrix of only some lines, with their postponed writes in them.
-    fn copy_lines(&mut self, wanted: &Vector, by_columns: bool) -> Result<Matrix> {
-        let rows = if by_columns { self.matrix.columns() } else { self.matrix.rows() }?;
-        let writes = |line| self.postponed.lines[usize::from(by_columns)].get(&line).into_iter().flatten();
-        let lines = wanted.ascending()?.iter().take_while(|&line| line < rows.height);
+    fn copy(&mut self, (axis, set): (usize, &Vector)) -> Result<Matrix> {
+        let rows = self.lines(axis)?;
+        let writes = |line| self.postponed.lines[axis].get(&line).into_iter().flatten();
+        let lines = set.ascending()?.iter().take_while(|&line| line < rows.height);
         let most = lines.clone().map(|line| rows.extent(line).len() + writes(line).count()).sum();
         let mut copy = RowsBuilder::new((rows.height, rows.width), most, None)?;
         for line in lines {
             let mut changes: Vec<_> = writes(line).map(|(&at, &write)| (at, write)).collect();
             changes.sort_unstable();
-            // The sort is stable, so a write hides the entry that follows it.
+            // A stable sort merges the two runs, and puts a write before the entry that it hides.
             changes.extend(rows.row(line).map(|(at, value)| (at, Some(value))));
             changes.sort_by_key(|&(at, _)| at);
             changes.dedup_by_key(|&mut (at, _)| at);
@@ -122,7 +138,7 @@ impl Pending {
         }
         self.postponed.detours += most;
         let copy = Matrix::new(copy.finish());
-        Ok(if by_columns { copy.transposed() } else { copy })
+        Ok(if axis == 0 { copy } else { copy.transposed() })
     }
 
     /// Merges the new writes that move few entries, and postpones the others.
@@ -156,6 +172,16 @@ impl Pending {
 impl Postponed {
     fn get(&self, row: usize, column: usize) -> Option<&Write> {
         self.lines[0].get(&row)?.get(&column)
+    }
+
+    /// Whether no line of a set has a write.
+    fn misses(&self, axis: usize, set: &Vector) -> bool {
+        let written = &self.lines[axis];
+        if set.count() < written.len() {
+            set.unordered_entries().all(|(line, _)| !written.contains_key(&line))
+        } else {
+            written.keys().all(|&line| set.get(line).is_none())
+        }
     }
 
     /// Takes a write to a row and a column that have these lengths.
@@ -198,10 +224,12 @@ mod tests {
         let (mut pending, model) = star();
         pending.set(0, 101, Some(7)).unwrap();
         pending.set(3, 5, Some(8)).unwrap();
-        let others = pending.lines(&set_of(&[3]), false).unwrap();
+        let others = pending.within([Some(&set_of(&[3])), None]).unwrap();
         assert_eq!((others.get(3, 5), others.count()), (Some(8), model.len() + 1));
-        let column = pending.lines(&set_of(&[101]), true).unwrap();
+        let column = pending.within([None, Some(&set_of(&[101]))]).unwrap();
         assert_eq!(column.entries().unwrap().collect::<Vec<_>>(), [(0, 101, 7)]);
+        let crossing = pending.within([Some(&set_of(&[0])), Some(&set_of(&[100, 101]))]).unwrap();
+        assert_eq!(crossing.entries().unwrap().collect::<Vec<_>>(), [(0, 100, 1), (0, 101, 7)]);
         assert_eq!(pending.finish().unwrap().count(), model.len() + 2);
     }
 
@@ -210,17 +238,23 @@ mod tests {
         let (mut random, (mut pending, mut model)) = (fastrand::Rng::with_seed(2), star());
         for round in 0..2000 {
             let mut vertex = || if random.u8(..3) == 0 { 0 } else { random.usize(..24) };
-            let (position, wanted) =
-                ((vertex(), vertex()), [vertex() + usize::from(round % 50 > 0), vertex() + 1]);
+            let position = (vertex(), vertex());
+            let [rows, columns] = [(); 2].map(|()| {
+                let first = vertex() + usize::from(round % 50 > 0);
+                [first, first + 1 + vertex()]
+            });
             let write = (random.u8(..3) > 0).then_some(round);
             pending.set(position.0, position.1, write).unwrap();
             _ = if let Some(value) = write { model.insert(position, value) } else { model.remove(&position) };
             assert_eq!(pending.get(position.0, position.1), write);
 
-            let by_columns = random.bool();
-            let matrix = pending.lines(&set_of(&wanted), by_columns).unwrap();
-            for (line, at) in wanted.into_iter().flat_map(|line| (0..30).map(move |at| (line, at))) {
-                let (row, column) = if by_columns { (at, line) } else { (line, at) };
+            let wanted =
+                [[Some(rows), None], [None, Some(columns)], [Some(rows), Some(columns)]][random.usize(..3)];
+            let sets = wanted.map(|lines| lines.map(|lines| set_of(&lines)));
+            let matrix = pending.within(sets.each_ref().map(Option::as_ref)).unwrap();
+            let [rows, columns] = wanted.map(|lines| lines.map_or_else(|| (0..30).collect(), Vec::from));
+            for (&row, &column) in rows.iter().flat_map(|row| columns.iter().map(move |column| (row, column)))
+            {
                 assert_eq!(matrix.get(row, column), model.get(&(row, column)).copied());
             }
         }

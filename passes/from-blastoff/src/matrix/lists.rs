@@ -1,5 +1,6 @@
 //! Lists of positions and values that are taken from a matrix.
 
+use blastoff_dialects::BuildTensors;
 use blastoff_ir::{NewOp, Value};
 
 use super::{Content, Entries, Form, Matrix, Shape, Stored};
@@ -12,11 +13,8 @@ impl<'m> Emitter<'m> {
         let matrix = self.over_zeros(matrix);
         let (tensor, shape) = (self.tensor_as(&matrix, Form::Matrix), Shape::column(self.count(&matrix)));
         let [rows, columns] = [0, 1].map(|axis| self.coordinates(tensor, axis, shape));
-        let values = self
-            .op("graphblas.entries")
-            .operands([tensor])
-            .value(self.tensor_type(Form::Column, matrix.is_real()));
-        let values = self.wrap(values, shape, matrix.background, self.content(&matrix));
+        let values =
+            self.wrap(self.builder().entry_values(tensor), shape, matrix.background, self.content(&matrix));
         let [rows, columns, values] = [rows, columns, values].map(|column| self.transpose(&column));
         Ok(self.transpose(&self.stack(&self.stack(&rows, &columns)?, &values)?))
     }

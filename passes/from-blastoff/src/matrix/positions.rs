@@ -1,5 +1,6 @@
 //! Lists of rows or of columns, and the checks that keep them in bounds.
 
+use blastoff_dialects::BuildTensors;
 use blastoff_dialects::types::indices_type;
 use blastoff_ir::Value;
 
@@ -114,12 +115,7 @@ impl<'m> Emitter<'m> {
     pub(super) fn list(&self, positions: Positions<'m>) -> Value<'m> {
         match positions.list {
             List::Any(list) => list,
-            List::Run(start) => {
-                let range = self
-                    .op("graphblas.index_range")
-                    .operands([self.index(start), self.index(positions.count)]);
-                range.value(indices_type(self.module))
-            }
+            List::Run(start) => self.builder().index_range(self.index(start), self.index(positions.count)),
         }
     }
 }

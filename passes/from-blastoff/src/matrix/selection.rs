@@ -1,5 +1,6 @@
 //! Reading and writing `M[r, c, h, w]`.
 
+use blastoff_dialects::BuildTensors;
 use blastoff_ir::Value;
 
 use super::positions::Positions;
@@ -42,7 +43,7 @@ impl<'m> Emitter<'m> {
             stored.tensor
         } else {
             let lists = form.pick(rows, columns).map(|positions| self.list(positions));
-            self.op("graphblas.extract").operands([stored.tensor]).operands(lists).value(stored.tensor.ty())
+            self.builder().extract(stored.tensor, lists)
         };
         // All that can be selected across a vector is itself, any number of times.
         let taken = match form {
@@ -110,14 +111,9 @@ impl<'m> Emitter<'m> {
                 .fold(cells.first().copied().unwrap_or(matrix.background), choose);
         }
         let Some(stored) = matrix.stored() else { return matrix.background };
-        let position = matrix.form().pick(row, column).map(|position| self.index(position));
-        let absent = self.value(matrix.background);
-        let get = self
-            .op("graphblas.get_element")
-            .operands([self.tensor(matrix)])
-            .operands(position)
-            .operands([absent]);
-        self.scalar(get.value(absent.ty()), stored.facts.meet(self.facts(matrix.background)))
+        let position: Vec<_> = matrix.form().pick(row, column).map(|position| self.index(position)).collect();
+        let value = self.builder().get_element(self.tensor(matrix), &position, self.value(matrix.background));
+        self.scalar(value, stored.facts.meet(self.facts(matrix.background)))
     }
 
     /// Whether two positions that are in bounds are the same.
@@ -146,8 +142,7 @@ impl<'m> Emitter<'m> {
         background: Scalar,
     ) -> Value<'m> {
         let position: Vec<_> = position.map(|position| self.index(position)).collect();
-        let operands = [&[tensor], &position[..], &[self.value(value)], &[self.value(background)]];
-        self.op("graphblas.set_element").segments(&operands).value(tensor.ty())
+        self.builder().set_element(tensor, &position, self.value(value), Some(self.value(background)))
     }
 
     fn selection(&self, shape: Shape, parts: &[Matrix<'m>]) -> Flow<Selection<'m>> {

@@ -37,7 +37,7 @@ pub(super) fn lower<'m>(runtime: &Runtime<'m>, module: &'m Module) {
             "global_load" => global("global_matrix_load", op.segment(0))
                 .words(op.segment(1))
                 .word(op.segment(2).pop())
-                .constant(op.flag("by_columns").into()),
+                .word(op.segment(3).pop()),
             "global_store" => global(name, but_last()).word(last()),
 
             "new_list" => call(name).constant(op.flag("nil").into()),

@@ -176,6 +176,7 @@ impl<'m> Point<'_, 'm> {
     }
 
     /// Appends rows to buffers, and returns early for the runtime to enlarge them if a row might not fit.
+    /// Sets `driver` to the matrix whose rows it walks, if there is one.
     fn store_rows(&mut self, root: Id, axis: Axis, driver: &mut Option<Id>) -> Vec<Value<'m>> {
         let (b, output) = (self.b, |field| self.part.index(Slot::Output(field)));
         let (capacity, used) = (output(OutputField::Capacity), b.variable(output(OutputField::Used)));
