@@ -4,6 +4,7 @@ Each uses the algorithm and the 64-bit precision of its namesake. A graph withou
 structure, stored by rows. The graphs are undirected, so `A` stands for its transpose wherever that is faster.
 """
 
+from collections.abc import Callable
 from functools import partial
 
 import graphblas as gb
@@ -233,5 +234,5 @@ def hello(_: str) -> Answer:
 
 if __name__ == "__main__":
     programs = (bfs, sssp, pagerank, triangles, components, square, block, cores, truss, betweenness, batched)
-    twins = {"print": hello, "eleven": partial(block, width=11), "shifted": block}
-    main({program.__name__: program for program in programs} | twins)
+    named: dict[str, Callable[[str], Answer]] = {program.__name__: program for program in programs}
+    main(named | {"print": hello, "eleven": partial(block, width=11), "shifted": block})

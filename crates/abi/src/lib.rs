@@ -25,8 +25,9 @@ pub const KERNEL_ATTRIBUTE: &str = "blastoff.kernel";
 pub const EXPECTS_ATTRIBUTE: &str = "blastoff.expects";
 /// The attribute of an `scf.for` in a part that says how many of its rounds may run side by side: 4, 8 or 16.
 ///
-/// It promises that no round touches an element of an array that another writes, and that what the rounds add to a
-/// variable from outside may be added in any order. It promises nothing else of such variables.
+/// It promises that no round touches an element of an array that another writes, unless to write the same, and
+/// that what the rounds add to a variable from outside may be added in any order. It promises nothing else of such
+/// variables.
 pub const LANES_ATTRIBUTE: &str = "blastoff.lanes";
 /// The attribute of a call that becomes [`Site::text`].
 pub const TEXT_ATTRIBUTE: &str = "text";

@@ -26,6 +26,9 @@ pub type Argument = usize;
 /// A dot product searches a column that is this many times as long as the row, rather than scan it.
 pub const SEARCH_RATIO: usize = 32;
 
+/// In a pulled row of this many entries, fetching ahead gains more than it costs.
+pub const LONG_ROW: usize = 6;
+
 /// All that the runtime knows of a kernel.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Plan {
@@ -349,7 +352,8 @@ pub enum FoldField {
     Totals,
     /// The touched positions, with room for one more.
     Touched,
-    /// Whether the rows that it opens are far enough apart to be worth fetching ahead.
+    /// Whether the rows that it opens are far enough apart to be worth fetching ahead. For a pull: whether many of
+    /// its entries may lie in a [`LONG_ROW`].
     IsFar,
     /// Whether `Dense` is given. For a product: whether its right operand has a value of its own for every
     /// position, row after row.

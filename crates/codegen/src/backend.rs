@@ -7,7 +7,7 @@ use cranelift_codegen::{CodegenError, Context, FinalizedMachReloc, ir as clif};
 
 use crate::emit::Emitted;
 use crate::link::{Convention, Routine, Target};
-use crate::{Error, Unit, emit, pin, prefetch};
+use crate::{Error, Unit, emit, latch, pin, prefetch};
 
 /// The most ops of a function, other than a part, that is worth optimising. Beyond it, the time that the
 /// backtracking register allocator takes grows faster than the function.
@@ -26,8 +26,6 @@ pub enum Cpu {
 pub(crate) struct Backend {
     /// For code that may run many times.
     thorough: OwnedTargetIsa,
-    /// For code that is optimised already.
-    finishing: OwnedTargetIsa,
     /// For code that runs once, or is huge.
     quick: OwnedTargetIsa,
 }
@@ -53,11 +51,7 @@ impl Backend {
     pub(crate) fn new(cpu: Cpu, position_independent: bool) -> Result<Self, Error> {
         let machine = cranelift_native::builder_with_options(cpu == Cpu::Host).map_err(Error::backend)?;
         let isa = |opt_level, allocator| isa(&machine, position_independent, opt_level, allocator);
-        Ok(Self {
-            thorough: isa("speed", "backtracking")?,
-            finishing: isa("none", "backtracking")?,
-            quick: isa("none", "single_pass")?,
-        })
+        Ok(Self { thorough: isa("speed", "backtracking")?, quick: isa("none", "single_pass")? })
     }
 
     pub(crate) fn isa(&self) -> &dyn TargetIsa {
@@ -81,24 +75,31 @@ impl Backend {
             Routine::Shield(helper) => emit::shield(unit, helper, self.isa()),
         };
         let mut context = Context::for_function(function);
-        context.set_disasm(with_assembly);
-        let isa = match routine {
-            Routine::Shield(_) => &self.finishing,
+        let (isa, is_part) = match routine {
+            Routine::Shield(_) => (&self.thorough, false),
             Routine::Function(code) => match &unit.functions[code.function] {
-                source if source.is_part => {
-                    context
-                        .optimize(self.isa(), &mut ControlPlane::default())
-                        .map_err(|error| failed(&error))?;
-                    pin::arguments(&mut context);
-                    &self.finishing
-                }
-                source if source.size > LARGEST_OPTIMISED => &self.quick,
-                source if !source.has_loops && code.convention == Convention::Packed => &self.quick,
-                _ => &self.thorough,
+                source if source.is_part => (&self.thorough, true),
+                source if source.size > LARGEST_OPTIMISED => (&self.quick, false),
+                source if !source.has_loops && code.convention == Convention::Packed => (&self.quick, false),
+                _ => (&self.thorough, false),
             },
         };
-        let compiled =
-            context.compile(&**isa, &mut ControlPlane::default()).map_err(|error| failed(&error.inner))?;
+        let control = &mut ControlPlane::default();
+        context.optimize(&**isa, control).map_err(|error| failed(&error))?;
+        if is_part {
+            pin::arguments(&mut context);
+            latch::split(&mut context.func);
+        }
+        context.flowgraph();
+        context.verify_if(&**isa).map_err(|error| failed(&error))?;
+        let stencil = isa.compile_function(
+            &context.func,
+            &context.domtree,
+            &mut Default::default(),
+            with_assembly,
+            control,
+        );
+        let compiled = stencil.map_err(|error| failed(&error))?.apply_params(&context.func.params);
         let mut bytes = compiled.code_buffer().to_vec();
         prefetch::patch(&mut bytes, compiled.buffer.traps())
             .ok_or_else(|| Error::backend("a prefetch was lost"))?;
@@ -106,7 +107,7 @@ impl Backend {
             bytes,
             alignment: compiled.buffer.alignment,
             relocations: compiled.buffer.relocs().to_vec(),
-            assembly: compiled.vcode.clone().unwrap_or_default(),
+            assembly: compiled.vcode.unwrap_or_default(),
             function: context.func,
             targets,
         })

@@ -25,6 +25,7 @@
 mod backend;
 mod emit;
 mod jit;
+mod latch;
 mod libm;
 mod link;
 mod object;

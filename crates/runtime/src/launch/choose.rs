@@ -2,13 +2,13 @@
 //!
 //! Costs are in units of one entry read in sequence, about a nanosecond.
 
-use blastoff_abi::plan::{Direction, Fold, Product, Reads, VectorFold};
+use blastoff_abi::plan::{Direction, Fold, LONG_ROW, Product, Reads, VectorFold};
 
 use super::Launch;
 use crate::error::Result;
 use crate::memory::Buf;
 use crate::options::Settings;
-use crate::storage::Vector;
+use crate::storage::{Matrix, Vector};
 use crate::threads;
 
 /// Passing over a position that a mask refuses.
@@ -73,6 +73,8 @@ impl Launch<'_> {
             if pays && !(is_full && vector.uniform().is_none()) && (is_full || dense.padding.is_some()) {
                 self.folds[index].padded = Some(padded(vector, dense.padding.unwrap_or(0))?);
             }
+            let are_like = || self.leading(&fold.pull).is_some_and(Matrix::has_like_rows);
+            self.folds[index].is_far = !(read < LONG_ROW as f64 && are_like());
         }
         Ok(())
     }

@@ -20,6 +20,8 @@ const NEGLIGIBLE: f64 = 4096.0;
 /// What it costs to transpose an entry, and to look up the row of a product for it, in entries copied.
 const TRANSPOSE: f64 = 4.0;
 const LOOK_UP: f64 = 3.0;
+/// What a term of a product saves if the right operand is full, and so needs no scattering.
+const SAVED_IN_LANES: f64 = 2.0;
 
 /// An update is wasteful if it rewrites this many entries for each that it changes.
 const WASTEFUL: f64 = 64.0;
@@ -57,9 +59,11 @@ impl<'a> Launch<'a> {
         let transposing: f64 = lacking.map(|(_, matrix)| matrix.count() as f64 * TRANSPOSE).sum();
         let scanning = self.plan.folds.iter().map(|fold| {
             let Fold::Product(product) = fold else { return 0.0 };
-            let left = &self.matrices[product.left];
+            let (left, right) = (&self.matrices[product.left], &self.matrices[product.right]);
             let row = left.count() as f64 / left.shape().0.max(1) as f64;
-            (left.count() as f64).min(self.even_flops(product) * row) * LOOK_UP
+            let terms = self.even_flops(product);
+            let saved = if right.is_full() { terms * SAVED_IN_LANES } else { 0.0 };
+            (left.count() as f64).min(terms * row) * LOOK_UP - saved
         });
         let target =
             operands().find(|(operand, _)| Some(operand.argument) == stored.target.map(|it| it.argument));

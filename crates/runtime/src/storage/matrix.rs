@@ -150,12 +150,15 @@ impl Matrix {
         })
     }
 
-    /// Whether the rows are at hand, have a value of their own for every position, and follow each other in the heap.
-    pub(crate) fn is_dense(&self) -> bool {
+    /// Whether it has a value of its own for every position.
+    pub(crate) fn is_full(&self) -> bool {
         let (height, width) = self.shape();
-        height.checked_mul(width) == Some(self.count())
-            && self.has_rows()
-            && self.rows().is_ok_and(|rows| rows.ends.is_none() && rows.uniform.is_none())
+        height.checked_mul(width) == Some(self.count()) && self.uniform().is_none()
+    }
+
+    /// Whether it is full, and its rows are at hand and follow each other in the heap.
+    pub(crate) fn is_dense(&self) -> bool {
+        self.is_full() && self.has_rows() && self.rows().is_ok_and(|rows| rows.ends.is_none())
     }
 
     /// How far from the diagonal the farthest entry is. Finding that once takes a pass over the rows.

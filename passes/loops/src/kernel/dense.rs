@@ -5,10 +5,10 @@ use blastoff_ir::{Compare, Value, Variable};
 
 use super::graph::{Fold, Product};
 use super::point::{Point, Presence};
-use super::walk::LANES;
+use super::walk::{LANES, List};
 
-/// How many columns of a dense product are summed at a time.
-const COLUMNS_IN_REGISTERS: i64 = 16;
+/// A dense product sums two runs of up to this many columns at a time.
+const RUN: i64 = 8;
 
 impl<'m> Point<'_, 'm> {
     /// Emits `dense` for a product whose right operand has every entry, row after row, and else `sparse`.
@@ -24,37 +24,57 @@ impl<'m> Point<'_, 'm> {
         self.branch(self.part.flag(Slot::Fold(fold.number, FoldField::IsDense)), dense, sparse)
     }
 
-    /// Sums a row that has every entry or none, so that it needs no marks and no list. The sums of several
-    /// columns stay in registers while the left row is walked.
+    /// Sums a row that has every entry or none, so that it needs no marks and no list.
+    ///
+    /// The left row is walked once for each tile of columns. Two runs of lanes cover a tile, one from each end, so
+    /// a tile of any width takes one walk: where they overlap, they find the same sums.
     pub(super) fn sum_dense_rows(
         &mut self,
         fold: &Fold<'m>,
         product: Product,
         touched: Variable<'m>,
     ) -> [Value<'m>; 0] {
-        let (b, axis) = (self.b, product.columns);
-        let (every, identity) = (self.every_position(axis), self.call(&fold.monoid.identity, &[]));
-        let (totals, width) = (self.totals(fold, identity), every.end);
+        let (b, every) = (self.b, self.every_position(product.columns));
         self.along(&[product.left], fold.axis, |point| {
             let left = point.drive(&Cover::Of(product.left), fold.axis, true);
             point.when(b.compare(Compare::Lt, left.begin, left.end), |point| {
-                touched.set(point.b, width);
-                point.every(&every, axis, Some(COLUMNS_IN_REGISTERS), |point, column| {
-                    let total = point.b.variable(identity);
-                    point.every(&left, fold.axis, None, |point, place| {
-                        point.prefetch_stream(&left, place, fold.axis);
-                        point.prefetch_full_row(&left, place, product.right, axis, column);
-                        let begin = point.b.muli(point.position(fold.axis), width);
-                        point.open_row_at(product.right, axis, [begin, point.b.addi(begin, width)]);
-                        point.in_full_row(fold, product, |point, term| {
-                            total.set(point.b, point.call(&fold.monoid.add, &[total.get(point.b), term]));
-                        });
+                touched.set(point.b, every.end);
+                point.b.for_step(every.begin, every.end, 2 * RUN, |b, begin| {
+                    let width = b.minsi(b.subi(every.end, begin), b.index(2 * RUN));
+                    let narrow = b.binary("arith.shrui", b.addi(width, b.index(1)), b.index(1));
+                    let run = [LANES, RUN].into_iter().fold(narrow, |shorter, run| {
+                        b.select(b.compare(Compare::Ge, width, b.index(run)), b.index(run), shorter)
                     });
-                    point.store(totals, column, total.get(point.b));
+                    let first = List { begin, end: b.addi(begin, run), ..every.clone() };
+                    point.nested(b).sum_runs(fold, product, &left, &first, b.subi(width, run));
                 });
             });
         });
         []
+    }
+
+    /// Sums the columns of a run, and those `shift` further on, in registers.
+    fn sum_runs(&self, fold: &Fold<'m>, product: Product, left: &List<'m>, run: &List<'m>, shift: Value<'m>) {
+        let (axis, identity) = (product.columns, self.call(&fold.monoid.identity, &[]));
+        let (totals, width) = (self.totals(fold, identity), self.part.index(Slot::Extent(axis)));
+        self.every(run, axis, Some(RUN), |point, column| {
+            let b = point.b;
+            let sums = [column, b.addi(column, shift)].map(|column| (column, b.variable(identity)));
+            point.every(left, fold.axis, None, |point, place| {
+                point.prefetch_stream(left, place, fold.axis);
+                point.prefetch_full_row(left, place, product.right, axis, column);
+                let begin = point.b.muli(point.position(fold.axis), width);
+                point.open_row_at(product.right, axis, [begin, point.b.addi(begin, width)]);
+                for (column, sum) in sums {
+                    let mut point = point.clone();
+                    point.positions[axis] = Some(column);
+                    point.in_full_row(fold, product, |point, term| {
+                        sum.set(point.b, point.call(&fold.monoid.add, &[sum.get(point.b), term]));
+                    });
+                }
+            });
+            sums.into_iter().for_each(|(column, sum)| point.store(totals, column, sum.get(b)));
+        });
     }
 
     /// Emits `take` with the term at this position, where the open row of the right operand has a value of its own

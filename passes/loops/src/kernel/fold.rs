@@ -1,6 +1,6 @@
 //! Sums over an axis. Gathering is a nested loop into a register, and scattering one into a workspace.
 
-use blastoff_abi::plan::{Axis, Cover, Dense, Direction, FoldField, Reads, Slot};
+use blastoff_abi::plan::{Axis, Cover, Dense, Direction, FoldField, LONG_ROW, Reads, Slot};
 use blastoff_ir::{Attribute, Compare, Value, Variable};
 
 use super::graph::{Fold, Graph, Id, Kind, Monoid, OUTER};
@@ -8,9 +8,6 @@ use super::part::Kernel;
 use super::point::{Access, Point, Presence};
 use super::walk::{List, Round};
 use crate::runtime::constant_word;
-
-/// In rows of this many entries, fetching ahead gains more than it costs.
-const LONG_ROW: i64 = 6;
 
 impl<'m> Monoid<'m> {
     /// The value at which a sum may stop, unless it is an extreme that data seldom reach.
@@ -124,6 +121,14 @@ pub(super) enum Terms {
     Straight,
 }
 
+/// What is known of the rows that a pull reads.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Rows {
+    Any,
+    /// See [`Point::has_short_rows`].
+    Short,
+}
+
 impl<'m> Point<'_, 'm> {
     /// Whether a fold has an entry here, and its value.
     pub(super) fn fold_entry(&mut self, id: Id, fold: &Fold<'m>) -> [Value<'m>; 2] {
@@ -132,7 +137,7 @@ impl<'m> Point<'_, 'm> {
         let gather = |point: &mut Self| {
             match (fold.product, point.stage) {
                 (Some(product), _) => point.dot(fold, product, sum),
-                (None, None) => point.pull(fold, sum),
+                (None, None) => point.pull(fold, sum, Rows::Any),
                 (None, Some(stage)) => {
                     let (found, total) = point.staged(stage, identity.ty());
                     found.into_iter().for_each(|found| sum.found.set(point.b, found));
@@ -174,10 +179,17 @@ impl<'m> Point<'_, 'm> {
         Sum { identity, found: b.variable(b.bool(false)), total: b.variable(identity) }
     }
 
+    /// Whether a pull's vector is dense, and nearly all its rows are too short to fetch ahead in. Then no row need ask.
+    pub(super) fn has_short_rows(&self, fold: &Fold<'m>) -> Option<Value<'m>> {
+        self.graph.multiplied_vector(fold)?;
+        let is_dense = self.part.flag(Slot::Fold(fold.number, FoldField::IsDense));
+        Some(self.b.andi(is_dense, self.b.not(self.is_far(fold))))
+    }
+
     /// Pulls a fold here. Gives whether it had a term, unless it drops its identity, and its total.
-    pub(super) fn pulled(&mut self, fold: &Fold<'m>) -> [Value<'m>; 2] {
+    pub(super) fn pulled(&mut self, fold: &Fold<'m>, rows: Rows) -> [Value<'m>; 2] {
         let sum = self.empty_sum(fold);
-        self.pull(fold, sum);
+        self.pull(fold, sum, rows);
         [sum.found.get(self.b), sum.total.get(self.b)]
     }
 
@@ -193,7 +205,7 @@ impl<'m> Point<'_, 'm> {
         self.part.values(Slot::Fold(fold.number, FoldField::Totals), like.ty())
     }
 
-    fn pull(&mut self, fold: &Fold<'m>, sum: Sum<'m>) {
+    fn pull(&mut self, fold: &Fold<'m>, sum: Sum<'m>, rows: Rows) {
         if self.graph.can_push(fold) {
             self.taken = Some((fold.number, Direction::Gather));
         }
@@ -212,8 +224,12 @@ impl<'m> Point<'_, 'm> {
                     );
                     point.known[vector.0].access =
                         Some(Access::Spread { axis: fold.axis, marks: None, values });
-                    point.gather_dense(fold, &cover, sum, values)
+                    point.gather_dense(fold, &cover, sum, values, rows)
                 };
+                if rows == Rows::Short {
+                    dense(point);
+                    return;
+                }
                 let is_dense = point.part.flag(Slot::Fold(fold.number, FoldField::IsDense));
                 point.branch(is_dense, dense, |point| point.gather_sparse(fold, &cover, sum));
             } else {
@@ -240,22 +256,26 @@ impl<'m> Point<'_, 'm> {
         cover: &Cover<Id>,
         sum: Sum<'m>,
         values: Value<'m>,
+        rows: Rows,
     ) -> [Value<'m>; 0] {
         let list = self.drive(cover, fold.axis, !fold.monoid.commutative);
         let plainly = |point: &mut Self| point.add_terms(fold, &list, sum, Terms::Branching, |_, _| {});
         if list.driver.is_none() {
             return plainly(self);
         }
+        let short = |point: &mut Self| {
+            point.prefetch_stream(&list, list.begin, fold.axis);
+            plainly(point)
+        };
+        if rows == Rows::Short {
+            return short(self);
+        }
         let b = self.b;
-        let is_long = b.compare(Compare::Ge, b.subi(list.end, list.begin), b.index(LONG_ROW));
+        let is_long = b.compare(Compare::Ge, b.subi(list.end, list.begin), b.index(LONG_ROW as i64));
         let is_long = b.andi(is_long, self.may_look_ahead(&list));
         let ahead = |point: &Self, place| {
             point.prefetch_stream(&list, place, fold.axis);
             point.prefetch_values(&list, place, values);
-        };
-        let short = |point: &mut Self| {
-            point.prefetch_stream(&list, list.begin, fold.axis);
-            plainly(point)
         };
         self.branch(is_long, |point| point.add_terms(fold, &list, sum, Terms::Branching, ahead), short)
     }

@@ -95,7 +95,7 @@ impl<'m> Point<'_, 'm> {
         }
     }
 
-    fn is_far(&self, fold: &Fold<'m>) -> Value<'m> {
+    pub(super) fn is_far(&self, fold: &Fold<'m>) -> Value<'m> {
         self.part.flag(Slot::Fold(fold.number, FoldField::IsFar))
     }
 

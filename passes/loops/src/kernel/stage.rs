@@ -6,6 +6,7 @@
 use blastoff_abi::plan::{Cover, Reads};
 use blastoff_ir::{Type, TypeKind, Value};
 
+use super::fold::Rows;
 use super::graph::{Fold, Id, Kind, OUTER};
 use super::part::{Kernel, word_type};
 use super::point::Point;
@@ -49,16 +50,24 @@ impl<'m> Point<'_, 'm> {
         b.for_step(all.begin, all.end, TILE, |b, begin| {
             let (point, end) = (self.nested(b), b.minsi(b.addi(begin, b.index(TILE)), all.end));
             let tile = List { begin, end, ..all.clone() };
-            point.when(b.not(point.scatters(id, fold)), |point| {
+            let pull = |point: &mut Self, rows: Rows| {
                 point.every(&tile, OUTER, None, |point, place| {
-                    let ([has_term, total], place) = (point.pulled(fold), point.b.subi(place, begin));
+                    let ([has_term, total], b) = (point.pulled(fold, rows), point.b);
+                    let place = b.subi(place, begin);
                     point.store(totals, place, total);
                     point.prefetch_result();
-                    let b = point.b;
                     found
                         .into_iter()
                         .for_each(|found| b.store(found, place, b.convert(has_term, b.integer_type(8))));
                 });
+                []
+            };
+            point.when(b.not(point.scatters(id, fold)), |point| {
+                let any = |point: &mut Self| pull(point, Rows::Any);
+                match point.has_short_rows(fold) {
+                    Some(are_short) => point.branch(are_short, |point| pull(point, Rows::Short), any),
+                    None => any(point),
+                };
             });
             point.every(&tile, OUTER, Some(LANES), |point, place| {
                 point.stage = Some(Stage { found, totals, place: point.b.subi(place, begin) });
