@@ -82,6 +82,12 @@ pub(crate) enum Origin {
     Graph,
     /// By `range`, from this number on.
     Run(Scalar),
+    /// By a `combine` of two vectors, as `where(m, 0, x)` over a background that is not 0. It is 0 where the input
+    /// `mask` has an entry, each of which `stretches` to so many positions, and elsewhere it is the other input.
+    Blanked {
+        mask: usize,
+        stretches: Scalar,
+    },
 }
 
 impl<'m> Matrix<'m> {

@@ -93,6 +93,11 @@ impl Launch<'_> {
     }
 
     fn list(&self, cover: &Cover<Source>, outer: Axis) -> Result<Candidates> {
+        let is_full = |vector: &Vector| vector.count() == vector.len();
+        let allows_nothing = |side: &Cover<Source>| matches!(*side, Cover::Outside(Source::Vector(index)) if is_full(&self.vectors[index]));
+        if cover.sides().iter().any(allows_nothing) {
+            return Ok(Candidates::All(0));
+        }
         let everything = Candidates::All(self.extents[outer]);
         Ok(match cover {
             Cover::Nothing => Candidates::All(0),

@@ -59,12 +59,24 @@ impl<'m> Emitter<'m> {
         let is_costly = |at: usize| table.sources[at].origin() == Origin::Costly;
         let bounds = |at| shape.form() == Form::Matrix && table.requires(at) && !is_costly(at);
         let costly = (0..table.sources.len()).any(is_costly) && !(0..table.sources.len()).any(bounds);
-        let simple = self.spans(&table.sources, operands, shape).then(|| self.of_one_tensor(&table, shape));
-        let result = simple.flatten().unwrap_or_else(|| self.combine(&table, shape));
-        let origin = if costly { Origin::Costly } else { Origin::Plain };
+        let spans = self.spans(&table.sources, operands, shape);
+        let simple = spans.then(|| self.of_one_tensor(&table, shape)).flatten();
+        let origin = match () {
+            () if costly => Origin::Costly,
+            () if spans && simple.is_none() => self.blanking(&table, shape).unwrap_or(Origin::Plain),
+            () => Origin::Plain,
+        };
+        let result = simple.unwrap_or_else(|| self.combine(&table, shape));
         let provided = table.provided().filter(|(provided, _)| provided.content().facts.non_negative);
         let proviso = provided.map(|(_, condition)| (condition, Hope::NonNegative));
         result.with(|stored| Stored { origin, proviso, ..stored })
+    }
+
+    /// The origin of a `combine`, if it is [`Origin::Blanked`].
+    fn blanking(&self, table: &Table<'_, 'm>, shape: Shape) -> Option<Origin> {
+        let mask = (0..2).find(|&mask| shape.form() != Form::Matrix && table.is_blanked_by(mask))?;
+        let [own, length] = [table.sources[mask].shape, shape].map(|it| self.multiply(it.rows, it.columns));
+        Some(Origin::Blanked { mask, stretches: self.select(self.equal(own, ONE), length, ONE) })
     }
 
     /// Whether some tensors alone stretch to the shape that all the operands do.

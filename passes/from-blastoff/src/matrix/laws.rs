@@ -163,6 +163,16 @@ impl<'a, 'm> Table<'a, 'm> {
             && self.background() == self.sources[source].background
     }
 
+    /// For two sources, whether the result is 0 wherever `mask` has an entry, and elsewhere the other's own tensor.
+    pub(super) fn is_blanked_by(&self, mask: usize) -> bool {
+        let is_own =
+            |source: &Matrix<'m>| source.stored().is_some_and(|stored| stored.exact && !stored.loose);
+        self.sources.len() == 2
+            && [1 << mask, 0b11].iter().all(|&case| self.results[case].is(0.0))
+            && self.copies(1 - mask)
+            && is_own(&self.sources[1 - mask])
+    }
+
     /// For two sources, the one case in which the result is not the background, if there is just one and the
     /// result then depends on no value of `mask`.
     pub(super) fn masked_case(&self, mask: usize) -> Option<Case> {

@@ -3,7 +3,7 @@
 use blastoff_dialects::formula::{self, Formula, Role};
 use blastoff_ir::Block;
 
-use super::{Content, Form, Matrix, Shape};
+use super::{Content, Form, Matrix, Origin, Shape};
 use crate::emit::Emitter;
 use crate::scalar::{FALSE, Facts, Scalar, Unknown, ZERO};
 use crate::semiring::{Monoid, Operator};
@@ -14,7 +14,9 @@ impl<'m> Emitter<'m> {
         if let Some(cells) = matrix.cells() {
             return self.operate_on_all(monoid, cells.iter().copied());
         }
-        let (matrix, repeat) = (self.admitted(matrix, monoid), self.repeater(monoid));
+        let unblanked = (monoid.operator == Operator::Add).then(|| self.without_blanks(matrix)).flatten();
+        let (matrix, blanks) = unblanked.unwrap_or((*matrix, ZERO));
+        let (matrix, repeat) = (self.admitted(&matrix, monoid), self.repeater(monoid));
         let neutral = self.is_neutral(&matrix, monoid);
         let count = if neutral && matrix.uniform().is_none() { ZERO } else { self.count(&matrix) };
         let stored = match (matrix.stored(), matrix.uniform()) {
@@ -28,13 +30,25 @@ impl<'m> Emitter<'m> {
         };
         // A float sum must not suffer from a count that wraps.
         let rows = self.promote(matrix.shape.rows, monoid.is_real() && monoid.operator == Operator::Add);
-        let absent = self.subtract(self.multiply(rows, matrix.shape.columns), count);
+        let absent = self.subtract(self.multiply(rows, matrix.shape.columns), self.add(count, blanks));
         let share = if neutral { matrix.background } else { repeat(matrix.background, absent) };
         let all = self.operate(monoid, stored, share);
         if matrix.background == monoid.empty && neutral {
             return all;
         }
         self.select(self.is_void(matrix.shape), monoid.empty, all)
+    }
+
+    /// A vector that is [`Origin::Blanked`], without its zeros, and how many those were. A sum need not visit them.
+    fn without_blanks(&self, vector: &Matrix<'m>) -> Option<(Matrix<'m>, Scalar)> {
+        let Origin::Blanked { mask, stretches } = vector.origin() else { return None };
+        let Some(Formula::Combine(combine)) = Formula::defining(vector.pattern()) else { return None };
+        let [mask, rest] = [mask, 1 - mask].map(|input| combine.inputs[input].tensor);
+        let count = self.scalar(self.formula(Formula::Count { input: mask }), Facts::COUNT);
+        Some((
+            self.moved(vector, self.masked(rest, mask, true), vector.shape),
+            self.multiply(count, stretches),
+        ))
     }
 
     /// Folds each row of a matrix, to make a column.
