@@ -14,6 +14,8 @@ use super::walk::List;
 const VALUES_AHEAD: i64 = 48;
 const ROWS_AHEAD: i64 = 6;
 const STREAM_AHEAD: i64 = 512;
+/// A full row takes so little time that it is asked for earlier.
+const FULL_ROWS_AHEAD: i64 = 36;
 
 /// How many words, and how many narrow coordinates, a cache line holds.
 const WORDS_IN_LINE: i64 = 8;
@@ -78,7 +80,7 @@ impl<'m> Point<'_, 'm> {
         column: Value<'m>,
     ) {
         if let Some(last) = self.last_place(list) {
-            let (b, row) = (self.b, self.upcoming(list, place, 3 * ROWS_AHEAD, last));
+            let (b, row) = (self.b, self.upcoming(list, place, FULL_ROWS_AHEAD, last));
             let start = b.addi(b.muli(row, self.part.index(Slot::Extent(walked))), column);
             self.prefetch_offsets(self.entry_values(matrix, walked), start, &FIRST_LINES);
         }
