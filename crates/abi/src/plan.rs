@@ -352,8 +352,8 @@ pub enum FoldField {
     Totals,
     /// The touched positions, with room for one more.
     Touched,
-    /// Whether the rows that it opens are far enough apart to be worth fetching ahead. For a pull: whether many of
-    /// its entries may lie in a [`LONG_ROW`].
+    /// Whether the rows that it opens are far enough apart to be worth fetching ahead. For a pull: whether it reads
+    /// many of its vector's values, and many of those from a [`LONG_ROW`].
     IsFar,
     /// Whether `Dense` is given. For a product: whether its right operand has a value of its own for every
     /// position, row after row.

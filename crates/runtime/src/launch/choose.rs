@@ -74,7 +74,8 @@ impl Launch<'_> {
                 self.folds[index].padded = Some(padded(vector, dense.padding.unwrap_or(0))?);
             }
             let are_like = || self.leading(&fold.pull).is_some_and(Matrix::has_like_rows);
-            self.folds[index].is_far = !(read < LONG_ROW as f64 && are_like());
+            let is_read = self.folds[index].padded.is_some() || 4 * vector.count() >= vector.len();
+            self.folds[index].is_far = is_read && !(read < LONG_ROW as f64 && are_like());
         }
         Ok(())
     }

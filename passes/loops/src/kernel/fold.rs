@@ -1,6 +1,6 @@
 //! Sums over an axis. Gathering is a nested loop into a register, and scattering one into a workspace.
 
-use blastoff_abi::plan::{Axis, Cover, Dense, Direction, FoldField, LONG_ROW, Reads, Slot};
+use blastoff_abi::plan::{Axis, Cover, Dense, Direction, FoldField, LONG_ROW, Reads, Slot, VectorField};
 use blastoff_ir::{Attribute, Compare, Value, Variable};
 
 use super::graph::{Fold, Graph, Id, Kind, Monoid, OUTER};
@@ -245,8 +245,18 @@ impl<'m> Point<'_, 'm> {
             self.prefetch_later_row(&list);
             return self.add_terms(fold, &list, sum, Terms::Branching, |_, _| {});
         }
-        let ahead = |point: &Self, place| point.prefetch_stream(&list, place, fold.axis);
-        self.add_terms(fold, &list, sum, Terms::Branching, ahead)
+        let plainly = |point: &mut Self| {
+            let ahead = |point: &Self, place| point.prefetch_stream(&list, place, fold.axis);
+            point.add_terms(fold, &list, sum, Terms::Branching, ahead)
+        };
+        // Only a vector that cannot be padded comes here with many entries.
+        let vector =
+            self.graph.multiplied_vector(fold).filter(|_| !fold.drop_identity && list.driver.is_some());
+        let Some(vector) = vector else { return plainly(self) };
+        let slot = Slot::Vector(self.kernel.vector(vector), VectorField::Values);
+        let values = self.part.values(slot, self.graph.nodes[vector.0].element);
+        let pays = self.b.andi(self.is_far(fold), self.is_long(&list));
+        self.branch(pays, |point| point.gather_ahead(fold, &list, sum, values), plainly)
     }
 
     /// As [`gather`](Self::gather), for terms that each read `values` at their position.
@@ -270,14 +280,28 @@ impl<'m> Point<'_, 'm> {
         if rows == Rows::Short {
             return short(self);
         }
+        self.branch(self.is_long(&list), |point| point.gather_ahead(fold, &list, sum, values), short)
+    }
+
+    /// Whether a stored row is worth, and has room for, [`gather_ahead`](Self::gather_ahead).
+    fn is_long(&self, list: &List<'m>) -> Value<'m> {
         let b = self.b;
         let is_long = b.compare(Compare::Ge, b.subi(list.end, list.begin), b.index(LONG_ROW as i64));
-        let is_long = b.andi(is_long, self.may_look_ahead(&list));
-        let ahead = |point: &Self, place| {
-            point.prefetch_stream(&list, place, fold.axis);
-            point.prefetch_values(&list, place, values);
-        };
-        self.branch(is_long, |point| point.add_terms(fold, &list, sum, Terms::Branching, ahead), short)
+        b.andi(is_long, self.may_look_ahead(list))
+    }
+
+    /// Adds the terms of a stored row, and asks for the `values` that later ones will read.
+    fn gather_ahead(
+        &self,
+        fold: &Fold<'m>,
+        list: &List<'m>,
+        sum: Sum<'m>,
+        values: Value<'m>,
+    ) -> [Value<'m>; 0] {
+        self.add_terms(fold, list, sum, Terms::Branching, |point, place| {
+            point.prefetch_stream(list, place, fold.axis);
+            point.prefetch_values(list, place, values);
+        })
     }
 
     /// Emits the loop that adds a fold's terms, along its axis, driven by `cover`.
