@@ -1,6 +1,7 @@
 //! Blocks of memory from the system.
 
 use std::alloc::{self, Layout};
+use std::ops::Range;
 use std::ptr::{self, NonNull};
 
 /// Enough for any element, and for vector instructions.
@@ -78,13 +79,23 @@ impl Block {
         unsafe { self.start.write_bytes(0, self.size) }
     }
 
-    /// Asks for a block of small pages that has been filled to be moved to huge ones, one at a time.
-    pub(super) fn collapse(&mut self, size: usize) {
-        #[cfg(all(target_os = "linux", target_env = "gnu"))]
-        // SAFETY: the advice changes no contents, and the range is within the block.
-        unsafe {
-            libc::madvise(self.start().cast(), size.min(self.size), libc::MADV_COLLAPSE);
+    /// Asks for some bytes that have been filled to be moved from small pages to huge ones.
+    pub(super) fn collapse(&self, bytes: Range<usize>) {
+        let bytes = self.huge_pages_among(bytes);
+        if !bytes.is_empty() {
+            #[cfg(all(target_os = "linux", target_env = "gnu"))]
+            // SAFETY: the advice changes no contents, and the range is within the block.
+            unsafe {
+                libc::madvise(self.start().add(bytes.start).cast(), bytes.len(), libc::MADV_COLLAPSE);
+            }
         }
+    }
+
+    /// The huge pages that start among some bytes, as far as the block goes.
+    fn huge_pages_among(&self, bytes: Range<usize>) -> Range<usize> {
+        let start = self.start().addr();
+        let edge = |at: usize| ((start + at).next_multiple_of(HUGE_PAGE) - start).min(self.size);
+        edge(bytes.start)..edge(bytes.end)
     }
 
     /// Gives back the whole huge pages beyond the first `size` bytes.
@@ -126,5 +137,20 @@ unsafe fn unmap(start: NonNull<u8>, size: usize) {
     if size > 0 {
         // SAFETY: the caller vouches for the range.
         unsafe { libc::munmap(start.as_ptr().cast(), size) };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_huge_page_belongs_to_the_part_in_which_it_starts() {
+        const MB: usize = 1 << 20;
+        let block = Block::new(7 * MB, Pages::Huge).unwrap();
+        let parts = [0..MB, MB..2 * MB, 2 * MB..4 * MB + 1, 4 * MB + 1..7 * MB];
+        let pages = parts.map(|part| block.huge_pages_among(part));
+        assert_eq!(pages, [0..2 * MB, 2 * MB..2 * MB, 2 * MB..6 * MB, 6 * MB..7 * MB]);
+        assert!(Block::empty().huge_pages_among(0..MB).is_empty());
     }
 }

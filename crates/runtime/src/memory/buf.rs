@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 use std::mem;
-use std::ops::{Deref, DerefMut};
+use std::ops::{Deref, DerefMut, Range};
 
 use super::block::{Block, HUGE_PAGE, Pages};
 use super::limit::{Charge, out_of_memory};
@@ -87,10 +87,11 @@ impl<T: Plain> Buf<T> {
         }
     }
 
-    /// Ends the filling of a [gradual](Self::gradual) array, after which it is as quick to read as any.
-    pub(crate) fn end_gradual(&mut self) {
+    /// Ends the filling of a part of a [gradual](Self::gradual) array, after which it is as quick to read as
+    /// any. The system copies it, so the parts are worth sharing among threads.
+    pub(crate) fn end_gradual(&self, part: Range<usize>) {
         if !self.pooled {
-            self.block.collapse(self.len * size_of::<T>());
+            self.block.collapse(part.start * size_of::<T>()..part.end * size_of::<T>());
         }
     }
 

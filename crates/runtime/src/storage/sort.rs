@@ -146,8 +146,13 @@ fn sort_many<C: Coord, P: Piece>(
         Ok(())
     })?;
     offsets.discard();
-    columns.end_gradual();
-    values.end_gradual();
+    if P::OWNS_ENTRIES {
+        threads::parallel_each(workers, threads::pieces(workers, count), |part| {
+            columns.end_gradual(part.clone());
+            values.end_gradual(part);
+            Ok(())
+        })?;
+    }
 
     let (columns, values) = (C::wrap(columns), uniform.map_or(Values::PerEntry(values), Values::Uniform));
     let rows = Rows { height, width, count, starts, ends: None, occupied: None, columns, values };
