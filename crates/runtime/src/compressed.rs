@@ -41,7 +41,7 @@ impl Part {
     pub(crate) fn words(self, tensor: &Tensor) -> Result<Buf<u64>> {
         if let (Self::Indices, Tensor::Vector(vector)) = (self, tensor) {
             let mut words = Buf::new(vector.count())?;
-            vector.ascending()?.copy_to(&mut words);
+            vector.store().copy_ascending_to(&mut words)?;
             return Ok(words);
         }
         let mut words = Buf::zeroed(self.len(tensor))?;

@@ -126,6 +126,14 @@ impl Accumulator {
         Ok(self.ascending.get_or_init(|| positions))
     }
 
+    /// Writes the positions of the entries in ascending order, to an array of just that length.
+    pub(crate) fn copy_ascending_to(&self, positions: &mut [u64]) -> Result<()> {
+        match self.list {
+            Some(_) => self.ascending().map(|ascending| ascending.copy_to(positions)),
+            None => list_all_present(&self.present, positions),
+        }
+    }
+
     /// Lists the entries from `present`.
     fn scan(&self, positions: &mut Coords) -> Result<()> {
         positions.set_len(self.count);

@@ -46,9 +46,14 @@ pub(crate) fn list_present<C: Coord>(bytes: &[u8], first: usize, list: &mut [C])
     last[..rest.len()].copy_from_slice(rest);
     let mut listed = 0;
     for (index, block) in blocks.iter().chain([&last]).enumerate() {
-        let mut bits = present_bits(block);
+        let (start, mut bits) = (first + 64 * index, present_bits(block));
+        if bits == u64::MAX {
+            list[listed..][..64].iter_mut().zip(start..).for_each(|(slot, at)| *slot = C::new(at));
+            listed += 64;
+            continue;
+        }
         while bits != 0 {
-            list[listed] = C::new(first + 64 * index + bits.trailing_zeros() as usize);
+            list[listed] = C::new(start + bits.trailing_zeros() as usize);
             (listed, bits) = (listed + 1, bits & (bits - 1));
         }
     }
@@ -84,4 +89,18 @@ pub(crate) fn insert_first(
         repeats += usize::from(is_repeat);
     }
     repeats
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn positions_are_listed_from_full_empty_and_mixed_blocks() {
+        let runs = [(PRESENT, 130), (ABSENT, 140), (PRESENT, 3), (DELETED, 1), (PRESENT, 120)];
+        let bytes: Vec<u8> = runs.into_iter().flat_map(|(byte, len)| vec![byte; len]).collect();
+        let mut list = vec![0u64; 253];
+        assert_eq!(list_present(&bytes, 1000, &mut list), 253);
+        assert_eq!(list, Vec::from_iter((1000..1130).chain(1270..1273).chain(1274..1394)));
+    }
 }
