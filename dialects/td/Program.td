@@ -61,6 +61,28 @@ def GraphBLAS_ParseNumberOp : GraphBLAS_Op<"parse_number"> {
   let assemblyFormat = "$text attr-dict `:` type($text)";
 }
 
+def GraphBLAS_LineStartsOp : GraphBLAS_Op<"line_starts"> {
+  let summary = "Where each line of a text starts, and then where another would";
+  let description = [{
+    The 0 of the first line is not stored, and the last need not end in a newline.
+    Asking again about one text takes constant time.
+  }];
+  let arguments = (ins GraphBLAS_Tensor:$text);
+  let results = (outs GraphBLAS_Tensor:$output);
+  let assemblyFormat = "$text attr-dict `:` type($text) `to` type($output)";
+}
+
+def GraphBLAS_FindLineOp : GraphBLAS_Op<"find_line"> {
+  let summary = "The number of the first line of a text that equals another text, or -1";
+  let description = [{
+    Lines are compared in Unicode's composed form. Each search of one text after the first costs only the length
+    of the line.
+  }];
+  let arguments = (ins GraphBLAS_Tensor:$text, GraphBLAS_Tensor:$line);
+  let results = (outs I64:$result);
+  let assemblyFormat = "$text `,` $line attr-dict `:` type($text) `,` type($line)";
+}
+
 def GraphBLAS_ArgumentCountOp : GraphBLAS_Op<"argument_count", [Pure]> {
   let summary = "How many arguments the program was given";
   let results = (outs I64:$result);

@@ -24,6 +24,8 @@ pub struct Options {
     pub verify_each: bool,
     /// Whether MLIR text may hold ops of unknown dialects, in their quoted form.
     pub allow_unregistered: bool,
+    /// Whether loops over mere numbers can be interrupted. A tool has no need, as Ctrl-C ends its process.
+    pub interruptible: bool,
     /// A seed from which the optimiser makes its choices, rather than by cost. The answers are the same.
     pub random_plans: Option<u64>,
 }
@@ -36,6 +38,7 @@ impl Default for Options {
             draw: false,
             verify_each: false,
             allow_unregistered: false,
+            interruptible: false,
             random_plans: None,
         }
     }

@@ -4,9 +4,9 @@ import csv
 import gzip
 import os
 import pty
-import resource
+import shutil
 import subprocess
-import time
+import xml.etree.ElementTree as ET
 from pathlib import Path
 
 import numpy as np
@@ -60,27 +60,11 @@ def test_a_fault_names_the_file_and_its_line(tmp_path: Path) -> None:
     assert "g.txt, line 2: the weight `heavy` is not a number" in error("-e", "read(arg(0));", tmp_path / "g.txt")
 
 
-def test_a_write_that_runs_out_of_room_leaves_the_old_file(tmp_path: Path) -> None:
-    path = tmp_path / "g.mtx"
-    path.write_text("old")
-    done = subprocess.run(
-        [BIN / "blastoff-jit", "run", "-e", "write(arg(0), One(300));", path],
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (10_000, 10_000)),
-        capture_output=True,
-        check=False,
-    )
-    assert (done.returncode, path.read_text(), list(tmp_path.iterdir())) == (1, "old", [path])
-    assert b"g.mtx: File too large" in done.stderr
-
-
-def test_a_kill_during_a_write_leaves_the_old_file(tmp_path: Path) -> None:
-    path = tmp_path / "g.mtx"
-    path.write_text("old")
-    with subprocess.Popen([BIN / "blastoff-jit", "run", "-e", "write(arg(0), One(9000));", path]) as writer:
-        while writer.poll() is None and not any(new.stat().st_size for new in tmp_path.glob(".blastoff-*")):
-            time.sleep(0.005)
-        writer.kill()
-    assert path.read_text() == "old"
+@pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not installed")
+def test_names_survive_graphviz(tmp_path: Path) -> None:
+    output("-e", r'write(arg(0), [0->1], "%3\n50% &amp; \\N\n");', tmp_path / "g.dot")
+    picture = subprocess.run(["dot", "-Tsvg", tmp_path / "g.dot"], capture_output=True, check=True).stdout
+    assert [text.text for text in ET.fromstring(picture).findall(".//{*}text")] == ["%3", r"50% &amp; \N"]
 
 
 @pytest.mark.parametrize(

@@ -211,7 +211,7 @@ def test_rankings_by_name() -> None:
         ("shortestPaths([0, 1; -2, 0], 0)", "negative length"),
         ("vertexNamed('Bo', 'Ann')", "no vertex is named Bo"),
         ("nameOf(1, 'Ann')", "vertex 1 is not among the 1"),
-        ("printTop([1; 2], 1, 'Ann')", "1 names for 2 scores"),
+        ("printTop([1; 2], 1, 'Ann')", "names is 1, and of scores 2"),
     ],
 )
 def test_misuse_is_explained(call: str, message: str) -> None:

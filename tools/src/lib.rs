@@ -4,6 +4,7 @@ mod compiling;
 mod console;
 mod exhaustion;
 mod input;
+mod output;
 
 use std::process::ExitCode;
 
@@ -14,6 +15,7 @@ pub use compiling::Compiling;
 pub use console::{finish, print_result, show, show_messages, style, write_executable, write_output};
 pub use exhaustion::explain_exhaustion;
 pub use input::read_source;
+pub use output::protect_sources;
 
 /// Shows help, a version or a mistake in the command line. As any bad input does, a mistake gives status 1.
 pub fn explain_usage(error: &clap::Error) -> ExitCode {

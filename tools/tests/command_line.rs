@@ -11,8 +11,9 @@ const AOT: &str = env!("CARGO_BIN_EXE_blastoff-aot");
 const OPT: &str = env!("CARGO_BIN_EXE_blastoff-opt");
 
 fn start(tool: &str, arguments: &[&str]) -> Child {
-    let mut command = Command::new(tool);
-    command
+    // A shell has the jobs that it starts in the background ignore SIGINT, and they hand that on.
+    Command::new("env")
+        .args(["--default-signal=INT", tool])
         .args(arguments)
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())

@@ -239,7 +239,10 @@ pub(crate) enum Control {
         check: Option<SiteId>,
         lanes: Option<usize>,
     },
-    While,
+    /// With a site, it lets the run be interrupted there.
+    While {
+        poll: Option<SiteId>,
+    },
     Parallel {
         check: Option<SiteId>,
     },
@@ -273,6 +276,7 @@ pub(crate) struct Prototype {
 pub(crate) enum Service {
     Fail,
     CheckStack,
+    Poll,
     Allocate,
     Free,
 }
@@ -282,6 +286,7 @@ impl Service {
         match self {
             Self::Fail => "blastoff_fail",
             Self::CheckStack => "blastoff_check_stack",
+            Self::Poll => "blastoff_poll",
             Self::Allocate => "blastoff_memref_alloc",
             Self::Free => "blastoff_memref_free",
         }

@@ -15,7 +15,7 @@ thread_local! {
 
 /// Runs `work` on a large stack. If it panics, gives what it said and where, and prints nothing.
 pub(crate) fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
-    quietly(|| stacker::grow(stack_size(), work))
+    quietly(|| stacker::grow(STACK.min(blastoff_runtime::largest_stack()), work))
 }
 
 /// As [`guarded`], on the caller's stack.
@@ -40,17 +40,6 @@ fn install_hook() {
             previous(panic);
         }
     }));
-}
-
-/// [`STACK`], or less if the process has little address space.
-fn stack_size() -> usize {
-    let allowed = [libc::RLIMIT_AS, libc::RLIMIT_DATA].map(|resource| {
-        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
-        // SAFETY: the pointer is to a live record, which a failure leaves as it is.
-        unsafe { libc::getrlimit(resource, &mut limit) };
-        usize::try_from(limit.rlim_cur / 8).unwrap_or(usize::MAX)
-    });
-    allowed.into_iter().fold(STACK, usize::min)
 }
 
 #[cfg(test)]

@@ -83,7 +83,9 @@ impl Session {
 
     /// Takes a module at the level of loops out of MLIR, with the source lines that its errors will quote.
     pub fn unit(&mut self, module: &Module) -> Result<Unit, Failed> {
-        let symbols: HashMap<_, _> = blastoff_runtime::symbols().map(|it| (it.name, it.address)).collect();
+        let offered =
+            blastoff_runtime::symbols().filter(|it| self.options.interruptible || it.name != "blastoff_poll");
+        let symbols: HashMap<_, _> = offered.map(|it| (it.name, it.address)).collect();
         let line = |file: &str, line| self.sources.line(file, line).map(str::to_owned);
         Unit::read(module, &|name| symbols.get(name).copied(), &line).map_err(|error| self.refuse([error]))
     }

@@ -2,8 +2,11 @@
 
 use std::fs::{self, File, Metadata, Permissions};
 use std::io::{self, BufWriter, ErrorKind, Write};
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
+
+use atomic_write_file::AtomicWriteFile;
+use atomic_write_file::unix::OpenOptionsExt as _;
 
 /// What a file is for, which decides the permissions of a new one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,22 +17,24 @@ pub enum Purpose {
     Program,
 }
 
-/// Makes `path` hold what `fill` writes: in a new file beside it, which takes its name once it is on the disk.
+/// Makes `path` hold what `fill` writes: in a new file that has no name until it is whole and on the disk.
 ///
-/// An old file keeps its permissions, and a link its target. A device or a pipe is written to as it is.
+/// An old file keeps its owner, group and mode, and a link its target. A device or a pipe is written to as it is.
 pub fn replace(
     path: &Path,
     purpose: Purpose,
-    fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+    fill: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>,
 ) -> io::Result<()> {
-    let write_to = |file| {
+    // SAFETY: ignoring a signal runs no code. Past `ulimit -f` a write then fails, and does not kill us.
+    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
+    let write_to = |file: &File| {
         let mut out = BufWriter::with_capacity(1 << 16, file);
         fill(&mut out)?;
         out.flush()
     };
     let old = fs::metadata(path).ok();
     let Some(path) = final_name(path).filter(|_| old.as_ref().is_none_or(Metadata::is_file)) else {
-        return write_to(File::create(path)?);
+        return write_to(&File::create(path)?);
     };
     // Renaming would get round the old file's own protection. That it is running is no obstacle.
     if let Err(error) = File::options().write(true).open(&path)
@@ -38,16 +43,21 @@ pub fn replace(
         return Err(error);
     }
     let runs = if purpose == Purpose::Program { 0o111 } else { 0 };
-    let folder = path.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));
-    let permissions = Permissions::from_mode(0o666 | runs);
-    let new = tempfile::Builder::new().prefix(".blastoff-").permissions(permissions).tempfile_in(folder)?;
-    if let Some(mode) = old.map(|old| old.permissions().mode() & 0o777) {
+    let new = AtomicWriteFile::options().mode(0o666 | runs).preserve_owner(true).open(&path);
+    let new = new.map_err(|error| match error.raw_os_error() {
+        Some(libc::EPERM) => {
+            io::Error::other("a new file cannot be given the old one's owner and group; remove that first")
+        }
+        _ => error,
+    })?;
+    write_to(new.as_file())?;
+    // A change of owner or of content clears the set-user and set-group bits, so the mode comes last.
+    if let Some(mode) = old.map(|old| old.permissions().mode()) {
         new.as_file().set_permissions(Permissions::from_mode(mode | (mode >> 2 & runs)))?;
     }
-    write_to(new.as_file().try_clone()?)?;
+    // The commit gives the file a temporary name and then syncs it. A kill there would leave that name behind.
     new.as_file().sync_all()?;
-    new.persist(&path)?;
-    Ok(())
+    new.commit()
 }
 
 /// The name at the end of any links, whether or not a file has it. There is none for a loop of links, or for what

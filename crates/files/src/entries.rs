@@ -13,15 +13,24 @@ pub struct Entries {
     pub chunks: Chunks,
 }
 
-/// What an entry (i, j) off the diagonal says about (j, i). The mirror image is never in the chunks.
+/// What an entry (i, j) off the diagonal says about (j, i).
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Symmetry {
     /// Nothing.
     General,
-    /// It has the same value.
+    /// Nothing, but the file is undirected and lists that too, with the same value.
+    ListedBothWays,
+    /// It has the same value, and is not listed.
     Symmetric,
-    /// It has the negated value.
+    /// It has the negated value, and is not listed.
     Skew,
+}
+
+impl Symmetry {
+    /// Whether each entry off the diagonal stands for its mirror image too.
+    pub fn implies_entries(self) -> bool {
+        matches!(self, Self::Symmetric | Self::Skew)
+    }
 }
 
 /// Runs of entries, with coordinates as narrow as the shape allows.
@@ -42,7 +51,7 @@ pub struct Chunk<C> {
     pub values: Option<Vec<f64>>,
 }
 
-impl<C> Chunk<C> {
+impl<C: Copy> Chunk<C> {
     pub(crate) fn with_capacity(entries: usize) -> Self {
         Self { positions: Vec::with_capacity(entries), values: None }
     }
@@ -65,6 +74,25 @@ impl<C> Chunk<C> {
         self.values = Some(values);
     }
 
+    /// The position and the value of an entry.
+    #[inline]
+    pub fn entry(&self, index: usize) -> ([C; 2], f64) {
+        (self.positions[index], self.values.as_ref().map_or(1.0, |values| values[index]))
+    }
+
+    /// The chunk without the entries at some ascending indices.
+    pub(crate) fn without(self, dropped: &[u32]) -> Self {
+        if dropped.is_empty() {
+            return self;
+        }
+        let mut kept = Self::with_capacity(self.positions.len() - dropped.len());
+        let mut dropped = dropped.iter().peekable();
+        let indices =
+            (0..self.positions.len()).filter(|&index| dropped.next_if_eq(&&(index as u32)).is_none());
+        indices.map(|index| self.entry(index)).for_each(|(position, value)| kept.push(position, value));
+        kept
+    }
+
     /// The memory that the chunk holds.
     pub(crate) fn bytes(&self) -> u64 {
         let values = self.values.as_ref().map_or(0, Vec::capacity);
@@ -73,7 +101,7 @@ impl<C> Chunk<C> {
 }
 
 /// A width of coordinates.
-pub(crate) trait Coordinate: Copy + Send + Sync {
+pub(crate) trait Coordinate: Copy + Ord + Into<u64> + Send + Sync {
     /// The largest dimension that this width serves.
     const LIMIT: u64;
 

@@ -1,44 +1,54 @@
-//! What went wrong, and where.
+//! What went wrong, where, and for a doubt the ways to settle it.
 
-use std::io;
-use std::path::Path;
+use std::{fmt, io};
 
-/// A file that cannot be read or written. It prints as `roads.csv, line 7: cause`.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[error("{file}{}: {cause}", line.map(|line| format!(", line {line}")).unwrap_or_default())]
+/// A file that cannot be read or written. It prints as `roads.csv, line 7: cause`, and a line for each reading.
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Error {
     /// The file as the program named it.
     pub file: String,
     /// The line at fault, from 1, unless the fault is the whole file's.
     pub line: Option<u64>,
-    /// What is wrong, and what would mend it where that is known.
+    /// What is wrong or in doubt.
     pub cause: String,
+    /// Each way in which the file could be meant, with the quoted path that declares it so.
+    pub readings: Vec<(String, String)>,
 }
 
-/// An [`Error`] on its way to the caller that knows the file's name.
-#[derive(Debug)]
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.file)?;
+        self.line.iter().try_for_each(|line| write!(f, ", line {line}"))?;
+        write!(f, ": {}", self.cause)?;
+        self.readings.iter().try_for_each(|(case, path)| write!(f, "\n{case}: {path}"))
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// An [`Error`] on its way to the caller that knows the path.
+#[derive(Debug, Clone)]
 pub(crate) struct Fault {
-    line: Option<u64>,
-    cause: String,
+    pub(crate) line: Option<u64>,
+    pub(crate) cause: String,
+    /// Each way in which the file could be meant, with the `key=value` pairs that declare it so.
+    pub(crate) answers: Vec<(String, String)>,
 }
 
 impl Fault {
     pub(crate) fn new(cause: impl Into<String>) -> Self {
-        Self { line: None, cause: cause.into() }
+        Self { line: None, cause: cause.into(), answers: Vec::new() }
     }
 
     pub(crate) fn at(line: u64, cause: impl Into<String>) -> Self {
-        Self { line: Some(line), cause: cause.into() }
+        Self { line: Some(line), ..Self::new(cause) }
     }
 
-    pub(crate) fn in_file(self, file: String) -> Error {
-        Error { file, line: self.line, cause: self.cause }
+    /// Adds a way to settle a doubt, as in `.answer("if it is a header", "header=yes")`.
+    pub(crate) fn answer(mut self, case: impl Into<String>, pairs: impl Into<String>) -> Self {
+        self.answers.push((case.into(), pairs.into()));
+        self
     }
-}
-
-/// What messages call a file that is read.
-pub(crate) fn input_name(path: &Path) -> String {
-    if path == "-" { "standard input".into() } else { path.display().to_string() }
 }
 
 impl From<io::Error> for Fault {
@@ -49,9 +59,9 @@ impl From<io::Error> for Fault {
 }
 
 /// A piece of a file, made short and safe to show on a terminal.
-pub(crate) fn quoted(text: &[u8]) -> String {
+pub(crate) fn quoted(text: impl AsRef<[u8]>) -> String {
     const LONGEST: usize = 60;
-    let text = String::from_utf8_lossy(text.trim_ascii());
+    let text = String::from_utf8_lossy(text.as_ref().trim_ascii());
     let mut shown = String::new();
     for character in text.chars().take(LONGEST) {
         match character.is_control() {

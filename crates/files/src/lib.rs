@@ -1,32 +1,39 @@
-//! Readers and writers of graph files: Matrix Market and edge lists in, those and DOT out.
+//! Readers and writers of graph files: Matrix Market and rows of fields in, those and DOT out.
 //!
-//! This crate knows nothing of how a matrix is stored or of semirings. [`read`] gives entries as the file lists them,
-//! for the caller to sort, mirror and merge; [`write()`] takes an iterator. A large file is parsed block by block on
-//! the current rayon pool. No row is dropped in silence: whatever cannot be read is an [`Error`] with its line.
+//! One rule settles how a file is read. An answer comes from what the path declares, else from what the file says of
+//! itself, else from there being only one reading left. Where two are left the file is refused, and the [`Error`]
+//! gives the path that declares each.
+//!
+//! This crate knows nothing of how a matrix is stored or of semirings. [`Reader::read`] gives entries as the file
+//! lists them, for the caller to sort, mirror and merge; [`write()`] takes an iterator. A large file is parsed block
+//! by block on the current rayon pool.
 //!
 //! ```
-//! use blastoff_files::{Chunks, ReadOptions, read, vertices};
+//! use blastoff_files::{Chunks, ReadOptions, Reader};
 //!
 //! let folder = tempfile::tempdir()?;
-//! let path = folder.path().join("roads.csv");
-//! std::fs::write(&path, "To;From;Length\nBern;Basel;98,5\n")?;
+//! std::fs::write(folder.path().join("staff.csv"), "Manager;Employee;Hours\nAnn;Bob;7,5\n")?;
+//! let path = folder.path().join("staff.csv?source=Employee,target=Manager");
 //!
-//! assert_eq!(vertices(&path, u64::MAX)?, b"Basel\nBern\n");
-//! let entries = read(&path, &ReadOptions { values: true, names: None, memory: u64::MAX })?;
+//! let reader = Reader::default();
+//! assert_eq!(reader.vertices(&path, u64::MAX)?, b"Bob\nAnn\n");
+//! let entries = reader.read(&path, &ReadOptions { values: true, names: None, memory: u64::MAX })?;
 //! let Chunks::Narrow(chunks) = entries.chunks else { unreachable!() };
-//! assert_eq!(chunks[0].positions, [[0, 1]]);
-//! assert_eq!(chunks[0].values, Some(vec![98.5]));
+//! assert_eq!(chunks[0].entry(0), ([0, 1], 7.5));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 mod atomic;
+mod direction;
 mod edges;
 mod entries;
 mod error;
+mod format;
 mod limits;
 mod market;
 mod names;
 mod numeral;
+mod path;
 mod scan;
 mod spreadsheet;
 #[cfg(test)]
@@ -34,81 +41,117 @@ mod tests;
 mod text;
 mod write;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub use atomic::{Purpose, replace};
+use edges::EdgeFile;
 pub use entries::{Chunk, Chunks, Entries, Symmetry};
 pub use error::Error;
 use error::Fault;
-use text::Blocks;
+use format::{Format, Shape};
+pub use names::composed_bytes;
+use path::DeclaredPath;
+use text::{Blocks, Pipes};
 pub use write::{Matrix, Number};
 
-/// What to [`read`] from a file.
+/// What to [`read`](Reader::read) from a file.
 #[derive(Debug, Clone, Copy)]
 pub struct ReadOptions<'a> {
     /// Whether values are wanted, or only where the edges are.
     pub values: bool,
-    /// Text whose line i names vertex i, as from [`vertices`].
+    /// Text whose line i names vertex i, as from [`Reader::vertices`].
     pub names: Option<&'a [u8]>,
     /// The bytes that the result may take.
     pub memory: u64,
 }
 
-/// Reads a Matrix Market file or an edge list, plain or gzipped.
+/// Reads graph files, plain or gzipped. The path `-` is standard input.
 ///
-/// `-` is standard input. It and other pipes are remembered, so they can be read any number of times.
-pub fn read(path: &Path, options: &ReadOptions) -> Result<Entries, Error> {
-    let entries = open(path, options.memory).and_then(|(blocks, header)| {
-        let Some(header) = header else {
-            return edges::read(blocks, || Blocks::open(path, options.memory), options);
-        };
-        match options.names.map(|text| names::lines(text).count() as u64) {
-            Some(count) if count != header.vertices() => {
-                Err(Fault::new(format!("{} for its {} vertices", names::there_are(count), header.vertices())))
-            }
-            _ => header.entries(blocks, options),
+/// It records what pipes give, so for as long as it lives they can be read any number of times.
+#[derive(Default)]
+pub struct Reader {
+    pipes: Pipes,
+}
+
+/// A file whose format is known.
+enum Opened<'a> {
+    Market(market::Header),
+    Rows(EdgeFile<'a>),
+}
+
+impl Reader {
+    /// The matrix of a file.
+    pub fn read(&self, path: &Path, options: &ReadOptions) -> Result<Entries, Error> {
+        let path = DeclaredPath::of(path);
+        let entries = self.open(&path, options.memory).and_then(|(blocks, opened)| match opened {
+            Opened::Rows(file) => file.read(blocks, options),
+            Opened::Market(header) => match options.names.map(|text| names::lines(text).count() as u64) {
+                Some(count) if count != header.vertices() => Err(Fault::new(format!(
+                    "{} for its {} vertices",
+                    names::there_are(count),
+                    header.vertices()
+                ))),
+                _ => header.entries(blocks, options),
+            },
+        });
+        entries.map_err(|fault| path.blame(fault))
+    }
+
+    /// A line for each vertex id of a file, in at most about `memory` bytes.
+    ///
+    /// The ids of an edge list come in numeric order, or by first appearance if some are not numbers. Those of a
+    /// Matrix Market file are 1 to n.
+    pub fn vertices(&self, path: &Path, memory: u64) -> Result<Vec<u8>, Error> {
+        let path = DeclaredPath::of(path);
+        let text = self.open(&path, memory).and_then(|(blocks, opened)| match opened {
+            Opened::Rows(file) => file.vertices(blocks),
+            Opened::Market(header) => header.ids(memory),
+        });
+        text.map_err(|fault| path.blame(fault))
+    }
+
+    fn open<'a>(&'a self, path: &'a DeclaredPath, memory: u64) -> Result<(Blocks, Opened<'a>), Fault> {
+        let declared = path.declared()?;
+        let mut blocks = Blocks::open(&self.pipes, path, declared.encoding, memory)?;
+        let (start, _) = blocks.peek()?;
+        if start.is_empty() {
+            return Err(Fault::new("the file is empty"));
         }
-    });
-    entries.map_err(|fault| fault.in_file(error::input_name(path)))
+        let named = Format::of_extension(&path.file);
+        let said = match (Format::of_text(start), named) {
+            (Some(Format::Other("XML")), Some(Format::Other(_))) => named,
+            (said, _) => said.or(named),
+        };
+        let opened = match declared.format.or(said).unwrap_or(Format::Rows(Shape::Edges, None)) {
+            Format::Market => {
+                path.allow_only(market::KEYS, "a Matrix Market file")?;
+                Opened::Market(market::Header::read(&mut blocks, declared)?)
+            }
+            Format::Rows(shape, _) => {
+                if shape != Shape::Edges {
+                    path.allow_only(edges::KEYS_WITHOUT_COLUMNS, "an adjacency list or a table")?;
+                }
+                Opened::Rows(EdgeFile { pipes: &self.pipes, path, declared, shape, memory })
+            }
+            Format::Dot => return Err(format::unread("DOT")),
+            Format::Other(name) => return Err(format::unread(name)),
+        };
+        Ok((blocks, opened))
+    }
 }
 
-/// A line for each vertex id of a file, in at most about `memory` bytes.
-///
-/// The ids of an edge list come in numeric order, or by first appearance if some are not numbers. Those of a Matrix
-/// Market file are 1 to n.
-pub fn vertices(path: &Path, memory: u64) -> Result<Vec<u8>, Error> {
-    let text = open(path, memory).and_then(|(blocks, header)| match header {
-        Some(header) => header.ids(memory),
-        None => edges::vertices(blocks, || Blocks::open(path, memory), memory),
-    });
-    text.map_err(|fault| fault.in_file(error::input_name(path)))
-}
-
-/// Writes `matrix` in the format that the extension names: `.mtx`, `.csv`, `.tsv` or `.dot`.
+/// Writes `matrix` in the format that the path declares, or else that its extension names.
 ///
 /// Line i of `names` names row i. The file is replaced all at once or not at all.
 pub fn write<I>(path: &Path, matrix: &Matrix<I>, names: Option<&[u8]>) -> Result<(), Error>
 where
     I: Iterator<Item = (u64, u64, Number)> + Clone,
 {
-    write::write(path, matrix, names).map_err(|fault| fault.in_file(path.display().to_string()))
+    let path = DeclaredPath::of(path);
+    write::write(&path, matrix, names).map_err(|fault| path.blame(fault))
 }
 
-/// Opens a file, and reads its header if it is Matrix Market.
-fn open(path: &Path, memory: u64) -> Result<(Blocks, Option<market::Header>), Fault> {
-    let mut blocks = Blocks::open(path, memory)?;
-    if blocks.peek()?.0.is_empty() {
-        return Err(Fault::new("the file is empty"));
-    }
-    blocks.skip_while(|line| edges::is_preamble(line) && !market::has_banner(line))?;
-    let (text, line) = blocks.peek()?;
-    let name = path.to_string_lossy().to_lowercase();
-    if market::has_banner(text) {
-        let header = market::Header::read(&mut blocks)?;
-        Ok((blocks, Some(header)))
-    } else if name.ends_with(".mtx") || name.ends_with(".mtx.gz") {
-        Err(market::missing_banner(line))
-    } else {
-        Ok((blocks, None))
-    }
+/// The file that a path names, without what it declares.
+pub fn file_of(path: &Path) -> PathBuf {
+    DeclaredPath::of(path).file
 }

@@ -1,5 +1,7 @@
 //! The limits that keep a damaged or hostile file from taking the machine with it.
 
+use bytesize::ByteSize;
+
 use crate::error::Fault;
 
 /// The longest line, in bytes.
@@ -24,15 +26,9 @@ pub(crate) fn check_memory(needed: u64, available: u64, line: u64) -> Result<(),
     if needed <= available {
         return Ok(());
     }
-    let cause = format!("out of memory: the file needs more than the {} that are free", size(available));
+    let cause = format!(
+        "out of memory: the file needs more than the {} that are free",
+        ByteSize(available).display().si()
+    );
     Err(Fault::at(line, cause))
-}
-
-/// A number of bytes, for people.
-pub(crate) fn size(bytes: u64) -> String {
-    match bytes {
-        0..1_000_000 => format!("{bytes} bytes"),
-        1_000_000..1_000_000_000 => format!("{} MB", bytes / 1_000_000),
-        _ => format!("{:.1} GB", bytes as f64 / 1e9),
-    }
 }

@@ -1,15 +1,22 @@
 //! The Matrix Market reader: coordinate and array; real, integer and pattern; general, symmetric and skew.
 
+use crate::direction::{self, Undirected};
 use crate::entries::{Chunk, Coordinate, Entries, Symmetry};
 use crate::error::{Fault, quoted};
+use crate::path::{Declared, OrNone};
 use crate::scan::Scanner;
 use crate::text::{Block, Blocks};
 use crate::{ReadOptions, limits};
 
 const EXAMPLE_BANNER: &str = "%%MatrixMarket matrix coordinate real general";
 
+/// What a path may declare of such a file, which says the rest itself.
+pub(crate) const KEYS: &[&str] = &["weight", "directed", "bipartite", "encoding", "format"];
+
 /// What the banner and the size line say.
 pub(crate) struct Header {
+    /// Whether it is a vector, whose lines give no column. It is read as a matrix of one column.
+    is_vector: bool,
     format: Format,
     field: Field,
     symmetry: Symmetry,
@@ -18,6 +25,7 @@ pub(crate) struct Header {
     /// How many entries must follow, and the line that says so.
     promised: u128,
     size_line: u64,
+    declared: Declared,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -36,73 +44,121 @@ enum Field {
 }
 
 /// Whether `text` starts with a banner. Some collections write it with one `%`.
-pub(crate) fn has_banner(text: &[u8]) -> bool {
+pub(crate) fn has_banner(text: impl AsRef<[u8]>) -> bool {
+    let text = text.as_ref();
     let name = text.iter().position(|byte| !b"% \t".contains(byte)).unwrap_or(0);
     text[..name].contains(&b'%')
         && text[name..].first_chunk::<12>().is_some_and(|word| word.eq_ignore_ascii_case(b"MatrixMarket"))
 }
 
-/// The fault of a file that is named `.mtx` and has no banner.
-pub(crate) fn missing_banner(line: u64) -> Fault {
-    Fault::at(line, format!("a Matrix Market file starts with a line like `{EXAMPLE_BANNER}`"))
-}
-
 impl Header {
     /// Reads up to the first entry.
-    pub(crate) fn read(blocks: &mut Blocks) -> Result<Self, Fault> {
+    pub(crate) fn read(blocks: &mut Blocks, declared: Declared) -> Result<Self, Fault> {
+        if matches!(declared.weight, Some(OrNone::Is(_))) {
+            return Err(Fault::new(
+                "a Matrix Market file has one value for each entry, so `weight` can only be `none`",
+            ));
+        }
+        blocks.skip_while(|line| {
+            (words(line).next().is_none() || line.starts_with(b"#")) && !has_banner(line)
+        })?;
         let (banner, banner_line) = take_line(blocks)?;
-        let (format, field, symmetry) =
+        if !has_banner(&banner) {
+            let cause = format!("a Matrix Market file starts with a line like `{EXAMPLE_BANNER}`");
+            return Err(Fault::at(banner_line, cause).answer("if it is a list of edges", "format=edges"));
+        }
+        let (is_vector, format, field, symmetry) =
             parse_banner(&banner).map_err(|cause| Fault::at(banner_line, cause))?;
         blocks.skip_while(|line| words(line).next().is_none())?;
         let (sizes, size_line) = take_line(blocks)?;
         let fault = |cause: String| Err(Fault::at(size_line, cause));
 
-        let numbers: Option<Vec<u64>> = words(&sizes).map(whole_number).collect();
+        let mut numbers: Option<Vec<u64>> = words(&sizes).map(whole_number).collect();
+        if let Some(numbers) = numbers.as_mut().filter(|numbers| is_vector && !numbers.is_empty()) {
+            numbers.insert(1, 1);
+        }
+        let sides = if is_vector { "length" } else { "rows columns" };
         let (rows, columns, promised) = match (format, numbers.as_deref()) {
             (_, Some([])) => return fault("the file is cut short: it ends before the matrix's size".into()),
             (Format::Coordinate, Some(&[rows, columns, entries])) => (rows, columns, entries.into()),
             (Format::Array, Some(&[rows, columns])) => {
                 let (m, n) = (u128::from(rows), u128::from(columns));
                 let listed = match symmetry {
-                    Symmetry::General => m * n,
+                    Symmetry::General | Symmetry::ListedBothWays => m * n,
                     Symmetry::Symmetric => m * (m + 1) / 2,
                     Symmetry::Skew => m * m.saturating_sub(1) / 2,
                 };
                 (rows, columns, listed)
             }
             (Format::Coordinate, _) => {
-                return fault(format!("expected `rows columns entries`, found {}", quoted(&sizes)));
+                return fault(format!("expected `{sides} entries`, found {}", quoted(&sizes)));
             }
-            (Format::Array, _) => return fault(format!("expected `rows columns`, found {}", quoted(&sizes))),
+            (Format::Array, _) => return fault(format!("expected `{sides}`, found {}", quoted(&sizes))),
         };
-        if rows.max(columns) > u64::LIMIT {
+        let bipartite = declared.bipartite == Some(true);
+        if (if bipartite { rows.saturating_add(columns) } else { rows.max(columns) }) > u64::LIMIT {
             return fault(format!("a dimension may be at most {}", u64::LIMIT));
         }
-        if symmetry != Symmetry::General && rows != columns {
+        let is_undirected = symmetry != Symmetry::General || declared.directed == Some(false) && !bipartite;
+        if is_undirected && rows != columns {
             return fault(format!("a symmetric matrix must be square, not {rows}×{columns}"));
         }
-        Ok(Self { format, field, symmetry, rows, columns, promised, size_line })
+        if symmetry != Symmetry::General && bipartite {
+            return fault(
+                "the rows and columns of a symmetric matrix are the same vertices, so it is not bipartite"
+                    .into(),
+            );
+        }
+        Ok(Self { is_vector, format, field, symmetry, rows, columns, promised, size_line, declared })
     }
 
-    /// The larger dimension.
+    /// How many vertices come before that of the first column.
+    fn column_offset(&self) -> u64 {
+        if self.declared.bipartite == Some(true) { self.rows } else { 0 }
+    }
+
+    /// How many vertices the rows and the columns stand for.
     pub(crate) fn vertices(&self) -> u64 {
-        self.rows.max(self.columns)
+        self.rows.max(self.column_offset() + self.columns)
     }
 
     /// A line for each vertex, with the number that the file knows it by.
     pub(crate) fn ids(&self, memory: u64) -> Result<Vec<u8>, Fault> {
-        let longest = self.vertices().to_string().len() as u64 + 1;
+        let kinds: &[_] = match self.column_offset() {
+            0 => &[("", self.vertices())],
+            _ => &[("row:", self.rows), ("column:", self.columns)],
+        };
+        let longest = format!("{}{}\n", kinds[kinds.len() - 1].0, self.vertices()).len() as u64;
         limits::check_memory(self.vertices().saturating_mul(longest), memory, self.size_line)?;
-        Ok((1..=self.vertices()).flat_map(|id| format!("{id}\n").into_bytes()).collect())
+        let lines =
+            kinds.iter().flat_map(|&(kind, count)| (1..=count).map(move |id| format!("{kind}{id}\n")));
+        Ok(lines.flat_map(String::into_bytes).collect())
     }
 
     /// Reads the entries that follow the header.
     pub(crate) fn entries(&self, blocks: Blocks, options: &ReadOptions) -> Result<Entries, Fault> {
-        let chunks = match self.vertices() <= u32::LIMIT {
-            true => u32::wrap(self.chunks(blocks, options)?),
-            false => u64::wrap(self.chunks(blocks, options)?),
+        let options = ReadOptions { values: options.values && self.declared.weight.is_none(), ..*options };
+        match self.vertices() <= u32::LIMIT {
+            true => self.entries_as_declared(self.chunks::<u32>(blocks, &options)?),
+            false => self.entries_as_declared(self.chunks::<u64>(blocks, &options)?),
+        }
+    }
+
+    fn entries_as_declared<C: Coordinate>(&self, mut chunks: Vec<Chunk<C>>) -> Result<Entries, Fault> {
+        let (mut rows, mut columns) = (self.rows, self.columns);
+        if self.column_offset() > 0 {
+            (rows, columns) = (self.vertices(), self.vertices());
+            for [_, column] in chunks.iter_mut().flat_map(|chunk| &mut chunk.positions) {
+                *column = C::from_index((*column).into() + self.column_offset());
+            }
+        }
+        let symmetry = match (self.declared.directed, self.symmetry) {
+            (Some(false), Symmetry::General) => direction::complete(&mut chunks, Undirected::All),
+            (Some(true), Symmetry::Symmetric) => Symmetry::General,
+            (_, Symmetry::Skew) if self.declared.weight.is_some() => Symmetry::Symmetric,
+            (_, said) => said,
         };
-        Ok(Entries { rows: self.rows, columns: self.columns, symmetry: self.symmetry, chunks })
+        Ok(Entries { rows, columns, symmetry, chunks: C::wrap(chunks) })
     }
 
     fn chunks<C: Coordinate>(&self, blocks: Blocks, options: &ReadOptions) -> Result<Vec<Chunk<C>>, Fault> {
@@ -159,8 +215,10 @@ impl Header {
         let mut position = [0, 0];
         if self.format == Format::Coordinate {
             let row = scanner.digits()?.wrapping_sub(1);
-            scanner.blanks()?;
-            let column = scanner.digits()?.wrapping_sub(1);
+            let column = match self.is_vector {
+                true => 0,
+                false => scanner.blanks().and_then(|()| scanner.digits())?.wrapping_sub(1),
+            };
             if row >= self.rows
                 || column >= self.columns
                 || (self.symmetry == Symmetry::Skew && row == column)
@@ -181,8 +239,12 @@ impl Header {
     /// The entry on a line, or `None` for a comment or a blank.
     #[cold]
     fn any_entry(&self, line: &[u8]) -> Result<Option<([u64; 2], f64)>, String> {
-        let words: Vec<&[u8]> = words(line).take(4).collect();
-        let expected = |form| Err(format!("expected `{form}`, found {}", quoted(line)));
+        let mut words: Vec<&[u8]> = words(line).take(4).collect();
+        if self.is_vector && self.format == Format::Coordinate && !words.is_empty() {
+            words.insert(1, b"1");
+        }
+        let place = if self.is_vector { "position" } else { "row column" };
+        let expected = |form: &str| Err(format!("expected `{form}`, found {}", quoted(line)));
         let position = |row, column| -> Result<_, String> {
             Ok([index(row, "row", self.rows)?, index(column, "column", self.columns)?])
         };
@@ -191,9 +253,9 @@ impl Header {
             (Format::Array, _, [value]) => return Ok(Some(([0, 0], self.value(value)?))),
             (Format::Array, _, _) => return expected("value"),
             (_, Field::Pattern, [row, column]) => (position(row, column)?, 1.0),
-            (_, Field::Pattern, _) => return expected("row column"),
+            (_, Field::Pattern, _) => return expected(place),
             (_, _, [row, column, value]) => (position(row, column)?, self.value(value)?),
-            _ => return expected("row column value"),
+            _ => return expected(&format!("{place} value")),
         };
         if self.symmetry == Symmetry::Skew && position[0] == position[1] && value != 0.0 {
             return Err("a skew-symmetric matrix has only zeros on its diagonal".into());
@@ -215,7 +277,7 @@ impl Header {
     fn array_places(&self) -> impl Iterator<Item = [u64; 2]> {
         (0..self.columns).flat_map(move |column| {
             let top = match self.symmetry {
-                Symmetry::General => 0,
+                Symmetry::General | Symmetry::ListedBothWays => 0,
                 Symmetry::Symmetric => column,
                 Symmetry::Skew => column + 1,
             };
@@ -224,7 +286,7 @@ impl Header {
     }
 }
 
-/// Gives an array's values their positions. An array lists non-edges too, so its pattern is its non-zeros.
+/// Gives an array's values their positions. An array lists non-edges too, as 0 or as `inf`.
 fn place<C: Coordinate>(
     listed: Chunk<C>,
     places: &mut impl Iterator<Item = [u64; 2]>,
@@ -232,8 +294,8 @@ fn place<C: Coordinate>(
 ) -> Chunk<C> {
     let mut chunk = Chunk::with_capacity(listed.positions.len());
     for (index, position) in places.take(listed.positions.len()).enumerate() {
-        let value = listed.values.as_ref().map_or(1.0, |values| values[index]);
-        if options.values || value != 0.0 {
+        let (_, value) = listed.entry(index);
+        if options.values || value != 0.0 && value != f64::INFINITY {
             chunk.push(position.map(C::from_index), if options.values { value } else { 1.0 });
         }
     }
@@ -241,13 +303,14 @@ fn place<C: Coordinate>(
     chunk
 }
 
-fn parse_banner(banner: &[u8]) -> Result<(Format, Field, Symmetry), String> {
+/// Whether it announces a vector, and its other words.
+fn parse_banner(banner: &[u8]) -> Result<(bool, Format, Field, Symmetry), String> {
     let lower = String::from_utf8_lossy(banner).to_lowercase();
     let words: Vec<&str> = lower.trim_start_matches(['%', ' ', '\t']).split_whitespace().collect();
-    let [_, "matrix", format, field, symmetry] = words[..] else {
+    let [_, object @ ("matrix" | "vector"), format, field, symmetry] = words[..] else {
         return Err(format!("expected a banner like `{EXAMPLE_BANNER}`, found {}", quoted(banner)));
     };
-    let unknown = |word: &str, known| Err(format!("expected {known}, found {}", quoted(word.as_bytes())));
+    let unknown = |word: &str, known| Err(format!("expected {known}, found {}", quoted(word)));
     let format = match format {
         "coordinate" => Format::Coordinate,
         "array" => Format::Array,
@@ -267,7 +330,7 @@ fn parse_banner(banner: &[u8]) -> Result<(Format, Field, Symmetry), String> {
         "skew-symmetric" => Symmetry::Skew,
         _ => return unknown(symmetry, "`general`, `symmetric` or `skew-symmetric`"),
     };
-    Ok((format, field, symmetry))
+    Ok((object == "vector", format, field, symmetry))
 }
 
 /// The next line, empty at the end of the file, and its number.

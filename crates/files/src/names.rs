@@ -1,16 +1,17 @@
-//! Vertex names: a table from text to position, and the order that `vertices` promises.
+//! Vertex names: a table from text to position.
 //!
 //! A large table's time goes in cache misses. It is probed linearly, so that a key alone says which memory its search
 //! will read, and [`Names::prefetch`] can wait for many misses at once. No library's table offers that.
 
+use std::borrow::Cow;
 use std::hash::BuildHasher;
 use std::hint::black_box;
 use std::mem;
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxBuildHasher;
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use crate::error::{Fault, quoted};
-use crate::numeral::Numeral;
 
 /// Distinct names, numbered from 0 in the order in which they were added.
 #[derive(Default)]
@@ -95,6 +96,7 @@ impl Key {
 impl Names {
     /// The names on the lines of `text`, which must differ.
     pub(crate) fn from_lines(text: &[u8]) -> Result<Self, Fault> {
+        let text = &*composed_bytes(text);
         let mut names = Self::default();
         let mut ahead = lines(text).map(Key::of);
         for (index, name) in lines(text).enumerate() {
@@ -206,22 +208,22 @@ impl Names {
         Ok(position)
     }
 
-    /// The lines of `text` that are numbers, by [`Numeral::plain`], so that `7.0` can find `007`.
-    pub(crate) fn by_value(text: &[u8]) -> FxHashMap<Vec<u8>, u32> {
-        lines(text)
-            .zip(0..)
-            .filter_map(|(name, position)| Some((Numeral::parse(name)?.plain(), position)))
-            .collect()
+    /// A line for each name, in order.
+    pub(crate) fn text(&self) -> &[u8] {
+        &self.text
     }
+}
 
-    /// A line for each name: in numeric order if all are numbers, with the first spelling of each; else as added.
-    pub(crate) fn into_lines(self) -> Vec<u8> {
-        let numerals = lines(&self.text).map(|name| Some((Numeral::parse(name)?, name)));
-        let Some(mut numerals) = numerals.collect::<Option<Vec<_>>>() else { return self.text };
-        numerals.sort_by(|(a, _), (b, _)| a.compare(b));
-        // `7` and `007` are one vertex, but `1.1` and `1.10` may well be two sections.
-        numerals.dedup_by(|(a, _), (b, _)| a.is_whole() && a.compare(b).is_eq());
-        numerals.iter().flat_map(|(_, name)| name.iter().chain(b"\n")).copied().collect()
+/// Text in Unicode's composed form, in which `ü` is one character however it was typed.
+pub(crate) fn composed(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() || is_nfc(text) { text.into() } else { text.nfc().collect::<String>().into() }
+}
+
+/// The same for bytes, which stay as they are unless they are UTF-8.
+pub fn composed_bytes(text: &[u8]) -> Cow<'_, [u8]> {
+    match str::from_utf8(text).map(composed) {
+        Ok(Cow::Owned(composed)) => composed.into_bytes().into(),
+        _ => text.into(),
     }
 }
 

@@ -41,6 +41,12 @@ impl<'a> Numeral<'a> {
         Some(Self { negative, whole: whole.into(), fraction: fraction.into() })
     }
 
+    /// How many zeros stand before the first digit that matters, as the two of `007`.
+    pub(crate) fn padding(text: &[u8]) -> usize {
+        let digits = text.strip_prefix(b"-").or(text.strip_prefix(b"+")).unwrap_or(text);
+        digits.windows(2).take_while(|pair| pair[0] == b'0' && pair[1].is_ascii_digit()).count()
+    }
+
     pub(crate) fn is_whole(&self) -> bool {
         self.fraction.is_empty()
     }
@@ -64,6 +70,13 @@ impl<'a> Numeral<'a> {
         ));
         other.negative.cmp(&self.negative).then(if self.negative { magnitudes.reverse() } else { magnitudes })
     }
+}
+
+/// Whether a cell is how R, SQL, Python or a spreadsheet says that it has no value.
+pub(crate) fn is_null(cell: &[u8]) -> bool {
+    const WORDS: [&str; 11] = ["NA", "N/A", "NaN", "<NA>", "NULL", "\\N", "None", "nil", "?", "-", "."];
+    const ERRORS: [&str; 6] = ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!"];
+    WORDS.iter().chain(&ERRORS).any(|word| word.as_bytes().eq_ignore_ascii_case(cell))
 }
 
 /// `5e+00` spelled out. An exponent without a sign is left to names such as `2E4`.

@@ -17,6 +17,7 @@ const PRELUDE: &[(&str, &str)] = &[
 const GRAPH: &[(&str, &str)] = &[
     ("<graph/basics>", include_str!("../library/graph/basics.bl")),
     ("<graph/paths>", include_str!("../library/graph/paths.bl")),
+    ("<graph/ranks>", include_str!("../library/graph/ranks.bl")),
     ("<graph/centrality>", include_str!("../library/graph/centrality.bl")),
     ("<graph/cohesion>", include_str!("../library/graph/cohesion.bl")),
     ("<graph/partitions>", include_str!("../library/graph/partitions.bl")),

@@ -26,7 +26,7 @@ const MOST_PROGRAMS: usize = 1024;
 
 /// Takes the steps of a session, and raises what they complain of.
 pub(crate) fn compiling<T>(steps: impl FnOnce(&mut Session) -> Result<T, Failed>) -> PyResult<T> {
-    let mut session = Session::new(Options::default());
+    let mut session = Session::new(Options { interruptible: true, ..Options::default() });
     session.guard(steps).map_err(|_| {
         let messages = session.take_messages(Style::Plain);
         CompileError::new_err(messages.trim_start_matches("error: ").trim_end().to_owned())

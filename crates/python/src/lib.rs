@@ -29,7 +29,7 @@ mod _core {
         process::{after_fork, configure, statistics},
         source::Source,
         term::{Term, word},
-        transfer::{build, entries, read, vertices, write},
+        transfer::{build, entries, file_of, read, write},
     };
 
     #[pymodule_export]

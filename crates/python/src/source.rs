@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex};
+use std::thread;
 
 use blastoff_driver::{ElementKind, Form, Input, Parameter, RunOptions};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
@@ -97,13 +98,17 @@ struct Printer {
 
 impl Write for Printer {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        Python::attach(|py| match self.print.call1(py, (bytes,)) {
-            Ok(_) => Ok(bytes.len()),
+        let print = || Python::attach(|py| self.print.call1(py, (bytes,)).map(drop));
+        // The program runs on a stack of its own, and Python 3.14 aborts if it finds itself off its thread's.
+        let outcome =
+            thread::scope(|scope| thread::Builder::new().spawn_scoped(scope, print).map(|it| it.join()))?;
+        match outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic)) {
+            Ok(()) => Ok(bytes.len()),
             Err(error) => {
                 *lock(&self.failure) = Some(error);
-                Err(io::ErrorKind::BrokenPipe.into())
+                Err(io::Error::other("`print` raised an exception"))
             }
-        })
+        }
     }
 
     fn flush(&mut self) -> io::Result<()> {

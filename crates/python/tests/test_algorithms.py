@@ -39,12 +39,15 @@ def edges(matrix: gb.Matrix) -> set[frozenset[str]]:
         (algorithms.triangles, nx.triangles),
         (algorithms.clustering, nx.clustering),
         (algorithms.core_numbers, nx.core_number),
-        (algorithms.weak_components, lambda g: dict.fromkeys(g, 0)),
-        (algorithms.strong_components, lambda g: dict.fromkeys(g, 0)),
     ],
 )
 def test_scores_by_name(ours: Callable[[nx.Graph], gb.Vector], theirs: Callable[[nx.Graph], object]) -> None:
     assert ours(GRAPH).to_dict() == pytest.approx(theirs(GRAPH), abs=1e-6)
+
+
+def test_a_component_is_called_by_its_first_vertex() -> None:
+    for components in (algorithms.weak_components, algorithms.strong_components):
+        assert components(GRAPH).to_dict() == dict.fromkeys(GRAPH, "Napoleon")
 
 
 def test_subgraphs() -> None:

@@ -95,7 +95,7 @@ def test_names_can_be_given_and_survive_whole_rows_and_columns() -> None:
     matrix = gb.Matrix(graph, nodes="cba")
     assert matrix.to_list() == [[_, _, _], [1, _, _], [_, 1, _]]
     assert (gb.Vector({"a": 5}, nodes=matrix) @ matrix).to_dict() == {"b": 5}
-    assert (matrix[1, :].to_dict(), matrix[:, 1].to_dict(), matrix[::-1, 1].nodes) == ({"c": 1}, {"a": 1}, None)
+    assert (matrix[1, :].to_dict(), matrix[:, 1].to_dict(), matrix[::-1, 1].nodes) == ({"c": 1}, {"a": 1}, tuple("abc"))
     assert gb.Vector(nodes=graph, dtype=int).shape == (3,)
 
 

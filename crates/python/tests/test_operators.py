@@ -91,6 +91,15 @@ def test_a_function_means_what_it_does_in_python(function: Callable[..., Any], v
     assert gb.apply(function, gb.Vector(values)).to_list() == pytest.approx(list(map(function, values)))
 
 
+@pytest.mark.parametrize(
+    "function",
+    [lambda x: np.sign(x), lambda x: math.hypot(x, x), lambda x: math.hypot(x, math.inf), lambda x: np.floor(x)],
+)
+def test_a_function_means_the_same_at_the_ends_of_the_floats(function: Callable[[float], float]) -> None:
+    values = [math.nan, math.inf, -math.inf, 1e200, -1e-200, 0.0]
+    np.testing.assert_allclose(gb.apply(function, gb.Vector(values)).to_list(), list(map(function, values)))
+
+
 def test_functions_in_every_role() -> None:
     a = gb.Matrix([[3, 4], [5, 12]])
     with gb.Semiring(gb.Monoid(math.hypot, 0), lambda x, y: x * y):

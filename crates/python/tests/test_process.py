@@ -105,3 +105,50 @@ def test_threads_share_deferred_values() -> None:
         for count in range(1, 60):
             v += step
             assert set(pool.map(lambda at, v=v: v[at] + (v * step)[at], range(4))) == {2 * count}
+
+
+def test_threads_lose_no_update() -> None:
+    total, step = gb.Vector(np.zeros(1000, int)), gb.Vector(np.ones(1000, int))
+
+    def add(_: int) -> None:
+        for _ in range(300):
+            total.__iadd__(step)
+
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1e-6)
+    try:
+        with ThreadPoolExecutor(4) as pool:
+            list(pool.map(add, range(4)))
+    finally:
+        sys.setswitchinterval(interval)
+    assert set(total.to_list()) == {1200}
+
+
+def test_ctrl_c_ends_a_loop_of_numbers_in_a_loaded_function(tmp_path: Path) -> None:
+    (tmp_path / "spin.bl").write_text("def spin(x) { while (x > 0) x = mod(x * 3, 7); return x; }")
+    script = f"""
+        spin = gb.load("{tmp_path}/spin.bl").spin
+        print(spin(0))
+        threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT]).start()
+        try:
+            spin(1)
+        except KeyboardInterrupt:
+            print("interrupted")
+    """
+    assert printed(script) == ["0", "interrupted"]
+
+
+def test_a_loaded_function_prints_through_a_stream_written_in_python(tmp_path: Path) -> None:
+    # Python 3.14.0 aborts when it is called on a stack that it does not know, such as the one that programs run on.
+    (tmp_path / "say.bl").write_text("def say(x) { printM(x); }")
+    script = f"""
+        import sys
+        class Stream:
+            def write(self, text):
+                os.write(1, text.encode())
+            def flush(self):
+                pass
+        sys.stdout = Stream()
+        gb.load("{tmp_path}/say.bl").say(5)
+    """
+    assert printed(script) == ["5"]

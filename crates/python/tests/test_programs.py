@@ -45,3 +45,9 @@ def test_bad_calls(program: Any, tmp_path: Path) -> None:
     (tmp_path / "wrong.bl").write_text("def f(x) { return y; }")
     with pytest.raises(gb.CompileError, match="wrong.bl:1"):
         gb.load(tmp_path / "wrong.bl")
+
+
+def test_an_unsigned_number_does_not_wrap(program: Any) -> None:
+    assert program.pick(gb.Vector([2**63 - 1], dtype="uint64"), 0) == 2**63 - 1
+    with pytest.raises(OverflowError, match=str(2**63)):
+        program.pick(gb.Vector([2**63], dtype="uint64"), 0)

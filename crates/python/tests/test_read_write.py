@@ -1,5 +1,7 @@
 """Reading and writing files."""
 
+import os
+import threading
 from pathlib import Path
 from typing import Any
 
@@ -50,3 +52,19 @@ def test_bad_files(tmp_path: Path) -> None:
             action(tmp_path / "missing" / "a.mtx")
         with pytest.raises(IsADirectoryError):
             action(tmp_path)
+
+
+def test_keywords_declare_what_a_file_does_not_say(tmp_path: Path) -> None:
+    (tmp_path / "staff.csv").write_text("Manager,Employee\nann,bob\n")
+    with pytest.raises(ValueError, match="header=yes"):
+        gb.read(tmp_path / "staff.csv")
+    staff = gb.read(tmp_path / "staff.csv", nodes=True, source="Employee", target="Manager")
+    assert list(staff.to_networkx().edges) == [("bob", "ann")]
+    assert not gb.read(tmp_path / "staff.csv", header=True, directed=False).to_networkx().is_directed()
+
+
+def test_each_call_reads_a_named_pipe_afresh(tmp_path: Path) -> None:
+    os.mkfifo(pipe := tmp_path / "pipe")
+    for weight in (1, 2):
+        threading.Thread(target=pipe.write_text, args=[f"ann bob {weight}\nbob ann 0\n"]).start()
+        assert gb.read(pipe, nodes=True)[0, 1] == weight

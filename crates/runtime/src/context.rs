@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use blastoff_abi::Site;
+use blastoff_files::Reader;
 use rand_mt::Mt64;
 use rustc_hash::FxHashMap;
 
@@ -16,6 +17,7 @@ use crate::entry::{Input, Outcome};
 use crate::error::{Error, ErrorKind, Result};
 use crate::guard::{guard, raise};
 use crate::launch::profile::Profile;
+use crate::lines::RecentTexts;
 use crate::memory;
 use crate::memrefs::Memrefs;
 use crate::ops::Indices;
@@ -45,6 +47,9 @@ pub(crate) struct Context {
     pub(crate) generators: RefCell<Vec<Option<Box<Mt64>>>>,
     pub(crate) globals: RefCell<Globals>,
     pub(crate) interner: RefCell<Interner>,
+    /// It replays pipes for as long as the run lasts.
+    pub(crate) reader: Reader,
+    pub(crate) texts: RefCell<RecentTexts>,
     pub(crate) arguments: Vec<OsString>,
     pub(crate) inputs: RefCell<Vec<Input>>,
     pub(crate) outcomes: RefCell<Vec<Outcome>>,
@@ -153,7 +158,8 @@ pub(crate) unsafe fn enter<R>(site: &Site, body: impl FnOnce(&Context) -> Result
 
 /// Runs a compiled program on this thread. What it printed is flushed, whether or not it fails.
 ///
-/// A program whose output nobody reads any more ends early, and that is not an error.
+/// A program whose output nobody reads any more ends early, and that is not an error. One that can write files
+/// runs on, and what it prints is dropped.
 ///
 /// # Safety
 /// `entry` must be a function that the compiler generated, linked with [`symbols`](crate::symbols).
@@ -181,6 +187,8 @@ pub unsafe fn call(
         generators: RefCell::default(),
         globals: RefCell::default(),
         interner: RefCell::default(),
+        reader: Reader::default(),
+        texts: RefCell::default(),
         arguments: options.arguments,
         inputs: RefCell::new(inputs),
         outcomes: RefCell::default(),

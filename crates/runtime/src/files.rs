@@ -4,7 +4,7 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use blastoff_files::{Chunk, Chunks, Entries, ReadOptions, Symmetry};
+use blastoff_files::{Chunk, Chunks, Entries, ReadOptions, Reader, Symmetry};
 
 use crate::error::{Error, Result};
 use crate::memory;
@@ -35,7 +35,11 @@ fn parse<T: Send>(
     path: &Path,
     parser: impl FnOnce(u64) -> Result<T, blastoff_files::Error> + Send,
 ) -> Result<T> {
-    let size = path.metadata().ok().filter(|file| file.is_file()).map_or(u64::MAX, |file| file.len());
+    let size = blastoff_files::file_of(path)
+        .metadata()
+        .ok()
+        .filter(|file| file.is_file())
+        .map_or(u64::MAX, |file| file.len());
     let affordable = memory::available() / (2 * PARSING_MEMORY);
     let threads = Settings::current().threads.min((size / BYTES_PER_THREAD) as usize).min(affordable).max(1);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
@@ -46,22 +50,50 @@ fn parse<T: Send>(
     pool.install(|| parser(memory)).map_err(|error| Error::new(error.to_string()))
 }
 
-pub(crate) fn read(path: &[u8], names: Option<&[u8]>, wanted: Wanted<'_>) -> Result<Matrix> {
-    let (path, values) = (path_of(path), matches!(wanted, Wanted::Values(_)));
+/// The entries of a file, in order but with their repeats.
+pub(crate) struct Listed {
+    pub(crate) sorted: Sorted,
+    /// Whether the file says that each edge goes both ways.
+    pub(crate) is_undirected: bool,
+}
+
+impl Listed {
+    pub(crate) fn merged(self, rule: Rule<'_>) -> Result<Matrix> {
+        Ok(Matrix::with_symmetry(rule.apply(self.sorted)?, self.is_undirected))
+    }
+}
+
+pub(crate) fn read(reader: &Reader, path: &[u8], names: Option<&[u8]>, wanted: Wanted<'_>) -> Result<Matrix> {
+    match wanted {
+        Wanted::Pattern(one) => list(reader, path, names, Some(one))?.merged(Rule::default()),
+        Wanted::Values(rule) => list(reader, path, names, None)?.merged(rule),
+    }
+}
+
+/// A file's values as floats, or else the word `pattern` for each edge.
+pub(crate) fn list(
+    reader: &Reader,
+    path: &[u8],
+    names: Option<&[u8]>,
+    pattern: Option<u64>,
+) -> Result<Listed> {
+    let (path, values) = (path_of(path), pattern.is_none());
     let Entries { rows, columns, symmetry, chunks } =
-        parse(path, |memory| blastoff_files::read(path, &ReadOptions { values, names, memory }))?;
-    let (pattern, rule) = match wanted {
-        Wanted::Pattern(one) => (Some(one), Rule::default()),
-        Wanted::Values(rule) => (None, rule),
-    };
+        parse(path, |memory| reader.read(path, &ReadOptions { values, names, memory }))?;
     let shape = (rows as usize, columns as usize);
     let sorted = match chunks {
         Chunks::Narrow(chunks) => sort(shape, chunks, symmetry, pattern),
         Chunks::Wide(chunks) => sort(shape, chunks, symmetry, pattern),
     }?;
     memory::return_freed_heap();
-    let symmetric = symmetry == Symmetry::Symmetric || symmetry == Symmetry::Skew && pattern.is_some();
-    Ok(Matrix::with_symmetry(rule.apply(sorted)?, symmetric))
+    let is_undirected = match symmetry {
+        Symmetry::General => false,
+        Symmetry::Skew => pattern.is_some(),
+        // Repeats may come in another order each way, and so merge to other values.
+        Symmetry::ListedBothWays => pattern.is_some() || !sorted.repeats,
+        Symmetry::Symmetric => true,
+    };
+    Ok(Listed { sorted, is_undirected })
 }
 
 fn sort<C: Coord>(
@@ -84,9 +116,9 @@ struct Mirrored<C: Coord> {
 
 impl<C: Coord> Mirrored<C> {
     fn new(chunk: Chunk<C>, symmetry: Symmetry) -> Self {
-        let mirrored = match symmetry {
-            Symmetry::General => 0,
-            _ => chunk.positions.iter().filter(|[row, column]| row != column).count(),
+        let mirrored = match symmetry.implies_entries() {
+            true => chunk.positions.iter().filter(|[row, column]| row != column).count(),
+            false => 0,
         };
         Self { count: chunk.positions.len() + mirrored, chunk, symmetry }
     }
@@ -113,7 +145,7 @@ unsafe impl<C: Coord> Piece for Mirrored<C> {
             let value =
                 self.chunk.values.as_ref().and_then(|values| values.get(at)).map_or(1.0, |&value| value);
             visit(row.get(), column.get(), value.to_bits());
-            if self.symmetry != Symmetry::General && row != column {
+            if self.symmetry.implies_entries() && row != column {
                 let value = if self.symmetry == Symmetry::Skew { -value } else { value };
                 visit(column.get(), row.get(), value.to_bits());
             }
@@ -121,17 +153,18 @@ unsafe impl<C: Coord> Piece for Mirrored<C> {
     }
 }
 
-pub(crate) fn vertices(path: &[u8]) -> Result<Vec<u8>> {
+pub(crate) fn vertices(reader: &Reader, path: &[u8]) -> Result<Vec<u8>> {
     let path = path_of(path);
-    parse(path, |memory| blastoff_files::vertices(path, memory))
+    parse(path, |memory| reader.vertices(path, memory))
 }
 
-/// Writes each position whose value, stored or not, differs from `omit`.
+/// Writes each position whose value, stored or not, differs from `omit`; or without that, the stored entries, none of
+/// which may equal `absent`.
 pub(crate) fn write(
     path: &[u8],
     matrix: &Matrix,
     absent: Number,
-    omit: Number,
+    omit: Option<Number>,
     names: Option<&[u8]>,
 ) -> Result<()> {
     let number = |word| match absent.element {
@@ -143,10 +176,9 @@ pub(crate) fn write(
         rows: rows as u64,
         columns: columns as u64,
         background: number(absent.word),
-        zero: omit.to_f64(),
+        zero: omit.unwrap_or(absent).to_f64(),
+        is_background_absent: omit.is_none(),
         stored: matrix.entries()?.map(|(row, column, value)| (row as u64, column as u64, number(value))),
     };
-    // SAFETY: ignoring a signal runs no code. Past `ulimit -f` a write then fails, and does not kill us.
-    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
     blastoff_files::write(path_of(path), &matrix, names).map_err(|error| Error::new(error.to_string()))
 }

@@ -2,16 +2,41 @@
 
 use std::panic::{self, AssertUnwindSafe};
 
+use blastoff_files::Reader;
+
 use crate::error::{Error, Result};
-use crate::files::{self, Wanted};
+use crate::files::{self, Listed};
 use crate::ops::{self, Merge, Rule};
 use crate::options::{Options, Settings};
-use crate::storage::{Accumulator, Element, Matrix, Number, Piece, Tensor, Vector, sort_into_rows};
+use crate::storage::{Accumulator, Element, Matrix, Number, Piece, Sorted, Tensor, Vector, sort_into_rows};
 use crate::{memory, threads};
 
 /// Options whose open choices have been made, once for any number of calls.
 #[derive(Clone, Copy, Debug)]
 pub struct Host(Settings);
+
+/// How the vertices of a file are numbered.
+#[derive(Clone, Copy)]
+pub enum Naming<'a> {
+    /// As its ids say.
+    Positions,
+    /// By the lines of this text.
+    Given(&'a [u8]),
+    /// By the ids that occur in it.
+    OfTheFile,
+}
+
+/// What a file holds.
+pub struct Loaded {
+    /// Its entries, with the sum of any that it repeats.
+    pub matrix: Matrix,
+    /// If it repeats any, the same with the least of those.
+    pub least: Option<Matrix>,
+    /// A line for each vertex, unless they are numbered by position.
+    pub names: Option<Vec<u8>>,
+    /// Whether the file says that each edge goes both ways.
+    pub is_undirected: bool,
+}
 
 impl Host {
     /// Takes the threads, the memory limit and the forced variants of `options`, or else the machine's.
@@ -79,18 +104,33 @@ impl Host {
     }
 
     /// The matrix of a file: the sums of its values as floats, or else the word `pattern` for each edge.
-    pub fn read(self, path: &[u8], names: Option<&[u8]>, pattern: Option<u64>) -> Result<Matrix> {
-        let add = |a, b| (f64::from_bits(a) + f64::from_bits(b)).to_bits();
+    pub fn read(self, path: &[u8], naming: Naming<'_>, pattern: Option<u64>) -> Result<Loaded> {
+        let in_floats =
+            |merge: fn(f64, f64) -> f64| move |a, b| merge(f64::from_bits(a), f64::from_bits(b)).to_bits();
         self.within(|| {
-            summing(add, |rule| {
-                files::read(path, names, pattern.map_or(Wanted::Values(rule), Wanted::Pattern))
-            })
+            let reader = Reader::default();
+            let names = match naming {
+                Naming::Positions => None,
+                Naming::Given(names) => Some(names.to_vec()),
+                Naming::OfTheFile => Some(files::vertices(&reader, path)?),
+            };
+            let listed = files::list(&reader, path, names.as_deref(), pattern)?;
+            let is_undirected = listed.is_undirected;
+            if pattern.is_some() {
+                return Ok(Loaded {
+                    matrix: listed.merged(Rule::default())?,
+                    least: None,
+                    names,
+                    is_undirected,
+                });
+            }
+            let least = listed.sorted.repeats.then(|| {
+                let sorted = Sorted { rows: listed.sorted.rows.view(None).copy()?, repeats: true };
+                summing(in_floats(f64::min), |rule| Listed { sorted, is_undirected }.merged(rule))
+            });
+            let matrix = summing(in_floats(|a, b| a + b), |rule| listed.merged(rule))?;
+            Ok(Loaded { matrix, least: least.transpose()?, names, is_undirected })
         })
-    }
-
-    /// The ids in an edge list, with a line for each.
-    pub fn vertices(self, path: &[u8]) -> Result<Vec<u8>> {
-        self.within(|| files::vertices(path))
     }
 
     /// Writes the entries of a tensor, none of which may equal the word `absent`.
@@ -108,7 +148,7 @@ impl Host {
                 Tensor::Matrix(matrix) => matrix.clone(),
             };
             let absent = Number { element, word: absent };
-            files::write(path, &matrix, absent, absent, names)
+            files::write(path, &matrix, absent, None, names)
         })
     }
 }

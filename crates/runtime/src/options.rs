@@ -10,6 +10,9 @@ use std::sync::atomic::AtomicBool;
 use crate::error::{Error, Result};
 use crate::memory;
 
+/// A request for more threads than this is cut to the count of cores, if that is fewer: they would only take turns.
+const ALWAYS_GRANTED_THREADS: usize = 64;
+
 /// How to run a program. The default takes all that the machine offers, and prints to standard output.
 #[derive(Default)]
 pub struct Options {
@@ -33,16 +36,8 @@ pub struct Options {
 
 /// A number of bytes, with a suffix such as `K`, `MB` or `GiB` for a power of 1024.
 pub fn parse_size(text: &str) -> Result<usize, String> {
-    let number = text.trim_end_matches(char::is_alphabetic);
-    let unit = text[number.len()..].to_lowercase();
-    let unit = unit.strip_suffix("ib").or(unit.strip_suffix('b')).unwrap_or(&unit);
-    let power = ["", "k", "m", "g", "t"].iter().position(|&known| known == unit);
-    let bytes =
-        power.zip(number.trim().parse::<f64>().ok()).map(|(power, n)| n * 1024_f64.powi(power as i32));
-    let bytes = bytes
-        .filter(|&bytes| bytes >= 1.0)
-        .ok_or("a size is a positive number and K, M, G or T, as in 8G")?;
-    Ok(bytes as usize)
+    let bytes = parse_size::Config::new().with_binary().parse_size(text).ok().filter(|&bytes| bytes > 0);
+    Ok(bytes.ok_or("a size is a positive number and K, M, G or T, as in 8G")? as usize)
 }
 
 /// Variants that tests force, because small inputs would never reach them.
@@ -125,6 +120,11 @@ impl Settings {
         let force = options.force.map_or_else(Force::from_environment, Ok)?;
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let threads = options.threads.unwrap_or_else(|| cores().max(1 + usize::from(force.threads)));
+        let threads = if threads > ALWAYS_GRANTED_THREADS {
+            threads.min(ALWAYS_GRANTED_THREADS.max(cores()))
+        } else {
+            threads
+        };
         let memory_limit = options.memory_limit.unwrap_or_else(memory::machine_limit);
         Ok(Self { threads: threads.max(1), memory_limit, force })
     }

@@ -22,6 +22,8 @@ pub(crate) struct Output {
     terminal: bool,
     /// The time until which the writes so far have used up the rate.
     spent_until: Instant,
+    /// Whether the run goes on once nobody reads it.
+    outlives_reader: bool,
 }
 
 impl Output {
@@ -29,7 +31,11 @@ impl Output {
     pub(crate) fn new(sink: Option<Box<dyn Write + Send>>) -> Self {
         let terminal = sink.is_none() && io::stdout().is_terminal();
         let sink = sink.unwrap_or_else(|| Box::new(io::stdout()));
-        Self { sink, waiting: Vec::new(), terminal, spent_until: Instant::now() }
+        Self { sink, waiting: Vec::new(), terminal, spent_until: Instant::now(), outlives_reader: false }
+    }
+
+    pub(crate) fn outlive_reader(&mut self) {
+        self.outlives_reader = true;
     }
 
     /// Adds a part of a print.
@@ -55,9 +61,14 @@ impl Output {
         }
         let outcome = self.sink.write_all(&self.waiting).and_then(|()| self.sink.flush());
         self.waiting.clear();
-        outcome.map_err(|error| match error.kind() {
-            io::ErrorKind::BrokenPipe => Error::of_kind(ErrorKind::OutputClosed, "the output was closed"),
-            _ => Error::new(format!("cannot write the output: {error}")),
-        })
+        match outcome {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+                Err(Error::new(format!("cannot write the output: {error}")))
+            }
+            Err(_) if !self.outlives_reader => {
+                Err(Error::of_kind(ErrorKind::OutputClosed, "the output was closed"))
+            }
+            _ => Ok(()),
+        }
     }
 }

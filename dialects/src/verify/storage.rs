@@ -143,7 +143,8 @@ pub(super) fn verify(op: Op<'_>) -> Verdict {
         "input" if output().ty().is_number() => Ok(()),
         "input" => sparse(output()).map(drop),
         "output" => elements(input(), [second()]),
-        "vertices" => integers(input()).and(integers(output())),
+        "find_line" => op.operands().try_for_each(integers),
+        "line_starts" | "vertices" => integers(input()).and(integers(output())),
         "read" => {
             [op.segment(0), op.segment(1)].concat().into_iter().try_for_each(integers)?;
             of_rank(output(), 2)?;

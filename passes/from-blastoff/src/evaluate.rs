@@ -18,7 +18,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::calls::Calls;
 use self::frame::{Choice, Frame, RESULT, SEMIRING, SET, Slot, Status, UNSET};
-use self::loops::Head;
+use self::loops::{Head, Nest};
 pub(crate) use self::program::Program;
 use crate::emit::{Emitter, Flow, Runs, Unreachable};
 use crate::matrix::{Hope, Matrix, Shape};
@@ -38,6 +38,7 @@ pub(crate) struct Evaluator<'e, 'm> {
     declared: FxHashMap<&'m str, Option<u32>>,
     /// What each loop was last found to carry, by the site of the call that it is in.
     heads: FxHashMap<(usize, Op<'m>), Head<'m>>,
+    nest: Nest,
     /// What would make the current round of a loop cheaper, or none if loops are not to be versioned.
     noted: Option<Vec<(Value<'m>, Hope)>>,
     /// What each loop was found to hope of its variables, by site.
@@ -56,6 +57,7 @@ impl<'e, 'm> Evaluator<'e, 'm> {
             semirings: Semiring::BUILT_IN.map(|(_, semiring)| semiring).to_vec(),
             declared: FxHashMap::default(),
             heads: FxHashMap::default(),
+            nest: Nest::default(),
             noted: Some(Vec::new()),
             hopes: FxHashMap::default(),
             warned: FxHashSet::default(),

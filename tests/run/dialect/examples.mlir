@@ -385,6 +385,14 @@ func.func @main() {
   %shown = graphblas.format %two : f64 to !ints
   graphblas.print_text %shown : !ints  // prints: 2
 
+  // op: line_starts find_line
+  %names = graphblas.literal {text = "ann\nbo\n"} : !ints
+  %starts = graphblas.line_starts %names : !ints to !ints
+  graphblas.print_tensor %starts {level = 1} : !ints  // prints: values=(4, 7)
+  %name = graphblas.literal {text = "bo"} : !ints
+  %line = graphblas.find_line %names, %name : !ints, !ints
+  graphblas.print %line {strings = []} : i64  // prints: 1
+
   // op: print_matrix
   graphblas.print_matrix %A else %zero : !csr, f64
   // prints: 1 2 0

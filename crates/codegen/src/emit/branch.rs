@@ -95,7 +95,7 @@ impl<'a> Emitter<'a> {
     }
 
     /// Emits `build` as code that seldom runs, if `cold`.
-    fn cold_if(&mut self, cold: bool, block: clif::Block, build: impl FnOnce(&mut Self)) {
+    pub(super) fn cold_if(&mut self, cold: bool, block: clif::Block, build: impl FnOnce(&mut Self)) {
         let outer = self.cold;
         self.cold |= cold;
         if self.cold {

@@ -70,6 +70,7 @@ impl Emitter<'_> {
             self.call_service(Service::CheckStack, site, &[]);
         }
         self.declare_scratch();
+        self.start_polling();
         self.region(&source.body, None);
     }
 

@@ -13,10 +13,14 @@ use cranelift_codegen::ir::{self as clif, InstBuilder};
 
 use super::branch::Jump;
 use super::{Emitter, Words};
-use crate::tree::{Control, Exit, Kind, Memory, Op, Region, Sign, SiteId, Value};
+use crate::tree::{Control, Exit, Kind, Memory, Op, Region, Service, Sign, SiteId, Value};
+use crate::types::WORD;
 
 /// The most ops of an `scf.while`'s test that are emitted twice.
 const LARGEST_COPIED_TEST: usize = 48;
+
+/// Enough rounds to hide the cost of a call, and so few that even nested calls of slow loops soon make one.
+const ROUNDS_PER_POLL: i64 = 1024;
 
 /// The integers from `start` up to, but without, `end`.
 #[derive(Clone, Copy)]
@@ -132,7 +136,33 @@ impl<'a> Emitter<'a> {
         })
     }
 
-    pub(super) fn while_(&mut self, op: &'a Op) {
+    pub(super) fn start_polling(&mut self) {
+        if self.source.body.any(&mut |op| matches!(op.kind, Kind::Control(Control::While { poll: Some(_) })))
+        {
+            let (rounds, all) = (self.b.declare_var(WORD), self.word(ROUNDS_PER_POLL));
+            self.b.def_var(rounds, all);
+            self.rounds_to_poll = Some(rounds);
+        }
+    }
+
+    /// Counts a round, and after enough of them calls the runtime, which may end the run.
+    fn poll(&mut self, site: Option<SiteId>) {
+        let Some((site, rounds)) = site.zip(self.rounds_to_poll) else { return };
+        let (left, one) = (self.b.use_var(rounds), self.word(1));
+        let left = self.b.ins().isub(left, one);
+        self.b.def_var(rounds, left);
+        let (due, after) = (self.block(&[]), self.block(&[]));
+        self.brif(left, &Jump::to(after), &Jump::to(due));
+        self.cold_if(true, due, |this| {
+            this.call_service(Service::Poll, site, &[]);
+            let all = this.word(ROUNDS_PER_POLL);
+            this.b.def_var(rounds, all);
+            this.jump(&Jump::to(after));
+        });
+        self.enter(after, &[]);
+    }
+
+    pub(super) fn while_(&mut self, op: &'a Op, poll: Option<SiteId>) {
         let (test, body) = (&op.regions[0], &op.regions[1]);
         let passed = &body.entry().arguments;
         let initial = self.words(&op.operands);
@@ -143,6 +173,7 @@ impl<'a> Emitter<'a> {
             self.enter(before, passed);
             self.jump(&Jump::new(head, &self.words(passed)));
             self.open(head, passed);
+            self.poll(poll);
             let Exit::Yield(next) = &body.entry().exit else {
                 unreachable!("MLIR verifies that the body yields")
             };
@@ -156,6 +187,7 @@ impl<'a> Emitter<'a> {
             self.open(top, &[]);
             self.test(test, &current, head, after);
             self.enter(head, passed);
+            self.poll(poll);
             let next = self.inline(body, &self.words(passed));
             self.jump(&Jump::new(top, &self.words(next)));
             self.b.seal_block(top);
@@ -204,8 +236,10 @@ fn is_worth_copying(test: &Region) -> bool {
     let mut size = 0;
     !test.any(&mut |op| {
         size += 1;
-        let is_loop =
-            matches!(op.kind, Kind::Control(Control::For { .. } | Control::While | Control::Parallel { .. }));
+        let is_loop = matches!(
+            op.kind,
+            Kind::Control(Control::For { .. } | Control::While { .. } | Control::Parallel { .. })
+        );
         is_loop || size > LARGEST_COPIED_TEST
     })
 }

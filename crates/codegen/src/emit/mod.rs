@@ -77,6 +77,7 @@ pub(crate) fn function(unit: &Unit, code: Code, isa: &dyn TargetIsa) -> Emitted 
         definitions: SecondaryMap::with_capacity(source.types.len()),
         variables: FxHashMap::default(),
         scratch: Vec::new(),
+        rounds_to_poll: None,
         targets: Vec::new(),
         names: FxHashMap::default(),
         callees: FxHashMap::default(),
@@ -98,6 +99,8 @@ struct Emitter<'a> {
     variables: FxHashMap<Value, Variable>,
     /// The allocas that live on the heap until the function returns, each with its address or null.
     scratch: Vec<(SiteId, Variable)>,
+    /// Counts down the rounds of all the function's loops, if they poll.
+    rounds_to_poll: Option<Variable>,
     /// The size of a memref that arrived as a bare pointer. Every index is within it.
     unknown_size: clif::Value,
     targets: Vec<Target>,
@@ -124,7 +127,7 @@ impl<'a> Emitter<'a> {
                 self.if_(op, unlikely, &mut |this, arm, after| this.region(arm, Some(after)))
             }
             Control::For { sign, check, lanes } => self.for_(op, sign, check, lanes),
-            Control::While => self.while_(op),
+            Control::While { poll } => self.while_(op, poll),
             Control::Parallel { check } => self.parallel(op, check),
             Control::Execute => self.execute(op),
             Control::Switch(ref cases) => self.index_switch(op, cases),

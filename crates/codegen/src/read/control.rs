@@ -32,7 +32,12 @@ impl<'m> Body<'m, '_, '_> {
                     lanes,
                 }
             }
-            "scf.while" => Control::While,
+            "scf.while" => {
+                let polls = !self.is_part && (self.module.symbols)(Service::Poll.symbol()).is_some();
+                Control::While {
+                    poll: polls.then(|| self.module.service_site(op, Service::Poll, "")).transpose()?,
+                }
+            }
             "scf.parallel" => Control::Parallel { check: self.check(op, BAD_STEP)? },
             "scf.execute_region" | "memref.alloca_scope" => Control::Execute,
             "scf.index_switch" => Control::Switch(

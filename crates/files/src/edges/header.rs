@@ -1,196 +1,193 @@
-//! What the names in a header say about the columns.
+//! Which of a file's first rows is its header, if any is.
+//!
+//! Only a header and a title above it are ever passed over. A row is a header if the path declares so, if it holds
+//! usual headings, or if it has words where all later rows have numbers. It is an edge if one of its ids comes again.
+//! A row that is neither is a doubt.
 
-use super::record::Field;
-use super::weight::Marks;
+use super::headings::{self, Role, has_both_ends};
+use super::record::{Separator, is_attributes};
+use super::sample::{Holds, Row, counts_rows, is_numeral};
+use crate::error::{Fault, quoted};
+use crate::numeral::is_null;
+use crate::path::Declared;
 
-/// Which column is which.
-#[derive(Clone, Copy, PartialEq, Debug)]
-pub(super) struct Columns {
-    pub(super) ids: [usize; 2],
-    pub(super) weight: Option<usize>,
+/// How many rows may be a title and a header.
+const TITLE_ROWS: usize = 12;
+
+/// What the rows of a sample start with. Each index is that of a row, above which are only titles.
+pub(super) enum Top {
+    Header(usize),
+    Edge(usize),
+    /// An edge, provided that one of its ids comes again further down than the sample.
+    EdgeIfIdRecurs(usize),
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Role {
-    Source,
-    Target,
-    Weight,
-    /// A quantity, which serves as the weight if no column is called that.
-    Quantity,
-    /// Something that is no weight, though it may be a number.
-    Attribute,
+/// The doubt about a row that could be either.
+pub(super) fn header_or_edge(line: u64, why: &str) -> Fault {
+    Fault::at(line, format!("this row could be a header or an edge: {why}"))
+        .answer("if it is a header", "header=yes")
+        .answer("if it is an edge", "header=no")
 }
 
-impl Role {
-    fn is_end(self) -> bool {
-        matches!(self, Self::Source | Self::Target)
-    }
-}
-
-/// Words for a vertex, which may stand beside a word that says which end: `FromNodeId`, `target_name`, `node2`.
-const NOUNS: &[&str] = &[
-    "node", "vertex", "id", "name", "label", "key", "user", "person", "city", "station", "airport", "page",
-    "account", "protein", "gene", "author", "word", "item",
-];
-
-/// Whether `word` only adds to the heading before it, as in `From Node` and `Length (km)`.
-pub(super) fn is_qualifier(word: &[u8]) -> bool {
-    word.starts_with(b"(") || NOUNS.iter().any(|noun| noun.as_bytes().eq_ignore_ascii_case(word))
-}
-
-fn role(heading: &[u8]) -> Option<Role> {
-    // NetworkX writes `{'weight': 2}` in every row.
-    if heading.starts_with(b"{") || heading.ends_with(b"':") {
-        return None;
-    }
-    // A unit may follow in brackets: `Length (km)`.
-    let heading = heading.split(|byte| b"([".contains(byte)).next()?;
-    let letters = heading.iter().filter(|byte| byte.is_ascii_alphanumeric() || !byte.is_ascii());
-    let word: String = letters.map(|&byte| char::from(byte.to_ascii_lowercase())).collect();
-    let mut core = word.as_str();
-    while let Some(rest) = NOUNS.iter().find_map(|noun| core.strip_prefix(noun).or(core.strip_suffix(noun))) {
-        core = rest;
-    }
-    let beside_noun = core.len() < word.len();
-    match core {
-        "source" | "src" | "from" | "origin" | "start" | "sender" | "follower" => Some(Role::Source),
-        "target" | "tgt" | "trg" | "dst" | "dest" | "destination" | "to" | "end" => Some(Role::Target),
-        "payer" | "caller" | "citing" => Some(Role::Source),
-        "receiver" | "recipient" | "followee" | "payee" | "callee" | "cited" => Some(Role::Target),
-        "1" | "a" if beside_noun => Some(Role::Source),
-        "2" | "b" if beside_noun => Some(Role::Target),
-        "weight" | "weights" | "edgeweight" | "wt" => Some(Role::Weight),
-        "value" | "cost" | "distance" | "dist" | "length" | "count" | "amount" | "capacity" | "score"
-        | "rating" | "strength" => Some(Role::Quantity),
-        "" | "type" | "kind" | "index" | "edge" | "row" | "no" | "nr" | "number" => Some(Role::Attribute),
-        "timestamp" | "timeset" | "date" | "year" => Some(Role::Attribute),
-        _ => None,
-    }
-}
-
-/// The role of each heading. If none is an end by itself, a pair such as `src_ip` and `dst_ip` are the ends.
-fn roles(header: &[Field]) -> Vec<Option<Role>> {
-    let mut roles: Vec<_> = header.iter().map(|heading| role(heading)).collect();
-    if roles.iter().flatten().any(|role| role.is_end()) {
-        return roles;
-    }
-    let having = |end: Role| {
-        header.iter().enumerate().filter_map(move |(column, heading)| {
-            let (first, noun) = heading.split_at(heading.iter().position(|byte| b"_ .".contains(byte))?);
-            let is_noun = noun.len() > 2 && noun[1..].iter().all(u8::is_ascii_alphabetic);
-            let is_time = matches!(&noun[1..].to_ascii_lowercase()[..], b"time" | b"date" | b"year");
-            (role(first) == Some(end) && is_noun && !is_time).then_some((column, noun))
-        })
+/// Finds the header. `may_be_numeric` is false once an id further down has turned out to be a word.
+pub(super) fn find(
+    rows: &[Row],
+    separator: Separator,
+    declared: &Declared,
+    may_be_numeric: bool,
+) -> Result<Top, Fault> {
+    let is_title = |(at, row): &(usize, &Row)| {
+        row.filled() == 1 && row.numeric_ids() == 0 && !recurs(row, &rows[at + 1..])
     };
-    let pair = having(Role::Source).find_map(|(source, noun)| {
-        having(Role::Target).find(|&(_, other)| other == noun).map(|(target, _)| (source, target))
-    });
-    if let Some((source, target)) = pair {
-        (roles[source], roles[target]) = (Some(Role::Source), Some(Role::Target));
+    let titles = rows
+        .iter()
+        .enumerate()
+        .take(TITLE_ROWS.min(rows.len().saturating_sub(1)))
+        .take_while(is_title)
+        .count();
+    if declared.header == Some(false) || rows.is_empty() {
+        return Ok(Top::Edge(titles));
     }
-    roles
+    let is_declared = declared.header == Some(true) || declared.headings().next().is_some();
+    let holds_declared =
+        |row: &Row| declared.headings().any(|heading| position_of(heading, &row.cells).is_some());
+    if let Some(header) = rows.iter().take(TITLE_ROWS).position(holds_declared) {
+        return Ok(Top::Header(header));
+    }
+    if let Some(header) = with_usual_headings(rows, separator) {
+        return match rows[..header].iter().find(|row| !is_declared && is_like_an_edge(row, &rows[header])) {
+            None => Ok(Top::Header(header)),
+            Some(edge) => Err(header_or_edge(
+                rows[header].line,
+                &format!("line {} above it looks like an edge", edge.line),
+            )),
+        };
+    }
+    if let Some(header) = last_above_numbers(rows).filter(|_| may_be_numeric) {
+        return Ok(Top::Header(header));
+    }
+    if is_declared {
+        // Some files give the counts of vertices and of edges on a line each.
+        let counts = rows[titles..].iter().take(2).take_while(|row| row.filled() == 1).count();
+        return Ok(Top::Header(titles + counts.saturating_sub(1)));
+    }
+    without_usual_headings(rows, titles, may_be_numeric)
 }
 
-fn number(field: &[u8]) -> Option<f64> {
-    Marks::default().parse(field, 0).ok()
+/// What the first row is, when nothing has shown it to be a header.
+fn without_usual_headings(rows: &[Row], at: usize, may_be_numeric: bool) -> Result<Top, Fault> {
+    let (first, below) = (&rows[at], &rows[at + 1..]);
+    let doubt = |why: String| Err(header_or_edge(first.line, &why));
+    let Some(indent) = below.iter().map(Row::indent).min() else { return Ok(Top::Edge(at)) };
+    if first.indent() > indent {
+        // A data frame's index has no heading.
+        let is_index = counts_rows(below, indent, 0..=1);
+        return if is_index { Ok(Top::Header(at)) } else { doubt("it has no source".into()) };
+    }
+    if first.cells.last().is_some_and(|last| is_attributes(last.as_bytes())) || first.filled() == 1 {
+        return Ok(Top::Edge(at));
+    }
+    if let Some(column) = (indent + 2..first.cells.len()).find(|&column| heads_numbers(first, column, below))
+    {
+        return doubt(format!("it has {} above numbers", quoted(first.cell(column))));
+    }
+    if has_both_ends(&headings::roles(&first.cells))
+        && !is_numbered_like_ids(first, below)
+        && first.cells.len() == indent + 2
+    {
+        return doubt("it has usual headings, but they come again as ids".into());
+    }
+    let is_numeric = may_be_numeric && rows[at..].iter().all(has_no_word_for_an_id);
+    Ok(if is_numeric || recurs(first, below) { Top::Edge(at) } else { Top::EdgeIfIdRecurs(at) })
 }
 
-/// The numbers in a column of `rows`.
-fn numbers(rows: &[&[Field]], column: usize) -> Vec<f64> {
-    rows.iter().filter_map(|row| number(row.get(column)?)).collect()
+/// Which row holds usual headings, and enough else to tell it from an edge between vertices that have such names.
+pub(super) fn with_usual_headings(rows: &[Row], separator: Separator) -> Option<usize> {
+    (0..rows.len().min(TITLE_ROWS)).find(|&at| {
+        let (row, below) = (&rows[at], &rows[at + 1..]);
+        let Some(names) = headings_of(row, below, separator) else { return false };
+        let roles = headings::roles(&names);
+        let usual = roles.iter().flatten().count();
+        let heads_digits = |column: usize| {
+            let starts_with_digit =
+                |row: &Row| row.cell(column).starts_with(|first: char| first.is_ascii_digit());
+            let is_no_end = roles[column].is_some_and(|role| role.end().is_none());
+            is_no_end
+                && !below.is_empty()
+                && (below.iter().all(starts_with_digit) || Holds::of_column(below, column).numbers())
+        };
+        let has_telling_heading = (0..names.len()).any(heads_digits)
+            || roles.iter().skip(2).any(|&role| role == Some(Role::Weight));
+        let has_pair = usual >= 2 && roles.iter().flatten().any(|role| role.end().is_some());
+        let has_more_than_ends = names.len() > 2 && has_both_ends(&roles);
+        !names.iter().any(|name| is_numeral(name))
+            && (has_telling_heading
+                || has_pair
+                    && !is_numbered_like_ids(row, below)
+                    && (has_more_than_ends || !recurs(row, below)))
+    })
+}
+
+/// The cells of `row` as headings for the rows `below`, if it has the shape for that.
+pub(super) fn headings_of(row: &Row, below: &[Row], separator: Separator) -> Option<Vec<String>> {
+    let mut names = row.cells.clone();
+    if separator == Separator::Blanks {
+        // Blanks also part the words of a title, and of a heading such as `From Node`.
+        let width = below.iter().map(Row::filled).max().unwrap_or(names.len());
+        if names.len() > width {
+            names.retain(|name| !headings::is_qualifier(name));
+        }
+        if names.len() > width && !has_both_ends(&headings::roles(&names[..names.len().min(2)])) {
+            return None;
+        }
+    }
+    (names.iter().filter(|name| !name.is_empty()).count() >= 2).then_some(names)
+}
+
+/// The column under a declared heading. Letter case matters only if it must.
+pub(super) fn position_of(heading: &str, names: &[String]) -> Option<usize> {
+    let exact = names.iter().position(|name| name == heading);
+    exact.or_else(|| names.iter().position(|name| name.to_lowercase() == heading.to_lowercase()))
+}
+
+/// Whether one of the ids of `row` comes again in a row `below` that is no copy of it, or in itself.
+fn recurs(row: &Row, below: &[Row]) -> bool {
+    let [source, target] = row.leading_pair();
+    let ids = below.iter().filter(|other| other.cells != row.cells).flat_map(Row::leading_pair);
+    source == target || ids.filter(|id| !id.is_empty()).any(|id| id == source || id == target)
+}
+
+/// `node1,node2` is a header above `Ann,Bob`, but an edge above `node3,node4`.
+fn is_numbered_like_ids(row: &Row, below: &[Row]) -> bool {
+    let is_numbered =
+        |id: &str, stem: &str| id.strip_prefix(stem).is_some_and(|rest| rest.len() == 1 || is_numeral(rest));
+    let mut stems =
+        row.leading_pair().into_iter().filter_map(|name| name.strip_suffix(['1', '2', 'a', 'b', 'A', 'B']));
+    let ids = || below.iter().filter(|other| other.cells != row.cells).flat_map(Row::leading_pair);
+    stems.any(|stem| ids().any(|id| is_numbered(id, stem)))
 }
 
 /// Whether `row` has a word in a column that has only numbers `below` it.
-fn heads_numbers(row: &[Field], column: usize, below: &[&[Field]]) -> bool {
-    let is_word = row.get(column).is_some_and(|field| !field.is_empty() && number(field).is_none());
-    is_word && !below.is_empty() && numbers(below, column).len() == below.len()
+fn heads_numbers(row: &Row, column: usize, below: &[Row]) -> bool {
+    Holds::of_cell(row.cell(column)) == Holds::Text && Holds::of_column(below, column).numbers()
 }
 
-/// Whether `row`, which is no header by its names, is too much like one to be taken for an edge: none of its ids
-/// comes again, and it has one usual name, or a word above the weights or above just one column of ids.
-pub(super) fn is_doubtful(row: &[Field], ids: [usize; 2], below: &[&[Field]]) -> bool {
-    let ends =
-        |row: &[Field]| ids.iter().filter_map(|&column| Some(row.get(column)?.to_vec())).collect::<Vec<_>>();
-    let own = ends(row);
-    let is_usual = |id: &Vec<u8>| {
-        id.iter().all(u8::is_ascii_alphabetic) && role(id).is_some_and(|role| role.is_end() || row.len() > 2)
-    };
-    let [source, target, weight] =
-        [ids[0], ids[1], ids[1] + 1].map(|column| heads_numbers(row, column, below));
-    !below.is_empty()
-        && own.len() == 2
-        && row.iter().all(|field| number(field).is_none())
-        && below.iter().flat_map(|row| ends(row)).all(|id| !own.contains(&id))
-        && (own.iter().any(is_usual) || weight || (source != target && below.len() > 1))
+fn is_like_an_edge(row: &Row, model: &Row) -> bool {
+    let ends_like_a_label = row.leading_pair()[0].ends_with(':');
+    row.numeric_ids() == 2 || (row.filled() == model.filled() && row.filled() >= 2 && !ends_like_a_label)
 }
 
-/// Whether `row` holds the usual names of columns, given the rows `below` it.
-///
-/// It takes two, since a vertex may well be called `source`. `node1,node2` is a header above `Ann,Bob`, but an edge
-/// above `node2,node3`: a heading does not come again as an id, and is not spelled like one.
-pub(super) fn is_header(row: &[Field], below: &[&[Field]]) -> bool {
-    let roles = roles(row);
-    let count = |wanted: &[Role]| usize::from(roles.iter().flatten().any(|role| wanted.contains(role)));
-    let ends = count(&[Role::Source]) + count(&[Role::Target]);
-    let has_number = row.iter().any(|name| number(name).is_some());
-    let is_numbered_id = |name: &Field| {
-        let stem = &name[..name.len().saturating_sub(1)];
-        let numbered =
-            role(name).is_some_and(Role::is_end) && name.last().is_some_and(|last| b"12abAB".contains(last));
-        numbered && below.iter().flat_map(|row| row.iter().take(2)).any(|id| id.starts_with(stem))
-    };
-    let heads_weights = |column: usize| match roles[column] {
-        Some(Role::Weight) => true,
-        Some(Role::Quantity) => heads_numbers(row, column, below),
-        _ => false,
-    };
-    match count(&[Role::Weight, Role::Quantity]) {
-        _ if has_number => false,
-        0 => ends == 2 && !row.iter().any(is_numbered_id),
-        _ => ends > 0 || (2..row.len()).any(heads_weights),
-    }
+fn has_no_word_for_an_id(row: &Row) -> bool {
+    row.leading_pair().into_iter().all(|id| id.is_empty() || is_numeral(id) || is_null(id.as_bytes()))
 }
 
-impl Columns {
-    /// `from to [weight]`, starting in column `first`.
-    pub(super) fn plain(first: usize) -> Self {
-        Self { ids: [first, first + 1], weight: Some(first + 2) }
-    }
-
-    /// The columns under `header`. Those that it does not name are taken from the left.
-    pub(super) fn under(header: &[Field], below: &[&[Field]]) -> Result<Self, String> {
-        let roles = roles(header);
-        let named = |wanted| roles.iter().position(|&role| role == Some(wanted));
-        for (wanted, what) in [(Role::Source, "source"), (Role::Target, "target"), (Role::Weight, "weight")] {
-            let Some(first) = named(wanted) else { continue };
-            if header[first + 1..].iter().any(|name| name.eq_ignore_ascii_case(&header[first])) {
-                return Err(format!("the header has two columns for the {what}"));
-            }
-        }
-        let (source, target) = (named(Role::Source), named(Role::Target));
-        let weight = named(Role::Weight).or(named(Role::Quantity));
-
-        // A data frame's index has no heading.
-        let is_free = |&column: &usize| {
-            ![source, target, weight].contains(&Some(column))
-                && header.get(column).is_none_or(|name| !name.is_empty())
-        };
-        let mut free = (0..).filter(is_free);
-        let ids = [source, target].map(|column| column.or_else(|| free.next()).unwrap_or_default());
-
-        // An unnamed weight is the first column of numbers after the ids, or else one before them that does not
-        // merely count the rows.
-        let last_id = ids[0].max(ids[1]);
-        let may_weigh = |&column: &usize| {
-            let numbers = numbers(below, column);
-            let counts = numbers.len() > 1 && numbers.windows(2).all(|pair| pair[0] + 1.0 == pair[1]);
-            is_free(&column)
-                && !ids.contains(&column)
-                && roles.get(column) != Some(&Some(Role::Attribute))
-                && !numbers.is_empty()
-                && (column > last_id || !counts)
-        };
-        let after = last_id + 1..header.len().max(last_id + 2);
-        Ok(Self { ids, weight: weight.or_else(|| after.chain(0..last_id).find(may_weigh)) })
-    }
+/// The last of the rows of words above a table of numbers, if they can be a title and a header.
+fn last_above_numbers(rows: &[Row]) -> Option<usize> {
+    let first_edge = rows.iter().take(TITLE_ROWS).position(|row| row.numeric_ids() == 2)?;
+    let (above, edges) = rows.split_at(first_edge);
+    let (header, title) = above.split_last()?;
+    let fits = edges.iter().all(|row| has_no_word_for_an_id(row) || row.cells == header.cells)
+        && header.numeric_ids() == 0
+        && title.iter().all(|row| !is_numeral(row.leading_pair()[0]) && !is_like_an_edge(row, &edges[0]));
+    fits.then_some(title.len())
 }

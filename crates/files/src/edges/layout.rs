@@ -1,142 +1,131 @@
-//! Working out from its first rows how an edge list is laid out.
-//!
-//! Only a header and a title above it are ever passed over. A row is a header if it holds the usual names of
-//! columns, or if it has words where every later row has numbers. A title is a row above that which does not have
-//! the shape of an edge. Whatever else fails to be an edge is an error when it is parsed.
+//! How to read the rows of a file: what its path declares, and what its comments and first rows say.
 
-use super::header::{Columns, is_doubtful, is_header, is_qualifier};
-use super::record::{Field, Separator, is_preamble};
+use super::columns::{Columns, Table};
+use super::doubts;
+use super::header::{self, Top};
+use super::headings::{self, stem_before_id};
+use super::preamble::{Preamble, Promise};
+use super::record::{Comments, Separator, Splitter, is_attributes};
+use super::sample::{self, Holds, Row, counts_rows, is_numeral, sample};
 use super::weight::Marks;
 use crate::error::{Fault, quoted};
-use crate::numeral::Numeral;
-use crate::scan::Scanner;
+use crate::format::{Format, Shape};
+use crate::numeral::is_null;
+use crate::path::{Column, Declared, OrNone};
 use crate::text::Blocks;
 
-/// How many rows are looked at, and how many of those may be a title.
-const SAMPLE_ROWS: usize = 200;
-const TITLE_ROWS: usize = 12;
+/// The first line of an edge list that we wrote with names, and the quote with which each of those starts.
+const OWN_HEADERS: [&str; 2] = ["source,target,weight\n\"", "source\ttarget\tweight\n\""];
 
-/// What is believed of the ids further down than the sample.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Ids {
-    LikeTheSample,
-    SomeWords,
-}
-
-/// How to read the rows of an edge list.
+/// How to read the rows of a file.
 pub(super) struct Layout {
     pub(super) separator: Separator,
+    pub(super) comments: Comments,
+    pub(super) body: Body,
+    /// The header as it is written, so that it can be passed over where joined files repeat it.
+    pub(super) header: Vec<String>,
+    /// Whether the ids of the sample are numbers. A word further down then changes what they and the header mean.
+    pub(super) is_numeric: bool,
+    /// Whether the file says that its ids are text, should there be a doubt: we quote just those that are names.
+    pub(super) quotes_names: bool,
+    pub(super) is_undirected: bool,
+    /// What goes before the name of a source and of a target, if those are different things.
+    pub(super) kinds: Option<[String; 2]>,
+    pub(super) promise: Option<Promise>,
+    pub(super) first_row: Option<FirstRow>,
+    /// The comments above the first row, unless a header shows that they are no edges.
+    pub(super) doubtful_comments: Vec<(u64, String)>,
+}
+
+/// What the rows hold.
+pub(super) enum Body {
+    Edges(EdgeRows),
+    Adjacency,
+    /// The vertex of each column, and whether each row starts with its own.
+    Table {
+        vertices: Vec<String>,
+        has_labels: bool,
+    },
+}
+
+/// The shape of a row that is an edge.
+pub(super) struct EdgeRows {
     pub(super) columns: Columns,
-    /// The header's names, or nothing.
-    pub(super) header: Vec<Vec<u8>>,
-    /// Whether rows were passed over only because they are not numbers, so that a word among the ids undoes it.
-    pub(super) relies_on_numbers: bool,
+    pub(super) width: usize,
+    /// The line that has that width: the header's, or else a row's.
+    pub(super) model_line: u64,
+    pub(super) has_headings: bool,
+    /// Whether the path has said that rows are edges, however long they are.
+    pub(super) may_be_ragged: bool,
+    /// What each column holds in the sample.
+    pub(super) holds: Vec<Holds>,
 }
 
-struct Row<'a> {
-    fields: Vec<Field<'a>>,
-    line: u64,
-    /// The offset of the next line.
-    end: usize,
+/// A first row that is taken for an edge, though only the whole file can show that it is one.
+#[derive(Clone, Copy)]
+pub(super) enum FirstRow {
+    /// The row on this line is an edge if one of its ids comes again.
+    UnlessAlone(u64),
+    /// It is an edge unless these are the counts of the vertices and of the rows below it.
+    UnlessCounts { line: u64, vertices: u64, rows: u64 },
 }
 
-impl Row<'_> {
-    fn numeric_ids(&self) -> usize {
-        self.fields[self.indent()..].iter().take(2).filter(|id| Numeral::parse(id).is_some()).count()
-    }
-
-    fn has_two_ids(&self) -> bool {
-        // The commas in NetworkX's `a b {'weight': 2, 'year': 1999}` part no ids.
-        self.fields.get(self.indent() + 1).is_some_and(|id| !id.is_empty())
-            && memchr::memmem::find(&self.fields[self.indent()], b" {'").is_none()
-    }
-
-    /// The empty fields at its start, as when a table does not begin in a sheet's first column.
-    fn indent(&self) -> usize {
-        self.fields.iter().take_while(|field| field.is_empty()).count()
-    }
-
-    fn width(&self) -> usize {
-        self.fields.iter().filter(|field| !field.is_empty()).count()
-    }
+/// The rows of a sample below any title and header.
+struct Parted<'a> {
+    header: Option<&'a Row>,
+    rows: &'a [Row],
+    first_row: Option<FirstRow>,
 }
 
 impl Layout {
-    /// Reads up to the first edge.
-    pub(super) fn read(blocks: &mut Blocks, ids: Ids) -> Result<Self, Fault> {
-        blocks.skip_while(is_preamble)?;
-        let separator = match declared_separator(blocks.peek()?.0) {
-            Some((separator, length)) => {
+    /// Reads up to the first edge. `may_be_numeric` is false once an id further down has turned out to be a word.
+    pub(super) fn read(
+        blocks: &mut Blocks,
+        declared: &Declared,
+        shape: Shape,
+        may_be_numeric: bool,
+    ) -> Result<Self, Fault> {
+        let comments = Comments::new(declared.comments.as_ref());
+        let preamble = Preamble::read(blocks, &comments)?;
+        let separator = match (sample::stated_separator(blocks.peek()?.0), declared.format) {
+            (Some((separator, length)), _) => {
                 blocks.skip(length);
                 separator
             }
-            None => likeliest_separator(blocks.peek()?.0),
+            (None, Some(Format::Rows(_, Some(byte)))) => Separator::Byte(byte),
+            (None, _) => sample::likeliest_separator(blocks.peek()?.0, &comments),
         };
         let (text, line) = blocks.peek()?;
-        let rows = sample(text, line, separator);
-        let fields: Vec<&[Field]> = rows.iter().map(|row| &row.fields[..]).collect();
-        let columns = Columns::plain(rows.iter().map(Row::indent).min().unwrap_or(0));
-        let mut layout = Self { separator, columns, header: Vec::new(), relies_on_numbers: false };
-
-        let named = find_header(&rows, separator);
-        let last_skipped = match named {
-            Some(header) => {
-                if let Some(edge) = rows[..header].iter().find(|row| is_like_an_edge(row, &rows[header])) {
-                    let cause =
-                        format!("this looks like a header, but line {} above it like an edge", edge.line);
-                    return Err(Fault::at(rows[header].line, cause + "; start a title with `#`"));
-                }
-                named
+        let quotes_names = OWN_HEADERS.iter().any(|start| text.starts_with(start.as_bytes()));
+        let sample = sample(text, line, separator, &comments);
+        let study = Study { declared, preamble: &preamble, separator, may_be_numeric };
+        let (parted, body, headings) = match shape {
+            Shape::Edges => study.edges(&sample)?,
+            Shape::Adjacency => {
+                (Parted::after(&sample, declared.header == Some(true)), Body::Adjacency, Vec::new())
             }
-            None if ids == Ids::LikeTheSample => last_above_numbers(&rows),
-            None => None,
+            Shape::Table => study.table(&sample),
         };
-        if let Some(last) = last_skipped {
-            layout.relies_on_numbers = named.is_none();
-            if let Some(header) = headings(&rows[last..], separator) {
-                layout.columns = Columns::under(&header, &fields[last + 1..])
-                    .map_err(|cause| Fault::at(rows[last].line, cause))?;
-                layout.header = header.iter().map(|name| name.to_vec()).collect();
-            }
-            let end = rows[last].end;
-            blocks.skip(end);
-        } else {
-            layout.check_headless(&rows, &fields)?;
-        }
-        blocks.cut_at(move |text| separator.whole_rows(text));
-        Ok(layout)
-    }
-
-    /// Refuses `rows`, which have no header, if they could be misread for the lack of one.
-    fn check_headless(&self, rows: &[Row], fields: &[&[Field]]) -> Result<(), Fault> {
-        let Some(first) = rows.first() else { return Ok(()) };
-        if is_doubtful(&first.fields, self.columns.ids, &fields[1..]) {
-            let cause = "this row could be a header or an edge; if it is a header, call its columns `source` and \
-                `target`, and if not, put such a header above it";
-            return Err(Fault::at(first.line, cause));
-        }
-        if first.indent() > self.columns.ids[0] && first.width() >= 2 {
-            let cause = "this row has no source; if it is a header, call its columns `source` and `target`, \
-                and if it heads an adjacency matrix, save that with a row for each edge";
-            return Err(Fault::at(first.line, cause));
-        }
-        let has_third_word = |row: &&Row| {
-            let is_word =
-                |field: &Field| !field.starts_with(b"{") && Marks::default().parse(field, 0).is_err();
-            row.numeric_ids() == 0 && row.fields.get(2).is_some_and(is_word)
-        };
-        if self.separator == Separator::Blanks
-            && let Some(short) = rows.iter().find(|row| row.width() == 2)
-            && let Some(long) = rows.iter().find(has_third_word)
-        {
-            let cause = format!(
-                "{} has more words than line {}; put quotes round a name that holds a blank",
-                quoted(&long.fields.join(&b' ')),
-                short.line
-            );
-            return Err(Fault::at(long.line, cause));
-        }
-        Ok(())
+        let is_numeric = may_be_numeric && has_numeric_ids(&parted, &body);
+        let kinds = study.kinds(&body, &headings, is_numeric)?;
+        blocks
+            .skip(parted.header.map(|row| row.end).or(parted.rows.first().map(|row| row.start)).unwrap_or(0));
+        let mut splitter = Splitter::new(separator, comments.clone());
+        blocks.cut_at(move |text| splitter.whole_rows(text));
+        let is_below_header = parted.header.is_some() || !headings.is_empty() || declared.comments.is_some();
+        Ok(Self {
+            separator,
+            comments,
+            body,
+            header: parted.header.map(|row| row.cells.clone()).unwrap_or_default(),
+            is_numeric,
+            quotes_names,
+            is_undirected: declared.directed.map_or_else(|| preamble.is_undirected(), |directed| !directed),
+            kinds,
+            promise: preamble.promise().filter(|_| !declared.partial && shape == Shape::Edges),
+            first_row: parted.first_row,
+            doubtful_comments: if is_below_header { Vec::new() } else { preamble.comments },
+        })
     }
 
     /// Refuses weights that are ambiguous. Fields are parted by semicolons just where commas mark decimals.
@@ -145,89 +134,215 @@ impl Layout {
     }
 }
 
-/// Which row holds the usual names of columns.
-fn find_header(rows: &[Row], separator: Separator) -> Option<usize> {
-    let fields: Vec<&[Field]> = rows.iter().map(|row| &row.fields[..]).collect();
-    (0..rows.len().min(TITLE_ROWS)).find(|&row| {
-        headings(&rows[row..], separator).is_some_and(|names| is_header(&names, &fields[row + 1..]))
+impl<'a> Parted<'a> {
+    fn after(sample: &'a [Row], has_header: bool) -> Self {
+        let (header, rows) = sample.split_at(usize::from(has_header).min(sample.len()));
+        Self { header: header.first(), rows, first_row: None }
+    }
+}
+
+/// What is known before the rows are looked at.
+struct Study<'a> {
+    declared: &'a Declared,
+    preamble: &'a Preamble,
+    separator: Separator,
+    may_be_numeric: bool,
+}
+
+impl Study<'_> {
+    /// The layout of a list of edges, and a heading for each column if it has any.
+    fn edges<'a>(&self, sample: &'a [Row]) -> Result<(Parted<'a>, Body, Vec<String>), Fault> {
+        let declared = self.declared;
+        let says_edges = declared.format.is_some()
+            || declared.missing.is_some()
+            || declared.weight.is_some()
+            || declared.ends.iter().any(Option::is_some);
+        if !says_edges {
+            doubts::rule_out_table(&sample[sample.iter().take_while(|row| row.filled() == 1).count()..])?;
+        }
+        let parted = self.parted(sample)?;
+        let (mut width, mut model_line) = usual_width(parted.rows);
+        let named = match parted.header {
+            // Counts say nothing of the columns.
+            Some(row) if row.cells.iter().all(|cell| is_numeral(cell)) => None,
+            Some(row) => header::headings_of(row, parted.rows, self.separator).map(|names| (names, row.line)),
+            None => self.preamble.header(self.separator, width),
+        };
+        let mut headings = Vec::new();
+        if let Some((names, line)) = named {
+            headings = match parted.header {
+                Some(_) if names.len() + 1 == width => self.widened(names, parted.rows, line)?,
+                Some(_) => names,
+                None => names.into_iter().chain(std::iter::repeat(String::new())).take(width).collect(),
+            };
+            (width, model_line) = (headings.len(), line);
+        } else if !says_edges {
+            doubts::rule_out_other_columns(parted.rows)?;
+        } else {
+            width = parted.rows.iter().map(|row| row.cells.len()).fold(width, usize::max);
+        }
+        let columns =
+            Table { headings: &headings, rows: parted.rows, width, line: model_line }.columns(declared)?;
+        let holds = (0..width).map(|column| Holds::of_column(parted.rows, column)).collect();
+        let may_be_ragged =
+            declared.format.is_some() || declared.missing.is_some() || declared.weight == Some(OrNone::None);
+        let rows =
+            EdgeRows { columns, width, model_line, has_headings: !headings.is_empty(), may_be_ragged, holds };
+        Ok((parted, Body::Edges(rows), headings))
+    }
+
+    fn parted<'a>(&self, sample: &'a [Row]) -> Result<Parted<'a>, Fault> {
+        let mut declared = self.declared.clone();
+        let commented = self.preamble.header(self.separator, usual_width(sample).0);
+        let has_attributes = sample
+            .first()
+            .and_then(|row| row.cells.last())
+            .is_some_and(|last| is_attributes(last.as_bytes()));
+        let is_commented =
+            |heading| commented.iter().any(|(names, _)| header::position_of(heading, names).is_some());
+        // A declared heading implies a row that is a header, unless it is in a comment or is the key of a dictionary.
+        if has_attributes || self.declared.headings().any(is_commented) {
+            (declared.ends, declared.weight) = Default::default();
+        }
+        let is_open = declared.header.is_none() && commented.is_none();
+        Ok(match header::find(sample, self.separator, &declared, self.may_be_numeric)? {
+            Top::Header(at) => Parted::after(&sample[at..], true),
+            Top::EdgeIfIdRecurs(at) => Parted {
+                first_row: is_open.then_some(FirstRow::UnlessAlone(sample[at].line)),
+                ..Parted::after(&sample[at..], false)
+            },
+            Top::Edge(at) => {
+                let first_row = sample
+                    .get(at)
+                    .filter(|_| is_open)
+                    .map(|row| counts_in(row, &sample[at + 1..]))
+                    .transpose()?;
+                Parted { first_row: first_row.flatten(), ..Parted::after(&sample[at..], false) }
+            }
+        })
+    }
+
+    /// A header that is a field short, with the gap where it belongs: above the row numbers, as R writes them, or last.
+    fn widened(&self, mut names: Vec<String>, rows: &[Row], line: u64) -> Result<Vec<String>, Fault> {
+        let holds = |column| Holds::of_column(rows, column);
+        let (last, by_number) =
+            (names.len(), |end: &Option<Column>| matches!(end, Some(Column::Position(_))));
+        let cannot_shift = holds(0) != Holds::WholeNumbers || last == 2 && holds(last) == Holds::Fractions;
+        if cannot_shift || self.declared.ends.iter().all(by_number) {
+            names.push(String::new());
+        } else if counts_rows(rows, 0, 1..=1) || holds(1) == Holds::Text && holds(2) == Holds::Text {
+            names.insert(0, String::new());
+        } else {
+            let cause = format!(
+                "the header has {last} fields and the rows {}; a field that holds the separator needs quotes",
+                last + 1
+            );
+            return Err(Fault::at(line, cause)
+                .answer("if the rows are numbered", "source=2,target=3")
+                .answer("if the last column has no heading", "source=1,target=2"));
+        }
+        Ok(names)
+    }
+
+    fn table<'a>(&self, sample: &'a [Row]) -> (Parted<'a>, Body, Vec<String>) {
+        let sample = &sample[sample
+            .iter()
+            .take_while(|row| row.filled() == 1 && row.indent() == 0 && row.numeric_ids() == 0)
+            .count()..];
+        let is_all_numbers = |row: &Row| row.cells.iter().all(|cell| Holds::of_cell(cell).numbers());
+        let has_headings =
+            self.declared.header.unwrap_or_else(|| !sample.first().is_some_and(is_all_numbers));
+        let parted = Parted::after(sample, has_headings);
+        let longest = parted.rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
+        let body = match parted.header {
+            None => Body::Table {
+                vertices: (0..longest).map(|column| column.to_string()).collect(),
+                has_labels: false,
+            },
+            Some(header) => {
+                // R leaves out the corner.
+                let corner = usize::from(header.cells.len() >= longest || header.indent() > 0);
+                Body::Table { vertices: header.cells[corner..].to_vec(), has_labels: true }
+            }
+        };
+        (parted, body, Vec::new())
+    }
+
+    /// What tells the names of sources from those of targets, if they are different things.
+    fn kinds(
+        &self,
+        body: &Body,
+        headings: &[String],
+        is_numeric: bool,
+    ) -> Result<Option<[String; 2]>, Fault> {
+        let mut names = ["source", "target"];
+        let mut is_bipartite = self.declared.bipartite.or(self.preamble.is_bipartite().then_some(true));
+        if let Body::Edges(EdgeRows { columns, model_line, has_headings: true, .. }) = body {
+            let own = columns.ends.map(|column| headings.get(column).map_or("", String::as_str));
+            if own[0] != own[1] && !own.contains(&"") {
+                names = own;
+            }
+            let are_usual = headings::has_both_ends(&headings::roles(&own.map(String::from)));
+            if let ([Some(a), Some(b)], None) = (own.map(stem_before_id), is_bipartite)
+                && a != b
+                && is_numeric
+                && !are_usual
+            {
+                let cause = format!(
+                    "a number under {} and the same under {} could be one vertex or two",
+                    quoted(own[0]),
+                    quoted(own[1])
+                );
+                return Err(Fault::at(*model_line, cause)
+                    .answer("if they are two", "bipartite=yes")
+                    .answer("if they are one", "bipartite=no"));
+            }
+        }
+        Ok(is_bipartite.take_if(|is| *is).map(|_| names.map(|name| format!("{name}:"))))
+    }
+}
+
+/// How many fields the rows have, and the line of one that has so many.
+fn usual_width(rows: &[Row]) -> (usize, u64) {
+    let longest = rows.iter().map(|row| row.cells.len()).max().unwrap_or(2);
+    let width = |row: &Row| if row.fields >= longest { longest } else { row.cells.len() };
+    let support = |row: &&Row| rows.iter().filter(|other| width(other) == width(row)).count();
+    rows.iter().rev().max_by_key(support).map_or((2, 1), |row| (width(row).max(2), row.line))
+}
+
+/// What a first row of numbers would count, if it is no edge: `vertices edges`, or `rows columns entries`.
+fn counts_in(first: &Row, below: &[Row]) -> Result<Option<FirstRow>, Fault> {
+    let Ok(counts) = first.cells.iter().map(|cell| cell.parse()).collect::<Result<Vec<u64>, _>>() else {
+        return Ok(None);
+    };
+    let (width, _) = usual_width(below);
+    if !below.is_empty() && counts.len() < width && below.iter().skip(1).all(|row| row.cells.len() == width) {
+        let cause = "this row is shorter than those below it, so it could hold counts";
+        return Err(doubts::with_readings_of_ragged(
+            Fault::at(first.line, cause).answer("if it is no edge", "header=yes"),
+            true,
+        ));
+    }
+    Ok(match counts[..] {
+        [vertices, rows] => Some(FirstRow::UnlessCounts { line: first.line, vertices, rows }),
+        [vertices, same, rows] if same == vertices => {
+            Some(FirstRow::UnlessCounts { line: first.line, vertices, rows })
+        }
+        _ => None,
     })
 }
 
-/// The first of `rows` as names for the columns of the others, if it has the shape for that.
-fn headings<'a>(rows: &[Row<'a>], separator: Separator) -> Option<Vec<Field<'a>>> {
-    let (first, below) = rows.split_first()?;
-    let mut names = first.fields.clone();
-    if separator == Separator::Blanks {
-        // Blanks also part the words of a title, and of a heading such as `From Node`.
-        let columns = below.iter().map(Row::width).max().unwrap_or(0);
-        if names.len() > columns {
-            names.retain(|name| !is_qualifier(name));
+/// Whether the ids of the sample are numbers, but for any that say that they have no value.
+fn has_numeric_ids(parted: &Parted, body: &Body) -> bool {
+    let rows =
+        || parted.rows.iter().filter(|row| parted.header.is_none_or(|header| header.cells != row.cells));
+    let ids: Vec<&str> = match body {
+        Body::Edges(edges) => {
+            rows().flat_map(|row| edges.columns.ends.map(|column| row.cell(column))).collect()
         }
-        if names.len() > columns.max(3) && !is_header(&names[..2], &[]) {
-            return None;
-        }
-    }
-    (names.iter().filter(|name| !name.is_empty()).count() >= 2).then_some(names)
-}
-
-fn is_like_an_edge(row: &Row, model: &Row) -> bool {
-    let ends_like_a_label = row.fields[0].ends_with(b":");
-    row.numeric_ids() == 2 || (row.width() == model.width() && row.width() >= 2 && !ends_like_a_label)
-}
-
-/// The last of the rows of words above a table of numbers, if they can be a title and a header.
-fn last_above_numbers(rows: &[Row]) -> Option<usize> {
-    let first_edge = rows.iter().take(TITLE_ROWS).position(|row| row.numeric_ids() == 2)?;
-    let (above, edges) = rows.split_at(first_edge);
-    let (header, title) = above.split_last()?;
-    let fits = edges.iter().all(|row| row.numeric_ids() == row.width().min(2))
-        && header.numeric_ids() == 0
-        && title
-            .iter()
-            .all(|row| Numeral::parse(&row.fields[0]).is_none() && !is_like_an_edge(row, &edges[0]));
-    fits.then_some(title.len())
-}
-
-/// The first rows that are not empty. One that is malformed counts as a single field, which a title may be.
-fn sample(text: &[u8], mut line: u64, separator: Separator) -> Vec<Row<'_>> {
-    let (mut rest, mut rows) = (text, Vec::new());
-    while !rest.is_empty() && rows.len() < SAMPLE_ROWS {
-        let mut fields = Vec::new();
-        let lines = separator.split(&mut rest, &mut fields).unwrap_or_else(|_| {
-            let mut scanner = Scanner { rest };
-            fields = vec![scanner.line().into()];
-            rest = scanner.rest;
-            1
-        });
-        if !fields.is_empty() {
-            rows.push(Row { fields, line, end: text.len() - rest.len() });
-        }
-        line += lines;
-    }
-    rows
-}
-
-/// The separator that Excel's `sep=;` line names, and the length of that line.
-fn declared_separator(text: &[u8]) -> Option<(Separator, usize)> {
-    let line = Scanner { rest: text }.line();
-    match line.strip_prefix(b"sep=")? {
-        &[byte] | &[byte, b'\r'] if byte.is_ascii() && byte != b'"' => {
-            Some((Separator::Byte(byte), line.len() + 1))
-        }
-        _ => None,
-    }
-}
-
-/// The separator under which the sample looks most like edges.
-fn likeliest_separator(text: &[u8]) -> Separator {
-    // In a tie the earlier wins: names hold spaces more often than commas, and commas more often than tabs.
-    let candidates = [b'\t', b';', b',', b'|'].map(Separator::Byte).into_iter().chain([Separator::Blanks]);
-    let evidence = |&separator: &Separator| {
-        let rows = sample(text, 1, separator);
-        let header = find_header(&rows, separator);
-        let table = &rows[header.unwrap_or(0)..];
-        let most = |holds: fn(&Row) -> bool| 2 * table.iter().filter(|row| holds(row)).count() >= table.len();
-        (most(|row| row.numeric_ids() == 2), most(|row| row.has_two_ids()), header.is_some())
+        Body::Adjacency => rows().flat_map(|row| &row.cells).map(String::as_str).collect(),
+        Body::Table { vertices, .. } => vertices.iter().map(String::as_str).collect(),
     };
-    candidates.rev().max_by_key(evidence).unwrap_or(Separator::Blanks)
+    ids.iter().any(|id| is_numeral(id))
+        && ids.iter().all(|id| id.is_empty() || is_numeral(id) || is_null(id.as_bytes()))
 }

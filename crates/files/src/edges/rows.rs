@@ -3,11 +3,16 @@
 use std::borrow::Cow;
 
 use super::Stop;
-use super::header::Columns;
-use super::layout::Layout;
-use super::record::{Field, Separator};
+use super::doubts::with_readings_of_ragged;
+use super::headings::Role;
+use super::layout::{Body, EdgeRows, Layout};
+use super::record::{Comments, Held, Record, Separator, Splitter, is_attributes, trim};
+use super::sample::{Holds, sample};
 use super::weight::{Marks, in_attributes};
 use crate::error::{Fault, quoted};
+use crate::names::composed_bytes;
+use crate::numeral::is_null;
+use crate::path::Declared;
 use crate::scan::Scanner;
 use crate::spreadsheet;
 use crate::text::Block;
@@ -15,14 +20,38 @@ use crate::text::Block;
 /// What takes the edges of a block.
 pub(super) trait Sink<'a> {
     /// An id as the fast way finds it.
-    type Plain;
+    type Plain: Copy + Default;
 
     /// Reads an id that needs no care, or gives `None`.
     fn scan(scanner: &mut Scanner<'a>, separator: Separator) -> Option<Self::Plain>;
 
     fn plain_edge(&mut self, ids: [Self::Plain; 2], weight: f64, line: u64) -> Result<(), Stop>;
 
-    fn edge(&mut self, ids: [Field<'a>; 2], weight: f64, line: u64) -> Result<(), Stop>;
+    /// Takes an edge. `kinds` says for each id whether it is a source (0) or a target (1) of a bipartite graph.
+    fn edge(&mut self, ids: [&[u8]; 2], kinds: [usize; 2], weight: f64, line: u64) -> Result<(), Stop>;
+}
+
+/// What the rows of a block showed besides their edges. An index counts the edges that the sink was given.
+#[derive(Default)]
+pub(super) struct Notes {
+    pub(super) marks: Marks,
+    pub(super) edges: u32,
+    /// The edges whose own rows say that they are undirected.
+    pub(super) undirected: Vec<u32>,
+    /// The loops that only stand for a vertex, and are to be dropped.
+    pub(super) placeholders: Vec<u32>,
+    /// For a table without labels, whose rows are numbered later: the first edge of each row.
+    pub(super) row_starts: Vec<u32>,
+}
+
+/// What the fast way does with a field.
+#[derive(Clone, Copy, PartialEq)]
+enum Field {
+    Source,
+    Target,
+    Weight,
+    Direction(Role),
+    Other,
 }
 
 /// A row that needs no care.
@@ -30,130 +59,368 @@ struct PlainRow<Id> {
     ids: [Id; 2],
     weight: f64,
     /// Whether the weight has a decimal point.
-    point: bool,
+    has_point: bool,
+    is_undirected: bool,
 }
 
 /// Parses the rows of one file.
-pub(super) struct Rows {
-    pub(super) layout: Layout,
+pub(super) struct Rows<'l> {
+    pub(super) layout: &'l Layout,
+    declared: &'l Declared,
+    wants_values: bool,
     /// The column of weights, if there is one and it is wanted.
     weight: Option<usize>,
-    /// The most fields that a row may have. A longer one has an unquoted separator, and its columns are astray.
-    widest: usize,
+    /// The fields of a plain row, or none if no row is plain.
+    fields: Vec<Field>,
+    /// How the lines start that must not go the fast way, though they might pass it.
+    wary_of: Vec<&'l [u8]>,
 }
 
-impl Rows {
-    pub(super) fn new(layout: Layout, values: bool) -> Self {
-        let weight = layout.columns.weight.filter(|_| values);
-        let named = layout.header.len();
-        let widest = match layout.separator {
-            _ if named == 0 => usize::MAX,
-            Separator::Blanks if layout.relies_on_numbers => usize::MAX,
-            _ => named.max(layout.columns.weight.map_or(0, |column| column + 1)),
-        };
-        Self { layout, weight, widest }
+impl<'l> Rows<'l> {
+    pub(super) fn new(layout: &'l Layout, declared: &'l Declared, wants_values: bool) -> Result<Self, Fault> {
+        let (mut weight, mut fields) = (None, Vec::new());
+        if let Body::Edges(EdgeRows { columns, width, .. }) = &layout.body {
+            weight = if wants_values { columns.weight.clone()? } else { None };
+            let field = |column| match columns.direction.filter(|_| declared.directed.is_none()) {
+                _ if column == columns.ends[0] => Field::Source,
+                _ if column == columns.ends[1] => Field::Target,
+                _ if Some(column) == weight => Field::Weight,
+                Some((own, role)) if own == column => Field::Direction(role),
+                _ => Field::Other,
+            };
+            let is_plain = columns.ends.iter().all(|end| end < width && Some(*end) != weight);
+            fields.extend((0..*width).filter(|_| is_plain).map(field));
+        }
+        let may_pass =
+            |start: &&str| fields.first() != Some(&Field::Source) || start.starts_with(char::is_alphanumeric);
+        let starts =
+            layout.comments.marks().chain(layout.header.first().map(String::as_str)).filter(may_pass);
+        let wary_of = starts.filter(|start| !start.is_empty()).map(str::as_bytes).collect();
+        let rows = Self { layout, declared, wants_values, weight, fields, wary_of };
+        layout
+            .doubtful_comments
+            .iter()
+            .try_for_each(|(line, text)| rows.check_comment(text.as_bytes(), *line))?;
+        Ok(rows)
     }
 
-    /// Gives each edge in `block` to `sink`, and tells how the weights marked their decimals.
-    pub(super) fn parse<'a, S: Sink<'a>>(&self, block: &'a Block, sink: &mut S) -> Result<Marks, Stop> {
-        let Columns { ids, .. } = self.layout.columns;
-        let in_plain_order = ids == [0, 1] && self.weight.is_none_or(|column| column == 2);
-        let mut scanner = Scanner { rest: &block.text };
-        let (mut line, mut marks, mut fields) = (block.first_line, Marks::default(), Vec::new());
+    /// Gives each edge in `block` to `sink`.
+    pub(super) fn parse<'a, S: Sink<'a>>(&self, block: &'a Block, sink: &mut S) -> Result<Notes, Stop> {
+        let mut splitter = Splitter::new(self.layout.separator, self.layout.comments.clone());
+        let (mut scanner, mut record) = (Scanner { rest: &block.text }, Record::default());
+        let (mut line, mut notes) = (block.first_line, Notes::default());
+        if let (true, Body::Table { vertices, .. }) = (block.is_first, &self.layout.body) {
+            vertices.iter().try_for_each(|vertex| notes.placeholder(sink, vertex.as_bytes(), 1, line))?;
+        }
         while !scanner.rest.is_empty() {
-            if in_plain_order
-                && let Some(PlainRow { ids, weight, point }) =
-                    scanner.attempt(|ahead| self.plain_row::<S>(ahead))
-            {
-                if point {
-                    marks.saw_point(line);
+            if let Some(row) = scanner.attempt(|ahead| self.plain_row::<S>(ahead)) {
+                if row.has_point {
+                    notes.marks.saw_point(line);
                 }
-                sink.plain_edge(ids, weight, line)?;
-                line += 1;
+                if row.is_undirected {
+                    notes.undirected.push(notes.edges);
+                }
+                sink.plain_edge(row.ids, row.weight, line)?;
+                (line, notes.edges) = (line + 1, notes.edges + 1);
                 continue;
             }
-            let text = scanner.rest;
-            let split = self.layout.separator.split(&mut scanner.rest, &mut fields);
-            let lines = split.map_err(|malformed| Fault::at(line, malformed.to_string()))?;
-            let text = &text[..text.len() - scanner.rest.len()];
-            if !fields.is_empty() {
-                self.check(&fields, text).map_err(|cause| Fault::at(line, cause))?;
-                let weight = match self.weight.and_then(|column| fields.get(column)) {
-                    Some(field) if field.starts_with(b"{'") || **field == *b"{}" => {
-                        in_attributes(text).map_or(Ok(1.0), |weight| marks.parse(weight, line))?
+            let start = scanner.rest;
+            let held = splitter
+                .split(&mut scanner.rest, &mut record)
+                .map_err(|fault| Fault::at(line, fault.to_string()))?;
+            let text = &start[..start.len() - scanner.rest.len()];
+            let Held::Row(lines) = held else {
+                self.check_comment(trim(text), line)?;
+                line += 1;
+                continue;
+            };
+            let header = &self.layout.header;
+            let repeats_header = record.iter().take(record.filled()).eq(header.iter().map(String::as_bytes))
+                && !header.iter().all(|cell| Holds::of_cell(cell).numbers());
+            if record.filled() > 0 && !repeats_header {
+                let row = Row { record: &record, text, line };
+                match &self.layout.body {
+                    Body::Edges(edges) => self.edge(edges, row, sink, &mut notes),
+                    Body::Adjacency => self.neighbours(row, sink, &mut notes),
+                    Body::Table { vertices, has_labels } => {
+                        self.table_row(vertices, *has_labels, row, sink, &mut notes)
                     }
-                    Some(field) if !field.is_empty() => marks.parse(field, line)?,
-                    _ => 1.0,
-                };
-                sink.edge(ids.map(|column| unguarded(std::mem::take(&mut fields[column]))), weight, line)?;
-            } else if self.layout.separator.may_be_row(text) {
-                let cause = "could be a comment or an edge; put a blank after the mark of a comment, \
-                    or quotes round a name";
-                return Err(Fault::at(line, format!("{} {cause}", quoted(text))).into());
+                }?;
             }
             line += lines;
         }
-        Ok(marks)
+        Ok(notes)
     }
 
-    /// Reads two ids, perhaps a weight, and further columns that hold no quotes.
+    /// Reads a row of the usual width whose fields hold no quotes.
     #[inline(always)]
     fn plain_row<'a, S: Sink<'a>>(&self, scanner: &mut Scanner<'a>) -> Option<PlainRow<S::Plain>> {
         let separator = self.layout.separator;
-        if let Some(heading) = self.layout.header.first()
-            && scanner.rest.first() == heading.first()
-            && scanner.rest.starts_with(heading)
-        {
+        if self.wary_of.iter().any(|start| start[0] == scanner.rest[0] && scanner.rest.starts_with(start)) {
             return None;
         }
-        let source = S::scan(scanner, separator)?;
-        separator.scan(scanner)?;
-        let ids = [source, S::scan(scanner, separator)?];
-        let (mut weight, mut point, mut width) = (1.0, false, 2);
-        while scanner.line_end().is_none() {
+        let mut row =
+            PlainRow { ids: [S::Plain::default(); 2], weight: 1.0, has_point: false, is_undirected: false };
+        // Nearly every file starts with its ends, which are then read without a dispatch.
+        let (mut is_first, mut rest) = (true, &self.fields[..]);
+        if let [Field::Source, Field::Target, after @ ..] = rest {
+            row.ids[0] = S::scan(scanner, separator)?;
             separator.scan(scanner)?;
-            if self.weight == Some(width) {
-                (weight, point) = scanner.number()?;
-            } else {
-                let length =
-                    scanner.rest.iter().position(|&byte| separator.ends_field(byte) || byte == b'"')?;
-                scanner.rest = &scanner.rest[length..];
-            }
-            width += 1;
+            row.ids[1] = S::scan(scanner, separator)?;
+            (is_first, rest) = (false, after);
+        } else if rest.is_empty() {
+            return None;
         }
-        (width <= self.widest).then_some(PlainRow { ids, weight, point })
+        for &field in rest {
+            if !std::mem::take(&mut is_first) {
+                separator.scan(scanner)?;
+            }
+            match field {
+                Field::Source => row.ids[0] = S::scan(scanner, separator)?,
+                Field::Target => row.ids[1] = S::scan(scanner, separator)?,
+                Field::Weight => (row.weight, row.has_point) = scanner.number()?,
+                Field::Direction(role) => {
+                    row.is_undirected = says_undirected(role, plain_field(scanner, separator)?.trim_ascii())
+                }
+                Field::Other => _ = plain_field(scanner, separator)?,
+            }
+        }
+        scanner.line_end().map(|()| row)
     }
 
-    /// Whether the `fields` of the row `text` are an edge.
-    fn check(&self, fields: &[Field], text: &[u8]) -> Result<(), String> {
-        let Layout { columns, header, .. } = &self.layout;
-        let ids = columns.ids.map(|column| fields.get(column).map_or(&[][..], |id| id));
+    fn edge<'a>(
+        &self,
+        edges: &EdgeRows,
+        row: Row,
+        sink: &mut impl Sink<'a>,
+        notes: &mut Notes,
+    ) -> Result<(), Stop> {
+        let Row { record, text, line } = row;
+        let ids = edges.columns.ends.map(|column| record.get(column));
         if ids.iter().any(|id| id.is_empty()) {
-            Err(format!("an edge needs a source and a target, but this row is {}", quoted(text)))
-        } else if ids.iter().any(|id| id.contains(&b'\n')) {
-            Err("a vertex's name cannot hold a line break; is a closing quote missing?".into())
-        } else if header.is_empty() && fields.len() > 2 && matches!(ids[1], b"->" | b"-->" | b"--" | b"<->") {
-            Err(format!("an edge is `from to`, with no arrow, but this row is {}", quoted(text)))
-        } else if fields.len() > self.widest {
-            Err(format!(
-                "this row has {} fields and the header {}; put quotes round a field that holds the separator: {}",
-                fields.len(),
-                header.len(),
-                quoted(text)
-            ))
-        } else if fields.iter().map(|field| &**field).eq(header.iter().map(Vec::as_slice)) {
-            Err("the header comes again here; remove it".into())
-        } else {
-            Ok(())
+            let fault = Fault::at(
+                line,
+                format!("an edge needs a source and a target, but this row is {}", quoted(text)),
+            );
+            return Err(if edges.has_headings {
+                fault
+            } else {
+                fault.answer("if each row is a vertex and its neighbours", "format=adjacency")
+            }
+            .into());
         }
+        self.check_width(edges, row)?;
+        let weight = match self.weight.map(|column| record.get(column)) {
+            None => 1.0,
+            Some(cell) if is_attributes(cell) => match in_attributes(cell, &edges.columns.weight_key) {
+                Some(weight) => notes.marks.parse(weight, line)?,
+                None if self.declared.weight.is_none() => self.declared.missing.unwrap_or(1.0),
+                None => self.missing_weight(row)?,
+            },
+            Some(cell) if cell.is_empty() || is_null(cell) && !cell.eq_ignore_ascii_case(b"nan") => {
+                self.missing_weight(row)?
+            }
+            Some(cell) => notes
+                .marks
+                .parse(cell, line)
+                .map_err(|fault| fault.answer("if each edge weighs 1", "weight=none"))?,
+        };
+        let direction = edges.columns.direction.filter(|_| self.declared.directed.is_none());
+        if direction.is_some_and(|(column, role)| says_undirected(role, record.get(column))) {
+            notes.undirected.push(notes.edges);
+        }
+        notes.edge(sink, ids, [0, 1], weight, line)
+    }
+
+    fn missing_weight(&self, Row { text, line, .. }: Row) -> Result<f64, Fault> {
+        self.declared.missing.ok_or_else(|| {
+            Fault::at(line, format!("the row {} has no weight", quoted(text)))
+                .answer("if such a row weighs 1", "missing=1")
+                .answer("if each edge does", "weight=none")
+        })
+    }
+
+    /// Refuses a row whose columns may be astray.
+    fn check_width(&self, edges: &EdgeRows, Row { record, text, line }: Row) -> Result<(), Fault> {
+        let (is_long, is_short) = (record.filled() > edges.width, record.len() < edges.width);
+        let count = if is_long { record.filled() } else { record.len() };
+        let model =
+            if edges.has_headings { "the header".into() } else { format!("line {}", edges.model_line) };
+        let fault = || {
+            Fault::at(line, format!("{} has {count} fields and {model} has {}", quoted(text), edges.width))
+        };
+        let lacks_weight = edges
+            .columns
+            .weight
+            .as_ref()
+            .is_ok_and(|weight| weight.is_none_or(|column| column >= count.min(edges.width)));
+        let hides_weight = is_long && self.wants_values && self.declared.weight.is_none() && edges.width == 2;
+        match edges.has_headings {
+            true if is_long => {
+                Err(Fault::at(line, fault().cause + "; put quotes round a field that holds the separator"))
+            }
+            _ if hides_weight && edges.may_be_ragged => {
+                Err(fault().answer("if each edge weighs 1", "weight=none"))
+            }
+            _ if edges.may_be_ragged || !is_long && !is_short => Ok(()),
+            true if lacks_weight => {
+                Err(fault().answer("if the fields at its end are empty, and it weighs 1", "missing=1"))
+            }
+            true => Err(fault().answer("if the fields at its end are empty", "format=edges")),
+            false => Err(with_readings_of_ragged(fault(), lacks_weight)),
+        }
+    }
+
+    fn neighbours<'a>(
+        &self,
+        Row { record, text, line }: Row,
+        sink: &mut impl Sink<'a>,
+        notes: &mut Notes,
+    ) -> Result<(), Stop> {
+        // Some write `a: b c`.
+        let vertex = record.get(0).strip_suffix(b":").unwrap_or(record.get(0));
+        if vertex.is_empty() {
+            return Err(Fault::at(line, format!("the row {} starts with no vertex", quoted(text))).into());
+        }
+        if record.filled() == 1 {
+            return notes.placeholder(sink, vertex, 0, line);
+        }
+        let mut neighbours = record.iter().skip(1).filter(|neighbour| !neighbour.is_empty());
+        neighbours.try_for_each(|neighbour| notes.edge(sink, [vertex, neighbour], [0, 1], 1.0, line))
+    }
+
+    /// A table lists what is no edge too: as an empty cell, and where only the edges are wanted as 0 or `inf`.
+    fn table_row<'a>(
+        &self,
+        vertices: &[String],
+        has_labels: bool,
+        row: Row,
+        sink: &mut impl Sink<'a>,
+        notes: &mut Notes,
+    ) -> Result<(), Stop> {
+        let (Row { record, text, line }, labels) = (row, usize::from(has_labels));
+        if record.filled() > labels + vertices.len()
+            || record.len() < labels + vertices.len()
+            || record.get(0).is_empty() && has_labels
+        {
+            let cause = format!(
+                "a row of this table has {} cells{}, but this is {}",
+                vertices.len(),
+                if has_labels { " after its vertex" } else { "" },
+                quoted(text)
+            );
+            return Err(Fault::at(line, cause).into());
+        }
+        let vertex = if has_labels { record.get(0) } else { b"0" };
+        notes.row_starts.extend((!has_labels).then_some(notes.edges));
+        notes.placeholder(sink, vertex, 0, line)?;
+        for (target, cell) in vertices.iter().zip(record.iter().skip(labels)) {
+            if cell.is_empty() || is_null(cell) && !cell.eq_ignore_ascii_case(b"nan") {
+                continue;
+            }
+            let weight = notes.marks.parse(cell, line)?;
+            if self.wants_values && self.declared.weight.is_none() {
+                notes.edge(sink, [vertex, target.as_bytes()], [0, 1], weight, line)?;
+            } else if weight != 0.0 && weight != f64::INFINITY {
+                notes.edge(sink, [vertex, target.as_bytes()], [0, 1], 1.0, line)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Refuses a comment that could as well be a row whose first name starts with the mark, as `#rust,#go` could.
+    fn check_comment(&self, text: &[u8], line: u64) -> Result<(), Fault> {
+        let [mark @ (b'#' | b'%'), next, ..] = *text else { return Ok(()) };
+        if self.declared.comments.is_some() || next.is_ascii_whitespace() || next == mark || next == b'!' {
+            return Ok(());
+        }
+        let Some(row) = sample(&[text, b"\n"].concat(), line, self.layout.separator, &Comments::NONE).pop()
+        else {
+            return Ok(());
+        };
+        let could_be_id = |id: &str| !self.layout.is_numeric || Holds::of_cell(id) != Holds::Text;
+        let could_be_row = match &self.layout.body {
+            Body::Edges(EdgeRows { columns, width, holds, .. }) => {
+                let fits = |column: usize| match columns.ends.contains(&column) {
+                    true => could_be_id(row.cell(column)) && !row.cell(column).is_empty(),
+                    false => !holds[column].numbers() || Holds::of_cell(row.cell(column)) != Holds::Text,
+                };
+                let is_as_wide = row.cells.len() <= *width && row.fields >= *width
+                    || holds.iter().all(|&it| it == Holds::Nothing);
+                is_as_wide && (0..*width).all(fits)
+            }
+            // NetworkX starts an adjacency list with the command that wrote it.
+            Body::Adjacency => could_be_id(row.cell(0)) && line > 1,
+            Body::Table { has_labels, .. } => *has_labels && could_be_id(row.cell(0)),
+        };
+        if !could_be_row {
+            return Ok(());
+        }
+        Err(Fault::at(line, format!("{} could be a comment or an edge", quoted(text)))
+            .answer("if it is a comment", format!("comments={}", char::from(mark)))
+            .answer("if the file has no comments", "comments=none"))
     }
 }
 
-/// A name without the apostrophe that kept a spreadsheet from taking it for a formula.
-fn unguarded(name: Field) -> Field {
-    match name {
-        _ if !spreadsheet::is_guarded(&name) => name,
-        Cow::Borrowed(name) => name[1..].into(),
-        Cow::Owned(name) => name[1..].to_vec().into(),
+/// A row that goes the careful way.
+#[derive(Clone, Copy)]
+struct Row<'r> {
+    record: &'r Record,
+    text: &'r [u8],
+    line: u64,
+}
+
+impl Notes {
+    fn edge<'a>(
+        &mut self,
+        sink: &mut impl Sink<'a>,
+        ids: [&[u8]; 2],
+        kinds: [usize; 2],
+        weight: f64,
+        line: u64,
+    ) -> Result<(), Stop> {
+        if ids.iter().any(|id| id.contains(&b'\n')) {
+            return Err(Fault::at(
+                line,
+                "a vertex's name cannot hold a line break; is a closing quote missing?",
+            )
+            .into());
+        }
+        let [source, target] = ids.map(name_in);
+        self.edges += 1;
+        sink.edge([&source, &target], kinds, weight, line)
     }
+
+    /// Makes a vertex known, whether or not it has edges.
+    fn placeholder<'a>(
+        &mut self,
+        sink: &mut impl Sink<'a>,
+        id: &[u8],
+        kind: usize,
+        line: u64,
+    ) -> Result<(), Stop> {
+        self.placeholders.push(self.edges);
+        self.edge(sink, [id; 2], [kind; 2], 1.0, line)
+    }
+}
+
+/// The name in a field: composed, and without the apostrophe that kept a spreadsheet from taking it for a formula.
+fn name_in(field: &[u8]) -> Cow<'_, [u8]> {
+    let name = &field[usize::from(spreadsheet::is_guarded(field))..];
+    if name.is_ascii() { name.into() } else { composed_bytes(name) }
+}
+
+/// Passes a field that has no quotes, and that among blanks is neither empty, nor a comment, nor a dictionary.
+#[inline(always)]
+fn plain_field<'a>(scanner: &mut Scanner<'a>, separator: Separator) -> Option<&'a [u8]> {
+    let length = scanner.rest.iter().position(|&byte| separator.ends_field(byte) || byte == b'"')?;
+    let field;
+    (field, scanner.rest) = scanner.rest.split_at(length);
+    let is_plain = |first: &u8| first.is_ascii_alphanumeric() || b"-+.".contains(first);
+    (separator != Separator::Blanks || field.first().is_some_and(is_plain)).then_some(field)
+}
+
+fn says_undirected(column: Role, cell: &[u8]) -> bool {
+    let words: &[&str] = if column == Role::Kind { &["undirected"] } else { &["false", "no", "0"] };
+    words.iter().any(|word| word.as_bytes().eq_ignore_ascii_case(cell))
 }

@@ -1,7 +1,9 @@
-//! Weights as people write them: `2.5`, `2,5`, `1,234.5`, `1 234,5`.
+//! Weights as people write them: `2.5`, `2,5`, `1,234.5`, `1 234,5`, `$80`.
 
 use crate::error::{Fault, quoted};
 use crate::numeral::without_groups;
+
+const CURRENCIES: [char; 5] = ['$', '€', '£', '¥', '₹'];
 
 /// The first line on which a file shows each way to mark decimals. One weight cannot always say whether its comma
 /// marks decimals or thousands, so the question is settled for the whole file at the end.
@@ -11,6 +13,8 @@ pub(super) struct Marks {
     comma: Option<u64>,
     /// A weight like `1,234`, which has been read as 1.234.
     doubtful_comma: Option<u64>,
+    /// The first line with each of [`CURRENCIES`].
+    currencies: [Option<u64>; CURRENCIES.len()],
 }
 
 impl Marks {
@@ -24,6 +28,7 @@ impl Marks {
         self.point = self.point.or(later.point);
         self.comma = self.comma.or(later.comma);
         self.doubtful_comma = self.doubtful_comma.or(later.doubtful_comma);
+        self.currencies = std::array::from_fn(|at| self.currencies[at].or(later.currencies[at]));
     }
 
     /// Reads the weight on `line`.
@@ -34,7 +39,11 @@ impl Marks {
             }
             return Ok(value);
         }
-        let text = String::from_utf8_lossy(field).replace('−', "-");
+        let mut text = String::from_utf8_lossy(field).replace('−', "-");
+        if let Some(at) = CURRENCIES.iter().position(|&sign| text.contains(sign)) {
+            self.currencies[at].get_or_insert(line);
+            text = text.replacen(CURRENCIES[at], "", 1).trim().into();
+        }
         let (value, evidence) = match (localised(&text, '.'), localised(&text, ',')) {
             (Some(value), Some(same)) if value == same => return Ok(value),
             (Some(_), Some(value)) => (value, &mut self.doubtful_comma),
@@ -50,6 +59,12 @@ impl Marks {
 
     /// Refuses a file whose weights may have been misread. `commas_expected` is the benefit of the doubt.
     pub(super) fn check(self, commas_expected: bool) -> Result<(), Fault> {
+        if let [a, b, ..] = self.currencies.iter().flatten().copied().collect::<Vec<_>>()[..] {
+            return Err(Fault::at(
+                a.max(b),
+                format!("this weight is in another currency than that on line {}", a.min(b)),
+            ));
+        }
         match (self.point, self.comma, self.doubtful_comma) {
             (Some(point), Some(comma), _) => Err(Fault::at(
                 point.max(comma),
@@ -68,11 +83,15 @@ impl Marks {
     }
 }
 
-/// The weight in a row that ends as NetworkX writes it: `{'colour': 'red', 'weight': 2.5}`.
-pub(super) fn in_attributes(row: &[u8]) -> Option<&[u8]> {
-    const KEY: &[u8] = b"'weight':";
-    let value = &row[memchr::memmem::find(row, KEY)? + KEY.len()..];
-    value.split(|byte| b",}".contains(byte)).next().map(<[u8]>::trim_ascii)
+/// The value of a key in a dictionary as NetworkX writes it: `{'colour': 'red', 'weight': np.float64(2.5)}`.
+pub(super) fn in_attributes<'a>(dictionary: &'a [u8], key: &str) -> Option<&'a [u8]> {
+    let dictionary = str::from_utf8(dictionary).ok()?;
+    let (_, after) = dictionary
+        .split_once(&format!("'{key}':"))
+        .or_else(|| dictionary.split_once(&format!("\"{key}\":")))?;
+    let value = after.split([',', '}']).next()?.trim();
+    let bare = value.strip_suffix(')').and_then(|call| Some(call.split_once('(')?.1));
+    Some(bare.unwrap_or(value).trim_matches(['\'', '"']).as_bytes())
 }
 
 /// The value of `text` if `mark` is the decimal mark, and any other punctuation parts groups of three digits.

@@ -6,8 +6,17 @@ const ROADS: &str = "3x3 0>1=2.5 1>2=4";
 fn every_way_to_save_numbers_gives_the_same_edges() {
     for text in [
         "0 1 2.5\n1 2 4",
-        "# Nodes: 3\n% sym\n\n0\t1\t2.5\n# mid\n1\t2\t4\n",
-        "  0   1 \t 2.5  # note\r\n1 2 4 1199145600\r\n\x1a",
+        "# Nodes: 3\n% asym\n\n0\t1\t2.5\n# mid\n1\t2\t4\n",
+        "  0   1 \t 2.5  # note\r\n1 2 4\r\n\x1a",
+        "0 1 2.5 1199145500\n1 2 4 1199145600\n",
+        "from,to,paid\n0,1,$2.50\n1,2,$4.00\n",
+        "from,to,km\n0,1,2.5\nfrom,to,km\n1,2,4\n",
+        "# src dst time weight\n0 1 1700000000 2.5\n1 2 1700000060 4\n",
+        "index,u,v,km\n0,0,1,2.5\n1,1,2,4\n",
+        "\"from\" \"to\" \"km\"\n\"1\" \"a\" \"b\" 2.5\n\"2\" \"b\" \"c\" 4\n",
+        "Start,End,Source,Target,Cost\n2001,2004,a,b,2.5\n2002,2005,b,c,4\n",
+        "a, \"b, c\" , 2.5\n\"b, c\",d,4\n",
+        "0 1 {'weight': np.float64(2.5)}\n1 2 {'weight': np.int64(4)}\n",
         "0\t\t1\t\t2.5\n1\t\t2\t\t4\n",
         "0, 1, 2.5\r1, 2, 4\r",
         "0,1,2.5\r1,2,4\n",
@@ -47,7 +56,7 @@ fn every_encoding_gives_the_same_names() {
     for bytes in [
         text.as_bytes().to_vec(),
         windows,
-        utf16(text, u16::to_le_bytes),
+        [gzip(text.as_bytes()), vec![0; 100_000]].concat(),
         utf16(&marked, u16::to_le_bytes),
         gzip(&utf16(&marked, u16::to_be_bytes)),
         [gzip(head), gzip(tail)].concat(),
@@ -55,6 +64,46 @@ fn every_encoding_gives_the_same_names() {
         assert_eq!(names_in(&bytes), "Zürich\nBasel, \"SBB\"\nŒuf #1\n");
         assert_eq!(outcome(&bytes, &VALUES), ROADS);
     }
+}
+
+#[test]
+fn short_western_names_are_read_as_windows_1252() {
+    for name in [
+        "Müller",
+        "José",
+        "São Paulo",
+        "Åland",
+        "Málaga",
+        "Genève",
+        "Ørsted",
+        "Œuf",
+        "Besançon",
+        "Añil",
+        "Þór",
+        "€ zone",
+    ] {
+        let text = format!("from,to\n{name},Bern\n");
+        assert_eq!(names_in(encoding_rs::WINDOWS_1252.encode(&text).0), format!("{name}\nBern\n"));
+    }
+}
+
+#[test]
+fn an_encoding_is_told_from_where_the_ascii_ends() {
+    let start = format!("from,to\n{}", "a,b\n".repeat(50_000));
+    assert_eq!(names_in([start.as_bytes(), b"Z\xfcrich,a\n"].concat()), "a\nb\nZürich\n");
+    assert_refused(
+        ["ü,a\n".repeat(50_000).as_bytes(), b"Z\xfcrich,a\n"].concat(),
+        50_001,
+        "not text in UTF-8",
+    );
+}
+
+#[test]
+fn names_are_compared_in_composed_form() {
+    let text = "from,to\nZu\u{308}rich,Bern\nBern,Zürich\n";
+    assert_eq!(names_in(text), "Zürich\nBern\n");
+    let names = Some("Bern\nZu\u{308}rich\n".as_bytes());
+    assert_eq!(outcome(text, &ReadOptions { names, ..VALUES }), "2x2 1>0=1 0>1=1");
 }
 
 #[test]
@@ -85,15 +134,15 @@ fn above_words_only_usual_names_make_a_header() {
 
 #[test]
 fn a_word_far_down_makes_names_of_all_ids_and_an_edge_of_the_first_row() {
-    let text = format!("a b\n{}-1 c\n", "7 5\n".repeat(5000));
-    assert_eq!(names_in(&text), "a\nb\n7\n5\n-1\nc\n");
+    let text = format!("a b\n{}-1 a\n", "7 5\n".repeat(5000));
+    assert_eq!(names_in(&text), "a\nb\n7\n5\n-1\n");
     let edges = triples(&load(&text, &VALUES).unwrap());
-    assert_eq!((edges.len(), edges[0], edges[1], edges[5001]), (5002, (0, 1, 1.0), (2, 3, 1.0), (4, 5, 1.0)));
+    assert_eq!((edges.len(), edges[0], edges[1], edges[5001]), (5002, (0, 1, 1.0), (2, 3, 1.0), (4, 0, 1.0)));
 }
 
 #[test]
 fn numbers_are_listed_in_order_and_found_by_value() {
-    let text = "900000000 007\n7 -2\n116374117927631468606 116374117927631468605\n-10 0.5\n";
+    let text = "900000000 007\n007.0 -2\n116374117927631468606 116374117927631468605\n-10 0.5\n";
     let names = names_in(text);
     assert_eq!(names, "-10\n-2\n0.5\n007\n900000000\n116374117927631468605\n116374117927631468606\n");
     assert_eq!(
@@ -119,8 +168,8 @@ fn given_names_fix_the_numbering() {
 
 #[test]
 fn only_a_column_of_weights_gives_weights() {
-    assert_eq!(outcome("0 1\n1 0 3\n", &VALUES), "2x2 0>1=1 1>0=3");
     assert_eq!(outcome("from,to,note\n0,1,old\n", &VALUES), "2x2 0>1=1");
+    assert_eq!(outcome("from,to,time,post_id\n0,1,1700000000,7\n", &VALUES), "2x2 0>1=1");
     assert_eq!(outcome("from,to,year\n0,1,1999\n", &VALUES), "2x2 0>1=1");
     assert_eq!(outcome("line,from,to\n7,0,1\n8,1,0\n", &VALUES), "2x2 0>1=1 1>0=1");
     assert_eq!(outcome("from,to,cost,weight\n0,1,5,6\n", &VALUES), "2x2 0>1=6");
@@ -140,7 +189,6 @@ fn a_list_may_have_no_edges() {
 fn faults_name_their_line() {
     for (text, line, cause) in [
         ("0 1\n1 2\n0\n1 3\n", 3, "needs a source and a target"),
-        ("3\n0 1\n1 2\n", 1, "needs a source and a target"),
         ("New York,La Paz\nNew York\nLa Paz,San Jose\n", 2, "needs a source and a target"),
         ("a,b\n,c\n", 2, "needs a source and a target"),
         ("0 1\n1 2\n2,3\n", 3, "`2,3`"),
@@ -148,25 +196,16 @@ fn faults_name_their_line() {
         ("0 1\n1 -2\n", 2, "`-2` is no position"),
         ("0 1\n1 4000000000\n2 3\n", 2, "vertices(path)"),
         ("0 1\n1 99999999999999999999999\n", 2, "vertices(path)"),
-        ("from,to,weight\n0,1,2,5\n", 2, "4 fields and the header 3"),
-        ("from,to\na,b\nfrom,to\nb,c\n", 3, "header comes again"),
-        ("0,1\nfrom,to\n1,2\n", 2, "looks like a header"),
-        ("From,Friend\nAnn,Bob\n", 1, "a header or an edge"),
-        ("Von;Nach;km\nBern;Basel;98\n", 1, "a header or an edge"),
-        ("Date,Boss,Worker\n2020-01-01,a,b\n", 1, "a header or an edge"),
-        ("Viewer,Film\n1,Alien\n2,Heat\n", 1, "a header or an edge"),
-        (",a,b\na,0,1\nb,1,0\n", 1, "adjacency matrix"),
-        ("from,to\na,b\n#N/A,c\n", 3, "a comment or an edge"),
-        ("#rust #go\n#go #c\n", 1, "a comment or an edge"),
-        ("Boston Chicago\nNew York Boston\n", 2, "a name that holds a blank"),
-        ("a -> b\nb -> c\n", 1, "no arrow"),
-        ("from,to\na,b\n1.23457E+17,b\n", 3, "rounded by a spreadsheet"),
-        ("from,to,to\n0,1,2\n", 1, "two columns for the target"),
+        ("from,to,weight\n0,1,2\n1,2,3\n0,1,2,5\n", 4, "4 fields and the header has 3"),
+        ("(0, 0) (0, 1)\n(0, 1) (1, 1)\n", 1, "quotes round a name"),
+        ("New York La Paz {}\nLa Paz New York {}\n", 1, "quotes round a name"),
+        ("0,1,$5\n1,2,€5\n", 2, "another currency"),
         ("0,1,\"1,234\"\n", 1, "decimals or thousands"),
         ("0;1;2,5\n1;0;1.234\n", 2, "one decimal mark"),
-        ("a,b\nc,d\n\"e,f\ng,h\n", 3, "never closed"),
+        ("a,b\nb,d\n\"e,f\ng,h\n", 3, "never closed"),
         ("a,b\nc,d\n\"e,f\ng\",h\n", 3, "line break"),
-        ("a,b\nc,d\n\"e\"f,g\n", 3, "closing quote"),
+        ("a,b\nb,d\n\"e\"f,g\n", 3, "do not pair up"),
+        ("from,to,note\na,b,\"open\nb,c,\"shut\"\n", 2, "do not pair up"),
         ("0 1\n1 \0\n", 2, "not text"),
     ] {
         assert_refused(text, line, cause);
@@ -191,17 +230,34 @@ fn damaged_and_foreign_files_are_named_for_what_they_are() {
 }
 
 #[test]
-fn a_pipe_can_be_read_twice_and_its_path_can_lead_to_another() {
+fn formats_that_are_not_read_are_refused_by_name() {
+    for (file, text, name) in [
+        ("g.txt", "c lengths\np sp 3 2\na 1 2 7\n", "DIMACS"),
+        ("g.graph", "2 1\n2\n1\n", "METIS"),
+        ("g.txt", "*Vertices 3\n1 \"Ann\"\n", "Pajek"),
+        ("g.txt", "graph\n[\n node [ id 1 ]\n]\n", "GML"),
+        ("g.txt", "digraph G {\n a -> b\n}\n", "DOT"),
+        ("g.gexf.gz", "<?xml version=\"1.0\"?>\n", "GEXF"),
+        ("g.txt", "{\"nodes\": [], \"links\": []}\n", "JSON"),
+        ("g.sif", "p53 pp mdm2\n", "SIF"),
+    ] {
+        let error = with_file(file, text, |path| read(path, &PATTERN)).unwrap_err();
+        assert!(error.cause.starts_with(&format!("this file is {name},")), "{error}");
+    }
+    assert_eq!(names_in("c d\nd graph\np q\n"), "c\nd\ngraph\np\nq\n");
+}
+
+#[test]
+fn a_reader_replays_a_pipe_and_the_next_reads_it_afresh() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("pipe");
+    assert!(std::process::Command::new("mkfifo").arg(&path).status().unwrap().success());
     for (edge, names) in [(b"b a\n", b"b\na\n"), (b"c d\n", b"c\nd\n")] {
-        let (reader, mut writer) = std::io::pipe().unwrap();
-        writer.write_all(edge).unwrap();
-        drop(writer);
-        let descriptor = std::os::fd::AsRawFd::as_raw_fd(&reader);
-        std::os::unix::fs::symlink(format!("/dev/fd/{descriptor}"), &path).unwrap();
-        assert_eq!(crate::vertices(&path, 1 << 20).unwrap(), names);
-        assert_eq!(triples(&crate::read(&path, &VALUES).unwrap()), [(0, 1, 1.0)]);
-        std::fs::remove_file(&path).unwrap();
+        std::thread::scope(|scope| {
+            scope.spawn(|| std::fs::write(&path, edge).unwrap());
+            let reader = Reader::default();
+            assert_eq!(reader.vertices(&path, 1 << 20).unwrap(), names);
+            assert_eq!(triples(&reader.read(&path, &VALUES).unwrap()), [(0, 1, 1.0)]);
+        });
     }
 }

@@ -30,8 +30,14 @@ fn random_list(random: &mut Rng, edges: &[(u64, u64, f64)]) -> (String, Vec<u64>
         random.choice([("", ""), ("\"", "\""), ("v", ""), ("\"a long, long name 𝄞", "\"")]).unwrap();
     let extra = random.choice([None, Some("1999"), Some("\"two\nlines\""), Some("5\"")]).unwrap();
     let (mut text, mut lines, mut line) = (String::new(), Vec::new(), 1);
-    if random.bool() {
-        write!(text, "{}{newline}", ["Source", "Target", "Weight", "Note"].join(separator)).unwrap();
+    // Without a header, a first edge whose names do not come again would be in doubt.
+    if random.bool() || !edges.iter().skip(1).any(|edge| edge.0 == 0 || edge.1 == 0) {
+        write!(
+            text,
+            "{}{newline}",
+            ["Source", "Target", "Weight", "Note"][..3 + usize::from(extra.is_some())].join(separator)
+        )
+        .unwrap();
         line += 1;
     }
     for (source, target, weight) in edges {
@@ -66,7 +72,7 @@ fn any_dialect_gives_back_its_edges_across_many_blocks() {
         let text = if seed % 5 == 0 { market(&edges) } else { random_list(&mut random, &edges).0 };
         let bytes = match random.u8(..4) {
             0 => gzip(text.as_bytes()),
-            1 => utf16(&text, u16::to_le_bytes),
+            1 => utf16(&format!("\u{feff}{text}"), u16::to_le_bytes),
             _ => text.into_bytes(),
         };
         assert!(load(&bytes, &VALUES).is_ok_and(|entries| triples(&entries) == edges), "seed {seed}");
@@ -124,7 +130,7 @@ fn damage_gives_an_error_or_entries_within_the_shape() {
         let text = if random.bool() { market(&edges) } else { random_list(&mut random, &edges).0 };
         let mut bytes = match random.u8(..12) {
             0 => gzip(text.as_bytes()),
-            1 => utf16(&text, u16::to_be_bytes),
+            1 => utf16(&format!("\u{feff}{text}"), u16::to_be_bytes),
             _ => text.into_bytes(),
         };
         for _ in 0..random.usize(1..5) {
@@ -137,10 +143,10 @@ fn damage_gives_an_error_or_entries_within_the_shape() {
             }
         }
         with_file("graph", &bytes, |path| {
-            let names = crate::vertices(path, 1 << 20).ok();
+            let names = vertices(path, 1 << 20).ok();
             assert!(names.iter().all(|names| str::from_utf8(names).is_ok()), "seed {seed}");
             for options in [VALUES, PATTERN, ReadOptions { names: names.as_deref(), ..VALUES }] {
-                match crate::read(path, &options) {
+                match read(path, &options) {
                     Ok(entries) => {
                         let inside = |&(row, column, _): &_| row < entries.rows && column < entries.columns;
                         assert!(triples(&entries).iter().all(inside), "seed {seed}");

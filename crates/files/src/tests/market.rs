@@ -77,8 +77,18 @@ fn faults_name_their_line() {
 }
 
 #[test]
+fn a_vector_is_a_column() {
+    assert_eq!(
+        outcome("%%MatrixMarket vector coordinate real general\n3 1\n2 4.5\n", &VALUES),
+        "3x1 1>0=4.5"
+    );
+    assert_eq!(outcome("%%MatrixMarket vector array integer general\n2\n7\n8\n", &VALUES), "2x1 0>0=7 1>0=8");
+    assert_refused("%%MatrixMarket vector coordinate real general\n3 1\n2 1 4.5\n", 3, "`position value`");
+}
+
+#[test]
 fn a_file_named_mtx_needs_its_banner() {
-    let error = with_file("g.MTX", "3 3 1\n1 2\n", |path| crate::read(path, &VALUES)).unwrap_err();
+    let error = with_file("g.MTX", "3 3 1\n1 2\n", |path| read(path, &VALUES)).unwrap_err();
     assert!(error.to_string().contains("g.MTX, line 1: a Matrix Market file starts with"), "{error}");
 }
 

@@ -1,5 +1,6 @@
 //! Tests of the public functions on real files. They are unit tests so that blocks are small and seams many.
 
+mod declared;
 mod edges;
 mod fuzz;
 mod market;
@@ -7,7 +8,7 @@ mod write;
 
 use std::io::Write;
 
-use crate::{Chunk, Chunks, Entries, Error, ReadOptions};
+use crate::{Chunk, Chunks, Entries, Error, ReadOptions, Reader};
 
 const VALUES: ReadOptions = ReadOptions { values: true, names: None, memory: 1 << 30 };
 const PATTERN: ReadOptions = ReadOptions { values: false, ..VALUES };
@@ -20,13 +21,20 @@ fn with_file<T>(name: &str, bytes: impl AsRef<[u8]>, action: impl FnOnce(&std::p
     action(&path)
 }
 
+fn read(path: &std::path::Path, options: &ReadOptions) -> Result<Entries, Error> {
+    Reader::default().read(path, options)
+}
+
+fn vertices(path: &std::path::Path, memory: u64) -> Result<Vec<u8>, Error> {
+    Reader::default().vertices(path, memory)
+}
+
 fn load(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Result<Entries, Error> {
-    with_file("graph", bytes, |path| crate::read(path, options))
+    with_file("graph", bytes, |path| read(path, options))
 }
 
 fn names_in(bytes: impl AsRef<[u8]>) -> String {
-    String::from_utf8(with_file("graph", bytes, |path| crate::vertices(path, VALUES.memory)).unwrap())
-        .unwrap()
+    String::from_utf8(with_file("graph", bytes, |path| vertices(path, VALUES.memory)).unwrap()).unwrap()
 }
 
 fn triples(entries: &Entries) -> Vec<(u64, u64, f64)> {

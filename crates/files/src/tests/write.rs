@@ -13,13 +13,21 @@ fn matrix(
 ) -> Matrix<Stored> {
     let stored: Vec<_> =
         stored.iter().map(|&(row, column, value)| (row, column, Number::Float(value))).collect();
-    Matrix { rows, columns, background: Number::Float(background), zero, stored: stored.into_iter() }
+    Matrix {
+        rows,
+        columns,
+        background: Number::Float(background),
+        zero,
+        is_background_absent: false,
+        stored: stored.into_iter(),
+    }
 }
 
 /// What the file holds afterwards, or the cause of a refusal, which must leave the file alone.
 fn written(name: &str, matrix: &Matrix<Stored>, names: Option<&str>) -> String {
-    with_file(name, "old", |path| {
-        let outcome = crate::write(path, matrix, names.map(str::as_bytes));
+    let file = name.split('?').next().unwrap();
+    with_file(file, "old", |path| {
+        let outcome = crate::write(&path.with_file_name(name), matrix, names.map(str::as_bytes));
         let text = std::fs::read_to_string(path).unwrap();
         assert_eq!(outcome.is_err(), text == "old");
         outcome.map_or_else(|error| error.cause, |()| text)
@@ -45,7 +53,14 @@ fn numbers_are_written_exactly() {
     assert_eq!(triples(&load(text, &VALUES).unwrap()), stored);
 
     let stored = vec![(0, 0, Number::Integer(i64::MAX))].into_iter();
-    let integers = Matrix { rows: 1, columns: 1, background: Number::Integer(0), zero: 0.0, stored };
+    let integers = Matrix {
+        rows: 1,
+        columns: 1,
+        background: Number::Integer(0),
+        zero: 0.0,
+        is_background_absent: false,
+        stored,
+    };
     let wanted = "%%MatrixMarket matrix coordinate integer general\n1 1 1\n1 1 9223372036854775807\n";
     assert_eq!(written("g.mtx", &integers, None), wanted);
 }
@@ -88,5 +103,26 @@ fn what_a_format_cannot_hold_is_refused() {
     assert!(written("g.dot", &matrix((2, 3), 0.0, 0.0, &[]), None).contains("square"));
     assert!(
         written("g.mtx", &matrix((1 << 20, 1 << 20), INF, 0.0, &[]), None).contains("entries that are inf")
+    );
+}
+
+#[test]
+fn a_path_declares_the_format() {
+    let (graph, names) = (matrix((3, 3), INF, INF, &[(0, 1, 1.0), (0, 2, 1.0)]), Some("a\nb\nc\n"));
+    assert_eq!(written("g.out?format=adjacency", &graph, names), "\"a\" \"b\" \"c\"\n\"b\"\n\"c\"\n");
+    assert_eq!(written("g.csv?format=table", &graph, None), "vertex,0,1,2\n0,,1,1\n1,,,\n2,,,\n");
+    assert_eq!(written("g.out?format=tsv", &graph, None), "source\ttarget\tweight\n0\t1\t1\n0\t2\t1\n");
+    assert!(
+        written("g.adjlist", &matrix((2, 2), 0.0, 0.0, &[(0, 1, 2.0)]), None).contains("holds no weights")
+    );
+    assert!(written("g.csv?header=no", &graph, None).contains("takes no `header`"));
+}
+
+#[test]
+fn the_comment_in_an_mtx_claims_no_value_for_what_is_not_listed() {
+    let text = written("g.mtx", &matrix((2, 2), INF, INF, &[(0, 1, 0.0)]), None);
+    assert_eq!(
+        text.lines().nth(1),
+        Some("% Each entry that is listed is an edge, even a 0. There are no other edges.")
     );
 }

@@ -6,24 +6,29 @@ use std::io::{self, IsTerminal, Read};
 use std::mem;
 use std::path::Path;
 
+use encoding_rs::Encoding;
 use memchr::{memchr, memchr_iter, memrchr};
 use rayon::prelude::*;
 
+use super::decode::decode;
 use super::progress::Progress;
-use super::{decode, source};
-use crate::error::{Fault, input_name};
+use super::source::{Pipes, Source};
+use crate::error::Fault;
 use crate::limits;
+use crate::path::DeclaredPath;
 
 /// The bytes read at a time. Tests use few, so that small files have many seams.
 const BLOCK: usize = if cfg!(test) { 1 << 12 } else { 1 << 20 };
 const BLOCKS_PER_THREAD: usize = 4;
 
-/// Whole lines, each ended by `\n` or `\r\n`.
+/// Whole lines of UTF-8, each ended by `\n` or `\r\n`.
 pub(crate) struct Block {
     pub(crate) text: Vec<u8>,
     /// The number in the file of the first.
     pub(crate) first_line: u64,
     pub(crate) lines: usize,
+    /// Whether no block has come before it.
+    pub(crate) is_first: bool,
 }
 
 impl Block {
@@ -33,11 +38,12 @@ impl Block {
 }
 
 /// Given whole lines, the length of the longest prefix that ends between two records.
-type Seam = Box<dyn Fn(&[u8]) -> usize + Send>;
+type Seam = Box<dyn FnMut(&[u8]) -> usize + Send>;
 
 /// The unread part of a text file.
 pub(crate) struct Blocks {
     reader: Box<dyn Read + Send>,
+    started: bool,
     ended: bool,
     /// Read, but not yet handed out. It starts at the start of line number `line`.
     pending: Vec<u8>,
@@ -48,26 +54,26 @@ pub(crate) struct Blocks {
 }
 
 impl Blocks {
-    pub(crate) fn open(path: &Path, memory: u64) -> Result<Self, Fault> {
-        let source::Source { mut reader, length } = source::open(path, memory)?;
+    pub(crate) fn open(
+        pipes: &Pipes,
+        path: &DeclaredPath,
+        encoding: Option<&'static Encoding>,
+        memory: u64,
+    ) -> Result<Self, Fault> {
+        let Source { mut reader, length } = pipes.open(&path.file, memory)?;
         // Somebody who types the input does not want it overwritten.
-        if io::stderr().is_terminal() && !(path == "-" && io::stdin().is_terminal()) {
-            let name = input_name(path.file_name().unwrap_or_default().as_ref());
-            reader = Box::new(Progress::new(reader, io::stderr(), name, length));
+        if io::stderr().is_terminal() && !(path.file == Path::new("-") && io::stdin().is_terminal()) {
+            reader = Box::new(Progress::new(reader, path.name(), length));
         }
-        let mut blocks = Self {
-            reader: decode::decode(reader)?,
+        Ok(Self {
+            reader: decode(reader, encoding)?,
+            started: false,
             ended: false,
             pending: Vec::new(),
             line: 1,
             seam: Box::new(<[u8]>::len),
             spare: Vec::new(),
-        };
-        blocks.fill()?;
-        if blocks.pending.starts_with("\u{feff}".as_bytes()) {
-            blocks.skip("\u{feff}".len());
-        }
-        Ok(blocks)
+        })
     }
 
     /// The next lines, at least a block of them if there are that many, and the number of the first.
@@ -79,7 +85,7 @@ impl Blocks {
     }
 
     /// Drops the lines at the start for which `is_blank` holds, however many there are.
-    pub(crate) fn skip_while(&mut self, is_blank: impl Fn(&[u8]) -> bool) -> Result<(), Fault> {
+    pub(crate) fn skip_while(&mut self, mut is_blank: impl FnMut(&[u8]) -> bool) -> Result<(), Fault> {
         loop {
             let lines = self.peek()?.0.split_inclusive(|&byte| byte == b'\n');
             match lines.take_while(|line| is_blank(line)).map(<[u8]>::len).sum() {
@@ -91,12 +97,12 @@ impl Blocks {
 
     /// Drops the first `length` bytes of what [`Self::peek`] showed.
     pub(crate) fn skip(&mut self, length: usize) {
-        self.line += memchr_iter(b'\n', &self.pending[..length]).count() as u64;
+        self.line = self.line_at(length);
         self.pending.drain(..length);
     }
 
     /// Says where blocks may be cut, for a format whose records can span lines.
-    pub(crate) fn cut_at(&mut self, seam: impl Fn(&[u8]) -> usize + Send + 'static) {
+    pub(crate) fn cut_at(&mut self, seam: impl FnMut(&[u8]) -> usize + Send + 'static) {
         self.seam = Box::new(seam);
     }
 
@@ -138,7 +144,8 @@ impl Blocks {
             if self.ended {
                 break self.pending.len();
             }
-            match (self.seam)(self.whole_lines()) {
+            let lines = self.whole_lines().len();
+            match (self.seam)(&self.pending[..lines]) {
                 0 => self.fill()?,
                 length => break length,
             }
@@ -151,7 +158,8 @@ impl Blocks {
         rest.extend_from_slice(&self.pending[length..]);
         let mut text = mem::replace(&mut self.pending, rest);
         text.truncate(length);
-        let block = Block { first_line: self.line, lines: memchr_iter(b'\n', &text).count(), text };
+        let is_first = !mem::replace(&mut self.started, true);
+        let block = Block { is_first, first_line: self.line, lines: memchr_iter(b'\n', &text).count(), text };
         self.line += block.lines as u64;
         Ok(Some(block))
     }
@@ -171,7 +179,16 @@ impl Blocks {
             return Err(Fault::at(self.line, cause));
         }
         self.pending.reserve(BLOCK + 1);
-        self.ended = self.reader.by_ref().take(BLOCK as u64).read_to_end(&mut self.pending)? < BLOCK;
+        let outcome = self.reader.by_ref().take(BLOCK as u64).read_to_end(&mut self.pending);
+        self.ended = match outcome {
+            Ok(count) => count < BLOCK,
+            Err(error) if error.kind() == io::ErrorKind::InvalidData => {
+                let fault =
+                    Fault::at(self.line_at(self.pending.len()), format!("this line is not text in {error}"));
+                return Err(fault.answer("to name the file's encoding", "encoding=windows-1252"));
+            }
+            Err(error) => return Err(error.into()),
+        };
         if self.ended {
             // DOS ends a file with Ctrl-Z, and many editors with no newline.
             self.pending.pop_if(|last| *last == 0x1a);
@@ -183,10 +200,17 @@ impl Blocks {
         match memchr(0, &self.pending[start..]) {
             None => Ok(()),
             Some(offset) => {
-                let line = self.line + memchr_iter(b'\n', &self.pending[..start + offset]).count() as u64;
-                Err(Fault::at(line, "this is not text: it holds a zero byte"))
+                let fault = Fault::at(self.line_at(start + offset), "this is not text: it holds a zero byte");
+                Err(fault
+                    .answer("if it is UTF-16 from Windows", "encoding=utf-16le")
+                    .answer("if from elsewhere", "encoding=utf-16be"))
             }
         }
+    }
+
+    /// The number of the line that holds a byte of `pending`.
+    fn line_at(&self, offset: usize) -> u64 {
+        self.line + memchr_iter(b'\n', &self.pending[..offset]).count() as u64
     }
 }
 

@@ -1,7 +1,7 @@
 //! From a path to blocks of whole lines.
 //!
-//! Bytes pass through a stack of readers: the [`source`] (a file, or a remembered pipe), [`progress`], and
-//! [`decode`] (gzip, UTF-16). [`blocks`] cuts what comes out into pieces that threads can parse apart.
+//! Bytes pass through a stack of readers: the [`source`] (a file, or a recorded pipe), [`progress`], and
+//! [`decode`] (gzip, the encoding). [`blocks`] cuts what comes out into pieces that threads can parse apart.
 
 mod blocks;
 mod decode;
@@ -9,4 +9,4 @@ mod progress;
 mod source;
 
 pub(crate) use blocks::{Block, Blocks};
-pub(crate) use decode::to_utf8;
+pub(crate) use source::Pipes;

@@ -1,7 +1,7 @@
 //! Opening a path, as often as need be.
 //!
 //! A program reads its input twice when it asks for `vertices` and then for the matrix, and the reader of edge
-//! lists starts again when a guess proves wrong. A pipe gives its bytes once, so the process remembers them.
+//! lists starts again when an id refutes what the first rows suggested. A pipe gives its bytes once, so they are recorded.
 
 use std::collections::btree_map::{BTreeMap, Entry};
 use std::fs::{self, File};
@@ -10,7 +10,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::limits;
+use bytesize::ByteSize;
 
 /// Bytes from the start of a file.
 pub(super) struct Source {
@@ -19,29 +19,35 @@ pub(super) struct Source {
     pub(super) length: Option<u64>,
 }
 
-/// Opens `path`, where `-` is standard input. At most `memory` bytes of a pipe are remembered.
-pub(super) fn open(path: &Path, memory: u64) -> io::Result<Source> {
-    /// A path and its inode, since one such as `/dev/fd/3` may lead to another pipe each time.
-    type Key = (PathBuf, u64);
-    static PIPES: Mutex<BTreeMap<Key, Arc<Mutex<Recording>>>> = Mutex::new(BTreeMap::new());
+/// The pipes that have been opened, by path and inode: one such as `/dev/fd/3` may lead to another pipe each time.
+#[derive(Default)]
+pub(crate) struct Pipes(Mutex<BTreeMap<(PathBuf, u64), SharedRecording>>);
 
-    let inode = match (path != "-").then(|| fs::metadata(path)).transpose()? {
-        Some(folder) if folder.is_dir() => return Err(io::Error::other("this is a folder, not a file")),
-        Some(file) if file.is_file() => {
-            return Ok(Source { reader: Box::new(File::open(path)?), length: Some(file.len()) });
-        }
-        pipe => pipe.map_or(0, |pipe| pipe.ino()),
-    };
-    let recording = match PIPES.lock().unwrap_or_else(PoisonError::into_inner).entry((path.into(), inode)) {
-        Entry::Occupied(known) => Arc::clone(known.get()),
-        Entry::Vacant(new) => {
-            let pipe: Box<dyn Read + Send> =
-                if path == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
-            Arc::clone(new.insert(Arc::new(Mutex::new(Recording { pipe: Some(pipe), bytes: Vec::new() }))))
-        }
-    };
-    let replay = Replay { recording, position: 0, memory };
-    Ok(Source { reader: Box::new(replay), length: None })
+type SharedRecording = Arc<Mutex<Recording>>;
+
+impl Pipes {
+    /// Opens `path`, where `-` is standard input. At most `memory` bytes of a pipe are recorded.
+    pub(super) fn open(&self, path: &Path, memory: u64) -> io::Result<Source> {
+        let inode = match (path != "-").then(|| fs::metadata(path)).transpose()? {
+            Some(folder) if folder.is_dir() => return Err(io::Error::other("this is a folder, not a file")),
+            Some(file) if file.is_file() => {
+                return Ok(Source { reader: Box::new(File::open(path)?), length: Some(file.len()) });
+            }
+            pipe => pipe.map_or(0, |pipe| pipe.ino()),
+        };
+        let recording =
+            match self.0.lock().unwrap_or_else(PoisonError::into_inner).entry((path.into(), inode)) {
+                Entry::Occupied(known) => Arc::clone(known.get()),
+                Entry::Vacant(new) => {
+                    let pipe: Box<dyn Read + Send> =
+                        if path == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+                    Arc::clone(
+                        new.insert(Arc::new(Mutex::new(Recording { pipe: Some(pipe), bytes: Vec::new() }))),
+                    )
+                }
+            };
+        Ok(Source { reader: Box::new(Replay { recording, position: 0, memory }), length: None })
+    }
 }
 
 /// All that a pipe has given so far.
@@ -65,7 +71,7 @@ impl Read for Replay {
         let count = match pipe {
             Some(open) if self.position == bytes.len() && !buffer.is_empty() => {
                 if bytes.len() as u64 > self.memory || bytes.try_reserve(buffer.len()).is_err() {
-                    let held = limits::size(bytes.len() as u64);
+                    let held = ByteSize(bytes.len() as u64).display().si();
                     return Err(io::Error::other(format!(
                         "out of memory after {held}: a pipe is kept in memory, so save it to a file first"
                     )));

@@ -23,8 +23,10 @@ impl Labels {
     /// Ids that Graphviz draws letter for letter.
     pub(super) fn for_dot(names: Option<&[&[u8]]>) -> Self {
         Self::quoted(names, |name, label| {
-            for &byte in name {
+            for (at, &byte) in name.iter().enumerate() {
                 match byte {
+                    // Graphviz keeps ids that start so for its own nameless nodes.
+                    b'%' if at == 0 => label.extend(b"&#37;"),
                     b'"' | b'\\' => label.extend([b'\\', byte]),
                     b'&' => label.extend(b"&amp;"),
                     _ => label.push(byte),
@@ -57,7 +59,7 @@ impl<I: Iterator<Item = Entry> + Clone> Matrix<I> {
         let field = if matches!(self.background, Number::Integer(_)) { "integer" } else { "real" };
         writeln!(out, "%%MatrixMarket matrix coordinate {field} general")?;
         if self.zero != 0.0 {
-            writeln!(out, "% Entries that are not listed are {}.", Number::Float(self.zero))?;
+            writeln!(out, "% Each entry that is listed is an edge, even a 0. There are no other edges.")?;
         }
         writeln!(out, "{} {} {}", self.rows, self.columns, self.listed().count())?;
         self.listed().try_for_each(|(row, column, value)| writeln!(out, "{} {} {value}", row + 1, column + 1))
@@ -79,8 +81,43 @@ impl<I: Iterator<Item = Entry> + Clone> Matrix<I> {
         })
     }
 
-    /// A line for each vertex, with all the values in its row.
+    /// A line for each vertex, with its neighbours.
+    pub(super) fn write_adjacency(
+        &self,
+        out: &mut impl Write,
+        separator: char,
+        labels: &Labels,
+    ) -> io::Result<()> {
+        let mut edges = self.listed().peekable();
+        (0..self.rows).try_for_each(|vertex| {
+            labels.write(out, vertex)?;
+            while let Some((_, neighbour, _)) = edges.next_if(|edge| edge.0 == vertex) {
+                write!(out, "{separator}")?;
+                labels.write(out, neighbour)?;
+            }
+            writeln!(out)
+        })
+    }
+
+    /// The adjacency matrix, under a heading for each vertex. A missing edge is an empty cell, unless it is 0.
     pub(super) fn write_table(
+        &self,
+        out: &mut impl Write,
+        separator: char,
+        labels: &Labels,
+    ) -> io::Result<()> {
+        write!(out, "vertex")?;
+        for vertex in 0..self.columns {
+            write!(out, "{separator}")?;
+            labels.write(out, vertex)?;
+        }
+        self.write_rows(out, separator, labels, |value| {
+            (self.zero == 0.0 || !value.equals(self.zero)).then_some(value)
+        })
+    }
+
+    /// A line for each vertex, with all the values in its row.
+    pub(super) fn write_values(
         &self,
         out: &mut impl Write,
         separator: char,
@@ -91,12 +128,34 @@ impl<I: Iterator<Item = Entry> + Clone> Matrix<I> {
             1 => write!(out, "{separator}value")?,
             columns => (0..columns).try_for_each(|column| write!(out, "{separator}value{column}"))?,
         }
+        let shown = |value| {
+            Some(if self.is_background_absent && value == self.background {
+                Number::Integer(0)
+            } else {
+                value
+            })
+        };
+        self.write_rows(out, separator, labels, shown)
+    }
+
+    /// Ends a header, and writes every row after its vertex. A value that is not `shown` leaves its cell empty.
+    fn write_rows(
+        &self,
+        out: &mut impl Write,
+        separator: char,
+        labels: &Labels,
+        shown: impl Fn(Number) -> Option<Number>,
+    ) -> io::Result<()> {
         for (row, column, value) in self.dense() {
             if column == 0 {
                 writeln!(out)?;
                 labels.write(out, row)?;
             }
-            write!(out, "{separator}{value}")?;
+            match (shown(value), separator) {
+                (None, ' ') => write!(out, " NA"),
+                (None, _) => write!(out, "{separator}"),
+                (Some(value), _) => write!(out, "{separator}{value}"),
+            }?;
         }
         writeln!(out)
     }
@@ -109,7 +168,7 @@ impl<I: Iterator<Item = Entry> + Clone> Matrix<I> {
             labels.write(out, vertex)?;
             writeln!(out, ";")?;
         }
-        let weighted = self.listed().any(|(_, _, value)| !value.equals(1.0));
+        let weighted = self.is_weighted();
         for (row, column, value) in self.listed() {
             write!(out, "  ")?;
             labels.write(out, row)?;

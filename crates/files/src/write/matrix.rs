@@ -49,6 +49,8 @@ pub struct Matrix<I> {
     pub background: Number,
     /// The zero of the semiring in force.
     pub zero: f64,
+    /// Whether the background only stands in for "no entry". A table of values then shows it as 0.
+    pub is_background_absent: bool,
     /// The row, column and value of the stored entries, row by row and with columns ascending.
     pub stored: I,
 }
@@ -76,6 +78,11 @@ impl<I: Iterator<Item = Entry> + Clone> Matrix<I> {
         };
         let entries = sparse.into_iter().flatten().chain(dense.into_iter().flatten());
         entries.filter(|(_, _, value)| !value.equals(self.zero))
+    }
+
+    /// Whether any listed entry is not 1.
+    pub(super) fn is_weighted(&self) -> bool {
+        self.listed().any(|(_, _, value)| !value.equals(1.0))
     }
 
     /// How many entries are not stored.

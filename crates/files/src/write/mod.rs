@@ -3,59 +3,84 @@
 mod formats;
 mod matrix;
 
-use std::path::Path;
-
 use formats::Labels;
 use matrix::Entry;
 pub use matrix::{Matrix, Number};
 
 use crate::atomic::{self, Purpose};
 use crate::error::Fault;
+use crate::format::{self, Shape};
 use crate::limits;
 use crate::names::{self, Names};
+use crate::path::DeclaredPath;
 
+/// What to write. Each `char` is a separator.
 #[derive(Clone, Copy)]
 enum Format {
     Market,
-    /// With this separator.
     Edges(char),
+    Adjacency(char),
+    /// An adjacency matrix with headings.
     Table(char),
+    /// Some values for each vertex.
+    Values(char),
     Dot,
 }
 
+/// The format that the path declares or its extension names, as it suits a matrix of this shape.
+fn choose(path: &DeclaredPath, (rows, columns): (u64, u64), has_names: bool) -> Result<Format, Fault> {
+    use format::Format::{Dot, Market, Rows};
+    path.allow_only(&["format"], "`write`")?;
+    let declared = path.declared()?.format;
+    let extension = path.file.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    if extension == "gz" {
+        return Err(Fault::new("files are not written compressed; leave out the .gz"));
+    }
+    let named = format::Format::named(&extension);
+    let separator = match (declared, named) {
+        (Some(Rows(_, Some(byte))), _) | (_, Some(Rows(_, Some(byte)))) => char::from(byte),
+        _ => ' ',
+    };
+    let is_graph = rows == columns;
+    Ok(match declared.or(named) {
+        Some(Market) => Format::Market,
+        Some(Rows(Shape::Edges, Some(_))) if !is_graph && (columns == 1 || has_names) => {
+            Format::Values(separator)
+        }
+        Some(Rows(Shape::Table, _)) if !is_graph => Format::Values(separator),
+        Some(Rows(Shape::Edges, _)) if is_graph || !has_names => Format::Edges(separator),
+        Some(Rows(..) | Dot) if !is_graph => {
+            return Err(Fault::new(format!("a graph is a square matrix, and this is {rows}×{columns}")));
+        }
+        Some(Rows(Shape::Adjacency, _)) => Format::Adjacency(separator),
+        Some(Rows(..)) => Format::Table(separator),
+        Some(Dot) => Format::Dot,
+        _ => {
+            let cause = "the name must end in .mtx, .csv, .tsv or .dot, to say which format to write";
+            return Err(Fault::new(cause).answer("or it can declare one", "format=csv"));
+        }
+    })
+}
+
 pub(crate) fn write<I: Iterator<Item = Entry> + Clone>(
-    path: &Path,
+    path: &DeclaredPath,
     matrix: &Matrix<I>,
     names: Option<&[u8]>,
 ) -> Result<(), Fault> {
     let Matrix { rows, columns, background, zero, .. } = *matrix;
-    let is_table = rows != columns && (columns == 1 || names.is_some());
-    let separated = if is_table { Format::Table } else { Format::Edges };
-    let format = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-        Some("mtx") => Format::Market,
-        Some("csv") => separated(','),
-        Some("tsv") => separated('\t'),
-        Some("dot") if rows == columns => Format::Dot,
-        Some("dot") => {
-            return Err(Fault::new(format!("a graph is a square matrix, and this is {rows}×{columns}")));
-        }
-        _ => {
-            return Err(Fault::new(
-                "the name must end in .mtx, .csv, .tsv or .dot, to say which format to write",
-            ));
-        }
-    };
-
+    let format = choose(path, (rows, columns), names.is_some())?;
     let lines: Option<Vec<&[u8]>> = names.map(|text| names::lines(text).collect());
     if let Some(lines) = lines.as_ref().filter(|lines| lines.len() as u64 != rows) {
         let names = names::there_are(lines.len() as u64);
         return Err(Fault::new(format!("{names} for the {rows} rows of the matrix")));
     }
-    if let (Some(text), Format::Edges(_) | Format::Dot) = (names, format) {
+    if let (Some(text), Format::Edges(_) | Format::Adjacency(_) | Format::Table(_) | Format::Dot) =
+        (names, format)
+    {
         // Two vertices of one name would become one.
         Names::from_lines(text)?;
     }
-    if (matches!(format, Format::Table(_)) || !background.equals(zero))
+    if (matches!(format, Format::Table(_) | Format::Values(_)) || !background.equals(zero))
         && matrix.unstored() > limits::SPELLED_OUT
     {
         return Err(Fault::new(format!(
@@ -67,11 +92,17 @@ pub(crate) fn write<I: Iterator<Item = Entry> + Clone>(
         )));
     }
 
-    let names = lines.as_deref();
-    Ok(atomic::replace(path, Purpose::Data, |out| match format {
+    if matches!(format, Format::Adjacency(_)) && matrix.is_weighted() {
+        return Err(Fault::new("an adjacency list holds no weights, and not all of these edges weigh 1"));
+    }
+
+    let labels = || Labels::for_spreadsheet(lines.as_deref());
+    Ok(atomic::replace(&path.file, Purpose::Data, |out| match format {
         Format::Market => matrix.write_market(out),
-        Format::Edges(separator) => matrix.write_edges(out, separator, &Labels::for_spreadsheet(names)),
-        Format::Table(separator) => matrix.write_table(out, separator, &Labels::for_spreadsheet(names)),
-        Format::Dot => matrix.write_dot(out, &Labels::for_dot(names)),
+        Format::Edges(separator) => matrix.write_edges(out, separator, &labels()),
+        Format::Adjacency(separator) => matrix.write_adjacency(out, separator, &labels()),
+        Format::Table(separator) => matrix.write_table(out, separator, &labels()),
+        Format::Values(separator) => matrix.write_values(out, separator, &labels()),
+        Format::Dot => matrix.write_dot(out, &Labels::for_dot(lines.as_deref())),
     })?)
 }

@@ -20,11 +20,11 @@ impl<'m> Lowerer<'_, 'm> {
     pub(super) fn load(&self, b: Builder<'m>, graph: Value<'m>, path: Value<'m>, label: Value<'m>) {
         let path = b.interned(path);
         let ids = b.op("graphblas.vertices").operands([path]).value(b.integers_type());
-        let file = b.op("graphblas.read").segments(&[&[path], &[ids], &[]]);
-        let file = file.value(Layout::Csr.tensor(self.module, self.module.f64_type()));
-
         let weights =
             self.program.edge_properties.contains(WEIGHT).then_some(Global::Property(Kind::Edge, WEIGHT));
+        let file =
+            b.op("graphblas.read").segments(&[&[path], &[ids], &[]]).flag("pattern", weights.is_none());
+        let file = file.value(Layout::Csr.tensor(self.module, self.module.f64_type()));
         if weights.is_some() {
             let [unfit] = self.helper(b, "load.unfit_weight", [file], |b, [file]| [unfit_weight(b, file)]);
             let message = "the file has a weight of {}, which cannot be a property\n\

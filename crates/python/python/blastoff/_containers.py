@@ -4,7 +4,7 @@ A container is a name for a term. A statement gives it a new term, and leaves th
 """
 
 import sys
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any, ClassVar, Self, TypeAlias
 
 import numpy as np
@@ -14,12 +14,15 @@ from blastoff import _arrays as arrays
 from blastoff import _display as display
 from blastoff import _indexing as indexing
 from blastoff import _interchange as interchange
+from blastoff import _names as names
 from blastoff import _terms as terms
 from blastoff._arrays import Array
 from blastoff._core import Term
 from blastoff._dtypes import FLOAT64, FLOATS, checked_shape, code_of, converted, is_number
 from blastoff._indexing import Selection
-from blastoff._interchange import Names
+from blastoff._interchange import USUAL_WEIGHT
+from blastoff._locks import lock_of
+from blastoff._names import UNLABELLED, Axes, Labels, Names
 from blastoff._operators import NAMED, SCOPE, BinaryOp, Instance, Monoid, ReplaceFlag, instance_of
 from blastoff._terms import Filter
 
@@ -31,30 +34,32 @@ MINUS, DIV = BinaryOp("Minus"), BinaryOp("Div")
 
 def record(term: Term) -> None:
     """Marks a term as the result of the user's statement, which is the nearest one outside this package."""
-    frame = sys._getframe(3)  # past the caller, and the operation that called that
+    frame = sys._getframe(2)  # past the caller
     while frame.f_globals.get("__name__", "").startswith("blastoff.") and frame.f_back:
         frame = frame.f_back
     term.record(id(frame.f_code) + frame.f_lasti)
 
 
-def wrapped(term: Term, nodes: Names | None = None) -> Any:
-    """A new container for the result of the user's expression."""
+def unrecorded(term: Term, labels: Labels | None = None) -> Any:
+    """A new container for a part of a statement."""
     container = object.__new__(Container._of_rank[len(term.shape)])
-    container._term = term.copy()
-    container.nodes = nodes if nodes and len(nodes) == term.shape[0] else None
+    container._term, container._labels, container._derived = term.copy(), labels or UNLABELLED[len(term.shape)], None
+    return container
+
+
+def wrapped(term: Term, labels: Labels | None = None) -> Any:
+    """A new container for the result of the user's expression."""
+    container = unrecorded(term, labels)
     record(term)
     return container
 
 
 def names_of(nodes: Nodes) -> Names | None:
     """The names in a graph, a list or a container."""
-    return nodes.nodes if isinstance(nodes, Container) else None if nodes is None else tuple(nodes)
-
-
-def check_names(names: Names | None, term: Term) -> None:
-    """Raises unless there is a name for each row, or none at all."""
-    if names is not None and len(names) != term.shape[0]:
-        raise ValueError(f"there are {len(names)} names for {term.shape[0]} vertices")
+    if isinstance(nodes, Container):
+        return nodes._labels.axes[0]
+    given = names.as_names(nodes)
+    return given and names.distinct(given)
 
 
 def accumulator() -> Instance:
@@ -66,13 +71,16 @@ def accumulator() -> Instance:
 class Mask:
     """Says where an assignment may write. It comes from `~M` or `M.structure`, and `~` turns it round."""
 
-    __slots__ = ("_filter",)
+    __slots__ = ("_axes", "_filter")
 
-    def __init__(self, allowed: Filter) -> None:
-        self._filter = allowed
+    def __init__(self, allowed: Filter, axes: Axes) -> None:
+        self._filter, self._axes = allowed, axes
 
     def __invert__(self) -> "Mask":
-        return Mask(Filter(self._filter.pattern, not self._filter.complement))
+        return Mask(Filter(self._filter.pattern, not self._filter.complement), self._axes)
+
+    def _in_order_of(self, axes: Axes) -> Filter:
+        return Filter(names.aligned(self._filter.pattern, self._axes, axes), self._filter.complement)
 
     def __repr__(self) -> str:
         return f"{'~' * self._filter.complement}Mask(shape={self._filter.pattern.shape})"
@@ -81,15 +89,16 @@ class Mask:
 class Container:
     """A vector or a matrix. A position may have no entry, which is not the same as an entry that is 0."""
 
-    __slots__ = ("__weakref__", "_term", "nodes")
+    __slots__ = ("__weakref__", "_derived", "_labels", "_term")
     __array_ufunc__ = None  # NumPy's operators leave the work to ours
     __iter__ = None  # Python would otherwise try each index in turn
 
     _rank: ClassVar[int]
     _of_rank: ClassVar[dict[int, type["Container"]]] = {}
     _term: Term
-    nodes: Names | None
-    """The name of each vertex, if it comes from a graph that has names."""
+    _labels: Labels
+    # Other readings of the entries, by what they are for, which any change forgets. See `_graphs.Graph`.
+    _derived: dict[str, Term] | None
 
     def __init__(
         self,
@@ -98,39 +107,60 @@ class Container:
         dtype: DTypeLike | None = None,
         *,
         absent: float | None = None,
-        weight: str | None = "weight",
+        weight: str | None = USUAL_WEIGHT,
         nodes: Nodes = None,
     ) -> None:
-        rank, names = self._rank, names_of(nodes)
+        rank, given = self._rank, names_of(nodes)
         sizes = None if shape is None else checked_shape(shape, rank)
-        bounds = sizes or (None if names is None else (len(names),) * rank)  # for data that has no shape of its own
+        bounds = sizes or (None if given is None else (len(given),) * rank)  # for data that has no shape of its own
         code = None if dtype is None else code_of(dtype)
+        labels, shortest = UNLABELLED[rank], None
         if data is None:
             if bounds is None:
                 raise TypeError(f"a {type(self).__name__} needs data or a shape")
             term = terms.empty(bounds, code or FLOAT64)
         elif isinstance(data, Container):
-            term, names = terms.cast(data._term, code or data._term.dtype).copy(), names or data.nodes
+            term, labels = terms.cast(data._term, code or data._term.dtype).copy(), data._labels
+            labels = labels if code is None else labels._replace(values=None)
+            shortest = data._derived.get("shortest") if data._derived and (code, given) == (None, None) else None
             if rank == 1 < data._rank and 1 in data.shape:
-                term = terms.reshaped(term, int(data.shape[1] == 1))
-                names = names if nodes is not None or data.shape[1] == 1 else None
+                axis = int(data.shape[1] == 1)
+                term, labels, shortest = terms.reshaped(term, axis), Labels((labels.axes[1 - axis],)), None
         elif interchange.is_graph(data):
-            names = names or tuple(data)  # type: ignore[arg-type]
-            term = interchange.from_graph(data, names, code, weight)
+            given = given or Names(data)  # type: ignore[arg-type]
+            term, shortest = interchange.from_graph(data, given, code, weight)
+            labels = Labels((None, None), is_undirected=not data.is_directed())  # type: ignore[attr-defined]
         elif interchange.is_sparse(data):
             term = interchange.from_sparse(data, rank, code)
         elif isinstance(data, Mapping) and rank == 1:
-            term = interchange.from_mapping(data, names, bounds, code)
+            term = interchange.from_mapping(data, given, bounds, code)
         elif isinstance(data, tuple) and interchange.is_coordinates(data, rank):
             term = arrays.from_coordinates(arrays.numbers(data[0], code), data[1:] if rank == 1 else data[1], bounds)
         else:
-            term = arrays.from_dense(data, rank, code, absent)
+            term, absent = arrays.from_dense(data, rank, code, absent), None
         if len(term.shape) != rank or sizes not in (None, term.shape):
             wanted = type(self).__name__ + (f" of shape {sizes}" if sizes else "")
             raise ValueError(f"cannot make a {wanted} from data of shape {term.shape}")
-        check_names(names, term)
-        self.nodes = names
-        self._update(term)
+        if absent is not None:
+            term, shortest = terms.without(term, absent), shortest and terms.without(shortest, absent)
+        if given is not None:
+            term, axes = names.renamed(term, labels.axes, given)
+            is_reordered = labels.values is not None and given.holds_those_of(labels.values)
+            labels = Labels(axes, labels.values if is_reordered else None, labels.is_undirected)
+        self._term, self._labels = term.copy(), labels
+        self._derived = None if shortest is None else {"shortest": shortest}
+        record(term)
+
+    @property
+    def nodes(self) -> tuple[Hashable, ...] | None:
+        """The name of each vertex, or of each row, if it has names. Setting them renames by position."""
+        return self._labels.axes[0]
+
+    @nodes.setter
+    def nodes(self, nodes: Nodes) -> None:
+        given = nodes._labels.axes[0] if isinstance(nodes, Container) else names.as_names(nodes)
+        axes = names.of_vertices(given, self.shape)
+        self._labels = Labels(axes, self._labels.values and given, self._labels.is_undirected)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -145,7 +175,9 @@ class Container:
     @property
     def T(self) -> Self:
         """The transpose, which for a vector is the same vector. Nothing is copied."""
-        return self._like(terms.transposed(self._term) if self._rank == 2 else self._term)
+        term = terms.transposed(self._term) if self._rank == 2 else self._term
+        transpose: Self = self._moved(term, self._labels.axes[::-1])
+        return transpose
 
     @property
     def dtype(self) -> np.dtype[Any]:
@@ -160,16 +192,16 @@ class Container:
     @property
     def structure(self) -> Mask:
         """A mask that allows the positions of all entries, even those that are 0."""
-        return Mask(Filter(self._term.copy()))
+        return Mask(Filter(self._term.copy()), self._labels.axes)
 
     S = structure
 
     def __invert__(self) -> Mask:
-        return Mask(Filter(terms.nonzero(self._term).copy(), complement=True))
+        return Mask(Filter(terms.nonzero(self._term).copy(), complement=True), self._labels.axes)
 
     def copy(self) -> Self:
         """An independent copy. The entries are shared until one of the two is changed."""
-        return self._like(self._term)
+        return type(self)(self)
 
     __copy__ = copy
 
@@ -179,13 +211,19 @@ class Container:
 
     def clear(self) -> None:
         """Deletes all entries."""
-        self._term = terms.empty(self.shape, self._term.dtype)
+        self._update(lambda: terms.empty(self.shape, self._term.dtype))
 
     def equals(self, other: "Container") -> bool:
-        """Whether the two have one shape, entries at the same positions, and equal values there."""
+        """Whether the two have one shape, entries at the same positions, and equal values there.
+
+        If both have names, entries are compared by name.
+        """
         if not isinstance(other, Container) or self.shape != other.shape or self.nvals != other.nvals:
             return False
-        alike = terms.intersection(NAMED["Equal"], self._term, other._term)
+        pairs = zip(self._labels.axes, other._labels.axes, strict=True)
+        if any(ours and theirs and ours != theirs and not ours.holds_those_of(theirs) for ours, theirs in pairs):
+            return False
+        alike = terms.intersection(NAMED["Equal"], self._term, self._met(other))
         return terms.reduced(Monoid("Plus"), alike).item() == self.nvals
 
     def wait(self) -> Self:
@@ -210,11 +248,11 @@ class Container:
 
         return scipy.sparse.coo_array(arrays.to_coordinates(self._term.copy()), self.shape).tocsr()
 
-    def _names(self, nodes: Nodes) -> Names | range:
-        """A name for each row."""
-        given = names_of(self if nodes is None else nodes)
-        check_names(given, self._term)
-        return given or range(self.shape[0])
+    def _under(self, nodes: Nodes) -> tuple[Term, Axes]:
+        """The entries and their names, which are `nodes` if those are given."""
+        if (given := names_of(nodes)) is None:
+            return self._term.copy(), self._labels.axes
+        return names.renamed(self._term.copy(), self._labels.axes, given)
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
         if copy is False:
@@ -224,21 +262,39 @@ class Container:
     def __reduce__(self) -> tuple[object, ...]:
         values, indices = arrays.to_coordinates(self._term.copy())
         data = (values, indices if self._rank == 2 else indices[0])
-        return type(self), (data, self.shape), (None, {"nodes": self.nodes})
+        return type(self), (data, self.shape), (None, {"nodes": self.nodes, "_pickled_labels": tuple(self._labels)})
+
+    def _unpickle_labels(self, labels: tuple[Axes, Names | None, bool]) -> None:
+        axes, values, is_undirected = labels
+        self._labels = Labels(tuple(map(names.as_names, axes)), names.as_names(values), is_undirected)
+
+    _pickled_labels = property(fset=_unpickle_labels)
 
     def __repr__(self) -> str:
-        return display.text(self._term, self.nodes)
+        return display.text(self._term, self._labels)
 
     def _repr_html_(self) -> str:
-        return display.html(self._term, self.nodes)
+        return display.html(self._term, self._labels)
 
     def __bool__(self) -> bool:
         raise TypeError(f"a {type(self).__name__} is neither true nor false; test its `nvals`")
 
     def _like(self, term: Term, other: "Container | None" = None) -> Self:
-        """A result of this rank, with the names of this container or else of the other operand."""
-        result: Self = wrapped(term, self.nodes if other is None else self.nodes or other.nodes)
+        """A result of this shape, with the names of this container or else of the other operand."""
+        labels = self._labels
+        if labels.values is not None or (other is not None and other._labels is not labels):
+            axes = labels.axes if other is None else names.joined(labels.axes, other._labels.axes)
+            labels = Labels(axes, None, labels.is_undirected)
+        result: Self = wrapped(term, labels)
         return result
+
+    def _moved(self, term: Term, axes: Axes) -> Any:
+        """A result that holds some of these very values, along axes that have these names."""
+        return wrapped(term, self._labels._replace(axes=axes))
+
+    def _met(self, other: "Container") -> Term:
+        """The entries of another operand, in the order of this one's names."""
+        return names.aligned(other._term, other._labels.axes, self._labels.axes)
 
     def _with_number(self, op: BinaryOp, number: object, *, is_first: bool = False) -> Self:
         if not is_number(number):
@@ -251,26 +307,26 @@ class Container:
         op = SCOPE.get()["add"]
         if not isinstance(other, Container):
             return self._with_number(op, other)
-        return self._like(terms.union(op._instance(), self._term, other._term), other)
+        return self._like(terms.union(op._instance(), self._term, self._met(other)), other)
 
     def __mul__(self, other: Self | float) -> Self:
         """The operator in force, where both have an entry. A number meets each entry."""
         op = SCOPE.get()["multiply"]
         if not isinstance(other, Container):
             return self._with_number(op, other)
-        return self._like(terms.intersection(op._instance(), self._term, other._term), other)
+        return self._like(terms.intersection(op._instance(), self._term, self._met(other)), other)
 
     def __sub__(self, other: Self | float) -> Self:
         """The entries of either, subtracted whatever is in force. A number meets each entry."""
         if not isinstance(other, Container):
             return self._with_number(MINUS, other)
-        return self._like(terms.difference(self._term, other._term), other)
+        return self._like(terms.difference(self._term, self._met(other)), other)
 
     def __truediv__(self, other: Self | float) -> Self:
         """The quotient as a float, where both have an entry. A number meets each entry."""
         if not isinstance(other, Container):
             return self._with_number(DIV, other)
-        return self._like(terms.intersection(NAMED["Div"], terms.as_floats(self._term), other._term), other)
+        return self._like(terms.intersection(NAMED["Div"], terms.as_floats(self._term), self._met(other)), other)
 
     def __radd__(self, other: float) -> Self:
         return self._with_number(SCOPE.get()["add"], other, is_first=True)
@@ -294,27 +350,57 @@ class Container:
         """The product over the semiring in force. That of two vectors is a number."""
         if not isinstance(other, Container):
             return NotImplemented
-        term = terms.product(SCOPE.get()["semiring"], self._term, other._term)
+        (*rows, inner), (other_inner, *columns) = self._labels.axes, other._labels.axes
+        right = names.aligned(other._term, (other_inner, *columns), (inner, *columns))
+        term = terms.product(SCOPE.get()["semiring"], self._term, right)
         if not term.shape:
             return term.item()
-        return wrapped(term, self.nodes if self._rank == 2 else other.nodes)
+        # A square matrix without names maps vertices to the same vertices.
+        if self._labels.axes == (None, None) and self.shape[0] == self.shape[1]:
+            rows = [other_inner]
+        if other._labels.axes == (None, None) and other.shape[0] == other.shape[1]:
+            columns = [inner]
+        return wrapped(term, Labels((*rows, *columns), None, self._labels.is_undirected))
 
-    def _source(self, value: object) -> Term | float:
+    def _source(self, value: object) -> "Container | float":
         """The right side of an assignment."""
-        if isinstance(value, Container):
-            return value._term
-        if is_number(value):
+        if isinstance(value, Container) or is_number(value):
             return value
         if isinstance(value, Masked):
             return value._allowed()
         if not isinstance(value, list | tuple | np.ndarray):
             raise TypeError(f"cannot assign a value of type {type(value).__name__} to entries")
-        rank = np.ndim(value)
-        return arrays.from_dense(value, rank, self._term.dtype) if rank else arrays.numbers(value, None).item()
+        if not (rank := np.ndim(value)):
+            return arrays.numbers(value, None).item()  # type: ignore[no-any-return]
+        entries: Container = unrecorded(arrays.from_dense(value, min(rank, 2), self._term.dtype))
+        return entries
 
-    def _update(self, term: Term) -> None:
-        self._term = term.copy()
+    def _update(self, change: Callable[[], Term]) -> None:
+        """Gives it a new term, which no other thread's update comes between making and keeping."""
+        with lock_of(self):
+            term = change()
+            self._term, self._derived = term.copy(), None
+            if self._labels.values is not None:
+                self._labels = self._labels._replace(values=None)
         record(term)
+
+    def _set(self, value: float | None, position: list[int]) -> None:
+        """Writes or deletes one entry."""
+        with lock_of(self):
+            self._term.set(value, *position)
+            self._derived = None
+            if value is not None:
+                self._term.values = min(self._term.values, terms.values_of(value))
+                if self._labels.values is not None and not 0 <= value < len(self._labels.values):
+                    self._labels = self._labels._replace(values=None)
+
+    def _placed(self, selection: Selection, source: "Container | float") -> Term:
+        """Its entries, with those of a source at a selection."""
+        if not isinstance(source, Container):
+            return selection.assigned(self._term, source)
+        axes = source._labels.axes
+        wanted = names.selected(self._labels.axes, selection) if any(axes) else axes
+        return selection.assigned(self._term, names.aligned(source._term, axes, wanted))
 
     def _masked(self, key: object) -> "Masked | None":
         """The view that a subscript asks for, if that is a mask."""
@@ -322,15 +408,15 @@ class Container:
             return Masked(self, None, False)
         mask, flags = (key[0], key[1:]) if isinstance(key, tuple) and key else (key, ())
         if isinstance(mask, Container):
-            allowed = Filter(terms.nonzero(mask._term).copy())
+            allowed = Mask(Filter(terms.nonzero(mask._term).copy()), mask._labels.axes)
         elif isinstance(mask, Mask):
-            allowed = mask._filter
+            allowed = mask
         elif mask is None:
             allowed = None
         else:
             return None
         if allowed is not None:
-            terms.check_same_shape(allowed.pattern, self._term, "use a mask of shape {} on shape {}")
+            terms.check_same_shape(allowed._filter.pattern, self._term, "use a mask of shape {} on shape {}")
         if len(flags) > 1 or (flags and not isinstance(flags[0], bool | np.bool_ | ReplaceFlag)):
             raise TypeError("a mask may be followed only by True, False or Replace")
         return Masked(self, allowed, bool(flags[0]) if flags else SCOPE.get()["replace"])
@@ -340,7 +426,7 @@ class Container:
         if position := indexing.single(keys, self.shape):
             return self._term.get(*position)
         selection = Selection(keys, self.shape)
-        return wrapped(selection.extracted(self._term), selection.names(self.nodes, self.shape))
+        return self._moved(selection.extracted(self._term), names.selected(self._labels.axes, selection))
 
     def __getitem__(self, key: object) -> Any:
         """An entry, or None if there is none; the entries at lists or slices; or under a mask, a place to assign to."""
@@ -352,52 +438,54 @@ class Container:
             return
         source = self._source(value)
         if view := self._masked(None if indexing.is_everything(key) else key):
-            return self._update(view._written(source, None))
+            return view._write(source, None)
         keys = indexing.subscripts(key, self.shape)
-        if isinstance(source, Term) or not (position := indexing.single(keys, self.shape)):
-            return self._update(Selection(keys, self.shape).assigned(self._term, source))
-        number = converted(source, self._term.dtype)
-        self._term.set(number, *position)
-        self._term.values = min(self._term.values, terms.values_of(number))
+        if not isinstance(source, Container) and (position := indexing.single(keys, self.shape)):
+            return self._set(converted(source, self._term.dtype), position)
+        selection = Selection(keys, self.shape)
+        if selection.is_all:
+            return Masked(self, None, False)._write(source, None)
+        self._update(lambda: self._placed(selection, source))
 
     def __delitem__(self, key: object) -> None:
         """Deletes an entry, or those at lists or slices, or those that a mask allows."""
         if view := self._masked(key):
             view._replace = False
-            return self._update(view._written(terms.empty(self.shape, self._term.dtype), None))
+            return view._write(unrecorded(terms.empty(self.shape, self._term.dtype)), None)
         keys = indexing.subscripts(key, self.shape)
         if position := indexing.single(keys, self.shape):
-            return self._term.set(None, *position)
+            return self._set(None, position)
         selection = Selection(keys, self.shape)
-        self._update(selection.assigned(self._term, terms.empty(selection.shape, self._term.dtype)))
+        self._update(lambda: selection.assigned(self._term, terms.empty(selection.shape, self._term.dtype)))
 
     def __iadd__(self, value: Source) -> Self:
         """As `self[None] += value`."""
-        self._update(Masked(self, None, False)._written(self._source(value), accumulator()))
+        Masked(self, None, False)._write(self._source(value), accumulator())
         return self
 
-    def _become(self, result: object) -> Self:
-        """Ends `self *= value` or the like, as `self[None] = result`."""
-        if result is NotImplemented:
-            return NotImplemented  # type: ignore[no-any-return]
-        if not isinstance(result, Container):
-            raise ValueError(f"cannot assign a number to shape {self.shape} by `@=`")
-        if result._term.dtype in FLOATS and self._term.dtype not in FLOATS:
-            raise TypeError(f"cannot keep a result of {result.dtype} in {self.dtype}; use `astype(float)` first")
-        self._update(terms.written(self._term, result._term, None, False, None))
+    def _become(self, operation: Callable[[Any], object], other: object) -> Self:
+        """`self *= other` or the like, as `self[None] = self * other`."""
+        with lock_of(self):
+            if (result := operation(other)) is NotImplemented:
+                return NotImplemented  # type: ignore[no-any-return]
+            if not isinstance(result, Container):
+                raise ValueError(f"cannot assign a number to shape {self.shape} by `@=`")
+            if result._term.dtype in FLOATS and self._term.dtype not in FLOATS:
+                raise TypeError(f"cannot keep a result of {result.dtype} in {self.dtype}; use `astype(float)` first")
+            Masked(self, None, False)._write(result, None)
         return self
 
     def __isub__(self, other: Self | float) -> Self:
-        return self._become(self.__sub__(other))
+        return self._become(self.__sub__, other)
 
     def __imul__(self, other: Self | float) -> Self:
-        return self._become(self.__mul__(other))
+        return self._become(self.__mul__, other)
 
     def __itruediv__(self, other: Self | float) -> Self:
-        return self._become(self.__truediv__(other))
+        return self._become(self.__truediv__, other)
 
     def __imatmul__(self, other: "Container") -> Self:
-        return self._become(self.__matmul__(other))
+        return self._become(self.__matmul__, other)
 
 
 class Masked:
@@ -405,16 +493,40 @@ class Masked:
 
     __slots__ = ("_is_done", "_mask", "_replace", "_target")
 
-    def __init__(self, target: Container, mask: Filter | None, replace: bool) -> None:
+    def __init__(self, target: Container, mask: Mask | None, replace: bool) -> None:
         self._target, self._mask, self._replace, self._is_done = target, mask, replace, False
 
-    def _written(self, source: Term | float, accumulate: Instance | None) -> Term:
-        if isinstance(source, Term):
-            return terms.written(self._target._term, source, self._mask, self._replace, accumulate)
-        return terms.overwritten(self._target._term, source, self._mask, self._replace, accumulate)
+    def _axes(self) -> Axes:
+        """The names of the target, or where it has none, of the mask."""
+        own = self._target._labels.axes
+        return own if self._mask is None else names.joined(own, self._mask._axes)
 
-    def _allowed(self) -> Term:
-        return self._target._term if self._mask is None else terms.masked(self._target._term, *self._mask)
+    def _write(self, source: Container | float, accumulate: Instance | None) -> None:
+        """Assigns. A target without names takes those of the mask or the source, so that later operands meet it."""
+        target = self._target
+
+        def change() -> Term:
+            axes = self._axes()
+            if isinstance(source, Container):
+                axes = names.joined(axes, source._labels.axes)
+            mask = None if self._mask is None else self._mask._in_order_of(axes)
+            if isinstance(source, Container):
+                new = names.aligned(source._term, source._labels.axes, axes)
+                term = terms.written(target._term, new, mask, self._replace, accumulate)
+            else:
+                term = terms.overwritten(target._term, source, mask, self._replace, accumulate)
+            if axes is not target._labels.axes:
+                target._labels = target._labels._replace(axes=axes)
+            return term
+
+        target._update(change)
+
+    def _allowed(self) -> Container:
+        if self._mask is None:
+            return self._target
+        axes = self._axes()
+        allowed: Container = unrecorded(terms.masked(self._target._term, *self._mask._in_order_of(axes)), Labels(axes))
+        return allowed
 
     def _is_update_of(self, target: Container) -> bool:
         """Whether this is what Python assigns back at the end of `target[M] += value`."""
@@ -422,26 +534,31 @@ class Masked:
         return is_done and target is self._target
 
     def __iadd__(self, value: Source) -> Self:
-        self._target._update(self._written(self._target._source(value), accumulator()))
+        self._write(self._target._source(value), accumulator())
         self._is_done = True
         return self
 
-    def _within(self, selection: Selection, source: Term | float) -> Term | float:
+    def _within(self, selection: Selection, source: Container | float) -> Container | float:
         """Spreads a number over the mask's entries in a block, which may be far fewer than the block's positions."""
-        if isinstance(source, Term) or self._mask is None or self._mask.complement or len(selection.shape) < 2:
+        if isinstance(source, Container) or self._mask is None or len(selection.shape) < 2:
             return source
-        return selection.extracted(terms.marked(self._mask.pattern, self._target._term.dtype, source))
+        pattern, complement = self._mask._in_order_of(self._axes())
+        if complement:
+            return source
+        block: Container = unrecorded(selection.extracted(terms.marked(pattern, self._target._term.dtype, source)))
+        return block
 
     def __getitem__(self, key: object) -> Any:
         return self._target._extracted(key)
 
     def __setitem__(self, key: object, value: Source) -> None:
         target, source = self._target, self._target._source(value)
-        if not indexing.is_everything(key):
-            selection = Selection(indexing.subscripts(key, target.shape), target.shape)
-            if not selection.is_all:
-                source = selection.assigned(target._term, self._within(selection, source))
-        target._update(self._written(source, None))
+        with lock_of(target):
+            if not indexing.is_everything(key):
+                selection = Selection(indexing.subscripts(key, target.shape), target.shape)
+                if not selection.is_all:
+                    source = unrecorded(target._placed(selection, self._within(selection, source)))
+            self._write(source, None)
 
     def __repr__(self) -> str:
         return f"<a {type(self._target).__name__} of shape {self._target.shape} under a mask, to be assigned to>"

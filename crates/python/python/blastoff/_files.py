@@ -9,21 +9,23 @@ from numpy.typing import DTypeLike
 
 from blastoff import _arrays as arrays
 from blastoff import _core
+from blastoff import _names as names
 from blastoff import _terms as terms
-from blastoff._containers import Container, wrapped
+from blastoff._containers import Container, names_of, wrapped
 from blastoff._core import Term
 from blastoff._dtypes import FLOAT64, FLOATS, INT64, INTEGERS, LIMITS, UINT64, Code, code_of
 from blastoff._functions import checked
 from blastoff._matrix import Matrix
+from blastoff._names import Labels, Names
 from blastoff._operations import ONES
 from blastoff._operators import instance_of
 
 EXACT = 2**53 - 1  # the readers give floats, and a greater one may have been rounded
 
 
-def lines(names: Iterable[Hashable]) -> bytes:
+def lines(vertices: Iterable[Hashable]) -> bytes:
     """Names as the readers and writers take them."""
-    texts = [str(name) for name in names]
+    texts = [str(name) for name in vertices]
     if broken := [text for text in texts if "\n" in text or "\r" in text]:
         raise ValueError(f"the name {broken[0]!r} holds a line break")
     return "".join(f"{text}\n" for text in texts).encode()
@@ -59,12 +61,24 @@ def require_whole(path: str | os.PathLike[str], term: Term, dtype: Code) -> None
         )
 
 
+def declaring(path: str | os.PathLike[str], declared: dict[str, object]) -> bytes:
+    """A path with keyword arguments as what it declares."""
+
+    def spelled(value: object) -> str:
+        return ("yes" if value else "no") if isinstance(value, bool) else "none" if value is None else str(value)
+
+    pairs = ",".join(f"{key}={spelled(value)}" for key, value in declared.items())
+    mark = "?" if _core.file_of(path) == os.fspath(path) else ","
+    return os.fsencode(os.fspath(path) + (mark + pairs if pairs else ""))
+
+
 def read(
     path: str | os.PathLike[str],
     dtype: DTypeLike | None = None,
     *,
     weights: bool = True,
     nodes: bool | Iterable[Hashable] = False,
+    **declared: object,
 ) -> Matrix:
     """The matrix of a Matrix Market file or an edge list, plain or gzipped.
 
@@ -72,41 +86,47 @@ def read(
     With `weights=False` each edge is the integer 1 instead.
 
     With `nodes=True` the matrix keeps the file's names for its vertices; a list gives the names and their order.
+
+    Other keywords say what a path may declare: `source`, `target`, `weight`, `missing`, `header`, `directed`,
+    `bipartite`, `ids`, `comments`, `encoding`, `partial` and `format`. Columns are numbered from 1.
     """
     code = None if dtype is None else code_of(dtype)
-    if os.fspath(path) != "-":
-        require_readable(path)
-    file = os.fsencode(path)
-    names: tuple[Hashable, ...] | None
-    if isinstance(nodes, bool):
-        names = tuple(_core.vertices(file).decode(errors="replace").split("\n")[:-1]) if nodes else None
-    else:
-        names = tuple(nodes)
-    term = _core.read(file, None if names is None else lines(names), weights)
+    if (file := _core.file_of(path)) != "-":
+        require_readable(file)
+    vertices = None if isinstance(nodes, bool) else names_of(nodes)
+    given = None if vertices is None else lines(vertices)
+    term, shortest, text, is_undirected = _core.read(declaring(path, declared), given, nodes is True, weights)
+    if nodes is True and text is not None:
+        vertices = Names(text.decode().split("\n")[:-1])
     if not weights:
         term.values = ONES
     elif code in INTEGERS:
-        require_whole(path, term, code)
-    matrix: Matrix = wrapped(terms.cast(term, code or term.dtype), names)
+        require_whole(file, term, code)
+    axes = tuple(vertices and Names(vertices[:size]) if size < len(vertices or ()) else vertices for size in term.shape)
+    matrix: Matrix = wrapped(terms.cast(term, code or term.dtype), Labels(axes, None, is_undirected))
+    matrix._derived = None if shortest is None else {"shortest": shortest}
     return matrix
 
 
-def write(path: str | os.PathLike[str], x: Container, *, nodes: Iterable[Hashable] | None = None) -> None:
-    """Writes `.mtx`, `.csv`, `.tsv` or `.dot`, by the extension. A vector is a column.
+def write(
+    path: str | os.PathLike[str], x: Container, *, nodes: Iterable[Hashable] | None = None, format: str | None = None
+) -> None:
+    """Writes `.mtx`, `.csv`, `.tsv` or `.dot`, by the extension unless `format` says otherwise. A vector is a column.
 
     Vertices are named by `nodes`, or else by the container's own. The file is replaced all at once or not at all.
     """
-    term = checked(x, "write")._term.copy()
-    require(os.path.dirname(path) or os.curdir, os.W_OK)
-    refuse_folder(path)
-    names = x.nodes if nodes is None else tuple(nodes)
+    term, axes = checked(x, "write")._under(nodes)
+    rows, columns = (*x.shape, 1)[:2]
+    if rows == columns and len(axes) == 2:
+        term = names.aligned(term, axes, (axes[0], axes[0]))
+    file = _core.file_of(path)
+    require(os.path.dirname(file) or os.curdir, os.W_OK)
+    refuse_folder(file)
     values, _ = arrays.to_coordinates(term)
     if term.dtype == UINT64 and values.max(initial=0) >= 1 << 63:
         raise OverflowError(f"{values.max()} is too large for a file, whose integers are signed")
-    # The writers leave out the value that stands for absence, so it must not be one that is stored. A table has
-    # a cell for every position, and there it is 0.
-    rows, columns = (*x.shape, 1)[:2]
-    is_table = rows != columns and (columns == 1 or names is not None) and not os.fspath(path).lower().endswith(".mtx")
-    absent = 0 if is_table or values.all() else int(np.setdiff1d(np.arange(len(values) + 1), values)[0])
+    # The writers leave out the value that stands for absence, so it must not be one that is stored.
+    absent = 0 if values.all() else int(np.setdiff1d(np.arange(len(values) + 1), values)[0])
     term = terms.cast(term, FLOAT64 if term.dtype in FLOATS else INT64)
-    _core.write(os.fsencode(path), term, absent, None if names is None else lines(names))
+    declared = declaring(path, {} if format is None else {"format": format})
+    _core.write(declared, term, absent, None if axes[0] is None else lines(axes[0]))

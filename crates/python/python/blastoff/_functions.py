@@ -7,6 +7,7 @@ from blastoff import _core
 from blastoff import _terms as terms
 from blastoff._containers import Container, wrapped
 from blastoff._matrix import Matrix, Vector
+from blastoff._names import Labels
 from blastoff._operators import SCOPE, Function, Monoid, Semiring, UnaryOp, instance_of
 
 C = TypeVar("C", bound=Container)
@@ -29,7 +30,7 @@ def apply(first: Any, second: Any = None, /) -> Any:
     if op is None:
         raise TypeError("`apply` needs an operator: call it within `with UnaryOp(...)`, or as `apply(op, x)`")
     op = op if isinstance(op, UnaryOp) else UnaryOp(op)
-    return wrapped(terms.applied(op._instance(x._term.dtype), x._term), x.nodes)
+    return x._like(terms.applied(op._instance(x._term.dtype), x._term))
 
 
 def select(test: UnaryOp | Function, x: C, /) -> C:
@@ -39,7 +40,8 @@ def select(test: UnaryOp | Function, x: C, /) -> C:
         term = terms.selected(instance_of(test, 1 + len(x.shape)), term, len(x.shape))
     else:
         term = terms.selected((test if isinstance(test, UnaryOp) else UnaryOp(test))._instance(term.dtype), term)
-    return x._like(term)
+    result: C = x._moved(term, x._labels.axes)
+    return result
 
 
 @overload
@@ -66,7 +68,7 @@ def reduce(first: Any, second: Any = None, /, *, axis: int | None = None) -> Any
         return terms.reduced(monoid, x._term).item()
     if axis not in range(-2, 2) or not isinstance(x, Matrix):
         raise ValueError(f"cannot reduce along axis {axis} of shape {x.shape}")
-    return wrapped(terms.reduced(monoid, x._term, int(axis) % 2), x.nodes)
+    return wrapped(terms.reduced(monoid, x._term, int(axis) % 2), Labels((x._labels.axes[1 - int(axis) % 2],)))
 
 
 class Listing(str):

@@ -1,6 +1,7 @@
 """Extraction and assignment by index, list and slice."""
 
 import operator
+from collections.abc import Iterable
 from typing import NamedTuple, TypeGuard
 
 import numpy as np
@@ -9,7 +10,6 @@ from blastoff import _arrays as arrays
 from blastoff import _terms as terms
 from blastoff._core import Kind, Term
 from blastoff._dtypes import INT64, converted
-from blastoff._interchange import Names
 from blastoff._operations import ANY, plain
 from blastoff._terms import size
 
@@ -19,6 +19,7 @@ class Axis(NamedTuple):
 
     positions: Term | None  # None for all of them, in order
     length: int
+    picked: Iterable[int] = ()  # the same positions, at hand
     is_single: bool = False  # given as an integer, so the axis is not part of the selection's shape
 
 
@@ -71,14 +72,14 @@ def axis_of(key: object, bound: int) -> Axis:
     if isinstance(key, slice):
         steps = range(bound)[key]
         if steps.step == 1:
-            return Axis(None if len(steps) == bound else span(steps.start, len(steps)), len(steps))
+            return Axis(None if len(steps) == bound else span(steps.start, len(steps)), len(steps), steps)
         key = np.arange(steps.start, steps.stop, steps.step)
     indices = arrays.integers(key)
     if len(indices):
         for extreme in indices.min(), indices.max():
             position(int(extreme), bound)  # which raises if it is out of range
     listed = arrays.from_dense(indices.astype(np.int64) % max(bound, 1), 1, INT64)
-    return Axis(Term(plain(Kind.POSITIONS, INT64), listed.shape, ANY, listed, size(bound)), len(indices))
+    return Axis(Term(plain(Kind.POSITIONS, INT64), listed.shape, ANY, listed, size(bound)), len(indices), indices)
 
 
 class Selection:
@@ -94,11 +95,6 @@ class Selection:
 
     def _single_axis(self) -> int:
         return [axis.is_single for axis in self.axes].index(True)
-
-    def names(self, nodes: Names | None, shape: tuple[int, ...]) -> Names | None:
-        """The names of the selection's rows, if they are all the vertices in order."""
-        first = next(number for number, axis in enumerate(self.axes) if not axis.is_single)
-        return nodes if self.axes[first].positions is None and shape[first] == shape[0] else None
 
     def extracted(self, x: Term) -> Term:
         """The entries of `x` at these positions, of which there is more than one."""

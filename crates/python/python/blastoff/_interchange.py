@@ -1,16 +1,22 @@
 """Making terms of whatever users hold. SciPy and NetworkX are never imported for that: whoever holds one has."""
 
 import sys
-from collections.abc import Hashable, Iterable, Mapping
-from typing import Any, TypeAlias
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from blastoff import _arrays as arrays
 from blastoff._core import Term
 from blastoff._dtypes import INT64, Code
+from blastoff._names import Names
 
-Names: TypeAlias = tuple[Hashable, ...]
+
+class UsualWeight(str):
+    """The default of `weight=`. No edge need have it, whereas one that the user names is an error if none has."""
+
+
+USUAL_WEIGHT = UsualWeight("weight")
 
 
 def is_graph(data: object) -> bool:
@@ -30,25 +36,25 @@ def is_coordinates(data: tuple[Any, ...], rank: int) -> bool:
     return rank == 1 or (len(data[1]) == 2 and all(hasattr(along, "__len__") for along in data[1]))
 
 
-def numbered(names: Iterable[Hashable]) -> dict[Hashable, int]:
-    """The position of each name."""
-    return {name: number for number, name in enumerate(names)}
-
-
 def from_mapping(
     values: Mapping[Any, float], names: Names | None, shape: tuple[int, ...] | None, dtype: Code | None
 ) -> Term:
     """A vector of values by name, or by index if there are no names."""
-    indices = list(values if names is None else map(numbered(names).__getitem__, values))
+    indices = list(values if names is None else map(names.positions.__getitem__, values))
     return arrays.from_coordinates(arrays.numbers(list(values.values()), dtype), [indices], shape)
 
 
-def from_graph(graph: Any, names: Names, dtype: Code | None, weight: str | None) -> Term:
-    """The adjacency matrix, in the order of `names`. The weights of parallel edges are summed."""
-    position = numbered(names)
-    edges = list(graph.edges(data=weight, default=1)) if weight else [(u, v, 1) for u, v in graph.edges()]
-    rows, columns = (np.array([position[edge[end]] for edge in edges], np.int64) for end in (0, 1))
-    values = arrays.numbers([edge[2] for edge in edges], dtype if edges else dtype or INT64)
+def from_graph(graph: Any, names: Names, dtype: Code | None, weight: str | None) -> tuple[Term, Term | None]:
+    """The adjacency matrix in the order of `names`, in which the weights of parallel edges are summed.
+
+    If there are such edges, also the matrix of the least of them.
+    """
+    edges = list(graph.edges(data=weight)) if weight else [(u, v, None) for u, v in graph.edges()]
+    if weight and edges and not isinstance(weight, UsualWeight) and all(edge[2] is None for edge in edges):
+        known = sorted({repr(key) for *_, attributes in graph.edges(data=True) for key in attributes})
+        raise ValueError(f"no edge has the attribute {weight!r}; they have {', '.join(known) or 'none'}")
+    rows, columns = (np.array([names.positions[edge[end]] for edge in edges], np.int64) for end in (0, 1))
+    values = arrays.numbers([1 if edge[2] is None else edge[2] for edge in edges], dtype if edges else dtype or INT64)
     if not graph.is_directed():
         back = rows != columns
         rows, columns, values = (
@@ -56,7 +62,12 @@ def from_graph(graph: Any, names: Names, dtype: Code | None, weight: str | None)
             np.append(columns, rows[back]),
             np.append(values, values[back]),
         )
-    return arrays.from_coordinates(values, (rows, columns), (len(names),) * 2)
+    summed = arrays.from_coordinates(values, (rows, columns), (len(names),) * 2)
+    if summed.count() == len(values):
+        return summed, None
+    order = np.lexsort((values, columns, rows))
+    least = order[np.append(True, (np.diff(rows[order]) != 0) | (np.diff(columns[order]) != 0))]
+    return summed, arrays.from_coordinates(values[least], (rows[least], columns[least]), summed.shape)
 
 
 def from_sparse(data: Any, rank: int, dtype: Code | None) -> Term:
@@ -71,17 +82,21 @@ def from_sparse(data: Any, rank: int, dtype: Code | None) -> Term:
     return arrays.from_coordinates(arrays.numbers(data.data, dtype), indices, shape)
 
 
-def to_graph(term: Term, names: Names | None, directed: bool, weight: str) -> Any:
-    """A graph with an edge for each entry."""
+def to_graph(term: Term, names: Names | range, weight: str, directed: bool | None, prefers_undirected: bool) -> Any:
+    """A graph with an edge for each entry. Unless told, it is undirected if that is preferred and loses nothing."""
     import networkx
 
-    rows, columns = term.shape
-    if rows != columns:
-        raise ValueError(f"a graph is a square matrix, but the shape is {term.shape}")
-    nodes = names or range(rows)
     values, (sources, targets) = arrays.to_coordinates(term)
-    graph = networkx.DiGraph() if directed else networkx.Graph()
-    graph.add_nodes_from(nodes)
-    edges = zip(sources.tolist(), targets.tolist(), values.tolist(), strict=True)
-    graph.add_weighted_edges_from(((nodes[u], nodes[v], value) for u, v, value in edges), weight)
+    edges = list(zip(sources.tolist(), targets.tolist(), values.tolist(), strict=True))
+    if not directed and (directed is not None or prefers_undirected):
+        weights = {(u, v): value for u, v, value in edges}
+        unequal = [(u, v) for u, v, value in edges if (back := weights.get((v, u))) != value and back == back]
+        clashes = [(u, v) for u, v in unequal if (v, u) in weights]
+        if directed is not None and clashes:
+            u, v = clashes[0]
+            raise ValueError(f"an undirected graph cannot keep both weights between {names[u]!r} and {names[v]!r}")
+        directed = directed is None and bool(unequal)
+    graph = networkx.Graph() if directed is False else networkx.DiGraph()
+    graph.add_nodes_from(names)
+    graph.add_weighted_edges_from(((names[u], names[v], value) for u, v, value in edges), weight)
     return graph

@@ -4,6 +4,7 @@ from typing import Any
 
 from blastoff import _arrays as arrays
 from blastoff import _interchange as interchange
+from blastoff import _names as names
 from blastoff._arrays import Array
 from blastoff._containers import Container, Nodes
 
@@ -29,10 +30,16 @@ class Vector(Container):
     def to_dict(self, nodes: Nodes = None) -> dict[Any, Any]:
         """The entries by the names of their vertices, or by index if they have none.
 
-        `nodes` gives other names: a NetworkX graph, a matrix that was made from one, or a list.
+        Values that stand for vertices, as those of `bfs_parents` do, are given by name too. `nodes` gives other
+        names: a NetworkX graph, a matrix that was made from one, or a list.
         """
-        names, (values, indices) = self._names(nodes), self.to_coordinates()
-        return {names[index]: value for index, value in zip(indices.tolist(), values.tolist(), strict=True)}
+        term, (keys,) = self._under(nodes)
+        values, (indices,) = arrays.to_coordinates(term)
+        listed = values.tolist()
+        if self._labels.values is not None:
+            vertices = self._labels.values if keys is None or keys.holds_those_of(self._labels.values) else keys
+            listed = [vertices[value] for value in listed]
+        return {(keys or range(self.shape[0]))[index]: it for index, it in zip(indices.tolist(), listed, strict=True)}
 
 
 class Matrix(Container):
@@ -53,9 +60,16 @@ class Matrix(Container):
         values, (rows, columns) = arrays.to_coordinates(self._term.copy())
         return values, (rows, columns)
 
-    def to_networkx(self, nodes: Nodes = None, *, directed: bool = True, weight: str = "weight") -> Any:
-        """A NetworkX graph with an edge for each entry. `nodes` is as for `Vector.to_dict`."""
-        return interchange.to_graph(self._term.copy(), tuple(self._names(nodes)), directed, weight)
+    def to_networkx(self, nodes: Nodes = None, *, directed: bool | None = None, weight: str = "weight") -> Any:
+        """A NetworkX graph with an edge for each entry. `nodes` is as for `Vector.to_dict`.
+
+        Unless `directed` says otherwise, what came of an undirected graph and is still symmetric is undirected.
+        """
+        if self.shape[0] != self.shape[1]:
+            raise ValueError(f"a graph is a square matrix, but the shape is {self.shape}")
+        term, axes = self._under(nodes)
+        term = names.aligned(term, axes, (axes[0], axes[0]))
+        return interchange.to_graph(term, axes[0] or range(self.shape[0]), weight, directed, self._labels.is_undirected)
 
 
 Container._of_rank = {1: Vector, 2: Matrix}

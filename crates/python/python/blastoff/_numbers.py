@@ -73,17 +73,27 @@ def compared(test: Callable[[Scalar, Scalar], Scalar]) -> Callable[..., "Number"
     return call
 
 
+def overshoots(rest: Scalar, divisor: Scalar) -> Scalar:
+    """Whether a division toward zero, which left this rest, went above the floor."""
+    zero = constant(0, rest.dtype)
+    return scalars.times(cast(rest, BOOL), scalars.unequal(scalars.less(rest, zero), scalars.less(divisor, zero)))
+
+
 def remainder(a: Scalar, b: Scalar) -> Scalar:
     """With the sign of the divisor."""
-    rest, zero = scalars.by_kind("remf", "remsi", "remui", "", a, b), constant(0, a.dtype)
-    signs_differ = scalars.unequal(scalars.less(rest, zero), scalars.less(b, zero))
-    return choice(scalars.times(cast(rest, BOOL), signs_differ), scalars.plus(rest, b), rest)
+    rest = scalars.by_kind("remf", "remsi", "remui", "", a, b)
+    if a.dtype in FLOATS:
+        return op("math.copysign", choice(overshoots(rest, b), scalars.plus(rest, b), rest), b)
+    return choice(overshoots(rest, b), scalars.plus(rest, b), rest)
 
 
 def floor_quotient(a: Scalar, b: Scalar) -> Scalar:
     """Such that `a == b * quotient + remainder`."""
     if a.dtype in FLOATS:
-        return op("math.roundeven", scalars.divided(scalars.minus(a, remainder(a, b)), b))
+        rest = op("arith.remf", a, b)
+        toward_zero = op("math.roundeven", scalars.divided(scalars.minus(a, rest), b))
+        lower = choice(overshoots(rest, b), scalars.minus(toward_zero, constant(1, a.dtype)), toward_zero)
+        return choice(b, lower, scalars.divided(a, b))
     return scalars.by_kind("", "floordivsi", "divui", "", a, b)
 
 
@@ -195,6 +205,27 @@ def logarithm(x: object, base: object = None) -> Number:
     return natural(x) if base is None else natural(x) / natural(base)
 
 
+def sign(x: Scalar) -> Scalar:
+    """`numpy.sign`, under which NaN stays NaN."""
+    return choice(scalars.equal(x, x), cast(((Number(x) > 0) - (Number(x) < 0)).scalar, x.dtype), x)
+
+
+def hypotenuse(*sides: Scalar) -> Scalar:
+    """`math.hypot`. The sides are scaled by a power of two, so that their squares neither overflow nor vanish."""
+    longest = reduce(scalars.greatest, map(magnitude, sides), constant(0, FLOAT64))
+    far, near, one = (constant(2.0**power, FLOAT64) for power in (600, -600, 0))
+    is_huge, is_tiny = (Number(longest) > 1e150).scalar, (Number(longest) < 1e-150).scalar
+    scale = Number(choice(is_huge, near, choice(is_tiny, far, one)))
+    squares = sum(((Number(side) * scale) ** 2 for side in sides), Number(constant(0, FLOAT64)))
+    length = Number(op("math.sqrt", squares.scalar)) / scale
+    return choice(Scalar("math.isinf", BOOL, (longest,)), longest, length.scalar)
+
+
+def rounded(name: str) -> Callable[..., Number]:
+    """One of NumPy's roundings, which leave an integer as it is."""
+    return lifted(lambda x: op(f"math.{name}", x) if x.dtype in FLOATS else x)
+
+
 def tested(name: str) -> Callable[..., Number]:
     """A test of a float's class."""
     return lifted(lambda x: Scalar(f"math.{name}", BOOL, (x,)), FLOAT64)
@@ -216,9 +247,10 @@ UFUNCS = {
 STAND_INS: dict[object, Callable[..., Any]] = {
     **{
         getattr(module, name): lifted(partial(op, f"math.{name}"), FLOAT64)
-        for module, names in [(math, f"{ANALYTIC} erf erfc copysign"), (np, f"{ANALYTIC} floor ceil trunc copysign")]
+        for module, names in [(math, f"{ANALYTIC} erf erfc copysign"), (np, f"{ANALYTIC} copysign")]
         for name in names.split()
     },
+    **{getattr(np, name): rounded(name) for name in ("floor", "ceil", "trunc")},
     **{getattr(module, name): tested(name) for module in (math, np) for name in ("isnan", "isinf", "isfinite")},
     **{getattr(np, ufunc): as_operator(getattr(operator, name)) for ufunc, name in UFUNCS.items()},
     **{getattr(operator, name): getattr(operator, name) for name in [*UFUNCS.values(), "and_", "or_", "xor", "not_"]},
@@ -226,13 +258,13 @@ STAND_INS: dict[object, Callable[..., Any]] = {
     **{function: function for function in (math.floor, math.ceil, math.trunc)},
     **dict.fromkeys([math.log, np.log], logarithm),
     **dict.fromkeys([math.fabs, np.fabs], lifted(magnitude, FLOAT64)),
-    **dict.fromkeys([math.hypot, np.hypot], lambda a, b: STAND_INS[math.sqrt](1.0 * a * a + 1.0 * b * b)),
+    **dict.fromkeys([math.hypot, np.hypot], lifted(hypotenuse, FLOAT64)),
     math.pow: lifted(partial(op, "math.powf"), FLOAT64),
     math.fmod: lifted(partial(op, "arith.remf"), FLOAT64),
     np.minimum: lifted(partial(scalars.by_kind, "minimumf", "minsi", "minui", "andi"), BOOL),
     np.maximum: lifted(partial(scalars.by_kind, "maximumf", "maxsi", "maxui", "ori"), BOOL),
     np.where: lambda *values: Number(choice(*map(scalar_of, values))),
-    np.sign: lifted(lambda x: cast(((Number(x) > 0) - (Number(x) < 0)).scalar, x.dtype)),
+    np.sign: lifted(sign),
     np.square: lifted(lambda x: scalars.times(x, x)),
     np.clip: lambda x, low, high: STAND_INS[np.minimum](STAND_INS[np.maximum](x, low), high),
     divmod: lambda a, b: (a // b, a % b),

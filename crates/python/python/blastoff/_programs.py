@@ -14,23 +14,18 @@ import numpy as np
 
 from blastoff import _core
 from blastoff import _interchange as interchange
+from blastoff import _names as names
 from blastoff import _terms as terms
-from blastoff._containers import Container, wrapped
+from blastoff._containers import Container, unrecorded, wrapped
 from blastoff._core import Term
-from blastoff._dtypes import FLOAT64, FLOATS, INT64, converted, is_number
+from blastoff._dtypes import FLOAT64, FLOATS, INT64, LIMITS, UINT64, converted, is_number
 from blastoff._files import require_readable
 from blastoff._matrix import Matrix, Vector
-from blastoff._operators import BinaryOp
-
-NOT_EQUAL = BinaryOp("NotEqual")
+from blastoff._names import Labels
+from blastoff._operators import Monoid
 
 # A tensor or a number, and the value of its absent entries.
 Dense: TypeAlias = tuple[Term, float]
-
-
-def without(term: Term, value: float) -> Term:
-    """The entries that differ from a value."""
-    return terms.nonzero(term) if value == 0 else terms.selected(NOT_EQUAL._bound(value, term.dtype), term)
 
 
 def operand(value: object) -> Container | float:
@@ -48,8 +43,12 @@ def passed(value: Container | float, absent: float = 0) -> Dense:
         dtype = FLOAT64 if isinstance(value, float | np.floating) else INT64
         return Term.number(converted(value, dtype), dtype), 0
     dtype = FLOAT64 if value._term.dtype in FLOATS or not float(absent).is_integer() else INT64
+    if (value._term.dtype, dtype) == (UINT64, INT64):
+        largest = terms.reduced(Monoid("Max"), value._term).item()
+        if largest > LIMITS[INT64][1]:
+            raise OverflowError(f"the uint64 {largest} does not fit in BLAStoff's int64; use `astype(float)` first")
     absent = converted(absent, dtype)
-    return without(terms.cast(value._term, dtype), absent), absent
+    return terms.without(terms.cast(value._term, dtype), absent), absent
 
 
 def call(source: _core.Source, name: str, arguments: Sequence[Dense]) -> Dense:
@@ -62,7 +61,7 @@ def received(term: Term, background: float, absent: float) -> Term:
     """A result with an entry wherever its value is not `absent`."""
     if background == absent:
         return term
-    return without(terms.merged(terms.SECOND, terms.filled(term.shape, term.dtype, background), term), absent)
+    return terms.without(terms.merged(terms.SECOND, terms.filled(term.shape, term.dtype, background), term), absent)
 
 
 def as_vector(term: Term) -> Term:
@@ -74,6 +73,18 @@ def as_number(term: Term, background: float) -> float:
     """The value of a result of one row and one column."""
     value = term.get(0, 0)
     return background if value is None else value
+
+
+def in_one_order(operands: list[Container | float]) -> tuple[list[Container | float], dict[int, names.Names]]:
+    """Arguments whose named axes of one length all have one order, and the names for each such length."""
+    known: dict[int, names.Names] = {}
+
+    def ordered(x: Container) -> Container:
+        axes = tuple(own and known.setdefault(len(own), own) for own in x._labels.axes)
+        result: Container = unrecorded(names.aligned(x._term, x._labels.axes, axes))
+        return result
+
+    return [ordered(x) if isinstance(x, Container) else x for x in operands], known
 
 
 class Function:
@@ -92,7 +103,7 @@ class Function:
             raise TypeError(f"{self!r} cannot take {len(arguments)} arguments")
         if not is_number(absent) or math.isnan(absent):
             raise ValueError(f"absent entries cannot stand for {absent!r}")
-        operands = list(map(operand, arguments))
+        operands, known = in_one_order(list(map(operand, arguments)))
         is_text = [isinstance(argument, str | os.PathLike) for argument in arguments]
         inputs = [passed(value, 0 if text else absent) for value, text in zip(operands, is_text, strict=True)]
         term, background = call(self._source, self.__name__, inputs)
@@ -100,8 +111,7 @@ class Function:
         if rows == columns <= 1:
             return as_number(term, background) if rows else None
         term = received(as_vector(term) if columns == 1 else term, background, absent)
-        named = (x.nodes for x in operands if isinstance(x, Container) and x.nodes and len(x.nodes) == rows)
-        return wrapped(term, next(named, None))
+        return wrapped(term, Labels(tuple(map(known.get, term.shape))))
 
     def __repr__(self) -> str:
         return " or ".join(f"{self.__name__}({', '.join(parameters)})" for parameters in self._signatures)

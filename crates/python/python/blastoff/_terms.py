@@ -9,9 +9,10 @@ from blastoff import _operations as operations
 from blastoff._core import Kind, Term
 from blastoff._dtypes import BOOL, FLOAT64, FLOATS, INT64, Code, converted, promoted
 from blastoff._operations import ANY, NONZERO, ONES, Values, plain
-from blastoff._operators import NAMED, Instance, Monoid, Semiring
+from blastoff._operators import NAMED, BinaryOp, Instance, Monoid, Semiring, instance_of
 
 SECOND, IDENTITY = NAMED["Second"], NAMED["Identity"]
+NOT_EQUAL = BinaryOp("NotEqual")
 
 # The operators whose result is one of their operands.
 CHOOSERS = ("First", "Second", "Min", "Max")
@@ -103,6 +104,13 @@ def nonzero(x: Term) -> Term:
     if x.values >= NONZERO:
         return x
     return Term(operations.selection(IDENTITY.operator, x.dtype, 0), x.shape, ONES if x.dtype == BOOL else NONZERO, x)
+
+
+def without(x: Term, value: float) -> Term:
+    """The entries that differ from a value."""
+    if value == 0:
+        return nonzero(x)
+    return selected(NOT_EQUAL._bound(value, x.dtype) if value == value else instance_of(lambda it: it == it, 1), x)
 
 
 def masked(x: Term, mask: Term, complement: bool = False) -> Term:

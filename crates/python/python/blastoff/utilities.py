@@ -3,6 +3,7 @@
 import operator
 
 from blastoff import _terms as terms
+from blastoff._core import Term
 from blastoff._dtypes import FLOATS
 from blastoff._matrix import Matrix
 from blastoff._operators import NAMED, Function, Monoid, instance_of
@@ -20,12 +21,17 @@ def _checked(matrix: object) -> Matrix:
 
 def normalize_rows(matrix: Matrix) -> None:
     """Divides each row of a matrix of floats by its sum, in place. A row whose sum is 0 stays as it is."""
-    term = _checked(matrix)._term
-    if term.dtype not in FLOATS:
+    if _checked(matrix)._term.dtype not in FLOATS:
         raise TypeError(f"cannot normalize the rows of a matrix of {matrix.dtype}; use `astype(float)` first")
-    divisors = terms.applied(instance_of(lambda total: total or 1, 1), terms.reduced(_PLUS, term, 1))
-    divisors = terms.across_rows(terms.cast(divisors, term.dtype), term.shape[1])
-    matrix._update(terms.intersection(NAMED["Div"], term, divisors))
+
+    def normalized() -> Term:
+        term = matrix._term
+        divisors = terms.applied(instance_of(lambda total: total or 1, 1), terms.reduced(_PLUS, term, 1))
+        return terms.intersection(
+            NAMED["Div"], term, terms.across_rows(terms.cast(divisors, term.dtype), term.shape[1])
+        )
+
+    matrix._update(normalized)
 
 
 def _where(test: Function, matrix: Matrix) -> Matrix:

@@ -53,7 +53,11 @@ entry_points! {
     }
 
     fn blastoff_num_vals(context, _, input: Handle) -> usize {
-        Ok(context.slab().tensor(input)?.count())
+        let slab = &mut *context.slab();
+        match slab.peek(input)? {
+            Object::Pending(pending) => pending.count(),
+            _ => Ok(slab.tensor(input)?.count()),
+        }
     }
 
     /// The column of a vector is 0.

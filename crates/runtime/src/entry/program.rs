@@ -30,6 +30,7 @@ fn read(context: &Context, path: Handle, names: Handle, wanted: Wanted<'_>) -> R
     // Reading may take long, or wait for somebody who wants to see a prompt first.
     context.output().flush()?;
     Ok(context.insert(files::read(
+        &context.reader,
         &bytes(context, path)?,
         optional_bytes(context, names)?.as_deref(),
         wanted,
@@ -50,6 +51,17 @@ entry_points! {
 
     fn blastoff_fail_with(context, _, message: Handle) {
         Err(Error::new(String::from_utf8_lossy(&bytes(context, message)?).trim_end()))
+    }
+
+    /// Does nothing but what every entry point does, which is to end a run that has been interrupted.
+    fn blastoff_poll(_, _) {
+        Ok(())
+    }
+
+    /// Says that the program can write files, and so must not end just because nobody reads what it prints.
+    fn blastoff_outlive_output(context, _) {
+        context.output().outlive_reader();
+        Ok(())
     }
 
     fn blastoff_check_stack(_, _) {
@@ -83,6 +95,16 @@ entry_points! {
         Ok(text::parse_number(&bytes(context, input)?)?.to_bits())
     }
 
+    fn blastoff_line_starts(context, _, input: Handle) -> Handle {
+        let starts = context.texts.borrow_mut().lines_of(context.vector(input)?)?.starts();
+        Ok(context.insert(starts))
+    }
+
+    fn blastoff_find_line(context, _, input: Handle, line: Handle) -> i64 {
+        let (text, line) = (context.vector(input)?, bytes(context, line)?);
+        Ok(context.texts.borrow_mut().lines_of(text)?.find(&line)?.map_or(-1, |number| number as i64))
+    }
+
     fn blastoff_argument_count(context, _) -> usize {
         Ok(context.arguments.len())
     }
@@ -112,7 +134,7 @@ entry_points! {
 
     fn blastoff_vertices(context, _, path: Handle) -> Handle {
         context.output().flush()?;
-        Ok(context.insert(text::from_bytes(&files::vertices(&bytes(context, path)?)?)?))
+        Ok(context.insert(text::from_bytes(&files::vertices(&context.reader, &bytes(context, path)?)?)?))
     }
 
     fn blastoff_write(
@@ -123,6 +145,6 @@ entry_points! {
             Tensor::Matrix(matrix) => matrix,
         };
         let (absent, omit) = (Number::decode(kind, absent)?, Number::decode(omit_kind, omit)?);
-        files::write(&bytes(context, path)?, &matrix, absent, omit, optional_bytes(context, names)?.as_deref())
+        files::write(&bytes(context, path)?, &matrix, absent, Some(omit), optional_bytes(context, names)?.as_deref())
     }
 }

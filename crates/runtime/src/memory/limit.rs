@@ -1,9 +1,11 @@
 //! How much memory tensors take, and how much they may.
 
 use std::fs;
-use std::path::Path;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
+
+use bytesize::ByteSize;
+use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, System};
 
 use super::page_size;
 use crate::error::{Error, ErrorKind, Result};
@@ -72,10 +74,9 @@ pub(crate) fn out_of_memory(bytes: u128) -> Error {
 }
 
 fn show_bytes(bytes: u128) -> String {
-    const UNITS: [&str; 6] = ["kB", "MB", "GB", "TB", "PB", "EB"];
-    match (bytes.max(1).ilog10() as usize / 3).min(UNITS.len()) {
-        0 => format!("{bytes} bytes"),
-        power => format!("{:.1} {}", bytes as f64 / 1000f64.powi(power as i32), UNITS[power - 1]),
+    match u64::try_from(bytes) {
+        Ok(bytes) => ByteSize(bytes).display().si().to_string(),
+        Err(_) => format!("{:.1e} bytes", bytes as f64),
     }
 }
 
@@ -83,59 +84,59 @@ fn show_bytes(bytes: u128) -> String {
 pub(crate) fn machine_limit() -> usize {
     static LIMIT: OnceLock<usize> = OnceLock::new();
     *LIMIT.get_or_init(|| {
-        // SAFETY: `sysconf` only reads.
-        let pages = unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) };
-        let physical = usize::try_from(pages).ok().map(|pages| pages * page_size());
-        let least = [physical, container_limit(), address_limit()].into_iter().flatten().min();
+        let least = [physical_memory(), container_limit(), left_by_ulimit()].into_iter().flatten().min();
         least.unwrap_or(usize::MAX) / 10 * 9
     })
 }
 
-/// What `ulimit` leaves for tensors. It counts pages that are never touched, and all that is mapped already.
-fn address_limit() -> Option<usize> {
+/// The largest stack that is sure to be granted. The system counts all of one, though few of its pages are touched.
+pub fn largest_stack() -> usize {
+    let limits = [physical_memory(), ulimit(libc::RLIMIT_AS), ulimit(libc::RLIMIT_DATA)];
+    limits.into_iter().flatten().min().unwrap_or(usize::MAX) / 8
+}
+
+fn physical_memory() -> Option<usize> {
+    // SAFETY: `sysconf` only reads.
+    let pages = unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) };
+    Some(usize::try_from(pages).ok()? * page_size())
+}
+
+fn ulimit(resource: libc::__rlimit_resource_t) -> Option<usize> {
+    let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
+    // SAFETY: the pointer is to a local of the right type.
+    unsafe { libc::getrlimit(resource, &mut limit) };
+    (limit.rlim_cur != libc::RLIM_INFINITY).then_some(limit.rlim_cur as usize)
+}
+
+/// What `ulimit -v` and `ulimit -d` leave for tensors. They count pages that are never touched.
+fn left_by_ulimit() -> Option<usize> {
     /// Room for the smallest stack that a run takes, and for those of a few threads.
     const STACKS: usize = 16 << 20;
+    /// Each limit, with the field of `/proc/self/statm` that says how many pages count against it already.
+    const COUNTED: [(libc::__rlimit_resource_t, usize); 2] = [(libc::RLIMIT_AS, 0), (libc::RLIMIT_DATA, 5)];
 
-    let limits = [libc::RLIMIT_AS, libc::RLIMIT_DATA].map(|resource| {
-        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
-        // SAFETY: the pointer is to a local of the right type.
-        unsafe { libc::getrlimit(resource, &mut limit) };
-        limit.rlim_cur
+    let left = COUNTED.into_iter().filter_map(|(resource, field)| {
+        let (limit, sizes) = (ulimit(resource)?, fs::read_to_string("/proc/self/statm").unwrap_or_default());
+        let pages = sizes.split(' ').nth(field).and_then(|pages| pages.parse().ok()).unwrap_or(0);
+        Some(limit.saturating_sub(pages * page_size() + STACKS) / 8 * 7)
     });
-    let limit = limits.into_iter().filter(|&limit| limit != libc::RLIM_INFINITY).min()? as usize;
+    let left = left.min()?;
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: this only tunes the C allocator, which would reserve 64 MB for each thread.
     unsafe {
         libc::mallopt(libc::M_ARENA_MAX, 1);
     }
-    let sizes = fs::read_to_string("/proc/self/statm").unwrap_or_default();
-    let mapped = sizes.split(' ').next().and_then(|pages| pages.parse().ok()).unwrap_or(0) * page_size();
-    Some(limit.saturating_sub(mapped + STACKS) / 8 * 7)
+    Some(left)
 }
 
-/// The least limit of this process's control group and those above it, in either version of the interface.
+/// The memory that this process's control group allows.
 fn container_limit() -> Option<usize> {
-    let groups = fs::read_to_string("/proc/self/cgroup").ok()?;
-    let limit_of = |line: &str| {
-        let (controllers, group) = line.split_once(':')?.1.split_once(":/")?;
-        let (root, file) = match controllers {
-            "" => (Path::new("/sys/fs/cgroup"), "memory.max"),
-            "memory" => (Path::new("/sys/fs/cgroup/memory"), "memory.limit_in_bytes"),
-            _ => return None,
-        };
-        let read = |group: &Path| fs::read_to_string(root.join(group).join(file)).ok()?.trim().parse().ok();
-        Path::new(group).ancestors().filter_map(read).min()
-    };
-    groups.lines().filter_map(limit_of).min()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn sizes_are_shown_in_the_largest_unit() {
-        let shown = [0, 999, 1500, 72_000_000_000_000].map(show_bytes);
-        assert_eq!(shown, ["0 bytes", "999 bytes", "1.5 kB", "72.0 TB"]);
-    }
+    let (mut system, own) = (System::new().ok()?, sysinfo::get_current_pid().ok()?);
+    system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
+    system.refresh_processes_specifics(
+        ProcessesToUpdate::Some(&[own]),
+        false,
+        ProcessRefreshKind::nothing().without_tasks(),
+    );
+    Some(system.process(own)?.cgroup_limits()?.total_memory as usize)
 }

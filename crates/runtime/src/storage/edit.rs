@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::{Matrix, Rows, RowsView, Values, with_coords};
+use super::{Matrix, Rows, RowsView, Values, is_hypersparse, with_coords};
 use crate::error::Result;
 use crate::memory::Buf;
 
@@ -15,6 +15,9 @@ const FEW: usize = 8;
 
 /// A row that is given room to grow gets a vacant slot for this many of its entries.
 const SPARE: usize = 4;
+
+/// So few idle slots or rows are never worth a copy.
+const SLACK: usize = 64;
 
 /// A column, and the value to write there or nothing to delete its entry.
 pub(crate) type Change = (usize, Option<u64>);
@@ -47,11 +50,16 @@ impl Rows {
         })
     }
 
-    /// Closes the gaps in the heap, if there are enough of them to pay for it.
+    /// Closes the gaps in the heap and forgets the rows that have been emptied, if there are enough to pay for it.
     pub(crate) fn tidy(&mut self) -> Result<()> {
+        let listed = self.occupied.as_ref().map_or(self.height, |occupied| occupied.len());
         // The bound lets every row move once with its vacant slots. A tighter one would take them away again.
-        let walk = self.count + self.occupied.as_ref().map_or(self.height, |occupied| occupied.len());
-        if self.columns.len() > self.count + 2 * (self.count / SPARE) + walk + 64 {
+        let has_gaps = self.columns.len() > 2 * self.count + 2 * (self.count / SPARE) + listed + SLACK;
+        let is_mostly_empty = match self.occupied {
+            Some(_) => listed > 2 * self.count + SLACK,
+            None => is_hypersparse(self.height, 4 * self.count + SLACK),
+        };
+        if has_gaps || is_mostly_empty {
             *self = self.view(None).copy()?;
         }
         Ok(())
@@ -96,7 +104,7 @@ impl Rows {
             self.ends.iter_mut().for_each(|ends| ends[row] -= 1);
         }
         self.count -= 1;
-        Ok(())
+        self.tidy()
     }
 
     /// Says whether there was room. No row holds a vacant slot, so whichever row it follows may take it.

@@ -28,6 +28,8 @@ pub(crate) struct Pending {
     /// Those since it was last read.
     writes: FxHashMap<(usize, usize), Write>,
     postponed: Postponed,
+    /// The entries that it has with all the writes. It is kept up only once somebody has asked.
+    count: Option<usize>,
 }
 
 /// Earlier writes to long rows or columns.
@@ -44,7 +46,12 @@ struct Postponed {
 
 impl Pending {
     pub(crate) fn new(matrix: Matrix) -> Self {
-        Self { matrix, writes: FxHashMap::default(), postponed: Postponed::default() }
+        Self { matrix, writes: FxHashMap::default(), postponed: Postponed::default(), count: None }
+    }
+
+    pub(crate) fn count(&mut self) -> Result<usize> {
+        let count = self.count.map_or_else(|| self.merged().map(|matrix| matrix.count()), Ok)?;
+        Ok(*self.count.insert(count))
     }
 
     pub(crate) fn shape(&self) -> (usize, usize) {
@@ -61,6 +68,9 @@ impl Pending {
             // The table is about to double, and merging will need a list as long.
             memory::ensure(4 * self.writes.len() as u128, size_of::<(usize, Change)>())?;
         }
+        self.count = self
+            .count
+            .map(|count| count + usize::from(value.is_some()) - usize::from(self.get(row, column).is_some()));
         self.writes.insert((row, column), value);
         // Merging when the writes outweigh the matrix bounds their memory, and is paid for by them.
         let waiting = self.writes.len() + self.postponed.count;
@@ -75,6 +85,7 @@ impl Pending {
 
     /// Likewise, for as long as nothing more is written.
     pub(crate) fn merged(&mut self) -> Result<&mut Matrix> {
+        self.count = None;
         if !self.writes.is_empty() || self.postponed.count > 0 {
             self.merge_all()?;
             // Draining a table costs its capacity, which later merges of a few writes must not pay.

@@ -150,6 +150,11 @@ impl Vector {
         self.store.positions().map(|position| (position, self.value(position)))
     }
 
+    /// Whether the two share their arrays, and so are sure to be equal.
+    pub(crate) fn is_clone_of(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.store, &other.store) && self.uniform == other.uniform
+    }
+
     /// Whether a change would have to copy the arrays first.
     pub(crate) fn is_shared(&self) -> bool {
         Arc::strong_count(&self.store) > 1

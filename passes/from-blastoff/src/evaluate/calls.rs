@@ -187,7 +187,7 @@ impl<'e, 'm> Evaluator<'e, 'm> {
             arguments.iter().map(|&argument| Slot::from(argument)).chain([inherited.into()]).collect();
         let number = self.version_for(callee, &inputs);
         match &mut self.calls.versions[callee][number].state {
-            State::Wanted => self.emit_version(callee, number),
+            State::Wanted => self.apart_from_loops(|this| this.emit_version(callee, number)),
             State::Open { assumed } => *assumed = true,
             State::Done => {}
         }

@@ -63,7 +63,7 @@ impl<'m> Evaluator<'_, 'm> {
                 scope.block.arguments().map(|it| Matrix::number(e.scalar(it, Facts::NONE))).collect();
             let frame =
                 Frame::new(function, &arguments, Choice::only(Choice::ARITHMETIC), self.calls.new_site());
-            self.enter(callee, frame)
+            self.apart_from_loops(|this| this.enter(callee, frame))
         });
         let result = outputs.ok().map(|outputs| outputs[0]);
         let Some(result) = result.filter(|result| e.alike(result.shape, Shape::NUMBER) != FALSE) else {
@@ -105,7 +105,8 @@ impl<'m> Evaluator<'_, 'm> {
         let (e, real) = (self.emitter, semiring.real || pair.iter().any(Matrix::is_real));
         let pair: Vec<_> = pair.iter().map(|number| e.promoted(number, real)).collect();
         let site = self.calls.new_site();
-        let result = self.invoke(callee, &pair, Choice::only(Choice::ARITHMETIC), site)?[0];
+        let result = self
+            .apart_from_loops(|this| this.invoke(callee, &pair, Choice::only(Choice::ARITHMETIC), site))?[0];
         Ok(Matrix::number(e.promote(e.number(&result, "what a semiring's function gives")?, real)))
     }
 
@@ -131,7 +132,7 @@ impl<'m> Evaluator<'_, 'm> {
             return Err(self.refuse(self.frame.function.op, message));
         };
         let site = self.calls.new_site();
-        Ok(self.invoke(callee, &arguments, Choice::only(semiring), site)?[0])
+        Ok(self.apart_from_loops(|this| this.invoke(callee, &arguments, Choice::only(semiring), site))?[0])
     }
 
     /// Records why the program is refused, unless it is already.

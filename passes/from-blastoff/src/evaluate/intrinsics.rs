@@ -35,7 +35,7 @@ impl<'m> Evaluator<'_, 'm> {
             ("sum", [a]) => self.follow_semiring(Operation::Total, arguments, |semiring| {
                 Ok(number(e.total(a, semiring.sum(a.is_real()))))
             })?,
-            ("nnz", [a]) => number(e.count_non_zero(a)),
+            ("nnz", [a]) => number(e.count_non_zero(a)?),
             ("any", [a]) => number(e.any(a)),
             ("find", [a]) => e.find(a)?,
             ("rangeFromVector", [a]) => e.support(a)?,
@@ -116,6 +116,9 @@ impl<'m> Evaluator<'_, 'm> {
             ("_isArithmetic", _) => {
                 self.in_semiring(|semiring| Ok(number((semiring == Semiring::ARITHMETIC).into())))?
             }
+            ("_isMinPlus", _) => {
+                self.in_semiring(|semiring| Ok(number((semiring == Semiring::MINPLUS).into())))?
+            }
             ("_zero", [a]) => self.in_semiring(|semiring| Ok(number(semiring.sum(a.is_real()).empty)))?,
             ("_one", [a]) => self.in_semiring(|semiring| Ok(number(semiring.product(a.is_real()).empty)))?,
             ("_admit", [a]) => {
@@ -129,6 +132,15 @@ impl<'m> Evaluator<'_, 'm> {
                     e.build([rows, columns, values], like.shape, semiring.sum(values.is_real()))
                 })?
             }
+            ("_lineStarts", [text]) => e.text_from(e.op("graphblas.line_starts").operands([e.text(text)?])),
+            ("_findLine", [text, line]) => {
+                let found = e.op("graphblas.find_line").operands([e.text(text)?, e.text(line)?]);
+                number(e.scalar(found.value(e.module.i64_type()), Facts::NONE))
+            }
+            ("_rebase", [a, background]) if a.cells().is_none() => {
+                e.rebase(a, e.promote(e.number(background, "a background")?, a.is_real()))
+            }
+            ("_rebase", [a, _]) => *a,
             ("_spread", [a]) => e.spread(a)?,
             ("_diagonal", [a]) => e.diagonal(a),
             ("_stored", [a]) => e.stored_positions(a),

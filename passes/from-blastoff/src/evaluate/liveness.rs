@@ -47,7 +47,13 @@ impl<'m> Liveness<'m> {
         let nothing = Variables::with_capacity(VARIABLES + slots.len());
         let found =
             Self { nothing: nothing.clone(), after: FxHashMap::default(), loops: FxHashMap::default() };
-        let mut walk = Walk { slots, found, recording: true };
+        let mut walk = Walk {
+            slots,
+            found,
+            recording: true,
+            summaries: FxHashMap::default(),
+            assigned: nothing.clone(),
+        };
         walk.block(body, nothing.clone(), Jumps { after: &nothing, step: &nothing });
         walk.found
     }
@@ -58,6 +64,10 @@ struct Walk<'a, 'm> {
     found: Liveness<'m>,
     /// Whether the sets are final, which they are not in the first of a loop's two rounds.
     recording: bool,
+    /// For each loop, what is live before it if nothing is after it, and if everything is.
+    summaries: FxHashMap<Op<'m>, [Variables; 2]>,
+    /// What has been given a value since the innermost loop was entered.
+    assigned: Variables,
 }
 
 impl<'m> Walk<'_, 'm> {
@@ -66,6 +76,9 @@ impl<'m> Walk<'_, 'm> {
         for op in successors(block.last(), |op| op.previous()) {
             if self.recording && matches!(op.name(), "blastoff.if" | "blastoff.loop") {
                 self.found.after.insert(op, live.clone());
+            }
+            if matches!(op.name(), "blastoff.store" | "blastoff.write") {
+                self.assigned.insert(self.slot(op));
             }
             match op.name() {
                 "blastoff.load" | "blastoff.write" => live.insert(self.slot(op)),
@@ -89,16 +102,29 @@ impl<'m> Walk<'_, 'm> {
     /// A second round adds nothing to what is live at a loop's head, so one round finds it, and another records
     /// what follows from it.
     fn repeated(&mut self, op: Op<'m>, after: &Variables) -> Variables {
-        let recording = std::mem::replace(&mut self.recording, false);
-        let head = self.round(op, self.found.nothing.clone(), after).head;
-        self.recording = recording;
-        if recording {
-            let mut found = self.round(op, head.clone(), after);
-            let stores = op.find_all(|op| matches!(op.name(), "blastoff.store" | "blastoff.write"));
-            found.assigned.extend(stores.into_iter().map(|store| self.slot(store)));
-            self.found.loops.insert(op, found);
+        let [read, passed] = self.summary(op);
+        let head = &read | &(&passed & after);
+        if self.recording {
+            let outer = std::mem::replace(&mut self.assigned, self.found.nothing.clone());
+            let found = self.round(op, head.clone(), after);
+            self.found.loops.insert(op, Loop { assigned: self.assigned.clone(), ..found });
+            self.assigned |= outer;
         }
         head
+    }
+
+    /// Each variable is live or not whatever the others are, so two walks of a loop tell what any would.
+    fn summary(&mut self, op: Op<'m>) -> [Variables; 2] {
+        if !self.summaries.contains_key(&op) {
+            let (recording, nothing) =
+                (std::mem::replace(&mut self.recording, false), self.found.nothing.clone());
+            let mut everything = nothing.clone();
+            everything.insert_range(..);
+            let summary = [&nothing, &everything].map(|after| self.round(op, nothing.clone(), after).head);
+            self.summaries.insert(op, summary);
+            self.recording = recording;
+        }
+        self.summaries[&op].clone()
     }
 
     fn round(&mut self, op: Op<'m>, head: Variables, after: &Variables) -> Loop {

@@ -3,6 +3,9 @@
 //! A trial assumes a [`Head`]. If the end of the round does not fit it, the head is widened and the IR thrown
 //! away. So a background, a size or a fact stays constant through a loop unless a round really changes it. A
 //! loop starts from the head that it last had, so that a nest does not cost the product of its trials.
+//!
+//! Even so, each level of a nest would emit all those within it once more. So a deep loop makes a single trial, and
+//! if that does not fit, leaves a stand-in and has the loop round it try again.
 
 use std::collections::BTreeMap;
 
@@ -15,6 +18,18 @@ use super::{Evaluator, hopes};
 use crate::emit::{Flow, Runs, Scope, Unreachable};
 use crate::matrix::{Hope, Matrix};
 use crate::scalar::{FALSE, TRUE};
+
+/// Loops that are nested deeper than this leave their retrials to one further out. A head that is kept from an
+/// earlier trial of that one knows less, so the usual nests do better on their own.
+const RETRYING_DEPTH: usize = 4;
+
+/// The loops that are being evaluated.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Nest {
+    depth: usize,
+    /// Whether one within the innermost did not fit its head, so that what was emitted must not be kept.
+    has_misfit: bool,
+}
 
 /// The layouts of the slots that cross an edge of a loop. The others do not change.
 pub(super) type Head<'m> = BTreeMap<usize, Layout<'m>>;
@@ -56,7 +71,7 @@ impl<'e, 'm> Evaluator<'e, 'm> {
         }
         if !self.hopes.contains_key(&key) {
             let trial = self.fitting_trial(op);
-            if trial.round.hopes.is_empty() {
+            if trial.round.hopes.is_empty() || self.nest.has_misfit {
                 return self.keep(op, trial);
             }
             self.discard(&trial.test, &trial.round, budget);
@@ -73,10 +88,19 @@ impl<'e, 'm> Evaluator<'e, 'm> {
             let narrowed = if is_first { Choice::only(first) } else { choice.without(first) };
             this.frame.set(SEMIRING, narrowed.into());
             let site = std::mem::replace(&mut this.frame.site, this.calls.new_site());
-            let outcome = this.repeat(op);
+            let outcome = this.apart_from_loops(|this| this.repeat(op));
             this.frame.site = site;
             outcome.map(|()| Some(after))
         })
+    }
+
+    /// Evaluates something as if it were in no loop, so that its own loops find their heads without help. That is
+    /// for what is emitted only once, or at a new site each time.
+    pub(super) fn apart_from_loops<T>(&mut self, evaluate: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::take(&mut self.nest);
+        let result = evaluate(self);
+        self.nest = outer;
+        result
     }
 
     /// One version of a loop.
@@ -91,32 +115,43 @@ impl<'e, 'm> Evaluator<'e, 'm> {
         let on_entry = |this: &Self, slot| Layout::of(e, this.frame.needed(&entry, slot), e.depth());
 
         // A number that the loop assigns will hardly stay constant.
-        let mut head: Head<'m> =
-            variables.assigned.ones().map(|slot| (slot, on_entry(self, slot).any_number())).collect();
+        let carried = variables.assigned.intersection(&variables.head);
+        let mut head: Head<'m> = carried.map(|slot| (slot, on_entry(self, slot).any_number())).collect();
         for (&slot, earlier) in self.heads.get(&key).into_iter().flatten() {
             head.insert(slot, earlier.join(&on_entry(self, slot), e));
         }
         loop {
+            let outer = self.nest;
+            self.nest = Nest { depth: outer.depth + 1, has_misfit: false };
             let test = self.test(op, variables, &head);
             let round = self.round(op, variables, &test);
-            let mut fits = true;
+            let mut fits = !std::mem::replace(&mut self.nest, outer).has_misfit;
             for (end, &slot) in
                 round.end.iter().flat_map(|end| end.changes.keys().map(move |slot| (end, slot)))
             {
+                let Some(at_end) = self.frame.needed(end, slot) else { continue };
                 let layout = head.entry(slot).or_insert_with(|| {
                     let layout = on_entry(self, slot);
                     fits &= layout.types(e).is_empty();
                     layout
                 });
-                let wider = layout.join(&Layout::of(e, self.frame.needed(end, slot), e.depth()), e);
+                let wider = layout.join(&Layout::of(e, Some(at_end), e.depth()), e);
                 fits &= wider == *layout;
                 *layout = wider;
             }
-            if fits {
+            if fits || outer.depth >= RETRYING_DEPTH {
                 self.heads.insert(key, head.iter().map(|(&slot, layout)| (slot, layout.closed(e))).collect());
+            }
+            if fits {
                 return Trial { head, test, round };
             }
             self.discard(&test, &round, budget);
+            if outer.depth >= RETRYING_DEPTH {
+                self.nest.has_misfit = true;
+                let test = self.test(op, variables, &head);
+                let round = Round { scope: self.round_scope(&test.forwarded), end: None, hopes: Vec::new() };
+                return Trial { head, test, round };
+            }
         }
     }
 

@@ -122,7 +122,7 @@ impl<'m> Emitter<'m> {
     }
 
     /// The same matrix over another background of its type, which makes it dense if the two differ.
-    pub(super) fn rebase(&self, matrix: &Matrix<'m>, background: Scalar) -> Matrix<'m> {
+    pub(crate) fn rebase(&self, matrix: &Matrix<'m>, background: Scalar) -> Matrix<'m> {
         if matrix.cells().is_some() || matrix.background == background {
             return self.spill(matrix, background);
         }

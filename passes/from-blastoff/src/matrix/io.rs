@@ -33,7 +33,7 @@ impl<'m> Emitter<'m> {
         Ok(convert.value(self.tensor_type(Form::Column, false)))
     }
 
-    /// The text that an op gives.
+    /// The text, or other column of natural numbers, that an op gives.
     pub(crate) fn text_from(&self, op: NewOp<'m, '_>) -> Matrix<'m> {
         let tensor = op.value(self.tensor_type(Form::Column, false));
         self.wrap(tensor, self.shape_of(tensor), ZERO, Content::many(Facts::COUNT))

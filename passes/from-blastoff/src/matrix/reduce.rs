@@ -4,8 +4,8 @@ use blastoff_dialects::formula::{self, Formula, Role};
 use blastoff_ir::Block;
 
 use super::{Content, Form, Matrix, Origin, Shape};
-use crate::emit::Emitter;
-use crate::scalar::{FALSE, Facts, Scalar, Unknown, ZERO};
+use crate::emit::{Emitter, Flow};
+use crate::scalar::{FALSE, Facts, ONE, Scalar, Unknown, ZERO};
 use crate::semiring::{Monoid, Operator};
 
 impl<'m> Emitter<'m> {
@@ -28,15 +28,40 @@ impl<'m> Emitter<'m> {
                 self.scalar(self.formula(Formula::ReduceToScalar { input, monoid }), Facts::NONE)
             }
         };
-        // A float sum must not suffer from a count that wraps.
-        let rows = self.promote(matrix.shape.rows, monoid.is_real() && monoid.operator == Operator::Add);
-        let absent = self.subtract(self.multiply(rows, matrix.shape.columns), self.add(count, blanks));
-        let share = if neutral { matrix.background } else { repeat(matrix.background, absent) };
+        let share = if neutral {
+            matrix.background
+        } else {
+            self.share_of_background(&matrix, monoid, self.add(count, blanks))
+        };
         let all = self.operate(monoid, stored, share);
         if matrix.background == monoid.empty && neutral {
             return all;
         }
         self.select(self.is_void(matrix.shape), monoid.empty, all)
+    }
+
+    /// The fold of the background over all of a matrix's positions but `others`. There may be more than 2⁶⁴.
+    fn share_of_background(&self, matrix: &Matrix<'m>, monoid: Monoid, others: Scalar) -> Scalar {
+        let (repeat, background, Shape { rows, columns }) =
+            (self.repeater(monoid), matrix.background, matrix.shape);
+        let absent = |real| self.subtract(self.multiply(self.promote(rows, real), columns), others);
+        match monoid.operator {
+            // A count that wraps is right for a sum that wraps, and keeps its parity.
+            Operator::Add => repeat(background, absent(monoid.is_real())),
+            Operator::Xor => repeat(background, absent(false)),
+            _ if rows == ONE || columns == ONE => repeat(background, absent(false)),
+            _ => {
+                // As if the others came first: the rest of the row in which they end, and the rows after that.
+                let later_rows = self.subtract(self.subtract(rows, ONE), self.floor_divide(others, columns));
+                let rest_of_row = repeat(background, self.subtract(columns, self.modulo(others, columns)));
+                let share = self.operate(
+                    monoid,
+                    rest_of_row,
+                    repeat(repeat(background, columns), self.max(later_rows, ZERO)),
+                );
+                self.select(self.less(later_rows, ZERO), monoid.identity, share)
+            }
+        }
     }
 
     /// A vector that is [`Origin::Blanked`], without its zeros, and how many those were. A sum need not visit them.
@@ -147,13 +172,19 @@ impl<'m> Emitter<'m> {
     }
 
     /// How many values are not 0.
-    pub(crate) fn count_non_zero(&self, matrix: &Matrix<'m>) -> Scalar {
+    pub(crate) fn count_non_zero(&self, matrix: &Matrix<'m>) -> Flow<Scalar> {
         let flags = self.map(matrix, |value| self.truth(value));
         if let Some(cells) = flags.cells() {
-            return self.operate_on_all(Monoid::COUNT, cells.iter().copied());
+            return Ok(self.operate_on_all(Monoid::COUNT, cells.iter().copied()));
         }
-        let (count, size) = (self.count(&flags), self.multiply(flags.shape.rows, flags.shape.columns));
-        self.select(flags.background, self.subtract(size, count), count)
+        let Shape { rows, columns } = flags.shape;
+        if flags.form() == Form::Matrix {
+            let fits = self.less(self.multiply(self.promote(rows, true), columns), (i64::MAX as f64).into());
+            let message = "this {}×{} matrix has more non-zeros than an integer can count\n`sum(float(A .!= 0))` counts in floats";
+            self.require(self.or(self.not(self.truth(flags.background)), fits), message, &[rows, columns])?;
+        }
+        let (count, size) = (self.count(&flags), self.multiply(rows, columns));
+        Ok(self.select(flags.background, self.subtract(size, count), count))
     }
 
     /// Whether some value is not 0.

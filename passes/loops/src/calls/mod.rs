@@ -12,7 +12,7 @@ mod state;
 mod table;
 
 use blastoff_abi::NO_RETURN_ATTRIBUTE;
-use blastoff_ir::{Diagnostic, Module};
+use blastoff_ir::{Diagnostic, Module, Op};
 
 use crate::runtime::Runtime;
 
@@ -20,6 +20,9 @@ use crate::runtime::Runtime;
 pub(crate) fn lower(module: &Module) -> Result<(), Diagnostic> {
     let runtime = Runtime::new(module);
     state::lower(&runtime, module);
+    if module.op().contains(|op| op.name() == "graphblas.write") {
+        outlive_output(&runtime, module);
+    }
     let is_ours = |name: &str| name.starts_with("graphblas.") && name != "graphblas.yield";
     // Inner ops go first, so that a region is finished by the time that it moves.
     for op in module.op().find_all(|op| is_ours(op.name())).into_iter().rev() {
@@ -29,4 +32,14 @@ pub(crate) fn lower(module: &Module) -> Result<(), Diagnostic> {
         fail.set_attribute(NO_RETURN_ATTRIBUTE, module.unit_attribute());
     }
     handles::replace_types(module)
+}
+
+/// Has each function at which a run may start say that files are at stake, so that a closed pipe does not end it.
+fn outlive_output<'m>(runtime: &Runtime<'m>, module: &'m Module) {
+    let is_public = |function: &Op<'_>| function.text("sym_visibility") != Some("private");
+    let starts =
+        module.body().ops().filter(is_public).filter_map(|function| function.blocks().next()?.first());
+    for first in starts.collect::<Vec<_>>() {
+        runtime.call(module.before(first), "outlive_output", &[], None);
+    }
 }

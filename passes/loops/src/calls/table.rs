@@ -17,9 +17,9 @@ pub(super) fn lower<'m>(runtime: &Runtime<'m>, b: Builder<'m>, op: Op<'m>) {
     let tensor = |value: Value<'m>| Some(value).filter(|value| !value.ty().is_number());
 
     let call = match name {
-        "argument" | "argument_count" | "clock" | "concat" | "diag" | "dup" | "first_absent"
-        | "index_range" | "new_cell" | "num_cols" | "num_indices" | "num_rows" | "num_vals"
-        | "parse_number" | "print_text" | "release" | "transpose" | "vertices" => {
+        "argument" | "argument_count" | "clock" | "concat" | "diag" | "dup" | "find_line"
+        | "first_absent" | "index_range" | "line_starts" | "new_cell" | "num_cols" | "num_indices"
+        | "num_rows" | "num_vals" | "parse_number" | "print_text" | "release" | "transpose" | "vertices" => {
             call(name).words(op.operands())
         }
         "size" => call("num_rows").word(operand(0)),

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use blastoff::{Compiling, explain_usage, finish, print_completions, read_source};
-use blastoff::{show_messages, write_executable, write_output};
+use blastoff::{protect_sources, show_messages, write_executable, write_output};
 use blastoff_driver::{Cpu, Entrance, Failed, Language, Session, Source};
 use clap::{Args, CommandFactory, Parser, ValueEnum, ValueHint};
 use clap_complete::Shell;
@@ -123,13 +123,9 @@ impl Build {
     }
 
     fn check_outputs(&self, source: &Source, header: &Path) -> Result<(), String> {
-        let identity = |path: &Path| path.canonicalize().ok();
+        protect_sources(&self.output, Some(source))?;
         if self.output == Path::new("-") {
             Err("the output must be a file".into())
-        } else if identity(&self.output)
-            .is_some_and(|output| source.path().and_then(identity) == Some(output))
-        {
-            Err(format!("the output '{}' would overwrite the source", self.output.display()))
         } else if self.emit == Emit::Exe && !(self.export.is_empty() && self.prefix.is_none()) {
             Err("--export and --prefix need --emit=obj or --emit=shared".into())
         } else if self.emit != Emit::Exe && !header::may_replace(header, &self.output) {

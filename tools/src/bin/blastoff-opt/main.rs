@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use blastoff::{explain_usage, finish, print_completions, print_result, read_source};
-use blastoff::{show, show_messages, write_output};
+use blastoff::{protect_sources, show, show_messages, write_output};
 use blastoff_driver::{Failed, Language, Options, Pass, Printing, Session, Source, Style, pipeline};
 
 use self::command_line::{Emit, Flags};
@@ -55,6 +55,13 @@ impl Tool {
     fn run(mut self) -> Result<ExitCode, String> {
         let source = read_source(&self.flags.file)?;
         let language = self.flags.compiling.language(&source);
+        if let Some(output) = &self.flags.output {
+            // Only IR can take the place of IR.
+            let gives_ir = !self.flags.explain
+                && !self.flags.explain_dot
+                && !matches!(self.flags.emit, Some(Emit::Clif | Emit::Asm));
+            protect_sources(output, (language != Language::Mlir || !gives_ir).then_some(&source))?;
+        }
         let pieces = if self.flags.split_input_file { split(&source) } else { vec![source] };
         let outputs: Vec<_> = pieces.into_iter().map(|piece| self.piece(piece, language)).collect();
         if self.flags.mlir_timing {
