@@ -204,6 +204,7 @@ def test_rankings_by_name() -> None:
     ("call", "message"),
     [
         ("pageRank(One(2 : 3))", "square matrix, but this is 2×3"),
+        ("subgraph([0->1; 1->2], range(3))", "list of all vertices"),
         ("pageRank([0->1], 1)", "damping"),
         ("pageRank(-[0->1])", "not negative"),
         ("personalisedPageRank([0->1], [0; 0])", "preference"),

@@ -7,7 +7,8 @@ use std::io;
 
 const MESSAGE: &str = "error: out of memory: the system refused to give more; is `ulimit -v` too low?\n";
 
-/// Makes an allocation that fails end the process as other errors do. Any other abort takes its course.
+/// Makes an allocation that fails, or a write past `ulimit -f`, end the process as other errors do. Any other abort
+/// takes its course.
 pub fn explain_exhaustion() {
     extern "C" fn on_abort(_: c_int) {
         if io::Error::last_os_error().raw_os_error() == Some(libc::ENOMEM) {
@@ -21,4 +22,6 @@ pub fn explain_exhaustion() {
 
     // SAFETY: the handler neither allocates nor locks. If it returns, `abort` goes on to end the process.
     unsafe { libc::signal(libc::SIGABRT, on_abort as extern "C" fn(c_int) as libc::sighandler_t) };
+    // SAFETY: ignoring a signal runs no code.
+    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
 }

@@ -25,8 +25,6 @@ pub fn replace(
     purpose: Purpose,
     fill: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>,
 ) -> io::Result<()> {
-    // SAFETY: ignoring a signal runs no code. Past `ulimit -f` a write then fails, and does not kill us.
-    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
     let write_to = |file: &File| {
         let mut out = BufWriter::with_capacity(1 << 16, file);
         fill(&mut out)?;

@@ -52,7 +52,7 @@ use format::{Format, Shape};
 pub use names::composed_bytes;
 use path::DeclaredPath;
 use text::{Blocks, Pipes};
-pub use write::{Matrix, Number};
+pub use write::{Matrix, Meaning, Number};
 
 /// What to [`read`](Reader::read) from a file.
 #[derive(Debug, Clone, Copy)]

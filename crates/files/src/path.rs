@@ -137,7 +137,12 @@ impl DeclaredPath {
         let kept = self.pairs.iter().filter(|(key, _)| !is_replaced(key));
         let kept: String = kept.map(|(key, value)| format!("{key}={value},")).collect();
         let path = format!("{}?{kept}{pairs}", self.file.display());
-        if path.contains('\'') { format!("\"{path}\"") } else { format!("'{path}'") }
+        match (path.contains('\''), path.contains(['$', '`', '"', '\\', '!'])) {
+            (false, _) => format!("'{path}'"),
+            (true, false) => format!("\"{path}\""),
+            // No quotes suit all three then, and a shell is the likeliest.
+            (true, true) => format!("'{}'", path.replace('\'', r"'\''")),
+        }
     }
 }
 

@@ -107,8 +107,11 @@ pub(crate) fn write(
     term: &Bound<'_, Term>,
     absent: &Bound<'_, PyAny>,
     names: Option<&[u8]>,
+    are_vertices: bool,
 ) -> PyResult<()> {
     let (host, node) = (host()?, node_of(term));
     let (tensor, absent) = (evaluate::tensor(term.py(), &node)?, node.dtype.word(absent)?);
-    term.py().detach(|| host.write(path, &tensor, node.dtype.element(), absent, names)).map_err(exception)
+    term.py()
+        .detach(|| host.write(path, &tensor, node.dtype.element(), absent, names, are_vertices))
+        .map_err(exception)
 }

@@ -1,7 +1,9 @@
 """Names stay with their vertices, and every algorithm agrees on what an edge is."""
 
+import copy
 import math
 from collections.abc import Callable
+from pathlib import Path
 
 import blastoff as gb
 import networkx as nx
@@ -92,3 +94,30 @@ def test_parallel_edges_are_summed_as_weights_and_the_shortest_is_the_length() -
 
 def test_nan_is_ranked_last() -> None:
     assert [vertex for vertex, _ in algorithms.top(gb.Vector([1, math.nan, 3, -math.inf]), 4)] == [2, 0, 3, 1]
+
+
+def test_the_shortest_parallel_edge_is_kept_or_missed_aloud() -> None:
+    roads = gb.Matrix(nx.MultiDiGraph([(0, 1, {"weight": 5}), (0, 1, {"weight": 3})]))
+    listed = ([5, 3], ([0, 0], [1, 1]))
+    same = [roads.T.T, roads.astype(float), roads[:, :], copy.deepcopy(roads)]
+    for graph in [*same, scipy.sparse.coo_array(listed, shape=(2, 2))]:
+        assert algorithms.shortest_paths(graph, 0).to_list() == [0, 3]
+    with pytest.raises(ValueError, match="parallel"):
+        algorithms.shortest_paths(roads * 2, 0)
+    closed = nx.MultiDiGraph([(0, 1, {"weight": math.inf}), (0, 1, {"weight": 3})])
+    assert algorithms.bfs_levels(closed, 0).to_list() == [0, 1]
+
+
+def test_a_slice_and_a_file_name_their_vertices(tmp_path: Path) -> None:
+    graph = nx.Graph([("a", "b"), ("b", "c"), ("d", "e")])
+    parents = algorithms.bfs_parents(graph, "a")
+    assert parents[2:].to_dict() == {"c": "b"}
+    gb.write(tmp_path / "p.csv", parents)
+    assert (tmp_path / "p.csv").read_text().split()[1:] == ['"a","a"', '"b","a"', '"c","b"', '"d",', '"e",']
+    assert algorithms.subgraph(graph, graph.nodes).nvals == 6
+
+
+def test_a_zero_in_a_table_is_no_edge(tmp_path: Path) -> None:
+    (tmp_path / "t.csv").write_text(",a,b,c\na,,1,0\nb,1,,0\nc,0,0,\n")
+    table = gb.read(tmp_path / "t.csv", format="table", nodes=True)
+    assert algorithms.weak_components(table).to_dict() == {"a": "a", "b": "a", "c": "c"}

@@ -4,7 +4,7 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use blastoff_files::{Chunk, Chunks, Entries, ReadOptions, Reader, Symmetry};
+use blastoff_files::{Chunk, Chunks, Entries, Meaning, ReadOptions, Reader, Symmetry};
 
 use crate::error::{Error, Result};
 use crate::memory;
@@ -158,13 +158,13 @@ pub(crate) fn vertices(reader: &Reader, path: &[u8]) -> Result<Vec<u8>> {
     parse(path, |memory| reader.vertices(path, memory))
 }
 
-/// Writes each position whose value, stored or not, differs from `omit`; or without that, the stored entries, none of
-/// which may equal `absent`.
+/// Writes a matrix whose other positions have the value `absent`. A list of edges leaves out what equals `omit`.
 pub(crate) fn write(
     path: &[u8],
     matrix: &Matrix,
     absent: Number,
-    omit: Option<Number>,
+    omit: Number,
+    meaning: Meaning,
     names: Option<&[u8]>,
 ) -> Result<()> {
     let number = |word| match absent.element {
@@ -176,8 +176,8 @@ pub(crate) fn write(
         rows: rows as u64,
         columns: columns as u64,
         background: number(absent.word),
-        zero: omit.unwrap_or(absent).to_f64(),
-        is_background_absent: omit.is_none(),
+        zero: omit.to_f64(),
+        meaning,
         stored: matrix.entries()?.map(|(row, column, value)| (row as u64, column as u64, number(value))),
     };
     blastoff_files::write(path_of(path), &matrix, names).map_err(|error| Error::new(error.to_string()))

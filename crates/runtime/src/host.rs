@@ -2,6 +2,7 @@
 
 use std::panic::{self, AssertUnwindSafe};
 
+use blastoff_files::Meaning;
 use blastoff_files::Reader;
 
 use crate::error::{Error, Result};
@@ -141,14 +142,16 @@ impl Host {
         element: Element,
         absent: u64,
         names: Option<&[u8]>,
+        are_vertices: bool,
     ) -> Result<()> {
+        let meaning = if are_vertices { Meaning::Vertices } else { Meaning::Entries };
         self.within(|| {
             let matrix = match tensor {
                 Tensor::Vector(vector) => ops::as_row(vector)?.transposed(),
                 Tensor::Matrix(matrix) => matrix.clone(),
             };
             let absent = Number { element, word: absent };
-            files::write(path, &matrix, absent, None, names)
+            files::write(path, &matrix, absent, absent, meaning, names)
         })
     }
 }

@@ -1,14 +1,12 @@
 //! Which column of an edge list is which.
 
+use super::doubts::{COMPARED_PAIRS, SHOWN_CHOICES, pairs_among, with_likeliest_ends};
 use super::header::position_of;
 use super::headings::{self, Role};
 use super::record::is_attributes;
-use super::sample::{Holds, Row, counts_rows, number};
+use super::sample::{CellKind, Row, counts_rows, number};
 use crate::error::{Fault, quoted};
 use crate::path::{Column, Declared, OrNone};
-
-/// How many choices a doubt spells out.
-const SHOWN_CHOICES: usize = 6;
 
 /// From this many seconds after 1970, a `time` is a date and no duration.
 const TIMESTAMP: f64 = 1e8;
@@ -65,9 +63,12 @@ impl Table<'_> {
             (None, []) => Ok(Some(ends[0].max(ends[1]) + 1).filter(|&column| column < self.width)),
             (None, _) => self.weight_by_heading(ends, &roles),
         };
-        let direction = [Role::Kind, Role::IsDirected]
-            .into_iter()
-            .find_map(|wanted| Some((roles.iter().position(|&role| role == Some(wanted))?, wanted)));
+        let tells_direction =
+            |column: usize| self.rows.iter().any(|row| row.cell(column).to_lowercase().ends_with("directed"));
+        let directions = roles.iter().enumerate().filter_map(|(column, &role)| Some((column, role?)));
+        let direction = directions
+            .filter(|(_, role)| matches!(role, Role::Kind | Role::IsDirected))
+            .min_by_key(|&(column, role)| (!tells_direction(column), role == Role::Kind));
         Ok(Columns {
             ends,
             weight,
@@ -109,8 +110,8 @@ impl Table<'_> {
         self.headings.get(column).filter(is_safe).cloned().unwrap_or_else(|| (column + 1).to_string())
     }
 
-    fn holds(&self, column: usize) -> Holds {
-        Holds::of_column(self.rows, column)
+    fn holds(&self, column: usize) -> CellKind {
+        CellKind::of_column(self.rows, column)
     }
 
     /// The first columns that are not empty, and not declared to be something else.
@@ -120,84 +121,105 @@ impl Table<'_> {
         known.map(|end| end.or_else(|| free.next()).unwrap_or_default())
     }
 
+    /// The ends, if the header leaves only one pair of columns to be them.
     fn ends_by_heading(
         &self,
         known: [Option<usize>; 2],
         roles: &[Option<Role>],
     ) -> Result<[usize; 2], Fault> {
-        let with_role =
-            |wanted| (0..roles.len()).filter(|&column| roles[column] == Some(wanted)).collect::<Vec<_>>();
-        let unnamed: Vec<_> =
-            (0..roles.len()).filter(|&column| roles[column].is_none() && self.may_be_end(column)).collect();
-        let words: Vec<_> =
-            unnamed.iter().copied().filter(|&column| self.holds(column) == Holds::Text).collect();
-        let choices = [0, 1].map(|end| match (known[end], with_role(Role::End { end, is_weak: false })) {
-            (Some(column), _) => vec![column],
-            (None, strong) if !strong.is_empty() => strong,
-            // In `a,b,start,end` the years are no better a choice than the names.
-            (None, _) => match with_role(Role::End { end, is_weak: true }) {
-                weak if words.len() >= 2 && weak.iter().all(|&column| self.holds(column) != Holds::Text) => {
-                    Vec::new()
-                }
-                weak => weak,
-            },
-        });
+        let unnamed = self.unnamed_ends(known, roles);
+        let named = self.named_ends(known, roles, &unnamed);
+        let wanted = named.iter().filter(|columns| columns.is_empty()).count();
         // Columns of names, with numbers after them, are the ends and what is known of each edge.
-        let wanted = choices.iter().filter(|choice| choice.is_empty()).count();
-        let beside_words = choices.iter().flatten().all(|&column| self.holds(column) == Holds::Text);
-        let mut unnamed = if words.len() == wanted && beside_words && unnamed.starts_with(&words) {
-            words
-        } else {
-            unnamed
-        };
-        if unnamed.len() < wanted {
-            // In `id,parent` the `id` can only be a vertex.
-            let is_left = |&column: &usize| {
-                matches!(roles[column], None | Some(Role::Attribute)) && !known.contains(&Some(column))
-            };
-            unnamed = (0..roles.len())
-                .filter(is_left)
-                .filter(|&column| self.may_be_end(column) || roles.len() == 2)
-                .collect();
-        }
-        let [sources, targets] =
-            choices.map(|choice| if choice.is_empty() { unnamed.clone() } else { choice });
+        let is_text = |column: &usize| self.holds(*column) == CellKind::Text;
+        let words: Vec<_> = unnamed.iter().copied().filter(is_text).collect();
+        let are_all_words =
+            words.len() == wanted && unnamed.starts_with(&words) && named.iter().flatten().all(is_text);
+        let others = if are_all_words { &words } else { &unnamed };
+        let [sources, targets] = named.each_ref().map(|named| if named.is_empty() { others } else { named });
         let pairs = sources.iter().flat_map(|&source| targets.iter().map(move |&target| [source, target]));
-        let pairs =
-            pairs.filter(|[source, target]| if wanted == 2 { source < target } else { source != target });
-        match pairs.take(SHOWN_CHOICES).collect::<Vec<_>>()[..] {
-            [only] => Ok(only),
-            [] => Err(Fault::at(self.line, "the header leaves no two columns to be the ends of an edge")
-                .answer("if they are the first two", "source=1,target=2")),
-            ref several => {
-                let doubt =
-                    Fault::at(self.line, "the header does not say which columns are the ends of an edge");
-                let doubt = several.iter().fold(doubt, |doubt, pair| {
-                    let [source, target] = pair.map(|column| self.spelling(column));
-                    doubt.answer(
-                        format!("for edges from {source} to {target}"),
-                        format!("source={source},target={target}"),
-                    )
-                });
-                let may_be_table =
-                    self.width > 2 && (1..self.width).all(|column| self.holds(column) != Holds::Text);
-                Err(if may_be_table {
-                    doubt.answer("if it is a matrix with headings", "format=table")
-                } else {
-                    doubt
-                })
+        let mut pairs: Vec<_> = pairs
+            .filter(|[source, target]| if wanted == 2 { source < target } else { source != target })
+            .take(COMPARED_PAIRS)
+            .collect();
+        match pairs[..] {
+            [only] => return Ok(only),
+            [] => {
+                return Err(Fault::at(
+                    self.line,
+                    "the header leaves no two columns to be the ends of an edge",
+                )
+                .answer("if they are the first two", "source=1,target=2"));
             }
+            // A usual heading without its partner may mean something else, as the `Source` of a record does.
+            _ if wanted == 1 && known == [None; 2] => pairs.extend(pairs_among(&unnamed)),
+            _ => {}
         }
+        let doubt = Fault::at(self.line, "the header does not say which columns are the ends of an edge");
+        let doubt = with_likeliest_ends(doubt, self.rows, pairs, |column| self.spelling(column));
+        let may_be_table =
+            self.width > 2 && (1..self.width).all(|column| self.holds(column) != CellKind::Text);
+        Err(if may_be_table {
+            doubt.answer("if it is a matrix with headings", "format=table")
+        } else {
+            doubt
+        })
+    }
+
+    /// For each end, the column that is declared to be it, or else those whose headings say so.
+    fn named_ends(
+        &self,
+        known: [Option<usize>; 2],
+        roles: &[Option<Role>],
+        unnamed: &[usize],
+    ) -> [Vec<usize>; 2] {
+        let headed = |end, is_weak| {
+            (0..roles.len()).filter(move |&column| roles[column] == Some(Role::End { end, is_weak }))
+        };
+        let has_strong_pair = (0..2).all(|end| known[end].is_some() || headed(end, false).next().is_some());
+        // In `a,b,start,end` the years are no better a choice than the names.
+        let has_names = unnamed.iter().filter(|&&column| self.holds(column) == CellKind::Text).count() >= 2;
+        let counts =
+            |&column: &usize| !has_strong_pair && (!has_names || self.holds(column) == CellKind::Text);
+        [0, 1].map(|end| match known[end] {
+            Some(column) => vec![column],
+            None => headed(end, false).chain(headed(end, true).filter(counts)).collect(),
+        })
+    }
+
+    /// The columns that could be an end although their headings do not say so.
+    ///
+    /// An `id` usually numbers the edges. It is a vertex in `id,parent`, where nothing else could be, and may be one
+    /// in `id,parent_id,depth`, where just one other column refers to such ids.
+    fn unnamed_ends(&self, known: [Option<usize>; 2], roles: &[Option<Role>]) -> Vec<usize> {
+        let free = || (0..roles.len()).filter(|&column| !known.contains(&Some(column)));
+        let plain: Vec<_> =
+            free().filter(|&column| roles[column].is_none() && self.may_be_end(column)).collect();
+        let is_reference = |&&column: &&usize| headings::stem_before_id(&self.headings[column]).is_some();
+        let is_referred_to = plain.iter().filter(is_reference).count() == 1;
+        let named =
+            known.iter().flatten().count() + roles.iter().flatten().filter_map(|role| role.end()).count();
+        let is_left = |&column: &usize| match roles[column] {
+            _ if plain.contains(&column) => true,
+            Some(Role::Attribute) if is_referred_to && self.headings[column].eq_ignore_ascii_case("id") => {
+                true
+            }
+            None | Some(Role::Attribute) => {
+                plain.len() + named < 2 && (roles.len() == 2 || self.may_be_end(column))
+            }
+            _ => false,
+        };
+        free().filter(is_left).collect()
     }
 
     /// Whether a column holds what could be ids, and does not merely number the rows.
     fn may_be_end(&self, column: usize) -> bool {
         let is_unnamed = self.headings[column].is_empty();
         let is_first = self.rows.iter().all(|row| row.indent() == column);
-        let numbers_rows = is_unnamed && is_first && self.holds(column) == Holds::WholeNumbers;
+        let numbers_rows = is_unnamed && is_first && self.holds(column) == CellKind::WholeNumbers;
         let is_blank =
             self.rows.iter().all(|row| row.cell(column).is_empty()) && (is_unnamed || !self.rows.is_empty());
-        !is_blank && !numbers_rows && self.holds(column) != Holds::Fractions
+        !is_blank && !numbers_rows && self.holds(column) != CellKind::Fractions
     }
 
     fn weight_by_heading(&self, ends: [usize; 2], roles: &[Option<Role>]) -> Result<Option<usize>, Fault> {
@@ -227,15 +249,17 @@ impl Table<'_> {
     fn may_be_weight(&self, column: usize, ends: [usize; 2]) -> bool {
         let heading = &self.headings[column];
         let cells = || {
-            self.rows.iter().map(|row| row.cell(column)).filter(|cell| Holds::of_cell(cell) != Holds::Nothing)
+            self.rows
+                .iter()
+                .map(|row| row.cell(column))
+                .filter(|cell| CellKind::of_cell(cell) != CellKind::Nothing)
         };
         let is_amount = |cell: &&str| {
             let without_unit =
                 cell.trim_end_matches(|last: char| last.is_alphabetic() || " %/".contains(last));
             number(cell).or_else(|| number(without_unit)).is_some() || is_attributes(cell.as_bytes())
         };
-        let is_date =
-            heading.to_lowercase().contains("time") && cells().all(|cell| number(cell) >= Some(TIMESTAMP));
+        let is_date = headings::may_be_date(heading) && cells().all(|cell| number(cell) >= Some(TIMESTAMP));
         let numbers_rows =
             column < ends[0].max(ends[1]) && (heading.is_empty() || counts_rows(self.rows, column, 0..));
         2 * cells().filter(is_amount).count() > cells().count()

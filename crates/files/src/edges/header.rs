@@ -6,7 +6,7 @@
 
 use super::headings::{self, Role, has_both_ends};
 use super::record::{Separator, is_attributes};
-use super::sample::{Holds, Row, counts_rows, is_numeral};
+use super::sample::{CellKind, Row, counts_rows, is_numeral};
 use crate::error::{Fault, quoted};
 use crate::numeral::is_null;
 use crate::path::Declared;
@@ -15,7 +15,7 @@ use crate::path::Declared;
 const TITLE_ROWS: usize = 12;
 
 /// What the rows of a sample start with. Each index is that of a row, above which are only titles.
-pub(super) enum Top {
+pub(super) enum Opening {
     Header(usize),
     Edge(usize),
     /// An edge, provided that one of its ids comes again further down than the sample.
@@ -35,7 +35,7 @@ pub(super) fn find(
     separator: Separator,
     declared: &Declared,
     may_be_numeric: bool,
-) -> Result<Top, Fault> {
+) -> Result<Opening, Fault> {
     let is_title = |(at, row): &(usize, &Row)| {
         row.filled() == 1 && row.numeric_ids() == 0 && !recurs(row, &rows[at + 1..])
     };
@@ -46,17 +46,17 @@ pub(super) fn find(
         .take_while(is_title)
         .count();
     if declared.header == Some(false) || rows.is_empty() {
-        return Ok(Top::Edge(titles));
+        return Ok(Opening::Edge(titles));
     }
     let is_declared = declared.header == Some(true) || declared.headings().next().is_some();
     let holds_declared =
         |row: &Row| declared.headings().any(|heading| position_of(heading, &row.cells).is_some());
     if let Some(header) = rows.iter().take(TITLE_ROWS).position(holds_declared) {
-        return Ok(Top::Header(header));
+        return Ok(Opening::Header(header));
     }
     if let Some(header) = with_usual_headings(rows, separator) {
         return match rows[..header].iter().find(|row| !is_declared && is_like_an_edge(row, &rows[header])) {
-            None => Ok(Top::Header(header)),
+            None => Ok(Opening::Header(header)),
             Some(edge) => Err(header_or_edge(
                 rows[header].line,
                 &format!("line {} above it looks like an edge", edge.line),
@@ -64,28 +64,28 @@ pub(super) fn find(
         };
     }
     if let Some(header) = last_above_numbers(rows).filter(|_| may_be_numeric) {
-        return Ok(Top::Header(header));
+        return Ok(Opening::Header(header));
     }
     if is_declared {
         // Some files give the counts of vertices and of edges on a line each.
         let counts = rows[titles..].iter().take(2).take_while(|row| row.filled() == 1).count();
-        return Ok(Top::Header(titles + counts.saturating_sub(1)));
+        return Ok(Opening::Header(titles + counts.saturating_sub(1)));
     }
     without_usual_headings(rows, titles, may_be_numeric)
 }
 
 /// What the first row is, when nothing has shown it to be a header.
-fn without_usual_headings(rows: &[Row], at: usize, may_be_numeric: bool) -> Result<Top, Fault> {
+fn without_usual_headings(rows: &[Row], at: usize, may_be_numeric: bool) -> Result<Opening, Fault> {
     let (first, below) = (&rows[at], &rows[at + 1..]);
     let doubt = |why: String| Err(header_or_edge(first.line, &why));
-    let Some(indent) = below.iter().map(Row::indent).min() else { return Ok(Top::Edge(at)) };
+    let Some(indent) = below.iter().map(Row::indent).min() else { return Ok(Opening::Edge(at)) };
     if first.indent() > indent {
         // A data frame's index has no heading.
         let is_index = counts_rows(below, indent, 0..=1);
-        return if is_index { Ok(Top::Header(at)) } else { doubt("it has no source".into()) };
+        return if is_index { Ok(Opening::Header(at)) } else { doubt("it has no source".into()) };
     }
     if first.cells.last().is_some_and(|last| is_attributes(last.as_bytes())) || first.filled() == 1 {
-        return Ok(Top::Edge(at));
+        return Ok(Opening::Edge(at));
     }
     if let Some(column) = (indent + 2..first.cells.len()).find(|&column| heads_numbers(first, column, below))
     {
@@ -98,7 +98,7 @@ fn without_usual_headings(rows: &[Row], at: usize, may_be_numeric: bool) -> Resu
         return doubt("it has usual headings, but they come again as ids".into());
     }
     let is_numeric = may_be_numeric && rows[at..].iter().all(has_no_word_for_an_id);
-    Ok(if is_numeric || recurs(first, below) { Top::Edge(at) } else { Top::EdgeIfIdRecurs(at) })
+    Ok(if is_numeric || recurs(first, below) { Opening::Edge(at) } else { Opening::EdgeIfIdRecurs(at) })
 }
 
 /// Which row holds usual headings, and enough else to tell it from an edge between vertices that have such names.
@@ -114,7 +114,7 @@ pub(super) fn with_usual_headings(rows: &[Row], separator: Separator) -> Option<
             let is_no_end = roles[column].is_some_and(|role| role.end().is_none());
             is_no_end
                 && !below.is_empty()
-                && (below.iter().all(starts_with_digit) || Holds::of_column(below, column).numbers())
+                && (below.iter().all(starts_with_digit) || CellKind::of_column(below, column).numbers())
         };
         let has_telling_heading = (0..names.len()).any(heads_digits)
             || roles.iter().skip(2).any(|&role| role == Some(Role::Weight));
@@ -169,7 +169,7 @@ fn is_numbered_like_ids(row: &Row, below: &[Row]) -> bool {
 
 /// Whether `row` has a word in a column that has only numbers `below` it.
 fn heads_numbers(row: &Row, column: usize, below: &[Row]) -> bool {
-    Holds::of_cell(row.cell(column)) == Holds::Text && Holds::of_column(below, column).numbers()
+    CellKind::of_cell(row.cell(column)) == CellKind::Text && CellKind::of_column(below, column).numbers()
 }
 
 fn is_like_an_edge(row: &Row, model: &Row) -> bool {

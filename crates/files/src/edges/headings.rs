@@ -32,6 +32,8 @@ const NOUNS: &[&str] = &[
     "account", "protein", "gene", "author", "word", "item",
 ];
 
+/// Where those of [`NOUNS`] start that say what kind of thing a vertex is.
+const KINDS_FROM: usize = 6;
 const SOURCES: &[&str] =
     &["source", "src", "from", "origin", "sender", "follower", "payer", "caller", "citing", "u"];
 const TARGETS: &[&str] = &[
@@ -100,6 +102,19 @@ pub(super) fn stem_before_id(heading: &str) -> Option<String> {
     (id.eq_ignore_ascii_case("id") && (is_apart || is_noun)).then(|| squeezed(stem))
 }
 
+/// Whether two headings name two kinds of thing, as `userId` and `movieId` or `user` and `item` do.
+pub(super) fn name_two_kinds(pair: [&str; 2]) -> bool {
+    let [a, b] = pair.map(squeezed);
+    let is_kind = |word: &str| word.ends_with("id") && word != "id" || NOUNS[KINDS_FROM..].contains(&word);
+    a != b && is_kind(&a) && is_kind(&b)
+}
+
+/// Whether large numbers under a heading are likely to be moments.
+pub(super) fn may_be_date(heading: &str) -> bool {
+    let heading = heading.to_lowercase();
+    ["time", "date", "created", "updated", "_at"].iter().any(|part| heading.contains(part))
+}
+
 /// Whether a heading names things, so that its numbers are no weights.
 pub(super) fn names_things(heading: &str) -> bool {
     stem_before_id(heading).is_some() || NOUNS.contains(&squeezed(heading).as_str())
@@ -126,7 +141,7 @@ fn role(heading: &str) -> Option<Role> {
         "end" => end(1, true),
         "weight" | "weights" | "edgeweight" | "wt" => Some(Role::Weight),
         _ if QUANTITIES.contains(&core) => Some(Role::Quantity),
-        "type" => Some(Role::Kind),
+        "type" | "edgetype" | "direction" => Some(Role::Kind),
         "directed" => Some(Role::IsDirected),
         _ => None,
     }
@@ -136,6 +151,12 @@ fn role(heading: &str) -> Option<Role> {
 pub(super) fn roles(header: &[String]) -> Vec<Option<Role>> {
     let mut roles: Vec<_> = header.iter().map(|heading| role(heading)).collect();
     if roles.iter().flatten().any(|role| role.end().is_some()) {
+        return roles;
+    }
+    let position =
+        |words: &[&str]| header.iter().position(|heading| words.contains(&squeezed(heading).as_str()));
+    if let (Some(row), Some(column)) = (position(&["row"]), position(&["col", "column"])) {
+        [roles[row], roles[column]] = [0, 1].map(|end| Some(Role::End { end, is_weak: true }));
         return roles;
     }
     let qualified = |heading: &'_ String| {

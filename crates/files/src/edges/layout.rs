@@ -2,11 +2,11 @@
 
 use super::columns::{Columns, Table};
 use super::doubts;
-use super::header::{self, Top};
-use super::headings::{self, stem_before_id};
+use super::header::{self, Opening};
+use super::headings;
 use super::preamble::{Preamble, Promise};
 use super::record::{Comments, Separator, Splitter, is_attributes};
-use super::sample::{self, Holds, Row, counts_rows, is_numeral, sample};
+use super::sample::{self, CellKind, Row, counts_rows, is_numeral, sample};
 use super::weight::Marks;
 use crate::error::{Fault, quoted};
 use crate::format::{Format, Shape};
@@ -58,7 +58,7 @@ pub(super) struct EdgeRows {
     /// Whether the path has said that rows are edges, however long they are.
     pub(super) may_be_ragged: bool,
     /// What each column holds in the sample.
-    pub(super) holds: Vec<Holds>,
+    pub(super) holds: Vec<CellKind>,
 }
 
 /// A first row that is taken for an edge, though only the whole file can show that it is one.
@@ -71,7 +71,7 @@ pub(super) enum FirstRow {
 }
 
 /// The rows of a sample below any title and header.
-struct Parted<'a> {
+struct Sections<'a> {
     header: Option<&'a Row>,
     rows: &'a [Row],
     first_row: Option<FirstRow>,
@@ -98,32 +98,36 @@ impl Layout {
         let (text, line) = blocks.peek()?;
         let quotes_names = OWN_HEADERS.iter().any(|start| text.starts_with(start.as_bytes()));
         let sample = sample(text, line, separator, &comments);
-        let study = Study { declared, preamble: &preamble, separator, may_be_numeric };
-        let (parted, body, headings) = match shape {
-            Shape::Edges => study.edges(&sample)?,
+        let evidence = Evidence { declared, preamble: &preamble, separator, may_be_numeric };
+        let (sections, body, headings) = match shape {
+            Shape::Edges => evidence.edges(&sample)?,
             Shape::Adjacency => {
-                (Parted::after(&sample, declared.header == Some(true)), Body::Adjacency, Vec::new())
+                (Sections::after(&sample, declared.header == Some(true)), Body::Adjacency, Vec::new())
             }
-            Shape::Table => study.table(&sample),
+            Shape::Table => evidence.table(&sample),
         };
-        let is_numeric = may_be_numeric && has_numeric_ids(&parted, &body);
-        let kinds = study.kinds(&body, &headings, is_numeric)?;
-        blocks
-            .skip(parted.header.map(|row| row.end).or(parted.rows.first().map(|row| row.start)).unwrap_or(0));
+        let is_numeric = may_be_numeric && has_numeric_ids(&sections, &body);
+        let kinds = evidence.kinds(&body, &headings, is_numeric)?;
+        blocks.skip(
+            sections.header.map(|row| row.end).or(sections.rows.first().map(|row| row.start)).unwrap_or(0),
+        );
         let mut splitter = Splitter::new(separator, comments.clone());
         blocks.cut_at(move |text| splitter.whole_rows(text));
-        let is_below_header = parted.header.is_some() || !headings.is_empty() || declared.comments.is_some();
+        let is_below_header =
+            sections.header.is_some() || !headings.is_empty() || declared.comments.is_some();
         Ok(Self {
             separator,
             comments,
             body,
-            header: parted.header.map(|row| row.cells.clone()).unwrap_or_default(),
+            header: sections.header.map(|row| row.cells.clone()).unwrap_or_default(),
             is_numeric,
             quotes_names,
-            is_undirected: declared.directed.map_or_else(|| preamble.is_undirected(), |directed| !directed),
+            is_undirected: declared
+                .directed
+                .map_or_else(|| preamble.is_undirected(), |directed| Ok(!directed))?,
             kinds,
             promise: preamble.promise().filter(|_| !declared.partial && shape == Shape::Edges),
-            first_row: parted.first_row,
+            first_row: sections.first_row,
             doubtful_comments: if is_below_header { Vec::new() } else { preamble.comments },
         })
     }
@@ -134,7 +138,7 @@ impl Layout {
     }
 }
 
-impl<'a> Parted<'a> {
+impl<'a> Sections<'a> {
     fn after(sample: &'a [Row], has_header: bool) -> Self {
         let (header, rows) = sample.split_at(usize::from(has_header).min(sample.len()));
         Self { header: header.first(), rows, first_row: None }
@@ -142,16 +146,16 @@ impl<'a> Parted<'a> {
 }
 
 /// What is known before the rows are looked at.
-struct Study<'a> {
+struct Evidence<'a> {
     declared: &'a Declared,
     preamble: &'a Preamble,
     separator: Separator,
     may_be_numeric: bool,
 }
 
-impl Study<'_> {
+impl Evidence<'_> {
     /// The layout of a list of edges, and a heading for each column if it has any.
-    fn edges<'a>(&self, sample: &'a [Row]) -> Result<(Parted<'a>, Body, Vec<String>), Fault> {
+    fn edges<'a>(&self, sample: &'a [Row]) -> Result<(Sections<'a>, Body, Vec<String>), Fault> {
         let declared = self.declared;
         let says_edges = declared.format.is_some()
             || declared.missing.is_some()
@@ -160,38 +164,40 @@ impl Study<'_> {
         if !says_edges {
             doubts::rule_out_table(&sample[sample.iter().take_while(|row| row.filled() == 1).count()..])?;
         }
-        let parted = self.parted(sample)?;
-        let (mut width, mut model_line) = usual_width(parted.rows);
-        let named = match parted.header {
+        let sections = self.parted(sample)?;
+        let (mut width, mut model_line) = usual_width(sections.rows);
+        let named = match sections.header {
             // Counts say nothing of the columns.
             Some(row) if row.cells.iter().all(|cell| is_numeral(cell)) => None,
-            Some(row) => header::headings_of(row, parted.rows, self.separator).map(|names| (names, row.line)),
+            Some(row) => {
+                header::headings_of(row, sections.rows, self.separator).map(|names| (names, row.line))
+            }
             None => self.preamble.header(self.separator, width),
         };
         let mut headings = Vec::new();
         if let Some((names, line)) = named {
-            headings = match parted.header {
-                Some(_) if names.len() + 1 == width => self.widened(names, parted.rows, line)?,
+            headings = match sections.header {
+                Some(_) if names.len() + 1 == width => self.widened(names, sections.rows, line)?,
                 Some(_) => names,
                 None => names.into_iter().chain(std::iter::repeat(String::new())).take(width).collect(),
             };
             (width, model_line) = (headings.len(), line);
         } else if !says_edges {
-            doubts::rule_out_other_columns(parted.rows)?;
+            doubts::rule_out_other_columns(sections.rows)?;
         } else {
-            width = parted.rows.iter().map(|row| row.cells.len()).fold(width, usize::max);
+            width = sections.rows.iter().map(|row| row.cells.len()).fold(width, usize::max);
         }
         let columns =
-            Table { headings: &headings, rows: parted.rows, width, line: model_line }.columns(declared)?;
-        let holds = (0..width).map(|column| Holds::of_column(parted.rows, column)).collect();
+            Table { headings: &headings, rows: sections.rows, width, line: model_line }.columns(declared)?;
+        let holds = (0..width).map(|column| CellKind::of_column(sections.rows, column)).collect();
         let may_be_ragged =
             declared.format.is_some() || declared.missing.is_some() || declared.weight == Some(OrNone::None);
         let rows =
             EdgeRows { columns, width, model_line, has_headings: !headings.is_empty(), may_be_ragged, holds };
-        Ok((parted, Body::Edges(rows), headings))
+        Ok((sections, Body::Edges(rows), headings))
     }
 
-    fn parted<'a>(&self, sample: &'a [Row]) -> Result<Parted<'a>, Fault> {
+    fn parted<'a>(&self, sample: &'a [Row]) -> Result<Sections<'a>, Fault> {
         let mut declared = self.declared.clone();
         let commented = self.preamble.header(self.separator, usual_width(sample).0);
         let has_attributes = sample
@@ -206,31 +212,32 @@ impl Study<'_> {
         }
         let is_open = declared.header.is_none() && commented.is_none();
         Ok(match header::find(sample, self.separator, &declared, self.may_be_numeric)? {
-            Top::Header(at) => Parted::after(&sample[at..], true),
-            Top::EdgeIfIdRecurs(at) => Parted {
+            Opening::Header(at) => Sections::after(&sample[at..], true),
+            Opening::EdgeIfIdRecurs(at) => Sections {
                 first_row: is_open.then_some(FirstRow::UnlessAlone(sample[at].line)),
-                ..Parted::after(&sample[at..], false)
+                ..Sections::after(&sample[at..], false)
             },
-            Top::Edge(at) => {
+            Opening::Edge(at) => {
                 let first_row = sample
                     .get(at)
                     .filter(|_| is_open)
                     .map(|row| counts_in(row, &sample[at + 1..]))
                     .transpose()?;
-                Parted { first_row: first_row.flatten(), ..Parted::after(&sample[at..], false) }
+                Sections { first_row: first_row.flatten(), ..Sections::after(&sample[at..], false) }
             }
         })
     }
 
     /// A header that is a field short, with the gap where it belongs: above the row numbers, as R writes them, or last.
     fn widened(&self, mut names: Vec<String>, rows: &[Row], line: u64) -> Result<Vec<String>, Fault> {
-        let holds = |column| Holds::of_column(rows, column);
+        let holds = |column| CellKind::of_column(rows, column);
         let (last, by_number) =
             (names.len(), |end: &Option<Column>| matches!(end, Some(Column::Position(_))));
-        let cannot_shift = holds(0) != Holds::WholeNumbers || last == 2 && holds(last) == Holds::Fractions;
+        let cannot_shift =
+            holds(0) != CellKind::WholeNumbers || last == 2 && holds(last) == CellKind::Fractions;
         if cannot_shift || self.declared.ends.iter().all(by_number) {
             names.push(String::new());
-        } else if counts_rows(rows, 0, 1..=1) || holds(1) == Holds::Text && holds(2) == Holds::Text {
+        } else if counts_rows(rows, 0, 1..=1) || holds(1) == CellKind::Text && holds(2) == CellKind::Text {
             names.insert(0, String::new());
         } else {
             let cause = format!(
@@ -244,17 +251,17 @@ impl Study<'_> {
         Ok(names)
     }
 
-    fn table<'a>(&self, sample: &'a [Row]) -> (Parted<'a>, Body, Vec<String>) {
+    fn table<'a>(&self, sample: &'a [Row]) -> (Sections<'a>, Body, Vec<String>) {
         let sample = &sample[sample
             .iter()
             .take_while(|row| row.filled() == 1 && row.indent() == 0 && row.numeric_ids() == 0)
             .count()..];
-        let is_all_numbers = |row: &Row| row.cells.iter().all(|cell| Holds::of_cell(cell).numbers());
+        let is_all_numbers = |row: &Row| row.cells.iter().all(|cell| CellKind::of_cell(cell).numbers());
         let has_headings =
             self.declared.header.unwrap_or_else(|| !sample.first().is_some_and(is_all_numbers));
-        let parted = Parted::after(sample, has_headings);
-        let longest = parted.rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
-        let body = match parted.header {
+        let sections = Sections::after(sample, has_headings);
+        let longest = sections.rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
+        let body = match sections.header {
             None => Body::Table {
                 vertices: (0..longest).map(|column| column.to_string()).collect(),
                 has_labels: false,
@@ -265,7 +272,7 @@ impl Study<'_> {
                 Body::Table { vertices: header.cells[corner..].to_vec(), has_labels: true }
             }
         };
-        (parted, body, Vec::new())
+        (sections, body, Vec::new())
     }
 
     /// What tells the names of sources from those of targets, if they are different things.
@@ -283,11 +290,7 @@ impl Study<'_> {
                 names = own;
             }
             let are_usual = headings::has_both_ends(&headings::roles(&own.map(String::from)));
-            if let ([Some(a), Some(b)], None) = (own.map(stem_before_id), is_bipartite)
-                && a != b
-                && is_numeric
-                && !are_usual
-            {
+            if is_bipartite.is_none() && headings::name_two_kinds(own) && is_numeric && !are_usual {
                 let cause = format!(
                     "a number under {} and the same under {} could be one vertex or two",
                     quoted(own[0]),
@@ -333,9 +336,9 @@ fn counts_in(first: &Row, below: &[Row]) -> Result<Option<FirstRow>, Fault> {
 }
 
 /// Whether the ids of the sample are numbers, but for any that say that they have no value.
-fn has_numeric_ids(parted: &Parted, body: &Body) -> bool {
+fn has_numeric_ids(sections: &Sections, body: &Body) -> bool {
     let rows =
-        || parted.rows.iter().filter(|row| parted.header.is_none_or(|header| header.cells != row.cells));
+        || sections.rows.iter().filter(|row| sections.header.is_none_or(|header| header.cells != row.cells));
     let ids: Vec<&str> = match body {
         Body::Edges(edges) => {
             rows().flat_map(|row| edges.columns.ends.map(|column| row.cell(column))).collect()

@@ -55,10 +55,34 @@ impl Preamble {
         self.konect_kind().is_some_and(|kind| kind == "bip")
     }
 
-    /// Whether it says so as KONECT does, or as SNAP does with `# Undirected graph`.
-    pub(super) fn is_undirected(&self) -> bool {
-        self.konect_kind().is_some_and(|kind| kind != "asym")
-            || self.words().any(|(_, words)| words.first().is_some_and(|first| first == "undirected"))
+    /// Whether it says so as KONECT does, or in a short comment, or in one that starts as SNAP's `# Undirected graph`.
+    /// The word in a longer comment may be about something else, and is a doubt.
+    pub(super) fn is_undirected(&self) -> Result<bool, Fault> {
+        const SHORT_COMMENT_WORDS: usize = 6;
+        if let Some(kind) = self.konect_kind() {
+            return Ok(kind != "asym");
+        }
+        let has = |words: &[String], word: &str| words.iter().any(|known| known == word);
+        let statement =
+            |(_, words): (u64, Vec<String>)| match (has(&words, "undirected"), has(&words, "directed")) {
+                _ if words.len() > 1 && words[0].ends_with("directed") && words[1] == "graph" => {
+                    Some(words[0] != "directed")
+                }
+                (un, directed)
+                    if un != directed && words.len() <= SHORT_COMMENT_WORDS && !has(&words, "not") =>
+                {
+                    Some(un)
+                }
+                _ => None,
+            };
+        match (self.words().find_map(statement), self.words().find(|(_, words)| has(words, "undirected"))) {
+            (None, Some((line, _))) => {
+                Err(Fault::at(line, "this comment may say that the graph is undirected")
+                    .answer("if each edge goes both ways", "directed=no")
+                    .answer("if each goes one way", "directed=yes"))
+            }
+            (said, _) => Ok(said == Some(true)),
+        }
     }
 
     /// The rows that SNAP's `# Nodes: 9 Edges: 14` promises, or KONECT's second line, `% 14 9 9`.

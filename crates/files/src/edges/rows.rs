@@ -1,5 +1,7 @@
 //! Turning the rows of a block into edges, whatever their ids will come to mean.
 
+mod wide;
+
 use std::borrow::Cow;
 
 use super::Stop;
@@ -7,7 +9,7 @@ use super::doubts::with_readings_of_ragged;
 use super::headings::Role;
 use super::layout::{Body, EdgeRows, Layout};
 use super::record::{Comments, Held, Record, Separator, Splitter, is_attributes, trim};
-use super::sample::{Holds, sample};
+use super::sample::{CellKind, sample};
 use super::weight::{Marks, in_attributes};
 use crate::error::{Fault, quoted};
 use crate::names::composed_bytes;
@@ -136,9 +138,9 @@ impl<'l> Rows<'l> {
             };
             let header = &self.layout.header;
             let repeats_header = record.iter().take(record.filled()).eq(header.iter().map(String::as_bytes))
-                && !header.iter().all(|cell| Holds::of_cell(cell).numbers());
+                && !header.iter().all(|cell| CellKind::of_cell(cell).numbers());
             if record.filled() > 0 && !repeats_header {
-                let row = Row { record: &record, text, line };
+                let row = Line { record: &record, text, line };
                 match &self.layout.body {
                     Body::Edges(edges) => self.edge(edges, row, sink, &mut notes),
                     Body::Adjacency => self.neighbours(row, sink, &mut notes),
@@ -191,18 +193,18 @@ impl<'l> Rows<'l> {
     fn edge<'a>(
         &self,
         edges: &EdgeRows,
-        row: Row,
+        row: Line,
         sink: &mut impl Sink<'a>,
         notes: &mut Notes,
     ) -> Result<(), Stop> {
-        let Row { record, text, line } = row;
+        let Line { record, text, line } = row;
         let ids = edges.columns.ends.map(|column| record.get(column));
         if ids.iter().any(|id| id.is_empty()) {
             let fault = Fault::at(
                 line,
                 format!("an edge needs a source and a target, but this row is {}", quoted(text)),
             );
-            return Err(if edges.has_headings {
+            return Err(if edges.has_headings || memchr::memmem::find(text, b"::").is_some() {
                 fault
             } else {
                 fault.answer("if each row is a vertex and its neighbours", "format=adjacency")
@@ -217,9 +219,7 @@ impl<'l> Rows<'l> {
                 None if self.declared.weight.is_none() => self.declared.missing.unwrap_or(1.0),
                 None => self.missing_weight(row)?,
             },
-            Some(cell) if cell.is_empty() || is_null(cell) && !cell.eq_ignore_ascii_case(b"nan") => {
-                self.missing_weight(row)?
-            }
+            Some(cell) if has_no_value(cell) => self.missing_weight(row)?,
             Some(cell) => notes
                 .marks
                 .parse(cell, line)
@@ -232,7 +232,7 @@ impl<'l> Rows<'l> {
         notes.edge(sink, ids, [0, 1], weight, line)
     }
 
-    fn missing_weight(&self, Row { text, line, .. }: Row) -> Result<f64, Fault> {
+    fn missing_weight(&self, Line { text, line, .. }: Line) -> Result<f64, Fault> {
         self.declared.missing.ok_or_else(|| {
             Fault::at(line, format!("the row {} has no weight", quoted(text)))
                 .answer("if such a row weighs 1", "missing=1")
@@ -241,7 +241,7 @@ impl<'l> Rows<'l> {
     }
 
     /// Refuses a row whose columns may be astray.
-    fn check_width(&self, edges: &EdgeRows, Row { record, text, line }: Row) -> Result<(), Fault> {
+    fn check_width(&self, edges: &EdgeRows, Line { record, text, line }: Line) -> Result<(), Fault> {
         let (is_long, is_short) = (record.filled() > edges.width, record.len() < edges.width);
         let count = if is_long { record.filled() } else { record.len() };
         let model =
@@ -271,63 +271,6 @@ impl<'l> Rows<'l> {
         }
     }
 
-    fn neighbours<'a>(
-        &self,
-        Row { record, text, line }: Row,
-        sink: &mut impl Sink<'a>,
-        notes: &mut Notes,
-    ) -> Result<(), Stop> {
-        // Some write `a: b c`.
-        let vertex = record.get(0).strip_suffix(b":").unwrap_or(record.get(0));
-        if vertex.is_empty() {
-            return Err(Fault::at(line, format!("the row {} starts with no vertex", quoted(text))).into());
-        }
-        if record.filled() == 1 {
-            return notes.placeholder(sink, vertex, 0, line);
-        }
-        let mut neighbours = record.iter().skip(1).filter(|neighbour| !neighbour.is_empty());
-        neighbours.try_for_each(|neighbour| notes.edge(sink, [vertex, neighbour], [0, 1], 1.0, line))
-    }
-
-    /// A table lists what is no edge too: as an empty cell, and where only the edges are wanted as 0 or `inf`.
-    fn table_row<'a>(
-        &self,
-        vertices: &[String],
-        has_labels: bool,
-        row: Row,
-        sink: &mut impl Sink<'a>,
-        notes: &mut Notes,
-    ) -> Result<(), Stop> {
-        let (Row { record, text, line }, labels) = (row, usize::from(has_labels));
-        if record.filled() > labels + vertices.len()
-            || record.len() < labels + vertices.len()
-            || record.get(0).is_empty() && has_labels
-        {
-            let cause = format!(
-                "a row of this table has {} cells{}, but this is {}",
-                vertices.len(),
-                if has_labels { " after its vertex" } else { "" },
-                quoted(text)
-            );
-            return Err(Fault::at(line, cause).into());
-        }
-        let vertex = if has_labels { record.get(0) } else { b"0" };
-        notes.row_starts.extend((!has_labels).then_some(notes.edges));
-        notes.placeholder(sink, vertex, 0, line)?;
-        for (target, cell) in vertices.iter().zip(record.iter().skip(labels)) {
-            if cell.is_empty() || is_null(cell) && !cell.eq_ignore_ascii_case(b"nan") {
-                continue;
-            }
-            let weight = notes.marks.parse(cell, line)?;
-            if self.wants_values && self.declared.weight.is_none() {
-                notes.edge(sink, [vertex, target.as_bytes()], [0, 1], weight, line)?;
-            } else if weight != 0.0 && weight != f64::INFINITY {
-                notes.edge(sink, [vertex, target.as_bytes()], [0, 1], 1.0, line)?;
-            }
-        }
-        Ok(())
-    }
-
     /// Refuses a comment that could as well be a row whose first name starts with the mark, as `#rust,#go` could.
     fn check_comment(&self, text: &[u8], line: u64) -> Result<(), Fault> {
         let [mark @ (b'#' | b'%'), next, ..] = *text else { return Ok(()) };
@@ -338,15 +281,17 @@ impl<'l> Rows<'l> {
         else {
             return Ok(());
         };
-        let could_be_id = |id: &str| !self.layout.is_numeric || Holds::of_cell(id) != Holds::Text;
+        let could_be_id = |id: &str| !self.layout.is_numeric || CellKind::of_cell(id) != CellKind::Text;
         let could_be_row = match &self.layout.body {
             Body::Edges(EdgeRows { columns, width, holds, .. }) => {
                 let fits = |column: usize| match columns.ends.contains(&column) {
                     true => could_be_id(row.cell(column)) && !row.cell(column).is_empty(),
-                    false => !holds[column].numbers() || Holds::of_cell(row.cell(column)) != Holds::Text,
+                    false => {
+                        !holds[column].numbers() || CellKind::of_cell(row.cell(column)) != CellKind::Text
+                    }
                 };
                 let is_as_wide = row.cells.len() <= *width && row.fields >= *width
-                    || holds.iter().all(|&it| it == Holds::Nothing);
+                    || holds.iter().all(|&it| it == CellKind::Nothing);
                 is_as_wide && (0..*width).all(fits)
             }
             // NetworkX starts an adjacency list with the command that wrote it.
@@ -362,9 +307,9 @@ impl<'l> Rows<'l> {
     }
 }
 
-/// A row that goes the careful way.
+/// A row that is not plain, and so has been split into fields.
 #[derive(Clone, Copy)]
-struct Row<'r> {
+struct Line<'r> {
     record: &'r Record,
     text: &'r [u8],
     line: u64,
@@ -418,6 +363,11 @@ fn plain_field<'a>(scanner: &mut Scanner<'a>, separator: Separator) -> Option<&'
     (field, scanner.rest) = scanner.rest.split_at(length);
     let is_plain = |first: &u8| first.is_ascii_alphanumeric() || b"-+.".contains(first);
     (separator != Separator::Blanks || field.first().is_some_and(is_plain)).then_some(field)
+}
+
+/// Whether a cell of weights is empty or says so. `nan` is a float like any other.
+fn has_no_value(cell: &[u8]) -> bool {
+    cell.is_empty() || is_null(cell) && !cell.eq_ignore_ascii_case(b"nan")
 }
 
 fn says_undirected(column: Role, cell: &[u8]) -> bool {

@@ -59,7 +59,7 @@ impl Row {
 
 /// What the cells of one column hold, leaving out those that are empty or say that they have no value.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
-pub(super) enum Holds {
+pub(super) enum CellKind {
     Nothing,
     WholeNumbers,
     /// Numbers, of which some are fractions, and so no ids.
@@ -67,7 +67,7 @@ pub(super) enum Holds {
     Text,
 }
 
-impl Holds {
+impl CellKind {
     pub(super) fn of_cell(cell: &str) -> Self {
         match number(cell) {
             _ if cell.is_empty() || is_null(cell.as_bytes()) => Self::Nothing,

@@ -52,6 +52,11 @@ fn what_a_file_says_of_itself_is_obeyed() {
         ("# karate club\n0 1\n", "0>1=1"),
         ("date,debtor,creditor\n2024-01-05,Ann,Bob\n", "Ann>Bob=1"),
         ("id,parent\n2,1\n3,1\n", "2>1=1 3>1=1"),
+        ("row,col,data\n1,2,5\n", "1>2=5"),
+        ("from,to,created_at\n1,2,1700000000\n", "1>2=1"),
+        ("# Unweighted, undirected\n1 2\n", "1>2=1 2>1=1"),
+        ("# Directed graph\n# undirected edges were replaced by arcs\n1 2\n", "1>2=1"),
+        ("from,to,type,Edge Type\na,b,road,Undirected\n", "a>b=1 b>a=1"),
         ("from,to\n02139,10001\n", "02139>10001=1"),
         ("from,to\nNA,ZA\n", "NA>ZA=1"),
         // We quote the ids that are names.
@@ -206,4 +211,28 @@ fn utf_16_without_a_mark_must_be_declared() {
             "é\nb\nc\n".as_bytes()
         );
     });
+}
+
+#[test]
+fn the_likely_reading_of_a_doubt_is_offered() {
+    for (text, offered) in [
+        ("id,parent_id,depth\n2,1,1\n3,1,1\n4,2,2\n", "source=id,target=parent_id"),
+        ("start_station,end_station,origin\nA,B,web\nB,C,app\n", "source=start_station,target=end_station"),
+        ("Ann\tknows\tBob\nAnn\tlikes\tCy\nDi\tknows\tEd\n", "source=1,target=3"),
+        ("2B,410,AER,2965,KZN\n2B,410,KZN,2966,AER\n", "source=3,target=5"),
+        ("userid,bookid,rating\n1,1,4\n", "bipartite=yes"),
+        ("user,item,rating\n1,1,4\n", "bipartite=yes"),
+        ("# The links that were undirected in the survey are listed first\n1 2\n", "directed=no"),
+        ("1,0.1,0.2\n0.1,1,0.3\n0.2,0.3,1\n", "format=table"),
+    ] {
+        let outcome = graph(text, "").unwrap_or_else(|error| error.to_string());
+        assert!(outcome.contains(offered), "{text:?}: {outcome}");
+    }
+}
+
+#[test]
+fn a_file_in_two_encodings_is_refused() {
+    let error =
+        with_file("g", b"from,to\nZ\xc3\xbcrich,Bern\nBern,Z\xfcrich\n", |file| vertices(file, u64::MAX));
+    assert!(error.unwrap_err().to_string().contains("line 3"));
 }

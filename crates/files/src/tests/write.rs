@@ -18,7 +18,7 @@ fn matrix(
         columns,
         background: Number::Float(background),
         zero,
-        is_background_absent: false,
+        meaning: crate::Meaning::Values,
         stored: stored.into_iter(),
     }
 }
@@ -58,7 +58,7 @@ fn numbers_are_written_exactly() {
         columns: 1,
         background: Number::Integer(0),
         zero: 0.0,
-        is_background_absent: false,
+        meaning: crate::Meaning::Values,
         stored,
     };
     let wanted = "%%MatrixMarket matrix coordinate integer general\n1 1 1\n1 1 9223372036854775807\n";

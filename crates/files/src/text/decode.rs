@@ -124,7 +124,12 @@ impl Decoded {
             let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
             detector.feed(&self.bytes, is_last);
             // A few names are little to go by, so the detector is told to expect the West's code page.
-            detector.guess(Some(b"fr"), Utf8Detection::Allow).new_decoder()
+            let guess = detector.guess(Some(b"fr"), Utf8Detection::Allow);
+            // Read in a code page, a file that is partly UTF-8 would have two spellings of its names.
+            let is_utf8 = |line: &[u8]| !line.is_ascii() && str::from_utf8(line).is_ok();
+            let is_mixed =
+                guess == encoding_rs::WINDOWS_1252 && self.bytes.split(|&byte| byte == b'\n').any(is_utf8);
+            if is_mixed { encoding_rs::UTF_8 } else { guess }.new_decoder()
         });
         let mut text = vec![0; decoder.max_utf8_buffer_length(self.bytes.len()).unwrap_or_default()];
         let (outcome, _, length) =

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::matrix::{Entry, Matrix, Number};
+use super::matrix::{Entry, Matrix, Meaning, Number};
 use crate::spreadsheet;
 
 /// What a file calls the vertices: their names, escaped and quoted for its format, or else their positions.
@@ -128,13 +128,8 @@ impl<I: Iterator<Item = Entry> + Clone> Matrix<I> {
             1 => write!(out, "{separator}value")?,
             columns => (0..columns).try_for_each(|column| write!(out, "{separator}value{column}"))?,
         }
-        let shown = |value| {
-            Some(if self.is_background_absent && value == self.background {
-                Number::Integer(0)
-            } else {
-                value
-            })
-        };
+        let shown =
+            |value| Some(value).filter(|&value| self.meaning == Meaning::Values || value != self.background);
         self.write_rows(out, separator, labels, shown)
     }
 
@@ -154,6 +149,11 @@ impl<I: Iterator<Item = Entry> + Clone> Matrix<I> {
             match (shown(value), separator) {
                 (None, ' ') => write!(out, " NA"),
                 (None, _) => write!(out, "{separator}"),
+                (Some(Number::Integer(vertex)), _)
+                    if self.meaning == Meaning::Vertices && (0..self.rows as i64).contains(&vertex) =>
+                {
+                    write!(out, "{separator}").and_then(|()| labels.write(out, vertex as u64))
+                }
                 (Some(value), _) => write!(out, "{separator}{value}"),
             }?;
         }

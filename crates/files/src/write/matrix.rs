@@ -35,6 +35,17 @@ impl fmt::Display for Number {
 /// A row, a column and a value.
 pub(super) type Entry = (u64, u64, Number);
 
+/// What the numbers of a [`Matrix`] are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Meaning {
+    /// Values, the background among them.
+    Values,
+    /// The background stands for "no entry", and leaves its cell empty.
+    Entries,
+    /// Likewise, and each entry is the position of a vertex, which is shown by name.
+    Vertices,
+}
+
 /// A matrix to write.
 ///
 /// A file lists exactly the entries that differ from `zero`, since that is what reading fills in. So it does not
@@ -49,8 +60,8 @@ pub struct Matrix<I> {
     pub background: Number,
     /// The zero of the semiring in force.
     pub zero: f64,
-    /// Whether the background only stands in for "no entry". A table of values then shows it as 0.
-    pub is_background_absent: bool,
+    /// What a table of values is to make of its numbers.
+    pub meaning: Meaning,
     /// The row, column and value of the stored entries, row by row and with columns ascending.
     pub stored: I,
 }

@@ -5,7 +5,7 @@ mod matrix;
 
 use formats::Labels;
 use matrix::Entry;
-pub use matrix::{Matrix, Number};
+pub use matrix::{Matrix, Meaning, Number};
 
 use crate::atomic::{self, Purpose};
 use crate::error::Fault;

@@ -122,14 +122,14 @@ class Container:
         elif isinstance(data, Container):
             term, labels = terms.cast(data._term, code or data._term.dtype).copy(), data._labels
             labels = labels if code is None else labels._replace(values=None)
-            shortest = data._derived.get("shortest") if data._derived and (code, given) == (None, None) else None
+            shortest = data._shortest() if given is None else None
             if rank == 1 < data._rank and 1 in data.shape:
                 axis = int(data.shape[1] == 1)
                 term, labels, shortest = terms.reshaped(term, axis), Labels((labels.axes[1 - axis],)), None
         elif interchange.is_graph(data):
             given = given or Names(data)  # type: ignore[arg-type]
             term, shortest = interchange.from_graph(data, given, code, weight)
-            labels = Labels((None, None), is_undirected=not data.is_directed())  # type: ignore[attr-defined]
+            labels = Labels((None, None), None, not data.is_directed(), shortest is not None)  # type: ignore[attr-defined]
         elif interchange.is_sparse(data):
             term = interchange.from_sparse(data, rank, code)
         elif isinstance(data, Mapping) and rank == 1:
@@ -146,10 +146,18 @@ class Container:
         if given is not None:
             term, axes = names.renamed(term, labels.axes, given)
             is_reordered = labels.values is not None and given.holds_those_of(labels.values)
-            labels = Labels(axes, labels.values if is_reordered else None, labels.is_undirected)
-        self._term, self._labels = term.copy(), labels
-        self._derived = None if shortest is None else {"shortest": shortest}
+            labels = labels._replace(axes=axes, values=labels.values if is_reordered else None)
+        self._term, self._labels, self._derived = term.copy(), labels, None
+        self._keep_shortest(shortest)
         record(term)
+
+    def _shortest(self) -> Term | None:
+        """The least of each set of parallel edges, if there were any and nothing has changed since."""
+        return self._derived.get("shortest") if self._derived else None
+
+    def _keep_shortest(self, shortest: Term | None) -> Self:
+        self._derived = None if shortest is None else {"shortest": shortest}
+        return self
 
     @property
     def nodes(self) -> tuple[Hashable, ...] | None:
@@ -160,7 +168,7 @@ class Container:
     def nodes(self, nodes: Nodes) -> None:
         given = nodes._labels.axes[0] if isinstance(nodes, Container) else names.as_names(nodes)
         axes = names.of_vertices(given, self.shape)
-        self._labels = Labels(axes, self._labels.values and given, self._labels.is_undirected)
+        self._labels = self._labels._replace(axes=axes, values=self._labels.values and given)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -177,7 +185,8 @@ class Container:
         """The transpose, which for a vector is the same vector. Nothing is copied."""
         term = terms.transposed(self._term) if self._rank == 2 else self._term
         transpose: Self = self._moved(term, self._labels.axes[::-1])
-        return transpose
+        shortest = self._shortest()
+        return transpose._keep_shortest(None if shortest is None else terms.transposed(shortest))
 
     @property
     def dtype(self) -> np.dtype[Any]:
@@ -207,7 +216,7 @@ class Container:
 
     def astype(self, dtype: DTypeLike) -> Self:
         """A copy with entries of another type."""
-        return self._like(terms.cast(self._term, code_of(dtype)))
+        return self._like(terms.cast(self._term, code_of(dtype)))._keep_shortest(self._shortest())
 
     def clear(self) -> None:
         """Deletes all entries."""
@@ -262,11 +271,14 @@ class Container:
     def __reduce__(self) -> tuple[object, ...]:
         values, indices = arrays.to_coordinates(self._term.copy())
         data = (values, indices if self._rank == 2 else indices[0])
-        return type(self), (data, self.shape), (None, {"nodes": self.nodes, "_pickled_labels": tuple(self._labels)})
+        shortest = self._shortest()
+        labels = (*self._labels, None if shortest is None else unrecorded(shortest))
+        return type(self), (data, self.shape), (None, {"nodes": self.nodes, "_pickled_labels": labels})
 
-    def _unpickle_labels(self, labels: tuple[Axes, Names | None, bool]) -> None:
-        axes, values, is_undirected = labels
-        self._labels = Labels(tuple(map(names.as_names, axes)), names.as_names(values), is_undirected)
+    def _unpickle_labels(self, labels: tuple[Axes, Names | None, bool, bool, "Container | None"]) -> None:
+        axes, values, is_undirected, is_summed, shortest = labels
+        self._labels = Labels(tuple(map(names.as_names, axes)), names.as_names(values), is_undirected, is_summed)
+        self._keep_shortest(None if shortest is None else shortest._term)
 
     _pickled_labels = property(fset=_unpickle_labels)
 
@@ -284,7 +296,7 @@ class Container:
         labels = self._labels
         if labels.values is not None or (other is not None and other._labels is not labels):
             axes = labels.axes if other is None else names.joined(labels.axes, other._labels.axes)
-            labels = Labels(axes, None, labels.is_undirected)
+            labels = labels._replace(axes=axes, values=None)
         result: Self = wrapped(term, labels)
         return result
 
@@ -426,7 +438,9 @@ class Container:
         if position := indexing.single(keys, self.shape):
             return self._term.get(*position)
         selection = Selection(keys, self.shape)
-        return self._moved(selection.extracted(self._term), names.selected(self._labels.axes, selection))
+        part = self._moved(selection.extracted(self._term), names.selected(self._labels.axes, selection))
+        shortest = self._shortest()
+        return part._keep_shortest(None if shortest is None else selection.extracted(shortest))
 
     def __getitem__(self, key: object) -> Any:
         """An entry, or None if there is none; the entries at lists or slices; or under a mask, a place to assign to."""

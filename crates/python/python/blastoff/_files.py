@@ -95,7 +95,10 @@ def read(
         require_readable(file)
     vertices = None if isinstance(nodes, bool) else names_of(nodes)
     given = None if vertices is None else lines(vertices)
-    term, shortest, text, is_undirected = _core.read(declaring(path, declared), given, nodes is True, weights)
+    whole_path = declaring(path, declared)
+    term, shortest, text, is_undirected = _core.read(whole_path, given, nodes is True, weights)
+    if b"format=table" in whole_path[len(os.fsencode(file)) :].lower():
+        term = terms.nonzero(term)  # as in a dense array, a 0 is no edge
     if nodes is True and text is not None:
         vertices = Names(text.decode().split("\n")[:-1])
     if not weights:
@@ -103,9 +106,9 @@ def read(
     elif code in INTEGERS:
         require_whole(file, term, code)
     axes = tuple(vertices and Names(vertices[:size]) if size < len(vertices or ()) else vertices for size in term.shape)
-    matrix: Matrix = wrapped(terms.cast(term, code or term.dtype), Labels(axes, None, is_undirected))
-    matrix._derived = None if shortest is None else {"shortest": shortest}
-    return matrix
+    labels = Labels(axes, None, is_undirected, is_summed=shortest is not None)
+    matrix: Matrix = wrapped(terms.cast(term, code or term.dtype), labels)
+    return matrix._keep_shortest(shortest)
 
 
 def write(
@@ -116,6 +119,8 @@ def write(
     Vertices are named by `nodes`, or else by the container's own. The file is replaced all at once or not at all.
     """
     term, axes = checked(x, "write")._under(nodes)
+    if (own := x._labels.values) is not None and axes[0] is not None and axes[0].holds_those_of(own):
+        term, axes = names.aligned(term, axes, (own, *axes[1:])), (own, *axes[1:])
     rows, columns = (*x.shape, 1)[:2]
     if rows == columns and len(axes) == 2:
         term = names.aligned(term, axes, (axes[0], axes[0]))
@@ -129,4 +134,7 @@ def write(
     absent = 0 if values.all() else int(np.setdiff1d(np.arange(len(values) + 1), values)[0])
     term = terms.cast(term, FLOAT64 if term.dtype in FLOATS else INT64)
     declared = declaring(path, {} if format is None else {"format": format})
-    _core.write(declared, term, absent, None if axes[0] is None else lines(axes[0]))
+    vertices = x._labels.values
+    if vertices is not None and vertices != axes[0] and nodes is None:
+        raise ValueError("the values are vertices that this container has no rows for; write the whole of it")
+    _core.write(declared, term, absent, None if axes[0] is None else lines(axes[0]), vertices is not None)

@@ -2,7 +2,8 @@
 
 import math
 import operator
-from collections.abc import Callable, Hashable, Mapping
+import re
+from collections.abc import Callable, Hashable, Mapping, Set
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ from blastoff._indexing import position
 from blastoff._matrix import Matrix, Vector
 from blastoff._names import Labels, Names
 from blastoff._operations import ONES
-from blastoff._operators import Function, Monoid, instance_of
+from blastoff._operators import NAMED, Function, Monoid, instance_of
 from blastoff._programs import Dense
 
 LIBRARY = _core.Source(None)
@@ -42,9 +43,21 @@ def as_matrix(data: object) -> Matrix:
                 "for a missing edge pass `Matrix(data, absent=0)`, and for a free one `matrix.to_scipy()`"
             )
         return data
-    is_coordinates = isinstance(data, tuple) and interchange.is_coordinates(data, 2)
-    is_sparse = interchange.is_graph(data) or interchange.is_sparse(data) or is_coordinates
-    return Matrix(data, absent=None if is_sparse else 0)
+    if isinstance(data, tuple) and interchange.is_coordinates(data, 2):
+        return with_parallel_edges(data, lambda: (data[0], *data[1]))
+    if interchange.is_sparse(data):
+        return with_parallel_edges(data, lambda: ((listed := data.tocoo()).data, *listed.coords))  # type: ignore[attr-defined]
+    return Matrix(data, absent=None if interchange.is_graph(data) else 0)
+
+
+def with_parallel_edges(data: Any, coordinates: Callable[[], tuple[Any, ...]]) -> Matrix:
+    """The matrix of data in which a repeated position is a parallel edge."""
+    matrix = Matrix(data)
+    if matrix.nvals == (len(data[1][0]) if isinstance(data, tuple) else data.nnz):
+        return matrix
+    matrix = Matrix(data, dtype=float)  # a sum of integers might wrap
+    values, rows, columns = map(np.asarray, coordinates())
+    return matrix._keep_shortest(interchange.least_of_repeats(matrix._term, values.astype(float), rows, columns))
 
 
 class Graph:
@@ -71,11 +84,23 @@ class Graph:
 
     @property
     def _entries(self) -> Term:
-        return self._reading("entries", lambda: self._finite(self._term))
+        def make() -> Term:
+            entries, parallel = self._finite(self._term), self._readings.get("shortest")
+            if parallel is None or entries is self._term:
+                return entries
+            # An infinite edge does not hide one that is parallel to it.
+            return terms.union(NAMED["First"], entries, self._finite(parallel))
+
+        return self._reading("entries", make)
 
     @property
     def _shortest(self) -> Term:
         parallel = self._readings.get("shortest")
+        if parallel is None and self._labels.is_summed:
+            raise ValueError(
+                "this matrix was changed after its parallel edges were summed, so their lengths are lost; "
+                "drop all but the shortest first, or to use the sums as lengths pass `matrix.to_scipy()`"
+            )
         return terms.cast(self._entries if parallel is None else self._finite(parallel), FLOAT64)
 
     @property
@@ -156,7 +181,8 @@ class Graph:
 
     def among(self, keep: Any) -> Matrix:
         """The edges among some vertices, with their values."""
-        if not isinstance(keep, Container | Mapping) and not interchange.is_sparse(keep):
+        # A view of NetworkX's nodes is both a set and a mapping.
+        if isinstance(keep, Set) or not (isinstance(keep, Container | Mapping) or interchange.is_sparse(keep)):
             listed = [keep] if self._is_one_vertex(keep) else list(keep)
             if not listed or not all(isinstance(it, bool | np.bool_) for it in listed):
                 positions = self.positions(listed)
@@ -169,14 +195,17 @@ class Graph:
             return terms.masked(terms.masked(term, allowed), terms.transposed(allowed))
 
         result: Matrix = wrapped(inside(self._entries), self._labels._replace(axes=(self.nodes, self.nodes)))
-        if (parallel := self._readings.get("shortest")) is not None:
-            result._derived = {"shortest": inside(self._finite(parallel))}
-        return result
+        parallel = self._readings.get("shortest")
+        return result._keep_shortest(None if parallel is None else inside(self._finite(parallel)))
 
     def call(self, name: str, *arguments: Dense | float, absent: float = math.inf) -> Term:
         """The result of a function of the library, without entries where it is `absent`."""
         inputs = [argument if isinstance(argument, tuple) else programs.passed(argument) for argument in arguments]
-        return programs.received(*programs.call(LIBRARY, name, inputs), absent)
+        try:
+            return programs.received(*programs.call(LIBRARY, name, inputs), absent)
+        except ValueError as error:
+            # The place is that of a call which the user never wrote.
+            raise ValueError(re.sub(r"(?m)\n *(-->|\d* \|).*$", "", str(error))) from None
 
     def vector(self, name: str, *arguments: Dense | float, absent: float = math.inf) -> Vector:
         """A result that has a number for each vertex."""

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from blastoff import _arrays as arrays
+from blastoff._arrays import Array
 from blastoff._core import Term
 from blastoff._dtypes import INT64, Code
 from blastoff._names import Names
@@ -63,11 +64,17 @@ def from_graph(graph: Any, names: Names, dtype: Code | None, weight: str | None)
             np.append(values, values[back]),
         )
     summed = arrays.from_coordinates(values, (rows, columns), (len(names),) * 2)
-    if summed.count() == len(values):
-        return summed, None
+    return summed, least_of_repeats(summed, values, rows, columns)
+
+
+def least_of_repeats(summed: Term, values: Array, rows: Array, columns: Array) -> Term | None:
+    """The matrix of the least value at each position, unless no position was repeated in making `summed`."""
+    if summed.count() == len(rows):
+        return None
+    values = np.broadcast_to(values, len(rows))
     order = np.lexsort((values, columns, rows))
     least = order[np.append(True, (np.diff(rows[order]) != 0) | (np.diff(columns[order]) != 0))]
-    return summed, arrays.from_coordinates(values[least], (rows[least], columns[least]), summed.shape)
+    return arrays.from_coordinates(values[least], (rows[least], columns[least]), summed.shape)
 
 
 def from_sparse(data: Any, rank: int, dtype: Code | None) -> Term:

@@ -37,7 +37,9 @@ class Vector(Container):
         values, (indices,) = arrays.to_coordinates(term)
         listed = values.tolist()
         if self._labels.values is not None:
-            vertices = self._labels.values if keys is None or keys.holds_those_of(self._labels.values) else keys
+            vertices = (
+                self._labels.values if nodes is None or not keys or keys.holds_those_of(self._labels.values) else keys
+            )
             listed = [vertices[value] for value in listed]
         return {(keys or range(self.shape[0]))[index]: it for index, it in zip(indices.tolist(), listed, strict=True)}
 

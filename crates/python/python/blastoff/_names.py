@@ -65,6 +65,8 @@ class Labels(NamedTuple):
     values: Names | None = None
     # Whether it comes of a graph whose edges have no direction.
     is_undirected: bool = False
+    # Whether its values come of the sums of parallel edges, and so are no lengths.
+    is_summed: bool = False
 
 
 UNLABELLED = {1: Labels((None,)), 2: Labels((None, None))}

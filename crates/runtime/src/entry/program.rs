@@ -145,6 +145,6 @@ entry_points! {
             Tensor::Matrix(matrix) => matrix,
         };
         let (absent, omit) = (Number::decode(kind, absent)?, Number::decode(omit_kind, omit)?);
-        files::write(&bytes(context, path)?, &matrix, absent, Some(omit), optional_bytes(context, names)?.as_deref())
+        files::write(&bytes(context, path)?, &matrix, absent, omit, blastoff_files::Meaning::Values, optional_bytes(context, names)?.as_deref())
     }
 }

@@ -78,8 +78,12 @@ unsafe fn report(outcome: Result<()>, message: *mut *mut c_char) -> c_int {
 /// The runner of `int main(int argc, char **argv)`.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn blastoff_standalone_main(entry: Entry, &[count, list]: &[u64; 2]) -> c_int {
-    // SAFETY: ignoring a signal runs no code. A write to a closed pipe then fails, which ends the run quietly.
-    unsafe { libc::signal(libc::SIGPIPE, libc::SIG_IGN) };
+    // SAFETY: ignoring a signal runs no code. A write to a closed pipe then fails, which ends the run quietly,
+    // and one past `ulimit -f` fails with a message.
+    unsafe {
+        libc::signal(libc::SIGPIPE, libc::SIG_IGN);
+        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
+    }
     // SAFETY: these are the arguments of `main`, and the code is the compiler's.
     let outcome =
         caught(|| unsafe { run(entry, options(arguments(count, list).into_iter().skip(1).collect())?) });
