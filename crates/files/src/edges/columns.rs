@@ -261,7 +261,7 @@ impl Table<'_> {
         };
         let is_date = headings::may_be_date(heading) && cells().all(|cell| number(cell) >= Some(TIMESTAMP));
         let numbers_rows =
-            column < ends[0].max(ends[1]) && (heading.is_empty() || counts_rows(self.rows, column, 0..));
+            column < ends[0].min(ends[1]) && (heading.is_empty() || counts_rows(self.rows, column, 0..));
         2 * cells().filter(is_amount).count() > cells().count()
             && !headings::names_things(heading)
             && !is_date
