@@ -9,17 +9,18 @@ PACKAGE = $$($(PYTHON) -c 'import sysconfig; print(sysconfig.get_path("platlib")
 REQUIREMENTS := bench/requirements.txt tests/python/requirements.txt .ci/requirements.txt
 DIST := blastoff-$(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)-$(shell uname -m)-linux
 
-.PHONY: build run package wheel test lint bench dist deps
+.PHONY: build run package wheel test daily lint bench dist deps
 
+# Every build names the whole workspace, which gives each dependency one set of features, so that it is compiled once.
 build: deps
-	cargo build --release --locked -p blastoff
+	cargo build --release --locked --workspace --bins
 
 run: build
 	target/release/blastoff-jit run examples/pagerank.bl $(ARGS)
 
-# The Python package, in the venv. Naming a test gives dependencies the features that `cargo test` does, so they are built once.
+# The Python package, in the venv.
 package: deps $(VENV)/tests/python/requirements.txt
-	cargo build --release --locked --workspace --bins --lib --test suite
+	cargo build --release --locked --workspace --bins --lib
 	rm -rf $(PACKAGE) && cp -r crates/python/python/blastoff $(PACKAGE)
 	cp target/release/libblastoff_python.so $(PACKAGE)/_core.abi3.so
 	$(PYTHON) -m compileall -q $(PACKAGE)
@@ -30,6 +31,11 @@ wheel: deps $(PYTHON)
 test: package
 	cargo test --release --locked --workspace --no-fail-fast
 	$(PYTHON) -m pytest tests/python crates/python/tests
+
+# The tests of the tools whose names hold ARGS, with no wait for optimisation.
+daily: deps
+	cargo build --profile daily --locked --workspace --bins
+	cargo test --profile daily --locked --workspace --test suite -- $(ARGS)
 
 lint: deps $(addprefix $(VENV)/,$(REQUIREMENTS))
 	cargo fmt --all --check

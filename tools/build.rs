@@ -39,9 +39,11 @@ fn build(out: &Path) -> PathBuf {
     for source in SOURCES {
         println!("cargo::rerun-if-changed={}", workspace.join(source).display());
     }
+    // Tools that are not optimised can do with such a runtime, which is built in a fraction of the time.
+    let profile = if variable("OPT_LEVEL") == "0" { "daily" } else { "embedded" };
     let status = Command::new(variable("CARGO"))
         .args(["rustc", "--locked", "-p", "blastoff-runtime", "--crate-type", "staticlib"])
-        .args(["--profile", "embedded", "--target", &target])
+        .args(["--profile", profile, "--target", &target])
         .current_dir(workspace)
         // The first cargo holds the lock on its own folders.
         .env("CARGO_TARGET_DIR", out)
@@ -50,5 +52,5 @@ fn build(out: &Path) -> PathBuf {
         .env("CARGO_ENCODED_RUSTFLAGS", "")
         .status();
     assert!(status.expect("cargo runs").success(), "the runtime could not be built as a static library");
-    out.join(target).join("embedded/libblastoff_runtime.a")
+    out.join(target).join(profile).join("libblastoff_runtime.a")
 }

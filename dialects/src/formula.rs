@@ -10,7 +10,6 @@ pub use self::build::BuildFormulas;
 pub use self::regions::check_regions;
 pub use self::role::Role;
 use crate::short_name;
-use crate::types::rank;
 
 /// The formula ops, which are those that may stand in a `fused`.
 const NAMES: &[&str] = &[
@@ -94,8 +93,6 @@ pub struct General<'m> {
     pub times: Block<'m>,
     /// The constant as which each operand's entries are read, unless they are only converted.
     pub stored: [Option<Attribute<'m>>; 2],
-    /// Whether the semiring is ordinary arithmetic.
-    pub arithmetic: bool,
 }
 
 /// One input of a [`Combine`].
@@ -134,19 +131,63 @@ pub struct Combine<'m> {
 #[derive(Clone, Debug)]
 #[expect(missing_docs, reason = "Formulas.td describes the ops and their operands")]
 pub enum Formula<'m> {
-    Transpose { input: Value<'m> },
-    Apply { input: Value<'m>, function: Block<'m> },
-    Select { input: Value<'m>, test: Block<'m> },
-    Mask { input: Value<'m>, mask: Mask<'m> },
-    Union { a: Value<'m>, b: Value<'m>, function: Block<'m> },
-    Intersect { a: Value<'m>, b: Value<'m>, function: Block<'m> },
+    Transpose {
+        input: Value<'m>,
+    },
+    Apply {
+        input: Value<'m>,
+        function: Block<'m>,
+    },
+    Select {
+        input: Value<'m>,
+        test: Block<'m>,
+    },
+    Mask {
+        input: Value<'m>,
+        mask: Mask<'m>,
+    },
+    Union {
+        a: Value<'m>,
+        b: Value<'m>,
+        function: Block<'m>,
+    },
+    Intersect {
+        a: Value<'m>,
+        b: Value<'m>,
+        function: Block<'m>,
+    },
     Combine(Combine<'m>),
-    Fill { value: Value<'m>, sizes: Vec<Value<'m>>, condition: Option<Value<'m>> },
-    Broadcast { input: Value<'m>, count: Value<'m>, axis: usize },
-    Multiply { a: Value<'m>, b: Value<'m>, mask: Option<Mask<'m>>, semiring: Semiring<'m> },
-    ReduceToVector { input: Value<'m>, axis: usize, mask: Option<Mask<'m>>, monoid: Monoid<'m>, counts: bool },
-    ReduceToScalar { input: Value<'m>, monoid: Monoid<'m> },
-    Count { input: Value<'m> },
+    Fill {
+        value: Value<'m>,
+        sizes: Vec<Value<'m>>,
+        condition: Option<Value<'m>>,
+    },
+    Broadcast {
+        input: Value<'m>,
+        count: Value<'m>,
+        axis: usize,
+    },
+    Multiply {
+        a: Value<'m>,
+        b: Value<'m>,
+        mask: Option<Mask<'m>>,
+        semiring: Semiring<'m>,
+    },
+    ReduceToVector {
+        input: Value<'m>,
+        axis: usize,
+        mask: Option<Mask<'m>>,
+        monoid: Monoid<'m>,
+        counts: bool,
+        drop_identity: bool,
+    },
+    ReduceToScalar {
+        input: Value<'m>,
+        monoid: Monoid<'m>,
+    },
+    Count {
+        input: Value<'m>,
+    },
 }
 
 impl<'m> Formula<'m> {
@@ -192,6 +233,7 @@ impl<'m> Formula<'m> {
                     mask: mask(1),
                     monoid,
                     counts: op.flag("counts"),
+                    drop_identity: op.flag("drop_identity"),
                 }
             }
             "reduce_to_scalar_generic" => {
@@ -218,9 +260,39 @@ impl<'m> Formula<'m> {
         function.yielded().constant()
     }
 
-    /// Whether this multiplies two matrices.
-    pub fn is_matrix_product(&self) -> bool {
-        matches!(self, Self::Multiply { a, b, .. } if rank(a.ty()) == 2 && rank(b.ty()) == 2)
+    /// The sizes of the result, if the op is given them.
+    pub fn sizes(&self) -> Option<&[Value<'m>]> {
+        match self {
+            Self::Combine(Combine { sizes, .. }) | Self::Fill { sizes, .. } => Some(sizes),
+            _ => None,
+        }
+    }
+
+    /// The same formula of other tensors, with these [`sizes`](Self::sizes) if it is given any.
+    pub fn with_operands(mut self, tensors: &[Value<'m>], new_sizes: &[Value<'m>]) -> Self {
+        let operands = match &mut self {
+            Self::Transpose { input }
+            | Self::Apply { input, .. }
+            | Self::Select { input, .. }
+            | Self::Broadcast { input, .. }
+            | Self::ReduceToVector { input, .. }
+            | Self::ReduceToScalar { input, .. }
+            | Self::Count { input } => vec![input],
+            Self::Mask { input, mask } => vec![input, &mut mask.tensor],
+            Self::Union { a, b, .. } | Self::Intersect { a, b, .. } | Self::Multiply { a, b, .. } => {
+                vec![a, b]
+            }
+            Self::Combine(Combine { inputs, sizes, .. }) => {
+                *sizes = new_sizes.to_vec();
+                inputs.iter_mut().map(|input| &mut input.tensor).collect()
+            }
+            Self::Fill { sizes, .. } => {
+                *sizes = new_sizes.to_vec();
+                Vec::new()
+            }
+        };
+        operands.into_iter().zip(tensors).for_each(|(operand, &tensor)| *operand = tensor);
+        self
     }
 
     /// The operands that the result copies wherever its other operands have no entry, so that it could be
@@ -242,7 +314,7 @@ impl<'m> General<'m> {
         let stored = op.array("stored").unwrap_or_default();
         let is_number = |constant: &Attribute<'m>| constant.ty().is_some_and(|ty| ty.is_number());
         let stored = [0, 1].map(|side| stored.get(side).copied().filter(is_number));
-        Self { times, stored, arithmetic: op.flag("arithmetic") }
+        Self { times, stored }
     }
 }
 

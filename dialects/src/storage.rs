@@ -33,6 +33,7 @@ pub fn is_pure(op: Op<'_>) -> bool {
         "num_cols",
         "num_indices",
         "num_rows",
+        "power",
         "set_element",
         "size",
     ];

@@ -35,6 +35,16 @@ pub trait BuildTensors<'m>: Sized {
     fn entry_values(self, tensor: Value<'m>) -> Value<'m>;
     /// A vector as a matrix whose `axis` has size 1, or such a matrix as a vector.
     fn change_rank(self, input: Value<'m>, axis: usize) -> Value<'m>;
+    /// The diagonal of a matrix, as long as its shorter side, or the matrix that has a vector on its diagonal.
+    fn diagonal(self, input: Value<'m>) -> Value<'m>;
+    /// A power of a matrix, by a function that builds the product of two.
+    fn power(
+        self,
+        base: Value<'m>,
+        exponent: Value<'m>,
+        identity: Value<'m>,
+        product: impl FnOnce(Self, [Value<'m>; 2]) -> Value<'m>,
+    ) -> Value<'m>;
     /// Ends the program unless a condition holds. Each `{}` of the message shows the next number.
     fn check(self, condition: Value<'m>, message: &str, numbers: &[Value<'m>]);
     /// Maps each entry, which `function` gets with its row and column.
@@ -108,6 +118,23 @@ impl<'m> BuildTensors<'m> for Builder<'m> {
             if rank(input.ty()) == 1 { ("graphblas.as_matrix", 2) } else { ("graphblas.as_vector", 1) };
         let ty = sparse_type(self.module(), rank, input.ty().element());
         self.op(name).operands([input]).integer("axis", axis as i64).value(ty)
+    }
+
+    fn diagonal(self, input: Value<'m>) -> Value<'m> {
+        let is_matrix = rank(input.ty()) == 2;
+        let ty = sparse_type(self.module(), if is_matrix { 1 } else { 2 }, input.ty().element());
+        self.op("graphblas.diag").operands([input]).flag("checked", is_matrix).value(ty)
+    }
+
+    fn power(
+        self,
+        base: Value<'m>,
+        exponent: Value<'m>,
+        identity: Value<'m>,
+        product: impl FnOnce(Self, [Value<'m>; 2]) -> Value<'m>,
+    ) -> Value<'m> {
+        let body = Role::Result.region(self, &[base.ty(); 2], |b, pair| product(b, [pair[0], pair[1]]));
+        self.op("graphblas.power").operands([base, exponent, identity]).region(body).value(base.ty())
     }
 
     fn check(self, condition: Value<'m>, message: &str, numbers: &[Value<'m>]) {

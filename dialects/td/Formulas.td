@@ -185,12 +185,11 @@ def GraphBLAS_MatrixMultiplyGenericOp : GraphBLAS_Formula<"matrix_multiply_gener
     equal it. `distributive` promises all the laws of a commutative semiring, so that chains may be regrouped.
     If `mult` is specialised to its operands, a `times` region then gives the semiring's own operator, and
     `stored` the constant as which each operand's entries are read, or `unit` if they are only converted.
-    `arithmetic` says that the operators are the ordinary ones.
   }];
   let arguments = (ins GraphBLAS_Tensor:$a, GraphBLAS_Tensor:$b, Optional<GraphBLAS_Tensor>:$mask,
                        DefaultValuedOptionalAttr<BoolAttr, "false">:$mask_complement, UnitAttr:$checked,
                        UnitAttr:$commutative, UnitAttr:$distributive, UnitAttr:$drop_identity,
-                       UnitAttr:$arithmetic, OptionalAttr<ArrayAttr>:$stored,
+                       OptionalAttr<ArrayAttr>:$stored,
                        OptionalAttr<TypedAttrInterface>:$terminal, OptionalAttr<TypedAttrInterface>:$uniform);
   let results = (outs AnyType:$output);
   let regions = (region VariadicRegion<SizedRegion<1>>:$extensions);
@@ -205,11 +204,12 @@ def GraphBLAS_ReduceToVectorGenericOp : GraphBLAS_Formula<"reduce_to_vector_gene
   let description = [{
     Axis 1 gives a value for each row that has entries, and axis 0 for each such column. It starts as
     `agg_identity()`, and takes in each entry by `agg(total, x)`. With `counts`, every entry is read as 1
-    and the regions must add.
+    and the regions must add. `drop_identity` leaves out the results that equal the identity.
   }];
   let arguments = (ins GraphBLAS_Tensor:$input, Optional<GraphBLAS_Tensor>:$mask, I64Attr:$axis,
                        DefaultValuedOptionalAttr<BoolAttr, "false">:$mask_complement, UnitAttr:$checked,
-                       UnitAttr:$commutative, UnitAttr:$counts, OptionalAttr<TypedAttrInterface>:$terminal);
+                       UnitAttr:$commutative, UnitAttr:$counts, UnitAttr:$drop_identity,
+                       OptionalAttr<TypedAttrInterface>:$terminal);
   let results = (outs GraphBLAS_Tensor:$output);
   let regions = (region VariadicRegion<SizedRegion<1>>:$extensions);
   let assemblyFormat = [{
@@ -227,6 +227,18 @@ def GraphBLAS_ReduceToScalarGenericOp : GraphBLAS_Formula<"reduce_to_scalar_gene
   let results = (outs GraphBLAS_Scalar:$output);
   let regions = (region VariadicRegion<SizedRegion<1>>:$extensions);
   let assemblyFormat = "$input attr-dict `:` type($input) `to` type($output) $extensions";
+}
+
+def GraphBLAS_PowerOp : GraphBLAS_Formula<"power", [AllTypesMatch<["base", "identity", "output"]>]> {
+  let summary = "A power of a square matrix";
+  let description = [{
+    The region takes two matrices and gives their product, by `yield result`. It must be associative. An `exponent` of 0
+    or less gives `identity`. Where only a little of the result is used, no power is computed.
+  }];
+  let arguments = (ins GraphBLAS_Tensor:$base, I64:$exponent, GraphBLAS_Tensor:$identity);
+  let results = (outs GraphBLAS_Tensor:$output);
+  let regions = (region SizedRegion<1>:$body);
+  let assemblyFormat = "$base `,` $exponent `,` $identity attr-dict `:` type($output) $body";
 }
 
 def GraphBLAS_FusedOp : GraphBLAS_Formula<"fused"> {

@@ -68,9 +68,14 @@ pub const PASSES: &[Pass] = &[
         Choosing(optimise::carry_masks),
     ),
     pass(
-        "graphblas-order-chains",
-        "Multiply a chain of matrices from whichever end is narrow at run time",
-        Choosing(optimise::order_chains),
+        "graphblas-rewrite",
+        "Regroup and distribute, with egg, where only a little is taken of a large matrix",
+        Choosing(optimise::rewrite),
+    ),
+    pass(
+        "graphblas-expand",
+        "Make loops of powers, and count the backgrounds in sums",
+        Plain(optimise::expand),
     ),
     pass(
         "graphblas-lift",
@@ -88,11 +93,10 @@ pub const PASSES: &[Pass] = &[
         Choosing(optimise::sink),
     ),
     pass(
-        "graphblas-rewrite",
-        "Push masks into products, absorb transposes and regroup chains, with egg",
-        Choosing(optimise::rewrite),
+        "graphblas-fuse",
+        "Extract each block's kernels from an e-graph of its formulas",
+        Choosing(optimise::fuse),
     ),
-    pass("graphblas-fuse", "Group formulas into kernels", Choosing(optimise::fuse)),
     pass("graphblas-outline", "Make a kernel of each formula that is in none", Plain(optimise::outline)),
     pass(
         "graphblas-generalise",

@@ -4,7 +4,7 @@
 //! outputs. Python has checked every shape and index, so the program has no checks.
 
 use blastoff_dialects::BuildTensors;
-use blastoff_dialects::formula::{BuildFormulas, Formula, Mask, Monoid, Role, Semiring};
+use blastoff_dialects::formula::{BuildFormulas, Formula, General, Mask, Monoid, Role, Semiring};
 use blastoff_dialects::types::{Layout, indices_type, rank};
 use blastoff_ir::{Block, Builder, Module, Type, Value};
 
@@ -93,12 +93,15 @@ fn operation<'m>(b: Builder<'m>, description: &Description, operands: &[Value<'m
         }
         Kind::Broadcast => Formula::Broadcast { input, count: index(&second()), axis },
         Kind::Multiply => {
+            let stored = <[bool; 2]>::from(description.ones)
+                .map(|is_one| is_one.then(|| b.number_attribute(dtype.ty(b.module()), 1)));
+            let general = regions.get(3).map(|_| General { times: block(3, Role::Times), stored });
             let semiring = Semiring {
                 sum: monoid(Role::AddIdentity, Role::Add),
                 multiply: block(2, Role::Mult),
                 transform: None,
-                distributive: description.distributive,
-                general: None,
+                distributive: general.is_some(),
+                general,
                 drop_identity: false,
                 uniform: constant(description.uniform),
             };
@@ -106,7 +109,7 @@ fn operation<'m>(b: Builder<'m>, description: &Description, operands: &[Value<'m
         }
         Kind::Reduce => {
             let monoid = monoid(Role::AggIdentity, Role::Agg);
-            Formula::ReduceToVector { input, axis, mask: None, monoid, counts: false }
+            Formula::ReduceToVector { input, axis, mask: None, monoid, counts: false, drop_identity: false }
         }
         Kind::Total => Formula::ReduceToScalar { input, monoid: monoid(Role::AggIdentity, Role::Agg) },
         Kind::Range => return b.index_range(index(&operands[0]), index(&operands[1])),

@@ -71,12 +71,14 @@ pub(crate) struct Region {
 pub(crate) struct Description {
     pub(crate) kind: Kind,
     pub(crate) dtype: Dtype,
-    /// Those of a sum are its identity and its operator, and then a product has its `mult`.
+    /// Those of a sum are its identity and its operator, and then a product has its `mult`. If it obeys the laws of a
+    /// semiring, its `times` follows.
     pub(crate) regions: Vec<Region>,
     pub(crate) axis: usize,
     pub(crate) complement: bool,
     pub(crate) commutative: bool,
-    pub(crate) distributive: bool,
+    /// For each operand of such a product, whether `mult` takes all its entries to be 1.
+    pub(crate) ones: (bool, bool),
     pub(crate) terminal: Option<u64>,
     pub(crate) uniform: Option<u64>,
 }

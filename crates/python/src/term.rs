@@ -93,6 +93,12 @@ impl Term {
         matches!(&*self.node.state(), State::Stored(tensor) if tensor.count() == 0)
     }
 
+    /// Whether it is yet to be computed, and nothing has needed a part of it so far.
+    #[getter]
+    fn is_untouched(&self) -> bool {
+        matches!(&*self.node.state(), State::Deferred { was_passed_over: false, .. })
+    }
+
     /// Another handle, which `set` on this one does not change.
     fn copy(&self) -> Self {
         self.clone()

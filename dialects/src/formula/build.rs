@@ -74,9 +74,9 @@ impl<'m> BuildFormulas<'m> for Builder<'m> {
                     .flag("distributive", semiring.distributive)
                     .flag("drop_identity", semiring.drop_identity)
                     .attribute("uniform", semiring.uniform);
-                let op = semiring.general.into_iter().fold(op, |op, General { stored, arithmetic, .. }| {
+                let op = semiring.general.into_iter().fold(op, |op, General { stored, .. }| {
                     let stored = stored.map(|constant| constant.unwrap_or_else(|| self.unit_attribute()));
-                    op.attribute("stored", self.array_attribute(stored)).flag("arithmetic", arithmetic)
+                    op.attribute("stored", self.array_attribute(stored))
                 });
                 summing(op, semiring.sum, [Role::AddIdentity, Role::Add])
                     .region(region(Role::Mult, semiring.multiply))
@@ -87,9 +87,12 @@ impl<'m> BuildFormulas<'m> for Builder<'m> {
                         semiring.transform.unwrap_or(semiring.sum.add).yielded().ty(),
                     ))
             }
-            Formula::ReduceToVector { input, axis, mask, monoid, counts } => {
+            Formula::ReduceToVector { input, axis, mask, monoid, counts, drop_identity } => {
                 let op = masked(self.op("graphblas.reduce_to_vector_generic").operands([input]), mask);
-                let op = op.integer("axis", axis as i64).flag("counts", counts);
+                let op = op
+                    .integer("axis", axis as i64)
+                    .flag("counts", counts)
+                    .flag("drop_identity", drop_identity);
                 summing(op, monoid, [Role::AggIdentity, Role::Agg])
                     .value(tensor(1, monoid.add.yielded().ty()))
             }

@@ -90,6 +90,15 @@ pub(super) fn verify(op: Op<'_>) -> Verdict {
     match short_name(op) {
         "empty" => one_for_each_dimension(output(), op.operand_count(), "size"),
         "literal" => literal(op),
+        "power" => {
+            let (body, ty) = (op.body(0), output().ty());
+            let types = || body.arguments().chain(body.terminator().operands()).map(Value::ty);
+            let multiplies = Role::Result.is_of(body) && body.argument_count() == 2 && types().eq([ty; 3]);
+            of_rank(output(), 2).and(require!(
+                multiplies,
+                "needs a region that takes two matrices of its type and yields one as `result`"
+            ))
+        }
         "get_element" => one_for_each_dimension(input(), op.operand_count() - 2, "index")
             .and(elements(input(), [output()])),
         "set_element" => {

@@ -20,7 +20,7 @@ mod shape;
 use blastoff_ir::Value;
 
 pub(crate) use self::assemble::Triangle;
-pub(crate) use self::hope::Hope;
+pub(crate) use self::hope::{Concern, Hope};
 pub(crate) use self::shape::{Form, Shape};
 use crate::emit::Emitter;
 use crate::scalar::{Facts, ONE, Others, Scalar, ZERO};
@@ -57,8 +57,8 @@ pub(crate) struct Stored<'m> {
     /// The constant that every entry equals.
     pub(crate) uniform: Option<Scalar>,
     pub(crate) facts: Facts,
-    /// A condition under which the entries are as hoped, whatever the facts.
-    pub(crate) proviso: Option<(Scalar, Hope)>,
+    /// For each [`Concern`], a condition under which the entries are as hoped, whatever the facts.
+    pub(crate) provisos: [Option<(Scalar, Hope)>; 2],
     /// Whether an entry may equal the background, which is never so in a result of an operation.
     pub(crate) loose: bool,
     pub(crate) origin: Origin,
@@ -228,7 +228,7 @@ impl<'m> Emitter<'m> {
             exact: true,
             uniform,
             facts,
-            proviso: None,
+            provisos: [None; 2],
             loose: false,
             origin: Origin::Plain,
             depth,

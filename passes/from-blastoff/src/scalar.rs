@@ -54,6 +54,9 @@ pub(crate) const NEGATIVE_INFINITY: Scalar = Scalar::Float(f64::NEG_INFINITY.to_
 /// The product of two integers from 0 up to this does not wrap.
 pub(crate) const MODEST: i64 = 1 << 31;
 
+/// The product of two floats that are smaller than this is finite, and so is the sum of one and any finite float.
+pub(crate) const FAR_FROM_OVERFLOW: f64 = 1e150;
+
 impl From<i64> for Scalar {
     fn from(value: i64) -> Self {
         Self::Int(value)
@@ -126,14 +129,28 @@ pub(crate) struct Facts {
     pub(crate) boolean: bool,
     /// It is at least 0 and below [`MODEST`]. Only a test at run time gives this, so loops need not widen it.
     pub(crate) modest: bool,
+    /// Its magnitude is below [`FAR_FROM_OVERFLOW`]. This too comes only of a test.
+    pub(crate) far_from_overflow: bool,
 }
 
 impl Facts {
-    pub(crate) const NONE: Self =
-        Self { non_negative: false, non_zero: false, finite: false, boolean: false, modest: false };
+    pub(crate) const NONE: Self = Self {
+        non_negative: false,
+        non_zero: false,
+        finite: false,
+        boolean: false,
+        modest: false,
+        far_from_overflow: false,
+    };
     /// What holds of no values at all, and is worth keeping.
-    pub(crate) const ALL: Self =
-        Self { non_negative: true, non_zero: true, finite: true, boolean: true, modest: false };
+    pub(crate) const ALL: Self = Self {
+        non_negative: true,
+        non_zero: true,
+        finite: true,
+        boolean: true,
+        modest: false,
+        far_from_overflow: false,
+    };
     pub(crate) const BOOLEAN: Self = Self { non_zero: false, ..Self::ALL };
     pub(crate) const COUNT: Self = Self { boolean: false, ..Self::BOOLEAN };
 
@@ -144,6 +161,7 @@ impl Facts {
             finite: value.is_finite(),
             boolean: value == 0.0 || value == 1.0,
             modest: false,
+            far_from_overflow: false,
         }
     }
 
@@ -155,6 +173,7 @@ impl Facts {
             finite: self.finite && other.finite,
             boolean: self.boolean && other.boolean,
             modest: self.modest && other.modest,
+            far_from_overflow: self.far_from_overflow && other.far_from_overflow,
         }
     }
 }

@@ -105,7 +105,7 @@ impl<'m> Hoister<'m> {
                 if formula.is_view() =>
             {
                 let is_work = |source: Op<'m>| Formula::of(source).is_some_and(|formula| !formula.is_view());
-                let is_lazy = facts.extent.is_expansive() && need < Need::Stored;
+                let is_lazy = facts.may_be_large && need < Need::Stored;
                 !is_lazy
                     && input
                         .definition()
@@ -113,7 +113,7 @@ impl<'m> Hoister<'m> {
             }
             Some(Formula::Transpose { .. }) => false,
             Some(Formula::Fill { .. }) => need == Need::Stored,
-            Some(_) => match (facts.extent.is_expansive(), facts.has_sum) {
+            Some(_) => match (facts.may_be_large, facts.has_sum) {
                 (false, true) => true,
                 (true, false) => need == Need::Stored,
                 _ => need >= Need::Whole,

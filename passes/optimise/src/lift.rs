@@ -14,7 +14,7 @@ use blastoff_dialects::types::rank;
 use blastoff_ir::{Block, Builder, Diagnostic, Mapping, Module, Op, Type, TypeKind, Use, Value};
 use rustc_hash::FxHashMap;
 
-use crate::demand::{Demands, Need, ends_branch, must_be_stored};
+use crate::demand::{Demands, Need, must_be_stored};
 use crate::effects::{Effects, holds_statements};
 use crate::options::noun;
 use crate::{Options, control, simplify};
@@ -30,8 +30,8 @@ pub fn lift(module: &Module, options: Options) -> Result<(), Diagnostic> {
         if ends.is_empty() {
             continue;
         }
-        let demands = Demands::before_lifting(&effects, function);
-        if !ends.into_iter().flat_map(Op::operands).any(|value| demands.facts(value).extent.is_expansive()) {
+        let demands = Demands::sparing(&effects, function, ends_branch);
+        if !ends.into_iter().flat_map(Op::operands).any(|value| demands.facts(value).may_be_large) {
             continue;
         }
         let (needs, outcomes) = Default::default();
@@ -42,6 +42,11 @@ pub fn lift(module: &Module, options: Options) -> Result<(), Diagnostic> {
         }
     }
     Ok(())
+}
+
+/// Whether this is the yield of an `scf.if`.
+fn ends_branch(op: Op<'_>) -> bool {
+    op.name() == "scf.yield" && op.parent().is_some_and(|parent| parent.name() == "scf.if")
 }
 
 /// Whether this ends a branch that gives a matrix.
@@ -170,8 +175,7 @@ impl<'m> Lifter<'m, '_> {
     /// Adds a tensor to a cut: its formula if that is expansive, and else the tensor as an input.
     fn take(&self, branch: Block<'m>, tensor: Value<'m>, cut: &mut Cut<'m>) {
         let is_passing = tensor.block() != branch;
-        let is_lazy =
-            self.demands.facts(tensor).extent.is_expansive() && !(is_passing && cut.passing == PASSING);
+        let is_lazy = self.demands.facts(tensor).may_be_large && !(is_passing && cut.passing == PASSING);
         let op = tensor.definition().filter(|_| is_lazy);
         match op.and_then(|op| Some((op, self.effects.movable_formula(op)?))) {
             Some((op, _)) if cut.formulas.contains(&op) => {}

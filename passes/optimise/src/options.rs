@@ -33,22 +33,32 @@ impl Options {
 
     /// Shows an e-graph.
     pub(crate) fn drawing(self, module: &Module, op: Op<'_>, dot: impl FnOnce() -> String) {
-        if self.draw {
+        if self.draw && !is_in_fallback(op) {
             module.report(Diagnostic::new(Severity::Remark, op.location().span(), dot()));
         }
     }
 
     fn report(self, module: &Module, severity: Severity, op: Op<'_>, message: impl FnOnce() -> String) {
-        if self.explain {
+        if self.explain && !is_in_fallback(op) {
             module.report(Diagnostic::new(severity, op.location().span(), message()));
         }
     }
 }
 
+/// Marks an `scf.if` whose second branch holds a formula as it was written, for when no rewriting of it applies.
+pub(crate) const FALLBACK_ATTRIBUTE: &str = "blastoff.fallback";
+
+/// Whether an op is in such a branch. To explain those would warn of costs that are seldom paid.
+fn is_in_fallback(op: Op<'_>) -> bool {
+    let is_fallback = |choice: Op<'_>| {
+        choice.flag(FALLBACK_ATTRIBUTE) && choice.region(1).any(|it| op.ancestor_in(it).is_some())
+    };
+    op.ancestors().any(is_fallback)
+}
+
 /// What an op is called in an explanation.
 pub(crate) fn noun(op: Op<'_>) -> &str {
     match Formula::of(op) {
-        Some(Formula::Multiply { mask: Some(_), .. }) => "masked product",
         Some(Formula::Multiply { a, b, .. }) if rank(a.ty()) == rank(b.ty()) => "matrix product",
         Some(Formula::Multiply { .. }) => "product",
         Some(Formula::ReduceToVector { .. }) => "reduction",

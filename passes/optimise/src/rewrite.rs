@@ -1,61 +1,59 @@
-//! `graphblas-rewrite`: looks for cheaper formulas that mean the same, by equality saturation.
+//! `graphblas-rewrite`: finds cheaper formulas where only a little is taken of a large matrix.
 //!
-//! Each [`segment`] of connected formulas is read into an e-graph of its own ([`import`], [`language`]). The
-//! [`search`] adds equal forms by the [`rules`], [`extract`] chooses one for each value by the estimates of
-//! [`analysis`], and [`export`] puts the choice in place of the old ops.
+//! A *root* is a product, a sum, a selection or a diagonal that has a large operand. Its [`cone`] is the large formulas
+//! under it, from whichever block. The cone is read into an [e-graph](crate::egraph) both as it is written and as
+//! [`linear`] algebra, where rules regroup and distribute it.
+//!
+//! The best formula depends on shapes, as `A * B * X` does on whether X is thin, and may be right only for finite
+//! operands. So several [`plans`] are extracted, and a [`branch`] chooses among them at run time.
 
-mod analysis;
-mod draw;
-mod export;
-mod extract;
-mod import;
-mod language;
-mod rules;
-mod search;
-mod segment;
+mod branch;
+mod cone;
+mod linear;
+mod plans;
+mod polynomial;
 
-use blastoff_ir::{Diagnostic, Module};
+use blastoff_ir::{Diagnostic, Module, Op};
+use rustc_hash::FxHashSet;
 
-use self::import::Imported;
-use crate::Options;
+use self::cone::Cone;
 use crate::demand::Demands;
-use crate::effects::{Effects, statement_blocks};
+use crate::effects::Effects;
+use crate::timeline::Timeline;
+use crate::{Options, expand, simplify};
 
-/// Pushes masks into products, cancels and absorbs transposes, and regroups chains of products.
+/// Gives each root the plans that could beat it as it is written.
 pub fn rewrite(module: &Module, options: Options) -> Result<(), Diagnostic> {
     let effects = Effects::of(module);
     let mut dice = options.dice();
     for function in crate::open_functions(module) {
-        let segments: Vec<_> = statement_blocks(function)
-            .into_iter()
-            .flat_map(|block| segment::split(&effects, block))
-            .collect();
-        if segments.is_empty() {
-            continue;
-        }
-        let demands = Demands::of(&effects, function);
-        for ops in segments {
-            let last = ops[ops.len() - 1];
-            let mut imported = Imported::read(&demands, &ops);
-            let search = search::saturate(&mut imported.egraph, ops.len());
-            if let Some(limit) = search.limit {
-                options.note(module, last, || {
-                    format!("the search for cheaper formulas stopped at its limit on {limit}")
-                });
+        expand::separate_masks(module, &effects, function);
+        let (demands, timeline) =
+            (Demands::sparing(&effects, function, takes_part), Timeline::of(&effects, function));
+        let (mut is_touched, mut replaced) = (false, FxHashSet::default());
+        // Users come first, so a root takes in the roots under it, which then die.
+        for &op in timeline.ops.iter().rev() {
+            if replaced.contains(&op) {
+                continue;
             }
-            if !search.fired.is_empty() || options.draw {
-                let choice = extract::choose(&imported, dice.as_mut());
-                options.drawing(module, last, || {
-                    draw::dot(function, &imported, &choice, &search.names(|_| true))
-                });
-                for (op, classes) in export::write(module, &imported, &choice) {
-                    let names = search.names(|class| classes.contains(&imported.egraph.find(class)));
-                    if !names.is_empty() {
-                        options.remark(module, op, || format!("rewritten by {names}"));
-                    }
+            if is_touched && op.is_unused() && effects.is_pure(op) {
+                module.erase(op);
+            } else if let Some(cone) = Cone::of(&effects, &demands, &timeline, op) {
+                is_touched = true;
+                if branch::replace(module, options, function, &cone, dice.as_mut()) {
+                    replaced.extend(cone.tail);
                 }
             }
         }
+        if is_touched {
+            // To merge equal ops would join the copies in the branches with their originals again.
+            simplify::remove_dead(module, &effects, function);
+        }
     }
     Ok(())
+}
+
+/// Whether this is one of the ops besides formulas that can be rewritten so as not to store their operand.
+fn takes_part(op: Op<'_>) -> bool {
+    matches!(op.name(), "graphblas.extract" | "graphblas.get_element" | "graphblas.diag" | "graphblas.power")
 }

@@ -7,6 +7,7 @@ mod fold;
 
 use blastoff_ir::{Diagnostic, Module, Op};
 
+pub(crate) use self::dead::remove as remove_dead;
 use crate::effects::Effects;
 
 /// Merges equal ops, and removes dead ones, along with values that loops and branches carry in vain.
@@ -21,5 +22,5 @@ pub(crate) fn function<'m>(module: &'m Module, effects: &Effects<'m>, function: 
     let structured = function.find_all(|op| op.name().starts_with("scf."));
     structured.into_iter().rev().for_each(flow::forward_unchanged);
     common::merge(module, effects, function);
-    dead::remove(module, effects, function);
+    remove_dead(module, effects, function);
 }

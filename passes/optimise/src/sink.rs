@@ -9,17 +9,21 @@
 //! | a product of matrices, or a formula of one | if all uses are masked, or one branch has them all | if all uses are masked |
 //! | any other | if one branch has all uses, or they are masked and it sums nothing | never |
 //!
-//! What has to be stored for the sake of some other use stays where it is, and serves them all.
+//! What has to be stored for the sake of some other use stays where it is, and serves them all. But a large formula
+//! that only one branch needs whole is stored in that branch, if at all.
 
 use blastoff_dialects::formula::Formula;
 use blastoff_ir::{Diagnostic, Mapping, Module, Op, Use};
 use rustc_hash::FxHashMap;
 
-use crate::demand::{Demands, Need};
+use crate::demand::{Demands, Need, is_conditional};
 use crate::effects::{Effects, is_loop};
 use crate::options::noun;
 use crate::timeline::Timeline;
 use crate::{Options, grouped};
+
+/// The most branches, of which only one runs, that each get a copy of a formula.
+const MOST_BRANCHES: usize = 8;
 
 /// Copies products and broadcasts to their masked uses in branches and loops.
 pub fn sink(module: &Module, options: Options) -> Result<(), Diagnostic> {
@@ -54,7 +58,9 @@ impl<'m> Sinker<'m> {
         if formula.is_view() {
             groups
                 .retain(|uses| op.result(0).ty().encoding().is_some() && self.need(op, uses) < Need::Stored);
-        } else if need == Need::Stored || !self.pays(op, need, &here, &groups) {
+        } else if !self.is_whole_in_one_branch(op, &here, &groups)
+            && (need == Need::Stored || !self.pays(op, need, &here, &groups))
+        {
             groups.clear();
         } else if !groups.is_empty() {
             self.options
@@ -76,12 +82,21 @@ impl<'m> Sinker<'m> {
     where
         'm: 'u,
     {
-        let lap = self.timeline.moment(op).lap;
-        let need = |&it: &Use<'m>| match self.timeline.moment(it.op).lap == lap {
+        let need = |&it: &Use<'m>| match self.timeline.is_same_lap(op, it.op) {
             true => self.demands.need_at(it, &self.needs),
             false => Need::Stored,
         };
         uses.into_iter().map(need).max().unwrap_or(Need::Stored)
+    }
+
+    /// Whether a large formula is only probed, but for the uses in one branch, which may never run.
+    fn is_whole_in_one_branch(&self, op: Op<'m>, here: &[Use<'m>], groups: &[Vec<Use<'m>>]) -> bool {
+        let may_take_it = |it: &Use<'m>| self.timeline.is_same_lap(op, it.op) && is_conditional(op, it.op);
+        let mut whole = groups.iter().filter(|uses| self.need(op, *uses) > Need::Probed);
+        self.demands.facts(op.result(0)).may_be_large
+            && (here.is_empty() || self.need(op, here) == Need::Probed)
+            && whole.next().is_some_and(|uses| uses.iter().all(may_take_it))
+            && whole.next().is_none()
     }
 
     fn pays(&self, op: Op<'m>, need: Need, here: &[Use<'m>], groups: &[Vec<Use<'m>>]) -> bool {
@@ -90,8 +105,11 @@ impl<'m> Sinker<'m> {
             it.op.ancestors().skip(1).take_while(|&around| Some(around) != op.parent()).any(is_loop)
         };
         let runs_once = groups.iter().all(|uses| !enters_loop(&uses[0]));
-        let has_one_home = here.is_empty() && groups.len() == 1;
-        if facts.extent.is_expansive() {
+        let are_exclusive =
+            |at: usize| groups[..at].iter().all(|other| exclude_each_other(other[0].op, groups[at][0].op));
+        let has_one_home =
+            here.is_empty() && groups.len() <= MOST_BRANCHES && (0..groups.len()).all(are_exclusive);
+        if facts.may_be_large {
             return !facts.has_sum || need == Need::Probed || (runs_once && has_one_home);
         }
         let last = groups.iter().flatten().map(|it| self.timeline.moment(it.op).start).max();
@@ -110,4 +128,14 @@ impl<'m> Sinker<'m> {
         self.demands.copy(op, copy);
         self.timeline.place(copy, first);
     }
+}
+
+/// Whether two ops lie in different branches of one `scf.if`.
+fn exclude_each_other<'m>(a: Op<'m>, b: Op<'m>) -> bool {
+    let sides =
+        |choice: Op<'m>| [a, b].map(|op| choice.blocks().position(|branch| op.ancestor_in(branch).is_some()));
+    a.ancestors()
+        .skip(1)
+        .filter(|op| op.name() == "scf.if")
+        .any(|choice| matches!(sides(choice), [Some(x), Some(y)] if x != y))
 }

@@ -47,14 +47,6 @@ impl<'m> Term<'m> {
         term
     }
 
-    pub(crate) fn of_value(value: Value<'m>) -> Self {
-        Self(vec![Token::Outer(value)])
-    }
-
-    pub(crate) fn of_constant(constant: Attribute<'m>) -> Self {
-        Self(vec![Token::Constant(constant)])
-    }
-
     fn push_op(&mut self, op: Op<'m>, locals: &mut FxHashMap<Value<'m>, usize>) {
         self.0.push(Token::Op(op.name()));
         self.0.extend(op.attributes().map(|(name, attribute)| Token::Attribute(name, attribute)));

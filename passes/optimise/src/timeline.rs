@@ -72,6 +72,11 @@ impl<'m> Timeline<'m> {
         op.ancestors().find_map(|op| self.moments.get(&op).copied()).unwrap_or_default()
     }
 
+    /// Whether the clock is surely not read between two ops.
+    pub(crate) fn is_same_lap(&self, a: Op<'m>, b: Op<'m>) -> bool {
+        self.moment(a).lap == self.moment(b).lap
+    }
+
     /// Notes that an op now stands just before another.
     pub(crate) fn place(&mut self, op: Op<'m>, before: Op<'m>) {
         let moment = self.moment(before);

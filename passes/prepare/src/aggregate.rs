@@ -92,6 +92,7 @@ fn lines<'m>(b: Builder<'m>, op: Op<'m>, name: &str) -> Value<'m> {
             mask: None,
             monoid: whole(b, "plus"),
             counts: true,
+            drop_identity: false,
         });
     }
     let last = |b, input| fold_rows(b, input, Arithmetic::of(input).monoid(b, "any", FOLD));
@@ -114,7 +115,14 @@ fn lines<'m>(b: Builder<'m>, op: Op<'m>, name: &str) -> Value<'m> {
 }
 
 fn fold_rows<'m>(b: Builder<'m>, input: Value<'m>, monoid: Monoid<'m>) -> Value<'m> {
-    b.formula(Formula::ReduceToVector { input, axis: 1, mask: None, monoid, counts: false })
+    b.formula(Formula::ReduceToVector {
+        input,
+        axis: 1,
+        mask: None,
+        monoid,
+        counts: false,
+        drop_identity: false,
+    })
 }
 
 /// Puts formulas in one kernel even where nothing is optimised, so that a broadcast among them is never stored.

@@ -178,7 +178,13 @@ impl<'m> Arithmetic<'m> {
             },
             transform: None,
             general: None,
-            distributive: sum.commutative && (add, multiply) == ("plus", "times"),
+            distributive: sum.commutative
+                && match (add, multiply) {
+                    ("plus", "times") => true,
+                    // Integers wrap round.
+                    ("min" | "max", "plus") => self.ty.is_float(),
+                    _ => false,
+                },
             drop_identity: false,
             uniform,
         }

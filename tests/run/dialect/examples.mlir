@@ -367,6 +367,17 @@ func.func @main() {
   %gap = graphblas.first_absent %u : !cv to index
   graphblas.print %gap {strings = []} : index  // prints: 1
 
+  // op: power
+  %shear = graphblas.literal {shape = array<i64: 2, 2>, values = array<f64: 1.0, 1.0, 0.0, 1.0>} : !csr
+  %unit = graphblas.literal {shape = array<i64: 2, 2>, values = array<f64: 1.0, 0.0, 0.0, 1.0>} : !csr
+  %exponent = arith.constant 5 : i64
+  %raised = graphblas.power %shear, %exponent, %unit : !csr {
+  ^bb0(%left: !csr, %right: !csr):
+    %sheared = graphblas.matrix_multiply %left, %right {semiring = "plus_times"} : (!csr, !csr) to !csr
+    graphblas.yield result %sheared : !csr
+  }
+  graphblas.print_tensor %raised {level = 1} : !csr  // prints: values=(1, 5, 1)
+
   // op: check
   %entries = graphblas.num_vals %A : !csr
   %enough = arith.cmpi ugt, %entries, %c2 : index

@@ -102,7 +102,17 @@ fn step_from_all<'m>(
         commutative: true,
         terminal: None,
     };
-    as_set(b, b.formula(Formula::ReduceToVector { input: edges, axis, mask: None, monoid, counts: true }))
+    as_set(
+        b,
+        b.formula(Formula::ReduceToVector {
+            input: edges,
+            axis,
+            mask: None,
+            monoid,
+            counts: true,
+            drop_identity: false,
+        }),
+    )
 }
 
 /// The positions of a vector's entries, with no values to store.

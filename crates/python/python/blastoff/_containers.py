@@ -436,7 +436,10 @@ class Container:
     def _extracted(self, key: object) -> Any:
         keys = indexing.subscripts(key, self.shape)
         if position := indexing.single(keys, self.shape):
-            return self._term.get(*position)
+            if len(position) == 1 or not self._term.is_untouched:
+                return self._term.get(*position)
+            # One entry of a product needs only one row and one column.
+            return Selection(tuple(slice(at, at + 1) for at in position), self.shape).extracted(self._term).get(0, 0)
         selection = Selection(keys, self.shape)
         part = self._moved(selection.extracted(self._term), names.selected(self._labels.axes, selection))
         shortest = self._shortest()

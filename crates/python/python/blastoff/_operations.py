@@ -42,7 +42,7 @@ class Description(NamedTuple):
     axis: int = 0
     complement: bool = False
     commutative: bool = False
-    distributive: bool = False
+    ones: tuple[bool, bool] = (False, False)
     terminal: int | None = None
     uniform: int | None = None
 
@@ -153,7 +153,11 @@ def product(
         description.terminal == 1 or (add in ("Min", "Max") and identity == IDENTITIES[add])
     )
     laws = DISTRIBUTIVE | DISTRIBUTIVE_IN_FLOATS if dtype in FLOATS else DISTRIBUTIVE
-    # A regrouped chain would give the region other operands than those whose values it knows.
-    is_lawful = (add, multiply.body) in laws and dtypes == (dtype, dtype) and max(values) < enough
+    if (add, multiply.body) in laws and all(x == dtype or x[0] != "u" or dtype == BOOL for x in dtypes):
+        # A regrouped chain has other operands, for which the optimiser needs the operator and what is known of these.
+        # It converts integers as signed ones.
+        times = region((dtype, dtype), 0, cast(evaluated(multiply, *arguments(dtype, dtype)), dtype))
+        ones = (values[0] >= enough, values[1] >= enough)
+        description = description._replace(regions=(*description.regions, times), ones=ones)
     uniform = constant(1, dtype).immediate if is_uniform else None
-    return Operation(description._replace(distributive=is_lawful, uniform=uniform)), ONES if is_uniform else ANY
+    return Operation(description._replace(uniform=uniform)), ONES if is_uniform else ANY

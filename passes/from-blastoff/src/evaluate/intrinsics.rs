@@ -4,6 +4,7 @@ use blastoff_ir::{Op, Value};
 
 use super::Evaluator;
 use super::declared::Operation;
+use super::frame::SEMIRING;
 use crate::emit::{Flow, Unreachable};
 use crate::matrix::{Form, Matrix, Shape, Triangle};
 use crate::scalar::{Facts, Math, Scalar, Terms, ZERO};
@@ -123,6 +124,17 @@ impl<'m> Evaluator<'_, 'm> {
             ("_one", [a]) => self.in_semiring(|semiring| Ok(number(semiring.product(a.is_real()).empty)))?,
             ("_admit", [a]) => {
                 self.in_semiring(|semiring| Ok(e.map(a, |x| e.admit(semiring.sum(a.is_real()), x))))?
+            }
+            ("_hasLawfulPowers", [a]) => {
+                let among = &self.frame.get(SEMIRING).choice.among;
+                number(
+                    matches!(among[..], [only] if e.has_lawful_powers(a, self.semirings[only as usize]))
+                        .into(),
+                )
+            }
+            ("_raise", [a, k, identity]) => {
+                let k = integer(k)?;
+                self.in_semiring(|semiring| Ok(e.power(a, k, identity, semiring)))?
             }
             ("_zeros", [rows, columns]) => e.zeros(Shape::new(integer(rows)?, integer(columns)?))?,
             ("_range", [start, end]) => e.range(integer(start)?, integer(end)?)?,

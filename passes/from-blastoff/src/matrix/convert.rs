@@ -225,7 +225,7 @@ impl<'m> Emitter<'m> {
                     count: self.index(sizes[axis]),
                     axis,
                 });
-                self.moved(&self.with_proviso(&matrix), tensor, Shape::new(sizes[0], sizes[1]))
+                self.moved(&self.with_provisos(&matrix), tensor, Shape::new(sizes[0], sizes[1]))
                     .with_origin(Origin::Costly)
             }
             (_, from, to) if from == to => matrix,

@@ -6,9 +6,9 @@ use blastoff_dialects::formula::{Combine, Formula, Input, Mask, Role};
 use blastoff_ir::Value;
 
 use super::laws::{Function, Table};
-use super::{Form, Hope, Matrix, Origin, Shape, Stored};
+use super::{Concern, Form, Matrix, Origin, Shape, Stored};
 use crate::emit::{Emitter, kind_of};
-use crate::scalar::{INFINITY, Kind, NEGATIVE_INFINITY, ONE, Scalar, TRUE, Unknown, ZERO};
+use crate::scalar::{Facts, INFINITY, Kind, NEGATIVE_INFINITY, ONE, Scalar, TRUE, Unknown, ZERO};
 
 impl<'m> Emitter<'m> {
     /// A function of each value of a matrix.
@@ -46,7 +46,10 @@ impl<'m> Emitter<'m> {
         let mut lifted: Vec<Matrix<'m>> = Vec::new();
         for (at, operand) in operands.iter().enumerate() {
             let twin = operands[..at].iter().position(|earlier| earlier == operand);
-            lifted.push(twin.map_or_else(|| self.stretch(operand, shape), |twin| lifted[twin]));
+            lifted.push(twin.map_or_else(
+                || self.stretch(&self.finite_beside_infinity(operands, at, function), shape),
+                |twin| lifted[twin],
+            ));
         }
         let mut table = Table::new(self, &lifted, function);
         while let Some(operands) = table.pruned() {
@@ -67,9 +70,35 @@ impl<'m> Emitter<'m> {
             () => Origin::Plain,
         };
         let result = simple.unwrap_or_else(|| self.combine(&table, shape));
-        let provided = table.provided().filter(|(provided, _)| provided.content().facts.non_negative);
-        let proviso = provided.map(|(_, condition)| (condition, Hope::NonNegative));
-        result.with(|stored| Stored { origin, proviso, ..stored })
+        let provisos = Concern::ALL.map(|concern| {
+            let (provided, condition) = table.provided(concern)?;
+            concern.hope().follows_from(provided.content().facts).then_some((condition, concern.hope()))
+        });
+        result.with(|stored| Stored { origin, provisos, ..stored })
+    }
+
+    /// A vector over zeros, if its own background would keep a matrix's infinite one from surviving a function, as
+    /// `-inf` does in `S .- best`. Any other operand stays as it is.
+    fn finite_beside_infinity(
+        &self,
+        operands: &[Matrix<'m>],
+        at: usize,
+        function: Function<'_>,
+    ) -> Matrix<'m> {
+        let operand = operands[at];
+        let is_infinite = |number: Scalar| number.float().is_some_and(f64::is_infinite);
+        if operand.form() == Form::Matrix
+            || operand.stored().is_none()
+            || self.facts(operand.background).finite
+            || !operands.iter().any(|other| other.form() == Form::Matrix && is_infinite(other.background))
+        {
+            return operand;
+        }
+        let mut backgrounds: Vec<_> = operands.iter().map(|operand| operand.background).collect();
+        let own = function(&backgrounds);
+        backgrounds[at] = self.symbol(Unknown::new(Kind::Float, Facts { finite: true, ..Facts::NONE }));
+        let usual = function(&backgrounds);
+        if is_infinite(usual) && own != usual { self.over_zeros(&operand) } else { operand }
     }
 
     /// The origin of a `combine`, if it is [`Origin::Blanked`].
@@ -264,7 +293,13 @@ impl<'m> Emitter<'m> {
         let zeros = [Scalar::zero(mask.is_real()), INFINITY, NEGATIVE_INFINITY].into_iter();
         let zeros = zeros.filter(|zero| !mask.background.is_constant() && zero.is_real() == mask.is_real());
         let guesses = zeros.map(|zero| (table.supposing(other, zero), self.equal(mask.background, zero)));
-        let (_, condition) = guesses.chain(table.provided()).find(|(guess, _)| {
+        let guesses: Vec<_> = guesses.collect();
+        let provided = Concern::ALL.into_iter().filter_map(|concern| table.provided(concern));
+        let both = guesses.iter().filter_map(|(guess, supposed)| {
+            guess.provided(Concern::Size).map(|(table, provided)| (table, self.and(*supposed, provided)))
+        });
+        let both: Vec<_> = both.collect();
+        let (_, condition) = guesses.into_iter().chain(provided).chain(both).find(|(guess, _)| {
             guess.sources.len() == table.sources.len() && guess.ignores_where(source, other, false)
         })?;
         let filler = Scalar::zero(tensor.ty().element().is_float());

@@ -13,7 +13,7 @@
 //! So the background is 0, and the result needs an entry in both. No operator has laws of its own here: they
 //! all follow from how scalars fold, so they hold for just the values that the facts allow.
 
-use super::{Content, Matrix, Stored};
+use super::{Concern, Content, Matrix, Stored};
 use crate::emit::{Emitter, kind_of};
 use crate::scalar::{Facts, Kind, Scalar, Unknown};
 
@@ -75,8 +75,8 @@ impl<'a, 'm> Table<'a, 'm> {
     }
 
     /// The same function where the provisos of its operands hold, and the condition for that; if they have any.
-    pub(super) fn provided(&self) -> Option<(Self, Scalar)> {
-        let proviso = |operand: &Matrix<'m>| operand.stored()?.proviso;
+    pub(super) fn provided(&self, concern: Concern) -> Option<(Self, Scalar)> {
+        let proviso = |operand: &Matrix<'m>| operand.stored()?.provisos[concern as usize];
         let conditions = self.operands.iter().filter_map(proviso).map(|(condition, _)| condition);
         let condition = conditions.reduce(|a, b| self.emitter.and(a, b))?;
         let grant =

@@ -7,9 +7,9 @@ use blastoff_dialects::formula::{self, Formula, General, Role};
 
 use super::shape::plainer;
 use super::{Content, Entries, Form, Hope, Matrix, Origin, Shape, Stored};
-use crate::emit::{Emitter, Flow};
-use crate::scalar::{FALSE, ONE, Others, Scalar, Unknown};
-use crate::semiring::{Monoid, Operator, Semiring};
+use crate::emit::{Emitter, Flow, Runs};
+use crate::scalar::{FALSE, Facts, ONE, Others, Scalar, Unknown};
+use crate::semiring::{Monoid, Semiring};
 
 impl<'m> Emitter<'m> {
     /// Checks that matrices of two shapes can be multiplied.
@@ -65,7 +65,49 @@ impl<'m> Emitter<'m> {
         }
         let result = self.sparse_product(&factors, shape, [sum, product], lawless == FALSE);
         let proviso = (lawless != FALSE).then(|| (self.not(lawless), Hope::NonNegative));
-        result.with(|stored| Stored { proviso, origin: Origin::Costly, ..stored })
+        result.with(|stored| Stored { provisos: [proviso, None], origin: Origin::Costly, ..stored })
+    }
+
+    /// Whether the powers of a square matrix obey a semiring's laws, and so can be left to [`power`](Self::power).
+    pub(crate) fn has_lawful_powers(&self, a: &Matrix<'m>, semiring: Semiring) -> bool {
+        let is_compiled = semiring.plus.called().is_none() && semiring.times.called().is_none();
+        is_compiled
+            && a.form() == Form::Matrix
+            && a.stored().is_some()
+            && semiring.product(a.is_real()).is_commutative()
+            && (!semiring.needs_non_negative()
+                || self.content(a).facts.meet(self.facts(a.background)).non_negative)
+    }
+
+    /// `a^k`, for an `a` and an `identity` that are as the semiring sees them.
+    pub(crate) fn power(
+        &self,
+        a: &Matrix<'m>,
+        k: Scalar,
+        identity: &Matrix<'m>,
+        semiring: Semiring,
+    ) -> Matrix<'m> {
+        let (sum, product) = (semiring.sum(a.is_real()), semiring.product(a.is_real()));
+        let base = self.tensor(&self.over_zero(a, sum, FALSE));
+        let identity = self.tensor(&self.rebase(&self.promoted(identity, a.is_real()), sum.empty));
+        let (types, exponent) = ([base.ty(); 2], self.value(k));
+        let content = Content::many(Facts { non_negative: semiring.needs_non_negative(), ..Facts::NONE });
+        let scope = self.scope(Runs::EachRound, &types);
+        self.within(scope, || {
+            let factors =
+                [0, 1].map(|side| self.wrap_loose(scope.block.argument(side), a.shape, sum.empty, content));
+            Role::Result.end(
+                self.builder(),
+                &[self.sparse_product(&factors, a.shape, [sum, product], true).pattern()],
+            )
+        });
+        let power = self
+            .op("graphblas.power")
+            .operands([base, exponent, identity])
+            .region(scope.block)
+            .value(base.ty());
+        // For an exponent of 1 it is the base, which may store zeros.
+        self.tidy(&self.wrap_loose(power, a.shape, sum.empty, content).with_origin(Origin::Costly))
     }
 
     /// The product of two tensors. Where the laws hold, the zero is an identity too, and is not stored.
@@ -95,7 +137,6 @@ impl<'m> Emitter<'m> {
         let general = distributive.then(|| General {
             times: self.binary_region(Role::Times, product),
             stored: [a, b].map(|factor| self.attribute(self.promote(factor.uniform()?, sum.is_real()))),
-            arithmetic: sum.operator == Operator::Add,
         });
         let semiring = formula::Semiring {
             sum: self.monoid(

@@ -1,7 +1,7 @@
 //! Reductions. A kernel folds the stored entries, and the background's share follows from their count.
 
 use blastoff_dialects::formula::{self, Formula, Role};
-use blastoff_ir::Block;
+use blastoff_ir::{Block, Value};
 
 use super::{Content, Form, Matrix, Origin, Shape};
 use crate::emit::{Emitter, Flow};
@@ -14,12 +14,17 @@ impl<'m> Emitter<'m> {
         if let Some(cells) = matrix.cells() {
             return self.operate_on_all(monoid, cells.iter().copied());
         }
+        if let Some(input) = self.filled_for_sum(matrix, monoid) {
+            let monoid = self.monoid(monoid, Role::AggIdentity, Role::Agg, None);
+            return self.scalar(self.formula(Formula::ReduceToScalar { input, monoid }), Facts::NONE);
+        }
         let unblanked = (monoid.operator == Operator::Add).then(|| self.without_blanks(matrix)).flatten();
         let (matrix, blanks) = unblanked.unwrap_or((*matrix, ZERO));
         let (matrix, repeat) = (self.admitted(&matrix, monoid), self.repeater(monoid));
         let neutral = self.is_neutral(&matrix, monoid);
-        let count = if neutral && matrix.uniform().is_none() { ZERO } else { self.count(&matrix) };
-        let stored = match (matrix.stored(), matrix.uniform()) {
+        let constant = self.counted_constant(&matrix, monoid);
+        let count = if neutral && constant.is_none() { ZERO } else { self.count(&matrix) };
+        let stored = match (matrix.stored(), constant) {
             (None, _) => monoid.identity,
             (_, Some(constant)) => repeat(constant, count),
             (Some(_), None) => {
@@ -38,6 +43,24 @@ impl<'m> Emitter<'m> {
             return all;
         }
         self.select(self.is_void(matrix.shape), monoid.empty, all)
+    }
+
+    /// The value of every entry, if it is quickest to count them. The optimiser can take a product's own sum into it,
+    /// but not a count.
+    fn counted_constant(&self, matrix: &Matrix<'m>, monoid: Monoid) -> Option<Scalar> {
+        let is_large = matrix.origin() == Origin::Costly && matrix.form() == Form::Matrix;
+        matrix.uniform().filter(|_| {
+            !is_large || monoid.operator == Operator::Add || !matrix.stored().is_some_and(|it| it.exact)
+        })
+    }
+
+    /// A large matrix with its background in every gap, if it is to be added up. The optimiser can see through such a
+    /// sum, which it could not if the gaps were counted here; where it finds nothing better, it counts them itself.
+    fn filled_for_sum(&self, matrix: &Matrix<'m>, monoid: Monoid) -> Option<Value<'m>> {
+        let is_large =
+            matrix.origin() == Origin::Costly && matrix.form() == Form::Matrix && matrix.uniform().is_none();
+        (is_large && monoid.operator == Operator::Add && !matrix.background.is(0.0))
+            .then(|| self.filled_in(matrix, monoid.empty, self.truth(matrix.background)).pattern())
     }
 
     /// The fold of the background over all of a matrix's positions but `others`. There may be more than 2⁶⁴.
@@ -101,19 +124,32 @@ impl<'m> Emitter<'m> {
                 self.select(self.truth(count), row, background)
             }
         };
-        let fold = |input, monoid: Monoid, counts| {
+        let fold = |input, monoid: Monoid, counts, drop_identity| {
             let monoid = self.monoid(monoid, Role::AggIdentity, Role::Agg, monoid.absorbing());
-            self.formula(Formula::ReduceToVector { input, axis: 1, mask: None, monoid, counts })
+            self.formula(Formula::ReduceToVector {
+                input,
+                axis: 1,
+                mask: None,
+                monoid,
+                counts,
+                drop_identity,
+            })
         };
         let counts = || {
             let content = Content::many(Facts::COUNT);
-            self.wrap(fold(stored.tensor, Monoid::COUNT, true), shape, ZERO, content)
+            self.wrap(fold(stored.tensor, Monoid::COUNT, true, false), shape, ZERO, content)
         };
-        if let Some(constant) = stored.uniform {
+        if let Some(constant) = self.counted_constant(&matrix, monoid) {
             return self.map(&counts(), |count| finish(repeat(constant, count), count));
         }
-        let partials = fold(self.tensor(&matrix), monoid, false);
+        if let Some(filled) = self.filled_for_sum(&matrix, monoid) {
+            return self.wrap(fold(filled, monoid, false, true), shape, monoid.empty, Content::ANY);
+        }
         let content = Content::many(monoid.closure(self.facts(self.any_entry(&matrix))));
+        if self.is_neutral(&matrix, monoid) && background == monoid.identity {
+            return self.wrap(fold(self.tensor(&matrix), monoid, false, true), shape, background, content);
+        }
+        let partials = fold(self.tensor(&matrix), monoid, false, false);
         if !self.is_neutral(&matrix, monoid) {
             let partials = self.wrap_loose(partials, shape, monoid.identity, content);
             return self.entrywise(&[partials, counts()], shape, &|row| finish(row[0], row[1]));

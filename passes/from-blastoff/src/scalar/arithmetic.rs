@@ -1,6 +1,6 @@
 //! Arithmetic with the language's meaning: integers wrap, zero annihilates, and nothing tells -0 from 0.
 
-use super::{Facts, Kind, MODEST, Math, Node, ONE, Primitive, Scalar, Terms, ZERO};
+use super::{FAR_FROM_OVERFLOW, Facts, Kind, MODEST, Math, Node, ONE, Primitive, Scalar, Terms, ZERO};
 
 /// The largest float that is also an integer.
 const LARGEST_WHOLE: f64 = 9_223_372_036_854_774_784.0;
@@ -32,7 +32,7 @@ impl Terms {
         }
         let in_range = self.max(self.min(a, LARGEST_WHOLE.into()), (i64::MIN as f64).into());
         let safe = self.select(self.is_nan(a), ZERO, in_range);
-        let facts = Facts { non_zero: false, ..self.facts(a) };
+        let facts = Facts { non_zero: false, far_from_overflow: false, ..self.facts(a) };
         let cut = self.intern(Node::Truncate(safe), Kind::Int, facts);
         self.select(self.less(LARGEST_WHOLE.into(), a), i64::MAX.into(), cut)
     }
@@ -51,7 +51,8 @@ impl Terms {
         }
         let non_negative = self.keep_their_sign(a, b);
         let non_zero = non_negative && (left.non_zero || right.non_zero);
-        self.primitive(Primitive::Add, a, b, Facts { non_negative, non_zero, ..Facts::NONE })
+        let finite = self.have_finite_sum(a, b);
+        self.primitive(Primitive::Add, a, b, Facts { non_negative, non_zero, finite, ..Facts::NONE })
     }
 
     pub(crate) fn subtract(&self, a: Scalar, b: Scalar) -> Scalar {
@@ -65,8 +66,23 @@ impl Terms {
         if a == b && self.facts(a).finite {
             return Scalar::zero(a.is_real());
         }
-        let non_zero = a.is(0.0) && self.facts(b).non_zero;
-        self.primitive(Primitive::Subtract, a, b, Facts { non_zero, ..Facts::NONE })
+        match [a, b].map(|x| x.float().filter(|x| x.is_infinite())) {
+            [Some(_), _] if self.facts(b).finite => return a,
+            [_, Some(infinity)] if self.facts(a).finite => return (-infinity).into(),
+            _ => {}
+        }
+        let (non_zero, finite) = (a.is(0.0) && self.facts(b).non_zero, self.have_finite_sum(a, b));
+        self.primitive(Primitive::Subtract, a, b, Facts { non_zero, finite, ..Facts::NONE })
+    }
+
+    fn have_finite_sum(&self, a: Scalar, b: Scalar) -> bool {
+        [(a, b), (b, a)].into_iter().any(|(x, y)| self.facts(x).finite && self.is_far_from_overflow(y))
+    }
+
+    fn is_far_from_overflow(&self, a: Scalar) -> bool {
+        self.facts(a).far_from_overflow
+            || matches!(self.node(a), Some(Node::ToFloat(_)))
+            || a.float().is_some_and(|value| value.abs() < FAR_FROM_OVERFLOW)
     }
 
     pub(crate) fn negate(&self, a: Scalar) -> Scalar {
@@ -87,7 +103,8 @@ impl Terms {
         }
         let (left, right) = (self.facts(a), self.facts(b));
         let both = left.meet(right);
-        let facts = Facts { non_negative: self.keep_their_sign(a, b), ..Facts::NONE };
+        let finite = self.is_far_from_overflow(a) && self.is_far_from_overflow(b);
+        let facts = Facts { non_negative: self.keep_their_sign(a, b), finite, ..Facts::NONE };
         let product = self.primitive(Primitive::Multiply, a, b, if both.boolean { both } else { facts });
         if (left.non_zero || right.finite) && (right.non_zero || left.finite) {
             return product;

@@ -139,10 +139,10 @@ impl<'m> Reader<'m> {
                 let product = self.product(value, [a, b], semiring, axes)?;
                 return self.masked(product, mask, axes);
             }
-            Formula::ReduceToVector { input, axis: summed, mask, monoid, counts } => {
+            Formula::ReduceToVector { input, axis: summed, mask, monoid, counts, drop_identity } => {
                 let axis = self.new_axis();
                 let body = self.read(input, &if summed == 1 { [axes[0], axis] } else { [axis, axes[0]] })?;
-                let fold = Fold { counts, ..self.fold(value, body, axis, monoid, axes)? };
+                let fold = Fold { counts, drop_identity, ..self.fold(value, body, axis, monoid, axes)? };
                 let fold = self.add(Kind::Fold(Box::new(fold)), element);
                 return self.masked(fold, mask, axes);
             }

@@ -1,124 +1,148 @@
 //! A chosen kernel: its op, and its explanation.
 
-use blastoff_dialects::formula::{Formula, Role};
-use blastoff_ir::{Mapping, Module, Op, Value};
+use blastoff_dialects::formula::{Formula, Role, is_formula};
+use blastoff_ir::{Mapping, Module, Op};
+use egg::Id;
+use rustc_hash::FxHashMap;
 
 use crate::Options;
-use crate::demand::{Demands, Extent};
 use crate::effects::is_loop;
+use crate::egraph::extract::Extraction;
+use crate::egraph::import::Instance;
+use crate::egraph::placement::{self, Reason};
+use crate::egraph::work::Access;
 use crate::options::noun;
+use crate::timeline::Timeline;
 
 /// Formulas that run as one.
 pub(super) struct Kernel<'m> {
     /// Those whose results it gives, in order: one tensor, or adjacent reductions to numbers.
-    pub(super) roots: Vec<Op<'m>>,
-    /// All that it computes, last to first.
-    pub(super) members: Vec<Op<'m>>,
-    pub(super) reason: Reason<'m>,
-    /// A dense member of which it visits every entry.
-    pub(super) dense: Option<Op<'m>>,
-}
-
-/// Why a formula is not computed in the kernels that use it.
-#[derive(Clone, Copy)]
-pub(super) enum Reason<'m> {
-    Number,
-    /// This op reads it from memory.
-    UsedBy(Op<'m>),
-    /// This formula uses it, in a nested block.
-    OtherBlock(Op<'m>),
-    /// The clock is read before its use.
-    Clock,
-    /// So many kernels would each compute it.
-    Shared(usize),
-    /// This update could not be made in place otherwise.
-    Update(Op<'m>),
-    /// The kernel has no room.
-    Full,
-    /// The dice said so.
-    Chance,
+    results: Vec<Op<'m>>,
+    /// All that it computes, operands first.
+    members: Vec<Op<'m>>,
+    /// The op in whose place it runs.
+    anchor: Op<'m>,
 }
 
 impl<'m> Kernel<'m> {
-    /// The op in whose place it runs.
-    pub(super) fn anchor(&self) -> Op<'m> {
-        self.roots[self.roots.len() - 1]
-    }
-
-    /// Whether a member is a view of a stored tensor, which is quicker with no kernel.
-    fn is_bare(&self, member: Op<'m>) -> bool {
-        let is_member = |source: &Op<'m>| self.members.contains(source);
-        Formula::of(member).is_some_and(|formula| formula.is_view())
-            && member.operand(0).definition().filter(is_member).is_none_or(|source| self.is_bare(source))
-    }
-
-    fn results(&self) -> Vec<Value<'m>> {
-        self.roots.iter().filter(|&&root| !self.is_bare(root)).map(|root| root.result(0)).collect()
-    }
-
     /// Makes the `graphblas.fused` from copies of the members, which are left to die.
     pub(super) fn build(&self, module: &'m Module) {
-        let results = self.results();
-        let Some(first) = results.first() else { return };
-        let b = module.before(self.anchor()).located(first.location());
+        let results: Vec<_> = self.results.iter().map(|op| op.result(0)).collect();
+        let b = module.before(self.anchor).located(results[0].location());
         let (inner, mut copies) = (b.nested(&[]), Mapping::default());
-        let members: Vec<_> =
-            self.members.iter().rev().map(|&member| inner.copy(member, &mut copies)).collect();
+        let members: Vec<_> = self.members.iter().map(|&member| inner.copy(member, &mut copies)).collect();
         Role::Result.end(inner, &results.iter().map(|result| copies[result]).collect::<Vec<_>>());
         members.into_iter().rev().filter(|copy| copy.is_unused()).for_each(|copy| module.erase(copy));
         let types = results.iter().map(|result| result.ty());
         let fused = b.op("graphblas.fused").results(types).region(inner.block()).build();
         results.iter().zip(fused.results()).for_each(|(old, new)| old.replace_uses(new));
     }
+}
 
-    pub(super) fn explain(&self, module: &Module, options: Options, demands: &Demands<'m>) {
-        let root = self.anchor();
-        if !options.explain || self.results().is_empty() {
-            return;
-        }
-        let nouns: Vec<_> = self.members.iter().rev().map(|&member| noun(member)).collect();
-        let (kernel, why) = (format!("kernel of {}", nouns.join(", ")), self.reason.clause());
-        options.remark(module, root, || match &why {
-            Some(why) => format!("{kernel}; stored because {why}"),
-            None => format!("{kernel}; stores nothing"),
+/// The kernels of a block, as classes that have been given ops.
+pub(super) struct Kernels<'a, 'm> {
+    pub(super) instance: &'a Instance,
+    pub(super) chosen: &'a Extraction,
+    pub(super) values: &'a FxHashMap<Id, Op<'m>>,
+    pub(super) timeline: &'a Timeline<'m>,
+}
+
+impl<'m> Kernels<'_, 'm> {
+    /// Those that have something to compute, each explained. A kernel comes before those that use it.
+    pub(super) fn listed(&self, module: &Module, options: Options) -> Vec<Kernel<'m>> {
+        let explained = |placed| {
+            let kernel = self.kernel(placed)?;
+            if options.explain {
+                self.explain(module, options, placed, &kernel);
+            }
+            Some(kernel)
+        };
+        self.chosen.placement.kernels.iter().rev().filter_map(explained).collect()
+    }
+
+    fn kernel(&self, placed: &placement::Kernel) -> Option<Kernel<'m>> {
+        let formula = |class: &Id| self.values.get(class).copied().filter(|&op| is_formula(op));
+        let members: Vec<_> = placed.members.iter().rev().filter_map(|(class, _)| formula(class)).collect();
+        let roots: Vec<_> = placed.roots.iter().map(formula).collect::<Option<_>>()?;
+        let results: Vec<_> =
+            roots.iter().copied().filter(|&root| !is_view_of_stored(root, &members)).collect();
+        (!results.is_empty()).then(|| Kernel { results, members, anchor: roots[roots.len() - 1] })
+    }
+
+    fn explain(&self, module: &Module, options: Options, placed: &placement::Kernel, kernel: &Kernel<'m>) {
+        let nouns: Vec<_> = kernel.members.iter().map(|&member| noun(member)).collect();
+        let (what, why) =
+            (format!("kernel of {}", nouns.join(", ")), self.clause(placed.reason, kernel.anchor));
+        options.remark(module, kernel.anchor, || match &why {
+            Some(why) => format!("{what}; stored because {why}"),
+            None => format!("{what}; stores nothing"),
         });
-        let warning = match demands.facts(root.result(0)).extent {
-            Extent::Dense => "a broadcast or a full matrix is stored dense here",
-            Extent::Product => "a product with no mask is stored whole here, and may be dense",
-            Extent::Sparse | Extent::Gated => {
+        let figures = |class: Id| self.instance.egraph[class].data.figures;
+        let is_full = |class| figures(class).is_large() && figures(class).is_nearly_full();
+        let warning = match placed.roots[0] {
+            root if is_full(root) => "a broadcast or a full matrix is stored dense here",
+            root if figures(root).is_large() => {
+                "a product with no mask is stored whole here, and may be dense"
+            }
+            _ => {
+                let walked =
+                    placed.members.iter().find(|&&(class, access)| access == Access::Whole && is_full(class));
                 let message = "this is dense, and though it is not stored, each of its rows is visited whole";
-                return self.dense.into_iter().for_each(|op| options.note(module, op, || message.to_owned()));
+                return walked
+                    .into_iter()
+                    .for_each(|(class, _)| options.note(module, self.values[class], || message.to_owned()));
             }
         };
-        options.note(module, root, || format!("{warning}, because {}", why.unwrap_or_default()));
+        options.note(module, kernel.anchor, || format!("{warning}, because {}", why.unwrap_or_default()));
+    }
+
+    fn clause(&self, reason: Reason, stored: Op<'m>) -> Option<String> {
+        Some(match reason {
+            Reason::Number => return None,
+            Reason::Root => self.outside_use(stored),
+            Reason::ReadBy(user) => reads_from_memory(self.values[&user]),
+            Reason::Shared(count) => format!("{count} kernels use it"),
+            Reason::Update(moment) => {
+                format!("the update{} would otherwise copy its target", line(self.timeline.ops[moment]))
+            }
+            Reason::Full => "the kernel that uses it has reached the limit on its size".to_owned(),
+            Reason::Chance => "it was chosen at random".to_owned(),
+        })
+    }
+
+    /// How something that is no formula of this block uses a result.
+    fn outside_use(&self, stored: Op<'m>) -> String {
+        let users = || stored.result(0).uses().into_iter().map(|it| it.op);
+        let user = users()
+            .find(|&user| !is_formula(user))
+            .or_else(|| users().find(|user| user.block() != stored.block()));
+        let Some(user) = user else { return "the clock is read before it is used".to_owned() };
+        match (user.name(), user.parent()) {
+            _ if is_formula(user) => format!("it is used in another block{}", line(user)),
+            ("func.return", _) => "its function returns it".to_owned(),
+            ("func.call", _) => format!("the call{} takes it", line(user)),
+            ("graphblas.yield", _) => "it is kept for later rounds".to_owned(),
+            ("scf.yield", Some(parent)) if !is_loop(parent) => {
+                format!("it leaves the branch{}", line(parent))
+            }
+            ("scf.yield" | "scf.condition", Some(parent)) => format!("the loop{} carries it", line(parent)),
+            _ if is_loop(user) => format!("the loop{} carries it", line(user)),
+            _ => reads_from_memory(user),
+        }
     }
 }
 
-impl Reason<'_> {
-    fn clause(self) -> Option<String> {
-        let line =
-            |op: Op<'_>| op.location().span().map_or(String::new(), |span| format!(" on line {}", span.line));
-        Some(match self {
-            Self::Number => return None,
-            Self::UsedBy(user) => match (user.name(), user.parent()) {
-                ("func.return", _) => "its function returns it".to_owned(),
-                ("func.call", _) => format!("the call{} takes it", line(user)),
-                ("graphblas.yield", _) => "it is kept for later rounds".to_owned(),
-                ("scf.yield", Some(parent)) if !is_loop(parent) => {
-                    format!("it leaves the branch{}", line(parent))
-                }
-                ("scf.yield" | "scf.condition", Some(parent)) => {
-                    format!("the loop{} carries it", line(parent))
-                }
-                _ if is_loop(user) => format!("the loop{} carries it", line(user)),
-                _ => format!("the {}{} reads it from memory", noun(user), line(user)),
-            },
-            Self::OtherBlock(user) => format!("it is used in another block{}", line(user)),
-            Self::Clock => "the clock is read before it is used".to_owned(),
-            Self::Shared(count) => format!("{count} kernels use it"),
-            Self::Update(update) => format!("the update{} would otherwise copy its target", line(update)),
-            Self::Full => "the kernel that uses it has reached the limit on its size".to_owned(),
-            Self::Chance => "it was chosen at random".to_owned(),
-        })
-    }
+/// Whether a member is a view of a stored tensor, which is quicker with no kernel.
+fn is_view_of_stored<'m>(member: Op<'m>, members: &[Op<'m>]) -> bool {
+    let source = || member.operand(0).definition().filter(|source| members.contains(source));
+    Formula::of(member).is_some_and(|formula| formula.is_view())
+        && source().is_none_or(|source| is_view_of_stored(source, members))
+}
+
+fn reads_from_memory(user: Op<'_>) -> String {
+    format!("the {}{} reads it from memory", noun(user), line(user))
+}
+
+fn line(op: Op<'_>) -> String {
+    op.location().span().map_or(String::new(), |span| format!(" on line {}", span.line))
 }

@@ -7,7 +7,7 @@ use super::flow::{Channel, channels};
 use crate::effects::Effects;
 
 /// Removes what no effect of a function depends on.
-pub(super) fn remove<'m>(module: &'m Module, effects: &Effects<'m>, function: Op<'m>) {
+pub(crate) fn remove<'m>(module: &'m Module, effects: &Effects<'m>, function: Op<'m>) {
     let mut liveness = Liveness::default();
     function.blocks().for_each(|block| liveness.survey(effects, block));
     liveness.spread(effects);

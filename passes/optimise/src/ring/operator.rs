@@ -1,0 +1,109 @@
+//! Recognises the usual operators in the code of a region.
+//!
+//! BLAStoff's zero annihilates even `inf` and `nan`, which takes some ops besides the machine's own. Those are looked
+//! through, so what is recognised is the operator as it acts on finite numbers.
+
+use blastoff_ir::{Block, Compare, Op, TypeKind, Value};
+
+use super::as_number;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    /// Of floats.
+    Divide,
+    Min,
+    Max,
+    /// These three act on whether their operands are 0.
+    And,
+    Or,
+    Xor,
+}
+
+impl Operator {
+    /// The operator that a region applies to its two arguments.
+    pub(crate) fn of_region(region: Block<'_>) -> Option<Self> {
+        let (operator, operands) = Self::giving(region.yielded())?;
+        let arguments: Vec<_> = region.arguments().collect();
+        (arguments == operands || arguments == [operands[1], operands[0]]).then_some(operator)
+    }
+
+    /// The operator that gives a value, and its operands.
+    pub(crate) fn giving(value: Value<'_>) -> Option<(Self, [Value<'_>; 2])> {
+        let op = value.definition()?;
+        let operands = || [op.operand(0), op.operand(1)];
+        let is_truth = value.ty().kind() == TypeKind::Integer(1);
+        Some(match op.name() {
+            "arith.andi" if is_truth => (Self::And, operands().map(tested)),
+            "arith.ori" if is_truth => (Self::Or, operands().map(tested)),
+            "arith.xori" if is_truth => (Self::Xor, operands().map(tested)),
+            _ if is_truth => return None,
+            "arith.addf" | "arith.addi" => (Self::Add, operands()),
+            "arith.subf" | "arith.subi" => (Self::Subtract, operands()),
+            "arith.mulf" | "arith.muli" => (Self::Multiply, operands()),
+            "arith.divf" => (Self::Divide, operands()),
+            "arith.minsi" | "arith.minimumf" | "arith.minnumf" => (Self::Min, operands()),
+            "arith.maxsi" | "arith.maximumf" | "arith.maxnumf" => (Self::Max, operands()),
+            _ if let Some(truth) = truth_as_number(op) => Self::giving(truth)?,
+            "arith.select" => Self::chosen_by(op)?,
+            "scf.if" => Self::giving(unless_nan(op)?)?,
+            _ => return None,
+        })
+    }
+
+    /// A `min` or a `max` that is spelled as a choice, or a quotient that is 0 if its dividend is.
+    fn chosen_by(choice: Op<'_>) -> Option<(Self, [Value<'_>; 2])> {
+        let (test, [yes, no]) = (choice.operand(0).definition()?, [1, 2].map(|place| choice.operand(place)));
+        let compared = [test.operands().next()?, test.operands().nth(1)?];
+        match Compare::of(test)? {
+            Compare::Lt | Compare::Le if compared == [yes, no] => Some((Self::Min, compared)),
+            Compare::Lt | Compare::Le if compared == [no, yes] => Some((Self::Max, compared)),
+            Compare::Gt | Compare::Ge if compared == [yes, no] => Some((Self::Max, compared)),
+            Compare::Gt | Compare::Ge if compared == [no, yes] => Some((Self::Min, compared)),
+            Compare::Eq if is_zero(compared[1]) && is_zero(yes) => {
+                Self::giving(no).filter(|&(operator, [dividend, _])| {
+                    operator == Self::Divide
+                        && without_conversions(dividend) == without_conversions(compared[0])
+                })
+            }
+            _ => None,
+        }
+    }
+}
+
+fn is_zero(value: Value<'_>) -> bool {
+    as_number(value) == Some(0.0)
+}
+
+/// The integer of which a float is the conversion, or else the value itself.
+pub(crate) fn without_conversions(value: Value<'_>) -> Value<'_> {
+    value.definition().filter(|op| op.name() == "arith.sitofp").map_or(value, |op| op.operand(0))
+}
+
+/// The `x` of `x != 0`, or else the truth value itself.
+fn tested(truth: Value<'_>) -> Value<'_> {
+    let is_test = |test: &Op<'_>| Compare::of(*test) == Some(Compare::Ne) && is_zero(test.operand(1));
+    truth.definition().filter(is_test).map_or(truth, |test| test.operand(0))
+}
+
+/// The truth value that an op turns into 0 or 1.
+fn truth_as_number(op: Op<'_>) -> Option<Value<'_>> {
+    let converts = match op.name() {
+        "arith.extui" | "arith.uitofp" => true,
+        "arith.select" => as_number(op.operand(1)) == Some(1.0) && is_zero(op.operand(2)),
+        _ => false,
+    };
+    converts.then(|| op.operand(0)).filter(|truth| truth.ty().kind() == TypeKind::Integer(1))
+}
+
+/// The `x` of `if (x != x) … else x`.
+fn unless_nan(branch: Op<'_>) -> Option<Value<'_>> {
+    let (test, usual) =
+        (branch.operand(0).definition()?, branch.region(1).next()?.terminator().operands().next()?);
+    (branch.result_count() == 1
+        && Compare::of(test) == Some(Compare::Ne)
+        && test.operands().all(|it| it == usual))
+    .then_some(usual)
+}
