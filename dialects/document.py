@@ -15,6 +15,7 @@ MARK = "<!-- `python3 dialects/document.py` writes all that follows. -->\n"
 FAMILIES = {
     "Named.td": "Ops with named operators",
     "Formulas.td": "Formulas",
+    "Schedule.td": "Schedules",
     "Storage.td": "Storage",
     "Program.td": "Checks, text and files",
     "State.td": "State",
@@ -66,7 +67,7 @@ def section(op: Record, known: dict[str, Any], shown: dict[str, list[str]]) -> s
         textwrap.dedent(op["description"]).strip(),
         attributes(op, known),
         f"```tablegen\n{textwrap.fill(syntax, 116, break_on_hyphens=False)}\n```",
-        f"```mlir\n{example}```",
+        f"```mlir\n{example}```" if name == shown[example][0] else f"See [`{shown[example][0]}`](#{shown[example][0]}).",
     ]
     return "\n\n".join(filter(None, parts))
 

@@ -33,6 +33,11 @@ pub fn is_formula(op: Op<'_>) -> bool {
     NAMES.contains(&short_name(op))
 }
 
+/// Whether an op is part of a kernel's schedule.
+pub fn is_schedule(op: Op<'_>) -> bool {
+    matches!(short_name(op), "variant" | "access" | "sum" | "loop" | "sink")
+}
+
 /// Whether an op stands directly in a `graphblas.fused`.
 pub fn is_fused(op: Op<'_>) -> bool {
     op.parent().map(short_name) == Some("fused")

@@ -3,5 +3,6 @@
 include "Formulas.td"
 include "Named.td"
 include "Program.td"
+include "Schedule.td"
 include "State.td"
 include "Storage.td"

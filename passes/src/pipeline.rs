@@ -12,6 +12,8 @@ pub enum Level {
     Graphblas,
     /// The same, with the formulas grouped into kernels.
     Fused,
+    /// The same, with an owner for each tensor and a schedule in each kernel.
+    Scheduled,
     /// Loops over arrays, and calls of the runtime.
     Loops,
 }
@@ -36,7 +38,8 @@ const PIPELINE: &[(Level, When, &str)] = &[
     (Level::Fused, Optimising, "graphblas-fuse"),
     (Level::Fused, Always, "graphblas-outline"),
     (Level::Fused, Optimising, "graphblas-generalise"),
-    (Level::Loops, Always, "graphblas-ownership"),
+    (Level::Scheduled, Always, "graphblas-ownership"),
+    (Level::Scheduled, Always, "graphblas-schedule"),
     (Level::Loops, Always, "graphblas-to-loops"),
 ];
 

@@ -109,6 +109,11 @@ pub const PASSES: &[Pass] = &[
         Plain(optimise::ownership),
     ),
     pass(
+        "graphblas-schedule",
+        "Decide each kernel's loops, what they walk and probe, and its variants",
+        Plain(blastoff_loops::schedule),
+    ),
+    pass(
         "graphblas-to-loops",
         "Generate the loops of kernels, and calls of the runtime",
         Plain(blastoff_loops::run),

@@ -109,12 +109,14 @@ impl Case<'_> {
             Mode::RandomPlans => self.judge(&self.run(&source, &["--random-plans", "1"], "")?),
             Mode::Executable => self.judge(&self.build_and_run(&source)?),
             Mode::Reparsed if !self.comments("error").is_empty() => Ok(()),
-            Mode::Reparsed => ["blastoff", "graphblas", "fused", "loops"].into_iter().try_for_each(|level| {
-                let outcome = self.reparsed(&source, level);
-                outcome.map_err(|fault| {
-                    format!("at --emit={level}: {}", fault.message().unwrap_or_default()).into()
+            Mode::Reparsed => {
+                ["blastoff", "graphblas", "fused", "scheduled", "loops"].into_iter().try_for_each(|level| {
+                    let outcome = self.reparsed(&source, level);
+                    outcome.map_err(|fault| {
+                        format!("at --emit={level}: {}", fault.message().unwrap_or_default()).into()
+                    })
                 })
-            }),
+            }
         }
     }
 

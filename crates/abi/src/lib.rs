@@ -5,12 +5,12 @@ mod element;
 mod parameter;
 pub mod plan;
 mod site;
-mod variant;
+mod specialisation;
 
 pub use element::ElementKind;
 pub use parameter::{Form, Parameter};
 pub use site::{Bytes, Compile, Part, PartFn, Site};
-pub use variant::{Expectation, Variant};
+pub use specialisation::{Expectation, Specialisation};
 
 /// Marks the declaration of a runtime entry point, which takes a `*const Site` before its parameters.
 pub const RUNTIME_ATTRIBUTE: &str = "blastoff.runtime";

@@ -1,9 +1,8 @@
 //! How a kernel is launched.
 //!
-//! The loop generator compiles a kernel into a few *parts* and describes them in a [`Plan`]. From the plan
-//! and the operands of one call, the runtime decides which positions to visit, whether each product gathers
-//! or scatters, and how to share the work out. It then calls the parts, each with the words that its
-//! [`Slot`]s ask for.
+//! Each variant of a kernel's schedule is compiled into a few functions, its *parts*, and described in a [`Plan`]. From
+//! the plans and the operands of one call, the runtime picks a variant and a direction for each sum, lists the positions
+//! to visit, and shares them out. It then calls the parts, each with the words that its [`Slot`]s ask for.
 //!
 //! A kernel is a formula over index variables, its *axes*. Axis 0 is the outer loop. A launch has an array
 //! of words, its *arguments*: handles of tensors, and numbers. The results are written over the first ones.
@@ -29,9 +28,17 @@ pub const SEARCH_RATIO: usize = 32;
 /// In a pulled row of this many entries, fetching ahead gains more than it costs.
 pub const LONG_ROW: usize = 6;
 
-/// All that the runtime knows of a kernel.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+/// All that the runtime knows of a kernel: its variants, in the order in which their conditions are tested.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Plans(pub Vec<Plan>);
+
+/// One variant of a kernel.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Plan {
+    /// When it is taken.
+    pub condition: Condition,
+    /// Whether its outer loop runs over columns, so that what it makes is the transpose of the result.
+    pub by_columns: bool,
     /// For each axis, sizes that agree or are 1. Its extent is the one that is not 1.
     pub axes: Vec<Vec<Size>>,
     /// The vectors that it reads.
@@ -40,25 +47,56 @@ pub struct Plan {
     pub matrices: Vec<MatrixOperand>,
     /// Its products and reductions to vectors. One that is within another comes first.
     pub folds: Vec<Fold>,
-    /// The extent of each buffer in which a thread merges lists of columns.
-    pub merges: Vec<Axis>,
     /// The loops over its result; for an update, over what may change.
     pub nest: Nest,
     /// What it makes.
     pub output: Output,
-    /// The arguments of each part. Part 0 runs `nest` on the candidates from `First` up to `Last`.
-    pub parts: Vec<Vec<Slot>>,
-    /// Whether its operators may call the runtime, which keeps it on the calling thread.
+    /// Its functions.
+    pub parts: Vec<Part>,
+    /// Whether its operators may call the runtime, which may then jump out of them with an error.
     pub calls_out: bool,
-    /// Where its parts start among those of the site.
-    pub first_part: usize,
-    /// The same kernel with its loops by columns. For a matrix it makes the transpose, in this plan's stead. For
-    /// a sum of dot products the two share the positions by [`Slot::Slack`], as each is quickest when its outer
-    /// loop holds the longer side.
-    pub mirror: Option<Box<Plan>>,
-    /// The same kernel for when a matrix that it reads both by rows and by columns is its own transpose. That
-    /// one reads it once.
-    pub if_symmetric: Option<(Argument, Box<Plan>)>,
+}
+
+impl Plan {
+    /// The part that has a role, if there is one.
+    pub fn part(&self, role: Role) -> Option<&Part> {
+        self.parts.iter().find(|part| part.role == role)
+    }
+}
+
+/// When a variant is taken.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Condition {
+    /// If this matrix is known to be its own transpose.
+    Symmetric(Argument),
+    /// If the result is tall or wide, and this loop order costs less than that of [`Self::Always`].
+    Cheaper,
+    /// If no earlier one is.
+    Always,
+    /// Beside the one that is taken, if it pays for the two to share their dot products by [`Slot::Slack`].
+    ShorterSide,
+}
+
+/// A function of a kernel.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Part {
+    /// What it does.
+    pub role: Role,
+    /// Its place among the functions of the launch's site.
+    pub function: usize,
+    /// What it is called with.
+    pub slots: Vec<Slot>,
+}
+
+/// What a [`Part`] does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Role {
+    /// Runs [`Plan::nest`] on the candidates from [`Slot::First`] up to [`Slot::Last`].
+    Main,
+    /// Joins the totals of two runs of the main part.
+    Join,
+    /// Scatters one of [`Plan::folds`] ahead of the main part, and gives the number of positions that it touched.
+    Push(usize),
 }
 
 /// A size that a launch is given.
@@ -94,9 +132,16 @@ pub struct MatrixOperand {
     pub only_if: Option<(usize, Direction)>,
 }
 
+impl MatrixOperand {
+    /// Whether two read the same rows of the same matrix.
+    pub fn is_same_view(&self, other: Self) -> bool {
+        Self { only_if: other.only_if, ..*self } == other
+    }
+}
+
 /// What a [`Cover`] is made of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Source {
+pub enum Operand {
     /// One of [`Plan::vectors`].
     Vector(usize),
     /// One of [`Plan::matrices`].
@@ -115,15 +160,22 @@ pub struct Nest {
     /// The axis that generated code walks for each of them.
     pub inner: Option<Axis>,
     /// The positions that matter.
-    pub cover: Cover<Source>,
+    pub cover: Cover<Operand>,
     /// Whether the candidates must ascend.
     pub ordered: bool,
+    /// What threads each take a stretch of.
+    pub sharing: Sharing,
 }
 
-impl Default for Nest {
-    fn default() -> Self {
-        Self { outer: 0, inner: None, cover: Cover::All, ordered: false }
-    }
+/// How threads share a [`Nest`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Sharing {
+    /// It stays on the calling thread.
+    Never,
+    /// Each takes a stretch of the candidates.
+    Positions,
+    /// Each runs a push for the stretch of its result from [`Slot::Low`] up to [`Slot::High`].
+    Result,
 }
 
 /// How a fold is computed.
@@ -148,11 +200,13 @@ pub enum Fold {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct VectorFold {
     /// Where its result is looked at.
-    pub demand: Cover<Source>,
+    pub demand: Cover<Operand>,
     /// Its terms, by the position of the result.
     pub pull: Nest,
-    /// The same terms by the summed axis, if it can scatter.
-    pub push: Option<Push>,
+    /// Whether it has code to gather those.
+    pub may_pull: bool,
+    /// The same terms by the summed axis, if it has code to scatter them.
+    pub push: Option<Nest>,
     /// How much of each row a pull reads.
     pub reads: Reads,
     /// The vector whose values a pull may read without asking whether they are there.
@@ -168,17 +222,6 @@ pub enum Reads {
     FirstTerm,
     /// All of it.
     All,
-}
-
-/// The scattering of a [`VectorFold`], ahead of part 0.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Push {
-    /// The part that does it, and gives the number of positions that it touched.
-    pub part: usize,
-    /// Its terms.
-    pub nest: Nest,
-    /// Whether the part heeds `Low` and `High`, so that threads can each take a stretch of the result.
-    pub splits: bool,
 }
 
 /// A vector that can be read as a plain array.
@@ -198,7 +241,9 @@ pub struct Product {
     /// The other operand, by the summed axis.
     pub right: usize,
     /// Where its result is looked at, if it can be computed just there, by dot products.
-    pub demand: Option<Cover<Source>>,
+    pub demand: Option<Cover<Operand>>,
+    /// Whether it has code to sum whole rows.
+    pub may_scatter: bool,
 }
 
 /// What a kernel makes.
@@ -206,25 +251,17 @@ pub struct Product {
 pub enum Output {
     /// A vector or a matrix, by the rank of the nest.
     ///
-    /// For a vector, part 0 gives how many positions it listed and by how much the entries grew. For a
+    /// For a vector, the main part gives how many positions it listed and by how much the entries grew. For a
     /// matrix it gives the candidate at which it stopped, how many entries the buffers then hold, and how
     /// many more they need room for if it stopped early.
     Tensor(Stored),
-    /// Numbers, which part 0 gives.
+    /// Numbers, which the main part gives.
     Numbers {
         /// How many.
         count: usize,
-        /// The part that joins two runs of part 0, from both their results, if the work may be split.
-        join: Option<usize>,
         /// Whether it is one count, of which all that matters is whether it is 0.
         only_tested: bool,
     },
-}
-
-impl Default for Output {
-    fn default() -> Self {
-        Self::Tensor(Stored::default())
-    }
 }
 
 /// How a resulting tensor is stored.
@@ -290,8 +327,8 @@ pub enum Slot {
     Matrix(usize, MatrixField),
     /// What one of [`Plan::folds`] works with.
     Fold(usize, FoldField),
-    /// One of [`Plan::merges`].
-    Merge(usize),
+    /// A worker's buffer of this number, in which to merge lists along an axis.
+    Merge(usize, Axis),
     /// One of the numbers that are being joined: all of the first run's, then all of the second's.
     Partial(usize),
     /// Where the result goes.
@@ -383,13 +420,13 @@ pub enum OutputField {
     Capacity,
 }
 
-impl fmt::Display for Plan {
+impl fmt::Display for Plans {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&ron::to_string(self).map_err(|_| fmt::Error)?)
     }
 }
 
-impl FromStr for Plan {
+impl FromStr for Plans {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {

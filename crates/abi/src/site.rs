@@ -6,13 +6,14 @@
 use std::ffi::c_void;
 use std::sync::atomic::{AtomicPtr, Ordering};
 
-use crate::Variant;
+use crate::Specialisation;
 
 /// A function that the runtime calls, with one word for each argument and each result.
 pub type PartFn = unsafe extern "C" fn(arguments: *const u64, results: *mut u64);
 
 /// Compiles a part on its first use. Gives null if it cannot.
-pub type Compile = unsafe extern "C" fn(compiler: *const c_void, part: u64, variant: Variant) -> *mut c_void;
+pub type Compile =
+    unsafe extern "C" fn(compiler: *const c_void, part: u64, specialisation: Specialisation) -> *mut c_void;
 
 /// UTF-8 text in a program's constant data.
 #[repr(C)]
@@ -35,11 +36,11 @@ impl Bytes {
     }
 }
 
-/// One function of a kernel, in all its variants.
+/// One function of a kernel, in all its specialisations.
 #[repr(C)]
 pub struct Part {
-    /// The code for each [`Variant`], or null while it is not compiled.
-    code: [AtomicPtr<c_void>; Variant::COUNT],
+    /// The code for each [`Specialisation`], or null while it is not compiled.
+    code: [AtomicPtr<c_void>; Specialisation::COUNT],
     /// Null in a program that was compiled ahead of time.
     compile: Option<Compile>,
     compiler: *const c_void,
@@ -48,13 +49,13 @@ pub struct Part {
 
 impl Part {
     /// The code of this part, compiled now if this is its first use.
-    pub fn code(&self, variant: impl Into<Variant>) -> Option<PartFn> {
-        let variant = variant.into();
-        let slot = &self.code[variant.index()];
+    pub fn code(&self, specialisation: impl Into<Specialisation>) -> Option<PartFn> {
+        let specialisation = specialisation.into();
+        let slot = &self.code[specialisation.index()];
         let mut code = slot.load(Ordering::Acquire);
         if code.is_null() {
             // SAFETY: the code generator stored its own callback beside the arguments that it expects.
-            code = unsafe { self.compile?(self.compiler, self.id, variant) };
+            code = unsafe { self.compile?(self.compiler, self.id, specialisation) };
             slot.store(code, Ordering::Release);
         }
         // SAFETY: a slot holds null or the address of a function with the signature of `PartFn`.

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, Weak};
 use std::{fs, io};
 
-use blastoff_abi::{PartFn, Variant};
+use blastoff_abi::{PartFn, Specialisation};
 use cranelift_codegen::entity::EntityRef;
 use cranelift_jit::{JITBuilder, JITModule};
 
@@ -71,11 +71,15 @@ impl Jit {
 }
 
 /// A [`blastoff_abi::Compile`].
-unsafe extern "C" fn compile_part(compiler: *const c_void, part: u64, variant: Variant) -> *mut c_void {
+unsafe extern "C" fn compile_part(
+    compiler: *const c_void,
+    part: u64,
+    specialisation: Specialisation,
+) -> *mut c_void {
     // SAFETY: this is the pointer that `Jit::new` gave the records, which are freed with what it points at.
     let compiler = unsafe { &*compiler.cast::<Compiler>() };
 
-    let code = Code::new(&compiler.unit, FunctionId::new(part as usize), variant, Convention::Packed);
+    let code = Code::new(&compiler.unit, FunctionId::new(part as usize), specialisation, Convention::Packed);
     match catch_unwind(AssertUnwindSafe(|| compiler.compile(code))) {
         Ok(Ok(address)) => address.cast_mut().cast(),
         _ => std::ptr::null_mut(),

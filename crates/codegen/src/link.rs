@@ -1,6 +1,6 @@
 //! Puts functions, and all that they refer to, into a Cranelift module: the JIT's or an object file's.
 
-use blastoff_abi::{Variant, Width};
+use blastoff_abi::{Specialisation, Width};
 use cranelift_codegen::entity::SecondaryMap;
 use cranelift_module::{DataId, FuncId, Linkage, Module, ModuleReloc, ModuleRelocTarget};
 use rustc_hash::FxHashMap;
@@ -22,7 +22,7 @@ pub(crate) enum Convention {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Code {
     pub(crate) function: FunctionId,
-    pub(crate) variant: Variant,
+    pub(crate) specialisation: Specialisation,
     pub(crate) convention: Convention,
 }
 
@@ -31,23 +31,23 @@ impl Code {
     pub(crate) fn new(
         unit: &Unit,
         function: FunctionId,
-        variant: impl Into<Variant>,
+        specialisation: impl Into<Specialisation>,
         convention: Convention,
     ) -> Self {
-        let mut variant = variant.into();
-        if variant.is_general() && !unit.functions[function].has_coordinates {
-            variant = Width::Narrow.into();
+        let mut specialisation = specialisation.into();
+        if specialisation.is_general() && !unit.functions[function].has_coordinates {
+            specialisation = Width::Narrow.into();
         }
-        Self { function, variant, convention }
+        Self { function, specialisation, convention }
     }
 
     /// The name that listings, profilers and debuggers show.
     pub(crate) fn label(self, unit: &Unit) -> String {
         let name = unit.functions[self.function].name.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
-        match self.variant.width() {
+        match self.specialisation.width() {
             Width::Wide => name + Width::Wide.suffix(),
-            Width::Narrow if self.variant.is_general() => name,
-            Width::Narrow => format!("{name}_v{}", self.variant.index()),
+            Width::Narrow if self.specialisation.is_general() => name,
+            Width::Narrow => format!("{name}_v{}", self.specialisation.index()),
         }
     }
 }

@@ -6,7 +6,7 @@
 //! | sites | parts | each site's list of parts | text |
 //! ```
 
-use blastoff_abi::{Part, Site, Variant};
+use blastoff_abi::{Part, Site, Specialisation};
 use cranelift_codegen::entity::EntityRef;
 use cranelift_codegen::ir::GlobalValue;
 use cranelift_module::{DataDescription, DataId, FuncId};
@@ -16,7 +16,8 @@ use crate::tree::{FunctionId, Global, SiteId};
 use crate::{Error, Unit};
 
 const WORD: usize = size_of::<u64>();
-const _: () = assert!(size_of::<Site>() == 12 * WORD && size_of::<Part>() == (Variant::COUNT + 3) * WORD);
+const _: () =
+    assert!(size_of::<Site>() == 12 * WORD && size_of::<Part>() == (Specialisation::COUNT + 3) * WORD);
 
 /// Where a site is in the records.
 pub(crate) fn site_offset(site: SiteId) -> usize {
@@ -70,11 +71,11 @@ pub(crate) fn sites(
         next_list += site.parts.len() * WORD;
     }
     for &function in &functions {
-        let end_of_code = records.bytes.len() + Variant::COUNT * WORD;
+        let end_of_code = records.bytes.len() + Specialisation::COUNT * WORD;
         let compiler = match parts {
             Parts::Eager => {
-                for variant in Variant::all(&unit.functions[function].expectations) {
-                    records.function(declare(Code::new(unit, function, variant, Convention::Packed))?);
+                for specialisation in Specialisation::all(&unit.functions[function].expectations) {
+                    records.function(declare(Code::new(unit, function, specialisation, Convention::Packed))?);
                 }
                 [0; 3]
             }

@@ -160,6 +160,7 @@ pub(crate) fn explain(terms: Vec<PyRef<'_, Term>>, level: &str) -> PyResult<Stri
     let level = match level {
         "graphblas" => Level::Graphblas,
         "fused" => Level::Fused,
+        "scheduled" => Level::Scheduled,
         "loops" => Level::Loops,
         _ => {
             return Err(PyValueError::new_err(format!(

@@ -7,7 +7,7 @@ use blastoff_ir::{Op, Value};
 
 use super::shape::{self, Sparse};
 use super::{Verdict, require};
-use crate::formula::{Role, check_regions, is_formula, is_fused};
+use crate::formula::{Role, check_regions, is_formula, is_fused, is_schedule};
 use crate::short_name;
 use crate::types::{is_sparse, rank};
 
@@ -126,7 +126,7 @@ fn fused<'m>(op: Op<'m>) -> Verdict {
         let mut views = std::iter::successors(inside(value), |view| inside(view.operands().next()?));
         views.by_ref().take(body.ops().count()).all(|view| short_name(view) == "transpose")
     };
-    for formula in body.ops().take_while(|&inner| inner != end) {
+    for formula in body.ops().filter(|&inner| inner != end && !is_schedule(inner)) {
         let name = short_name(formula);
         require!(is_formula(formula) && !formula.flag("in_place"), "cannot hold '{}'", formula.name())?;
         let operands: Vec<_> = formula.operands().collect();

@@ -14,7 +14,7 @@ const SPECIALISATIONS: usize = 8;
 /// The names of a kernel's ops, and for each operand whether it is a constant.
 type Outline<'m> = Vec<(&'m str, u64)>;
 
-struct Variant<'m> {
+struct Instance<'m> {
     kernel: Op<'m>,
     uses: Vec<Use<'m>>,
     constants: Vec<Attribute<'m>>,
@@ -28,7 +28,7 @@ pub fn generalise(module: &Module, options: Options) -> Result<(), Diagnostic> {
         return Ok(());
     }
     for family in &grouped(kernels.into_iter().map(read)) {
-        let count = family.iter().map(|variant| &variant.constants).collect::<FxHashSet<_>>().len();
+        let count = family.iter().map(|instance| &instance.constants).collect::<FxHashSet<_>>().len();
         if count > SPECIALISATIONS {
             let message = || {
                 format!(
@@ -42,28 +42,28 @@ pub fn generalise(module: &Module, options: Options) -> Result<(), Diagnostic> {
     Ok(())
 }
 
-fn read(kernel: Op<'_>) -> (Outline<'_>, Variant<'_>) {
-    let (mut outline, mut variant) =
-        (Vec::new(), Variant { kernel, uses: Vec::new(), constants: Vec::new() });
+fn read(kernel: Op<'_>) -> (Outline<'_>, Instance<'_>) {
+    let (mut outline, mut instance) =
+        (Vec::new(), Instance { kernel, uses: Vec::new(), constants: Vec::new() });
     // A region that only yields a constant is an identity or a pattern, which the loops are built around.
     for op in kernel.find_all(|op| !matches!(op.name(), "arith.constant" | "graphblas.yield")) {
         let mut places = 0;
         for (index, operand) in op.operands().enumerate().take(u64::BITS as usize) {
             if let Some(constant) = operand.constant().filter(|_| operand.ty().is_number()) {
                 places |= 1 << index;
-                variant.uses.push(Use { op, index });
-                variant.constants.push(constant);
+                instance.uses.push(Use { op, index });
+                instance.constants.push(constant);
             }
         }
         outline.push((op.name(), places));
     }
-    (outline, variant)
+    (outline, instance)
 }
 
-fn share<'m>(module: &'m Module, family: &[Variant<'m>]) {
+fn share<'m>(module: &'m Module, family: &[Instance<'m>]) {
     for (place, &first) in family[0].constants.iter().enumerate() {
-        if family.iter().any(|variant| variant.constants[place] != first) {
-            for Variant { kernel, uses, constants } in family {
+        if family.iter().any(|instance| instance.constants[place] != first) {
+            for Instance { kernel, uses, constants } in family {
                 let b = module.before(*kernel);
                 let constant = b.constant(constants[place]);
                 // Nothing later looks through a choice.

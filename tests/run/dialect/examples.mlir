@@ -302,6 +302,31 @@ func.func @main() {
   }
   graphblas.print %shared {strings = []} : index  // prints: 1
 
+  // op: variant access sum loop sink
+  %pushed = graphblas.fused -> !cv {
+    %sums = graphblas.reduce_to_vector_generic %A {axis = 0, commutative} : !csr to !cv {
+      graphblas.yield agg_identity %zero : f64
+    }, {
+    ^bb0(%so_far: f64, %term: f64):
+      %more = arith.addf %so_far, %term : f64
+      graphblas.yield agg %more : f64
+    }
+    graphblas.variant "always" {
+      graphblas.access "M0" = %A ["k", "i"] : !csr
+      graphblas.access "s0" = %sums ["i"] : !cv
+      graphblas.sum "s0" by "push" when "cheapest" {
+        graphblas.loop "k" walks "M0" shares "result" {
+          graphblas.loop "i" walks "M0"
+        }
+      }
+      graphblas.loop "i" walks "s0" probes "s0" shares "positions" {
+        graphblas.sink "store"
+      }
+    }
+    graphblas.yield result %sums : !cv
+  }
+  graphblas.print %pushed {strings = []} : !cv  // prints: [1, 2, 3]
+
   // op: new_cell once
   %cell = graphblas.new_cell
   scf.for %i = %c1 to %c3 step %c1 {

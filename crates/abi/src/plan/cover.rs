@@ -55,7 +55,7 @@ impl<T: Clone + PartialEq> Cover<T> {
     }
 
     /// Whether this is certainly a subset of another cover.
-    fn is_within(&self, other: &Self) -> bool {
+    pub fn is_within(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Nothing, _) | (_, Self::All) => true,
             (Self::Either(sides), _) => sides.iter().all(|side| side.is_within(other)),
@@ -83,6 +83,15 @@ impl<T: Clone + PartialEq> Cover<T> {
             },
             Self::Both(sides) => Cover::both(sides.iter().map(|side| side.substitute(cover_of))),
             Self::Either(sides) => Cover::either(sides.iter().map(|side| side.substitute(cover_of))),
+        }
+    }
+
+    /// Whether any of its operands passes a test.
+    pub fn mentions(&self, test: &impl Fn(&T) -> bool) -> bool {
+        match self {
+            Self::Nothing | Self::All => false,
+            Self::Of(operand) | Self::Outside(operand) => test(operand),
+            Self::Both(sides) | Self::Either(sides) => sides.iter().any(|side| side.mentions(test)),
         }
     }
 

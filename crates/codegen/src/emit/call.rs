@@ -54,7 +54,7 @@ impl Emitter<'_> {
         match self.code.convention {
             Convention::Native => self.bind(source.parameters(), &incoming),
             Convention::Packed => {
-                let mut constants = self.code.variant.constants(&source.expectations);
+                let mut constants = self.code.specialisation.constants(&source.expectations);
                 for (&parameter, offset) in source.parameters().iter().zip(offsets()) {
                     match (constants.next().flatten(), self.type_of(parameter)) {
                         (Some(bits), &Type::Scalar(scalar)) => {

@@ -2,7 +2,7 @@
 //!
 //! By [`LANES_ATTRIBUTE`](blastoff_abi::LANES_ATTRIBUTE), the loop generator promises that the rounds' accesses of
 //! arrays do not conflict. [`survey`] must prove the rest: that they only add to variables from outside, and that
-//! the variant's constants decide the loop's branches and make its accesses consecutive. [`registers`] has the
+//! the specialisation's constants decide the loop's branches and make its accesses consecutive. [`registers`] has the
 //! instructions. The rounds that do not fill the lanes are left to the ordinary loop.
 
 mod registers;

@@ -148,7 +148,7 @@ impl<'a> Emitter<'a> {
     }
 
     fn width(&self) -> Width {
-        self.code.variant.width()
+        self.code.specialisation.width()
     }
 
     /// The one Cranelift value of a number.

@@ -78,7 +78,7 @@ class Listing(str):
         return str(self)
 
 
-def explain(*containers: Container, level: Literal["graphblas", "fused", "loops"] = "fused") -> str:
+def explain(*containers: Container, level: Literal["graphblas", "fused", "scheduled", "loops"] = "fused") -> str:
     """The MLIR that would run if these containers were looked at now. Nothing is computed.
 
     At the level `graphblas` it is as the statements gave it; at `fused`, rewritten and grouped into kernels; and

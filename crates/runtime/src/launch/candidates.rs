@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use blastoff_abi::plan::{Axis, Cover, Direction, Fold, Nest, Product, Source};
+use blastoff_abi::plan::{Axis, Cover, Direction, Fold, Nest, Operand, Product};
 use smallvec::SmallVec;
 
 use super::Launch;
@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::storage::{Accumulator, Coords, Matrix, Vector};
 
 /// A list that holds more than one position in this many is slower to follow than a pass over them all.
-const SPARSE: usize = 8;
+const POSITIONS_PER_LISTED: usize = 8;
 
 /// Distinct positions. A list belongs to a tensor, which is held here to keep it alive.
 pub(super) enum Candidates {
@@ -92,9 +92,9 @@ impl Launch<'_> {
         Ok(Candidates::Own(list))
     }
 
-    fn list(&self, cover: &Cover<Source>, outer: Axis) -> Result<Candidates> {
+    fn list(&self, cover: &Cover<Operand>, outer: Axis) -> Result<Candidates> {
         let is_full = |vector: &Vector| vector.count() == vector.len();
-        let allows_nothing = |side: &Cover<Source>| matches!(*side, Cover::Outside(Source::Vector(index)) if is_full(&self.vectors[index]));
+        let allows_nothing = |side: &Cover<Operand>| matches!(*side, Cover::Outside(Operand::Vector(index)) if is_full(&self.vectors[index]));
         if cover.sides().iter().any(allows_nothing) {
             return Ok(Candidates::All(0));
         }
@@ -116,14 +116,14 @@ impl Launch<'_> {
                 union(lists, self.extents[outer])?
             }
             Cover::Of(source) => match *source {
-                Source::Vector(index) if self.plan.vectors[index].axis == outer => {
+                Operand::Vector(index) if self.plan.vectors[index].axis == outer => {
                     Candidates::of(&self.vectors[index])
                 }
-                Source::Vector(index) if self.vectors[index].count() == 0 => Candidates::All(0),
-                Source::Flag(argument) if self.arguments[argument] == 0 => Candidates::All(0),
-                Source::Vector(_) | Source::Flag(_) => everything,
-                Source::Matrix(index) => self.rows(index)?,
-                Source::Fold(index) => match (&self.plan.folds[index], &self.folds[index].pushed) {
+                Operand::Vector(index) if self.vectors[index].count() == 0 => Candidates::All(0),
+                Operand::Flag(argument) if self.arguments[argument] == 0 => Candidates::All(0),
+                Operand::Vector(_) | Operand::Flag(_) => everything,
+                Operand::Matrix(index) => self.rows(index)?,
+                Operand::Fold(index) => match (&self.plan.folds[index], &self.folds[index].pushed) {
                     (_, Some(pushed)) => Candidates::of(pushed),
                     (Fold::Vector(fold), None) => self.list(&fold.pull.cover, outer)?,
                     (Fold::Product(product), _) => self.product_rows(index, product)?,
@@ -164,7 +164,7 @@ impl Launch<'_> {
 }
 
 fn is_dense(count: usize, extent: usize) -> bool {
-    count > extent / SPARSE && count > SPARSE
+    count > extent / POSITIONS_PER_LISTED && count > POSITIONS_PER_LISTED
 }
 
 fn union(mut lists: SmallVec<[Candidates; 4]>, extent: usize) -> Result<Candidates> {

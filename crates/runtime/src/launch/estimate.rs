@@ -1,6 +1,6 @@
 //! How large a cover is, from the entry counts of its operands. No answer depends on these estimates.
 
-use blastoff_abi::plan::{Axis, Cover, Direction, Fold, Nest, Product, Source};
+use blastoff_abi::plan::{Axis, Cover, Direction, Fold, Nest, Operand, Product};
 
 use super::Launch;
 use super::candidates::Candidates;
@@ -9,12 +9,12 @@ use crate::sample::sampled;
 use crate::storage::{Matrix, RowsView};
 
 /// So few rows are quicker to look at than to think about.
-const FEW: usize = 32;
+const FEW_ROWS: usize = 32;
 
 /// The size of a cover within `whole` positions, given that of each operand.
-fn size(cover: &Cover<Source>, whole: f64, outside: bool, of: &impl Fn(Source) -> f64) -> f64 {
+fn size(cover: &Cover<Operand>, whole: f64, outside: bool, of: &impl Fn(Operand) -> f64) -> f64 {
     let sides =
-        |sides| Iterator::map(<&[Cover<Source>]>::into_iter(sides), |side| size(side, whole, outside, of));
+        |sides| Iterator::map(<&[Cover<Operand>]>::into_iter(sides), |side| size(side, whole, outside, of));
     match cover {
         Cover::Nothing => 0.0,
         Cover::Of(source) => of(*source).min(whole),
@@ -31,16 +31,16 @@ impl Launch<'_> {
     }
 
     /// How many candidates it takes to walk a cover along the outer axis.
-    pub(super) fn positions(&self, cover: &Cover<Source>, outer: Axis) -> f64 {
+    pub(super) fn positions(&self, cover: &Cover<Operand>, outer: Axis) -> f64 {
         let whole = self.extent(outer);
         size(cover, whole, false, &|source| match source {
-            Source::Vector(index) if self.plan.vectors[index].axis == outer => {
+            Operand::Vector(index) if self.plan.vectors[index].axis == outer => {
                 self.vectors[index].count() as f64
             }
-            Source::Vector(index) => whole * self.vectors[index].count() as f64,
-            Source::Flag(argument) => whole * self.arguments[argument] as f64,
-            Source::Matrix(index) => self.occupied_rows(index),
-            Source::Fold(index) => match (&self.plan.folds[index], self.folds[index].direction) {
+            Operand::Vector(index) => whole * self.vectors[index].count() as f64,
+            Operand::Flag(argument) => whole * self.arguments[argument] as f64,
+            Operand::Matrix(index) => self.occupied_rows(index),
+            Operand::Fold(index) => match (&self.plan.folds[index], self.folds[index].direction) {
                 (Fold::Product(product), Some(Direction::Scatter)) => {
                     self.occupied_rows(product.left).min(self.folds[index].entries)
                 }
@@ -62,19 +62,19 @@ impl Launch<'_> {
     }
 
     /// How many positions of a nest's axes lie in a cover.
-    pub(super) fn entries(&self, cover: &Cover<Source>, nest: &Nest) -> f64 {
+    pub(super) fn entries(&self, cover: &Cover<Operand>, nest: &Nest) -> f64 {
         let whole = self.extent(nest.outer) * nest.inner.map_or(1.0, |inner| self.extent(inner));
         size(cover, whole, true, &|source| match source {
-            Source::Vector(index) => {
+            Operand::Vector(index) => {
                 let vector = &self.vectors[index];
                 vector.count() as f64 * (whole / vector.len().max(1) as f64)
             }
-            Source::Flag(argument) => whole * self.arguments[argument] as f64,
-            Source::Matrix(index) => self.matrices[index].count() as f64,
-            Source::Fold(index) if self.folds[index].direction == Some(Direction::Scatter) => {
+            Operand::Flag(argument) => whole * self.arguments[argument] as f64,
+            Operand::Matrix(index) => self.matrices[index].count() as f64,
+            Operand::Fold(index) if self.folds[index].direction == Some(Direction::Scatter) => {
                 self.folds[index].entries
             }
-            Source::Fold(_) => whole,
+            Operand::Fold(_) => whole,
         })
     }
 
@@ -82,16 +82,18 @@ impl Launch<'_> {
     pub(super) fn row_length(&self, nest: &Nest) -> f64 {
         let Some(inner) = nest.inner else { return 0.0 };
         let (rows, whole) = (self.extent(nest.outer).max(1.0), self.extent(inner));
-        let by_matrices = nest.cover.is_bounded_by(&|source| matches!(source, Source::Matrix(_)));
+        let by_matrices = nest.cover.is_bounded_by(&|source| matches!(source, Operand::Matrix(_)));
         size(&nest.cover, whole, false, &|source| match source {
-            Source::Vector(index) if self.plan.vectors[index].axis == inner && !by_matrices => {
+            Operand::Vector(index) if self.plan.vectors[index].axis == inner && !by_matrices => {
                 self.vectors[index].count() as f64
             }
-            Source::Matrix(index) => self.matrices[index].count() as f64 / self.occupied_rows(index).max(1.0),
-            Source::Fold(index) if self.folds[index].direction == Some(Direction::Scatter) => {
+            Operand::Matrix(index) => {
+                self.matrices[index].count() as f64 / self.occupied_rows(index).max(1.0)
+            }
+            Operand::Fold(index) if self.folds[index].direction == Some(Direction::Scatter) => {
                 self.folds[index].entries / rows
             }
-            Source::Flag(argument) => whole * self.arguments[argument] as f64,
+            Operand::Flag(argument) => whole * self.arguments[argument] as f64,
             _ => whole,
         })
     }
@@ -103,7 +105,7 @@ impl Launch<'_> {
 
     pub(super) fn leading(&self, nest: &Nest) -> Option<&Matrix> {
         let mut matrices = nest.cover.sides().iter().filter_map(|side| match *side {
-            Cover::Of(Source::Matrix(index)) => Some(&self.matrices[index]),
+            Cover::Of(Operand::Matrix(index)) => Some(&self.matrices[index]),
             _ => None,
         });
         matrices.find(|matrix| matrix.has_rows())
@@ -113,7 +115,7 @@ impl Launch<'_> {
     pub(super) fn terms(&self, nest: &Nest, list: &Candidates) -> f64 {
         match (self.leading_rows(nest), list.listed()) {
             (Some(rows), Some(list))
-                if list.len() > FEW && self.leading(nest).is_some_and(Matrix::has_like_rows) =>
+                if list.len() > FEW_ROWS && self.leading(nest).is_some_and(Matrix::has_like_rows) =>
             {
                 list.len() as f64 * rows.count as f64 / rows.height as f64
             }

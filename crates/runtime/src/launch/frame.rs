@@ -1,7 +1,7 @@
 //! The words with which a part is called.
 
-use blastoff_abi::plan::{Direction, Fold, FoldField, MatrixField, Slot, VectorField};
-use blastoff_abi::{PartFn, Variant, Width};
+use blastoff_abi::plan::{Direction, Fold, FoldField, MatrixField, Role, Slot, VectorField};
+use blastoff_abi::{PartFn, Specialisation, Width};
 use smallvec::SmallVec;
 
 use super::Launch;
@@ -45,7 +45,7 @@ struct Copies {
 pub(super) struct Scratch {
     /// For each fold that is a product.
     workspaces: Vec<Option<Workspace>>,
-    merges: Vec<Coords>,
+    merges: Vec<(Slot, Coords)>,
 }
 
 struct Workspace {
@@ -57,7 +57,9 @@ struct Workspace {
 impl Scratch {
     pub(super) fn word(&self, slot: Slot) -> Option<u64> {
         match slot {
-            Slot::Merge(index) => Some(address(self.merges[index].as_raw())),
+            Slot::Merge(..) => {
+                self.merges.iter().find(|merge| merge.0 == slot).map(|merge| address(merge.1.as_raw()))
+            }
             Slot::Fold(index, field) => match (self.workspaces.get(index)?.as_ref()?, field) {
                 (Workspace { marks, .. }, FoldField::Marks) => Some(address(marks.as_raw())),
                 (Workspace { totals, .. }, FoldField::Totals) => Some(address(totals.as_raw())),
@@ -77,18 +79,19 @@ impl Drop for Scratch {
 
 impl Launch<'_> {
     /// Makes ready to call a part on some candidates.
-    pub(super) fn frame<'a>(&'a self, part: usize, candidates: &'a Candidates) -> Result<Frame<'a>> {
-        self.frame_with(part, candidates, |_| None)
+    pub(super) fn frame<'a>(&'a self, role: Role, candidates: &'a Candidates) -> Result<Frame<'a>> {
+        self.frame_with(role, candidates, |_| None)
     }
 
     /// Likewise, with `given` for slots that the launch's own operands are not to fill.
     pub(super) fn frame_with<'a>(
         &'a self,
-        part: usize,
+        role: Role,
         candidates: &'a Candidates,
         given: impl Fn(Slot) -> Option<u64>,
     ) -> Result<Frame<'a>> {
-        let (slots, guarded) = (&self.plan.parts[part], self.plan.calls_out);
+        let part = self.plan.part(role).ok_or_else(|| Error::internal("a kernel lacks a part"))?;
+        let (slots, guarded) = (&part.slots, self.plan.calls_out);
         let mut copies =
             Copies { converted: Vec::new(), uniforms: Buf::new(self.vectors.len() + self.matrices.len())? };
         let mut words = SmallVec::<[u64; 32]>::new();
@@ -111,11 +114,11 @@ impl Launch<'_> {
             };
             words.push(word);
         }
-        let variant = Variant::fitting(
+        let specialisation = Specialisation::fitting(
             self.width,
             slots.iter().map(|slot| slot.expectation()).zip(words.iter().copied()),
         );
-        let code = self.site.parts().get(self.plan.first_part + part).and_then(|part| part.code(variant));
+        let code = self.site.parts().get(part.function).and_then(|part| part.code(specialisation));
         let code = code.ok_or_else(|| Error::internal("a kernel did not compile"))?;
         Ok(Frame { code, slots, words, guarded, _copies: copies })
     }
@@ -139,8 +142,10 @@ impl Launch<'_> {
                 touched: Coords::list(self.width, len + 1, touched)?,
             }));
         }
-        for &axis in &self.plan.merges {
-            scratch.merges.push(Coords::list(self.width, self.extents[axis], 1)?);
+        for &slot in self.plan.parts.iter().flat_map(|part| &part.slots) {
+            if let Slot::Merge(_, axis) = slot {
+                scratch.merges.push((slot, Coords::list(self.width, self.extents[axis], 1)?));
+            }
         }
         Ok(scratch)
     }

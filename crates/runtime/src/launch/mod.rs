@@ -1,31 +1,33 @@
-//! Running a kernel by its [`Plan`].
+//! Running a kernel by its [`Plans`].
 //!
-//! A launch binds the [`operands`], [`choose`]s a direction for each fold from what [`estimate`] says that
-//! each would cost, runs any [`push`], lists the [`candidates`] of the outer loop, and shares them out in
-//! [`tasks`] that call the generated code through a [`frame`]. The result is a [`vector`], a [`matrix`] or
-//! some [`numbers`]. A small launch allocates nothing from the system and wakes no thread.
+//! | Step | Modules |
+//! |---|---|
+//! | Pick a variant, and a direction for each sum | [`variant`] and [`direction`], from the [`operands`] and an [`estimate`] |
+//! | List the positions to visit, and share them out | [`candidates`], [`tasks`] |
+//! | Call the generated code | [`frame`], for a [`push`] and then for a [`vector`], a [`matrix`] or some [`numbers`] |
+//!
+//! A small launch allocates nothing from the system and wakes no thread.
 
 mod candidates;
-mod choose;
+mod direction;
 mod estimate;
 mod frame;
 mod heap;
 pub(crate) mod helpers;
 mod matrix;
-mod mirror;
 mod numbers;
 mod operands;
-mod orient;
 pub(crate) mod profile;
 mod push;
 mod rows;
 mod tasks;
+mod variant;
 mod vector;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use blastoff_abi::plan::{Direction, Output, Plan};
+use blastoff_abi::plan::{Direction, Output, Plan, Plans};
 use blastoff_abi::{Site, Width};
 use smallvec::SmallVec;
 
@@ -58,7 +60,7 @@ struct FoldState {
     direction: Option<Direction>,
     /// About how many entries it has, if it scatters.
     entries: f64,
-    /// About how many terms it leaves for part 0 to visit.
+    /// About how many terms it leaves for the main part to visit.
     work: f64,
     /// See [`FoldField::IsFar`](blastoff_abi::plan::FoldField::IsFar).
     is_far: bool,
@@ -78,21 +80,14 @@ entry_points! {
 
 fn launch(context: &Context, site: &Site, words: &mut [u64]) -> Result<()> {
     let started = context.profile.as_ref().map(|_| Instant::now());
-    let mut plan = plan_of(site)?;
-    if let Some((argument, simpler)) = &plan.if_symmetric
-        && context.matrix(Handle(words[*argument]))?.is_symmetric()
-    {
-        plan = simpler;
-    }
-    let mut launch = Launch::bind(context, site, plan, words)?;
-    let mirror =
-        if let Output::Tensor(stored) = plan.output { launch.by_columns(context, stored)? } else { None };
-    let by_columns = mirror.map(|mirror| launch = mirror).is_some();
+    let Plans(plans) = plans_of(site)?;
+    let mut launch = Launch::pick(context, site, plans, words)?;
+    let plan = launch.plan;
     launch.choose_directions()?;
-    let (results, entries) = match launch.plan.output {
-        Output::Numbers { count, join, only_tested } => {
-            let mirror = launch.mirror(context)?;
-            (launch.reduce(count, join, only_tested, mirror.as_ref())?, count)
+    let (results, entries) = match plan.output {
+        Output::Numbers { count, only_tested } => {
+            let second_pass = launch.second_pass(context, plans)?;
+            (launch.reduce(count, only_tested, second_pass.as_ref())?, count)
         }
         Output::Tensor(stored) => {
             let target =
@@ -101,7 +96,7 @@ fn launch(context: &Context, site: &Site, words: &mut [u64]) -> Result<()> {
             let tensor: Tensor = match plan.nest.inner {
                 None => launch.make_vector(stored, target.map(Tensor::into_vector).transpose()?)?.into(),
                 Some(_) => {
-                    let turn = |matrix: Matrix| if by_columns { matrix.transposed() } else { matrix };
+                    let turn = |matrix: Matrix| if plan.by_columns { matrix.transposed() } else { matrix };
                     turn(launch.make_matrix(stored, target.map(Tensor::into_matrix).transpose()?.map(turn))?)
                         .into()
                 }
@@ -118,9 +113,10 @@ fn launch(context: &Context, site: &Site, words: &mut [u64]) -> Result<()> {
     Ok(())
 }
 
-/// The plan of a site, which is parsed on its first launch and then kept for good.
-fn plan_of(site: &Site) -> Result<&Plan> {
-    let mut plan = site.cache.load(Ordering::Acquire).cast::<Plan>();
+/// The plans of a site, which are parsed on its first launch and then kept for good. The compiler refuses plans that
+/// were not made with the site's functions.
+fn plans_of(site: &Site) -> Result<&Plans> {
+    let mut plan = site.cache.load(Ordering::Acquire).cast::<Plans>();
     if plan.is_null() {
         let parsed = String::from_utf8_lossy(site.text()).parse();
         plan = Box::into_raw(Box::new(

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use blastoff_abi::plan::{Fold, FoldField, Push, Reads, Slot};
+use blastoff_abi::plan::{Fold, FoldField, Nest, Reads, Role, Sharing, Slot};
 use smallvec::{SmallVec, smallvec};
 
 use super::Launch;
@@ -18,10 +18,10 @@ use crate::storage::{Accumulator, Coords, Vector};
 use crate::threads;
 
 /// A push that touches one position in this many lists them again in order.
-const SCAN: usize = 256;
+const POSITIONS_PER_SCANNED_ENTRY: usize = 256;
 
 /// Searching a row for a worker's stretch costs about as much as this many of its entries.
-const SEARCH: usize = 8;
+const SEARCH_WORK: usize = 8;
 
 /// What one worker does of a push.
 pub(super) struct Share {
@@ -35,17 +35,17 @@ type Shares = SmallVec<[Share; 2]>;
 
 impl Launch<'_> {
     /// Shares a push out, if its rows are long or stay near the diagonal.
-    pub(super) fn shares(&self, push: &Push, sources: &Candidates, terms: f64) -> Shares {
+    pub(super) fn shares(&self, push: &Nest, sources: &Candidates, terms: f64) -> Shares {
         let len = self.extents[self.plan.nest.outer];
         let workers = threads::workers_for(terms as usize);
-        if !push.splits || self.plan.calls_out || workers == 1 {
+        if push.sharing == Sharing::Never || workers == 1 {
             return smallvec![Share { result: 0..len, sources: 0..usize::MAX }];
         }
         self.banded_shares(push, sources, workers).unwrap_or_else(|| {
             let by_length = if Settings::current().force.threads {
                 workers
             } else {
-                terms as usize / (SEARCH * sources.len().max(1))
+                terms as usize / (SEARCH_WORK * sources.len().max(1))
             };
             let stretches = Tasks::even(by_length.clamp(1, workers), len).stretches;
             stretches.into_iter().map(|result| Share { result, sources: 0..usize::MAX }).collect()
@@ -53,13 +53,12 @@ impl Launch<'_> {
     }
 
     /// In a band matrix, the sources that reach a stretch of the result lie beside it.
-    fn banded_shares(&self, push: &Push, sources: &Candidates, workers: usize) -> Option<Shares> {
+    fn banded_shares(&self, push: &Nest, sources: &Candidates, workers: usize) -> Option<Shares> {
         let len = self.extents[self.plan.nest.outer];
         let is_narrow =
             |bandwidth: usize| bandwidth < len / (4 * workers) || Settings::current().force.threads;
-        let matrix = self
-            .leading(&push.nest)
-            .filter(|matrix| matrix.shape() == (len, len) && matrix.count() >= len)?;
+        let matrix =
+            self.leading(push).filter(|matrix| matrix.shape() == (len, len) && matrix.count() >= len)?;
         if !sources.ascends() || sources.len() < workers || !is_narrow(matrix.likely_bandwidth()) {
             return None;
         }
@@ -79,11 +78,11 @@ impl Launch<'_> {
     pub(super) fn push(
         &mut self,
         fold: usize,
-        push: &Push,
+        push: &Nest,
         sources: Candidates,
         shares: &[Share],
     ) -> Result<()> {
-        let (sources, workers) = (self.prepared(sources, &push.nest)?, shares.len());
+        let (sources, workers) = (self.prepared(sources, push)?, shares.len());
         let (len, expected) = (self.extents[self.plan.nest.outer], self.folds[fold].entries as usize);
         let has_values =
             !matches!(&self.plan.folds[fold], Fold::Vector(fold) if fold.reads == Reads::FirstTerm);
@@ -92,7 +91,7 @@ impl Launch<'_> {
         let mut touched = Coords::list(self.width, len + workers, expected)?;
         let tasks = Tasks::apart(shares.iter().map(|share| share.result.clone()).collect());
         let window = |task: usize| tasks.stretches[task].start + task;
-        let frame = self.frame(push.part, &sources)?;
+        let frame = self.frame(Role::Push(fold), &sources)?;
         let counts = self.run(&tasks, |task, scratch| {
             let places = sources.places_of(&shares[task].sources);
             let own = |slot| match slot {
@@ -110,7 +109,7 @@ impl Launch<'_> {
         drop(frame);
         store.count = counts.iter().sum();
         // Everything that follows reads memory in the order of this list, and a scan is a cheap sort.
-        if store.count > len / SCAN {
+        if store.count > len / POSITIONS_PER_SCANNED_ENTRY {
             drop(touched);
             store.make_list(self.width)?;
         } else {

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use blastoff_abi::plan::{OutputField, Slot, Spent};
+use blastoff_abi::plan::{OutputField, Role, Slot, Spent};
 
 use super::Launch;
 use super::candidates::Candidates;
@@ -27,7 +27,7 @@ const TRIALS: usize = 7;
 /// With so many rows for each, trials cost next to nothing.
 const ROWS_PER_TRIAL: usize = 64;
 
-/// What all calls of part 0 share.
+/// What all calls of the main part share.
 struct Job<'a> {
     launch: &'a Launch<'a>,
     frame: Frame<'a>,
@@ -40,7 +40,7 @@ struct Job<'a> {
 type Arrays<'a> = (&'a Coords, Option<&'a Buf<u64>>);
 
 impl Launch<'_> {
-    /// Runs part 0. Gives the entries, and after a spare word the length of each candidate's row.
+    /// Runs the main part. Gives the entries, and after a spare word the length of each candidate's row.
     pub(super) fn make_rows(
         &mut self,
         spent: Option<Spent>,
@@ -93,7 +93,7 @@ impl Launch<'_> {
 
 impl<'a> Job<'a> {
     fn new(launch: &'a Launch<'a>, candidates: &'a Candidates, has_values: bool) -> Result<Self> {
-        let (frame, lengths) = (launch.frame(0, candidates)?, Buf::new(candidates.len() + 1)?);
+        let (frame, lengths) = (launch.frame(Role::Main, candidates)?, Buf::new(candidates.len() + 1)?);
         Ok(Self { launch, frame, lengths, has_values })
     }
 

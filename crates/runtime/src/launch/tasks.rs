@@ -1,10 +1,10 @@
-//! Sharing the candidates of part 0 out among threads, by their entries.
+//! Sharing the candidates of the main part out among threads, by their entries.
 
 use std::ops::Range;
 use std::sync::OnceLock;
 use std::sync::atomic::Ordering;
 
-use blastoff_abi::plan::{Fold, Slot};
+use blastoff_abi::plan::{Fold, Sharing, Slot};
 use smallvec::{SmallVec, smallvec};
 
 use super::Launch;
@@ -15,13 +15,13 @@ use crate::storage::RowsView;
 use crate::threads;
 
 /// About this much work makes a task: a fraction of a millisecond, so that none keeps the others waiting.
-const TASK: f64 = 150_000.0;
-/// There are no more than this, unless each would then be longer than [`LONGEST_TASK`].
+const TASK_WORK: f64 = 150_000.0;
+/// There are no more than this, unless each would then be longer than [`MOST_TASK_WORK`].
 const MOST_TASKS: usize = 1024;
 /// An interrupt waits for the end of a task.
-const LONGEST_TASK: f64 = 1e7;
+const MOST_TASK_WORK: f64 = 1e7;
 /// What a row costs besides its entries.
-const ROW: usize = 4;
+const ROW_WORK: usize = 4;
 
 /// Stretches of the candidates, in order, and how many workers should take them.
 pub(super) struct Tasks {
@@ -71,20 +71,20 @@ impl Launch<'_> {
         let (nest, len) = (&self.plan.nest, candidates.len());
         let terms = if nest.inner.is_some() { self.terms(nest, candidates) } else { 0.0 };
         let work = len as f64 * 2.0 + terms + self.folds.iter().map(|fold| fold.work).sum::<f64>();
-        let workers = if self.plan.calls_out { 1 } else { threads::workers_for(work as usize) };
+        let workers = if nest.sharing == Sharing::Never { 1 } else { threads::workers_for(work as usize) };
         if workers == 1 && !always {
             return Tasks::one(0..len);
         }
-        let most = ((work / LONGEST_TASK) as usize).clamp(MOST_TASKS, MOST_TASKS << 8);
-        let count = ((work / TASK) as usize).clamp(workers, most.max(workers)).min(len).max(1);
+        let most = ((work / MOST_TASK_WORK) as usize).clamp(MOST_TASKS, MOST_TASKS << 8);
+        let count = ((work / TASK_WORK) as usize).clamp(workers, most.max(workers)).min(len).max(1);
         let rows = self
             .heaviest_rows()
             .filter(|rows| candidates.listed().is_none() && rows.ends.is_none() && rows.height == len);
         let boundary = |task: usize| match rows {
             _ if task == count => len,
             Some(rows) => first_where(len, |row| {
-                (rows.starts[row] + ROW * row) as f64
-                    >= (rows.count + ROW * len) as f64 * task as f64 / count as f64
+                (rows.starts[row] + ROW_WORK * row) as f64
+                    >= (rows.count + ROW_WORK * len) as f64 * task as f64 / count as f64
             }),
             None => (len as u128 * task as u128 / count as u128) as usize,
         };

@@ -1,6 +1,6 @@
 //! Kernels that make or update a vector.
 
-use blastoff_abi::plan::{OutputField, Slot, Stored, Target};
+use blastoff_abi::plan::{OutputField, Role, Slot, Stored, Target};
 
 use super::Launch;
 use super::candidates::Candidates;
@@ -12,7 +12,7 @@ use crate::memory::Buf;
 use crate::storage::{Accumulator, Coords, Vector};
 
 /// A new vector with an entry in this many positions keeps no list of them.
-const UNLISTED: usize = 2;
+const POSITIONS_PER_UNLISTED_ENTRY: usize = 2;
 
 thread_local! {
     /// Stands in for an operand that has been given up.
@@ -39,7 +39,7 @@ impl Launch<'_> {
                 list.join_windows(windows.into_iter());
                 (store.list, store.sorted) = (Some(list), candidates.ascends());
             }
-            None if store.count <= len / UNLISTED => store.make_list(self.width)?,
+            None if store.count <= len / POSITIONS_PER_UNLISTED_ENTRY => store.make_list(self.width)?,
             None => {}
         }
         Vector::new(store)
@@ -89,7 +89,7 @@ impl Launch<'_> {
         Ok(if let Some(value) = uniform { target.with_uniform(value) } else { target })
     }
 
-    /// Runs part 0 into `store`, which is also the operand `reread`. Gives the windows of `list` that hold
+    /// Runs the main part into `store`, which is also the operand `reread`. Gives the windows of `list` that hold
     /// the positions which it has newly listed.
     fn fill(
         &self,
@@ -98,7 +98,7 @@ impl Launch<'_> {
         list: Option<&Coords>,
         candidates: &Candidates,
     ) -> Result<smallvec::SmallVec<[(usize, usize); 1]>> {
-        let frame = self.frame_with(0, candidates, |slot| match slot {
+        let frame = self.frame_with(Role::Main, candidates, |slot| match slot {
             Slot::Vector(operand, field) if Some(operand) == reread => Some(store_word(store, field)),
             _ => None,
         })?;

@@ -102,6 +102,8 @@ pub(crate) enum Emit {
     Graphblas,
     /// Those operations, grouped into kernels
     Fused,
+    /// Those kernels, each with how it runs
+    Scheduled,
     /// Loops over arrays, and calls of the runtime
     Loops,
     /// Cranelift's IR
@@ -118,6 +120,7 @@ impl Flags {
             Some(Emit::Blastoff) => Some(Level::Blastoff),
             Some(Emit::Graphblas) => Some(Level::Graphblas),
             Some(Emit::Fused) => Some(Level::Fused),
+            Some(Emit::Scheduled) => Some(Level::Scheduled),
             Some(Emit::Loops | Emit::Clif | Emit::Asm) => Some(Level::Loops),
         }
     }

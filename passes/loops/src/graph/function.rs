@@ -7,28 +7,28 @@ use crate::runtime::calls_out;
 
 /// A position that a region is told.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Position {
-    pub(super) axis: Axis,
+pub(crate) struct Position {
+    pub(crate) axis: Axis,
     /// An axis as long as the formula's own dimension. If that is 1 it is stretched, and the position is 0.
-    pub(super) own: Axis,
+    pub(crate) own: Axis,
 }
 
 /// A region of a formula.
 #[derive(Clone, Debug)]
-pub(super) struct Function<'m> {
-    pub(super) block: Block<'m>,
+pub(crate) struct Function<'m> {
+    pub(crate) block: Block<'m>,
     /// The values from outside that it uses.
-    pub(super) captures: Vec<Value<'m>>,
+    pub(crate) captures: Vec<Value<'m>>,
     /// The positions that follow its values among its arguments. `None` is position 0.
-    pub(super) positions: Vec<Option<Position>>,
+    pub(crate) positions: Vec<Option<Position>>,
     /// Whether it is short, and harmless to run on any values.
-    pub(super) speculable: bool,
+    pub(crate) speculable: bool,
     /// Whether it may call the runtime.
-    pub(super) calls_out: bool,
+    pub(crate) calls_out: bool,
 }
 
 impl<'m> Function<'m> {
-    pub(super) fn new(block: Block<'m>) -> Self {
+    pub(crate) fn new(block: Block<'m>) -> Self {
         let owner = block.parent().expect("a formula's region belongs to it");
         let (mut captures, mut speculable, mut calls) = (Vec::new(), true, false);
         for op in block.ops() {
@@ -44,17 +44,17 @@ impl<'m> Function<'m> {
     }
 
     /// Whether it looks at one of its arguments.
-    pub(super) fn reads(&self, argument: usize) -> bool {
+    pub(crate) fn reads(&self, argument: usize) -> bool {
         argument < self.block.argument_count() && !self.block.argument(argument).is_unused()
     }
 
     /// Whether it looks at any argument after so many values.
-    pub(super) fn reads_positions(&self, values: usize) -> bool {
+    pub(crate) fn reads_positions(&self, values: usize) -> bool {
         (values..self.block.argument_count()).any(|argument| self.reads(argument))
     }
 
     /// The constant that it always gives.
-    pub(super) fn constant(&self) -> Option<Attribute<'m>> {
+    pub(crate) fn constant(&self) -> Option<Attribute<'m>> {
         self.block.terminator().operand(0).constant().filter(|_| !self.calls_out)
     }
 }

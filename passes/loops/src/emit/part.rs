@@ -2,61 +2,44 @@
 
 use std::cell::RefCell;
 
-use blastoff_abi::plan::{Argument, Plan, Slot};
+use blastoff_abi::plan::{self, Axis, Role, Slot};
 use blastoff_abi::{COORDINATE_SPACE, EXPECTS_ATTRIBUTE, KERNEL_ATTRIBUTE};
 use blastoff_ir::{Block, Location, Module, Type, TypeKind, Value};
 
-use super::cover::Covers;
-use super::graph::Graph;
 use super::point::Point;
+use crate::graph::Graph;
+use crate::plan::Operands;
 use crate::runtime::Runtime;
+use crate::schedule::Schedule;
 
-/// A kernel that is being generated.
-pub(super) struct Kernel<'k, 'm> {
-    pub(super) runtime: &'k Runtime<'m>,
-    pub(super) graph: Graph<'m>,
-    pub(super) covers: Covers,
-    pub(super) plan: RefCell<Plan>,
-    location: Location<'m>,
-    arguments: &'k [Value<'m>],
-    name: String,
-    parts: RefCell<Vec<String>>,
+/// A variant of a kernel that is being emitted.
+pub(crate) struct Kernel<'k, 'm> {
+    pub(crate) runtime: &'k Runtime<'m>,
+    pub(crate) location: Location<'m>,
+    pub(crate) graph: &'k Graph<'m>,
+    pub(crate) schedule: &'k Schedule,
+    pub(crate) operands: &'k Operands<'k, 'm>,
+    /// Whether another variant may take some of its dot products.
+    pub(crate) shares_dots: bool,
+    /// The symbols of the functions of all the kernel's variants so far.
+    pub(crate) symbols: &'k RefCell<Vec<String>>,
 }
 
-impl<'k, 'm> Kernel<'k, 'm> {
-    pub(super) fn new(
-        runtime: &'k Runtime<'m>,
-        location: Location<'m>,
-        graph: Graph<'m>,
-        arguments: &'k [Value<'m>],
-    ) -> Self {
-        let (covers, name) = (Covers::of(&graph), runtime.fresh_symbol("kernel"));
-        Self {
-            runtime,
-            graph,
-            covers,
-            plan: RefCell::default(),
-            location,
-            arguments,
-            name,
-            parts: RefCell::default(),
-        }
+impl<'m> Kernel<'_, 'm> {
+    /// Emits the variant's functions, and says how each is called.
+    pub(crate) fn emit(&self) -> Vec<plan::Part> {
+        let name = self.runtime.fresh_symbol("kernel");
+        let pushes = self.graph.folds().filter_map(|(_, fold)| self.emit_push(&name, fold));
+        self.emit_results(&name).into_iter().chain(pushes).collect()
     }
 
-    /// Emits the parts, and gives the plan with their symbols.
-    pub(super) fn generate(self) -> (Plan, Vec<String>) {
-        self.emit_results();
-        self.describe();
-        (self.plan.take(), self.parts.take())
-    }
-
-    /// The place of a value among the launch's arguments.
-    pub(super) fn argument(&self, value: Value<'m>) -> Argument {
-        self.arguments.iter().position(|&argument| argument == value).expect("the kernel captures the value")
-    }
-
-    /// Emits a part that returns what `body` gives, and gives its number.
-    pub(super) fn part(&self, role: &str, body: impl FnOnce(&mut Point<'_, 'm>) -> Vec<Value<'m>>) -> usize {
+    /// Emits a part that returns what `body` gives.
+    pub(super) fn part(
+        &self,
+        kernel: &str,
+        role: Role,
+        body: impl FnOnce(&mut Point<'_, 'm>) -> Vec<Value<'m>>,
+    ) -> plan::Part {
         let top = self.runtime.top_level().located(self.location);
         let b = top.nested(&[]);
         let part = Part {
@@ -67,16 +50,19 @@ impl<'k, 'm> Kernel<'k, 'm> {
         };
         let results = body(&mut Point::new(self, &part, b));
         b.op("func.return").operands(results).build();
-        let name = format!("{}.{role}", self.name);
+        let name = match role {
+            Role::Main => format!("{kernel}.main"),
+            Role::Join => format!("{kernel}.join"),
+            Role::Push(fold) => format!("{kernel}.push{fold}"),
+        };
         let function = top.function_of(&name, part.block);
         b.make_private(function);
         function.set_attribute(KERNEL_ATTRIBUTE, b.unit_attribute());
         let expects: Vec<_> = part.slots.borrow().iter().map(|slot| slot.expectation() as u8).collect();
         function.set_attribute(EXPECTS_ATTRIBUTE, b.string_attribute(expects));
-        self.parts.borrow_mut().push(name);
-        let parts = &mut self.plan.borrow_mut().parts;
-        parts.push(part.slots.take());
-        parts.len() - 1
+        let mut symbols = self.symbols.borrow_mut();
+        symbols.push(name);
+        plan::Part { role, function: symbols.len() - 1, slots: part.slots.take() }
     }
 }
 
@@ -125,6 +111,12 @@ impl<'m> Part<'m> {
 
     pub(super) fn coordinates(&self, slot: Slot) -> Value<'m> {
         self.slot(slot, self.module.ty(&format!("memref<?xindex, {COORDINATE_SPACE}>")))
+    }
+
+    /// A new buffer in which to merge lists along an axis.
+    pub(super) fn merge_buffer(&self, axis: Axis) -> Value<'m> {
+        let number = self.slots.borrow().iter().filter(|slot| matches!(slot, Slot::Merge(..))).count();
+        self.coordinates(Slot::Merge(number, axis))
     }
 
     /// An array with a word for each value of type `element`.

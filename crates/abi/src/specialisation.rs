@@ -6,7 +6,7 @@
 
 use crate::Width;
 
-/// Only so many of a part's switches make variants.
+/// Only so many of a part's switches make specialisations.
 const SWITCHES: usize = 3;
 
 /// What is to be expected of a parameter.
@@ -33,15 +33,15 @@ impl Expectation {
 /// One compilation of a part. Each [`Width`] has a general one, and the others are narrow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(transparent)]
-pub struct Variant(u8);
+pub struct Specialisation(u8);
 
-impl From<Width> for Variant {
+impl From<Width> for Specialisation {
     fn from(width: Width) -> Self {
         Self(width as u8)
     }
 }
 
-impl Variant {
+impl Specialisation {
     /// The first that is not general. The bits of what a later one adds to it are its switches.
     const SPECIAL: u8 = 2;
 
@@ -55,7 +55,7 @@ impl Variant {
         (0..Self::SPECIAL + (u8::from(expects) << switches.min(SWITCHES))).map(Self)
     }
 
-    /// The quickest variant that is right for these arguments.
+    /// The quickest specialisation that is right for these arguments.
     pub fn fitting(width: Width, arguments: impl Iterator<Item = (Expectation, u64)>) -> Self {
         let (mut bits, mut switches, mut expects) = (0, 0, false);
         for (expected, word) in arguments.filter(|&(expected, _)| expected != Expectation::Any) {
@@ -72,7 +72,7 @@ impl Variant {
         if expects && width == Width::Narrow { Self(Self::SPECIAL + bits) } else { width.into() }
     }
 
-    /// The word that this variant takes each parameter to be, if any.
+    /// The word that this specialisation takes each parameter to be, if any.
     pub fn constants(self, expectations: &[Expectation]) -> impl Iterator<Item = Option<u64>> {
         let mut switches = 0..SWITCHES;
         expectations.iter().map(move |expected| {
@@ -108,12 +108,15 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_variant_assumes_only_what_its_arguments_are() {
+    fn a_specialisation_assumes_only_what_its_arguments_are() {
         let expectations = [Switch, Any, Ones, Switch, Switch, Switch];
         let constants = |width, words: [u64; 6]| {
-            let variant = Variant::fitting(width, expectations.into_iter().zip(words));
-            assert!(Variant::all(&expectations).any(|known| known == variant) && variant.width() == width);
-            variant.constants(&expectations).collect::<Vec<_>>()
+            let specialisation = Specialisation::fitting(width, expectations.into_iter().zip(words));
+            assert!(
+                Specialisation::all(&expectations).any(|known| known == specialisation)
+                    && specialisation.width() == width
+            );
+            specialisation.constants(&expectations).collect::<Vec<_>>()
         };
         assert_eq!(
             constants(Width::Narrow, [1, 7, u64::MAX, 0, 1, 1]),

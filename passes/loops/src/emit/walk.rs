@@ -8,14 +8,12 @@ use blastoff_abi::LANES_ATTRIBUTE;
 use blastoff_abi::plan::{Axis, Cover, MatrixField, Slot, VectorField};
 use blastoff_ir::{Builder, Compare, Type, Value, Variable};
 
-use super::graph::{Id, Kind};
 use super::point::{Access, Point, Presence};
+use crate::graph::{Id, Kind};
+use crate::schedule::Loop;
 
 /// A cursor steps over this many entries itself, and calls a search to go further.
 const STRIDE: i64 = 8;
-
-/// How many positions are computed at a time, where they follow each other.
-pub(super) const LANES: i64 = 4;
 
 /// One row of a stored matrix, with a cursor that only moves forward.
 #[derive(Clone, Copy)]
@@ -147,7 +145,7 @@ impl<'m> Point<'_, 'm> {
     fn before_loop(&self, list: &List<'m>) -> Self {
         let mut outside = self.clone();
         for id in self.graph.ids().filter(|id| self.known[id.0].presence.is_some()) {
-            if matches!(self.graph.kind(id), Kind::Stored { .. }) && self.kernel.covers.is_read(id) {
+            if matches!(self.graph.kind(id), Kind::Stored { .. }) && self.graph.covers.is_read(id) {
                 outside.value(id);
             }
         }
@@ -180,7 +178,7 @@ impl<'m> Point<'_, 'm> {
                 Kind::Stored { axes, .. } if axes.len() == 2 => point.open_row(id, axis),
                 _ => {}
             }
-            if !point.varies(id, axis) {
+            if !point.graph.varies(id, axis) {
                 point.presence(id);
             }
         }
@@ -192,16 +190,8 @@ impl<'m> Point<'_, 'm> {
         result
     }
 
-    fn varies(&self, leaf: Id, axis: Axis) -> bool {
-        match self.graph.kind(leaf) {
-            Kind::Stored { axes, .. } => axes.contains(&axis),
-            Kind::Fold(fold) => fold.product.is_some(),
-            _ => false,
-        }
-    }
-
     fn open_row(&mut self, id: Id, axis: Axis) {
-        let (matrix, fixed) = self.kernel.matrix(id, axis, self.taken);
+        let (matrix, fixed) = self.kernel.operands.matrix(id, axis);
         let extent = [MatrixField::Starts, MatrixField::Ends]
             .map(|field| self.b.load(self.part.places(Slot::Matrix(matrix, field)), self.position(fixed)));
         self.open_row_at(id, axis, extent);
@@ -209,7 +199,7 @@ impl<'m> Point<'_, 'm> {
 
     /// Opens a row whose places are known.
     pub(super) fn open_row_at(&mut self, id: Id, axis: Axis, [begin, end]: [Value<'m>; 2]) {
-        let (matrix, fixed) = self.kernel.matrix(id, axis, self.taken);
+        let (matrix, fixed) = self.kernel.operands.matrix(id, axis);
         let (number, cursor) = (self.position(fixed), self.b.variable(begin));
         self.known[id.0].access = Some(Access::Row(Row { matrix, axis, number, begin, end, cursor }));
     }
@@ -292,11 +282,14 @@ impl<'m> Point<'_, 'm> {
         List { begin, end, ..list.clone() }
     }
 
-    /// A list that includes a cover, within [`along`](Self::along). It ascends if `ordered`, and also if a
-    /// cursor has to follow it.
-    pub(super) fn drive(&mut self, cover: &Cover<Id>, axis: Axis, ordered: bool) -> List<'m> {
+    /// The positions of a loop, within [`along`](Self::along).
+    pub(super) fn drive(&mut self, it: &Loop) -> List<'m> {
+        self.list_of(&it.walks, it.axis, it.ascending)
+    }
+
+    /// A list that includes a cover. It ascends if `ordered`, and also if a cursor has to follow it.
+    pub(super) fn list_of(&mut self, cover: &Cover<Id>, axis: Axis, ordered: bool) -> List<'m> {
         let b = self.b;
-        let cover = self.pruned(cover, axis);
         let (gates, walked): (Vec<_>, Vec<_>) =
             cover.sides().iter().cloned().partition(|side| self.is_gate(side, axis));
         if let [Cover::Of(id)] = walked[..]
@@ -321,7 +314,7 @@ impl<'m> Point<'_, 'm> {
             };
         }
         let followed = self.graph.ids().any(|id| self.row(id).is_some_and(|row| row.axis == axis));
-        let [array, begin, end] = self.list(&cover, axis, ordered || followed);
+        let [array, begin, end] = self.list(cover, axis, ordered || followed);
         let extent = self.part.index(Slot::Extent(axis));
         let listed = b.compare(Compare::Lt, b.subi(end, begin), extent);
         let (begin, end) = (b.select(listed, begin, b.index(0)), b.select(listed, end, extent));
@@ -330,28 +323,7 @@ impl<'m> Point<'_, 'm> {
 
     /// Whether a cover holds either all of the axis or none of it.
     fn is_gate(&self, cover: &Cover<Id>, axis: Axis) -> bool {
-        match cover {
-            Cover::Nothing | Cover::All => true,
-            Cover::Of(id) | Cover::Outside(id) => !self.varies(*id, axis),
-            Cover::Both(sides) | Cover::Either(sides) => sides.iter().all(|side| self.is_gate(side, axis)),
-        }
-    }
-
-    /// A cover without the sides that are better probed than walked: complements, and whatever stands
-    /// beside a stored row and is not one.
-    fn pruned(&self, cover: &Cover<Id>, axis: Axis) -> Cover<Id> {
-        let is_row = |id: &Id| self.varies(*id, axis) && self.row(*id).is_some();
-        match cover {
-            Cover::Outside(id) if self.varies(*id, axis) => Cover::All,
-            Cover::Either(sides) => Cover::either(sides.iter().map(|side| self.pruned(side, axis))),
-            Cover::Both(sides) => {
-                let walkable = |side: &&Cover<Id>| {
-                    !cover.is_bounded_by(&is_row) || side.is_bounded_by(&is_row) || self.is_gate(side, axis)
-                };
-                Cover::both(sides.iter().filter(walkable).map(|side| self.pruned(side, axis)))
-            }
-            other => other.clone(),
-        }
+        !cover.mentions(&|&leaf| self.graph.varies(leaf, axis))
     }
 
     /// At least as many positions as [`list`](Self::list) would give.
@@ -360,7 +332,7 @@ impl<'m> Point<'_, 'm> {
         match cover {
             Cover::Nothing => b.index(0),
             Cover::All => extent,
-            Cover::Of(id) | Cover::Outside(id) if !self.varies(*id, axis) => {
+            Cover::Of(id) | Cover::Outside(id) if !self.graph.varies(*id, axis) => {
                 let presence = self.presence(*id);
                 b.select(self.test(presence, matches!(cover, Cover::Of(_))), extent, b.index(0))
             }
@@ -368,7 +340,7 @@ impl<'m> Point<'_, 'm> {
             Cover::Of(id) => match (self.known[id.0].access, self.graph.kind(*id)) {
                 (Some(Access::Row(row)), _) => row.length(b),
                 (Some(Access::Product { touched, pending: None }), Kind::Fold(fold)) => {
-                    b.select(self.scatters(*id, fold), touched.get(b), extent)
+                    b.select(self.scatters(fold), touched.get(b), extent)
                 }
                 (Some(_), _) => extent,
                 (None, _) => self.part.index(self.vector_slots(*id)(VectorField::Count)),
@@ -429,7 +401,7 @@ impl<'m> Point<'_, 'm> {
     fn merged(&self, [left, right]: [[Value<'m>; 3]; 2], axis: Axis) -> [Value<'m>; 3] {
         let is_empty = |point: &Self, list: [Value<'m>; 3]| point.b.compare(Compare::Eq, list[1], list[2]);
         let merge = |point: &mut Self| {
-            let (b, buffer) = (point.b, point.part.coordinates(Slot::Merge(point.kernel.merge_buffer(axis))));
+            let (b, buffer) = (point.b, point.part.merge_buffer(axis));
             let arguments: Vec<_> = left.into_iter().chain(right).chain([buffer]).collect();
             [
                 buffer,

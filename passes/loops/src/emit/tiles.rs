@@ -3,12 +3,13 @@
 use blastoff_abi::plan::{Cover, FoldField, Slot};
 use blastoff_ir::{Compare, Value, Variable};
 
-use super::graph::{Fold, Product};
 use super::point::{Point, Presence};
-use super::walk::{LANES, List};
+use super::walk::List;
+use crate::graph::{Fold, Product};
+use crate::schedule::Method;
 
-/// A dense product sums two runs of up to this many columns at a time.
-const RUN: i64 = 8;
+/// The numbers of lanes that a loop can have.
+const LANES: [i64; 3] = [4, 8, 16];
 
 impl<'m> Point<'_, 'm> {
     /// Emits `dense` for a product whose right operand has every entry, row after row, and else `sparse`.
@@ -18,7 +19,7 @@ impl<'m> Point<'_, 'm> {
         dense: impl FnOnce(&mut Self) -> [Value<'m>; N],
         sparse: impl FnOnce(&mut Self) -> [Value<'m>; N],
     ) -> [Value<'m>; N] {
-        if fold.product.is_none() || !self.graph.has_every_term(fold) {
+        if self.schedule.sum(fold, Method::Tiles).is_none() {
             return sparse(&mut self.clone());
         }
         self.branch(self.part.flag(Slot::Fold(fold.number, FoldField::IsDense)), dense, sparse)
@@ -34,15 +35,15 @@ impl<'m> Point<'_, 'm> {
         product: Product,
         touched: Variable<'m>,
     ) -> [Value<'m>; 0] {
-        let (b, every) = (self.b, self.every_position(product.columns));
+        let (b, every, longest) = (self.b, self.every_position(product.columns), self.longest_run(fold));
         self.along(&[product.left], fold.axis, |point| {
-            let left = point.drive(&Cover::Of(product.left), fold.axis, true);
+            let left = point.list_of(&Cover::Of(product.left), fold.axis, true);
             point.when(b.compare(Compare::Lt, left.begin, left.end), |point| {
                 touched.set(point.b, every.end);
-                point.b.for_step(every.begin, every.end, 2 * RUN, |b, begin| {
-                    let width = b.minsi(b.subi(every.end, begin), b.index(2 * RUN));
+                point.b.for_step(every.begin, every.end, 2 * longest, |b, begin| {
+                    let width = b.minsi(b.subi(every.end, begin), b.index(2 * longest));
                     let narrow = b.binary("arith.shrui", b.addi(width, b.index(1)), b.index(1));
-                    let run = [LANES, RUN].into_iter().fold(narrow, |shorter, run| {
+                    let run = LANES.into_iter().filter(|&run| run <= longest).fold(narrow, |shorter, run| {
                         b.select(b.compare(Compare::Ge, width, b.index(run)), b.index(run), shorter)
                     });
                     let first = List { begin, end: b.addi(begin, run), ..every.clone() };
@@ -53,11 +54,18 @@ impl<'m> Point<'_, 'm> {
         []
     }
 
+    fn longest_run(&self, fold: &Fold<'m>) -> i64 {
+        self.schedule
+            .sum(fold, Method::Tiles)
+            .and_then(|tiles| tiles.loops[0].lanes)
+            .expect("tiles have lanes")
+    }
+
     /// Sums the columns of a run, and those `shift` further on, in registers.
     fn sum_runs(&self, fold: &Fold<'m>, product: Product, left: &List<'m>, run: &List<'m>, shift: Value<'m>) {
         let (axis, identity) = (product.columns, self.call(&fold.monoid.identity, &[]));
         let (totals, width) = (self.totals(fold, identity), self.part.index(Slot::Extent(axis)));
-        self.every(run, axis, Some(RUN), |point, column| {
+        self.every(run, axis, Some(self.longest_run(fold)), |point, column| {
             let b = point.b;
             let sums = [column, b.addi(column, shift)].map(|column| (column, b.variable(identity)));
             point.every(left, fold.axis, None, |point, place| {
@@ -112,7 +120,7 @@ impl<'m> Point<'_, 'm> {
             });
             touched.set(point.b, every.end);
         });
-        self.every(&every, axis, Some(LANES), |point, column| {
+        self.every(&every, axis, Some(LANES[0]), |point, column| {
             point.in_full_row(fold, product, |point, term| point.add_to_total(fold, column, term));
         });
         []

@@ -1,103 +1,31 @@
 //! The main part of a kernel: its outer loops, and what becomes of the entries that they find.
 
-use blastoff_abi::plan::{Axis, Cover, Output, OutputField, Slot, Spent, Stored, Target};
+use blastoff_abi::plan::{Cover, OutputField, Part, Role, Slot};
 use blastoff_ir::{Compare, Value, Variable};
 
-use super::graph::{Id, Kind, OUTER, Results, Total};
 use super::part::Kernel;
 use super::point::{Point, Presence};
-use super::walk::{LANES, Round};
-use crate::runtime::constant_word;
+use super::walk::Round;
+use crate::graph::{Id, OUTER, Results, Total};
+use crate::schedule::{Loop, Sink};
 
-impl<'m> Kernel<'_, 'm> {
-    /// Emits part 0, and plans its loops and its output.
-    pub(super) fn emit_results(&self) {
-        let (output, cover, ordered) = match self.graph.results {
-            Results::Tensor { root, target } => {
-                let mut driver = None;
-                self.part("main", |point| match (self.graph.inner, target) {
-                    (Some(axis), _) => point.store_rows(root, axis, &mut driver),
-                    (None, Some(_)) => point.update_vector(root),
-                    (None, None) => point.store_vector(root),
-                });
-                let (stored, cover) = self.stored(root, target, driver);
-                (Output::Tensor(stored), cover, false)
+impl Kernel<'_, '_> {
+    /// Emits the main part, and for totals that can be split the part that joins them.
+    pub(super) fn emit_results(&self, name: &str) -> Vec<Part> {
+        let (schedule, totals) = (self.schedule, self.graph.totals());
+        let main = self.part(name, Role::Main, |point| match (&self.graph.results, &schedule.inner) {
+            (Results::Numbers(totals), _) => point.reduce(totals),
+            (&Results::Tensor { root, .. }, Some(inner)) => point.store_rows(root, inner),
+            (&Results::Tensor { root, .. }, None) if schedule.sink == Sink::Update => {
+                point.update_vector(root)
             }
-            Results::Numbers(ref totals) => {
-                self.part("main", |point| point.reduce(totals));
-                let ordered = totals.iter().any(Total::is_ordered);
-                let join = totals
-                    .iter()
-                    .all(Total::can_be_split)
-                    .then(|| self.part("join", |point| point.join(totals)));
-                (
-                    Output::Numbers {
-                        count: totals.len(),
-                        join,
-                        only_tested: matches!(totals[..], [Total { only_tested: true, .. }]),
-                    },
-                    self.covers.any(self.graph.roots()),
-                    ordered,
-                )
-            }
-        };
-        let nest = self.nest(&cover, OUTER, self.graph.inner, ordered, None);
-        let mut plan = self.plan.borrow_mut();
-        (plan.output, plan.nest) = (output, nest);
-    }
-
-    /// How a resulting tensor is stored, and the positions that must be visited for it. `driver` is the matrix
-    /// whose rows the kernel walks, if there is one.
-    fn stored(&self, root: Id, target: Option<Value<'m>>, driver: Option<Id>) -> (Stored, Cover<Id>) {
-        let graph = &self.graph;
-        let pointwise = graph.nodes.iter().all(|node| match &node.kind {
-            Kind::Stored { axes, .. } => axes.len() == 2,
-            Kind::Fold(_) => false,
-            Kind::Combine { inputs, function, .. } => !function.reads_positions(inputs.len()),
-            kind => kind.function().is_none_or(|function| !function.reads_positions(kind.operands().len())),
+            (&Results::Tensor { root, .. }, None) => point.store_vector(root),
         });
-        let uniform = graph.uniform(root).and_then(constant_word);
-        let stored = Stored { uniform, keeps_symmetry: pointwise, ..Stored::default() };
-        let changes = target.and_then(|target| self.covers.changes(graph, root, target));
-        let Some(target) = target.filter(|_| changes.is_some() || graph.inner.is_none()) else {
-            let copies = self.copied(root).map(|tensor| self.argument(tensor));
-            let spent = target.map(|target| {
-                let is_target =
-                    |id| matches!(graph.kind(id), Kind::Stored { tensor, .. } if *tensor == target);
-                let is_read_once = graph.ids().filter(|&id| is_target(id)).count() == 1;
-                let may_overwrite =
-                    is_read_once && driver.is_some_and(is_target) && graph.folds().next().is_none();
-                Spent { argument: self.argument(target), may_overwrite }
-            });
-            return (Stored { copies, spent, ..stored }, self.covers.entries(root));
-        };
-        // A vector that the result does not copy is simply overwritten everywhere.
-        let read_as = changes.as_ref().and_then(|changes| changes.read_as).and_then(constant_word);
-        let target = Some(Target { argument: self.argument(target), read_as });
-        (Stored { target, ..stored }, changes.map_or(Cover::All, |changes| changes.cover))
-    }
-
-    /// The stored tensor whose values a node passes on.
-    fn copied(&self, id: Id) -> Option<Value<'m>> {
-        if let Kind::Stored { tensor, .. } = self.graph.kind(self.graph.value_source(id)) {
-            Some(*tensor)
-        } else {
-            None
-        }
-    }
-}
-
-impl Total<'_> {
-    fn is_ordered(&self) -> bool {
-        self.monoid.as_ref().is_some_and(|monoid| !monoid.commutative)
-    }
-
-    /// Whether the sum of one stretch can be taken in as an entry by the sum of another.
-    fn can_be_split(&self) -> bool {
-        self.monoid.as_ref().is_none_or(|monoid| {
-            let block = monoid.add.block;
-            monoid.commutative && monoid.add.reads(1) && block.argument(0).ty() == block.argument(1).ty()
-        })
+        let is_split = !totals.is_empty() && totals.iter().all(Total::can_be_split);
+        [main]
+            .into_iter()
+            .chain(is_split.then(|| self.part(name, Role::Join, |point| point.join(totals))))
+            .collect()
     }
 }
 
@@ -109,11 +37,10 @@ impl<'m> Point<'_, 'm> {
 
     /// Emits the outer loop of a kernel over vectors, whose rounds need not take turns.
     fn every_candidate(&self, body: impl FnOnce(&mut Self)) {
-        match self.kernel.staged_fold() {
-            Some((id, fold)) => self.in_tiles(id, fold, body),
-            None => {
-                self.every(&self.candidates(), OUTER, Some(LANES), |point, _| body(point.with_shared_folds()))
-            }
+        let Loop { tile, lanes, .. } = self.schedule.outer;
+        match (tile, self.graph.folds().next()) {
+            (Some(tile), Some((_, fold))) => self.in_tiles(fold, tile, body),
+            _ => self.every(&self.candidates(), OUTER, lanes, |point, _| body(point.with_shared_folds())),
         }
     }
 
@@ -121,7 +48,7 @@ impl<'m> Point<'_, 'm> {
     fn with_shared_folds(&mut self) -> &mut Self {
         for (id, _) in self.graph.folds().filter(|(_, fold)| fold.product.is_none()) {
             let users = self.graph.nodes.iter().filter(|node| node.kind.operands().contains(&id)).count();
-            if users > 1 && *self.kernel.covers.demand(id) == Cover::All {
+            if users > 1 && *self.graph.covers.demand(id) == Cover::All {
                 self.presence(id);
             }
         }
@@ -176,15 +103,14 @@ impl<'m> Point<'_, 'm> {
     }
 
     /// Appends rows to buffers, and returns early for the runtime to enlarge them if a row might not fit.
-    /// Sets `driver` to the matrix whose rows it walks, if there is one.
-    fn store_rows(&mut self, root: Id, axis: Axis, driver: &mut Option<Id>) -> Vec<Value<'m>> {
+    fn store_rows(&mut self, root: Id, inner: &Loop) -> Vec<Value<'m>> {
+        let axis = inner.axis;
         let (b, output) = (self.b, |field| self.part.index(Slot::Output(field)));
         let (capacity, used) = (output(OutputField::Capacity), b.variable(output(OutputField::Used)));
         let (stopped, wanted) = (b.variable(self.part.index(Slot::Last)), b.variable(b.index(0)));
         self.each_candidate(|point, round| {
             point.along(&[root], axis, |point| {
-                let list = point.drive(&point.kernel.covers.entries(root), axis, true);
-                *driver = list.driver;
+                let list = point.drive(inner);
                 let (start, room) = (used.get(point.b), point.b.subi(list.end, list.begin));
                 let fill = |point: &mut Self| {
                     point.each(&list, axis, |point, round| {
@@ -220,7 +146,7 @@ impl<'m> Point<'_, 'm> {
 
     fn store_value(&mut self, root: Id, mut place: Value<'m>) {
         if self.graph.uniform(root).is_none() {
-            if self.kernel.copied(root).is_some() {
+            if self.graph.copied(root).is_some() {
                 place = self.b.andi(place, self.part.index(Slot::Output(OutputField::ValueMask)));
             }
             let value = self.value(root);
@@ -255,41 +181,30 @@ impl<'m> Point<'_, 'm> {
         let sums: Vec<_> = totals.iter().map(|total| self.b.variable(self.identity(total))).collect();
         let take_in =
             |point: &mut Self| totals.iter().zip(&sums).for_each(|(total, &sum)| point.take_in(total, sum));
-        let may_stop = match totals {
-            [Total { monoid: Some(monoid), .. }] => monoid.likely_terminal().is_some(),
-            _ => matches!(totals, [Total { only_tested: true, .. }]),
-        };
-        if self.graph.inner.is_none() && !may_stop && totals.iter().all(Total::can_be_split) {
+        let Loop { tile, lanes, .. } = self.schedule.outer;
+        if tile.or(lanes).is_some() {
             self.every_candidate(take_in);
             return sums.iter().map(|sum| sum.get(self.b)).collect();
         }
         self.each_candidate(|point, round| {
-            match point.graph.inner {
+            match &point.schedule.inner {
                 None => take_in(point),
-                Some(axis) => point.along(&point.graph.roots(), axis, |point| {
-                    let cover = point.kernel.covers.any(point.graph.roots());
-                    let list = point.drive(&cover, axis, totals.iter().any(Total::is_ordered));
-                    point.each(&list, axis, |point, round| {
-                        point.prefetch_columns(&list, round.place, axis);
-                        match totals
-                            .iter()
-                            .all(Total::can_be_split)
-                            .then(|| point.is_this_sides_turn())
-                            .flatten()
-                        {
-                            Some(turn) => point.when(turn, take_in),
+                Some(inner) => point.along(&point.graph.roots(), inner.axis, |point| {
+                    let list = point.drive(inner);
+                    point.each(&list, inner.axis, |point, round| {
+                        point.prefetch_columns(&list, round.place, inner.axis);
+                        match point.is_row_the_longer_side() {
+                            Some(is_ours) => point.when(is_ours, take_in),
                             None => take_in(point),
                         }
                     });
                 }),
             }
-            match totals {
-                [Total { monoid: Some(monoid), .. }] => point.stop_at_terminal(monoid, sums[0], round),
-                [Total { only_tested: true, .. }] => {
-                    let b = point.b;
-                    b.when(b.compare(Compare::Ne, sums[0].get(b), b.index(0)), |b| round.stop(b));
-                }
-                _ => {}
+            if let Some(monoid) = point.graph.stopping_monoid() {
+                point.stop_at_terminal(monoid, sums[0], round);
+            } else if point.schedule.sink == Sink::Test {
+                let b = point.b;
+                b.when(b.compare(Compare::Ne, sums[0].get(b), b.index(0)), |b| round.stop(b));
             }
         });
         sums.iter().map(|sum| sum.get(self.b)).collect()

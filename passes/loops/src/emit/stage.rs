@@ -3,17 +3,13 @@
 //! A pull has a loop in each round, so its rounds cannot share lanes, and the formulas after it would run one
 //! position at a time too. In two loops over a tile that stays in the cache, each is as tight as it can be.
 
-use blastoff_abi::plan::{Cover, Reads};
-use blastoff_ir::{Type, TypeKind, Value};
+use blastoff_ir::{Type, Value};
 
 use super::fold::Rows;
-use super::graph::{Fold, Id, Kind, OUTER};
-use super::part::{Kernel, word_type};
+use super::part::word_type;
 use super::point::Point;
-use super::walk::{LANES, List};
-
-/// How many candidates make a tile.
-const TILE: i64 = 512;
+use super::walk::List;
+use crate::graph::{Fold, OUTER};
 
 /// Where the sum of this position has been put.
 #[derive(Clone, Copy)]
@@ -24,31 +20,15 @@ pub(super) struct Stage<'m> {
     place: Value<'m>,
 }
 
-impl<'m> Kernel<'_, 'm> {
-    /// The one fold of a kernel, if it is needed everywhere, and is followed by formulas that lanes can run.
-    pub(super) fn staged_fold(&self) -> Option<(Id, &Fold<'m>)> {
-        let graph = &self.graph;
-        let [(id, fold)] = graph.folds().collect::<Vec<_>>()[..] else { return None };
-        let is_wide = |ty: Type<'m>| matches!(ty.kind(), TypeKind::F64 | TypeKind::Integer(1 | 64));
-        let is_plain = graph.nodes.iter().all(|node| {
-            is_wide(node.element) && node.kind.function().is_none_or(|function| function.speculable)
-        });
-        let is_followed = fold.transform.is_some()
-            || graph.ids().any(|later| later > id && !matches!(graph.kind(later), Kind::Stored { .. }));
-        let is_whole = *self.covers.demand(id) == Cover::All && graph.reads(fold) == Reads::All;
-        (is_plain && is_followed && is_whole && fold.product.is_none()).then_some((id, fold))
-    }
-}
-
 impl<'m> Point<'_, 'm> {
     /// Emits `body` for each candidate, after any pull of its tile.
-    pub(super) fn in_tiles(&self, id: Id, fold: &Fold<'m>, body: impl FnOnce(&mut Self)) {
+    pub(super) fn in_tiles(&self, fold: &Fold<'m>, length: i64, body: impl FnOnce(&mut Self)) {
         let (b, all) = (self.b, self.candidates());
-        let array = |element| b.array(TILE as u64, element);
+        let array = |element| b.array(length as u64, element);
         let totals = array(word_type(b.module(), self.call(&fold.monoid.identity, &[]).ty()));
         let found = (!fold.drop_identity).then(|| array(b.integer_type(8)));
-        b.for_step(all.begin, all.end, TILE, |b, begin| {
-            let (point, end) = (self.nested(b), b.minsi(b.addi(begin, b.index(TILE)), all.end));
+        b.for_step(all.begin, all.end, length, |b, begin| {
+            let (point, end) = (self.nested(b), b.minsi(b.addi(begin, b.index(length)), all.end));
             let tile = List { begin, end, ..all.clone() };
             let pull = |point: &mut Self, rows: Rows| {
                 point.every(&tile, OUTER, None, |point, place| {
@@ -62,14 +42,14 @@ impl<'m> Point<'_, 'm> {
                 });
                 []
             };
-            point.when(b.not(point.scatters(id, fold)), |point| {
+            point.when(b.not(point.scatters(fold)), |point| {
                 let any = |point: &mut Self| pull(point, Rows::Any);
                 match point.has_short_rows(fold) {
                     Some(are_short) => point.branch(are_short, |point| pull(point, Rows::Short), any),
                     None => any(point),
                 };
             });
-            point.every(&tile, OUTER, Some(LANES), |point, place| {
+            point.every(&tile, OUTER, point.schedule.outer.lanes, |point, place| {
                 point.stage = Some(Stage { found, totals, place: point.b.subi(place, begin) });
                 body(point);
             });

@@ -4,16 +4,16 @@
 //! and then remembered, so a mask never loads values and a shared node is computed once. Cheap nodes are
 //! evaluated without branches, and costly ones only within their guards.
 
-use blastoff_abi::plan::{Axis, Direction, Slot, VectorField};
+use blastoff_abi::plan::{Axis, Slot, VectorField};
 use blastoff_dialects::formula::Input;
 use blastoff_ir::{Builder, Compare, Mapping, Type, Value, Variable};
 
-use super::function::{Function, Position};
-use super::graph::{Graph, Id, Kind};
 use super::part::{Kernel, Part};
 use super::stage::Stage;
 use super::walk::Row;
+use crate::graph::{Function, Graph, Id, Kind, Position};
 use crate::runtime::{from_word, to_word};
+use crate::schedule::Schedule;
 
 /// Whether a node has an entry.
 #[derive(Clone, Copy, PartialEq)]
@@ -48,22 +48,21 @@ pub(super) struct Known<'m> {
 pub(super) struct Point<'p, 'm> {
     pub(super) kernel: &'p Kernel<'p, 'm>,
     pub(super) graph: &'p Graph<'m>,
+    pub(super) schedule: &'p Schedule,
     pub(super) part: &'p Part<'m>,
     pub(super) b: Builder<'m>,
     /// The position on each axis that a loop has fixed.
     pub(super) positions: Vec<Option<Value<'m>>>,
     pub(super) known: Vec<Known<'m>>,
-    /// The direction that some fold has taken if this code runs.
-    pub(super) taken: Option<(usize, Direction)>,
     /// Where to find the kernel's one fold, if it has been pulled already. Then no node is costly.
     pub(super) stage: Option<Stage<'m>>,
 }
 
 impl<'p, 'm> Point<'p, 'm> {
     pub(super) fn new(kernel: &'p Kernel<'p, 'm>, part: &'p Part<'m>, b: Builder<'m>) -> Self {
-        let graph = &kernel.graph;
+        let Kernel { graph, schedule, .. } = *kernel;
         let (positions, known) = (vec![None; graph.axes.len()], vec![Known::default(); graph.nodes.len()]);
-        Self { kernel, graph, part, b, positions, known, taken: None, stage: None }
+        Self { kernel, graph, schedule, part, b, positions, known, stage: None }
     }
 
     /// The same knowledge, in a nested region.
@@ -234,7 +233,7 @@ impl<'p, 'm> Point<'p, 'm> {
             let place = point.b.andi(self.position(axis), self.part.index(field(VectorField::PresentMask)));
             [point.is_marked(self.part.bytes(field(VectorField::Present)), place)]
         };
-        // Only where there is no other loop are the bytes enough of the work to deserve a variant without them.
+        // Only where there is no other loop are the bytes enough of the work to deserve a specialisation without them.
         if self.graph.inner.is_some() || self.graph.folds().next().is_some() {
             return read(&mut self.clone())[0];
         }
@@ -343,7 +342,7 @@ impl<'p, 'm> Point<'p, 'm> {
     }
 
     pub(super) fn vector_slots(&self, id: Id) -> impl Fn(VectorField) -> Slot + use<> {
-        let vector = self.kernel.vector(id);
+        let vector = self.kernel.operands.vector(id);
         move |field| Slot::Vector(vector, field)
     }
 
@@ -364,7 +363,7 @@ impl<'p, 'm> Point<'p, 'm> {
         if let Some(constant) = value.constant() {
             return self.b.constant(constant);
         }
-        let slot = Slot::Argument(self.kernel.argument(value));
+        let slot = Slot::Argument(self.kernel.operands.argument(value));
         if value.ty().is_number() {
             self.part.slot(slot, value.ty())
         } else {

@@ -12,18 +12,18 @@ use crate::storage::{Matrix, Vector};
 use crate::threads;
 
 /// Passing over a position that a mask refuses.
-const SKIP: f64 = 0.7;
+const SKIP_WORK: f64 = 0.7;
 /// Starting on a row.
-const ROW: f64 = 4.0;
+const ROW_WORK: f64 = 4.0;
 /// Adding a term into a workspace.
-const SCATTER: f64 = 2.0;
+const SCATTER_WORK: f64 = 2.0;
 /// The same, if the workspace is a whole vector and so further from the core.
-const PUSH: f64 = 3.0;
+const PUSH_WORK: f64 = 3.0;
 /// Visiting a touched position afterwards, out of order.
-const TOUCHED: f64 = 4.0;
+const TOUCHED_WORK: f64 = 4.0;
 
 /// So many entries of a matrix stay in the cache of a core.
-const CACHED: usize = 1 << 15;
+const CACHED_ENTRIES: usize = 1 << 15;
 
 impl Launch<'_> {
     /// Chooses for every fold, and runs the pushes.
@@ -44,8 +44,8 @@ impl Launch<'_> {
             self.entries(&fold.demand, nest).min(scanned).min(self.positions(&fold.pull.cover, nest.outer));
         let mut read = if fold.reads == Reads::Length { 0.0 } else { self.row_length(&fold.pull) };
         if let Some(push) = &fold.push {
-            let sources = self.listing(&push.nest)?;
-            let terms = self.terms(&push.nest, &sources);
+            let sources = self.listing(push)?;
+            let terms = self.terms(push, &sources);
             if fold.reads == Reads::FirstTerm {
                 // A row's entry leads to one of the vector's as often as the push's share of all entries.
                 read = read.min(2.0 * read * self.extent(nest.outer) / terms.max(1.0));
@@ -53,19 +53,24 @@ impl Launch<'_> {
             let touched = terms.min(self.extent(nest.outer));
             (self.folds[index].direction, self.folds[index].entries) = (Some(Direction::Scatter), touched);
             let shares = self.shares(push, &sources, terms);
-            let scatter = sources.len() as f64 * ROW + terms * PUSH / shares.len() as f64;
+            let scatter = sources.len() as f64 * ROW_WORK + terms * PUSH_WORK / shares.len() as f64;
             let scatter = scatter
-                + shared(self.positions(&nest.cover, nest.outer) * SKIP + touched.min(wanted) * TOUCHED);
-            let gather = shared(scanned * SKIP + wanted * (ROW + read));
+                + shared(
+                    self.positions(&nest.cover, nest.outer) * SKIP_WORK + touched.min(wanted) * TOUCHED_WORK,
+                );
+            let gather = shared(scanned * SKIP_WORK + wanted * (ROW_WORK + read));
             let force = Settings::current().force;
-            if force.push || (!force.pull && self.cheaper(index, gather, scatter) == Direction::Scatter) {
+            if force.push
+                || !fold.may_pull
+                || (!force.pull && self.cheaper(index, gather, scatter) == Direction::Scatter)
+            {
                 self.folds[index].is_far =
-                    self.leading(&push.nest).is_none_or(|matrix| matrix.count() > CACHED);
+                    self.leading(push).is_none_or(|matrix| matrix.count() > CACHED_ENTRIES);
                 return self.push(index, push, sources, &shares);
             }
         }
         (self.folds[index].direction, self.folds[index].work) =
-            (Some(Direction::Gather), wanted * (ROW + read));
+            (Some(Direction::Gather), wanted * (ROW_WORK + read));
         if let Some(dense) = fold.dense {
             let vector = &self.vectors[dense.vector];
             let is_full = vector.count() == vector.len();
@@ -91,12 +96,15 @@ impl Launch<'_> {
         });
         let gather = product.demand.as_ref().map(|demand| {
             let column = right.count() as f64 / right.shape().1.max(1) as f64;
-            self.entries(demand, nest.unwrap_or(&self.plan.nest)) * (ROW + column) + 2.0 * left.count() as f64
+            self.entries(demand, nest.unwrap_or(&self.plan.nest)) * (ROW_WORK + column)
+                + 2.0 * left.count() as f64
         });
         let gathers = |flops: f64| {
-            let scatter = flops * SCATTER + left.count() as f64 * ROW;
+            let scatter = flops * SCATTER_WORK + left.count() as f64 * ROW_WORK;
             gather.is_some_and(|gather| {
-                force.dot || (!force.scatter && self.cheaper(index, gather, scatter) == Direction::Gather)
+                force.dot
+                    || !product.may_scatter
+                    || (!force.scatter && self.cheaper(index, gather, scatter) == Direction::Gather)
             })
         };
         // Counting the terms takes the rows of both operands, so first see whether even the fewest are too many.
@@ -111,8 +119,8 @@ impl Launch<'_> {
         };
         let mask = self.leading(&self.plan.nest).filter(|_| direction == Direction::Gather);
         let row = right.count() / right.shape().0.max(1) + 1;
-        let is_far =
-            right.count() > CACHED && mask.unwrap_or(left).likely_bandwidth().saturating_mul(row) > CACHED;
+        let is_far = right.count() > CACHED_ENTRIES
+            && mask.unwrap_or(left).likely_bandwidth().saturating_mul(row) > CACHED_ENTRIES;
         let state = &mut self.folds[index];
         state.is_far = is_far;
         (state.direction, state.entries, state.work) = (Some(direction), work, work);

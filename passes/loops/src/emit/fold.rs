@@ -1,93 +1,28 @@
 //! Sums over an axis. Gathering is a nested loop into a register, and scattering one into a workspace.
 
-use blastoff_abi::plan::{Axis, Cover, Dense, Direction, FoldField, LONG_ROW, Reads, Slot, VectorField};
-use blastoff_ir::{Attribute, Compare, Value, Variable};
+use blastoff_abi::plan::{Axis, FoldField, LONG_ROW, Part, Reads, Role, Sharing, Slot, VectorField};
+use blastoff_ir::{Compare, Value, Variable};
 
-use super::graph::{Fold, Graph, Id, Kind, Monoid, OUTER};
 use super::part::Kernel;
 use super::point::{Access, Point, Presence};
 use super::walk::{List, Round};
-use crate::runtime::constant_word;
-
-impl<'m> Monoid<'m> {
-    /// The value at which a sum may stop, unless it is an extreme that data seldom reach.
-    pub(super) fn likely_terminal(&self) -> Option<Attribute<'m>> {
-        let extreme = |value: &Attribute<'m>| {
-            value.as_float().is_some_and(f64::is_infinite)
-                || matches!(value.as_integer(), Some(i64::MIN | i64::MAX))
-        };
-        self.terminal.filter(|terminal| !extreme(terminal))
-    }
-}
-
-impl<'m> Graph<'m> {
-    /// The value of a fold that any one term settles.
-    pub(super) fn settled(&self, fold: &Fold<'m>) -> Option<Attribute<'m>> {
-        fold.monoid.terminal.filter(|&terminal| !fold.counts && self.uniform(fold.body) == Some(terminal))
-    }
-
-    /// How much of a row a pull reads.
-    pub(super) fn reads(&self, fold: &Fold<'m>) -> Reads {
-        match self.kind(self.pattern_source(fold.body)) {
-            Kind::Stored { axes, .. } if fold.counts && axes.len() == 2 => Reads::Length,
-            _ if self.settled(fold).is_some() => Reads::FirstTerm,
-            _ => Reads::All,
-        }
-    }
-
-    /// Whether a product has a term to add for each pair of stored entries, with no formula to refuse one.
-    pub(super) fn has_every_term(&self, fold: &Fold<'m>) -> bool {
-        let keeps_pattern = |&side: &Id| matches!(self.kind(self.pattern_source(side)), Kind::Stored { .. });
-        self.settled(fold).is_none() && self.kind(fold.body).operands().iter().all(keeps_pattern)
-    }
-
-    /// The node whose pattern this one only passes on.
-    fn pattern_source(&self, id: Id) -> Id {
-        if let Kind::Apply { input, .. } = *self.kind(id) { self.pattern_source(input) } else { id }
-    }
-
-    /// Whether a fold to a vector can scatter, which would need a nested product by its columns.
-    pub(super) fn can_push(&self, fold: &Fold<'m>) -> bool {
-        !self.leaves(&[fold.body]).into_iter().any(|leaf| matches!(self.kind(leaf), Kind::Fold(_)))
-    }
-
-    /// The stored vector of a product that reads its values.
-    fn multiplied_vector(&self, fold: &Fold<'m>) -> Option<Id> {
-        let Kind::Intersect { a, b, function } = self.kind(fold.body) else { return None };
-        let vector = fold.vector.filter(|&vector| matches!(self.kind(vector), Kind::Stored { .. }))?;
-        let (side, matrix) = if vector == *a { (0, *b) } else { (1, *a) };
-        (function.reads(side) && !self.leaves(&[matrix]).contains(&vector)).then_some(vector)
-    }
-}
+use crate::graph::{Fold, Id, Monoid, OUTER};
+use crate::schedule::{Loop, Method};
 
 impl<'m> Kernel<'_, 'm> {
-    /// The vector that a pull can read as a plain array.
-    pub(super) fn dense(&self, fold: &Fold<'m>) -> Option<Dense> {
-        let vector = self.graph.multiplied_vector(fold)?;
-        let identity = fold
-            .monoid
-            .identity
-            .constant()
-            .filter(|identity| identity.ty() == Some(self.graph.nodes[vector.0].element));
-        Some(Dense {
-            vector: self.vector(vector),
-            padding: identity.filter(|_| fold.drop_identity).and_then(constant_word),
-        })
-    }
-
-    /// Emits the part that scatters a fold to a vector. Gives its number, and whether it can be split.
-    pub(super) fn push_part(&self, fold: &Fold<'m>) -> (usize, bool) {
-        let mut splits = false;
-        let part = self.part(&format!("push{}", fold.number), |point| {
-            point.taken = Some((fold.number, Direction::Scatter));
+    /// Emits the part that scatters a fold to a vector, if it has one.
+    pub(super) fn emit_push(&self, name: &str, fold: &Fold<'m>) -> Option<Part> {
+        let [outer, inner] = &self.schedule.sum(fold, Method::Push)?.loops[..] else {
+            unreachable!("a push has two loops")
+        };
+        Some(self.part(name, Role::Push(fold.number), |point| {
             let touched = point.b.variable(point.b.index(0));
             let sources = point.candidates();
             point.each(&sources, fold.axis, |point, round| {
                 point.prefetch_listed_rows(fold, &sources, round.place, OUTER);
                 point.along(&[fold.body], OUTER, |point| {
-                    let mut list = point.drive(&self.covers.entries(fold.body), OUTER, false);
-                    splits = list.driver.is_some();
-                    if splits {
+                    let mut list = point.drive(inner);
+                    if outer.sharing == Sharing::Result {
                         list = point.window(
                             &list,
                             OUTER,
@@ -100,14 +35,13 @@ impl<'m> Kernel<'_, 'm> {
                 });
             });
             vec![touched.get(point.b)]
-        });
-        (part, splits)
+        }))
     }
 }
 
 /// A sum that is being gathered.
 #[derive(Clone, Copy)]
-pub(super) struct Sum<'m> {
+pub(super) struct Tally<'m> {
     identity: Value<'m>,
     found: Variable<'m>,
     total: Variable<'m>,
@@ -161,10 +95,10 @@ impl<'m> Point<'_, 'm> {
             );
             []
         };
-        match self.kernel.directions(id, fold) {
-            [Direction::Gather] => gather(&mut self.clone()),
-            [Direction::Scatter] => look_up(&mut self.clone()),
-            _ => self.branch(self.scatters(id, fold), look_up, gather),
+        match (self.schedule.gathers(fold), self.schedule.scatters(fold)) {
+            (true, false) => gather(&mut self.clone()),
+            (false, _) => look_up(&mut self.clone()),
+            (true, true) => self.branch(self.scatters(fold), look_up, gather),
         };
         let total = sum.total.get(b);
         let present =
@@ -174,14 +108,14 @@ impl<'m> Point<'_, 'm> {
         [present, self.branch(present, |point| [point.call(transform, &[total])], |_| [absent])[0]]
     }
 
-    fn empty_sum(&self, fold: &Fold<'m>) -> Sum<'m> {
+    fn empty_sum(&self, fold: &Fold<'m>) -> Tally<'m> {
         let (b, identity) = (self.b, self.call(&fold.monoid.identity, &[]));
-        Sum { identity, found: b.variable(b.bool(false)), total: b.variable(identity) }
+        Tally { identity, found: b.variable(b.bool(false)), total: b.variable(identity) }
     }
 
     /// Whether a pull's vector is dense, and nearly all its rows are too short to fetch ahead in. Then no row need ask.
     pub(super) fn has_short_rows(&self, fold: &Fold<'m>) -> Option<Value<'m>> {
-        self.graph.multiplied_vector(fold)?;
+        self.schedule.sum(fold, Method::Pull)?.helper?;
         let is_dense = self.part.flag(Slot::Fold(fold.number, FoldField::IsDense));
         Some(self.b.andi(is_dense, self.b.not(self.is_far(fold))))
     }
@@ -194,10 +128,10 @@ impl<'m> Point<'_, 'm> {
     }
 
     /// Whether a fold was scattered.
-    pub(super) fn scatters(&self, id: Id, fold: &Fold<'m>) -> Value<'m> {
-        match self.kernel.directions(id, fold) {
-            [only] => self.b.bool(*only == Direction::Scatter),
-            _ => self.part.flag(Slot::Fold(fold.number, FoldField::Scatters)),
+    pub(super) fn scatters(&self, fold: &Fold<'m>) -> Value<'m> {
+        match (self.schedule.gathers(fold), self.schedule.scatters(fold)) {
+            (true, true) => self.part.flag(Slot::Fold(fold.number, FoldField::Scatters)),
+            (_, scatters) => self.b.bool(scatters),
         }
     }
 
@@ -205,18 +139,16 @@ impl<'m> Point<'_, 'm> {
         self.part.values(Slot::Fold(fold.number, FoldField::Totals), like.ty())
     }
 
-    fn pull(&mut self, fold: &Fold<'m>, sum: Sum<'m>, rows: Rows) {
-        if self.graph.can_push(fold) {
-            self.taken = Some((fold.number, Direction::Gather));
-        }
-        let cover = self.kernel.covers.entries(fold.body);
+    fn pull(&mut self, fold: &Fold<'m>, sum: Tally<'m>, rows: Rows) {
+        let pull = self.schedule.sum(fold, Method::Pull).expect("the fold is scheduled to gather");
+        let terms = &pull.loops[0];
         self.along(&[fold.body], fold.axis, |point| {
             let b = point.b;
             if point.graph.reads(fold) == Reads::Length {
                 let row = point.row(point.graph.pattern_source(fold.body)).expect("the row is open");
                 sum.found.set(b, b.compare(Compare::Ne, row.length(b), b.index(0)));
                 sum.total.set(b, b.convert(row.length(b), sum.identity.ty()));
-            } else if let Some(vector) = point.graph.multiplied_vector(fold) {
+            } else if let Some(vector) = pull.helper {
                 let dense = |point: &mut Self| {
                     let values = point.part.values(
                         Slot::Fold(fold.number, FoldField::Dense),
@@ -224,23 +156,23 @@ impl<'m> Point<'_, 'm> {
                     );
                     point.known[vector.0].access =
                         Some(Access::Spread { axis: fold.axis, marks: None, values });
-                    point.gather_dense(fold, &cover, sum, values, rows)
+                    point.gather_dense(fold, terms, sum, values, rows)
                 };
                 if rows == Rows::Short {
                     dense(point);
                     return;
                 }
                 let is_dense = point.part.flag(Slot::Fold(fold.number, FoldField::IsDense));
-                point.branch(is_dense, dense, |point| point.gather_sparse(fold, &cover, sum));
+                point.branch(is_dense, dense, |point| point.gather_sparse(fold, terms, sum));
             } else {
-                point.gather_sparse(fold, &cover, sum);
+                point.gather_sparse(fold, terms, sum);
             }
         });
     }
 
-    /// As [`gather`](Self::gather), for a pull, whose rows follow each other.
-    fn gather_sparse(&mut self, fold: &Fold<'m>, cover: &Cover<Id>, sum: Sum<'m>) -> [Value<'m>; 0] {
-        let list = self.drive(cover, fold.axis, !fold.monoid.commutative);
+    /// Adds the terms of a pull, whose rows follow each other.
+    fn gather_sparse(&mut self, fold: &Fold<'m>, terms: &Loop, sum: Tally<'m>) -> [Value<'m>; 0] {
+        let list = self.drive(terms);
         if self.graph.reads(fold) == Reads::FirstTerm {
             self.prefetch_later_row(&list);
             return self.add_terms(fold, &list, sum, Terms::Branching, |_, _| {});
@@ -253,22 +185,22 @@ impl<'m> Point<'_, 'm> {
         let vector =
             self.graph.multiplied_vector(fold).filter(|_| !fold.drop_identity && list.driver.is_some());
         let Some(vector) = vector else { return plainly(self) };
-        let slot = Slot::Vector(self.kernel.vector(vector), VectorField::Values);
+        let slot = Slot::Vector(self.kernel.operands.vector(vector), VectorField::Values);
         let values = self.part.values(slot, self.graph.nodes[vector.0].element);
         let pays = self.b.andi(self.is_far(fold), self.is_long(&list));
         self.branch(pays, |point| point.gather_ahead(fold, &list, sum, values), plainly)
     }
 
-    /// As [`gather`](Self::gather), for terms that each read `values` at their position.
+    /// Likewise, for terms that each read `values` at their position.
     fn gather_dense(
         &mut self,
         fold: &Fold<'m>,
-        cover: &Cover<Id>,
-        sum: Sum<'m>,
+        terms: &Loop,
+        sum: Tally<'m>,
         values: Value<'m>,
         rows: Rows,
     ) -> [Value<'m>; 0] {
-        let list = self.drive(cover, fold.axis, !fold.monoid.commutative);
+        let list = self.drive(terms);
         let plainly = |point: &mut Self| point.add_terms(fold, &list, sum, Terms::Branching, |_, _| {});
         if list.driver.is_none() {
             return plainly(self);
@@ -295,7 +227,7 @@ impl<'m> Point<'_, 'm> {
         &self,
         fold: &Fold<'m>,
         list: &List<'m>,
-        sum: Sum<'m>,
+        sum: Tally<'m>,
         values: Value<'m>,
     ) -> [Value<'m>; 0] {
         self.add_terms(fold, list, sum, Terms::Branching, |point, place| {
@@ -304,23 +236,12 @@ impl<'m> Point<'_, 'm> {
         })
     }
 
-    /// Emits the loop that adds a fold's terms, along its axis, driven by `cover`.
-    pub(super) fn gather(
-        &mut self,
-        fold: &Fold<'m>,
-        cover: &Cover<Id>,
-        sum: Sum<'m>,
-        terms: Terms,
-    ) -> [Value<'m>; 0] {
-        let list = self.drive(cover, fold.axis, !fold.monoid.commutative);
-        self.add_terms(fold, &list, sum, terms, |_, _| {})
-    }
-
-    fn add_terms(
+    /// Emits the loop that adds a fold's terms along a list. `first` begins each round.
+    pub(super) fn add_terms(
         &self,
         fold: &Fold<'m>,
         list: &List<'m>,
-        sum: Sum<'m>,
+        sum: Tally<'m>,
         terms: Terms,
         first: impl FnOnce(&Self, Value<'m>),
     ) -> [Value<'m>; 0] {

@@ -4,18 +4,19 @@
 //! walked. Gathering spreads the left operand's row over the workspace instead, and takes a dot product
 //! with a column of the right operand wherever an entry is asked for.
 
-use blastoff_abi::plan::{Axis, Cover, Direction, FoldField, SEARCH_RATIO, Slot};
+use blastoff_abi::plan::{Axis, Cover, FoldField, SEARCH_RATIO, Slot};
 use blastoff_ir::{Compare, Value, Variable};
 
-use super::fold::{Sum, Terms};
-use super::graph::{Fold, Id, Product};
+use super::fold::{Tally, Terms};
 use super::point::{Access, Point};
 use super::walk::List;
+use crate::graph::{Fold, Id, Product};
+use crate::schedule::Method;
 
 impl<'m> Point<'_, 'm> {
     /// Fills the workspace for this row of a product. Under a mask, scattering waits until an entry is asked for.
     pub(super) fn open_product(&mut self, id: Id, fold: &Fold<'m>) {
-        let (b, demand) = (self.b, self.kernel.covers.demand(id));
+        let (b, demand) = (self.b, self.graph.covers.demand(id));
         let touched = b.variable(b.index(0));
         let pending =
             demand.is_bounded_by(&|&leaf| self.row(leaf).is_some()).then(|| b.variable(b.bool(true)));
@@ -23,20 +24,20 @@ impl<'m> Point<'_, 'm> {
         let scatter = |point: &mut Self, product: Product| {
             if pending.is_none() {
                 point.when(point.leaves_room(demand, product.columns), |point| {
-                    point.scatter_rows(id, fold, product, touched)
+                    point.scatter_rows(fold, product, touched)
                 });
             }
         };
         let spread = |point: &mut Self, product: Product| {
             point.each_left(fold, product, |point, _, _| {
                 point.mark(fold, point.position(fold.axis), 1);
-                if point.kernel.covers.is_read(product.left) {
+                if point.graph.covers.is_read(product.left) {
                     let value = point.value(product.left);
                     point.store(point.spread_values(fold, product), point.position(fold.axis), value);
                 }
             });
         };
-        self.by_direction(id, fold, scatter, spread);
+        self.by_direction(fold, scatter, spread);
     }
 
     /// Scatters this row of a product now, if that is still pending.
@@ -46,7 +47,7 @@ impl<'m> Point<'_, 'm> {
         {
             self.when(pending.get(self.b), |point| {
                 pending.set(point.b, point.b.bool(false));
-                point.scatter_rows(id, fold, product, touched);
+                point.scatter_rows(fold, product, touched);
             });
         }
     }
@@ -66,10 +67,9 @@ impl<'m> Point<'_, 'm> {
     }
 
     /// Sums this row of a product into the workspace.
-    fn scatter_rows(&mut self, id: Id, fold: &Fold<'m>, product: Product, touched: Variable<'m>) {
+    fn scatter_rows(&mut self, fold: &Fold<'m>, product: Product, touched: Variable<'m>) {
         let axis = product.columns;
-        self.taken = Some((fold.number, Direction::Scatter));
-        let mask = self.sole_mask(id, fold);
+        let mask = self.sole_mask(fold);
         let sparse = |point: &mut Self| {
             if let Some(mask) = mask {
                 point.empty_totals(fold, mask, axis);
@@ -86,25 +86,14 @@ impl<'m> Point<'_, 'm> {
         self.if_dense(fold, |point| point.sum_dense_rows(fold, product, touched), sparse);
     }
 
-    /// The one open row at whose entries a product is looked at, if the product can do without marks.
-    ///
-    /// It can if a total says by itself whether it is an entry, and if it does no harm to add to a stale one. Only
-    /// the totals under the mask are then emptied, and the others mean nothing.
-    fn sole_mask(&self, id: Id, fold: &Fold<'m>) -> Option<Id> {
-        let is_row = |&leaf: &Id| self.row(leaf).is_some();
-        let mut masks =
-            self.kernel.covers.demand(id).sides().iter().filter(|side| side.is_bounded_by(&is_row));
-        let is_harmless =
-            fold.drop_identity && fold.monoid.add.speculable && self.graph.settled(fold).is_none();
-        match (masks.next(), masks.next()) {
-            (Some(&Cover::Of(mask)), None) if is_harmless && fold.product.is_some() => Some(mask),
-            _ => None,
-        }
+    /// The mask that spares the rows of a product their marks.
+    fn sole_mask(&self, fold: &Fold<'m>) -> Option<Id> {
+        self.schedule.sum(fold, Method::Rows)?.helper
     }
 
     fn empty_totals(&mut self, fold: &Fold<'m>, mask: Id, axis: Axis) {
         let (list, identity) =
-            (self.drive(&Cover::Of(mask), axis, false), self.call(&fold.monoid.identity, &[]));
+            (self.list_of(&Cover::Of(mask), axis, false), self.call(&fold.monoid.identity, &[]));
         self.every(&list, axis, None, |point, _| {
             point.store(point.totals(fold, identity), point.position(axis), identity)
         });
@@ -112,7 +101,7 @@ impl<'m> Point<'_, 'm> {
 
     /// Adds one row of the right operand, times an entry of the left, to totals that have no marks.
     fn add_row(&mut self, fold: &Fold<'m>, product: Product) {
-        let list = self.drive(&Cover::Of(product.right), product.columns, false);
+        let list = self.list_of(&Cover::Of(product.right), product.columns, false);
         self.every(&list, product.columns, None, |point, _| {
             point.where_present(fold.body, |point| {
                 let term = point.term(fold);
@@ -137,7 +126,7 @@ impl<'m> Point<'_, 'm> {
             [point.b.compare(Compare::Ne, touched.get(point.b), point.b.index(0))]
         };
         let marks = self.part.bytes(Slot::Fold(fold.number, FoldField::Marks));
-        let marked = |point: &mut Self| match self.sole_mask(id, fold) {
+        let marked = |point: &mut Self| match self.sole_mask(fold) {
             Some(_) => [point.b.bool(true)],
             None => [point.is_marked(marks, position)],
         };
@@ -147,7 +136,7 @@ impl<'m> Point<'_, 'm> {
     /// Adds one row of the right operand, times an entry of the left, into the workspace.
     fn scatter_row(&mut self, fold: &Fold<'m>, product: Product, touched: Variable<'m>) {
         let (b, axis) = (self.b, product.columns);
-        let list = self.drive(&Cover::Of(product.right), axis, false);
+        let list = self.list_of(&Cover::Of(product.right), axis, false);
         let sparse = |point: &mut Self| {
             point.each(&list, axis, |point, _| {
                 point.where_present(fold.body, |point| point.scatter(fold, axis, touched))
@@ -175,14 +164,14 @@ impl<'m> Point<'_, 'm> {
                 });
                 []
             };
-            if point.sole_mask(id, fold).is_none() {
+            if point.sole_mask(fold).is_none() {
                 point.if_dense(fold, |_| [], unmark);
             }
         };
         let spread = |point: &mut Self, product| {
             point.each_left(fold, product, |point, _, _| point.mark(fold, point.position(fold.axis), 0))
         };
-        self.by_direction(id, fold, scattered, spread);
+        self.by_direction(fold, scattered, spread);
     }
 
     /// The array of the positions that this row of a product touched.
@@ -201,18 +190,20 @@ impl<'m> Point<'_, 'm> {
     }
 
     /// Adds up the terms of one entry of a product, from the side that has fewer.
-    pub(super) fn dot(&mut self, fold: &Fold<'m>, product: Product, sum: Sum<'m>) {
-        self.taken = Some((fold.number, Direction::Gather));
+    pub(super) fn dot(&mut self, fold: &Fold<'m>, product: Product, sum: Tally<'m>) {
         self.along(&[fold.body], fold.axis, |point| {
             let b = point.b;
             let [left, right] = point.lengths(product);
-            let search =
-                |point: &mut Self| point.gather(fold, &Cover::Of(product.left), sum, Terms::Branching);
+            let walk = |point: &mut Self, side: Id, terms: Terms| {
+                let list = point.list_of(&Cover::Of(side), fold.axis, true);
+                point.add_terms(fold, &list, sum, terms, |_, _| {})
+            };
+            let search = |point: &mut Self| walk(point, product.left, Terms::Branching);
             let scan = |point: &mut Self| {
                 let marks = Some(point.part.bytes(Slot::Fold(fold.number, FoldField::Marks)));
                 let values = point.spread_values(fold, product);
                 point.known[product.left.0].access = Some(Access::Spread { axis: fold.axis, marks, values });
-                point.gather(fold, &Cover::Of(product.right), sum, Terms::Straight)
+                walk(point, product.right, Terms::Straight)
             };
             point.branch(
                 b.compare(Compare::Gt, right, b.muli(left, b.index(SEARCH_RATIO as i64))),
@@ -222,19 +213,18 @@ impl<'m> Point<'_, 'm> {
         });
     }
 
-    /// If the kernel has one product and may take dot products: whether this position is not left to the
-    /// plan's mirror, which spreads the column and scans the row.
-    pub(super) fn is_this_sides_turn(&self) -> Option<Value<'m>> {
-        let [(id, fold)] = self.graph.folds().collect::<Vec<_>>()[..] else { return None };
-        let product = fold.product.filter(|_| self.kernel.directions(id, fold).len() == 2)?;
+    /// If two variants share the dot products: whether this position's is for this one, which has spread the row and
+    /// scans the column.
+    pub(super) fn is_row_the_longer_side(&self) -> Option<Value<'m>> {
+        let (_, fold) = self.graph.folds().next().filter(|_| self.kernel.shares_dots)?;
+        let product = fold.product.filter(|_| self.schedule.gathers(fold))?;
         let compare = |point: &mut Self| {
-            point.taken = Some((fold.number, Direction::Gather));
             point.along(&[fold.body], fold.axis, |point| {
                 let (b, [row, column]) = (point.b, point.lengths(product));
                 [b.compare(Compare::Le, b.subi(column, row), point.part.index(Slot::Slack))]
             })
         };
-        Some(self.branch(self.scatters(id, fold), |point| [point.b.bool(true)], compare)[0])
+        Some(self.branch(self.scatters(fold), |point| [point.b.bool(true)], compare)[0])
     }
 
     /// The entries of the row and of the column that a dot product has opened.
@@ -244,16 +234,17 @@ impl<'m> Point<'_, 'm> {
 
     fn by_direction(
         &mut self,
-        id: Id,
         fold: &Fold<'m>,
         scatter: impl FnOnce(&mut Self, Product),
         gather: impl FnOnce(&mut Self, Product),
     ) {
         let product = fold.product.expect("the fold is a product of matrices");
-        if let [Direction::Scatter] = self.kernel.directions(id, fold) {
-            return scatter(&mut self.clone(), product);
+        match (self.schedule.gathers(fold), self.schedule.scatters(fold)) {
+            (false, _) => return scatter(&mut self.clone(), product),
+            (_, false) => return gather(&mut self.clone(), product),
+            _ => {}
         }
-        let scatters = self.scatters(id, fold);
+        let scatters = self.scatters(fold);
         self.when(scatters, |point| scatter(point, product));
         self.when(self.b.not(scatters), |point| gather(point, product));
     }
@@ -266,7 +257,7 @@ impl<'m> Point<'_, 'm> {
         body: impl FnOnce(&mut Self, &List<'m>, Value<'m>),
     ) {
         self.along(&[product.left], fold.axis, |point| {
-            let list = point.drive(&Cover::Of(product.left), fold.axis, true);
+            let list = point.list_of(&Cover::Of(product.left), fold.axis, true);
             point.every(&list, fold.axis, None, |point, place| body(point, &list, place));
         });
     }

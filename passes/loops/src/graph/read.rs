@@ -6,13 +6,13 @@ use blastoff_dialects::types::rank;
 use blastoff_ir::{Block, Diagnostic, Op, Type, Value};
 use rustc_hash::FxHashMap;
 
-use super::ONLY_TESTED;
+use super::cover::Covers;
 use super::function::{Function, Position};
-use super::graph::{Extent, Fold, Graph, Id, Kind, Monoid, Node, OUTER, Product, Results, Total};
+use super::{Extent, Fold, Graph, Id, Kind, Monoid, Node, OUTER, Product, Results, Total};
 
 /// Which dimension of a matrix the outer loop runs over.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Order<'m> {
+pub(crate) enum Order<'m> {
     ByRows,
     ByColumns,
     /// By rows, and those of this matrix stand for its columns too.
@@ -21,7 +21,7 @@ pub(super) enum Order<'m> {
 
 impl<'m> Graph<'m> {
     /// The graph of a `graphblas.fused`, whose loops run along `order`.
-    pub(super) fn read(fused: Op<'m>, order: Order<'m>) -> Result<Self, Diagnostic> {
+    pub(crate) fn read(fused: Op<'m>, order: Order<'m>) -> Result<Self, Diagnostic> {
         let yielded: Vec<_> = fused.body(0).terminator().operands().collect();
         let reduced = |value: Value<'m>| match Formula::defining(value).filter(|_| value.is_within(fused)) {
             Some(Formula::ReduceToScalar { input, monoid }) => Some((input, Some(Monoid::from(monoid)))),
@@ -54,9 +54,7 @@ impl<'m> Graph<'m> {
         };
         let results = match totals {
             Some(totals) => {
-                let only_tested = fused.flag(ONLY_TESTED);
-                let total =
-                    |(input, monoid)| Ok(Total { input: reader.read(input, &axes)?, monoid, only_tested });
+                let total = |(input, monoid)| Ok(Total { input: reader.read(input, &axes)?, monoid });
                 Results::Numbers(totals.into_iter().map(total).collect::<Result<_, Diagnostic>>()?)
             }
             None => {
@@ -64,7 +62,9 @@ impl<'m> Graph<'m> {
             }
         };
         let inner = (dimensions == 2).then_some(1);
-        Ok(Self { nodes: reader.nodes, axes: reader.axes, inner, dimensions: axes, results })
+        let covers = Covers::default();
+        let graph = Self { nodes: reader.nodes, axes: reader.axes, inner, dimensions: axes, results, covers };
+        Ok(Self { covers: Covers::of(&graph), ..graph })
     }
 }
 
@@ -260,6 +260,8 @@ impl<'m> Reader<'m> {
         let (number, monoid) = (self.folds - 1, monoid.into());
         Ok(Fold {
             number,
+            value,
+            indices: axes.to_vec(),
             body,
             axis,
             monoid,

@@ -3,13 +3,14 @@
 use blastoff_abi::plan::Cover;
 use blastoff_ir::{Attribute, Value};
 
-use super::graph::{Graph, Id, Kind};
+use super::{Graph, Id, Kind};
 
 /// Beyond this many operands a cover is traded for a looser one, as a shared node doubles it at each use.
-const LARGEST: usize = 24;
+const MOST_OPERANDS: usize = 24;
 
 /// The covers of a graph's nodes, in terms of its stored tensors, gates and folds.
-pub(super) struct Covers {
+#[derive(Default)]
+pub(crate) struct Covers {
     entries: Vec<Cover<Id>>,
     demands: Vec<Cover<Id>>,
     /// Whether anything looks at a node's values, and not only at its pattern.
@@ -17,15 +18,15 @@ pub(super) struct Covers {
 }
 
 /// What an update in place leaves alone.
-pub(super) struct Changes<'m> {
+pub(crate) struct Changes<'m> {
     /// Outside this, the result is the target.
-    pub(super) cover: Cover<Id>,
+    pub(crate) cover: Cover<Id>,
     /// The constant as which the target's entries are then read.
-    pub(super) read_as: Option<Attribute<'m>>,
+    pub(crate) read_as: Option<Attribute<'m>>,
 }
 
 impl Covers {
-    pub(super) fn of(graph: &Graph<'_>) -> Self {
+    pub(crate) fn of(graph: &Graph<'_>) -> Self {
         let demands = vec![Cover::Nothing; graph.nodes.len()];
         let mut covers = Self { entries: Vec::new(), demands, read: values_read(graph) };
         for id in graph.ids() {
@@ -39,21 +40,21 @@ impl Covers {
     }
 
     /// Where a node can have entries.
-    pub(super) fn entries(&self, id: Id) -> Cover<Id> {
+    pub(crate) fn entries(&self, id: Id) -> Cover<Id> {
         self.entries[id.0].clone()
     }
 
     /// Where any of these nodes can have entries.
-    pub(super) fn any(&self, ids: impl IntoIterator<Item = Id>) -> Cover<Id> {
+    pub(crate) fn any(&self, ids: impl IntoIterator<Item = Id>) -> Cover<Id> {
         Cover::either(ids.into_iter().map(|id| self.entries(id)))
     }
 
     /// Where a node is evaluated.
-    pub(super) fn demand(&self, id: Id) -> &Cover<Id> {
+    pub(crate) fn demand(&self, id: Id) -> &Cover<Id> {
         &self.demands[id.0]
     }
 
-    pub(super) fn is_read(&self, id: Id) -> bool {
+    pub(crate) fn is_read(&self, id: Id) -> bool {
         self.read[id.0]
     }
 
@@ -93,7 +94,7 @@ impl Covers {
     }
 
     /// Where `root` differs from `target`, if it reaches that through ops that copy it.
-    pub(super) fn changes<'m>(&self, graph: &Graph<'m>, root: Id, target: Value<'m>) -> Option<Changes<'m>> {
+    pub(crate) fn changes<'m>(&self, graph: &Graph<'m>, root: Id, target: Value<'m>) -> Option<Changes<'m>> {
         let (changes, leaf) = self.changes_from(graph, root, target)?;
         // Giving the target another value would also change what other readers of it see.
         (changes.read_as.is_none() || !self.is_read(leaf)).then_some(changes)
@@ -162,7 +163,7 @@ fn limited(cover: Cover<Id>) -> Cover<Id> {
         }
     }
     match cover {
-        _ if size(&cover) <= LARGEST => cover,
+        _ if size(&cover) <= MOST_OPERANDS => cover,
         Cover::Both(sides) => Cover::both(sides.iter().map(loosened)),
         _ => loosened(&cover),
     }

@@ -4,27 +4,34 @@
 //! only say which axis indexes what, and every product and reduction is one kind of node, a [`Fold`]. The
 //! graph does not say in which order the axes are walked, so it serves push and pull alike.
 
+mod cover;
+mod facts;
+mod function;
+mod read;
+
 use blastoff_abi::plan::Axis;
 use blastoff_dialects::formula;
 use blastoff_ir::{Attribute, Type, Value};
 
-use super::function::Function;
+use self::cover::Covers;
+pub(crate) use self::function::{Function, Position};
+pub(crate) use self::read::Order;
 
 /// The axis of a kernel's outer loop.
-pub(super) const OUTER: Axis = 0;
+pub(crate) const OUTER: Axis = 0;
 
 /// A node of a [`Graph`]. Its operands have lower numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) struct Id(pub(super) usize);
+pub(crate) struct Id(pub(crate) usize);
 
-pub(super) struct Node<'m> {
-    pub(super) kind: Kind<'m>,
-    pub(super) element: Type<'m>,
+pub(crate) struct Node<'m> {
+    pub(crate) kind: Kind<'m>,
+    pub(crate) element: Type<'m>,
     /// Whether it must be evaluated only where it is needed: it has a loop, or an operator that may fail.
-    pub(super) costly: bool,
+    pub(crate) costly: bool,
 }
 
-pub(super) enum Kind<'m> {
+pub(crate) enum Kind<'m> {
     Stored {
         tensor: Value<'m>,
         axes: Vec<Axis>,
@@ -70,100 +77,102 @@ pub(super) enum Kind<'m> {
 }
 
 /// How values are summed.
-pub(super) struct Monoid<'m> {
-    pub(super) identity: Function<'m>,
-    pub(super) add: Function<'m>,
-    pub(super) commutative: bool,
-    pub(super) terminal: Option<Attribute<'m>>,
+pub(crate) struct Monoid<'m> {
+    pub(crate) identity: Function<'m>,
+    pub(crate) add: Function<'m>,
+    pub(crate) commutative: bool,
+    pub(crate) terminal: Option<Attribute<'m>>,
 }
 
 /// The sum of `body` over `axis`.
-pub(super) struct Fold<'m> {
+pub(crate) struct Fold<'m> {
     /// Its place among the kernel's folds.
-    pub(super) number: usize,
-    pub(super) body: Id,
-    pub(super) axis: Axis,
-    pub(super) monoid: Monoid<'m>,
+    pub(crate) number: usize,
+    /// The result of its op, and the axes that index that.
+    pub(crate) value: Value<'m>,
+    pub(crate) indices: Vec<Axis>,
+    pub(crate) body: Id,
+    pub(crate) axis: Axis,
+    pub(crate) monoid: Monoid<'m>,
     /// Whether every term is read as 1.
-    pub(super) counts: bool,
-    pub(super) drop_identity: bool,
-    pub(super) transform: Option<Function<'m>>,
-    pub(super) uniform: Option<Attribute<'m>>,
+    pub(crate) counts: bool,
+    pub(crate) drop_identity: bool,
+    pub(crate) transform: Option<Function<'m>>,
+    pub(crate) uniform: Option<Attribute<'m>>,
     /// Its vector, if it is a product with one. Only that operand may be padded with the identity.
-    pub(super) vector: Option<Id>,
+    pub(crate) vector: Option<Id>,
     /// Its operands, if it is a product of two matrices.
-    pub(super) product: Option<Product>,
+    pub(crate) product: Option<Product>,
 }
 
 /// The stored operands of a product of two matrices.
 #[derive(Clone, Copy)]
-pub(super) struct Product {
+pub(crate) struct Product {
     /// The one that the outer axis indexes.
-    pub(super) left: Id,
-    pub(super) right: Id,
+    pub(crate) left: Id,
+    pub(crate) right: Id,
     /// The result's other axis.
-    pub(super) columns: Axis,
+    pub(crate) columns: Axis,
 }
 
 /// One number that a kernel gives: the sum of a node's entries, or without a monoid their count.
-pub(super) struct Total<'m> {
-    pub(super) input: Id,
-    pub(super) monoid: Option<Monoid<'m>>,
-    /// Whether it is a count that is only compared with 0, and so need not go past the first entry.
-    pub(super) only_tested: bool,
+pub(crate) struct Total<'m> {
+    pub(crate) input: Id,
+    pub(crate) monoid: Option<Monoid<'m>>,
 }
 
 /// What a kernel gives.
-pub(super) enum Results<'m> {
+pub(crate) enum Results<'m> {
     Tensor { root: Id, target: Option<Value<'m>> },
     Numbers(Vec<Total<'m>>),
 }
 
 /// What an axis is as long as.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Extent<'m> {
+pub(crate) enum Extent<'m> {
     Given(Value<'m>),
     Dimension(Value<'m>, usize),
 }
 
-pub(super) struct Graph<'m> {
-    pub(super) nodes: Vec<Node<'m>>,
-    pub(super) axes: Vec<Vec<Extent<'m>>>,
+pub(crate) struct Graph<'m> {
+    pub(crate) nodes: Vec<Node<'m>>,
+    pub(crate) axes: Vec<Vec<Extent<'m>>>,
     /// The axis of the inner loop, if the kernel is over a matrix.
-    pub(super) inner: Option<Axis>,
+    pub(crate) inner: Option<Axis>,
     /// The axis of each of the kernel's dimensions.
-    pub(super) dimensions: Vec<Axis>,
-    pub(super) results: Results<'m>,
+    pub(crate) dimensions: Vec<Axis>,
+    pub(crate) results: Results<'m>,
+    pub(crate) covers: Covers,
 }
 
 impl<'m> Graph<'m> {
-    pub(super) fn ids(&self) -> impl DoubleEndedIterator<Item = Id> + use<> {
+    pub(crate) fn ids(&self) -> impl DoubleEndedIterator<Item = Id> + use<> {
         (0..self.nodes.len()).map(Id)
     }
 
-    pub(super) fn kind(&self, id: Id) -> &Kind<'m> {
+    pub(crate) fn kind(&self, id: Id) -> &Kind<'m> {
         &self.nodes[id.0].kind
     }
 
-    pub(super) fn is_costly(&self, id: Id) -> bool {
+    pub(crate) fn is_costly(&self, id: Id) -> bool {
         self.nodes[id.0].costly
     }
 
     /// The nodes whose entries the kernel visits.
-    pub(super) fn roots(&self) -> Vec<Id> {
+    pub(crate) fn roots(&self) -> Vec<Id> {
         match &self.results {
             Results::Tensor { root, .. } => vec![*root],
             Results::Numbers(totals) => totals.iter().map(|total| total.input).collect(),
         }
     }
 
-    pub(super) fn folds(&self) -> impl Iterator<Item = (Id, &Fold<'m>)> {
+    pub(crate) fn folds(&self) -> impl Iterator<Item = (Id, &Fold<'m>)> {
         self.ids()
             .filter_map(|id| if let Kind::Fold(fold) = self.kind(id) { Some((id, &**fold)) } else { None })
     }
 
     /// A matrix that a kernel with no folds reads both by rows and by columns.
-    pub(super) fn matrix_read_both_ways(&self) -> Option<Value<'m>> {
+    pub(crate) fn matrix_read_both_ways(&self) -> Option<Value<'m>> {
         let stored = |wanted: [Axis; 2]| {
             self.nodes.iter().filter_map(move |node| match &node.kind {
                 Kind::Stored { tensor, axes } if *axes == wanted => Some(*tensor),
@@ -175,7 +184,7 @@ impl<'m> Graph<'m> {
     }
 
     /// The stored tensors, gates and folds that these nodes are made of, not looking into folds.
-    pub(super) fn leaves(&self, roots: &[Id]) -> Vec<Id> {
+    pub(crate) fn leaves(&self, roots: &[Id]) -> Vec<Id> {
         let mut reached = vec![false; self.nodes.len()];
         roots.iter().for_each(|root| reached[root.0] = true);
         let is_leaf = |id| matches!(self.kind(id), Kind::Stored { .. } | Kind::Gate { .. } | Kind::Fold(_));
@@ -188,7 +197,7 @@ impl<'m> Graph<'m> {
     }
 
     /// What must be present (`true`) or absent for a node to be present, in the order to test it.
-    pub(super) fn guards(&self, id: Id) -> Vec<(Id, bool)> {
+    pub(crate) fn guards(&self, id: Id) -> Vec<(Id, bool)> {
         let mut guards = match *self.kind(id) {
             Kind::Fill { gate: Some(input), .. } | Kind::Apply { input, .. } | Kind::Select { input, .. } => {
                 vec![(input, true)]
@@ -208,7 +217,7 @@ impl<'m> Graph<'m> {
     }
 
     /// The node whose values this one only passes on.
-    pub(super) fn value_source(&self, id: Id) -> Id {
+    pub(crate) fn value_source(&self, id: Id) -> Id {
         match *self.kind(id) {
             Kind::Mask { input, .. } | Kind::Select { input, .. } => self.value_source(input),
             _ => id,
@@ -216,7 +225,7 @@ impl<'m> Graph<'m> {
     }
 
     /// The constant that all entries of a node have.
-    pub(super) fn uniform(&self, id: Id) -> Option<Attribute<'m>> {
+    pub(crate) fn uniform(&self, id: Id) -> Option<Attribute<'m>> {
         match self.kind(self.value_source(id)) {
             Kind::Fill { value, .. } => value.constant(),
             Kind::Apply { function, .. } | Kind::Intersect { function, .. } => function.constant(),
@@ -231,7 +240,7 @@ impl<'m> Graph<'m> {
 }
 
 impl<'m> Kind<'m> {
-    pub(super) fn operands(&self) -> Vec<Id> {
+    pub(crate) fn operands(&self) -> Vec<Id> {
         match *self {
             Self::Stored { .. } | Self::Gate { .. } => Vec::new(),
             Self::Fill { gate, .. } => gate.into_iter().collect(),
@@ -247,7 +256,7 @@ impl<'m> Kind<'m> {
     }
 
     /// The region that it applies at each position.
-    pub(super) fn function(&self) -> Option<&Function<'m>> {
+    pub(crate) fn function(&self) -> Option<&Function<'m>> {
         match self {
             Self::Apply { function, .. }
             | Self::Select { test: function, .. }

@@ -3,12 +3,12 @@
 //! A processor overlaps the cache misses of a loop only as far as it predicts its branches, and the end of a
 //! sparse row cannot be predicted. Asking for what a later round will read keeps the misses overlapped.
 
-use blastoff_abi::plan::{Axis, Direction, FoldField, MatrixField, OutputField, Slot};
+use blastoff_abi::plan::{Axis, FoldField, MatrixField, OutputField, Slot};
 use blastoff_ir::{Compare, Value};
 
-use super::graph::{Fold, Id, Kind, OUTER, Results};
 use super::point::Point;
 use super::walk::List;
+use crate::graph::{Fold, Id, OUTER, Results};
 
 /// How many rounds ahead to ask for one value, for the start of a row, and for the entries that a loop walks.
 const VALUES_AHEAD: i64 = 48;
@@ -109,8 +109,7 @@ impl<'m> Point<'_, 'm> {
         place: Value<'m>,
         walked: Axis,
     ) {
-        let is_matrix =
-            |&id: &Id| matches!(self.graph.kind(id), Kind::Stored { axes, .. } if axes.len() == 2);
+        let is_matrix = |&id: &Id| self.graph.is_matrix(id);
         self.when(self.b.andi(self.part.flag(Slot::Listed), self.is_far(fold)), |point| {
             let last = point.b.subi(list.end, point.b.index(1));
             for matrix in self.graph.leaves(&[fold.body]).into_iter().filter(is_matrix) {
@@ -121,11 +120,9 @@ impl<'m> Point<'_, 'm> {
 
     /// In a loop over a stored row that may take a dot product at each position.
     pub(super) fn prefetch_columns(&self, list: &List<'m>, place: Value<'m>, axis: Axis) {
-        for (id, fold) in self.graph.folds().filter(|&(id, fold)| self.kernel.directions(id, fold).len() == 2)
-        {
+        for (_, fold) in self.graph.folds().filter(|(_, fold)| self.schedule.gathers(fold)) {
             if let Some(product) = fold.product.filter(|product| product.columns == axis) {
-                self.when(self.b.not(self.scatters(id, fold)), |point| {
-                    point.taken = Some((fold.number, Direction::Gather));
+                self.when(self.b.not(self.scatters(fold)), |point| {
                     point.prefetch_row(fold, list, place, product.right, fold.axis);
                 });
             }
@@ -150,7 +147,7 @@ impl<'m> Point<'_, 'm> {
         matrix: Id,
         walked: Axis,
     ) {
-        let (b, (number, fixed)) = (self.b, self.kernel.matrix(matrix, walked, self.taken));
+        let (b, (number, fixed)) = (self.b, self.kernel.operands.matrix(matrix, walked));
         let field = |field| Slot::Matrix(number, field);
         let starts = self.part.places(field(MatrixField::Starts));
         self.prefetch(starts, self.upcoming(list, place, 2 * ROWS_AHEAD, last));
@@ -168,15 +165,15 @@ impl<'m> Point<'_, 'm> {
 
     /// Asks for the values at some offsets from a place, if anything reads them.
     fn prefetch_entries(&self, matrix: Id, walked: Axis, start: Value<'m>, offsets: &[i64]) {
-        if self.kernel.covers.is_read(matrix) {
-            let number = self.kernel.matrix(matrix, walked, self.taken).0;
+        if self.graph.covers.is_read(matrix) {
+            let number = self.kernel.operands.matrix(matrix, walked).0;
             let start = self.b.andi(start, self.part.index(Slot::Matrix(number, MatrixField::EntryMask)));
             self.prefetch_offsets(self.entry_values(matrix, walked), start, offsets);
         }
     }
 
     fn entry_values(&self, matrix: Id, walked: Axis) -> Value<'m> {
-        let number = self.kernel.matrix(matrix, walked, self.taken).0;
+        let number = self.kernel.operands.matrix(matrix, walked).0;
         self.part.values(Slot::Matrix(number, MatrixField::Values), self.graph.nodes[matrix.0].element)
     }
 

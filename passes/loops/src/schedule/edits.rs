@@ -1,0 +1,118 @@
+//! Reads the variants of a kernel from its ops, which a person may have edited.
+//!
+//! The planner's own variants say what is allowed. The choices in the ops are applied to those, each after a check that
+//! it cannot change the answer, and all else in the ops must then be as the result would be written.
+
+use std::ops::RangeInclusive;
+
+use blastoff_abi::plan::Sharing;
+use blastoff_ir::{Diagnostic, Module, Op};
+
+use super::notation::{Names, describe};
+use super::{Condition, Loop, Method, Sum, Variant, covers, planner, variant_ops};
+
+const LANES: [i64; 3] = [4, 8, 16];
+/// A tile lies on the stack.
+const TILES: RangeInclusive<i64> = 1..=4096;
+
+/// The variants of a scheduled kernel.
+pub(crate) fn read<'m>(module: &'m Module, fused: Op<'m>) -> Result<Vec<Variant<'m>>, Diagnostic> {
+    let (mut offered, mut variants) = (planner::variants(fused)?.into_iter(), Vec::<Variant<'m>>::new());
+    let is_alone = variant_ops(fused).count() == 1;
+    for op in variant_ops(fused) {
+        let (condition, order) =
+            (op.text("condition"), within(op, "graphblas.loop").next().and_then(|it| it.text("index")));
+        // A loop order that is offered for some launches is right for all.
+        let fits = |variant: &Variant<'m>| match variant.condition {
+            Condition::Cheaper if is_alone && condition == Some("always") => order == Some("j"),
+            offered => Some(offered.name()) == condition,
+        };
+        let mut variant =
+            offered.find(fits).ok_or_else(|| op.error("this kernel has no such variant at this place"))?;
+        if is_alone && condition == Some("always") {
+            variant.condition = Condition::Always;
+        }
+        edit(&mut variant, op)?;
+        describe(module, &variant).require(op)?;
+        variants.push(variant);
+    }
+    if variants.iter().all(|variant| variant.condition != Condition::Always) {
+        return Err(fused.error("this kernel needs a variant for \"always\""));
+    }
+    Ok(variants)
+}
+
+fn within<'m>(op: Op<'m>, name: &'static str) -> impl Iterator<Item = Op<'m>> {
+    op.blocks().flat_map(|block| block.ops()).filter(move |inner| inner.name() == name)
+}
+
+fn edit<'m>(Variant { graph, schedule, .. }: &mut Variant<'m>, op: Op<'m>) -> Result<(), Diagnostic> {
+    let names = Names::of(graph);
+    for (id, fold) in graph.folds() {
+        let mut kept: Vec<Sum> = Vec::new();
+        for mut sum in std::mem::take(&mut schedule.sums[fold.number]) {
+            let is_it =
+                |it: &Op<'_>| it.text("label") == names.leaf(id) && it.text("by") == Some(sum.method.name());
+            let has_rows = kept.iter().any(|sum| sum.method == Method::Rows);
+            let Some(written) = within(op, "graphblas.sum").find(is_it) else { continue };
+            if sum.method == Method::Tiles && !has_rows {
+                return Err(written
+                    .error("a sum by \"tiles\" needs one by \"rows\", for an operand that is not full"));
+            }
+            edit_nest(&names, sum.loops.iter_mut(), written)?;
+            sum.helper = sum.helper.filter(|_| written.text("array").or(written.text("under")).is_some());
+            if sum.method == Method::Push && sum.loops[1].row(graph).is_none() {
+                sum.loops[0].sharing = Sharing::Never;
+            }
+            kept.push(sum);
+        }
+        if kept.is_empty() {
+            return Err(op.error(format!(
+                "this variant has no way to compute {}",
+                names.leaf(id).unwrap_or_default()
+            )));
+        }
+        schedule.sums[fold.number] = kept;
+    }
+    edit_nest(&names, [&mut schedule.outer].into_iter().chain(&mut schedule.inner), op)?;
+    let is_pulled = graph.folds().all(|(_, fold)| schedule.gathers(fold));
+    schedule.outer.tile = schedule.outer.tile.filter(|_| is_pulled);
+    Ok(())
+}
+
+/// Applies the choices of the loops that are nested in an op.
+fn edit_nest<'l, 'm>(
+    names: &Names<'_, '_>,
+    loops: impl Iterator<Item = &'l mut Loop>,
+    op: Op<'m>,
+) -> Result<(), Diagnostic> {
+    let nested = |&op: &Op<'m>| within(op, "graphblas.loop").next();
+    for (it, op) in loops.zip(std::iter::successors(nested(&op), nested)) {
+        if let Some(needed) = &it.needs {
+            let is_in_reach = |leaf: &_| needed.mentions(&|other| other == leaf);
+            let walks = covers::parse(op.text("walks").unwrap_or_default(), &|name| {
+                names.leaf_named(name).filter(is_in_reach)
+            });
+            let needs = || {
+                format!(
+                    "this loop must walk a formula of `&` and `|` that includes \"{}\"",
+                    names.cover(needed)
+                )
+            };
+            it.walks = walks.filter(|walks| needed.is_within(walks)).ok_or_else(|| op.error(needs()))?;
+        }
+        if op.text("shares").is_none() {
+            it.sharing = Sharing::Never;
+        }
+        it.lanes = it.lanes.and_then(|planned| match op.integer("lanes") {
+            Some(lanes) if LANES.contains(&lanes) => Some(lanes),
+            // The loop of a sum by tiles is made of its lanes.
+            None if it.needs.is_some() => None,
+            _ => Some(planned),
+        });
+        it.tile = it.tile.and_then(|planned| {
+            op.integer("tile").map(|tile| if TILES.contains(&tile) { tile } else { planned })
+        });
+    }
+    Ok(())
+}
