@@ -3,6 +3,8 @@
 use std::path::PathBuf;
 use std::process::Command;
 
+#[path = "../crates/ir/op_names.rs"]
+mod op_names;
 #[path = "../crates/ir/toolchain.rs"]
 mod toolchain;
 
@@ -26,6 +28,7 @@ fn main() {
             }
         }
     }
+    op_names::write(["graphblas", "blastoff"].map(|dialect| out.join(format!("{dialect}-op-decls.inc"))));
     toolchain::compiler()
         .include(&out)
         .files(["shim/graphblas.cpp", "shim/blastoff.cpp"])

@@ -4,43 +4,52 @@ mod build;
 mod regions;
 mod role;
 
-use blastoff_ir::{Attribute, Block, Op, Value};
+use crate::ops::{arith, graphblas, math, scf};
+use blastoff_ir::{Attribute, Block, Op, OpName, Value};
 
 pub use self::build::BuildFormulas;
 pub use self::regions::check_regions;
 pub use self::role::Role;
-use crate::short_name;
 
 /// The formula ops, which are those that may stand in a `fused`.
-const NAMES: &[&str] = &[
-    "transpose",
-    "apply_generic",
-    "select_generic",
-    "select_mask",
-    "union_generic",
-    "intersect_generic",
-    "combine",
-    "fill",
-    "broadcast",
-    "matrix_multiply_generic",
-    "reduce_to_vector_generic",
-    "reduce_to_scalar_generic",
-    "num_vals",
+const NAMES: &[OpName<'_>] = &[
+    graphblas::TRANSPOSE,
+    graphblas::APPLY_GENERIC,
+    graphblas::SELECT_GENERIC,
+    graphblas::SELECT_MASK,
+    graphblas::UNION_GENERIC,
+    graphblas::INTERSECT_GENERIC,
+    graphblas::COMBINE,
+    graphblas::FILL,
+    graphblas::BROADCAST,
+    graphblas::MATRIX_MULTIPLY_GENERIC,
+    graphblas::REDUCE_TO_VECTOR_GENERIC,
+    graphblas::REDUCE_TO_SCALAR_GENERIC,
+    graphblas::NUM_VALS,
 ];
 
 /// Whether an op is a formula. This is much quicker than to make its view.
 pub fn is_formula(op: Op<'_>) -> bool {
-    NAMES.contains(&short_name(op))
+    NAMES.contains(&op.name())
+}
+
+/// Whether an op within an operator's region is plain arithmetic, which is short and never traps.
+pub fn is_calculation(op: Op<'_>) -> bool {
+    matches!(op.dialect(), arith::DIALECT | math::DIALECT)
+        || matches!(op.name(), scf::IF | scf::YIELD | graphblas::YIELD)
 }
 
 /// Whether an op is part of a kernel's schedule.
 pub fn is_schedule(op: Op<'_>) -> bool {
-    matches!(short_name(op), "variant" | "access" | "sum" | "loop" | "sink")
+    matches!(
+        op.name(),
+        graphblas::VARIANT | graphblas::ACCESS | graphblas::SUM | graphblas::LOOP | graphblas::SINK
+    )
 }
 
 /// Whether an op stands directly in a `graphblas.fused`.
 pub fn is_fused(op: Op<'_>) -> bool {
-    op.parent().map(short_name) == Some("fused")
+    op.parent().map(Op::name) == Some(graphblas::FUSED)
 }
 
 /// A structural mask.
@@ -198,7 +207,7 @@ pub enum Formula<'m> {
 impl<'m> Formula<'m> {
     /// The view of an op, if it is a formula and has the regions that it needs.
     pub fn of(op: Op<'m>) -> Option<Self> {
-        let name = Some(short_name(op)).filter(|name| NAMES.contains(name))?;
+        let name = Some(op.name()).filter(|name| NAMES.contains(name))?;
         let regions: Vec<_> = op.blocks().map(|block| (Role::kind_of(block), block)).collect();
         let region = |role: Role| regions.iter().find(|it| it.0 == Some(role as i64)).map(|it| it.1);
         let mask = |index| Mask::of(op, index);
@@ -209,16 +218,22 @@ impl<'m> Formula<'m> {
         let (first, second) = (|| op.operand(0), || op.operand(1));
         let axis = || op.integer("axis").map(|axis| axis as usize);
         Some(match name {
-            "transpose" => Self::Transpose { input: first() },
-            "apply_generic" => Self::Apply { input: first(), function: region(Role::TransformOut)? },
-            "select_generic" => Self::Select { input: first(), test: region(Role::SelectOut)? },
-            "select_mask" => Self::Mask { input: first(), mask: mask(1)? },
-            "union_generic" => Self::Union { a: first(), b: second(), function: region(Role::Mult)? },
-            "intersect_generic" => Self::Intersect { a: first(), b: second(), function: region(Role::Mult)? },
-            "combine" => Self::Combine(Combine::of(op, region(Role::TransformOut)?)?),
-            "fill" => Self::Fill { value: first(), sizes: op.segment(1), condition: op.segment(2).pop() },
-            "broadcast" => Self::Broadcast { input: first(), count: second(), axis: axis()? },
-            "matrix_multiply_generic" => {
+            graphblas::TRANSPOSE => Self::Transpose { input: first() },
+            graphblas::APPLY_GENERIC => Self::Apply { input: first(), function: region(Role::TransformOut)? },
+            graphblas::SELECT_GENERIC => Self::Select { input: first(), test: region(Role::SelectOut)? },
+            graphblas::SELECT_MASK => Self::Mask { input: first(), mask: mask(1)? },
+            graphblas::UNION_GENERIC => {
+                Self::Union { a: first(), b: second(), function: region(Role::Mult)? }
+            }
+            graphblas::INTERSECT_GENERIC => {
+                Self::Intersect { a: first(), b: second(), function: region(Role::Mult)? }
+            }
+            graphblas::COMBINE => Self::Combine(Combine::of(op, region(Role::TransformOut)?)?),
+            graphblas::FILL => {
+                Self::Fill { value: first(), sizes: op.segment(1), condition: op.segment(2).pop() }
+            }
+            graphblas::BROADCAST => Self::Broadcast { input: first(), count: second(), axis: axis()? },
+            graphblas::MATRIX_MULTIPLY_GENERIC => {
                 let semiring = Semiring {
                     sum: monoid(Role::AddIdentity, Role::Add)?,
                     multiply: region(Role::Mult)?,
@@ -230,7 +245,7 @@ impl<'m> Formula<'m> {
                 };
                 Self::Multiply { a: first(), b: second(), mask: mask(2), semiring }
             }
-            "reduce_to_vector_generic" => {
+            graphblas::REDUCE_TO_VECTOR_GENERIC => {
                 let monoid = monoid(Role::AggIdentity, Role::Agg)?;
                 Self::ReduceToVector {
                     input: first(),
@@ -241,10 +256,10 @@ impl<'m> Formula<'m> {
                     drop_identity: op.flag("drop_identity"),
                 }
             }
-            "reduce_to_scalar_generic" => {
+            graphblas::REDUCE_TO_SCALAR_GENERIC => {
                 Self::ReduceToScalar { input: first(), monoid: monoid(Role::AggIdentity, Role::Agg)? }
             }
-            "num_vals" => Self::Count { input: first() },
+            graphblas::NUM_VALS => Self::Count { input: first() },
             _ => return None,
         })
     }

@@ -10,7 +10,7 @@ mod tensors;
 pub mod types;
 mod verify;
 
-use blastoff_ir::{Context, Op};
+use blastoff_ir::Context;
 use melior::dialect::DialectHandle;
 use mlir_sys::MlirDialectHandle;
 
@@ -21,9 +21,12 @@ unsafe extern "C" {
     safe fn mlirGetDialectHandle__graphblas__() -> MlirDialectHandle;
 }
 
-/// The name of a `graphblas` op without its prefix, and "" for any other op.
-pub fn short_name(op: Op<'_>) -> &str {
-    op.name().strip_prefix("graphblas.").unwrap_or_default()
+/// The names of the ops of both dialects, and of MLIR's own.
+pub mod ops {
+    use blastoff_ir::OpName;
+    pub use blastoff_ir::ops::*;
+
+    include!(concat!(env!("OUT_DIR"), "/ops.rs"));
 }
 
 /// A context that knows both dialects and those that they are written with.

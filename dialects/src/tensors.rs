@@ -3,6 +3,7 @@
 use blastoff_ir::{Builder, Type, Value};
 
 use crate::formula::{BuildFormulas, Formula, Mask, Role};
+use crate::ops::graphblas;
 use crate::types::{indices_type, rank, sparse_type};
 
 /// Makes ops on sparse tensors. Sizes and counts are of type `index`.
@@ -60,9 +61,9 @@ pub trait BuildTensors<'m>: Sized {
 impl<'m> BuildTensors<'m> for Builder<'m> {
     fn size(self, tensor: Value<'m>, axis: usize) -> Value<'m> {
         let name = match (rank(tensor.ty()), axis) {
-            (1, _) => "graphblas.size",
-            (_, 0) => "graphblas.num_rows",
-            _ => "graphblas.num_cols",
+            (1, _) => graphblas::SIZE,
+            (_, 0) => graphblas::NUM_ROWS,
+            _ => graphblas::NUM_COLS,
         };
         self.op(name).operands([tensor]).value(self.index_type())
     }
@@ -76,17 +77,15 @@ impl<'m> BuildTensors<'m> for Builder<'m> {
     }
 
     fn empty(self, ty: Type<'m>, sizes: &[Value<'m>]) -> Value<'m> {
-        self.op("graphblas.empty").operands(sizes.iter().copied()).value(ty)
+        self.op(graphblas::EMPTY).operands(sizes.iter().copied()).value(ty)
     }
 
     fn dup(self, input: Value<'m>) -> Value<'m> {
-        self.unary("graphblas.dup", input)
+        self.unary(graphblas::DUP, input)
     }
 
     fn get_element(self, tensor: Value<'m>, position: &[Value<'m>], absent: Value<'m>) -> Value<'m> {
-        self.op("graphblas.get_element")
-            .operands([&[tensor], position, &[absent]].concat())
-            .value(absent.ty())
+        self.op(graphblas::GET_ELEMENT).operands([&[tensor], position, &[absent]].concat()).value(absent.ty())
     }
 
     fn set_element(
@@ -97,25 +96,25 @@ impl<'m> BuildTensors<'m> for Builder<'m> {
         background: Option<Value<'m>>,
     ) -> Value<'m> {
         let operands = [&[tensor], position, &[value], background.as_slice()];
-        self.op("graphblas.set_element").segments(&operands).value(tensor.ty())
+        self.op(graphblas::SET_ELEMENT).segments(&operands).value(tensor.ty())
     }
 
     fn index_range(self, start: Value<'m>, count: Value<'m>) -> Value<'m> {
-        self.op("graphblas.index_range").operands([start, count]).value(indices_type(self.module()))
+        self.op(graphblas::INDEX_RANGE).operands([start, count]).value(indices_type(self.module()))
     }
 
     fn extract(self, tensor: Value<'m>, lists: impl IntoIterator<Item = Value<'m>>) -> Value<'m> {
-        self.op("graphblas.extract").operands([tensor]).operands(lists).value(tensor.ty())
+        self.op(graphblas::EXTRACT).operands([tensor]).operands(lists).value(tensor.ty())
     }
 
     fn entry_values(self, tensor: Value<'m>) -> Value<'m> {
         let ty = sparse_type(self.module(), 1, tensor.ty().element());
-        self.op("graphblas.entries").operands([tensor]).value(ty)
+        self.op(graphblas::ENTRIES).operands([tensor]).value(ty)
     }
 
     fn change_rank(self, input: Value<'m>, axis: usize) -> Value<'m> {
         let (name, rank) =
-            if rank(input.ty()) == 1 { ("graphblas.as_matrix", 2) } else { ("graphblas.as_vector", 1) };
+            if rank(input.ty()) == 1 { (graphblas::AS_MATRIX, 2) } else { (graphblas::AS_VECTOR, 1) };
         let ty = sparse_type(self.module(), rank, input.ty().element());
         self.op(name).operands([input]).integer("axis", axis as i64).value(ty)
     }
@@ -123,7 +122,7 @@ impl<'m> BuildTensors<'m> for Builder<'m> {
     fn diagonal(self, input: Value<'m>) -> Value<'m> {
         let is_matrix = rank(input.ty()) == 2;
         let ty = sparse_type(self.module(), if is_matrix { 1 } else { 2 }, input.ty().element());
-        self.op("graphblas.diag").operands([input]).flag("checked", is_matrix).value(ty)
+        self.op(graphblas::DIAG).operands([input]).flag("checked", is_matrix).value(ty)
     }
 
     fn power(
@@ -134,11 +133,11 @@ impl<'m> BuildTensors<'m> for Builder<'m> {
         product: impl FnOnce(Self, [Value<'m>; 2]) -> Value<'m>,
     ) -> Value<'m> {
         let body = Role::Result.region(self, &[base.ty(); 2], |b, pair| product(b, [pair[0], pair[1]]));
-        self.op("graphblas.power").operands([base, exponent, identity]).region(body).value(base.ty())
+        self.op(graphblas::POWER).operands([base, exponent, identity]).region(body).value(base.ty())
     }
 
     fn check(self, condition: Value<'m>, message: &str, numbers: &[Value<'m>]) {
-        let check = self.op("graphblas.check").text("message", message);
+        let check = self.op(graphblas::CHECK).text("message", message);
         check.operands([condition]).operands(numbers.iter().copied()).build();
     }
 

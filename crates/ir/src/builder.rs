@@ -13,7 +13,7 @@ use smallvec::SmallVec;
 pub use self::arith::Compare;
 pub use self::memory::Variable;
 use crate::ffi::{lend, mlir};
-use crate::{Attribute, Block, Location, Module, Op, Type, Value};
+use crate::{Attribute, Block, Location, Module, Op, OpName, Type, Value};
 
 /// What stands for each value while ops are copied. A value that is not in it stands for itself.
 pub type Mapping<'m> = FxHashMap<Value<'m>, Value<'m>>;
@@ -104,7 +104,7 @@ impl<'m> Builder<'m> {
     }
 
     /// Starts an op.
-    pub fn op<'n>(self, name: &'n str) -> NewOp<'m, 'n> {
+    pub fn op<'n>(self, name: OpName<'n>) -> NewOp<'m, 'n> {
         let (operands, results, attributes, regions) = Default::default();
         NewOp { builder: self, name, operands, results, attributes, regions }
     }
@@ -176,7 +176,7 @@ impl<'m> Builder<'m> {
 #[must_use = "an op exists only once it is built"]
 pub struct NewOp<'m, 'n> {
     builder: Builder<'m>,
-    name: &'n str,
+    name: OpName<'n>,
     operands: SmallVec<[MlirValue; 4]>,
     results: SmallVec<[MlirType; 2]>,
     attributes: SmallVec<[MlirNamedAttribute; 2]>,
@@ -248,7 +248,7 @@ impl<'m> NewOp<'m, '_> {
 
     /// Makes the op.
     pub fn build(self) -> Op<'m> {
-        let mut state = mlir!(mlirOperationStateGet(lend(self.name), self.builder.location.raw));
+        let mut state = mlir!(mlirOperationStateGet(lend(self.name.as_str()), self.builder.location.raw));
         let regions: SmallVec<[_; 2]> = self.regions.iter().map(|_| mlir!(mlirRegionCreate())).collect();
         mlir!(mlirOperationStateAddOperands(
             &mut state,

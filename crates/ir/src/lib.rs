@@ -26,6 +26,7 @@ mod diagnostic;
 mod ffi;
 mod location;
 mod module;
+mod name;
 mod op;
 mod types;
 mod value;
@@ -37,6 +38,14 @@ pub use context::Context;
 pub use diagnostic::{Diagnostic, Severity};
 pub use location::{Location, Span};
 pub use module::{Module, Printing};
+pub use name::OpName;
 pub use op::Op;
 pub use types::{Type, TypeKind};
 pub use value::{Use, Value};
+
+/// The names of the ops of MLIR's own dialects.
+pub mod ops {
+    use crate::OpName;
+
+    include!(concat!(env!("OUT_DIR"), "/ops.rs"));
+}

@@ -4,7 +4,7 @@ use mlir_sys::MlirOperation;
 use rustc_hash::FxHashSet;
 
 use crate::ffi::{self, handle, interned, lend, mlir, printed_by};
-use crate::{Attribute, Block, Diagnostic, Location, Type, Value};
+use crate::{Attribute, Block, Diagnostic, Location, OpName, Type, Value};
 
 handle!(
     /// An operation.
@@ -15,9 +15,14 @@ printed_by!(Op, mlirOperationPrint);
 
 impl<'m> Op<'m> {
     /// The full name, such as `arith.addi`.
-    pub fn name(self) -> &'m str {
+    pub fn name(self) -> OpName<'m> {
         let name = mlir!(mlirOperationGetName(self.raw));
-        interned(mlir!(mlirIdentifierStr(name)))
+        OpName::new(interned(mlir!(mlirIdentifierStr(name))))
+    }
+
+    /// The name of its dialect.
+    pub fn dialect(self) -> &'m str {
+        self.name().dialect()
     }
 
     /// Where it came from.
@@ -246,6 +251,10 @@ impl<'m> Op<'m> {
 
     /// Moves it to the end of a block.
     pub fn move_to_end(self, block: Block<'m>) {
+        // Within itself it would belong to nothing, and outlive the module that frees what it uses.
+        let mut around = block.parent().into_iter().flat_map(Op::ancestors);
+        assert!(around.all(|op| op != self), "an op cannot move into itself");
+        assert!(!mlir!(mlirOperationGetBlock(self.raw)).ptr.is_null(), "a module's own op cannot move");
         mlir!(mlirOperationRemoveFromParent(self.raw));
         mlir!(mlirBlockAppendOwnedOperation(block.raw, self.raw));
     }

@@ -3,6 +3,7 @@
 use mlir_sys::MlirValue;
 
 use crate::ffi::{handle, mlir, printed_by};
+use crate::ops::arith;
 use crate::{Attribute, Block, Location, Op, Type};
 
 handle!(
@@ -62,7 +63,7 @@ impl<'m> Value<'m> {
 
     /// Its value, if an `arith.constant` defines it.
     pub fn constant(self) -> Option<Attribute<'m>> {
-        self.definition().filter(|op| op.name() == "arith.constant")?.attribute("value")
+        self.definition().filter(|op| op.name() == arith::CONSTANT)?.attribute("value")
     }
 
     /// Whether nothing uses it.

@@ -1,5 +1,6 @@
 //! Tests that no input crashes the front end. What it emits and says is tested in `tests/filecheck/front-end`.
 
+use blastoff_dialects::ops::blastoff;
 use blastoff_ir::{Context, Diagnostic, Module};
 use blastoff_source::{NESTING_LIMIT, Source, Sources, Style};
 
@@ -71,9 +72,7 @@ fn nesting_works_up_to_its_limit_and_is_an_error_beyond() {
 #[test]
 fn a_long_chain_of_operators_is_not_nesting() {
     let context = blastoff_dialects::context();
-    for (link, op) in
-        [(" + 1", "blastoff.binary"), (" && 1", "blastoff.and"), (" * 2 - 1", "blastoff.binary")]
-    {
+    for (link, op) in [(" + 1", blastoff::BINARY), (" && 1", blastoff::AND), (" * 2 - 1", blastoff::BINARY)] {
         let module = try_compile(&context, &format!("1{};", link.repeat(20_000))).unwrap();
         assert!(module.op().find_all(|it| it.name() == op).len() >= 20_000);
     }

@@ -5,8 +5,9 @@
 
 use blastoff_dialects::BuildTensors;
 use blastoff_dialects::formula::{BuildFormulas, Formula, General, Mask, Monoid, Role, Semiring};
+use blastoff_dialects::ops::{arith, graphblas};
 use blastoff_dialects::types::{Layout, indices_type, rank};
-use blastoff_ir::{Block, Builder, Module, Type, Value};
+use blastoff_ir::{Block, Builder, Module, OpName, Type, Value};
 
 use crate::dtype::Dtype;
 use crate::operation::{Description, Kind, Region};
@@ -23,7 +24,7 @@ pub(crate) fn module(piece: &Piece) -> Module {
             .zip(0..)
             .map(|(it, position)| {
                 let ty = type_of(b, it.node.dtype, it.node.shape.len());
-                b.op("graphblas.input").integer("position", position).value(ty)
+                b.op(graphblas::INPUT).integer("position", position).value(ty)
             })
             .collect();
         let (mut inputs, mut values) = (inputs.into_iter(), Vec::new());
@@ -55,11 +56,11 @@ fn type_of(b: Builder<'_>, dtype: Dtype, rank: usize) -> Type<'_> {
 fn output<'m>(b: Builder<'m>, value: Value<'m>) {
     let ty = value.ty();
     let operands = if ty.is_number() {
-        [b.op("graphblas.empty").operands([b.index(0)]).value(Layout::Cv.tensor(b.module(), ty)), value]
+        [b.op(graphblas::EMPTY).operands([b.index(0)]).value(Layout::Cv.tensor(b.module(), ty)), value]
     } else {
         [value, b.number(ty.element(), 0)]
     };
-    b.op("graphblas.output").operands(operands).build();
+    b.op(graphblas::OUTPUT).operands(operands).build();
 }
 
 fn operation<'m>(b: Builder<'m>, description: &Description, operands: &[Value<'m>]) -> Value<'m> {
@@ -115,17 +116,17 @@ fn operation<'m>(b: Builder<'m>, description: &Description, operands: &[Value<'m
         Kind::Range => return b.index_range(index(&operands[0]), index(&operands[1])),
         Kind::Positions => {
             let operands = [input, b.i64(0), index(&second()), b.index(1)];
-            return b.op("graphblas.indices").operands(operands).value(indices_type(b.module()));
+            return b.op(graphblas::INDICES).operands(operands).value(indices_type(b.module()));
         }
         Kind::Extract => {
-            return b.op("graphblas.extract").operands(operands.iter().copied()).value(input.ty());
+            return b.op(graphblas::EXTRACT).operands(operands.iter().copied()).value(input.ty());
         }
         Kind::Assign => {
             let (lists, source) = operands[1..].split_at(rank(input.ty()));
-            return b.op("graphblas.assign").segments(&[&[input], lists, source, &[]]).value(input.ty());
+            return b.op(graphblas::ASSIGN).segments(&[&[input], lists, source, &[]]).value(input.ty());
         }
-        Kind::Expand => return reshape("graphblas.as_matrix", 2),
-        Kind::Squeeze => return reshape("graphblas.as_vector", 1),
+        Kind::Expand => return reshape(graphblas::AS_MATRIX, 2),
+        Kind::Squeeze => return reshape(graphblas::AS_VECTOR, 1),
     })
 }
 
@@ -138,15 +139,17 @@ fn region<'m>(b: Builder<'m>, region: &Region, role: Role, captures: &[Value<'m>
         let mut values: Vec<Value<'m>> = Vec::new();
         for step in &region.steps {
             let (ty, number) = (step.dtype.ty(b.module()), step.immediate as usize);
-            let op = || b.op(&step.name).operands(step.operands.iter().map(|&operand| values[operand]));
-            values.push(match step.name.as_str() {
-                "argument" => arguments[number],
-                "position" => b.convert(arguments[region.arguments.len() + number], ty),
-                "capture" => captures[number],
-                "constant" => b.constant(step.dtype.attribute(b.module(), step.immediate)),
+            let op = || {
+                b.op(OpName::new(&step.name)).operands(step.operands.iter().map(|&operand| values[operand]))
+            };
+            values.push(match (step.name.as_str(), OpName::new(&step.name)) {
+                ("argument", _) => arguments[number],
+                ("position", _) => b.convert(arguments[region.arguments.len() + number], ty),
+                ("capture", _) => captures[number],
+                ("constant", _) => b.constant(step.dtype.attribute(b.module(), step.immediate)),
                 // It only changes the sign of a type, which MLIR's integers do not have.
-                "arith.bitcast" => values[step.operands[0]],
-                "arith.cmpi" | "arith.cmpf" => op().integer("predicate", number as i64).value(ty),
+                (_, arith::BITCAST) => values[step.operands[0]],
+                (_, arith::CMPI | arith::CMPF) => op().integer("predicate", number as i64).value(ty),
                 _ => op().value(ty),
             });
         }

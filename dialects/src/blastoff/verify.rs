@@ -1,76 +1,86 @@
 //! What the ops of the `blastoff` dialect need beyond what ODS checks.
 
-use blastoff_ir::{Block, Op};
+use blastoff_ir::{Block, Op, OpName};
 
 use super::{BUILT_IN_SEMIRINGS, Binary, CALLERS_SEMIRING, Unary};
 use crate::intrinsics::INTRINSICS;
+use crate::ops::{blastoff, builtin};
 use crate::verify::{Verdict, require};
 
 pub(crate) fn verify(op: Op<'_>) -> Verdict {
-    let Some(name) = op.name().strip_prefix("blastoff.") else { return Ok(()) };
+    if op.dialect() != blastoff::DIALECT {
+        return Ok(());
+    }
+    let name = op.name();
     let holds = |(index, _): (usize, Block<'_>)| holds_own_ops(op, index);
     op.blocks().enumerate().try_for_each(holds)?;
-    if !matches!(name, "program" | "def" | "semiring") {
-        let inside = op.parent().is_some_and(|parent| parent.name().starts_with("blastoff."));
+    if !matches!(name, blastoff::PROGRAM | blastoff::DEF | blastoff::SEMIRING) {
+        let inside = op.parent().is_some_and(|parent| parent.dialect() == blastoff::DIALECT);
         require!(inside, "must stand in a blastoff.program or a blastoff.def")?;
     }
     let text = |name| op.text(name).unwrap_or_default();
     match name {
-        "program" => {
+        blastoff::PROGRAM => {
             let mut earlier = std::iter::successors(op.previous(), |other| other.previous());
             require!(earlier.all(|other| other.name() != op.name()), "must be the only one in its module")
         }
-        "def" => definition(op),
-        "semiring" => ["plus", "times"].into_iter().try_for_each(|role| semiring_function(op, text(role))),
-        "graph" => graph(op),
-        "literal" => literal(op),
-        "load" | "store" => require!(!text("variable").is_empty(), "must name a variable"),
-        "select" | "write" => {
+        blastoff::DEF => definition(op),
+        blastoff::SEMIRING => {
+            ["plus", "times"].into_iter().try_for_each(|role| semiring_function(op, text(role)))
+        }
+        blastoff::GRAPH => graph(op),
+        blastoff::LITERAL => literal(op),
+        blastoff::LOAD | blastoff::STORE => require!(!text("variable").is_empty(), "must name a variable"),
+        blastoff::SELECT | blastoff::WRITE => {
             require!(matches!(op.operand_count() - 1, 1 | 2 | 4), "must have 1, 2 or 4 parts")
         }
-        "unary" => require!(Unary::from_sign(text("sign")).is_some(), "has an unknown sign"),
-        "binary" => require!(Binary::from_sign(text("sign")).is_some(), "has an unknown sign"),
-        "call" => {
+        blastoff::UNARY => require!(Unary::from_sign(text("sign")).is_some(), "has an unknown sign"),
+        blastoff::BINARY => require!(Binary::from_sign(text("sign")).is_some(), "has an unknown sign"),
+        blastoff::CALL => {
             let count = op.array("references").map(|all| all.len());
             require!(
                 count.is_none_or(|n| n == op.operand_count()),
                 "must have one reference for each argument",
             )
         }
-        "intrinsic" => intrinsic(text("callee"), op.operand_count()),
-        "use" => use_semiring(op),
-        "break" | "continue" => {
-            require!(surroundings(op).any(|(target, _)| target == "blastoff.loop"), "must be in a loop")
+        blastoff::INTRINSIC => intrinsic(text("callee"), op.operand_count()),
+        blastoff::USE => use_semiring(op),
+        blastoff::BREAK | blastoff::CONTINUE => {
+            require!(surroundings(op).any(|(target, _)| target == blastoff::LOOP), "must be in a loop")
         }
         _ => Ok(()),
     }
 }
 
 /// The name of each op around `op`, from the inside out, with the op that leads to it.
-fn surroundings<'m>(op: Op<'m>) -> impl Iterator<Item = (&'m str, Op<'m>)> {
+fn surroundings<'m>(op: Op<'m>) -> impl Iterator<Item = (OpName<'m>, Op<'m>)> {
     op.ancestors().filter_map(|inner| Some((inner.parent()?.name(), inner)))
 }
 
 /// A region holds only this dialect, and statements only if it is not part of an expression.
 fn holds_own_ops(op: Op<'_>, region: usize) -> Verdict {
     let (yields, statements) = match (op.name(), region) {
-        ("blastoff.and" | "blastoff.or", _) | ("blastoff.loop", 0) => (true, false),
-        ("blastoff.loop", 2) => (false, false),
+        (blastoff::AND | blastoff::OR, _) | (blastoff::LOOP, 0) => (true, false),
+        (blastoff::LOOP, 2) => (false, false),
         _ => (false, true),
     };
     let block = op.body(region);
     for inner in block.ops() {
-        let allowed = match inner.name().strip_prefix("blastoff.") {
-            None => false,
-            Some("yield") => yields,
-            Some("if" | "loop" | "use" | "break" | "continue" | "return") => statements,
-            Some(_) => true,
+        let allowed = match inner.name() {
+            blastoff::YIELD => yields,
+            blastoff::IF
+            | blastoff::LOOP
+            | blastoff::USE
+            | blastoff::BREAK
+            | blastoff::CONTINUE
+            | blastoff::RETURN => statements,
+            name => name.dialect() == blastoff::DIALECT,
         };
         if !allowed {
             return Err(format!("cannot hold '{}' in region {region}", inner.name()));
         }
     }
-    let ends = block.last().is_some_and(|last| last.name() == "blastoff.yield");
+    let ends = block.last().is_some_and(|last| last.name() == blastoff::YIELD);
     require!(ends == yields, "must end its condition with a blastoff.yield")
 }
 
@@ -90,7 +100,7 @@ fn definition(op: Op<'_>) -> Verdict {
     require!(writes.is_empty() || !op.flag("library"), "is a library function, and so cannot write")?;
 
     let inherits =
-        op.contains(|inner| inner.name() == "blastoff.use" && built_in(inner) == Some(CALLERS_SEMIRING));
+        op.contains(|inner| inner.name() == blastoff::USE && built_in(inner) == Some(CALLERS_SEMIRING));
     require!(op.flag("inherits") == inherits, "must be marked `inherits` exactly if it uses \"_\"")
 }
 
@@ -98,14 +108,14 @@ fn ascends_below(mut values: impl Iterator<Item = i64> + Clone, bound: i64) -> b
     values.clone().is_sorted_by(|a, b| a < b) && values.all(|value| (0..bound).contains(&value))
 }
 
-fn lookup<'m>(from: Op<'m>, kind: &str, symbol: &str) -> Result<Op<'m>, String> {
-    let in_module = surroundings(from).find(|&(around, _)| around == "builtin.module");
+fn lookup<'m>(from: Op<'m>, kind: OpName<'_>, symbol: &str) -> Result<Op<'m>, String> {
+    let in_module = surroundings(from).find(|&(around, _)| around == builtin::MODULE);
     let found = in_module.and_then(|(_, op)| op.block().ops().find(|other| other.symbol() == Some(symbol)));
     found.filter(|op| op.name() == kind).ok_or_else(|| format!("names @{symbol}, which is not a {kind}"))
 }
 
 fn semiring_function(op: Op<'_>, symbol: &str) -> Verdict {
-    let parameters = lookup(op, "blastoff.def", symbol)?.array("parameters");
+    let parameters = lookup(op, blastoff::DEF, symbol)?.array("parameters");
     require!(parameters.is_some_and(|all| all.len() == 2), "must name functions of two parameters")
 }
 
@@ -118,7 +128,7 @@ fn use_semiring(op: Op<'_>) -> Verdict {
     match built_in(op) {
         Some(name) if name == CALLERS_SEMIRING || BUILT_IN_SEMIRINGS.contains(&name) => Ok(()),
         Some(name) => Err(format!("names \"{name}\", which is not a built-in semiring")),
-        None => lookup(op, "blastoff.semiring", op.text("semiring").unwrap_or_default()).map(drop),
+        None => lookup(op, blastoff::SEMIRING, op.text("semiring").unwrap_or_default()).map(drop),
     }
 }
 

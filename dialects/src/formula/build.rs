@@ -3,6 +3,7 @@
 use blastoff_ir::{Block, Builder, NewOp, Type, Value};
 
 use super::{Combine, Formula, General, Mask, Monoid, Role};
+use crate::ops::graphblas;
 use crate::types::{rank, sparse_type};
 
 /// Makes formula ops.
@@ -40,37 +41,36 @@ impl<'m> BuildFormulas<'m> for Builder<'m> {
         };
         match formula {
             Formula::Transpose { input } => {
-                self.op("graphblas.transpose").operands([input]).value(like(input, None))
+                self.op(graphblas::TRANSPOSE).operands([input]).value(like(input, None))
             }
             Formula::Apply { input, function } => {
-                let op = self.op("graphblas.apply_generic").operands([input]);
+                let op = self.op(graphblas::APPLY_GENERIC).operands([input]);
                 op.region(region(Role::TransformOut, function))
                     .value(like(input, Some(function.yielded().ty())))
             }
             Formula::Select { input, test } => {
-                let op = self.op("graphblas.select_generic").operands([input]);
+                let op = self.op(graphblas::SELECT_GENERIC).operands([input]);
                 op.region(region(Role::SelectOut, test)).value(like(input, None))
             }
             Formula::Mask { input, mask } => {
-                masked(self.op("graphblas.select_mask").operands([input]), Some(mask))
-                    .value(like(input, None))
+                masked(self.op(graphblas::SELECT_MASK).operands([input]), Some(mask)).value(like(input, None))
             }
-            Formula::Union { a, b, function } => pairwise("graphblas.union_generic", a, b, function),
-            Formula::Intersect { a, b, function } => pairwise("graphblas.intersect_generic", a, b, function),
+            Formula::Union { a, b, function } => pairwise(graphblas::UNION_GENERIC, a, b, function),
+            Formula::Intersect { a, b, function } => pairwise(graphblas::INTERSECT_GENERIC, a, b, function),
             Formula::Combine(combine) => {
                 let ty = tensor(combine.sizes.len(), combine.background.ty());
                 combining(self, &combine).region(region(Role::TransformOut, combine.function)).value(ty)
             }
             Formula::Fill { value, sizes, condition } => self
-                .op("graphblas.fill")
+                .op(graphblas::FILL)
                 .segments(&[&[value], &sizes, condition.as_slice()])
                 .value(tensor(sizes.len(), value.ty())),
             Formula::Broadcast { input, count, axis } => {
-                let op = self.op("graphblas.broadcast").operands([input, count]).integer("axis", axis as i64);
+                let op = self.op(graphblas::BROADCAST).operands([input, count]).integer("axis", axis as i64);
                 op.value(tensor(2, input.ty().element()))
             }
             Formula::Multiply { a, b, mask, semiring } => {
-                let op = masked(self.op("graphblas.matrix_multiply_generic").operands([a, b]), mask)
+                let op = masked(self.op(graphblas::MATRIX_MULTIPLY_GENERIC).operands([a, b]), mask)
                     .flag("distributive", semiring.distributive)
                     .flag("drop_identity", semiring.drop_identity)
                     .attribute("uniform", semiring.uniform);
@@ -88,7 +88,7 @@ impl<'m> BuildFormulas<'m> for Builder<'m> {
                     ))
             }
             Formula::ReduceToVector { input, axis, mask, monoid, counts, drop_identity } => {
-                let op = masked(self.op("graphblas.reduce_to_vector_generic").operands([input]), mask);
+                let op = masked(self.op(graphblas::REDUCE_TO_VECTOR_GENERIC).operands([input]), mask);
                 let op = op
                     .integer("axis", axis as i64)
                     .flag("counts", counts)
@@ -97,11 +97,11 @@ impl<'m> BuildFormulas<'m> for Builder<'m> {
                     .value(tensor(1, monoid.add.yielded().ty()))
             }
             Formula::ReduceToScalar { input, monoid } => {
-                let op = self.op("graphblas.reduce_to_scalar_generic").operands([input]);
+                let op = self.op(graphblas::REDUCE_TO_SCALAR_GENERIC).operands([input]);
                 summing(op, monoid, [Role::AggIdentity, Role::Agg]).value(monoid.add.yielded().ty())
             }
             Formula::Count { input } => {
-                self.op("graphblas.num_vals").operands([input]).value(self.index_type())
+                self.op(graphblas::NUM_VALS).operands([input]).value(self.index_type())
             }
         }
     }
@@ -115,7 +115,7 @@ fn combining<'m>(b: Builder<'m>, combine: &Combine<'m>) -> NewOp<'m, 'static> {
     let stored = inputs.iter().map(|input| input.stored.unwrap_or_else(|| b.unit_attribute()));
     let required: Vec<_> =
         (0..).zip(inputs).filter(|(_, input)| input.required).map(|(index, _)| index).collect();
-    b.op("graphblas.combine")
+    b.op(graphblas::COMBINE)
         .segments(&[
             &tensors,
             &defaults,

@@ -3,7 +3,7 @@
 use blastoff_ir::{Block, Op, Type, TypeKind, Value};
 
 use super::Role;
-use crate::short_name;
+use crate::ops::graphblas;
 
 /// Says what is wrong with the regions of an op, worded to follow "'name' op".
 ///
@@ -13,9 +13,11 @@ pub fn check_regions(op: Op<'_>) -> Result<(), String> {
     let element = |index| op.operand(index).ty().element();
     let result = || op.result(0).ty().element();
     let mut regions = Regions { op, unclaimed: op.blocks().collect() };
-    match short_name(op) {
-        "apply_generic" => regions.claim(Role::TransformOut)?.takes(&[element(0)], &[2])?.gives(result())?,
-        "select_generic" => {
+    match op.name() {
+        graphblas::APPLY_GENERIC => {
+            regions.claim(Role::TransformOut)?.takes(&[element(0)], &[2])?.gives(result())?
+        }
+        graphblas::SELECT_GENERIC => {
             let test = regions.claim(Role::SelectOut)?.takes(&[element(0)], &[2])?.yielded();
             if test.kind() != TypeKind::Integer(1) {
                 return Err(format!("needs its `select_out` region to yield i1, not {test}"));
@@ -24,23 +26,23 @@ pub fn check_regions(op: Op<'_>) -> Result<(), String> {
                 return Err("cannot change the type of the entries".to_owned());
             }
         }
-        "union_generic" | "intersect_generic" => {
+        graphblas::UNION_GENERIC | graphblas::INTERSECT_GENERIC => {
             regions.claim(Role::Mult)?.takes(&[element(0), element(1)], &[])?.gives(result())?;
         }
-        "update_generic" => {
+        graphblas::UPDATE_GENERIC => {
             regions.claim(Role::Accumulate)?.takes(&[element(1); 2], &[])?.gives(element(1))?
         }
-        "combine" => {
+        graphblas::COMBINE => {
             let defaults: Vec<_> = op.segment(1).into_iter().map(Value::ty).collect();
             regions.claim(Role::TransformOut)?.takes(&defaults, &[2])?.gives(result())?;
             if op.segment(3).iter().any(|background| background.ty() != result()) {
                 return Err("needs a background of the type of its result's elements".to_owned());
             }
         }
-        "reduce_to_vector_generic" | "reduce_to_scalar_generic" => {
+        graphblas::REDUCE_TO_VECTOR_GENERIC | graphblas::REDUCE_TO_SCALAR_GENERIC => {
             regions.fold(if op.flag("counts") { result() } else { element(0) }, result())?;
         }
-        "matrix_multiply_generic" => {
+        graphblas::MATRIX_MULTIPLY_GENERIC => {
             let total = regions.semiring()?;
             if Role::Times.region_of(op).is_some() {
                 regions.claim(Role::Times)?.takes(&[total; 2], &[])?.gives(total)?;
@@ -50,7 +52,7 @@ pub fn check_regions(op: Op<'_>) -> Result<(), String> {
                 None => regions.find(Role::Add)?.gives(result())?,
             }
         }
-        "matrix_multiply_reduce_to_scalar_generic" => {
+        graphblas::MATRIX_MULTIPLY_REDUCE_TO_SCALAR_GENERIC => {
             let total = regions.semiring()?;
             regions.fold(total, op.result(0).ty())?;
         }

@@ -1,5 +1,6 @@
 //! The roles that `graphblas.yield` gives to regions.
 
+use crate::ops::graphblas;
 use blastoff_ir::{Block, Builder, Op, Type, Value};
 
 /// The kind of a `graphblas.yield`, numbered as in `Formulas.td`.
@@ -26,7 +27,7 @@ impl Role {
 
     /// The number of a block's role.
     pub(super) fn kind_of(block: Block<'_>) -> Option<i64> {
-        block.last().filter(|end| end.name() == "graphblas.yield")?.integer("kind")
+        block.last().filter(|end| end.name() == graphblas::YIELD)?.integer("kind")
     }
 
     /// The region of an op that has this role.
@@ -36,7 +37,7 @@ impl Role {
 
     /// Ends a builder's block with this role, and gives the block.
     pub fn end<'m>(self, b: Builder<'m>, values: &[Value<'m>]) -> Block<'m> {
-        b.op("graphblas.yield").integer("kind", self as i64).operands(values.iter().copied()).build();
+        b.op(graphblas::YIELD).integer("kind", self as i64).operands(values.iter().copied()).build();
         b.block()
     }
 

@@ -3,62 +3,62 @@
 //! The original's ops follow its rules, unless they are `checked` or fused. Then only their ranks and
 //! regions must fit, since layouts mean nothing to a kernel and a region may ignore a value.
 
-use blastoff_ir::{Op, Value};
+use blastoff_ir::{Op, OpName, Value};
 
 use super::shape::{self, Sparse};
 use super::{Verdict, require};
 use crate::formula::{Role, check_regions, is_formula, is_fused, is_schedule};
-use crate::short_name;
+use crate::ops::graphblas;
 use crate::types::{is_sparse, rank};
 
 pub(super) fn verify(op: Op<'_>) -> Verdict {
-    let name = short_name(op);
+    let name = op.name();
     let least = match name {
-        "matrix_multiply_reduce_to_scalar_generic" => 4,
-        "matrix_multiply_generic" => 3,
-        "reduce_to_vector_generic" | "reduce_to_scalar_generic" => 2,
-        _ => name.ends_with("_generic").into(),
+        graphblas::MATRIX_MULTIPLY_REDUCE_TO_SCALAR_GENERIC => 4,
+        graphblas::MATRIX_MULTIPLY_GENERIC => 3,
+        graphblas::REDUCE_TO_VECTOR_GENERIC | graphblas::REDUCE_TO_SCALAR_GENERIC => 2,
+        _ => name.mnemonic().ends_with("_generic").into(),
     };
     require!(op.region_count() >= least, "has too few regions: it needs {least}, not {}", op.region_count())?;
     match name {
-        "fused" => fused(op),
-        "once" => yields_results(op),
-        "dup" => {
+        graphblas::FUSED => fused(op),
+        graphblas::ONCE => yields_results(op),
+        graphblas::DUP => {
             let ty = op.operand(0).ty();
             let is_handle = || ty.to_string().starts_with("!graphblas.");
             let is_tensor = is_sparse(ty) && matches!(rank(ty), 1 | 2);
             require!(is_tensor || is_handle(), "needs a sparse tensor of rank 1 or 2, not {ty}")
         }
         _ if !is_formula(op) => Ok(()),
-        "combine" | "fill" | "broadcast" => loosely(op, name),
+        graphblas::COMBINE | graphblas::FILL | graphblas::BROADCAST => loosely(op, name),
         _ if op.flag("checked") || is_fused(op) => loosely(op, name),
         _ => strictly(op, name),
     }
 }
 
-fn strictly(op: Op<'_>, name: &str) -> Verdict {
+fn strictly(op: Op<'_>, name: OpName<'_>) -> Verdict {
     match name {
-        "transpose" => {
+        graphblas::TRANSPOSE => {
             let (input, result) = (Sparse::of_rank(2, "input", op.operand(0))?, Sparse::result(op)?);
             result.has_shape(&[input.shape[1], input.shape[0]])?;
             result.has_element(input.element())?;
             result.has_widths_of(&input)
         }
-        "apply_generic" | "select_generic" => shape::mapping(op, &Sparse::input(op)?),
-        "select_mask" => {
+        graphblas::APPLY_GENERIC | graphblas::SELECT_GENERIC => shape::mapping(op, &Sparse::input(op)?),
+        graphblas::SELECT_MASK => {
             let input = Sparse::input(op)?;
             Sparse::any("mask", op.operand(1))?.is_arranged_as(&input)?;
             Sparse::result(op)?.has_type_of(&input)
         }
-        "union_generic" => Sparse::result(op)?.has_type_of(&shape::twins(op)?),
-        "intersect_generic" => Sparse::result(op)?.is_arranged_as(&shape::twins(op)?),
-        "matrix_multiply_generic" => shape::product(op),
-        "reduce_to_vector_generic" => shape::reduction(op),
+        graphblas::UNION_GENERIC => Sparse::result(op)?.has_type_of(&shape::twins(op)?),
+        graphblas::INTERSECT_GENERIC => Sparse::result(op)?.is_arranged_as(&shape::twins(op)?),
+        graphblas::MATRIX_MULTIPLY_GENERIC => shape::product(op),
+        graphblas::REDUCE_TO_VECTOR_GENERIC => shape::reduction(op),
         _ => Sparse::input(op).map(drop),
     }
 }
 
-fn loosely<'m>(op: Op<'m>, name: &str) -> Verdict {
+fn loosely<'m>(op: Op<'m>, name: OpName<'_>) -> Verdict {
     let tensors = op.operands().filter(|operand| !operand.ty().is_number());
     let tensors = tensors.map(|tensor| Sparse::any("operand", tensor)).collect::<Result<Vec<_>, _>>()?;
     let has_rank = |wanted, value| Sparse::of_rank(wanted, "result", value);
@@ -71,9 +71,9 @@ fn loosely<'m>(op: Op<'m>, name: &str) -> Verdict {
             .map(|()| result)
     };
     match name {
-        "num_vals" | "reduce_to_scalar_generic" => {}
-        "fill" => sized(op.segment(1))?.has_element(op.operand(0).ty())?,
-        "combine" => {
+        graphblas::NUM_VALS | graphblas::REDUCE_TO_SCALAR_GENERIC => {}
+        graphblas::FILL => sized(op.segment(1))?.has_element(op.operand(0).ty())?,
+        graphblas::COMBINE => {
             require!(op.segment(1).len() == tensors.len(), "needs a default for each input")?;
             all_like(&tensors, sized(op.segment(2))?)?;
             let mut named = op.integers("required").into_iter().flatten().chain(op.integer("base"));
@@ -85,18 +85,18 @@ fn loosely<'m>(op: Op<'m>, name: &str) -> Verdict {
                 "needs an element of `stored` for each input"
             )?;
         }
-        "transpose" => all_like(&tensors, has_rank(2, op.result(0))?)?,
-        "broadcast" => {
+        graphblas::TRANSPOSE => all_like(&tensors, has_rank(2, op.result(0))?)?,
+        graphblas::BROADCAST => {
             shape::axis(op)?;
             let input = Sparse::of_rank(1, "input", op.operand(0))?;
             has_rank(2, op.result(0))?.has_element(input.element())?;
         }
-        "reduce_to_vector_generic" => {
+        graphblas::REDUCE_TO_VECTOR_GENERIC => {
             shape::axis(op)?;
             Sparse::of_rank(2, "input", op.operand(0))?;
             all_like(&tensors[1..], has_rank(1, op.result(0))?)?;
         }
-        "matrix_multiply_generic" => match tensors[0].rank() + tensors[1].rank() - 2 {
+        graphblas::MATRIX_MULTIPLY_GENERIC => match tensors[0].rank() + tensors[1].rank() - 2 {
             0 => require!(
                 tensors.len() == 2 && op.result(0).ty().is_number(),
                 "gives a number for two vectors"
@@ -124,15 +124,15 @@ fn fused<'m>(op: Op<'m>) -> Verdict {
     let inside = |value: Value<'m>| value.definition().filter(|inner| inner.block() == body);
     let is_stored_matrix = |value: Value<'m>| {
         let mut views = std::iter::successors(inside(value), |view| inside(view.operands().next()?));
-        views.by_ref().take(body.ops().count()).all(|view| short_name(view) == "transpose")
+        views.by_ref().take(body.ops().count()).all(|view| view.name() == graphblas::TRANSPOSE)
     };
     for formula in body.ops().filter(|&inner| inner != end && !is_schedule(inner)) {
-        let name = short_name(formula);
+        let name = formula.name();
         require!(is_formula(formula) && !formula.flag("in_place"), "cannot hold '{}'", formula.name())?;
         let operands: Vec<_> = formula.operands().collect();
         let are_stored = match (name, &operands[..]) {
-            ("broadcast", &[vector, ..]) => inside(vector).is_none(),
-            ("matrix_multiply_generic", &[a, b, ..]) => match (rank(a.ty()), rank(b.ty())) {
+            (graphblas::BROADCAST, &[vector, ..]) => inside(vector).is_none(),
+            (graphblas::MATRIX_MULTIPLY_GENERIC, &[a, b, ..]) => match (rank(a.ty()), rank(b.ty())) {
                 (1, 1) => return Err("cannot hold a product of two vectors".to_owned()),
                 (1, _) => inside(a).is_none(),
                 (_, 1) => inside(b).is_none(),

@@ -5,49 +5,51 @@ use blastoff_ir::{Op, Type, TypeKind, Value};
 use super::shape::{self, Sparse};
 use super::{Verdict, require};
 use crate::operators::{COMPARISONS, Names, POSITIONAL_AGGREGATORS, selectors, thunk_count};
-use crate::short_name;
+use crate::ops::graphblas;
 use crate::types::{Layout, bit_widths, is_sparse, rank};
 
 pub(super) fn verify(op: Op<'_>) -> Verdict {
     let text = |attribute| op.text(attribute).unwrap_or_default();
-    match short_name(op) {
-        "size" => require!(rank(op.operand(0).ty()) == 1, "needs a vector as its input"),
-        "num_rows" | "num_cols" => require!(rank(op.operand(0).ty()) == 2, "needs a matrix as its input"),
-        "diag" => diag(op),
-        "convert_layout" => {
+    match op.name() {
+        graphblas::SIZE => require!(rank(op.operand(0).ty()) == 1, "needs a vector as its input"),
+        graphblas::NUM_ROWS | graphblas::NUM_COLS => {
+            require!(rank(op.operand(0).ty()) == 2, "needs a matrix as its input")
+        }
+        graphblas::DIAG => diag(op),
+        graphblas::CONVERT_LAYOUT => {
             let (input, result) = (Sparse::of_rank(2, "input", op.operand(0))?, Sparse::result(op)?);
             result.has_shape(&input.shape)?;
             result.has_element(input.element())?;
             result.has_widths_of(&input)
         }
-        "cast" => {
+        graphblas::CAST => {
             let (input, result) = (Sparse::input(op)?, Sparse::result(op)?);
             result.is_arranged_as(&input)?;
             result.has_widths_of(&input)
         }
-        "apply" => apply(op, text("apply_operator")),
-        "select" => select(op, &Sparse::input(op)?),
-        "matrix_select" => select(op, &Sparse::of_rank(2, "input", op.operand(0))?),
-        "matrix_select_random" => select_random(op),
-        "uniform_complement" => {
+        graphblas::APPLY => apply(op, text("apply_operator")),
+        graphblas::SELECT => select(op, &Sparse::input(op)?),
+        graphblas::MATRIX_SELECT => select(op, &Sparse::of_rank(2, "input", op.operand(0))?),
+        graphblas::MATRIX_SELECT_RANDOM => select_random(op),
+        graphblas::UNIFORM_COMPLEMENT => {
             let result = Sparse::result(op)?;
             result.is_arranged_as(&Sparse::input(op)?)?;
             result.has_element(op.operand(1).ty())
         }
-        "union" => {
+        graphblas::UNION => {
             Sparse::result(op)?.has_type_of(&shape::twins(op)?)?;
             Names::MERGER.require("operator", text("union_operator"))
         }
-        "intersect" => {
+        graphblas::INTERSECT => {
             Sparse::result(op)?.is_arranged_as(&shape::twins(op)?)?;
             Names::INTERSECTION.require("operator", text("intersect_operator"))
         }
-        "equal" | "update_generic" => shape::twins(op).map(drop),
-        "update" => {
+        graphblas::EQUAL | graphblas::UPDATE_GENERIC => shape::twins(op).map(drop),
+        graphblas::UPDATE => {
             shape::twins(op)?;
             op.text("accumulate_operator").map_or(Ok(()), |name| Names::MERGER.require("accumulator", name))
         }
-        "matrix_multiply" => {
+        graphblas::MATRIX_MULTIPLY => {
             shape::product(op)?;
             let semiring = text("semiring");
             let (add, multiply) = semiring.split_once('_').ok_or_else(|| {
@@ -58,14 +60,14 @@ pub(super) fn verify(op: Op<'_>) -> Verdict {
             Names::MONOID.require("monoid", add)?;
             Names::PRODUCT.require("operator", multiply)
         }
-        "matrix_multiply_reduce_to_scalar_generic" => {
+        graphblas::MATRIX_MULTIPLY_REDUCE_TO_SCALAR_GENERIC => {
             require!(shape::factors(op)?.1.len() == 2, "needs two matrices")
         }
-        "reduce_to_vector" => {
+        graphblas::REDUCE_TO_VECTOR => {
             shape::reduction(op)?;
             aggregate(op, op.result(0).ty().element())
         }
-        "reduce_to_scalar" => {
+        graphblas::REDUCE_TO_SCALAR => {
             let (input, name) = (Sparse::input(op)?, text("aggregator"));
             aggregate(op, op.result(0).ty())?;
             require!(
@@ -73,12 +75,14 @@ pub(super) fn verify(op: Op<'_>) -> Verdict {
                 "needs a vector for \"{name}\""
             )
         }
-        "vector_argmin" | "vector_argmax" => Sparse::of_rank(1, "input", op.operand(0)).map(drop),
-        "vector_argminmax" => {
+        graphblas::VECTOR_ARGMIN | graphblas::VECTOR_ARGMAX => {
+            Sparse::of_rank(1, "input", op.operand(0)).map(drop)
+        }
+        graphblas::VECTOR_ARGMINMAX => {
             Sparse::of_rank(1, "input", op.operand(0))?;
             Names::EXTREMUM.require("extremum", text("minmax"))
         }
-        "from_coo" => {
+        graphblas::FROM_COO => {
             let (result, sizes) = (Sparse::result(op)?, op.operand_count() - 2);
             require!(
                 sizes == result.rank(),
@@ -86,11 +90,11 @@ pub(super) fn verify(op: Op<'_>) -> Verdict {
             )?;
             coordinates(op.operand(0), op.operand(1), &result)
         }
-        "to_coo" => coordinates(op.result(0), op.result(1), &Sparse::input(op)?),
-        "print" => op.operands().try_for_each(printable),
-        "print_tensor" | "new_reference" | "store" => Sparse::input(op).map(drop),
-        "load" => Sparse::result(op).map(drop),
-        "buffer" => buffer(op, text("part")),
+        graphblas::TO_COO => coordinates(op.result(0), op.result(1), &Sparse::input(op)?),
+        graphblas::PRINT => op.operands().try_for_each(printable),
+        graphblas::PRINT_TENSOR | graphblas::NEW_REFERENCE | graphblas::STORE => Sparse::input(op).map(drop),
+        graphblas::LOAD => Sparse::result(op).map(drop),
+        graphblas::BUFFER => buffer(op, text("part")),
         _ => Ok(()),
     }
 }

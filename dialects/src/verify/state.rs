@@ -4,7 +4,7 @@ use blastoff_ir::{Op, TypeKind, Value};
 
 use super::shape::Sparse;
 use super::{Verdict, require};
-use crate::short_name;
+use crate::ops::graphblas;
 
 /// Checks for a vector or a matrix of `i64`, and gives its rank.
 fn integers(value: Value<'_>) -> Result<usize, String> {
@@ -22,12 +22,12 @@ fn subscripts(count: usize) -> Verdict {
 }
 
 pub(super) fn verify(op: Op<'_>) -> Verdict {
-    match short_name(op) {
-        "global_get" | "global_set" => {
+    match op.name() {
+        graphblas::GLOBAL_GET | graphblas::GLOBAL_SET => {
             subscripts(op.segment(0).len())?;
             require!(matches!(op.segment(1).len(), 1 | 2), "needs a position of one or two numbers")
         }
-        "global_load" => {
+        graphblas::GLOBAL_LOAD => {
             let rank = integers(op.result(0))?;
             subscripts(op.segment(0).len())?;
             [2, 3].into_iter().flat_map(|axis| op.segment(axis)).try_for_each(|lines| {
@@ -37,11 +37,11 @@ pub(super) fn verify(op: Op<'_>) -> Verdict {
                 )
             })
         }
-        "global_store" => {
+        graphblas::GLOBAL_STORE => {
             let count = op.operand_count() - 1;
             integers(op.operand(count)).and(subscripts(count))
         }
-        "intern" => {
+        graphblas::INTERN => {
             text(op.operand(0))?;
             let terminator = op.integer("terminator");
             require!(terminator.is_none_or(|it| u8::try_from(it).is_ok()), "needs a byte as its terminator")?;
@@ -50,7 +50,7 @@ pub(super) fn verify(op: Op<'_>) -> Verdict {
                 "gives a list if it has a terminator, and otherwise a number"
             )
         }
-        "interned" => text(op.result(0)),
+        graphblas::INTERNED => text(op.result(0)),
         _ => Ok(()),
     }
 }

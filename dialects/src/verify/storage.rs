@@ -5,7 +5,7 @@ use blastoff_ir::{Op, TypeKind, Value};
 use super::shape::{Sparse, axis};
 use super::{Verdict, require};
 use crate::formula::Role;
-use crate::short_name;
+use crate::ops::graphblas;
 use crate::types::rank;
 
 /// Checks that a value is a sparse tensor, and gives its rank.
@@ -87,10 +87,10 @@ fn literal(op: Op<'_>) -> Verdict {
 
 pub(super) fn verify(op: Op<'_>) -> Verdict {
     let (input, second, output) = (|| op.operand(0), || op.operand(1), || op.result(0));
-    match short_name(op) {
-        "empty" => one_for_each_dimension(output(), op.operand_count(), "size"),
-        "literal" => literal(op),
-        "power" => {
+    match op.name() {
+        graphblas::EMPTY => one_for_each_dimension(output(), op.operand_count(), "size"),
+        graphblas::LITERAL => literal(op),
+        graphblas::POWER => {
             let (body, ty) = (op.body(0), output().ty());
             let types = || body.arguments().chain(body.terminator().operands()).map(Value::ty);
             let multiplies = Role::Result.is_of(body) && body.argument_count() == 2 && types().eq([ty; 3]);
@@ -99,18 +99,18 @@ pub(super) fn verify(op: Op<'_>) -> Verdict {
                 "needs a region that takes two matrices of its type and yields one as `result`"
             ))
         }
-        "get_element" => one_for_each_dimension(input(), op.operand_count() - 2, "index")
+        graphblas::GET_ELEMENT => one_for_each_dimension(input(), op.operand_count() - 2, "index")
             .and(elements(input(), [output()])),
-        "set_element" => {
+        graphblas::SET_ELEMENT => {
             one_for_each_dimension(input(), op.segment(1).len(), "index")?;
             elements(input(), [op.segment(2), op.segment(3)].concat())
         }
-        "indices" => of_rank(input(), 1).and(elements(input(), [second()])),
-        "extract" => {
+        graphblas::INDICES => of_rank(input(), 1).and(elements(input(), [second()])),
+        graphblas::EXTRACT => {
             one_for_each_dimension(input(), op.operand_count() - 1, "list")?;
             of_rank(output(), sparse(input())?).and(elements(input(), [output()]))
         }
-        "assign" => {
+        graphblas::ASSIGN => {
             one_for_each_dimension(input(), op.segment(1).len(), "list")?;
             let (source, background) = (op.segment(2)[0], op.segment(3).pop());
             if !source.ty().is_number() {
@@ -119,7 +119,7 @@ pub(super) fn verify(op: Op<'_>) -> Verdict {
             }
             elements(input(), background.into_iter().chain([source]))
         }
-        "build" => {
+        graphblas::BUILD => {
             one_for_each_dimension(output(), op.segment(0).len(), "list")?;
             one_for_each_dimension(output(), op.segment(3).len(), "size")?;
             let values = op.segment(1)[0];
@@ -127,34 +127,38 @@ pub(super) fn verify(op: Op<'_>) -> Verdict {
             require!(rank(values.ty()) < 2, "needs a vector or a number as its values")?;
             elements(output(), op.segment(4).into_iter().chain([values])).and(merge_region(op))
         }
-        "concat" => {
+        graphblas::CONCAT => {
             op.operands().try_for_each(|part| of_rank(part, sparse(output())?))?;
             elements(output(), op.operands())
         }
-        "as_matrix" => {
+        graphblas::AS_MATRIX => {
             of_rank(input(), 1).and(of_rank(output(), 2)).and(axis(op)).and(elements(input(), [output()]))
         }
-        "as_vector" => {
+        graphblas::AS_VECTOR => {
             of_rank(input(), 2).and(of_rank(output(), 1)).and(axis(op)).and(elements(input(), [output()]))
         }
-        "entries" if op.attribute("axis").is_some() => sparse(input()).and(axis(op)).and(integers(output())),
-        "entries" => of_rank(output(), 1).and(elements(input(), [output()])),
-        "argsort" | "as_text" => {
+        graphblas::ENTRIES if op.attribute("axis").is_some() => {
+            sparse(input()).and(axis(op)).and(integers(output()))
+        }
+        graphblas::ENTRIES => of_rank(output(), 1).and(elements(input(), [output()])),
+        graphblas::ARGSORT | graphblas::AS_TEXT => {
             of_rank(input(), 1).and(elements(input(), [second()])).and(integers(output()))
         }
-        "first_absent" if sparse(input())? == 2 => integers(output()),
-        "first_absent" => require!(output().ty().kind() == TypeKind::Index, "gives an index for a vector"),
-        "fail" | "print_text" | "parse_number" => integers(input()),
-        "format" | "print_matrix" => {
+        graphblas::FIRST_ABSENT if sparse(input())? == 2 => integers(output()),
+        graphblas::FIRST_ABSENT => {
+            require!(output().ty().kind() == TypeKind::Index, "gives an index for a vector")
+        }
+        graphblas::FAIL | graphblas::PRINT_TEXT | graphblas::PARSE_NUMBER => integers(input()),
+        graphblas::FORMAT | graphblas::PRINT_MATRIX => {
             number_or_tensor(input(), op.operands().nth(1)).and(op.results().try_for_each(integers))
         }
-        "argument" => integers(output()),
-        "input" if output().ty().is_number() => Ok(()),
-        "input" => sparse(output()).map(drop),
-        "output" => elements(input(), [second()]),
-        "find_line" => op.operands().try_for_each(integers),
-        "line_starts" | "vertices" => integers(input()).and(integers(output())),
-        "read" => {
+        graphblas::ARGUMENT => integers(output()),
+        graphblas::INPUT if output().ty().is_number() => Ok(()),
+        graphblas::INPUT => sparse(output()).map(drop),
+        graphblas::OUTPUT => elements(input(), [second()]),
+        graphblas::FIND_LINE => op.operands().try_for_each(integers),
+        graphblas::LINE_STARTS | graphblas::VERTICES => integers(input()).and(integers(output())),
+        graphblas::READ => {
             [op.segment(0), op.segment(1)].concat().into_iter().try_for_each(integers)?;
             of_rank(output(), 2)?;
             if op.flag("pattern") {
@@ -164,7 +168,7 @@ pub(super) fn verify(op: Op<'_>) -> Verdict {
             require!(output().ty().element().kind() == TypeKind::F64, "gives values as f64")
                 .and(merge_region(op))
         }
-        "write" => {
+        graphblas::WRITE => {
             op.operands().skip(4).chain([input()]).try_for_each(integers)?;
             elements(second(), [op.operand(2)])
         }

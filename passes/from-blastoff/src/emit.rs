@@ -1,200 +1,158 @@
-//! Where IR is being written: a stack of open blocks, and what is known in each.
+//! Turns the [residual program](crate::residual) into IR. It decides nothing but where each term is computed.
 //!
-//! A block is built before the op that holds it, so appending to an outer open block puts an op just before
-//! the construct that is being built. That is how terms leave loops and the regions of formulas.
+//! A block is built before the op that holds it, so appending to an outer open block puts an op just before the construct
+//! that is being built. That is how terms leave loops and the regions of formulas.
 
-mod checks;
+mod formulas;
 mod terms;
 
 use std::cell::{Cell, RefCell};
-use std::ops::Deref;
 
-use blastoff_dialects::formula::{BuildFormulas, Formula, Role};
-use blastoff_ir::{Attribute, Block, Builder, Location, Module, NewOp, Type, TypeKind, Value};
+use blastoff_dialects::types::{indices_type, sparse_type};
+use blastoff_ir::{self as ir, Attribute, Block, Builder, Location, Module, Value};
 use rustc_hash::FxHashMap;
 
-pub(crate) use self::checks::{Flow, Unreachable};
-use crate::scalar::{Facts, Kind, Routine, Scalar, Terms, Unknown};
+use crate::residual::{Definition, Instruction, Literal, Operand, Plain, Residual, Runs, Scope, Type};
+use crate::scalar::{Kind, Routine, Scalar};
+use crate::with_stack;
 
-/// How often the ops of a scope run, for each time that the one around it does.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Runs {
-    AtMostOnce,
-    EachRound,
-    /// In a kernel, which wants its constants beside it.
-    EachEntry,
+/// Appends some functions to a module.
+pub(crate) fn emit<'m>(module: &'m Module, residual: &Residual<'m>, functions: &[Definition<'m>]) {
+    let (open, variables, terms, routines) = Default::default();
+    let location = Cell::new(module.unknown_location());
+    let emitter = Emitter { module, residual, location, open, variables, terms, routines };
+    for function in functions {
+        let body = emitter.block(function.body);
+        let op = module.at_end(module.body(), function.location).function_of(&function.name, body);
+        if !function.is_public {
+            module.make_private(op);
+        }
+    }
 }
 
-/// A block that ops can be added to.
-#[derive(Clone, Copy)]
-pub(crate) struct Scope<'m> {
-    pub(crate) block: Block<'m>,
-    runs: Runs,
-}
-
-/// A scope, with its depth while it is open. The body of a function has depth 1.
+/// A block, with its depth while it is open. The body of a function has depth 1.
 #[derive(Clone, Copy)]
 struct Place<'m> {
     block: Block<'m>,
     depth: usize,
 }
 
-/// Writes IR. It dereferences to its [`Terms`], and the `matrix` module gives it the operations on matrices.
-pub(crate) struct Emitter<'m> {
-    pub(crate) module: &'m Module,
-    /// The location of the ops to come.
-    pub(crate) location: Cell<Location<'m>>,
-    /// The tensor of the variable that the next result is to replace, which is the best one to update in place.
-    pub(crate) replaced: Cell<Option<Value<'m>>>,
-    /// Whether the program uses `#maxmin`, under which it pays to know that a matrix has no negative entry.
-    pub(crate) minds_signs: bool,
-    terms: Terms,
-    scopes: RefCell<Vec<Scope<'m>>>,
-    values: RefCell<FxHashMap<(Scalar, Kind), (Place<'m>, Value<'m>)>>,
-    assumptions: RefCell<FxHashMap<Scalar, Place<'m>>>,
-    routines: RefCell<Vec<Block<'m>>>,
+struct Emitter<'r, 'm> {
+    module: &'m Module,
+    residual: &'r Residual<'m>,
+    location: Cell<Location<'m>>,
+    open: RefCell<Vec<(Block<'m>, Runs)>>,
+    variables: RefCell<FxHashMap<Operand, Value<'m>>>,
+    /// Where each term was last computed.
+    terms: RefCell<FxHashMap<(Scalar, Kind), (Place<'m>, Value<'m>)>>,
+    routines: RefCell<FxHashMap<Routine, Block<'m>>>,
 }
 
-impl Deref for Emitter<'_> {
-    type Target = Terms;
-
-    fn deref(&self) -> &Terms {
-        &self.terms
+impl<'m> Emitter<'_, 'm> {
+    fn block(&self, scope: Scope) -> Block<'m> {
+        let body = self.residual.body(scope);
+        let types: Vec<_> = body.parameters.iter().map(|parameter| self.ty(parameter.ty())).collect();
+        let block = self.module.new_block(&types, body.location);
+        self.define(&body.parameters, block.arguments());
+        self.within(block, body.runs, || {
+            for statement in &body.statements {
+                self.location.set(statement.location);
+                with_stack(|| self.statement(&statement.instruction, &statement.results));
+            }
+        });
+        block
     }
-}
 
-impl<'m> Emitter<'m> {
-    pub(crate) fn new(module: &'m Module, minds_signs: bool) -> Self {
-        Self {
-            module,
-            location: Cell::new(module.unknown_location()),
-            replaced: Cell::default(),
-            minds_signs,
-            terms: Terms::default(),
-            scopes: RefCell::default(),
-            values: RefCell::default(),
-            assumptions: RefCell::default(),
-            routines: RefCell::default(),
+    fn statement(&self, instruction: &Instruction, results: &[Operand]) {
+        match instruction {
+            Instruction::Compute(scalar) => _ = self.value_as(*scalar, scalar.kind()),
+            Instruction::Formula(formula) => self.define(results, [self.formula(formula)]),
+            Instruction::Yield(role, result) => _ = role.end(self.builder(), &[self.operand(*result)]),
+            Instruction::Other(op) => self.define(results, self.plain(op, results).results()),
         }
     }
 
-    /// A builder for the end of the innermost scope.
-    pub(crate) fn builder(&self) -> Builder<'m> {
+    fn plain(&self, op: &Plain, results: &[Operand]) -> ir::Op<'m> {
+        let operands = self.operands(&op.operands);
+        let regions: Vec<_> = op.regions.iter().map(|&scope| self.block(scope)).collect();
+        let mut rest = &operands[..];
+        let groups: Vec<_> = op.segments.iter().filter_map(|&count| rest.split_off(..count)).collect();
+        let new = self.builder().op(op.name);
+        let new =
+            if groups.is_empty() { new.operands(operands.iter().copied()) } else { new.segments(&groups) };
+        new.attributes(op.attributes.iter().map(|(name, value)| (*name, self.literal(value))))
+            .regions(regions)
+            .results(results.iter().map(|result| self.ty(result.ty())))
+            .build()
+    }
+
+    fn define(&self, variables: &[Operand], values: impl IntoIterator<Item = Value<'m>>) {
+        self.variables.borrow_mut().extend(variables.iter().copied().zip(values));
+    }
+
+    fn operand(&self, operand: Operand) -> Value<'m> {
+        match operand {
+            Operand::Number(scalar, kind) => self.value_as(scalar, kind),
+            Operand::Variable(..) => self.variables.borrow()[&operand],
+        }
+    }
+
+    fn operands(&self, operands: &[Operand]) -> Vec<Value<'m>> {
+        operands.iter().map(|&operand| self.operand(operand)).collect()
+    }
+
+    fn literal(&self, literal: &Literal) -> Attribute<'m> {
+        match literal {
+            Literal::Unit => self.module.unit_attribute(),
+            Literal::Integer(value) => self.module.i64_attribute(*value),
+            Literal::Text(bytes) => self.module.string_attribute(bytes),
+            Literal::Symbol(name) => self.module.symbol_attribute(name),
+            Literal::Integers(values) => self.module.integers_attribute(values),
+            Literal::Floats(values) => self.module.floats_attribute(values),
+        }
+    }
+
+    fn ty(&self, ty: Type) -> ir::Type<'m> {
+        match ty {
+            Type::Number(Kind::Flag) => self.module.bool_type(),
+            Type::Number(Kind::Int) => self.module.i64_type(),
+            Type::Number(Kind::Index) => self.module.index_type(),
+            Type::Number(Kind::Float) => self.module.f64_type(),
+            Type::Tensor { rank, real } => {
+                sparse_type(self.module, rank, self.ty(Type::Number(Kind::element(real))))
+            }
+            Type::Indices => indices_type(self.module),
+        }
+    }
+
+    /// A builder for the end of the innermost block.
+    fn builder(&self) -> Builder<'m> {
         self.module.at_end(self.place().block, self.location.get())
     }
 
-    /// Starts an op in the innermost scope.
-    pub(crate) fn op<'n>(&self, name: &'n str) -> NewOp<'m, 'n> {
-        self.builder().op(name)
-    }
-
-    pub(crate) fn formula(&self, formula: Formula<'m>) -> Value<'m> {
-        self.builder().formula(formula)
-    }
-
-    /// How many scopes are open in this function.
-    pub(crate) fn depth(&self) -> usize {
-        self.scopes.borrow().len()
-    }
-
-    /// A new scope, which is not yet open.
-    pub(crate) fn scope(&self, runs: Runs, arguments: &[Type<'m>]) -> Scope<'m> {
-        Scope { block: self.module.new_block(arguments, self.location.get()), runs }
-    }
-
-    /// Emits into a scope. It may be opened again until its op is made.
-    pub(crate) fn within<T>(&self, scope: Scope<'m>, emit: impl FnOnce() -> T) -> T {
+    fn within<T>(&self, block: Block<'m>, runs: Runs, emit: impl FnOnce() -> T) -> T {
         let location = self.location.get();
-        self.scopes.borrow_mut().push(scope);
+        self.open.borrow_mut().push((block, runs));
         let result = emit();
-        self.scopes.borrow_mut().pop();
+        self.open.borrow_mut().pop();
         self.location.set(location);
         result
     }
 
-    /// Emits into the open scope of this depth.
-    pub(crate) fn at_depth<T>(&self, depth: usize, emit: impl FnOnce() -> T) -> T {
-        let inner = self.scopes.borrow_mut().split_off(depth);
+    /// Emits into the open block of this depth.
+    fn at_depth<T>(&self, depth: usize, emit: impl FnOnce() -> T) -> T {
+        let inner = self.open.borrow_mut().split_off(depth);
         let result = emit();
-        self.scopes.borrow_mut().extend(inner);
+        self.open.borrow_mut().extend(inner);
         result
     }
 
-    /// Emits into a scope that sees nothing of those that are open, as the body of a function.
-    pub(crate) fn apart<T>(&self, scope: Scope<'m>, emit: impl FnOnce() -> T) -> T {
-        self.at_depth(0, || self.within(scope, emit))
-    }
-
-    /// The region of a formula that computes a function of its arguments.
-    pub(crate) fn region(
-        &self,
-        role: Role,
-        parameters: &[Unknown],
-        function: impl FnOnce(&[Scalar]) -> Scalar,
-    ) -> Block<'m> {
-        let types: Vec<_> = parameters.iter().map(|parameter| self.ty(parameter.kind)).collect();
-        let scope = self.scope(Runs::EachEntry, &types);
-        self.within(scope, || {
-            let arguments = scope.block.arguments().zip(parameters);
-            let result =
-                function(&arguments.map(|(value, &known)| self.bind(value, known)).collect::<Vec<_>>());
-            let kind = if role == Role::SelectOut { Kind::Flag } else { Kind::element(result.is_real()) };
-            role.end(self.builder(), &[self.value_as(result, kind)])
-        })
-    }
-
-    /// Makes a routine of a scope that has two arguments and captures nothing, and of its result.
-    pub(crate) fn routine(&self, scope: Scope<'m>, result: Scalar) -> Routine {
-        let block = self.apart(scope, || self.builder().yielding(&[self.value(result)]));
-        let mut routines = self.routines.borrow_mut();
-        routines.push(block);
-        Routine(routines.len() - 1)
-    }
-
-    /// The number that a value of the innermost scope holds.
-    pub(crate) fn scalar(&self, value: Value<'m>, facts: Facts) -> Scalar {
-        self.bind(value, Unknown::new(kind_of(value.ty()), facts))
-    }
-
-    fn bind(&self, value: Value<'m>, unknown: Unknown) -> Scalar {
-        let leaf = self.leaf(unknown, self.depth());
-        self.values.borrow_mut().insert((leaf, unknown.kind), (self.place(), value));
-        leaf
-    }
-
-    pub(crate) fn ty(&self, kind: Kind) -> Type<'m> {
-        match kind {
-            Kind::Flag => self.module.bool_type(),
-            Kind::Int => self.module.i64_type(),
-            Kind::Index => self.module.index_type(),
-            Kind::Float => self.module.f64_type(),
-        }
-    }
-
-    /// The attribute of a constant.
-    pub(crate) fn attribute(&self, constant: Scalar) -> Option<Attribute<'m>> {
-        match constant {
-            Scalar::Int(value) => Some(self.module.i64_attribute(value)),
-            _ => Some(self.module.float_attribute(self.module.f64_type(), constant.float()?)),
-        }
-    }
-
     fn place(&self) -> Place<'m> {
-        let scopes = self.scopes.borrow();
-        Place { block: scopes.last().expect("a function is open").block, depth: scopes.len() }
+        let open = self.open.borrow();
+        Place { block: open.last().expect("a function is open").0, depth: open.len() }
     }
 
     fn is_open(&self, place: Place<'m>) -> bool {
-        self.scopes.borrow().get(place.depth - 1).is_some_and(|scope| scope.block == place.block)
-    }
-}
-
-/// How the values of a numeric type, or the entries of a tensor type, are held.
-pub(crate) fn kind_of(ty: Type<'_>) -> Kind {
-    match ty.element().kind() {
-        TypeKind::Integer(1) => Kind::Flag,
-        TypeKind::Integer(_) => Kind::Int,
-        TypeKind::Index => Kind::Index,
-        _ => Kind::Float,
+        self.open.borrow().get(place.depth - 1).is_some_and(|open| open.0 == place.block)
     }
 }

@@ -1,33 +1,41 @@
-//! `blastoff-to-graphblas`: one partial evaluator that infers, specialises, inlines and lowers.
+//! `blastoff-to-graphblas`: a partial evaluator, and an emitter of what it leaves.
 //!
-//! It runs the program on what is known while compiling, and emits IR for the rest. Each layer knows only
-//! those above it here:
+//! The evaluator runs the program on what is known while compiling. So it infers types, shapes and backgrounds, and
+//! specialises and inlines functions. It makes no IR. Each of its layers knows only those above it here:
 //!
 //! - `scalar`: numbers, as constants and as terms that fold.
-//! - `emit`: open blocks, the IR for terms, and run-time checks.
+//! - `residual`: the program that is left for run time, as plain data, and its run-time checks.
 //! - `semiring`: the operators on numbers that a semiring gives.
-//! - `matrix`: a shape, a background and a tensor, and the `graphblas` ops for each operation on them.
+//! - `matrix`: a shape, a background and a tensor, and the formulas for each operation on them.
 //! - `evaluate`: variables, control flow and calls, which is all that reads the `blastoff` dialect.
+//!
+//! `emit` then writes the residual program as `graphblas`, once, and knows nothing of matrices. The method is online
+//! partial evaluation, as in Jones, Gomard and Sestoft, "Partial Evaluation and Automatic Program Generation", 1993.
 
 mod emit;
 mod evaluate;
 mod matrix;
+mod residual;
 mod scalar;
 mod semiring;
 
+use blastoff_dialects::ops::blastoff;
 use blastoff_ir::{Diagnostic, Module};
 
-use crate::emit::Emitter;
 use crate::evaluate::{Evaluator, Program};
+use crate::residual::Residual;
 
 /// Replaces a module's `blastoff` program by `func.func @main()` and the functions that it calls.
 ///
 /// A module with no program stays as it is. The only errors are those of a declared semiring, such as a
 /// function that gives no number; all others are left to run time.
 pub fn run(module: &Module) -> Result<(), Diagnostic> {
-    let source: Vec<_> = module.body().ops().filter(|op| op.name().starts_with("blastoff.")).collect();
+    let source: Vec<_> = module.body().ops().filter(|op| op.dialect() == blastoff::DIALECT).collect();
     let Some(program) = Program::of(&source) else { return Ok(()) };
-    Evaluator::new(&Emitter::new(module, program.uses("maxmin")), &program).emit_main()?;
+    let residual = Residual::new(module.unknown_location(), program.uses("maxmin"));
+    let (functions, warnings) = Evaluator::new(&residual, &program).run()?;
+    warnings.into_iter().for_each(|warning| module.report(warning));
+    emit::emit(module, &residual, &functions);
     source.into_iter().for_each(|op| module.erase(op));
     Ok(())
 }

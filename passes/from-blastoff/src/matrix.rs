@@ -7,7 +7,6 @@
 mod assemble;
 mod convert;
 mod entrywise;
-mod hope;
 mod io;
 mod laws;
 mod lists;
@@ -16,13 +15,12 @@ mod product;
 mod reduce;
 mod selection;
 mod shape;
-
-use blastoff_ir::Value;
+mod speculation;
 
 pub(crate) use self::assemble::Triangle;
-pub(crate) use self::hope::{Concern, Hope};
 pub(crate) use self::shape::{Form, Shape};
-use crate::emit::Emitter;
+pub(crate) use self::speculation::{Concern, Guess};
+use crate::residual::{Operand, Residual};
 use crate::scalar::{Facts, ONE, Others, Scalar, ZERO};
 
 /// How many entries a matrix may have and still be kept in registers.
@@ -30,35 +28,35 @@ const MAX_CELLS: usize = 4;
 
 /// A value of the language.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Matrix<'m> {
+pub(crate) struct Matrix {
     pub(crate) shape: Shape,
     /// The value of what is not among the entries. Its type is that of the whole matrix.
     pub(crate) background: Scalar,
-    pub(crate) entries: Entries<'m>,
+    pub(crate) entries: Entries,
 }
 
 /// Where a matrix has other values than its background.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Entries<'m> {
+pub(crate) enum Entries {
     /// Nowhere, as in `Zero(n)` and `One(n)`.
     None,
     /// Everywhere: these are the values, row by row, of a matrix whose shape is constant. Its background is 0.
     Cells([Scalar; MAX_CELLS]),
-    Stored(Stored<'m>),
+    Stored(Stored),
 }
 
 /// A tensor that holds the entries of a matrix, and what is known of them.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Stored<'m> {
-    pub(crate) tensor: Value<'m>,
+pub(crate) struct Stored {
+    pub(crate) tensor: Operand,
     /// Whether the tensor holds the values themselves. If not, it gives only the pattern of entries that are
     /// `uniform`, or else holds integers that stand for floats. So `!A` and `float(A)` need no op.
     pub(crate) exact: bool,
     /// The constant that every entry equals.
     pub(crate) uniform: Option<Scalar>,
     pub(crate) facts: Facts,
-    /// For each [`Concern`], a condition under which the entries are as hoped, whatever the facts.
-    pub(crate) provisos: [Option<(Scalar, Hope)>; 2],
+    /// For each [`Concern`], a condition under which the entries are as guessed, whatever the facts.
+    pub(crate) provisos: [Option<(Scalar, Guess)>; 2],
     /// Whether an entry may equal the background, which is never so in a result of an operation.
     pub(crate) loose: bool,
     pub(crate) origin: Origin,
@@ -66,7 +64,7 @@ pub(crate) struct Stored<'m> {
     pub(crate) depth: usize,
 }
 
-impl Stored<'_> {
+impl Stored {
     pub(crate) fn content(&self) -> Content {
         Content { values: self.uniform.map_or(Others::Many, Others::Only), facts: self.facts }
     }
@@ -90,7 +88,7 @@ pub(crate) enum Origin {
     },
 }
 
-impl<'m> Matrix<'m> {
+impl Matrix {
     /// `[]`.
     pub(crate) const NOTHING: Self =
         Self { shape: Shape::new(ZERO, ZERO), background: ZERO, entries: Entries::Cells([ZERO; MAX_CELLS]) };
@@ -112,7 +110,7 @@ impl<'m> Matrix<'m> {
     }
 
     /// A matrix with a tensor. Boolean entries that are never its background of 0 or 1 are all the other.
-    fn of_stored(shape: Shape, background: Scalar, mut stored: Stored<'m>) -> Self {
+    fn of_stored(shape: Shape, background: Scalar, mut stored: Stored) -> Self {
         if stored.facts.boolean && !stored.loose && stored.exact {
             let (zero, one) = if background.is_real() { (0.0.into(), 1.0.into()) } else { (ZERO, ONE) };
             let other = [(zero, one), (one, zero)].into_iter().find(|&(absent, _)| absent == background);
@@ -139,12 +137,12 @@ impl<'m> Matrix<'m> {
         if let Some(&[number]) = self.cells() { Some(number) } else { None }
     }
 
-    pub(crate) fn stored(&self) -> Option<Stored<'m>> {
+    pub(crate) fn stored(&self) -> Option<Stored> {
         if let Entries::Stored(stored) = self.entries { Some(stored) } else { None }
     }
 
     /// The tensor of a matrix that has one, whose elements may not be its values.
-    fn pattern(&self) -> Value<'m> {
+    fn pattern(&self) -> Operand {
         self.stored().expect("the matrix has a tensor").tensor
     }
 
@@ -160,7 +158,7 @@ impl<'m> Matrix<'m> {
         self.with(|stored| Stored { origin, ..stored })
     }
 
-    fn with(&self, change: impl FnOnce(Stored<'m>) -> Stored<'m>) -> Self {
+    fn with(&self, change: impl FnOnce(Stored) -> Stored) -> Self {
         Self {
             entries: self.stored().map_or(self.entries, |stored| Entries::Stored(change(stored))),
             ..*self
@@ -195,7 +193,7 @@ impl Content {
     }
 }
 
-impl<'m> Emitter<'m> {
+impl<'m> Residual<'m> {
     /// The content of a tensor that stores this number unless it is the background.
     pub(crate) fn content_of(&self, value: Scalar, background: Scalar) -> Content {
         match self.others(value, background) {
@@ -206,7 +204,7 @@ impl<'m> Emitter<'m> {
     }
 
     /// The content of the tensor that a matrix has, or would get.
-    pub(crate) fn content(&self, matrix: &Matrix<'m>) -> Content {
+    pub(crate) fn content(&self, matrix: &Matrix) -> Content {
         if let Some(stored) = matrix.stored() {
             return stored.content();
         }
@@ -215,13 +213,7 @@ impl<'m> Emitter<'m> {
     }
 
     /// A matrix whose entries are those of a tensor that was just made.
-    pub(crate) fn wrap(
-        &self,
-        tensor: Value<'m>,
-        shape: Shape,
-        background: Scalar,
-        content: Content,
-    ) -> Matrix<'m> {
+    pub(crate) fn wrap(&self, tensor: Operand, shape: Shape, background: Scalar, content: Content) -> Matrix {
         let (uniform, facts, depth) = (content.uniform(), content.facts, self.depth());
         let stored = Stored {
             tensor,
@@ -237,12 +229,12 @@ impl<'m> Emitter<'m> {
     }
 
     /// Whether the result that is being made is about to take the place of a matrix.
-    pub(crate) fn is_replaced(&self, matrix: &Matrix<'m>) -> bool {
+    pub(crate) fn is_replaced(&self, matrix: &Matrix) -> bool {
         matrix.stored().is_some_and(|stored| Some(stored.tensor) == self.replaced.get())
     }
 
     /// A matrix whose entries are some of those of `like`, moved about by an op on its tensor.
-    fn moved(&self, like: &Matrix<'m>, tensor: Value<'m>, shape: Shape) -> Matrix<'m> {
+    fn moved(&self, like: &Matrix, tensor: Operand, shape: Shape) -> Matrix {
         let origin = if like.origin() == Origin::Costly { Origin::Costly } else { Origin::Plain };
         Matrix { shape, ..like.with(|stored| Stored { tensor, origin, depth: self.depth(), ..stored }) }
     }

@@ -52,7 +52,7 @@ pub(crate) const INFINITY: Scalar = Scalar::Float(f64::INFINITY.to_bits());
 pub(crate) const NEGATIVE_INFINITY: Scalar = Scalar::Float(f64::NEG_INFINITY.to_bits());
 
 /// The product of two integers from 0 up to this does not wrap.
-pub(crate) const MODEST: i64 = 1 << 31;
+pub(crate) const HALF_WIDTH_LIMIT: i64 = 1 << 31;
 
 /// The product of two floats that are smaller than this is finite, and so is the sum of one and any finite float.
 pub(crate) const FAR_FROM_OVERFLOW: f64 = 1e150;
@@ -127,8 +127,8 @@ pub(crate) struct Facts {
     pub(crate) finite: bool,
     /// It is 0 or 1.
     pub(crate) boolean: bool,
-    /// It is at least 0 and below [`MODEST`]. Only a test at run time gives this, so loops need not widen it.
-    pub(crate) modest: bool,
+    /// It is at least 0 and below [`HALF_WIDTH_LIMIT`]. Only a test at run time gives this, so loops need not widen it.
+    pub(crate) half_width: bool,
     /// Its magnitude is below [`FAR_FROM_OVERFLOW`]. This too comes only of a test.
     pub(crate) far_from_overflow: bool,
 }
@@ -139,7 +139,7 @@ impl Facts {
         non_zero: false,
         finite: false,
         boolean: false,
-        modest: false,
+        half_width: false,
         far_from_overflow: false,
     };
     /// What holds of no values at all, and is worth keeping.
@@ -148,7 +148,7 @@ impl Facts {
         non_zero: true,
         finite: true,
         boolean: true,
-        modest: false,
+        half_width: false,
         far_from_overflow: false,
     };
     pub(crate) const BOOLEAN: Self = Self { non_zero: false, ..Self::ALL };
@@ -160,7 +160,7 @@ impl Facts {
             non_zero: value != 0.0,
             finite: value.is_finite(),
             boolean: value == 0.0 || value == 1.0,
-            modest: false,
+            half_width: false,
             far_from_overflow: false,
         }
     }
@@ -172,7 +172,7 @@ impl Facts {
             non_zero: self.non_zero && other.non_zero,
             finite: self.finite && other.finite,
             boolean: self.boolean && other.boolean,
-            modest: self.modest && other.modest,
+            half_width: self.half_width && other.half_width,
             far_from_overflow: self.far_from_overflow && other.far_from_overflow,
         }
     }
@@ -204,7 +204,7 @@ pub(crate) enum Math {
     Log,
 }
 
-/// A pure function of two numbers whose code the emitter holds.
+/// A pure function of two numbers whose code the residual program holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Routine(pub(crate) usize);
 

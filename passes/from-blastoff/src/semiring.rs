@@ -1,8 +1,9 @@
 //! Semirings, and their operations on numbers.
 
+use blastoff_dialects::ops::scf;
 use std::cell::OnceCell;
 
-use crate::emit::{Emitter, Runs};
+use crate::residual::{Residual, Runs, Type};
 use crate::scalar::{Facts, INFINITY, Kind, NEGATIVE_INFINITY, ONE, Routine, Scalar, Terms, ZERO};
 
 /// An associative function of two numbers.
@@ -162,7 +163,7 @@ fn typed(constant: Scalar, real: bool) -> Scalar {
     }
 }
 
-impl Emitter<'_> {
+impl Residual<'_> {
     /// The result for one operand: the number as the monoid sees it.
     pub(crate) fn admit(&self, monoid: Monoid, a: Scalar) -> Scalar {
         self.promote(if monoid.is_boolean() { self.truth(a) } else { a }, monoid.is_real())
@@ -216,31 +217,29 @@ impl Emitter<'_> {
 
     /// Combines copies of a number in as many steps as their count has bits.
     fn doubling(&self, monoid: Monoid) -> Routine {
-        let (element, integer) = (self.ty(monoid.kind()), self.ty(Kind::Int));
+        let (element, integer) = (Type::Number(monoid.kind()), Type::Number(Kind::Int));
         let types = [element, integer, element];
         let (whole, two) = (self.scope(Runs::AtMostOnce, &types[..2]), Scalar::Int(2));
         let result = self.apart(whole, || {
             let [before, after] = [(); 2].map(|()| self.scope(Runs::EachRound, &types));
             self.within(before, || {
-                let more = self.less(ZERO, self.scalar(before.block.argument(1), Facts::NONE));
-                self.op("scf.condition")
+                let more = self.less(ZERO, self.scalar(self.parameters(before)[1], Facts::NONE));
+                self.op(scf::CONDITION)
                     .operands([self.flag(more)])
-                    .operands(before.block.arguments())
-                    .build();
+                    .operands(self.parameters(before))
+                    .record();
             });
             self.within(after, || {
                 let [power, count, total] =
-                    [0, 1, 2].map(|at| self.scalar(after.block.argument(at), Facts::NONE));
+                    [0, 1, 2].map(|at| self.scalar(self.parameters(after)[at], Facts::NONE));
                 let odd = self.truth(self.modulo(count, two));
                 let total = self.select(odd, self.operate(monoid, total, power), total);
                 let next = [self.operate(monoid, power, power), self.floor_divide(count, two), total];
-                self.builder().yielding(&next.map(|scalar| self.value(scalar)));
+                self.end(next.map(|scalar| self.value(scalar)));
             });
-            let op = self
-                .op("scf.while")
-                .operands(whole.block.arguments())
-                .operands([self.value(monoid.identity)]);
-            self.scalar(op.results(types).regions([before.block, after.block]).build().result(2), Facts::NONE)
+            let op =
+                self.op(scf::WHILE).operands(self.parameters(whole)).operands([self.value(monoid.identity)]);
+            self.scalar(op.regions([before, after]).results(types)[2], Facts::NONE)
         });
         self.routine(whole, result)
     }

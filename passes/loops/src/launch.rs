@@ -7,6 +7,7 @@ use std::hash::BuildHasher;
 use blastoff_abi::plan::Plans;
 use blastoff_abi::{PARTS_ATTRIBUTE, TEXT_ATTRIBUTE};
 use blastoff_dialects::formula::{is_formula, is_schedule};
+use blastoff_dialects::ops::{func, graphblas, memref};
 use blastoff_ir::{Attribute, Diagnostic, Module, Op, Type, Value};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -28,10 +29,10 @@ struct Compiled<'m> {
 /// Replaces each `graphblas.fused` by a launch. Kernels that are alike share their code.
 pub(crate) fn lower(module: &Module) -> Result<(), Diagnostic> {
     let runtime = Runtime::new(module);
-    let is_launch = |op: Op<'_>| op.name() == "func.call" && op.text("callee") == Some("blastoff_launch");
+    let is_launch = |op: Op<'_>| op.name() == func::CALL && op.text("callee") == Some("blastoff_launch");
     let mut compiled = FxHashMap::default();
     // An operator may itself hold a kernel, which must be a plain call by the time it is inlined.
-    for op in module.op().find_all(|op| op.name() == "graphblas.fused" || is_launch(op)).into_iter().rev() {
+    for op in module.op().find_all(|op| op.name() == graphblas::FUSED || is_launch(op)).into_iter().rev() {
         if is_launch(op) {
             check_seal(op)?;
             continue;
@@ -107,7 +108,7 @@ fn launch<'m>(
     for (place, &argument) in (0..).zip(arguments) {
         b.store(words, b.index(place), to_word(b, argument));
     }
-    let array = b.op("memref.cast").operands([words]).value(b.memref_type(&[None], b.i64_type()));
+    let array = b.op(memref::CAST).operands([words]).value(b.memref_type(&[None], b.i64_type()));
     let call = runtime.call(b, "launch", &[array, b.index(count as i64)], None);
     call.set_attribute(TEXT_ATTRIBUTE, kernel.plans);
     call.set_attribute(PARTS_ATTRIBUTE, kernel.parts);
@@ -135,7 +136,7 @@ fn fingerprint<'m>(fused: Op<'m>, arguments: &[Value<'m>]) -> Vec<Token<'m>> {
     let mut numbers: FxHashMap<_, _> = arguments.iter().copied().zip(0..).collect();
     let mut tokens: Vec<_> = arguments.iter().map(|argument| Token::Type(argument.ty())).collect();
     fused.walk(&mut |op| {
-        tokens.push(Token::Name(op.name()));
+        tokens.push(Token::Name(op.name().as_str()));
         tokens.extend(op.attributes().flat_map(|(name, value)| [Token::Name(name), Token::Attribute(value)]));
         tokens.extend(
             op.operands().map(|value| {

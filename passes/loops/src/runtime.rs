@@ -3,6 +3,8 @@
 use std::cell::RefCell;
 
 use blastoff_abi::{HELPER_ATTRIBUTE, RUNTIME_ATTRIBUTE};
+use blastoff_dialects::formula::is_calculation;
+use blastoff_dialects::ops::{arith, builtin, scf};
 use blastoff_ir::{Attribute, Builder, Module, Op, Type, TypeKind, Value};
 use rustc_hash::FxHashSet;
 
@@ -73,7 +75,7 @@ impl<'m> Runtime<'m> {
 
 /// Whether an op within a region may enter the runtime or have effects, and so must stay on one thread.
 pub(crate) fn calls_out(op: Op<'_>) -> bool {
-    !matches!(op.name().split_once('.'), Some(("arith" | "math" | "scf", _) | ("graphblas", "yield")))
+    !is_calculation(op) && op.dialect() != scf::DIALECT
 }
 
 /// A value as an `i64` word: an integer extended, a float's bits, or the handle of anything else.
@@ -82,7 +84,7 @@ pub(crate) fn to_word<'m>(b: Builder<'m>, value: Value<'m>) -> Value<'m> {
         TypeKind::Integer(_) | TypeKind::Index => b.convert(value, b.i64_type()),
         TypeKind::F64 => b.bitcast(value, b.i64_type()),
         TypeKind::F32 => {
-            b.op("arith.extui").operands([b.bitcast(value, b.integer_type(32))]).value(b.i64_type())
+            b.op(arith::EXTUI).operands([b.bitcast(value, b.integer_type(32))]).value(b.i64_type())
         }
         _ => reinterpret(b, value, b.i64_type()),
     }
@@ -109,5 +111,5 @@ pub(crate) fn constant_word(constant: Attribute<'_>) -> Option<u64> {
 
 /// Joins a tensor and its handle until every tensor has become one.
 fn reinterpret<'m>(b: Builder<'m>, value: Value<'m>, ty: Type<'m>) -> Value<'m> {
-    b.op("builtin.unrealized_conversion_cast").operands([value]).value(ty)
+    b.op(builtin::UNREALIZED_CONVERSION_CAST).operands([value]).value(ty)
 }

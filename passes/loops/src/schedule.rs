@@ -13,6 +13,7 @@ mod planner;
 
 use blastoff_abi::plan::{Axis, Cover, Sharing};
 use blastoff_dialects::formula::is_formula;
+use blastoff_dialects::ops::graphblas;
 use blastoff_ir::{Diagnostic, Module, Op, Value};
 
 pub(crate) use self::edits::read;
@@ -125,7 +126,7 @@ impl Loop {
 
 /// `graphblas-schedule`: gives each kernel its variants, unless it has some.
 pub fn schedule(module: &Module) -> Result<(), Diagnostic> {
-    for fused in module.op().find_all(|op| op.name() == "graphblas.fused") {
+    for fused in module.op().find_all(|op| op.name() == graphblas::FUSED) {
         if variant_ops(fused).next().is_some() {
             continue;
         }
@@ -143,5 +144,5 @@ pub fn schedule(module: &Module) -> Result<(), Diagnostic> {
 }
 
 fn variant_ops(fused: Op<'_>) -> impl Iterator<Item = Op<'_>> {
-    fused.body(0).ops().filter(|op| op.name() == "graphblas.variant")
+    fused.body(0).ops().filter(|op| op.name() == graphblas::VARIANT)
 }

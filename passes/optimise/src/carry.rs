@@ -10,6 +10,7 @@
 
 use blastoff_dialects::BuildTensors;
 use blastoff_dialects::formula::{BuildFormulas, Formula, Mask};
+use blastoff_dialects::ops::scf;
 use blastoff_dialects::types::rank;
 use blastoff_ir::{Builder, Compare, Diagnostic, Module, Op, Value};
 
@@ -20,7 +21,7 @@ use crate::{Options, control, simplify};
 pub fn carry_masks(module: &Module, options: Options) -> Result<(), Diagnostic> {
     let effects = Effects::of(module);
     for function in crate::open_functions(module) {
-        let loops = function.find_all(|op| op.name() == "scf.while" && !effects.reads_clock(op));
+        let loops = function.find_all(|op| op.name() == scf::WHILE && !effects.reads_clock(op));
         let found: Vec<_> = loops.into_iter().rev().filter_map(Thinning::of).collect();
         for thinning in &found {
             options.remark(module, thinning.strike, || {

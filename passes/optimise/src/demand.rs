@@ -5,6 +5,7 @@
 //! [estimator](crate::estimate), as the e-graph does within one.
 
 use blastoff_dialects::formula::{Formula, is_formula};
+use blastoff_dialects::ops::{graphblas, scf};
 use blastoff_dialects::types::rank;
 use blastoff_ir::{Op, Use, Value};
 use rustc_hash::FxHashMap;
@@ -66,7 +67,7 @@ impl<'m> Demands<'m> {
         for op in holder.blocks().flat_map(|block| block.ops()) {
             if holds_statements(op) {
                 self.survey(effects, op);
-            } else if effects.is_movable(op) || op.name() == "graphblas.power" {
+            } else if effects.is_movable(op) || op.name() == graphblas::POWER {
                 self.add(op);
             }
         }
@@ -150,7 +151,7 @@ impl<'m> Demands<'m> {
 /// Whether a user runs at most once for each run of an op, and maybe not at all: it lies in a branch, and in no loop.
 pub(crate) fn is_conditional<'m>(op: Op<'m>, user: Op<'m>) -> bool {
     let mut around = user.ancestors().skip(1).take_while(|&around| Some(around) != op.parent());
-    user.block() != op.block() && around.all(|around| around.name() == "scf.if")
+    user.block() != op.block() && around.all(|around| around.name() == scf::IF)
 }
 
 /// Whether a kernel can read this operand of a formula only from memory.

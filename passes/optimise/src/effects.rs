@@ -1,6 +1,7 @@
 //! What may be dropped, merged or moved.
 
 use blastoff_dialects::formula::{Formula, is_formula, is_fused};
+use blastoff_dialects::ops::{arith, func, graphblas, math, memref, scf};
 use blastoff_dialects::storage;
 use blastoff_ir::{Block, Module, Op};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -22,17 +23,20 @@ impl<'m> Effects<'m> {
         let (mut clocks, mut reaching) = (Vec::new(), Vec::new());
         let mut calls: FxHashMap<_, Vec<_>> = FxHashMap::default();
         module.op().walk(&mut |op| match op.name() {
-            "graphblas.clock" => clocks.push(op),
-            "func.call" if op.text("callee").is_some_and(|it| foreign.contains(it)) => reaching.push(op),
-            "func.call" => calls.entry(op.text("callee")).or_default().push(op),
-            name if name.starts_with("memref.") || name.starts_with("graphblas.print") => reaching.push(op),
+            graphblas::CLOCK => clocks.push(op),
+            func::CALL if op.text("callee").is_some_and(|it| foreign.contains(it)) => reaching.push(op),
+            func::CALL => calls.entry(op.text("callee")).or_default().push(op),
+            graphblas::PRINT | graphblas::PRINT_MATRIX | graphblas::PRINT_TENSOR | graphblas::PRINT_TEXT => {
+                reaching.push(op)
+            }
+            _ if op.dialect() == memref::DIALECT => reaching.push(op),
             _ => {}
         });
         let mut timed = FxHashSet::default();
         while let Some(op) = clocks.pop() {
             if timed.insert(op) {
                 match op.name() {
-                    "func.func" => clocks.extend(calls.remove(&op.symbol()).unwrap_or_default()),
+                    func::FUNC => clocks.extend(calls.remove(&op.symbol()).unwrap_or_default()),
                     _ => clocks.extend(op.parent()),
                 }
             }
@@ -48,17 +52,19 @@ impl<'m> Effects<'m> {
 
     /// Whether this calls a function that has no body here.
     pub(crate) fn is_foreign_call(&self, op: Op<'m>) -> bool {
-        op.name() == "func.call" && op.text("callee").is_some_and(|callee| self.foreign.contains(callee))
+        op.name() == func::CALL && op.text("callee").is_some_and(|callee| self.foreign.contains(callee))
     }
 
     /// Whether an op does nothing but give results that depend on its operands and captures alone.
     ///
     /// Control flow is never pure in this sense; the passes look inside it.
     pub(crate) fn is_pure(&self, op: Op<'m>) -> bool {
-        match op.name().split_once('.') {
-            Some(("arith" | "math", _)) => true,
-            Some(("graphblas", name)) => {
-                (matches!(name, "fused" | "dup") || is_formula(op) || storage::is_pure(op))
+        match op.dialect() {
+            arith::DIALECT | math::DIALECT => true,
+            graphblas::DIALECT => {
+                (matches!(op.name(), graphblas::FUSED | graphblas::DUP)
+                    || is_formula(op)
+                    || storage::is_pure(op))
                     && !self.stateful.contains(&op)
             }
             _ => false,
@@ -89,10 +95,10 @@ pub(crate) fn statement_blocks(function: Op<'_>) -> Vec<Block<'_>> {
 
 /// Whether an op is control flow.
 pub(crate) fn holds_statements(op: Op<'_>) -> bool {
-    op.region_count() > 0 && (op.name().starts_with("scf.") || op.name() == "graphblas.once")
+    op.region_count() > 0 && (op.dialect() == scf::DIALECT || op.name() == graphblas::ONCE)
 }
 
 /// Whether an op may run its regions more than once.
 pub(crate) fn is_loop(op: Op<'_>) -> bool {
-    matches!(op.name(), "scf.for" | "scf.while")
+    matches!(op.name(), scf::FOR | scf::WHILE)
 }

@@ -5,6 +5,7 @@
 
 use blastoff_dialects::BuildTensors;
 use blastoff_dialects::formula::{BuildFormulas, Combine, Formula, Input, Mask, Monoid, Role};
+use blastoff_dialects::ops::{arith, graphblas};
 use blastoff_ir::{Builder, Compare, Diagnostic, Module, Op, Value};
 
 use crate::effects::Effects;
@@ -14,9 +15,9 @@ use crate::ring::{Operator, Ring};
 pub fn expand(module: &Module) -> Result<(), Diagnostic> {
     for function in crate::open_functions(module) {
         let is_sum = |op: Op<'_>| {
-            matches!(op.name(), "graphblas.reduce_to_scalar_generic" | "graphblas.reduce_to_vector_generic")
+            matches!(op.name(), graphblas::REDUCE_TO_SCALAR_GENERIC | graphblas::REDUCE_TO_VECTOR_GENERIC)
         };
-        for op in function.find_all(|op| op.name() == "graphblas.power" || is_sum(op)) {
+        for op in function.find_all(|op| op.name() == graphblas::POWER || is_sum(op)) {
             let b = module.before(op);
             let expanded = if is_sum(op) { counted_sum(b, op) } else { Some(squarings(b, op)) };
             if let Some(value) = expanded {
@@ -57,7 +58,7 @@ fn squarings<'m>(b: Builder<'m>, power: Op<'m>) -> Value<'m> {
     };
     let round = |b: Builder<'m>, state: &[Value<'m>]| {
         let (is_odd, rest) =
-            (is_positive(b, b.andi(state[0], b.i64(1))), b.binary("arith.shrui", state[0], b.i64(1)));
+            (is_positive(b, b.andi(state[0], b.i64(1))), b.binary(arith::SHRUI, state[0], b.i64(1)));
         vec![
             rest,
             times_if(b, is_odd, [state[1], state[2]]),
@@ -116,20 +117,22 @@ fn counted_sum<'m>(b: Builder<'m>, op: Op<'m>) -> Option<Value<'m>> {
     // The mask allows everything, but stretches a dimension of 1 as the fill did.
     let everything = b.formula(Formula::Fill { value: zero, sizes: sizes.clone(), condition: None });
     let input = b.masked(filled.stored, Some(Mask { tensor: everything, complement: false }));
-    let arithmetic = |b: Builder<'m>, name: &str, x, y| {
-        b.binary(&format!("arith.{name}{}", if ty.is_float() { 'f' } else { 'i' }), x, y)
+    let [add, subtract, multiply] = if ty.is_float() {
+        [arith::ADDF, arith::SUBF, arith::MULF]
+    } else {
+        [arith::ADDI, arith::SUBI, arith::MULI]
     };
     let with_gaps = |b: Builder<'m>, partial, positions, count| {
-        let gaps = arithmetic(b, "sub", positions, b.convert(count, ty));
+        let gaps = b.binary(subtract, positions, b.convert(count, ty));
         b.select(
             b.compare(Compare::Eq, gaps, zero),
             partial,
-            arithmetic(b, "add", partial, arithmetic(b, "mul", gap, gaps)),
+            b.binary(add, partial, b.binary(multiply, gap, gaps)),
         )
     };
     let partial = b.formula(formula.clone().with_operands(&[input], &[]));
     let Formula::ReduceToVector { axis, .. } = formula else {
-        let positions = arithmetic(b, "mul", b.convert(sizes[0], ty), b.convert(sizes[1], ty));
+        let positions = b.binary(multiply, b.convert(sizes[0], ty), b.convert(sizes[1], ty));
         return Some(with_gaps(b, partial, positions, b.count(input)));
     };
     let monoid = Monoid { terminal: None, ..monoid };
@@ -161,8 +164,8 @@ fn counted_sum<'m>(b: Builder<'m>, op: Op<'m>) -> Option<Value<'m>> {
 /// that holds both is the same.
 pub(crate) fn separate_masks<'m>(module: &'m Module, effects: &Effects<'m>, function: Op<'m>) {
     let may_have_mask = |op: Op<'_>| match op.name() {
-        "graphblas.matrix_multiply_generic" => op.operand_count() == 3,
-        name => name == "graphblas.reduce_to_vector_generic" && op.operand_count() == 2,
+        graphblas::MATRIX_MULTIPLY_GENERIC => op.operand_count() == 3,
+        name => name == graphblas::REDUCE_TO_VECTOR_GENERIC && op.operand_count() == 2,
     };
     for op in function.find_all(|op| may_have_mask(op) && effects.is_movable(op)) {
         let (b, mut formula) = (module.before(op), Formula::of(op).expect("the op is a formula"));

@@ -9,6 +9,7 @@ mod postpone;
 mod siblings;
 
 use blastoff_dialects::formula::is_formula;
+use blastoff_dialects::ops::graphblas;
 use blastoff_ir::{Diagnostic, Module, Op};
 use egg::Id;
 use fastrand::Rng;
@@ -40,7 +41,7 @@ pub fn fuse(module: &Module, options: Options) -> Result<(), Diagnostic> {
 
         let timeline = Timeline::of(&effects, function);
         let is_taken = |op: &&Op<'_>| {
-            effects.is_movable(**op) || matches!(op.name(), "graphblas.as_matrix" | "graphblas.as_vector")
+            effects.is_movable(**op) || matches!(op.name(), graphblas::AS_MATRIX | graphblas::AS_VECTOR)
         };
         let formulas =
             timeline.ops.iter().filter(is_taken).map(|&op| ((op.block(), timeline.moment(op).lap), op));
@@ -50,7 +51,7 @@ pub fn fuse(module: &Module, options: Options) -> Result<(), Diagnostic> {
             grouped(formulas).iter().filter_map(|ops| fuser.plan(ops, dice.as_mut())).collect();
         plans.into_iter().flatten().for_each(|kernel| kernel.build(module));
         for op in function
-            .find_all(|op| effects.is_movable(op) || op.name() == "graphblas.as_matrix")
+            .find_all(|op| effects.is_movable(op) || op.name() == graphblas::AS_MATRIX)
             .into_iter()
             .rev()
         {

@@ -3,7 +3,8 @@
 //! Kernels share their code only if they are alike, constants and all. Where many differ in nothing else, as the
 //! lines of a generated program do, the constants in which they differ become arguments. The others stay.
 
-use blastoff_ir::{Attribute, Diagnostic, Module, Op, Use};
+use blastoff_dialects::ops::{arith, graphblas};
+use blastoff_ir::{Attribute, Diagnostic, Module, Op, OpName, Use};
 use rustc_hash::FxHashSet;
 
 use crate::{Options, grouped};
@@ -12,7 +13,7 @@ use crate::{Options, grouped};
 const SPECIALISATIONS: usize = 8;
 
 /// The names of a kernel's ops, and for each operand whether it is a constant.
-type Outline<'m> = Vec<(&'m str, u64)>;
+type Outline<'m> = Vec<(OpName<'m>, u64)>;
 
 struct Instance<'m> {
     kernel: Op<'m>,
@@ -22,7 +23,7 @@ struct Instance<'m> {
 
 /// Makes arguments of the constants that alone tell many kernels apart.
 pub fn generalise(module: &Module, options: Options) -> Result<(), Diagnostic> {
-    let is_kernel = |op: Op<'_>| op.name() == "graphblas.fused";
+    let is_kernel = |op: Op<'_>| op.name() == graphblas::FUSED;
     let kernels: Vec<_> = crate::open_functions(module).flat_map(|it| it.find_all(is_kernel)).collect();
     if kernels.len() <= SPECIALISATIONS {
         return Ok(());
@@ -46,7 +47,7 @@ fn read(kernel: Op<'_>) -> (Outline<'_>, Instance<'_>) {
     let (mut outline, mut instance) =
         (Vec::new(), Instance { kernel, uses: Vec::new(), constants: Vec::new() });
     // A region that only yields a constant is an identity or a pattern, which the loops are built around.
-    for op in kernel.find_all(|op| !matches!(op.name(), "arith.constant" | "graphblas.yield")) {
+    for op in kernel.find_all(|op| !matches!(op.name(), arith::CONSTANT | graphblas::YIELD)) {
         let mut places = 0;
         for (index, operand) in op.operands().enumerate().take(u64::BITS as usize) {
             if let Some(constant) = operand.constant().filter(|_| operand.ty().is_number()) {

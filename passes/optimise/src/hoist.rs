@@ -5,6 +5,7 @@
 //! a loop that never reaches it does not pay for it.
 
 use blastoff_dialects::formula::{Formula, Role};
+use blastoff_dialects::ops::{graphblas, scf};
 use blastoff_dialects::types::cell_type;
 use blastoff_ir::{Diagnostic, Module, Op, Value};
 use rustc_hash::FxHashMap;
@@ -52,12 +53,12 @@ impl<'m> Invariants<'m> {
                     self.loops.push(op);
                     self.survey(effects, op, if effects.reads_clock(op) { depth + 1 } else { timed });
                     self.loops.pop();
-                } else if op.name().starts_with("scf.") {
+                } else if op.dialect() == scf::DIALECT {
                     self.survey(effects, op, timed);
-                } else if depth > 0 && (effects.is_pure(op) || op.name() == "graphblas.indices") {
+                } else if depth > 0 && (effects.is_pure(op) || op.name() == graphblas::INDICES) {
                     let inputs = op.operands().chain(op.captures());
                     own = inputs.filter_map(|input| self.depths.get(&input).copied()).max().unwrap_or(0);
-                    if op.name().starts_with("graphblas.") && op.result_count() == 1 {
+                    if op.dialect() == graphblas::DIALECT && op.result_count() == 1 {
                         self.found.push((op, self.loops.get(own.max(timed)).copied()));
                     }
                 }
@@ -85,7 +86,7 @@ impl<'m> Hoister<'m> {
         let uses = op.result(0).uses();
         let need = uses.iter().map(|&it| self.demands.need_at(it, &self.needs)).max().unwrap_or(Need::Stored);
         self.needs.insert(op, need);
-        let Some(outside) = outside.filter(|_| op.name() != "graphblas.indices") else { return };
+        let Some(outside) = outside.filter(|_| op.name() != graphblas::INDICES) else { return };
         let mut homes = uses.iter().map(|it| it.op.parent().filter(|once| self.kept.contains_key(once)));
         let home = homes.next().flatten().filter(|&once| homes.all(|other| other == Some(once)));
         let is_worthwhile = self.is_worthwhile(op, need);
@@ -124,11 +125,11 @@ impl<'m> Hoister<'m> {
 
     fn keep(&mut self, op: Op<'m>, outside: Op<'m>) {
         self.options.remark(self.module, op, || format!("this {} is computed once for its loop", noun(op)));
-        let cell = self.module.before(outside).op("graphblas.new_cell").value(cell_type(self.module));
+        let cell = self.module.before(outside).op(graphblas::NEW_CELL).value(cell_type(self.module));
         let (b, result) = (self.module.before(op), op.result(0));
         let inner = b.nested(&[]);
         let once =
-            b.op("graphblas.once").operands([cell]).region(inner.block()).results([result.ty()]).build();
+            b.op(graphblas::ONCE).operands([cell]).region(inner.block()).results([result.ty()]).build();
         result.replace_uses(once.result(0));
         inner.adopt(op);
         Role::Result.end(inner, &[result]);
@@ -140,8 +141,8 @@ impl<'m> Hoister<'m> {
 /// Whether a storage op is about as quick as reading a cell.
 fn takes_constant_time(op: Op<'_>) -> bool {
     match op.name() {
-        "graphblas.empty" | "graphblas.literal" => true,
-        "graphblas.first_absent" => false,
+        graphblas::EMPTY | graphblas::LITERAL => true,
+        graphblas::FIRST_ABSENT => false,
         _ => op.result(0).ty().encoding().is_none(),
     }
 }

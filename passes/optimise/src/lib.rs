@@ -27,6 +27,7 @@ mod timeline;
 use std::hash::Hash;
 
 use blastoff_abi::KERNEL_ATTRIBUTE;
+use blastoff_dialects::ops::func;
 use blastoff_ir::{Module, Op};
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
@@ -50,7 +51,7 @@ const OWNED: &str = "blastoff.owned";
 /// The functions that have a body, and whose tensors are still plain values.
 fn open_functions(module: &Module) -> impl Iterator<Item = Op<'_>> {
     module.body().ops().filter(|op| {
-        op.name() == "func.func"
+        op.name() == func::FUNC
             && op.blocks().next().is_some()
             && !op.flag(OWNED)
             && !op.flag(KERNEL_ATTRIBUTE)

@@ -10,6 +10,7 @@
 
 use blastoff_dialects::BuildTensors;
 use blastoff_dialects::formula::{BuildFormulas, Formula, Mask, Role};
+use blastoff_dialects::ops::scf;
 use blastoff_dialects::types::rank;
 use blastoff_ir::{Block, Builder, Diagnostic, Mapping, Module, Op, Type, TypeKind, Use, Value};
 use rustc_hash::FxHashMap;
@@ -46,7 +47,7 @@ pub fn lift(module: &Module, options: Options) -> Result<(), Diagnostic> {
 
 /// Whether this is the yield of an `scf.if`.
 fn ends_branch(op: Op<'_>) -> bool {
-    op.name() == "scf.yield" && op.parent().is_some_and(|parent| parent.name() == "scf.if")
+    op.name() == scf::YIELD && op.parent().is_some_and(|parent| parent.name() == scf::IF)
 }
 
 /// Whether this ends a branch that gives a matrix.
@@ -79,7 +80,7 @@ impl<'m> Lifter<'m, '_> {
     /// Finds the needs within an op, last to first. What a branch yields is needed as much as its result.
     fn survey(&mut self, holder: Op<'m>) {
         for op in holder.blocks().flat_map(Block::ops).collect::<Vec<_>>().into_iter().rev() {
-            if op.name() == "scf.if" && !self.effects.reads_clock(op) {
+            if op.name() == scf::IF && !self.effects.reads_clock(op) {
                 self.outcomes.insert(op, op.results().map(|result| self.need(result)).collect());
             }
             if holds_statements(op) {
@@ -92,7 +93,7 @@ impl<'m> Lifter<'m, '_> {
 
     fn need(&self, value: Value<'m>) -> Need {
         let at = |it: Use<'m>| match it.op.parent().and_then(|choice| self.outcomes.get(&choice)) {
-            Some(needs) if it.op.name() == "scf.yield" => needs[it.index],
+            Some(needs) if it.op.name() == scf::YIELD => needs[it.index],
             _ => self.demands.need_at(it, &self.needs),
         };
         value.uses().into_iter().map(at).max().unwrap_or(Need::Stored)

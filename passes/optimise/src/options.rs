@@ -1,6 +1,7 @@
 //! What the user may ask of the optimiser, and how it answers.
 
 use blastoff_dialects::formula::Formula;
+use blastoff_dialects::ops::graphblas;
 use blastoff_dialects::types::rank;
 use blastoff_ir::{Diagnostic, Module, Op, Severity};
 use fastrand::Rng;
@@ -69,7 +70,7 @@ pub(crate) fn noun(op: Op<'_>) -> &str {
         Some(Formula::Apply { .. }) => "map",
         Some(Formula::Intersect { .. }) => "intersection",
         Some(Formula::Combine(_)) => "entry-wise operation",
-        _ if op.name() == "graphblas.indices" => "list of indices",
-        _ => op.name().trim_start_matches("graphblas.").trim_end_matches("_generic"),
+        _ if op.name() == graphblas::INDICES => "list of indices",
+        _ => op.name().mnemonic().trim_end_matches("_generic"),
     }
 }

@@ -14,6 +14,7 @@
 mod update;
 
 use blastoff_dialects::BuildTensors;
+use blastoff_dialects::ops::{arith, func, graphblas, scf};
 use blastoff_dialects::storage::consumed_operand;
 use blastoff_dialects::types::is_owned;
 use blastoff_ir::{Block, Builder, Diagnostic, Module, Op, Value};
@@ -76,11 +77,11 @@ impl<'m> Owners<'m, '_> {
     /// Removes a `release` that was written by hand, and makes a branch of a choice between tensors.
     fn normalise(&self, op: Op<'m>) -> Option<Op<'m>> {
         match op.name() {
-            "graphblas.release" => {
+            graphblas::RELEASE => {
                 self.module.erase(op);
                 None
             }
-            "arith.select" if is_owned(self.module, op.result(0).ty()) => {
+            arith::SELECT if is_owned(self.module, op.result(0).ty()) => {
                 let b = self.module.before(op);
                 let chosen = b.if_else(op.operand(0), |_| vec![op.operand(1)], |_| vec![op.operand(2)]);
                 self.module.replace(op, &chosen);
@@ -115,14 +116,14 @@ impl<'m> Owners<'m, '_> {
     /// Lets an op take what it needs, and leaves in `dying` what must be released after it.
     fn settle_op(&mut self, op: Op<'m>, captured: &[Value<'m>], dying: &mut Vec<Value<'m>>) {
         match op.name() {
-            "scf.if" => {
+            scf::IF => {
                 if !dying.is_empty() && op.region(1).next().is_none() {
                     op.append_block(1, self.module.before(op).nested(&[]).yielding(&[]));
                 }
                 let inherited = std::mem::take(dying);
                 op.blocks().for_each(|branch| self.settle(branch, &inherited));
             }
-            "graphblas.fused" => {
+            graphblas::FUSED => {
                 let target = self.ages.choose_target(op, dying);
                 op.set_operands(target.as_slice());
                 dying.retain(|&value| Some(value) != target);
@@ -139,7 +140,7 @@ impl<'m> Owners<'m, '_> {
     /// Gives an op the operands that it takes over: the value itself if that is its very last use, else a copy.
     fn hand_over(&self, op: Op<'m>, captured: &[Value<'m>], dying: &mut Vec<Value<'m>>) {
         let takes_all = match op.name() {
-            "func.call" => !self.effects.is_foreign_call(op),
+            func::CALL => !self.effects.is_foreign_call(op),
             _ => is_loop(op) || op.next().is_none(),
         };
         let (taken, borrowed): (Vec<_>, Vec<_>) = op
@@ -162,6 +163,6 @@ impl<'m> Owners<'m, '_> {
 
 fn release<'m>(b: Builder<'m>, values: impl IntoIterator<Item = Value<'m>>) {
     for value in values {
-        b.op("graphblas.release").operands([value]).build();
+        b.op(graphblas::RELEASE).operands([value]).build();
     }
 }

@@ -13,6 +13,7 @@ mod linear;
 mod plans;
 mod polynomial;
 
+use blastoff_dialects::ops::graphblas;
 use blastoff_ir::{Diagnostic, Module, Op};
 use rustc_hash::FxHashSet;
 
@@ -55,5 +56,5 @@ pub fn rewrite(module: &Module, options: Options) -> Result<(), Diagnostic> {
 
 /// Whether this is one of the ops besides formulas that can be rewritten so as not to store their operand.
 fn takes_part(op: Op<'_>) -> bool {
-    matches!(op.name(), "graphblas.extract" | "graphblas.get_element" | "graphblas.diag" | "graphblas.power")
+    matches!(op.name(), graphblas::EXTRACT | graphblas::GET_ELEMENT | graphblas::DIAG | graphblas::POWER)
 }

@@ -5,6 +5,7 @@ mod dead;
 mod flow;
 mod fold;
 
+use blastoff_dialects::ops::scf;
 use blastoff_ir::{Diagnostic, Module, Op};
 
 pub(crate) use self::dead::remove as remove_dead;
@@ -19,7 +20,7 @@ pub fn simplify(module: &Module) -> Result<(), Diagnostic> {
 
 /// Simplifies one function.
 pub(crate) fn function<'m>(module: &'m Module, effects: &Effects<'m>, function: Op<'m>) {
-    let structured = function.find_all(|op| op.name().starts_with("scf."));
+    let structured = function.find_all(|op| op.dialect() == scf::DIALECT);
     structured.into_iter().rev().for_each(flow::forward_unchanged);
     common::merge(module, effects, function);
     remove_dead(module, effects, function);

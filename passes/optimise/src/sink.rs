@@ -13,6 +13,7 @@
 //! that only one branch needs whole is stored in that branch, if at all.
 
 use blastoff_dialects::formula::Formula;
+use blastoff_dialects::ops::scf;
 use blastoff_ir::{Diagnostic, Mapping, Module, Op, Use};
 use rustc_hash::FxHashMap;
 
@@ -136,6 +137,6 @@ fn exclude_each_other<'m>(a: Op<'m>, b: Op<'m>) -> bool {
         |choice: Op<'m>| [a, b].map(|op| choice.blocks().position(|branch| op.ancestor_in(branch).is_some()));
     a.ancestors()
         .skip(1)
-        .filter(|op| op.name() == "scf.if")
+        .filter(|op| op.name() == scf::IF)
         .any(|choice| matches!(sides(choice), [Some(x), Some(y)] if x != y))
 }

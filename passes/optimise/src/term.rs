@@ -1,6 +1,7 @@
 //! Ops as closed terms, which can be hashed and compared whatever their place in the IR.
 
-use blastoff_ir::{Attribute, Block, Op, Type, Value};
+use blastoff_dialects::ops::arith;
+use blastoff_ir::{Attribute, Block, Op, OpName, Type, Value};
 use rustc_hash::FxHashMap;
 
 /// The structure of an op or a region. Two that are equal compute the same.
@@ -9,7 +10,7 @@ pub(crate) struct Term<'m>(Vec<Token<'m>>);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Token<'m> {
-    Op(&'m str),
+    Op(OpName<'m>),
     Attribute(&'m str, Attribute<'m>),
     /// Defines the next local value.
     Define(Type<'m>),
@@ -68,7 +69,7 @@ impl<'m> Term<'m> {
             locals.insert(argument, locals.len());
         }
         // A constant is the same whether it is defined inside or outside.
-        for op in block.ops().filter(|op| op.name() != "arith.constant") {
+        for op in block.ops().filter(|op| op.name() != arith::CONSTANT) {
             self.push_op(op, locals);
             for result in op.results() {
                 locals.insert(result, locals.len());

@@ -1,6 +1,7 @@
 //! The order of a function's ops, and what an op must not be delayed past.
 
 use blastoff_dialects::formula::Formula;
+use blastoff_dialects::ops::{func, graphblas, scf};
 use blastoff_dialects::storage::consumed_operand;
 use blastoff_ir::{Op, Value};
 use rustc_hash::FxHashMap;
@@ -103,10 +104,10 @@ impl<'m> Timeline<'m> {
 pub(crate) fn updated_by(op: Op<'_>) -> Vec<Value<'_>> {
     match op.name() {
         // These are the formulas that cost most to view, and they have no bases.
-        "graphblas.matrix_multiply_generic" | "graphblas.apply_generic" | "graphblas.select_generic" => {
+        graphblas::MATRIX_MULTIPLY_GENERIC | graphblas::APPLY_GENERIC | graphblas::SELECT_GENERIC => {
             Vec::new()
         }
-        "func.call" | "scf.for" | "scf.while" => tensors(op).collect(),
+        func::CALL | scf::FOR | scf::WHILE => tensors(op).collect(),
         _ => match consumed_operand(op) {
             Some(index) => vec![op.operand(index)],
             None => Formula::of(op).map(|formula| formula.bases()).unwrap_or_default(),

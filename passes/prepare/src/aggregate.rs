@@ -6,6 +6,7 @@
 
 use blastoff_dialects::BuildTensors;
 use blastoff_dialects::formula::{BuildFormulas, Formula, Mask, Monoid, Role};
+use blastoff_dialects::ops::graphblas;
 use blastoff_ir::{Builder, Compare, Module, Op, Value};
 
 use crate::expand::{cast, where_equal};
@@ -70,7 +71,7 @@ pub(crate) fn vector<'m>(b: Builder<'m>, op: Op<'m>, name: &str) -> Value<'m> {
 
 /// Expresses by formulas each `reduce_to_vector` that is left, which is one whose aggregator is no monoid.
 pub(crate) fn expand_lines(module: &Module) {
-    for op in module.op().find_all(|op| op.name() == "graphblas.reduce_to_vector") {
+    for op in module.op().find_all(|op| op.name() == graphblas::REDUCE_TO_VECTOR) {
         let b = module.before(op);
         let vector = lines(b, op, op.text("aggregator").unwrap_or_default());
         module.replace(op, &[cast(b, b.masked(vector, Mask::of(op, 1)), op.result(0))]);
@@ -130,5 +131,5 @@ fn kernel<'m>(b: Builder<'m>, formulas: impl FnOnce(Builder<'m>) -> Value<'m>) -
     let inner = b.nested(&[]);
     let result = formulas(inner);
     Role::Result.end(inner, &[result]);
-    b.op("graphblas.fused").region(inner.block()).value(result.ty())
+    b.op(graphblas::FUSED).region(inner.block()).value(result.ty())
 }

@@ -1,7 +1,8 @@
 //! Making, reading and freeing memrefs.
 
+use blastoff_dialects::ops::{builtin, graphblas, memref};
 use blastoff_dialects::types::rank;
-use blastoff_ir::{Builder, Type, TypeKind, Value};
+use blastoff_ir::{Builder, OpName, Type, TypeKind, Value};
 
 /// MLIR's spelling of `?` among static sizes.
 const DYNAMIC: i64 = i64::MIN;
@@ -28,7 +29,7 @@ pub(crate) trait Arrays<'m>: Sized {
 
 impl<'m> Arrays<'m> for Builder<'m> {
     fn allocate(self, ty: Type<'m>, dynamic: &[Value<'m>]) -> Value<'m> {
-        self.op("memref.alloc").segments(&[dynamic, &[]]).value(ty)
+        self.op(memref::ALLOC).segments(&[dynamic, &[]]).value(ty)
     }
 
     fn allocate_sized(self, ty: Type<'m>, sizes: &[Value<'m>]) -> Value<'m> {
@@ -41,24 +42,20 @@ impl<'m> Arrays<'m> for Builder<'m> {
     }
 
     fn free(self, array: Value<'m>) {
-        self.op("memref.dealloc").operands([array]).build();
+        self.op(memref::DEALLOC).operands([array]).build();
     }
 
     fn extents(self, array: Value<'m>) -> Vec<Value<'m>> {
-        let extent =
-            |axis| self.op("memref.dim").operands([array, self.index(axis)]).value(self.index_type());
+        let extent = |axis| self.op(memref::DIM).operands([array, self.index(axis)]).value(self.index_type());
         (0..rank(array.ty()) as i64).map(extent).collect()
     }
 
     fn read(self, array: Value<'m>, position: &[Value<'m>]) -> Value<'m> {
-        self.op("memref.load")
-            .operands([array])
-            .operands(position.iter().copied())
-            .value(array.ty().element())
+        self.op(memref::LOAD).operands([array]).operands(position.iter().copied()).value(array.ty().element())
     }
 
     fn write(self, array: Value<'m>, position: &[Value<'m>], value: Value<'m>) {
-        self.op("memref.store").operands([value, array]).operands(position.iter().copied()).build();
+        self.op(memref::STORE).operands([value, array]).operands(position.iter().copied()).build();
     }
 
     fn for_all(self, sizes: &[Value<'m>], body: impl FnOnce(Self, &[Value<'m>])) {
@@ -77,7 +74,7 @@ impl<'m> Arrays<'m> for Builder<'m> {
         let shape = array.ty().shape().unwrap_or_default();
         let sizes: Vec<_> = shape.iter().map(|size| size.map_or(DYNAMIC, |size| size as i64)).collect();
         let strides: Vec<_> = (1..=sizes.len()).map(|inner| sizes[inner..].iter().product()).collect();
-        self.op("memref.reinterpret_cast")
+        self.op(memref::REINTERPRET_CAST)
             .segments(&[&[array], &[], &[length], &[]])
             .attribute("static_offsets", self.integers_attribute(&[0]))
             .attribute("static_sizes", self.integers_attribute(&sizes))
@@ -90,26 +87,26 @@ impl<'m> Arrays<'m> for Builder<'m> {
             () if value.ty() == ty => value,
             () if value.ty().is_number() && ty.is_number() => self.convert(value, ty),
             () if [value.ty(), ty].map(Type::kind) == [TypeKind::MemRef; 2] => {
-                self.op("memref.cast").operands([value]).value(ty)
+                self.op(memref::CAST).operands([value]).value(ty)
             }
-            () => self.op("builtin.unrealized_conversion_cast").operands([value]).value(ty),
+            () => self.op(builtin::UNREALIZED_CONVERSION_CAST).operands([value]).value(ty),
         }
     }
 }
 
 /// Whether the ops that use an array, and its views, only reach its elements in a way that `is_allowed`.
-pub(crate) fn is_contained<'m>(array: Value<'m>, is_allowed: &impl Fn(&str, usize) -> bool) -> bool {
+pub(crate) fn is_contained<'m>(array: Value<'m>, is_allowed: &impl Fn(OpName<'_>, usize) -> bool) -> bool {
     array.uses().into_iter().all(|used| match used.op.name() {
-        "memref.cast" | "memref.subview" => is_contained(used.op.result(0), is_allowed),
-        "memref.load" | "memref.dim" | "memref.rank" | "graphblas.from_coo" => true,
-        name => name == "memref.copy" && used.index == 0 || is_allowed(name, used.index),
+        memref::CAST | memref::SUBVIEW => is_contained(used.op.result(0), is_allowed),
+        memref::LOAD | memref::DIM | memref::RANK | graphblas::FROM_COO => true,
+        name => name == memref::COPY && used.index == 0 || is_allowed(name, used.index),
     })
 }
 
 /// Frees an array at the end of the block that makes it, unless it may be used after that.
 pub(crate) fn free_if_local<'m>(b: Builder<'m>, array: Value<'m>) {
     let end = array.block().terminator();
-    let is_written = |name: &str, _| matches!(name, "memref.store" | "memref.copy");
+    let is_written = |name: OpName<'_>, _| matches!(name, memref::STORE | memref::COPY);
     if end.successors().next().is_none() && is_contained(array, &is_written) {
         b.module().before(end).located(b.location()).free(array);
     }

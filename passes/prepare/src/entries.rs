@@ -1,5 +1,6 @@
 //! Plain loops that read a sparse tensor entry by entry, or make one so.
 
+use blastoff_dialects::ops::graphblas;
 use blastoff_dialects::types::{rank, sparse_type};
 use blastoff_ir::{Builder, Type, Value, Variable};
 
@@ -14,7 +15,7 @@ pub(crate) fn buffer<'m>(
     by_columns: bool,
     element: Type<'m>,
 ) -> Value<'m> {
-    let buffer = b.op("graphblas.buffer").operands([source]).text("part", part).flag(BY_COLUMNS, by_columns);
+    let buffer = b.op(graphblas::BUFFER).operands([source]).text("part", part).flag(BY_COLUMNS, by_columns);
     buffer.value(b.memref_type(&[None], element))
 }
 
@@ -109,7 +110,7 @@ impl<'m> Listing<'m> {
     pub(crate) fn finish(self, b: Builder<'m>, sizes: &[Value<'m>]) -> Value<'m> {
         let lists = [self.coordinates, self.values];
         let filled = lists.map(|list| b.prefix(list, self.count.get(b)));
-        let tensor = b.op("graphblas.from_coo").operands(filled).operands(sizes.iter().copied());
+        let tensor = b.op(graphblas::FROM_COO).operands(filled).operands(sizes.iter().copied());
         let tensor = tensor.value(sparse_type(b.module(), sizes.len(), self.values.ty().element()));
         lists.into_iter().for_each(|list| b.free(list));
         tensor

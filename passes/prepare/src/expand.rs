@@ -2,31 +2,32 @@
 //!
 //! Shapes must have been checked, and layouts erased.
 
+use blastoff_dialects::BuildTensors;
 use blastoff_dialects::formula::{BuildFormulas, Formula, Mask, Role};
+use blastoff_dialects::ops::graphblas;
 use blastoff_dialects::types::is_sparse;
-use blastoff_dialects::{BuildTensors, short_name};
 use blastoff_ir::{Builder, Compare, Module, Op, Value};
 
 use crate::aggregate;
 
 pub(crate) fn expand(module: &Module) {
-    for op in module.op().find_all(|op| !short_name(op).is_empty()) {
+    for op in module.op().find_all(|op| op.dialect() == graphblas::DIALECT) {
         let b = module.before(op);
         let named = |attribute| op.text(attribute).unwrap_or_default();
-        let result = match short_name(op) {
-            "convert_layout" => b.dup(op.operand(0)),
-            "cast" => cast(b, op.operand(0), op.result(0)),
-            "uniform_complement" => {
+        let result = match op.name() {
+            graphblas::CONVERT_LAYOUT => b.dup(op.operand(0)),
+            graphblas::CAST => cast(b, op.operand(0), op.result(0)),
+            graphblas::UNIFORM_COMPLEMENT => {
                 let fill =
                     Formula::Fill { value: op.operand(1), sizes: b.sizes(op.operand(0)), condition: None };
                 b.masked(b.formula(fill), Some(Mask { tensor: op.operand(0), complement: true }))
             }
-            "equal" => equal(b, op.operand(0), op.operand(1)),
-            "matrix_multiply_generic" if !is_sparse(op.result(0).ty()) => dot(b, op),
-            "reduce_to_scalar" => aggregate::vector(b, op, named("aggregator")),
-            "vector_argmin" => aggregate::vector(b, op, "argmin"),
-            "vector_argmax" => aggregate::vector(b, op, "argmax"),
-            "vector_argminmax" => aggregate::vector(b, op, &format!("arg{}", named("minmax"))),
+            graphblas::EQUAL => equal(b, op.operand(0), op.operand(1)),
+            graphblas::MATRIX_MULTIPLY_GENERIC if !is_sparse(op.result(0).ty()) => dot(b, op),
+            graphblas::REDUCE_TO_SCALAR => aggregate::vector(b, op, named("aggregator")),
+            graphblas::VECTOR_ARGMIN => aggregate::vector(b, op, "argmin"),
+            graphblas::VECTOR_ARGMAX => aggregate::vector(b, op, "argmax"),
+            graphblas::VECTOR_ARGMINMAX => aggregate::vector(b, op, &format!("arg{}", named("minmax"))),
             _ => continue,
         };
         module.replace(op, &[result]);

@@ -5,7 +5,7 @@
 //! tensor becomes a memref.
 
 use blastoff_dialects::formula::{BuildFormulas, Formula};
-use blastoff_dialects::short_name;
+use blastoff_dialects::ops::{func, graphblas};
 use blastoff_dialects::types::{Layout, is_sparse, sparse_type};
 use blastoff_ir::{Module, Op, Type, TypeKind, Value};
 
@@ -50,7 +50,7 @@ pub(crate) fn plain<'m>(module: &'m Module, ty: Type<'m>) -> Result<Type<'m>, St
 pub(crate) fn admit(module: &Module) -> Result {
     // Inner ops first, which are the better place for an error than a function's signature.
     let (functions, others): (Vec<_>, Vec<_>) =
-        module.op().find_all(|_| true).into_iter().partition(|op| op.name() == "func.func");
+        module.op().find_all(|_| true).into_iter().partition(|op| op.name() == func::FUNC);
     others.into_iter().chain(functions).try_for_each(|op| {
         let mut types = op.operands().chain(op.defined_values()).map(Value::ty).chain(function_type(op));
         let outcome = types.try_for_each(|ty| plain(module, ty).map(drop));
@@ -77,12 +77,17 @@ fn function_type(op: Op<'_>) -> Option<Type<'_>> {
 
 fn record_order<'m>(module: &'m Module, op: Op<'m>) {
     let Some(input) = op.operands().next().filter(|&input| is_by_columns(input)) else { return };
-    let reveals_order = match short_name(op) {
-        "reduce_to_scalar_generic" if !op.flag("commutative") => {
+    let reveals_order = match op.name() {
+        graphblas::REDUCE_TO_SCALAR_GENERIC if !op.flag("commutative") => {
             op.set_operand(0, module.before(op).formula(Formula::Transpose { input }));
             false
         }
-        "print_tensor" | "to_coo" | "select" | "buffer" | "apply_generic" | "select_generic" => true,
+        graphblas::PRINT_TENSOR
+        | graphblas::TO_COO
+        | graphblas::SELECT
+        | graphblas::BUFFER
+        | graphblas::APPLY_GENERIC
+        | graphblas::SELECT_GENERIC => true,
         _ => crate::references::accessed_part(op).is_some(),
     };
     if reveals_order {

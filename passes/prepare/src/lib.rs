@@ -26,6 +26,7 @@ mod upstream;
 
 use std::fmt::Display;
 
+use blastoff_dialects::ops::func;
 use blastoff_ir::{Diagnostic, Module, Op};
 use rustc_hash::FxHashMap;
 
@@ -72,6 +73,6 @@ fn refusal(op: Op<'_>, fault: impl Display) -> Diagnostic {
 
 /// The functions of a module, by name.
 fn functions(module: &Module) -> FxHashMap<&str, Op<'_>> {
-    let functions = module.body().ops().filter(|op| op.name() == "func.func");
+    let functions = module.body().ops().filter(|op| op.name() == func::FUNC);
     functions.filter_map(|function| Some((function.symbol()?, function))).collect()
 }

@@ -1,7 +1,8 @@
 //! What each named operator computes, and the laws by which a sum may be reordered without changing a bit.
 
 use blastoff_dialects::formula::{Monoid, Role, Semiring};
-use blastoff_ir::{Attribute, Block, Builder, Compare, Op, Type, TypeKind, Value};
+use blastoff_dialects::ops::{arith, math};
+use blastoff_ir::{Attribute, Block, Builder, Compare, Op, OpName, Type, TypeKind, Value};
 
 use crate::{Result, refusal};
 
@@ -45,9 +46,9 @@ impl<'m> Arithmetic<'m> {
             ("identity", _) => x,
             ("row" | "index", _) => position[0],
             ("column", _) => position[1],
-            ("abs", true) => b.unary("math.absf", x),
+            ("abs", true) => b.unary(math::ABSF, x),
             ("abs", false) => self.binary(b, "max", x, if self.unsigned { x } else { b.subi(number(0), x) }),
-            ("ainv", true) => b.unary("arith.negf", x),
+            ("ainv", true) => b.unary(arith::NEGF, x),
             ("ainv", false) => b.subi(number(0), x),
             ("minv", true) => b.divf(number(1), x),
             ("minv", false) => {
@@ -56,9 +57,9 @@ impl<'m> Arithmetic<'m> {
             }
             ("isinf", _) => {
                 let infinity = b.constant(b.float_attribute(self.ty, f64::INFINITY));
-                b.not(b.compare(Compare::Lt, b.unary("math.absf", x), infinity))
+                b.not(b.compare(Compare::Lt, b.unary(math::ABSF, x), infinity))
             }
-            _ => b.unary(&format!("math.{name}"), x),
+            _ => b.unary(OpName::new(&format!("math.{name}")), x),
         }
     }
 
@@ -72,19 +73,19 @@ impl<'m> Arithmetic<'m> {
             "first" => x,
             "second" | "any" => y,
             "pair" => b.number(self.ty, 1),
-            "plus" => by_type("arith.addf", "arith.addi", "arith.addi"),
-            "minus" => by_type("arith.subf", "arith.subi", "arith.subi"),
-            "times" => by_type("arith.mulf", "arith.muli", "arith.muli"),
-            "div" => by_type("arith.divf", "arith.divsi", "arith.divui"),
+            "plus" => by_type(arith::ADDF, arith::ADDI, arith::ADDI),
+            "minus" => by_type(arith::SUBF, arith::SUBI, arith::SUBI),
+            "times" => by_type(arith::MULF, arith::MULI, arith::MULI),
+            "div" => by_type(arith::DIVF, arith::DIVSI, arith::DIVUI),
             "rdiv" => self.binary(b, "div", y, x),
             "min" if self.ty.is_float() => b.select(self.compare(b, "lt", x, y), x, y),
             "max" if self.ty.is_float() => b.select(self.compare(b, "gt", x, y), x, y),
-            "min" => b.binary(if self.unsigned { "arith.minui" } else { "arith.minsi" }, x, y),
-            "max" => b.binary(if self.unsigned { "arith.maxui" } else { "arith.maxsi" }, x, y),
+            "min" => b.binary(if self.unsigned { arith::MINUI } else { arith::MINSI }, x, y),
+            "max" => b.binary(if self.unsigned { arith::MAXUI } else { arith::MAXSI }, x, y),
             "land" => b.andi(x, y),
             "lor" => b.ori(x, y),
-            "pow" => b.binary("math.powf", x, y),
-            "atan2" => b.binary("math.atan2", x, y),
+            "pow" => b.binary(math::POWF, x, y),
+            "atan2" => b.binary(math::ATAN2, x, y),
             "hypot" => b.convert(hypot(b, [x, y].map(|leg| b.convert(leg, b.f64_type()))), self.ty),
             _ => self.compare(b, name, x, y),
         }
@@ -194,9 +195,9 @@ impl<'m> Arithmetic<'m> {
 /// The legs are scaled by a power of two if their squares would leave the range of an `f64`.
 fn hypot<'m>(b: Builder<'m>, legs: [Value<'m>; 2]) -> Value<'m> {
     let power = |exponent| b.f64(2f64.powi(exponent));
-    let size = b.addf(b.unary("math.absf", legs[0]), b.unary("math.absf", legs[1]));
+    let size = b.addf(b.unary(math::ABSF, legs[0]), b.unary(math::ABSF, legs[1]));
     let if_small = b.select(b.compare(Compare::Lt, size, power(-500)), power(600), power(0));
     let scale = b.select(b.compare(Compare::Gt, size, power(500)), power(-600), if_small);
     let [x, y] = legs.map(|leg| b.mulf(leg, scale));
-    b.divf(b.unary("math.sqrt", b.addf(b.mulf(x, x), b.mulf(y, y))), scale)
+    b.divf(b.unary(math::SQRT, b.addf(b.mulf(x, x), b.mulf(y, y))), scale)
 }

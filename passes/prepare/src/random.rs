@@ -5,6 +5,7 @@
 
 use blastoff_abi::RUNTIME_ATTRIBUTE;
 use blastoff_dialects::BuildTensors;
+use blastoff_dialects::ops::{func, math};
 use blastoff_ir::{Builder, Compare, Module, Op, Type, TypeKind, Value};
 
 use crate::Result;
@@ -24,7 +25,7 @@ const NAMES: &[&str] = &[
 
 /// Whether this declares one of the functions.
 pub(crate) fn is_supplied(op: Op<'_>) -> bool {
-    op.name() == "func.func"
+    op.name() == func::FUNC
         && op.region(0).next().is_none()
         && op.symbol().is_some_and(|name| NAMES.contains(&name))
 }
@@ -100,7 +101,7 @@ pub(crate) fn supply(module: &Module) -> Result {
                 return Err(error.with_hint("docs/dialect.md lists the functions for random choice"));
             }
         };
-        b.op("func.return").operands(returned).build();
+        b.op(func::RETURN).operands(returned).build();
         function.append_block(0, b.block());
     }
     Ok(())
@@ -172,8 +173,8 @@ fn mark_weighted<'m>(
     b.for_range(b.index(0), count, |b, at| {
         let weight = b.convert(b.load(weights, at), b.f64_type());
         b.check(b.compare(Compare::Ge, weight, b.f64(0.0)), "a weight cannot be {}", &[weight]);
-        let time = b.divf(b.unary("math.log", draw(b, context)), weight);
-        b.store(times, at, b.unary("math.absf", time));
+        let time = b.divf(b.unary(math::LOG, draw(b, context)), weight);
+        b.store(times, at, b.unary(math::ABSF, time));
     });
     b.for_range(b.index(0), b.minsi(n, count), |b, _| {
         let (first, soonest) = (b.variable(b.index(0)), b.variable(b.f64(f64::INFINITY)));

@@ -18,7 +18,7 @@ mod shared;
 mod update;
 mod values;
 
-use blastoff_dialects::short_name;
+use blastoff_dialects::ops::{graphblas, sparse_tensor};
 use blastoff_ir::{Module, Op, Value};
 
 use self::classes::Classes;
@@ -49,9 +49,9 @@ pub(crate) fn resolve(module: &Module) -> Result {
 
 /// The index of the operand that an op changes.
 fn target(op: Op<'_>) -> Option<usize> {
-    match short_name(op) {
-        "update" | "update_generic" => Some(1),
-        "apply_generic" if op.flag("in_place") => Some(0),
+    match op.name() {
+        graphblas::UPDATE | graphblas::UPDATE_GENERIC => Some(1),
+        graphblas::APPLY_GENERIC if op.flag("in_place") => Some(0),
         _ => None,
     }
 }
@@ -59,9 +59,9 @@ fn target(op: Op<'_>) -> Option<usize> {
 /// The part that one of `sparse_tensor`'s accessors gives.
 pub(crate) fn accessed_part(op: Op<'_>) -> Option<&'static str> {
     match op.name() {
-        "sparse_tensor.positions" => Some("pointers"),
-        "sparse_tensor.coordinates" => Some("indices"),
-        "sparse_tensor.values" => Some("values"),
+        sparse_tensor::POSITIONS => Some("pointers"),
+        sparse_tensor::COORDINATES => Some("indices"),
+        sparse_tensor::VALUES => Some("values"),
         _ => None,
     }
 }

@@ -3,8 +3,9 @@
 //! A kernel takes entries in any order, on any thread, at any later time or never. That rules out drawing
 //! random numbers, and regions that print or use memory.
 
+use blastoff_dialects::BuildTensors;
+use blastoff_dialects::ops::graphblas;
 use blastoff_dialects::types::rank;
-use blastoff_dialects::{BuildTensors, short_name};
 use blastoff_ir::{Builder, Compare, Module, Op, Type, Value};
 
 use crate::arrays::{Arrays, free_if_local};
@@ -15,12 +16,12 @@ use crate::{Result, random, refusal};
 
 pub(crate) fn expand(module: &Module) -> Result {
     let mut purity = Purity::of(module);
-    for op in module.op().find_all(|op| !short_name(op).is_empty()).into_iter().rev() {
+    for op in module.op().find_all(|op| op.dialect() == graphblas::DIALECT).into_iter().rev() {
         let b = module.before(op);
-        match short_name(op) {
-            "to_coo" => to_coo(b, op)?,
-            "matrix_select_random" => module.replace(op, &[select_random(b, op)?]),
-            "select" => {
+        match op.name() {
+            graphblas::TO_COO => to_coo(b, op)?,
+            graphblas::MATRIX_SELECT_RANDOM => module.replace(op, &[select_random(b, op)?]),
+            graphblas::SELECT => {
                 let draw = random::drawer(module, op, op.operand(2).ty())?;
                 let result = revisit(b, op, |b, _, value| {
                     (b.compare(Compare::Lt, draw(b, op.operand(2)), op.operand(1)), value)
@@ -28,9 +29,11 @@ pub(crate) fn expand(module: &Module) -> Result {
                 module.replace(op, &[result]);
             }
             name => match purity.offender(op) {
-                None if name.ends_with("_generic") => op.remove_attribute(BY_COLUMNS),
+                None if name.mnemonic().ends_with("_generic") => op.remove_attribute(BY_COLUMNS),
                 None => {}
-                Some(_) if matches!(name, "apply_generic" | "select_generic") => run_region(b, op),
+                Some(_) if matches!(name, graphblas::APPLY_GENERIC | graphblas::SELECT_GENERIC) => {
+                    run_region(b, op)
+                }
                 Some(inner) => {
                     let message = format!("'{}' cannot run in a region of '{}'", inner.name(), op.name());
                     let hint = "only the regions of `apply_generic` and `select_generic` may do more than arithmetic";
@@ -62,10 +65,10 @@ fn revisit<'m>(
 fn run_region<'m>(b: Builder<'m>, op: Op<'m>) {
     let result = revisit(b, op, |b, position, value| {
         let yielded = b.splice(op.body(0), &[value, position[0], position[position.len() - 1]])[0];
-        if short_name(op) == "apply_generic" { (b.bool(true), yielded) } else { (yielded, value) }
+        if op.name() == graphblas::APPLY_GENERIC { (b.bool(true), yielded) } else { (yielded, value) }
     });
     if op.flag("in_place") {
-        b.op("graphblas.update").operands([result, op.operand(0)]).flag("checked", true).build();
+        b.op(graphblas::UPDATE).operands([result, op.operand(0)]).flag("checked", true).build();
     }
     b.module().replace(op, &[if op.flag("in_place") { op.operand(0) } else { result }]);
 }

@@ -4,9 +4,10 @@
 //! neither a check nor the program's own `size` makes the optimiser store a product, and sizes that have
 //! one origin need no check at all. No op changes a tensor's shape, so this holds for references too.
 
+use blastoff_dialects::BuildTensors;
 use blastoff_dialects::formula::is_fused;
+use blastoff_dialects::ops::{graphblas, sparse_tensor, tensor};
 use blastoff_dialects::types::{is_sparse, rank};
-use blastoff_dialects::{BuildTensors, short_name};
 use blastoff_ir::{Builder, Compare, Module, Op, Value};
 use rustc_hash::FxHashMap;
 
@@ -109,42 +110,45 @@ impl<'m> Shapes<'m> {
 
     /// Checks an op, and gives the shape of the tensors that it makes if that follows from its operands.
     fn visit(&mut self, op: Op<'m>) -> Option<Shape<'m>> {
-        let (b, name) = (self.module.before(op), short_name(op));
+        let (b, name) = (self.module.before(op), op.name());
         let first = op.operands().next().filter(|first| rank(first.ty()) > 0).map(|first| self.of(first));
         match name {
-            "size" | "num_rows" | "num_cols" => {
-                let size = self.value(b, first?[usize::from(name == "num_cols")]);
+            graphblas::SIZE | graphblas::NUM_ROWS | graphblas::NUM_COLS => {
+                let size = self.value(b, first?[usize::from(name == graphblas::NUM_COLS)]);
                 self.module.replace(op, &[size]);
                 None
             }
-            "transpose" => Some(first?.into_iter().rev().collect()),
-            "apply_generic"
-            | "select_generic"
-            | "select"
-            | "cast"
-            | "convert_layout"
-            | "dup"
-            | "matrix_select_random"
-            | "uniform_complement" => first,
-            "from_coo" => Some(self.claim(op, op.operands().skip(2).map(Size::Number).collect())),
+            graphblas::TRANSPOSE => Some(first?.into_iter().rev().collect()),
+            graphblas::APPLY_GENERIC
+            | graphblas::SELECT_GENERIC
+            | graphblas::SELECT
+            | graphblas::CAST
+            | graphblas::CONVERT_LAYOUT
+            | graphblas::DUP
+            | graphblas::MATRIX_SELECT_RANDOM
+            | graphblas::UNIFORM_COMPLEMENT => first,
+            graphblas::FROM_COO => Some(self.claim(op, op.operands().skip(2).map(Size::Number).collect())),
             // Dimensions of 1 may stretch, so the operands no longer tell.
             _ if op.flag("checked") => None,
-            "select_mask" => self.finish(op, 1, first?),
-            "union_generic" | "intersect_generic" | "update" | "update_generic" => {
+            graphblas::SELECT_MASK => self.finish(op, 1, first?),
+            graphblas::UNION_GENERIC
+            | graphblas::INTERSECT_GENERIC
+            | graphblas::UPDATE
+            | graphblas::UPDATE_GENERIC => {
                 let (x, y) = (first?, self.of(op.operand(1)));
                 self.require_same(op, "the shapes {} and {} do not match", &x, &y);
                 self.finish(op, 2, x)
             }
-            "matrix_multiply_generic" => {
+            graphblas::MATRIX_MULTIPLY_GENERIC => {
                 let (x, y) = (first?, self.of(op.operand(1)));
                 let (&inner, outer) = x.split_last()?;
                 self.require(op, &[(inner, y[0])], "the shapes {} and {} cannot be multiplied", [&x, &y]);
                 self.finish(op, 2, [outer, &y[1..]].concat())
             }
-            "reduce_to_vector" | "reduce_to_vector_generic" => {
+            graphblas::REDUCE_TO_VECTOR | graphblas::REDUCE_TO_VECTOR_GENERIC => {
                 self.finish(op, 1, vec![first?[usize::from(op.integer("axis") == Some(0))]])
             }
-            "diag" => {
+            graphblas::DIAG => {
                 let shape = first?;
                 let message = "a matrix of {} rows and {} columns is not square, so it has no diagonal";
                 if let [rows, columns] = shape[..] {
@@ -152,7 +156,7 @@ impl<'m> Shapes<'m> {
                 }
                 self.finish(op, 1, vec![shape[0]; 3 - shape.len()])
             }
-            _ if matches!(op.name(), "tensor.cast" | "sparse_tensor.convert")
+            _ if matches!(op.name(), tensor::CAST | sparse_tensor::CONVERT)
                 && is_sparse(op.result(0).ty()) =>
             {
                 // A dense source is no place to ask.

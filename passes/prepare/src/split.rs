@@ -4,36 +4,38 @@
 
 use blastoff_dialects::formula::Role;
 use blastoff_dialects::operators::{selectors, thunk_count};
-use blastoff_dialects::short_name;
+use blastoff_dialects::ops::graphblas;
 use blastoff_dialects::types::{Layout, sparse_type};
 use blastoff_ir::{Block, Builder, Module, Op, Value};
 
 use crate::{Result, refusal};
 
 pub(crate) fn split(module: &Module) -> Result {
-    for op in module.op().find_all(|op| !short_name(op).is_empty()) {
+    for op in module.op().find_all(|op| op.dialect() == graphblas::DIALECT) {
         let b = module.before(op);
-        match short_name(op) {
-            "comment" => module.erase(op),
-            "cast" | "convert_layout" if op.operand(0).ty() == op.result(0).ty() => {
+        match op.name() {
+            graphblas::COMMENT => module.erase(op),
+            graphblas::CAST | graphblas::CONVERT_LAYOUT if op.operand(0).ty() == op.result(0).ty() => {
                 module.replace(op, &[op.operand(0)])
             }
-            "select" | "matrix_select"
-                if op.attribute("selectors").is_some() || op.name().contains("matrix") =>
+            graphblas::SELECT | graphblas::MATRIX_SELECT
+                if op.attribute("selectors").is_some() || op.name() == graphblas::MATRIX_SELECT =>
             {
                 let mut thunks = op.operands().skip(1);
                 let selects = selectors(op).into_iter().map(|name| {
-                    let select = b.op("graphblas.select").text("selector", name).operands([op.operand(0)]);
+                    let select = b.op(graphblas::SELECT).text("selector", name).operands([op.operand(0)]);
                     select.operands(thunks.by_ref().take(thunk_count(name))).value(op.operand(0).ty())
                 });
                 module.replace(op, &selects.collect::<Vec<_>>());
             }
-            "matrix_multiply_reduce_to_scalar_generic" => module.replace(op, &[reduced_product(b, op)?]),
-            "matrix_multiply_generic" => {
+            graphblas::MATRIX_MULTIPLY_REDUCE_TO_SCALAR_GENERIC => {
+                module.replace(op, &[reduced_product(b, op)?])
+            }
+            graphblas::MATRIX_MULTIPLY_GENERIC => {
                 let multiply = Role::Mult.region_of(op).filter(|block| block.argument_count() > 2);
                 multiply.into_iter().for_each(|block| take_all_positions(b, block));
             }
-            "update" if op.result_count() == 1 => op.result(0).replace_uses(b.index(0)),
+            graphblas::UPDATE if op.result_count() == 1 => op.result(0).replace_uses(b.index(0)),
             _ => {}
         }
     }
@@ -57,12 +59,9 @@ fn reduced_product<'m>(b: Builder<'m>, op: Op<'m>) -> Result<Value<'m>> {
     take_all_positions(b, multiply);
     let ty = sparse_type(b.module(), 2, add.yielded().ty());
     let start = |name| b.op(name).flag("commutative", op.flag("commutative"));
-    let product = start("graphblas.matrix_multiply_generic").operands(op.operands());
+    let product = start(graphblas::MATRIX_MULTIPLY_GENERIC).operands(op.operands());
     let product = product.attribute("mask_complement", op.attribute("mask_complement"));
     let folds = [Role::AggIdentity, Role::Agg].map(region);
     let product = product.regions([identity, add, multiply]).value(ty);
-    Ok(start("graphblas.reduce_to_scalar_generic")
-        .operands([product])
-        .regions(folds)
-        .value(op.result(0).ty()))
+    Ok(start(graphblas::REDUCE_TO_SCALAR_GENERIC).operands([product]).regions(folds).value(op.result(0).ty()))
 }

@@ -7,6 +7,7 @@ pub(crate) mod modules;
 mod sparse;
 mod vector;
 
+use blastoff_dialects::ops::{arith, linalg, tensor};
 use blastoff_dialects::types::is_sparse;
 use blastoff_ir::{Context, Module, Op};
 use melior::dialect::DialectHandle;
@@ -41,11 +42,11 @@ pub fn allow_inlining(module: &Module) {
 pub(crate) fn lower(module: &Module) -> crate::Result {
     // What is left in the region of an op goes with that op.
     let is_inner =
-        |op: Op<'_>| op.name() == "tensor.yield" || op.parent().is_some_and(|op| op.name() == "linalg.fill");
+        |op: Op<'_>| op.name() == tensor::YIELD || op.parent().is_some_and(|op| op.name() == linalg::FILL);
     let ops = module.op().find_all(|op| !is_inner(op));
     let mut dense = dense::Dense::new(module);
     // Constants go last, since one that is only converted to a sparse tensor is never stored densely.
-    let (constants, others): (Vec<_>, Vec<_>) = ops.into_iter().partition(|op| op.name() == "arith.constant");
+    let (constants, others): (Vec<_>, Vec<_>) = ops.into_iter().partition(|op| op.name() == arith::CONSTANT);
     for op in others.into_iter().chain(constants) {
         let b = module.before(op);
         let results = match op.operands().chain(op.results()).any(|value| is_sparse(value.ty())) {

@@ -1,6 +1,7 @@
 //! The `arith` and `math` dialects.
 
 use blastoff_ir as ir;
+use blastoff_ir::ops::{arith, math, memref, ub};
 use cranelift_codegen::ir::Opcode;
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 
@@ -47,20 +48,22 @@ const FLOAT_PREDICATES: [Arith; 16] = [
 impl<'m> Body<'m, '_, '_> {
     pub(super) fn arith(&mut self, op: ir::Op<'m>) -> Result<Option<Arith>> {
         let ty = self.module.ty(op, op.result(0).ty())?;
-        let name = op.name().split_once('.').unwrap_or_default().1;
-        let Type::Scalar(scalar) = ty else { return Ok((name == "select").then_some(Arith::Select)) };
+        let name = op.name();
+        let Type::Scalar(scalar) = ty else { return Ok((name == arith::SELECT).then_some(Arith::Select)) };
         let predicate = || op.integer("predicate").unwrap_or_default() as usize;
         Ok(match name {
-            "constant" => op.attribute("value").and_then(|value| bits(value, scalar)).map(Arith::Constant),
-            "poison" => Some(Arith::Constant(0)),
-            "rank" => op.operand(0).ty().shape().map(|shape| Arith::Constant(shape.len() as u64)),
-            "cmpi" => INTEGER_PREDICATES.get(predicate()).copied().map(Arith::CompareIntegers),
-            "cmpf" => FLOAT_PREDICATES.get(predicate()).copied(),
+            arith::CONSTANT => {
+                op.attribute("value").and_then(|value| bits(value, scalar)).map(Arith::Constant)
+            }
+            ub::POISON => Some(Arith::Constant(0)),
+            memref::RANK => op.operand(0).ty().shape().map(|shape| Arith::Constant(shape.len() as u64)),
+            arith::CMPI => INTEGER_PREDICATES.get(predicate()).copied().map(Arith::CompareIntegers),
+            arith::CMPF => FLOAT_PREDICATES.get(predicate()).copied(),
             _ => plain(name).or_else(|| {
                 let function = match name {
-                    "remf" => "fmod",
-                    "powf" | "fpowi" => "pow",
-                    _ => name,
+                    arith::REMF => "fmod",
+                    math::POWF | math::FPOWI => "pow",
+                    _ => name.mnemonic(),
                 };
                 let suffix = if scalar == Scalar::F32 { "f" } else { "" };
                 self.module.library(format!("{function}{suffix}")).map(Arith::Library)
@@ -78,68 +81,68 @@ fn bits(value: ir::Attribute<'_>, scalar: Scalar) -> Option<u64> {
 }
 
 /// The ops that their names describe in full.
-fn plain(name: &str) -> Option<Arith> {
+fn plain(name: ir::OpName<'_>) -> Option<Arith> {
     Some(match name {
-        "addi" => Arith::Integer(Opcode::Iadd, Unsigned),
-        "subi" => Arith::Integer(Opcode::Isub, Unsigned),
-        "muli" => Arith::Integer(Opcode::Imul, Unsigned),
-        "andi" => Arith::Integer(Opcode::Band, Unsigned),
-        "ori" => Arith::Integer(Opcode::Bor, Unsigned),
-        "xori" => Arith::Integer(Opcode::Bxor, Unsigned),
-        "shli" => Arith::Integer(Opcode::Ishl, Unsigned),
-        "shrsi" => Arith::Integer(Opcode::Sshr, Signed),
-        "shrui" => Arith::Integer(Opcode::Ushr, Unsigned),
-        "minsi" => Arith::Integer(Opcode::Smin, Signed),
-        "minui" => Arith::Integer(Opcode::Umin, Unsigned),
-        "maxsi" => Arith::Integer(Opcode::Smax, Signed),
-        "maxui" => Arith::Integer(Opcode::Umax, Unsigned),
-        "absi" => Arith::Integer(Opcode::Iabs, Signed),
-        "ctlz" => Arith::Integer(Opcode::Clz, Unsigned),
-        "cttz" => Arith::Integer(Opcode::Ctz, Unsigned),
-        "ctpop" => Arith::Integer(Opcode::Popcnt, Unsigned),
-        "divsi" => Arith::Divide(Quotient::Truncated, Signed),
-        "divui" => Arith::Divide(Quotient::Truncated, Unsigned),
-        "floordivsi" => Arith::Divide(Quotient::Floor, Signed),
-        "ceildivsi" => Arith::Divide(Quotient::Ceiling, Signed),
-        "ceildivui" => Arith::Divide(Quotient::Ceiling, Unsigned),
-        "remsi" => Arith::Divide(Quotient::Remainder, Signed),
-        "remui" => Arith::Divide(Quotient::Remainder, Unsigned),
-        "addui_extended" => Arith::AddWithCarry,
-        "mulsi_extended" => Arith::MultiplyExtended(Signed),
-        "mului_extended" => Arith::MultiplyExtended(Unsigned),
-        "ipowi" => Arith::IntegerPower,
-        "addf" => Arith::Float(Opcode::Fadd),
-        "subf" => Arith::Float(Opcode::Fsub),
-        "mulf" => Arith::Float(Opcode::Fmul),
-        "divf" => Arith::Float(Opcode::Fdiv),
-        "negf" => Arith::Float(Opcode::Fneg),
-        "absf" => Arith::Float(Opcode::Fabs),
-        "sqrt" => Arith::Float(Opcode::Sqrt),
-        "fma" => Arith::Float(Opcode::Fma),
-        "copysign" => Arith::Float(Opcode::Fcopysign),
-        "ceil" => Arith::Float(Opcode::Ceil),
-        "floor" => Arith::Float(Opcode::Floor),
-        "trunc" => Arith::Float(Opcode::Trunc),
-        "roundeven" => Arith::Float(Opcode::Nearest),
-        "minimumf" => Arith::Float(Opcode::Fmin),
-        "maximumf" => Arith::Float(Opcode::Fmax),
-        "minnumf" => Arith::MinNumber,
-        "maxnumf" => Arith::MaxNumber,
-        "clampf" => Arith::Clamp,
-        "rsqrt" => Arith::ReciprocalRoot,
-        "isnan" => Arith::Is(Class::Nan),
-        "isinf" => Arith::Is(Class::Infinite),
-        "isfinite" => Arith::Is(Class::Finite),
-        "isnormal" => Arith::Is(Class::Normal),
-        "select" => Arith::Select,
-        "extsi" | "index_cast" => Arith::Resize(Signed),
-        "extui" | "index_castui" | "trunci" => Arith::Resize(Unsigned),
-        "extf" | "truncf" => Arith::ResizeFloat,
-        "sitofp" => Arith::ToFloat(Signed),
-        "uitofp" => Arith::ToFloat(Unsigned),
-        "fptosi" => Arith::ToInteger(Signed),
-        "fptoui" => Arith::ToInteger(Unsigned),
-        "bitcast" => Arith::Bitcast,
+        arith::ADDI => Arith::Integer(Opcode::Iadd, Unsigned),
+        arith::SUBI => Arith::Integer(Opcode::Isub, Unsigned),
+        arith::MULI => Arith::Integer(Opcode::Imul, Unsigned),
+        arith::ANDI => Arith::Integer(Opcode::Band, Unsigned),
+        arith::ORI => Arith::Integer(Opcode::Bor, Unsigned),
+        arith::XORI => Arith::Integer(Opcode::Bxor, Unsigned),
+        arith::SHLI => Arith::Integer(Opcode::Ishl, Unsigned),
+        arith::SHRSI => Arith::Integer(Opcode::Sshr, Signed),
+        arith::SHRUI => Arith::Integer(Opcode::Ushr, Unsigned),
+        arith::MINSI => Arith::Integer(Opcode::Smin, Signed),
+        arith::MINUI => Arith::Integer(Opcode::Umin, Unsigned),
+        arith::MAXSI => Arith::Integer(Opcode::Smax, Signed),
+        arith::MAXUI => Arith::Integer(Opcode::Umax, Unsigned),
+        math::ABSI => Arith::Integer(Opcode::Iabs, Signed),
+        math::CTLZ => Arith::Integer(Opcode::Clz, Unsigned),
+        math::CTTZ => Arith::Integer(Opcode::Ctz, Unsigned),
+        math::CTPOP => Arith::Integer(Opcode::Popcnt, Unsigned),
+        arith::DIVSI => Arith::Divide(Quotient::Truncated, Signed),
+        arith::DIVUI => Arith::Divide(Quotient::Truncated, Unsigned),
+        arith::FLOORDIVSI => Arith::Divide(Quotient::Floor, Signed),
+        arith::CEILDIVSI => Arith::Divide(Quotient::Ceiling, Signed),
+        arith::CEILDIVUI => Arith::Divide(Quotient::Ceiling, Unsigned),
+        arith::REMSI => Arith::Divide(Quotient::Remainder, Signed),
+        arith::REMUI => Arith::Divide(Quotient::Remainder, Unsigned),
+        arith::ADDUI_EXTENDED => Arith::AddWithCarry,
+        arith::MULSI_EXTENDED => Arith::MultiplyExtended(Signed),
+        arith::MULUI_EXTENDED => Arith::MultiplyExtended(Unsigned),
+        math::IPOWI => Arith::IntegerPower,
+        arith::ADDF => Arith::Float(Opcode::Fadd),
+        arith::SUBF => Arith::Float(Opcode::Fsub),
+        arith::MULF => Arith::Float(Opcode::Fmul),
+        arith::DIVF => Arith::Float(Opcode::Fdiv),
+        arith::NEGF => Arith::Float(Opcode::Fneg),
+        math::ABSF => Arith::Float(Opcode::Fabs),
+        math::SQRT => Arith::Float(Opcode::Sqrt),
+        math::FMA => Arith::Float(Opcode::Fma),
+        math::COPYSIGN => Arith::Float(Opcode::Fcopysign),
+        math::CEIL => Arith::Float(Opcode::Ceil),
+        math::FLOOR => Arith::Float(Opcode::Floor),
+        math::TRUNC => Arith::Float(Opcode::Trunc),
+        math::ROUNDEVEN => Arith::Float(Opcode::Nearest),
+        arith::MINIMUMF => Arith::Float(Opcode::Fmin),
+        arith::MAXIMUMF => Arith::Float(Opcode::Fmax),
+        arith::MINNUMF => Arith::MinNumber,
+        arith::MAXNUMF => Arith::MaxNumber,
+        math::CLAMPF => Arith::Clamp,
+        math::RSQRT => Arith::ReciprocalRoot,
+        math::ISNAN => Arith::Is(Class::Nan),
+        math::ISINF => Arith::Is(Class::Infinite),
+        math::ISFINITE => Arith::Is(Class::Finite),
+        math::ISNORMAL => Arith::Is(Class::Normal),
+        arith::SELECT => Arith::Select,
+        arith::EXTSI | arith::INDEX_CAST => Arith::Resize(Signed),
+        arith::EXTUI | arith::INDEX_CASTUI | arith::TRUNCI => Arith::Resize(Unsigned),
+        arith::EXTF | arith::TRUNCF => Arith::ResizeFloat,
+        arith::SITOFP => Arith::ToFloat(Signed),
+        arith::UITOFP => Arith::ToFloat(Unsigned),
+        arith::FPTOSI => Arith::ToInteger(Signed),
+        arith::FPTOUI => Arith::ToInteger(Unsigned),
+        arith::BITCAST => Arith::Bitcast,
         _ => return None,
     })
 }

@@ -2,6 +2,7 @@
 
 use blastoff_abi::{EXPECTS_ATTRIBUTE, Expectation, KERNEL_ATTRIBUTE};
 use blastoff_ir as ir;
+use blastoff_ir::ops::{arith, builtin, cf, func, math, memref, scf, ub};
 use cranelift_codegen::entity::PrimaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -126,10 +127,14 @@ impl<'m> Body<'m, '_, '_> {
     fn op(&mut self, op: ir::Op<'m>, ops: &mut Vec<Op>) -> Result<()> {
         let name = op.name();
         let mut operands = self.values(op, op.operands())?;
-        let kind = match name.split_once('.').unwrap_or_default() {
-            ("arith" | "math", _) | ("ub", "poison") | ("memref", "rank") => self.arith(op)?.map(Kind::Arith),
-            ("memref", "alloca_scope") | ("scf" | "func" | "cf", _) => self.control(op)?.map(Kind::Control),
-            ("memref" | "builtin", _) => self.memory(op)?.map(Kind::Memory),
+        let kind = match (op.dialect(), name) {
+            (arith::DIALECT | math::DIALECT, _) | (_, ub::POISON) | (_, memref::RANK) => {
+                self.arith(op)?.map(Kind::Arith)
+            }
+            (_, memref::ALLOCA_SCOPE) | (scf::DIALECT | func::DIALECT | cf::DIALECT, _) => {
+                self.control(op)?.map(Kind::Control)
+            }
+            (memref::DIALECT | builtin::DIALECT, _) => self.memory(op)?.map(Kind::Memory),
             _ => None,
         };
         let kind = kind.ok_or_else(|| cannot_compile(op))?;
@@ -145,7 +150,7 @@ impl<'m> Body<'m, '_, '_> {
         let operands = self.values(op, op.operands())?;
         let mut successors = op.successors();
         // Successors' arguments follow one another among the operands, after the condition or the flag.
-        let mut rest = operands.iter().copied().skip(usize::from(op.name() != "cf.br"));
+        let mut rest = operands.iter().copied().skip(usize::from(op.name() != cf::BR));
         let mut edges = std::iter::from_fn(|| {
             let block = successors.next()?;
             Some(Edge {
@@ -155,14 +160,14 @@ impl<'m> Body<'m, '_, '_> {
         });
         let mut edge = || edges.next().ok_or_else(|| op.error("a branch lacks a successor"));
         Ok(match op.name() {
-            "scf.yield" | "scf.condition" | "scf.reduce.return" | "memref.alloca_scope.return" => {
+            scf::YIELD | scf::CONDITION | scf::REDUCE_RETURN | memref::ALLOCA_SCOPE_RETURN => {
                 Exit::Yield(operands)
             }
-            "scf.reduce" => Exit::Reduce(operands, self.regions(op)?),
-            "func.return" => Exit::Return(operands),
-            "cf.br" => Exit::Jump(edge()?),
-            "cf.cond_br" => Exit::Branch(operands[0], Box::new([edge()?, edge()?])),
-            "cf.switch" => {
+            scf::REDUCE => Exit::Reduce(operands, self.regions(op)?),
+            func::RETURN => Exit::Return(operands),
+            cf::BR => Exit::Jump(edge()?),
+            cf::COND_BR => Exit::Branch(operands[0], Box::new([edge()?, edge()?])),
+            cf::SWITCH => {
                 let default = Box::new(edge()?);
                 let cases =
                     op.attribute("case_values").and_then(ir::Attribute::as_dense_bits).unwrap_or_default();

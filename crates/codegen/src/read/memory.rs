@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use blastoff_ir as ir;
+use blastoff_ir::ops::{builtin, memref};
 use cranelift_codegen::ir::AtomicRmwOp;
 
 use super::body::Body;
@@ -17,17 +18,17 @@ const OUT_OF_BOUNDS: &str = "an index is outside the memref";
 impl<'m> Body<'m, '_, '_> {
     pub(super) fn memory(&mut self, op: ir::Op<'m>) -> Result<Option<Memory>> {
         Ok(Some(match op.name() {
-            "memref.load" => Memory::Load(self.bounds(op, 1)?),
-            "memref.store" => Memory::Store(self.bounds(op, 2)?),
-            "memref.prefetch" => Memory::Prefetch,
-            "memref.alloca" => self.alloca(op)?,
-            "memref.alloc" => Memory::Allocate(self.allocation(op)?),
-            "memref.dealloc" => Memory::Free(self.module.service_site(op, Service::Free, "")?),
-            "memref.get_global" => match self.module.lookup(op, "name")? {
+            memref::LOAD => Memory::Load(self.bounds(op, 1)?),
+            memref::STORE => Memory::Store(self.bounds(op, 2)?),
+            memref::PREFETCH => Memory::Prefetch,
+            memref::ALLOCA => self.alloca(op)?,
+            memref::ALLOC => Memory::Allocate(self.allocation(op)?),
+            memref::DEALLOC => Memory::Free(self.module.service_site(op, Service::Free, "")?),
+            memref::GET_GLOBAL => match self.module.lookup(op, "name")? {
                 Named::Global(global) => Memory::Global(global),
                 _ => return Ok(None),
             },
-            "memref.atomic_rmw" => match atomic(op) {
+            memref::ATOMIC_RMW => match atomic(op) {
                 Some(operation) => Memory::Atomic(operation, self.bounds(op, 2)?),
                 None => {
                     return Err(
@@ -35,12 +36,12 @@ impl<'m> Body<'m, '_, '_> {
                     );
                 }
             },
-            "memref.copy" => Memory::Copy(self.check(op, "the memrefs have different sizes")?),
-            "memref.dim" => Memory::Dimension(self.check(op, "the memref has no such dimension")?),
-            "memref.cast" | "memref.assume_alignment" => {
+            memref::COPY => Memory::Copy(self.check(op, "the memrefs have different sizes")?),
+            memref::DIM => Memory::Dimension(self.check(op, "the memref has no such dimension")?),
+            memref::CAST | memref::ASSUME_ALIGNMENT => {
                 Memory::Cast(self.check(op, "the memref does not have the sizes or the layout of the cast")?)
             }
-            "memref.subview" => {
+            memref::SUBVIEW => {
                 let window = self.window(op)?;
                 let kept = kept_dimensions(&window, &*self.memref(op, op.result(0))?);
                 Memory::Subview {
@@ -49,10 +50,10 @@ impl<'m> Body<'m, '_, '_> {
                     check: self.check(op, "the subview reaches outside the memref")?,
                 }
             }
-            "memref.reinterpret_cast" => Memory::Reinterpret(self.window(op)?),
-            "memref.extract_strided_metadata" => Memory::Metadata,
-            "memref.extract_aligned_pointer_as_index" => Memory::Pointer,
-            "builtin.unrealized_conversion_cast" if op.operand_count() == 1 && op.result_count() == 1 => {
+            memref::REINTERPRET_CAST => Memory::Reinterpret(self.window(op)?),
+            memref::EXTRACT_STRIDED_METADATA => Memory::Metadata,
+            memref::EXTRACT_ALIGNED_POINTER_AS_INDEX => Memory::Pointer,
+            builtin::UNREALIZED_CONVERSION_CAST if op.operand_count() == 1 && op.result_count() == 1 => {
                 for value in [op.operand(0), op.result(0)] {
                     if !matches!(self.module.ty(op, value.ty())?, Type::Scalar(Scalar::I64) | Type::Memref(_))
                     {
@@ -79,7 +80,7 @@ impl<'m> Body<'m, '_, '_> {
 
     fn alloca(&mut self, op: ir::Op<'m>) -> Result<Memory> {
         let memref = self.memref(op, op.result(0))?;
-        let is_access = |used: &ir::Use| matches!(used.op.name(), "memref.load" | "memref.store");
+        let is_access = |used: &ir::Use| matches!(used.op.name(), memref::LOAD | memref::STORE);
         if memref.sizes.is_empty() && !memref.coordinates && op.result(0).uses().iter().all(is_access) {
             return Ok(Memory::Variable);
         }

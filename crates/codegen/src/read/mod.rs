@@ -10,6 +10,7 @@ mod types;
 use std::ops::Range;
 
 use blastoff_abi::{HELPER_ATTRIBUTE, NO_RETURN_ATTRIBUTE, RUNTIME_ATTRIBUTE, Width};
+use blastoff_ir::ops::{func, memref};
 use blastoff_ir::{self as ir, Diagnostic, Module};
 use cranelift_codegen::entity::{EntityRef, SecondaryMap};
 use rustc_hash::FxHashMap;
@@ -58,14 +59,14 @@ pub(crate) fn module(
     for op in module.body().ops() {
         let name = op.symbol().unwrap_or_default();
         let named = match op.name() {
-            "func.func" if op.region(0).next().is_none() => Named::Declaration(op),
-            "func.func" => {
+            func::FUNC if op.region(0).next().is_none() => Named::Declaration(op),
+            func::FUNC => {
                 let id = FunctionId::new(definitions.len());
                 definitions.push(op);
                 reader.unit.names.insert(name.to_owned(), id);
                 Named::Function(id)
             }
-            "memref.global" => Named::Global(reader.global(op)?),
+            memref::GLOBAL => Named::Global(reader.global(op)?),
             other => return Err(op.error(format!("`{other}` cannot be compiled outside a function"))),
         };
         reader.named.insert(name, named);

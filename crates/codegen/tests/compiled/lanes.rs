@@ -1,6 +1,7 @@
 //! Loops that run in SIMD lanes, against the same loops without them.
 
 use blastoff_codegen::Jit;
+use blastoff_ir::ops::{arith, math};
 
 use super::numbers::{FLOATS, integers};
 use super::{call, compile};
@@ -67,7 +68,7 @@ fn arithmetic() {
     for op in ["addf", "subf", "mulf", "divf", "minimumf", "maximumf"] {
         agree(&format!("%r = arith.{op} %x, %y : f64"), ["f64"; 2]);
     }
-    for op in ["arith.negf", "math.absf", "math.sqrt"] {
+    for op in [arith::NEGF, math::ABSF, math::SQRT] {
         agree(&format!("%r = {op} %x : f64"), ["f64"; 2]);
     }
     for op in ["andi", "ori", "xori"] {

@@ -2,7 +2,8 @@
 
 use std::cmp::Ordering;
 
-use crate::{Attribute, Builder, Op, Type, TypeKind, Value};
+use crate::ops::arith;
+use crate::{Attribute, Builder, Op, OpName, Type, TypeKind, Value};
 
 /// A comparison. Integers are signed, and a NaN satisfies only `Ne`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -36,17 +37,17 @@ impl Compare {
 
     /// The comparison that an op makes, if [`Builder::compare`] could have built it.
     pub fn of(op: Op<'_>) -> Option<Self> {
-        let kind = ["arith.cmpf", "arith.cmpi"].iter().position(|&name| name == op.name())?;
+        let kind = [arith::CMPF, arith::CMPI].iter().position(|&name| name == op.name())?;
         let predicate = op.integer("predicate")?;
         Self::ALL.into_iter().find(|how| how.predicates()[kind] == predicate)
     }
 }
 
 macro_rules! binary_ops {
-    ($($name:ident)*) => {$(
+    ($($name:ident $op:ident)*) => {$(
         #[doc = concat!("`arith.", stringify!($name), "`.")]
         pub fn $name(self, a: Value<'m>, b: Value<'m>) -> Value<'m> {
-            self.binary(concat!("arith.", stringify!($name)), a, b)
+            self.binary(arith::$op, a, b)
         }
     )*};
 }
@@ -54,7 +55,7 @@ macro_rules! binary_ops {
 impl<'m> Builder<'m> {
     /// The constant that a numeric attribute holds.
     pub fn constant(self, value: Attribute<'m>) -> Value<'m> {
-        self.op("arith.constant").attribute("value", value).value(value.ty().expect("a constant has a type"))
+        self.op(arith::CONSTANT).attribute("value", value).value(value.ty().expect("a constant has a type"))
     }
 
     /// A whole number of any numeric type.
@@ -83,16 +84,20 @@ impl<'m> Builder<'m> {
     }
 
     /// An op whose result has the type of its one operand.
-    pub fn unary(self, name: &str, a: Value<'m>) -> Value<'m> {
+    pub fn unary(self, name: OpName<'_>, a: Value<'m>) -> Value<'m> {
         self.op(name).operands([a]).value(a.ty())
     }
 
     /// An op whose result has the type of its two operands.
-    pub fn binary(self, name: &str, a: Value<'m>, b: Value<'m>) -> Value<'m> {
+    pub fn binary(self, name: OpName<'_>, a: Value<'m>, b: Value<'m>) -> Value<'m> {
         self.op(name).operands([a, b]).value(a.ty())
     }
 
-    binary_ops!(addi subi muli andi ori xori minsi maxsi minui maxui addf subf mulf divf);
+    binary_ops! {
+        addi ADDI subi SUBI muli MULI andi ANDI ori ORI xori XORI
+        minsi MINSI maxsi MAXSI minui MINUI maxui MAXUI addf ADDF subf SUBF
+        mulf MULF divf DIVF
+    }
 
     /// The opposite of an `i1`.
     pub fn not(self, a: Value<'m>) -> Value<'m> {
@@ -102,20 +107,19 @@ impl<'m> Builder<'m> {
     /// Compares two integers, indices or floats.
     pub fn compare(self, how: Compare, a: Value<'m>, b: Value<'m>) -> Value<'m> {
         let [float, signed, _] = how.predicates();
-        let (name, predicate) =
-            if a.ty().is_float() { ("arith.cmpf", float) } else { ("arith.cmpi", signed) };
+        let (name, predicate) = if a.ty().is_float() { (arith::CMPF, float) } else { (arith::CMPI, signed) };
         self.op(name).operands([a, b]).integer("predicate", predicate).value(self.bool_type())
     }
 
     /// Compares two integers that have no sign.
     pub fn compare_unsigned(self, how: Compare, a: Value<'m>, b: Value<'m>) -> Value<'m> {
         let [.., unsigned] = how.predicates();
-        self.op("arith.cmpi").operands([a, b]).integer("predicate", unsigned).value(self.bool_type())
+        self.op(arith::CMPI).operands([a, b]).integer("predicate", unsigned).value(self.bool_type())
     }
 
     /// `a` if `condition`, else `b`.
     pub fn select(self, condition: Value<'m>, a: Value<'m>, b: Value<'m>) -> Value<'m> {
-        self.op("arith.select").operands([condition, a, b]).value(a.ty())
+        self.op(arith::SELECT).operands([condition, a, b]).value(a.ty())
     }
 
     /// The same number in another numeric type. Integers are signed but for `i1`, which is 0 or 1, and
@@ -126,22 +130,22 @@ impl<'m> Builder<'m> {
         let name = match (from.kind(), to.kind()) {
             _ if from == to => return value,
             (_, Integer(1)) => return self.compare(Compare::Ne, value, self.number(from, 0)),
-            (Integer(1), Index) => "arith.index_castui",
-            (Integer(1), Integer(_)) => "arith.extui",
-            (Integer(1), _) => "arith.uitofp",
-            (Index, Integer(_)) | (Integer(_), Index) => "arith.index_cast",
+            (Integer(1), Index) => arith::INDEX_CASTUI,
+            (Integer(1), Integer(_)) => arith::EXTUI,
+            (Integer(1), _) => arith::UITOFP,
+            (Index, Integer(_)) | (Integer(_), Index) => arith::INDEX_CAST,
             (Index, _) | (_, Index) => return self.convert(self.convert(value, self.i64_type()), to),
-            (Integer(a), Integer(b)) if a < b => "arith.extsi",
-            (Integer(_), Integer(_)) => "arith.trunci",
-            (Integer(_), _) => "arith.sitofp",
-            (_, Integer(_)) => "arith.fptosi",
+            (Integer(a), Integer(b)) if a < b => arith::EXTSI,
+            (Integer(_), Integer(_)) => arith::TRUNCI,
+            (Integer(_), _) => arith::SITOFP,
+            (_, Integer(_)) => arith::FPTOSI,
             _ => match from.float_bits().cmp(&to.float_bits()) {
-                Ordering::Less => "arith.extf",
+                Ordering::Less => arith::EXTF,
                 // No op leads from `f16` to `bf16`.
                 Ordering::Equal if to.is_float() => {
                     return self.convert(self.convert(value, self.f64_type()), to);
                 }
-                _ => "arith.truncf",
+                _ => arith::TRUNCF,
             },
         };
         self.op(name).operands([value]).value(to)
@@ -149,6 +153,6 @@ impl<'m> Builder<'m> {
 
     /// The same bits in another type of the same width.
     pub fn bitcast(self, value: Value<'m>, to: Type<'m>) -> Value<'m> {
-        self.op("arith.bitcast").operands([value]).value(to)
+        self.op(arith::BITCAST).operands([value]).value(to)
     }
 }

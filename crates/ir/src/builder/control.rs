@@ -1,5 +1,6 @@
 //! Functions and structured control flow. Each region is a closure, so the Rust nests as the IR does.
 
+use crate::ops::{func, scf};
 use crate::{Block, Builder, Op, Type, Value};
 
 fn types_of<'m>(values: &[Value<'m>]) -> Vec<Type<'m>> {
@@ -16,7 +17,7 @@ impl<'m> Builder<'m> {
     ) -> Op<'m> {
         let inner = self.nested(parameters);
         let results = body(inner, &inner.block().arguments().collect::<Vec<_>>());
-        inner.op("func.return").operands(results).build();
+        inner.op(func::RETURN).operands(results).build();
         self.function_of(name, inner.block())
     }
 
@@ -25,25 +26,25 @@ impl<'m> Builder<'m> {
         let parameters: Vec<_> = body.arguments().map(Value::ty).collect();
         let results: Vec<_> = body.terminator().operands().map(Value::ty).collect();
         let signature = self.type_attribute(self.function_type(&parameters, &results));
-        self.op("func.func").text("sym_name", name).attribute("function_type", signature).region(body).build()
+        self.op(func::FUNC).text("sym_name", name).attribute("function_type", signature).region(body).build()
     }
 
     /// A private function with no body.
     pub fn declare(self, name: &str, parameters: &[Type<'m>], results: &[Type<'m>]) -> Op<'m> {
         let signature = self.type_attribute(self.function_type(parameters, results));
-        let function = self.op("func.func").text("sym_name", name).text("sym_visibility", "private");
+        let function = self.op(func::FUNC).text("sym_name", name).text("sym_visibility", "private");
         function.attribute("function_type", signature).region(None).build()
     }
 
     /// `func.call`.
     pub fn call(self, name: &str, arguments: &[Value<'m>], results: &[Type<'m>]) -> Op<'m> {
-        let call = self.op("func.call").attribute("callee", self.symbol_attribute(name));
+        let call = self.op(func::CALL).attribute("callee", self.symbol_attribute(name));
         call.operands(arguments.iter().copied()).results(results.iter().copied()).build()
     }
 
     /// Ends this builder's block with `scf.yield`, and gives the block.
     pub fn yielding(self, values: &[Value<'m>]) -> Block<'m> {
-        self.op("scf.yield").operands(values.iter().copied()).build();
+        self.op(scf::YIELD).operands(values.iter().copied()).build();
         self.block()
     }
 
@@ -51,7 +52,7 @@ impl<'m> Builder<'m> {
     pub fn when(self, condition: Value<'m>, then: impl FnOnce(Self)) -> Op<'m> {
         let inner = self.nested(&[]);
         then(inner);
-        self.op("scf.if").operands([condition]).region(inner.yielding(&[])).region(None).build()
+        self.op(scf::IF).operands([condition]).region(inner.yielding(&[])).region(None).build()
     }
 
     /// An `scf.if` whose results are what its branches give.
@@ -64,7 +65,7 @@ impl<'m> Builder<'m> {
         let (yes, no) = (self.nested(&[]), self.nested(&[]));
         let values = then(yes);
         let branches = [yes.yielding(&values), no.yielding(&otherwise(no))];
-        self.op("scf.if")
+        self.op(scf::IF)
             .operands([condition])
             .results(types_of(&values))
             .regions(branches)
@@ -83,7 +84,7 @@ impl<'m> Builder<'m> {
         let inner = self.nested(&[start.ty()]);
         body(inner, inner.block().argument(0));
         let step = self.number(start.ty(), step);
-        self.op("scf.for").operands([start, end, step]).region(inner.yielding(&[])).build();
+        self.op(scf::FOR).operands([start, end, step]).region(inner.yielding(&[])).build();
     }
 
     /// An `scf.while` that carries `initial` from round to round, and gives the last values.
@@ -97,9 +98,9 @@ impl<'m> Builder<'m> {
         let (before, after) = (self.nested(&types), self.nested(&types));
         let carried: Vec<_> = before.block().arguments().collect();
         let more = condition(before, &carried);
-        before.op("scf.condition").operands([more]).operands(carried).build();
+        before.op(scf::CONDITION).operands([more]).operands(carried).build();
         after.yielding(&body(after, &after.block().arguments().collect::<Vec<_>>()));
-        let op = self.op("scf.while").operands(initial.iter().copied()).results(types);
+        let op = self.op(scf::WHILE).operands(initial.iter().copied()).results(types);
         op.regions([before.block(), after.block()]).build().results().collect()
     }
 }

@@ -1,5 +1,6 @@
 //! Arrays and mutable variables.
 
+use crate::ops::memref;
 use crate::{Builder, Type, Value};
 
 /// A mutable scalar: a `memref.alloca` of rank 0, which the code generator keeps in a register.
@@ -9,12 +10,12 @@ pub struct Variable<'m>(Value<'m>);
 impl<'m> Variable<'m> {
     /// Its value now.
     pub fn get(self, b: Builder<'m>) -> Value<'m> {
-        b.op("memref.load").operands([self.0]).value(self.0.ty().element())
+        b.op(memref::LOAD).operands([self.0]).value(self.0.ty().element())
     }
 
     /// Gives it a new value.
     pub fn set(self, b: Builder<'m>, value: Value<'m>) {
-        b.op("memref.store").operands([value, self.0]).build();
+        b.op(memref::STORE).operands([value, self.0]).build();
     }
 }
 
@@ -22,23 +23,23 @@ impl<'m> Builder<'m> {
     /// A new variable.
     pub fn variable(self, initial: Value<'m>) -> Variable<'m> {
         let ty = self.memref_type(&[], initial.ty());
-        let variable = Variable(self.op("memref.alloca").segments(&[&[], &[]]).value(ty));
+        let variable = Variable(self.op(memref::ALLOCA).segments(&[&[], &[]]).value(ty));
         variable.set(self, initial);
         variable
     }
 
     /// A new array in the function's frame.
     pub fn array(self, len: u64, element: Type<'m>) -> Value<'m> {
-        self.op("memref.alloca").segments(&[&[], &[]]).value(self.memref_type(&[Some(len)], element))
+        self.op(memref::ALLOCA).segments(&[&[], &[]]).value(self.memref_type(&[Some(len)], element))
     }
 
     /// One element of a memref of rank 1.
     pub fn load(self, array: Value<'m>, index: Value<'m>) -> Value<'m> {
-        self.op("memref.load").operands([array, index]).value(array.ty().element())
+        self.op(memref::LOAD).operands([array, index]).value(array.ty().element())
     }
 
     /// Writes one element of a memref of rank 1.
     pub fn store(self, array: Value<'m>, index: Value<'m>, value: Value<'m>) {
-        self.op("memref.store").operands([value, array, index]).build();
+        self.op(memref::STORE).operands([value, array, index]).build();
     }
 }

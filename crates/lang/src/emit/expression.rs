@@ -1,5 +1,6 @@
 //! Emits expressions. The order of the ops is the order of evaluation.
 
+use blastoff_dialects::ops::blastoff;
 use blastoff_ir::{Attribute, Builder, Value};
 
 use super::{CHECKED, Emitter};
@@ -16,20 +17,20 @@ impl<'m> Emitter<'m, '_> {
             _ => self.at(b, expression.span),
         };
         let op = match &expression.kind {
-            ExprKind::Number(number) => b.op("blastoff.number").attribute("value", self.number(*number)),
-            ExprKind::Text(text) => b.op("blastoff.text").text("value", text),
+            ExprKind::Number(number) => b.op(blastoff::NUMBER).attribute("value", self.number(*number)),
+            ExprKind::Text(text) => b.op(blastoff::TEXT).text("value", text),
             ExprKind::Graph { size, edges } => {
                 let (sources, targets): (Vec<_>, Vec<_>) = edges.iter().copied().unzip();
-                b.op("blastoff.graph")
+                b.op(blastoff::GRAPH)
                     .integer("size", *size)
                     .attribute("sources", self.module.integers_attribute(&sources))
                     .attribute("targets", self.module.integers_attribute(&targets))
             }
             ExprKind::Unary { operator, operand, .. } => {
-                b.op("blastoff.unary").text("sign", operator.sign()).operands([self.expression(b, operand)])
+                b.op(blastoff::UNARY).text("sign", operator.sign()).operands([self.expression(b, operand)])
             }
             ExprKind::Select { source, parts, .. } => {
-                b.op("blastoff.select").operands([self.expression(b, source)]).operands(self.values(b, parts))
+                b.op(blastoff::SELECT).operands([self.expression(b, source)]).operands(self.values(b, parts))
             }
             ExprKind::Literal { rows, columns, entries } => return self.literal(b, *rows, *columns, entries),
             ExprKind::Variable(name) => return self.load(b, name),
@@ -55,13 +56,12 @@ impl<'m> Emitter<'m, '_> {
         columns: usize,
         entries: &[Expr],
     ) -> Value<'m> {
-        let literal =
-            b.op("blastoff.literal").integer("rows", rows as i64).integer("columns", columns as i64);
+        let literal = b.op(blastoff::LITERAL).integer("rows", rows as i64).integer("columns", columns as i64);
         literal.operands(self.values(b, entries)).value(self.matrix)
     }
 
     pub(super) fn load(&self, b: Builder<'m>, variable: &str) -> Value<'m> {
-        b.op("blastoff.load").text("variable", variable).value(self.matrix)
+        b.op(blastoff::LOAD).text("variable", variable).value(self.matrix)
     }
 
     /// `left operator right`, where `left` is evaluated already.
@@ -73,12 +73,11 @@ impl<'m> Emitter<'m, '_> {
         right: &Expr,
     ) -> Value<'m> {
         let op = match operator {
-            Operator::Binary(binary) => b
-                .op("blastoff.binary")
-                .text("sign", binary.sign())
-                .operands([left, self.expression(b, right)]),
-            Operator::And => b.op("blastoff.and").operands([left]).region(self.condition(b, right)),
-            Operator::Or => b.op("blastoff.or").operands([left]).region(self.condition(b, right)),
+            Operator::Binary(binary) => {
+                b.op(blastoff::BINARY).text("sign", binary.sign()).operands([left, self.expression(b, right)])
+            }
+            Operator::And => b.op(blastoff::AND).operands([left]).region(self.condition(b, right)),
+            Operator::Or => b.op(blastoff::OR).operands([left]).region(self.condition(b, right)),
             Operator::Power | Operator::Convolve => {
                 if operator == Operator::Power && right.as_negated_number().is_some() {
                     left = self.prelude_call(b, FLOAT, &[left]);
@@ -98,12 +97,12 @@ impl<'m> Emitter<'m, '_> {
             Some(operator) => {
                 let mut old = self.load(self.at(b, variable.span), &variable.text);
                 if !parts.is_empty() {
-                    old = b.op("blastoff.select").operands([old]).operands(parts.clone()).value(self.matrix);
+                    old = b.op(blastoff::SELECT).operands([old]).operands(parts.clone()).value(self.matrix);
                 }
                 self.combine(self.at(b, assignment.mark), old, operator, &assignment.value)
             }
         };
-        let name = if parts.is_empty() { "blastoff.store" } else { "blastoff.write" };
+        let name = if parts.is_empty() { blastoff::STORE } else { blastoff::WRITE };
         b.op(name).text("variable", &variable.text).operands([value]).operands(parts).build();
         value
     }
@@ -151,8 +150,8 @@ impl<'m> Emitter<'m, '_> {
         references: Option<Attribute<'m>>,
     ) -> Value<'m> {
         let op = match callee {
-            Callee::Function(id) => b.op("blastoff.call").attribute("callee", self.reach(id.into())),
-            Callee::Intrinsic(name) => b.op("blastoff.intrinsic").text("callee", name),
+            Callee::Function(id) => b.op(blastoff::CALL).attribute("callee", self.reach(id.into())),
+            Callee::Intrinsic(name) => b.op(blastoff::INTRINSIC).text("callee", name),
         };
         op.attribute("references", references).operands(arguments.iter().copied()).value(self.matrix)
     }

@@ -5,6 +5,7 @@ mod expression;
 use std::collections::VecDeque;
 
 use blastoff_dialects::blastoff::{CALLERS_SEMIRING, matrix_type};
+use blastoff_dialects::ops::blastoff;
 use blastoff_ir::{Attribute, Block, Builder, Module, Type};
 use blastoff_source::{Sources, Span};
 use rustc_hash::FxHashSet;
@@ -21,7 +22,7 @@ pub(crate) fn emit(module: &Module, sources: &Sources, program: &Program, facts:
     let (defined, waiting) = Default::default();
     let mut emitter = Emitter { module, sources, program, facts, matrix, scope, defined, waiting };
     let b = emitter.top_level(program.start);
-    b.op("blastoff.program").region(emitter.block(b, &program.statements)).build();
+    b.op(blastoff::PROGRAM).region(emitter.block(b, &program.statements)).build();
     while let Some((definition, symbol)) = emitter.waiting.pop_front() {
         emitter.scope = program.scope_of(definition);
         match definition {
@@ -91,7 +92,7 @@ impl<'m> Emitter<'m, '_> {
         let written =
             (0..function.parameters.len()).filter(|&position| self.facts.writes.contains(&(id, position)));
         let written: Vec<_> = written.map(|position| position as i64).collect();
-        b.op("blastoff.def")
+        b.op(blastoff::DEF)
             .text("sym_name", symbol)
             .attribute("parameters", self.strings(function.parameters.iter().map(|name| name.text.as_str())))
             .attribute("writes", (!written.is_empty()).then(|| self.module.integers_attribute(&written)))
@@ -105,7 +106,7 @@ impl<'m> Emitter<'m, '_> {
         let semiring = &self.program[id];
         let [plus, times] = [&semiring.plus, &semiring.times].map(|name| self.semiring_function(name));
         self.top_level(semiring.name.span)
-            .op("blastoff.semiring")
+            .op(blastoff::SEMIRING)
             .text("sym_name", symbol)
             .attribute("plus", plus)
             .attribute("times", times)
@@ -131,8 +132,8 @@ impl<'m> Emitter<'m, '_> {
             let body = b.nested(&[]);
             let arguments = parameters.map(|parameter| self.load(body, parameter));
             let result = self.call(body, Callee::Intrinsic(intrinsic), &arguments, None);
-            body.op("blastoff.return").operands([result]).build();
-            let function = b.op("blastoff.def").text("sym_name", &symbol).flag("library", true);
+            body.op(blastoff::RETURN).operands([result]).build();
+            let function = b.op(blastoff::DEF).text("sym_name", &symbol).flag("library", true);
             function.attribute("parameters", self.strings(parameters)).region(body.block()).build();
         }
         self.module.symbol_attribute(&symbol)
@@ -154,7 +155,7 @@ impl<'m> Emitter<'m, '_> {
     fn condition(&mut self, outer: Builder<'m>, condition: &Expr) -> Block<'m> {
         let b = self.at(outer, condition.span).nested(&[]);
         let value = self.expression(b, condition);
-        b.op("blastoff.yield").operands([value]).build();
+        b.op(blastoff::YIELD).operands([value]).build();
         b.block()
     }
 
@@ -167,7 +168,7 @@ impl<'m> Emitter<'m, '_> {
             Statement::If { condition, consequent, alternative } => {
                 let value = self.expression(b, condition);
                 let branches = [self.block(b, consequent), self.block(b, alternative)];
-                self.at(b, condition.span).op("blastoff.if").operands([value]).regions(branches)
+                self.at(b, condition.span).op(blastoff::IF).operands([value]).regions(branches)
             }
             Statement::Loop { keyword, condition, body, step } => {
                 let (condition, body, after) =
@@ -175,17 +176,17 @@ impl<'m> Emitter<'m, '_> {
                 if let Some(step) = step {
                     self.expression(after, step);
                 }
-                self.at(b, *keyword).op("blastoff.loop").regions([condition, body, after.block()])
+                self.at(b, *keyword).op(blastoff::LOOP).regions([condition, body, after.block()])
             }
-            Statement::Break(keyword) => self.at(b, *keyword).op("blastoff.break"),
-            Statement::Continue(keyword) => self.at(b, *keyword).op("blastoff.continue"),
+            Statement::Break(keyword) => self.at(b, *keyword).op(blastoff::BREAK),
+            Statement::Continue(keyword) => self.at(b, *keyword).op(blastoff::CONTINUE),
             Statement::Return(keyword, value) => {
                 let b = self.at(b, *keyword);
                 let value = match value {
                     Some(value) => self.expression(b, value),
                     None => self.literal(b, 0, 0, &[]),
                 };
-                b.op("blastoff.return").operands([value])
+                b.op(blastoff::RETURN).operands([value])
             }
             Statement::Use(name) => {
                 let semiring = match self.program.resolve_semiring(self.scope, name).expect(CHECKED) {
@@ -193,7 +194,7 @@ impl<'m> Emitter<'m, '_> {
                     Semiring::BuiltIn(name) => self.module.string_attribute(name),
                     Semiring::Declared(id) => self.reach(Definition::Semiring(id)),
                 };
-                self.at(b, name.span).op("blastoff.use").attribute("semiring", semiring)
+                self.at(b, name.span).op(blastoff::USE).attribute("semiring", semiring)
             }
         };
         op.build();

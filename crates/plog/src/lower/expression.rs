@@ -1,6 +1,7 @@
 //! Expressions.
 
 use blastoff_dialects::BuildTensors;
+use blastoff_dialects::ops::graphblas;
 use blastoff_dialects::types::list_type;
 use blastoff_ir::{Builder, Compare, Value};
 
@@ -52,7 +53,7 @@ impl<'m> Frame<'_, 'm> {
 
     pub(super) fn nil(&self, b: Builder<'m>, ty: &Type) -> Value<'m> {
         if ty.is_list() {
-            b.op("graphblas.new_list").flag("nil", true).value(list_type(self.module))
+            b.op(graphblas::NEW_LIST).flag("nil", true).value(list_type(self.module))
         } else {
             b.nil()
         }
@@ -107,7 +108,7 @@ impl<'m> Frame<'_, 'm> {
     fn equal(&self, b: Builder<'m>, left: &Expression<'_>, right: &Expression<'_>) -> Value<'m> {
         let values = [left, right].map(|operand| self.value(b, operand));
         if left.ty.is_list() {
-            return b.op("graphblas.list_equal").operands(values).value(self.module.bool_type());
+            return b.op(graphblas::LIST_EQUAL).operands(values).value(self.module.bool_type());
         }
         b.compare(Compare::Eq, values[0], values[1])
     }

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::ops::Deref;
 
+use blastoff_dialects::ops::graphblas;
 use blastoff_ir::{self as ir, Builder, Compare, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -47,7 +48,7 @@ impl<'m> Place<'m> {
         match self {
             Self::Number(variable) => variable.set(b, value),
             Self::Fixed(_) => unreachable!("the checks found no assignment to this variable"),
-            Self::Boxed(list) => _ = b.op("graphblas.list_set").operands([list, b.i64(0), value]).build(),
+            Self::Boxed(list) => _ = b.op(graphblas::LIST_SET).operands([list, b.i64(0), value]).build(),
         }
     }
 }

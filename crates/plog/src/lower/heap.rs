@@ -4,6 +4,7 @@
 //! No number is used twice, so ascending order is that of creation, and a stale reference can be told.
 
 use blastoff_dialects::BuildTensors;
+use blastoff_dialects::ops::graphblas;
 use blastoff_dialects::types::Layout;
 use blastoff_ir::{Builder, Value};
 
@@ -80,7 +81,7 @@ impl<'m> Global<'_, 'm> {
 
     fn get_or(self, b: Builder<'m>, position: &[Value<'m>], absent: Value<'m>) -> Value<'m> {
         let (name, subscripts) = self.key();
-        let op = b.op("graphblas.global_get").text("name", name);
+        let op = b.op(graphblas::GLOBAL_GET).text("name", name);
         op.segments(&[&subscripts, position, &[absent]]).value(absent.ty())
     }
 
@@ -95,7 +96,7 @@ impl<'m> Global<'_, 'm> {
 
     pub(super) fn set(self, b: Builder<'m>, position: &[Value<'m>], value: Value<'m>) {
         let (name, subscripts) = self.key();
-        let op = b.op("graphblas.global_set").text("name", name);
+        let op = b.op(graphblas::GLOBAL_SET).text("name", name);
         op.segments(&[&subscripts, position, &[value], &[b.nil()]]).build();
     }
 
@@ -122,13 +123,13 @@ impl<'m> Global<'_, 'm> {
         let (name, subscripts) = self.key();
         let layout = if matches!(self, Self::Label { .. }) { Layout::Csr } else { Layout::Cv };
         let operands = [&subscripts[..], &[extent], rows.as_slice(), columns.as_slice()];
-        let op = b.op("graphblas.global_load").text("name", name).segments(&operands);
+        let op = b.op(graphblas::GLOBAL_LOAD).text("name", name).segments(&operands);
         op.value(layout.tensor(b.module(), extent.ty()))
     }
 
     pub(super) fn store(self, b: Builder<'m>, tensor: Value<'m>) {
         let (name, subscripts) = self.key();
-        b.op("graphblas.global_store").text("name", name).operands(subscripts).operands([tensor]).build();
+        b.op(graphblas::GLOBAL_STORE).text("name", name).operands(subscripts).operands([tensor]).build();
     }
 }
 

@@ -3,6 +3,7 @@
 //! An `int` has 63 bits, so a sum of two cannot wrap, and one test tells both an overflow and an `INF`.
 
 use blastoff_dialects::BuildTensors;
+use blastoff_dialects::ops::arith;
 use blastoff_ir::{Builder, Compare, Value};
 
 use super::frame::Frame;
@@ -43,14 +44,14 @@ impl<'m> Frame<'_, 'm> {
             Operator::Subtract => b.subi(left, right),
             Operator::Multiply => {
                 let halves =
-                    b.op("arith.mulsi_extended").operands([left, right]).results([left.ty(); 2]).build();
+                    b.op(arith::MULSI_EXTENDED).operands([left, right]).results([left.ty(); 2]).build();
                 let (low, high) = (halves.result(0), halves.result(1));
-                b.check(b.compare(Compare::Eq, high, b.binary("arith.shrsi", low, b.i64(63))), OVERFLOW, &[]);
+                b.check(b.compare(Compare::Eq, high, b.binary(arith::SHRSI, low, b.i64(63))), OVERFLOW, &[]);
                 low
             }
             Operator::Divide => {
                 b.check(b.compare(Compare::Ne, right, b.i64(0)), "division by zero", &[]);
-                b.binary("arith.divsi", left, right)
+                b.binary(arith::DIVSI, left, right)
             }
             _ => unreachable!("the checks found that this is an int"),
         };

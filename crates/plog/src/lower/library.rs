@@ -1,5 +1,6 @@
 //! The functions that every program has.
 
+use blastoff_dialects::ops::graphblas;
 use blastoff_ir::{Builder, Compare, Value};
 
 use super::frame::Frame;
@@ -23,17 +24,17 @@ impl<'m> Frame<'_, 'm> {
             b.op(name).operands([value(1), item]).build();
         };
         match function {
-            Library::Append => change_list("graphblas.list_append"),
-            Library::Remove => change_list("graphblas.list_remove"),
+            Library::Append => change_list(graphblas::LIST_APPEND),
+            Library::Remove => change_list(graphblas::LIST_REMOVE),
             Library::Load => self.load(b, given(0, "graph"), given(1, "path"), given(2, "label")),
             Library::Length => return Some(b.length(value(0))),
             Library::Name => return Some(Global::Names.get(b, &[given(0, "node")])),
             Library::Arg => {
-                let text = b.op("graphblas.argument").operands([given(0, "number")]).value(b.integers_type());
-                return Some(b.op("graphblas.intern").operands([text]).value(self.module.i64_type()));
+                let text = b.op(graphblas::ARGUMENT).operands([given(0, "number")]).value(b.integers_type());
+                return Some(b.op(graphblas::INTERN).operands([text]).value(self.module.i64_type()));
             }
             Library::Clock => {
-                let seconds = b.op("graphblas.clock").value(self.module.f64_type());
+                let seconds = b.op(graphblas::CLOCK).value(self.module.f64_type());
                 return Some(b.convert(b.mulf(seconds, b.f64(1e6)), self.module.i64_type()));
             }
         }
@@ -64,7 +65,7 @@ impl<'m> Lowerer<'_, 'm> {
         let (name, words, rest): (_, &[_], Show<'m>) = match ty {
             Type::Bool => ("show.bool", &[(NIL, "None"), (0, "False")], |b, _| b.text("True")),
             Type::Int => ("show.int", &[(NIL, "None"), (INF, "inf"), (-INF, "-inf")], |b, number| {
-                b.op("graphblas.format").operands([number]).flag("trim", true).value(b.integers_type())
+                b.op(graphblas::FORMAT).operands([number]).flag("trim", true).value(b.integers_type())
             }),
             _ => ("show.string", &[(NIL, "None")], Ops::interned),
         };
@@ -82,5 +83,5 @@ fn word_or<'m>(b: Builder<'m>, value: Value<'m>, words: &[(i64, &str)], rest: Sh
 }
 
 fn print_text<'m>(b: Builder<'m>, text: Value<'m>) {
-    b.op("graphblas.print_text").operands([text]).build();
+    b.op(graphblas::PRINT_TEXT).operands([text]).build();
 }

@@ -2,6 +2,7 @@
 
 use blastoff_dialects::BuildTensors;
 use blastoff_dialects::formula::{BuildFormulas, Formula, Role};
+use blastoff_dialects::ops::{graphblas, math};
 use blastoff_dialects::types::{Layout, indices_type};
 use blastoff_ir::{Builder, Compare, Value};
 
@@ -19,11 +20,10 @@ impl<'m> Lowerer<'_, 'm> {
     /// What can fail stands at the call, so that its error has the right line.
     pub(super) fn load(&self, b: Builder<'m>, graph: Value<'m>, path: Value<'m>, label: Value<'m>) {
         let path = b.interned(path);
-        let ids = b.op("graphblas.vertices").operands([path]).value(b.integers_type());
+        let ids = b.op(graphblas::VERTICES).operands([path]).value(b.integers_type());
         let weights =
             self.program.edge_properties.contains(WEIGHT).then_some(Global::Property(Kind::Edge, WEIGHT));
-        let file =
-            b.op("graphblas.read").segments(&[&[path], &[ids], &[]]).flag("pattern", weights.is_none());
+        let file = b.op(graphblas::READ).segments(&[&[path], &[ids], &[]]).flag("pattern", weights.is_none());
         let file = file.value(Layout::Csr.tensor(self.module, self.module.f64_type()));
         if weights.is_some() {
             let [unfit] = self.helper(b, "load.unfit_weight", [file], |b, [file]| [unfit_weight(b, file)]);
@@ -56,8 +56,8 @@ fn has_entries<'m>(b: Builder<'m>, input: Value<'m>) -> Value<'m> {
 fn unfit_weight<'m>(b: Builder<'m>, file: Value<'m>) -> Value<'m> {
     let unfit = b.filter(file, |b, entry| {
         let weight = entry[0];
-        let is_small = b.compare(Compare::Lt, b.unary("math.absf", weight), b.f64(EXACT));
-        b.not(b.andi(is_small, b.compare(Compare::Eq, b.unary("math.floor", weight), weight)))
+        let is_small = b.compare(Compare::Lt, b.unary(math::ABSF, weight), b.f64(EXACT));
+        b.not(b.andi(is_small, b.compare(Compare::Eq, b.unary(math::FLOOR, weight), weight)))
     });
     b.if_else(
         has_entries(b, unfit),
@@ -89,7 +89,7 @@ impl<'m> Target<'m> {
         let range = b.index_range(b.as_index(first), b.as_index(count));
         let assign = |global: Global<'_, 'm>, source| {
             let old = global.load(b, edges.extent);
-            let new = b.op("graphblas.assign").segments(&[&[old], &[range], &[source], &[]]).value(old.ty());
+            let new = b.op(graphblas::ASSIGN).segments(&[&[old], &[range], &[source], &[]]).value(old.ty());
             global.store(b, new);
         };
         assign(Global::Members(Kind::Edge, self.graph), b.i64(1));
@@ -123,12 +123,12 @@ impl<'m> Target<'m> {
 fn matrix<'m>(b: Builder<'m>, file: Value<'m>, nodes: Value<'m>, edges: Value<'m>) -> Value<'m> {
     let (module, size) = (b.module(), Space::of(b, Kind::Node).size(b));
     let indices = |vector, bound| {
-        b.op("graphblas.indices").operands([vector, b.i64(0), bound, b.index(1)]).value(indices_type(module))
+        b.op(graphblas::INDICES).operands([vector, b.i64(0), bound, b.index(1)]).value(indices_type(module))
     };
     let ends = [0, 1].map(|axis| {
         let places = indices(b.positions(file, axis), b.as_index(b.extent(nodes)));
         indices(b.extract(nodes, [places]), size)
     });
-    let matrix = b.op("graphblas.build").segments(&[&ends, &[edges], &[b.i64(0)], &[size; 2], &[]]);
+    let matrix = b.op(graphblas::BUILD).segments(&[&ends, &[edges], &[b.i64(0)], &[size; 2], &[]]);
     matrix.value(Layout::Csr.tensor(module, module.i64_type()))
 }

@@ -2,6 +2,7 @@
 
 use blastoff_dialects::BuildTensors;
 use blastoff_dialects::formula::Mask;
+use blastoff_dialects::ops::graphblas;
 use blastoff_dialects::types::{Layout, list_type};
 use blastoff_ir::{Builder, Compare, Type, Value};
 
@@ -57,18 +58,18 @@ pub(super) trait Ops<'m>: Copy {
     }
 
     fn text(self, text: &str) -> Value<'m> {
-        self.builder().op("graphblas.literal").text("text", text).value(self.integers_type())
+        self.builder().op(graphblas::LITERAL).text("text", text).value(self.integers_type())
     }
 
     /// The text of a string.
     fn interned(self, string: Value<'m>) -> Value<'m> {
-        self.builder().op("graphblas.interned").operands([string]).value(self.integers_type())
+        self.builder().op(graphblas::INTERNED).operands([string]).value(self.integers_type())
     }
 
     /// A list with a string for each stretch of a text that ends in the `terminator`.
     fn intern_each(self, text: Value<'m>, terminator: u8) -> Value<'m> {
         let b = self.builder();
-        b.op("graphblas.intern")
+        b.op(graphblas::INTERN)
             .operands([text])
             .integer("terminator", terminator.into())
             .value(list_type(b.module()))
@@ -76,22 +77,22 @@ pub(super) trait Ops<'m>: Copy {
 
     fn new_list(self, items: impl IntoIterator<Item = Value<'m>>) -> Value<'m> {
         let b = self.builder();
-        let list = b.op("graphblas.new_list").value(list_type(b.module()));
+        let list = b.op(graphblas::NEW_LIST).value(list_type(b.module()));
         items.into_iter().for_each(|item| b.append(list, item));
         list
     }
 
     fn append(self, list: Value<'m>, item: Value<'m>) {
-        self.builder().op("graphblas.list_append").operands([list, item]).build();
+        self.builder().op(graphblas::LIST_APPEND).operands([list, item]).build();
     }
 
     fn length(self, list: Value<'m>) -> Value<'m> {
         let b = self.builder();
-        b.op("graphblas.list_length").operands([list]).value(b.module().i64_type())
+        b.op(graphblas::LIST_LENGTH).operands([list]).value(b.module().i64_type())
     }
 
     fn item(self, list: Value<'m>, place: Value<'m>, ty: Type<'m>) -> Value<'m> {
-        self.builder().op("graphblas.list_get").operands([list, place]).value(ty)
+        self.builder().op(graphblas::LIST_GET).operands([list, place]).value(ty)
     }
 
     /// The length of a vector.
@@ -114,7 +115,7 @@ pub(super) trait Ops<'m>: Copy {
     /// The coordinate along an axis of each entry, row by row.
     fn positions(self, tensor: Value<'m>, axis: i64) -> Value<'m> {
         self.builder()
-            .op("graphblas.entries")
+            .op(graphblas::ENTRIES)
             .operands([tensor])
             .integer("axis", axis)
             .value(self.integers_type())

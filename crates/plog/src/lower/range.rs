@@ -1,5 +1,6 @@
 //! What a `for` goes through.
 
+use blastoff_dialects::ops::{graphblas, memref};
 use blastoff_ir::{Builder, Type as IrType, Value};
 
 use super::Lowerer;
@@ -23,14 +24,14 @@ impl<'m> Sequence<'m> {
     /// The members of a set, in ascending order.
     fn of_set(b: Builder<'m>, set: Value<'m>) -> Self {
         let array = b.module().memref_type(&[None], b.module().i64_type());
-        Self::Array(b.op("graphblas.buffer").text("part", "indices").operands([set]).value(array))
+        Self::Array(b.op(graphblas::BUFFER).text("part", "indices").operands([set]).value(array))
     }
 
     pub(super) fn length(self, b: Builder<'m>) -> Value<'m> {
         match self {
             Self::List(list) => b.length(list),
             Self::Array(array) => {
-                let length = b.op("memref.dim").operands([array, b.index(0)]).value(b.module().index_type());
+                let length = b.op(memref::DIM).operands([array, b.index(0)]).value(b.module().index_type());
                 b.convert(length, b.module().i64_type())
             }
         }
@@ -46,7 +47,7 @@ impl<'m> Sequence<'m> {
     /// Must follow the loop.
     pub(super) fn free(self, b: Builder<'m>) {
         if let Self::Array(array) = self {
-            b.op("memref.dealloc").operands([array]).build();
+            b.op(memref::DEALLOC).operands([array]).build();
         }
     }
 }

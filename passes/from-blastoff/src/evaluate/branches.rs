@@ -6,14 +6,15 @@
 
 use std::collections::BTreeSet;
 
+use blastoff_dialects::ops::scf;
 use blastoff_ir::{Block, Op};
 
 use super::Evaluator;
 use super::frame::{Path, SCRATCH, SEMIRING, STATUS, Slot, Status};
-use super::layout::{Layout, Part};
+use super::layout::Layout;
 use super::liveness::Variables;
-use crate::emit::{Flow, Runs, Scope, Unreachable};
 use crate::matrix::Matrix;
+use crate::residual::{Flow, Operand, Runs, Scope, Unreachable};
 use crate::scalar::{FALSE, Scalar, TRUE};
 use crate::semiring::Semiring;
 use crate::with_stack;
@@ -22,7 +23,7 @@ use crate::with_stack;
 type Live<'e> = Option<&'e Variables>;
 
 /// Evaluates an expression for one option of a choice.
-type Case<'f, 'e, 'm> = dyn Fn(&mut Evaluator<'e, 'm>, u32) -> Flow<Matrix<'m>> + 'f;
+type Case<'f, 'e, 'm> = dyn Fn(&mut Evaluator<'e, 'm>, u32) -> Flow<Matrix> + 'f;
 
 impl<'e, 'm> Evaluator<'e, 'm> {
     /// Evaluates the statements of a block, after which some variables are live.
@@ -34,7 +35,7 @@ impl<'e, 'm> Evaluator<'e, 'm> {
                 loop {
                     with_stack(|| this.op(op))?;
                     let Some(following) = op.next() else { return Ok(at_end) };
-                    if this.frame.status().is(this.emitter, Status::Running) != TRUE {
+                    if this.frame.status().is(this.residual, Status::Running) != TRUE {
                         next = Some(following);
                         return Ok(&this.frame.function.liveness.after[&op]);
                     }
@@ -52,7 +53,7 @@ impl<'e, 'm> Evaluator<'e, 'm> {
         mut run: impl FnMut(&mut Self) -> Flow<&'e Variables>,
     ) -> Flow<()> {
         let status = self.frame.status().clone();
-        self.branch(status.is(self.emitter, Status::Running), |this, running| {
+        self.branch(status.is(self.residual, Status::Running), |this, running| {
             if running {
                 this.frame.set_status(Status::Running);
                 run(this).map(Some)
@@ -72,35 +73,27 @@ impl<'e, 'm> Evaluator<'e, 'm> {
     }
 
     /// `&&`, which goes on when its left is true, or `||`, which goes on when that is false.
-    pub(super) fn short_circuit(
-        &mut self,
-        left: Scalar,
-        goes_on: bool,
-        right: Block<'m>,
-    ) -> Flow<Matrix<'m>> {
+    pub(super) fn short_circuit(&mut self, left: Scalar, goes_on: bool, right: Block<'m>) -> Flow<Matrix> {
         self.choose(left, |this, holds| {
             Ok(Matrix::number(if holds == goes_on { this.condition(right)? } else { holds.into() }))
         })
     }
 
     /// Evaluates an operation under each semiring that may be in force.
-    pub(super) fn in_semiring(
-        &mut self,
-        operation: impl Fn(Semiring) -> Flow<Matrix<'m>>,
-    ) -> Flow<Matrix<'m>> {
+    pub(super) fn in_semiring(&mut self, operation: impl Fn(Semiring) -> Flow<Matrix>) -> Flow<Matrix> {
         self.dispatch(&|this, number| operation(this.semirings[number as usize]))
     }
 
     /// The same, for an operation that takes the semiring's number.
-    pub(super) fn dispatch(&mut self, operation: &Case<'_, 'e, 'm>) -> Flow<Matrix<'m>> {
+    pub(super) fn dispatch(&mut self, operation: &Case<'_, 'e, 'm>) -> Flow<Matrix> {
         let choice = self.frame.get(SEMIRING).choice.clone();
         self.switch(choice.chosen, &choice.among, operation)
     }
 
-    fn switch(&mut self, chosen: Scalar, among: &[u32], operation: &Case<'_, 'e, 'm>) -> Flow<Matrix<'m>> {
+    fn switch(&mut self, chosen: Scalar, among: &[u32], operation: &Case<'_, 'e, 'm>) -> Flow<Matrix> {
         let (&first, rest) = among.split_first().ok_or(Unreachable)?;
         let is_first =
-            if rest.is_empty() { TRUE } else { self.emitter.equal(chosen, i64::from(first).into()) };
+            if rest.is_empty() { TRUE } else { self.residual.equal(chosen, i64::from(first).into()) };
         self.choose(is_first, |this, holds| match holds {
             true => operation(this, first),
             false => this.switch(chosen, rest, operation),
@@ -111,14 +104,14 @@ impl<'e, 'm> Evaluator<'e, 'm> {
     pub(super) fn choose(
         &mut self,
         condition: Scalar,
-        mut side: impl FnMut(&mut Self, bool) -> Flow<Matrix<'m>>,
-    ) -> Flow<Matrix<'m>> {
-        if let decided @ (TRUE | FALSE) = self.emitter.decide(condition) {
+        mut side: impl FnMut(&mut Self, bool) -> Flow<Matrix>,
+    ) -> Flow<Matrix> {
+        if let decided @ (TRUE | FALSE) = self.residual.decide(condition) {
             return side(self, decided == TRUE);
         }
         self.branch(condition, |this, holds| {
             let matrix = side(this, holds)?;
-            this.frame.set(SCRATCH, this.emitter.settle(matrix).into());
+            this.frame.set(SCRATCH, this.residual.settle(matrix).into());
             Ok(None)
         })?;
         let matrix = self.frame.get(SCRATCH).matrix;
@@ -132,15 +125,15 @@ impl<'e, 'm> Evaluator<'e, 'm> {
         condition: Scalar,
         mut side: impl FnMut(&mut Self, bool) -> Flow<Live<'e>>,
     ) -> Flow<()> {
-        let e = self.emitter;
-        if let decided @ (TRUE | FALSE) = e.decide(condition) {
+        let r = self.residual;
+        if let decided @ (TRUE | FALSE) = r.decide(condition) {
             return side(self, decided == TRUE).map(drop);
         }
-        let given = |holds| if holds { condition } else { e.not(condition) };
+        let given = |holds| if holds { condition } else { r.not(condition) };
         let sides = [true, false].map(|holds| {
-            let (scope, mark) = (e.scope(Runs::AtMostOnce, &[]), self.frame.mark());
-            let end = e.within(scope, || {
-                e.assume(given(holds));
+            let (scope, mark) = (r.scope(Runs::AtMostOnce, &[]), self.frame.mark());
+            let end = r.within(scope, || {
+                r.assume(given(holds));
                 side(self, holds)
             });
             let path = self.frame.rewind(mark, end.unwrap_or_default());
@@ -150,29 +143,29 @@ impl<'e, 'm> Evaluator<'e, 'm> {
         match sides.map(|(_, path)| path.is_some()) {
             [false, false] => return Err(Unreachable),
             [true, true] => {}
-            [holds, _] => e.assume(given(holds)),
+            [holds, _] => r.assume(given(holds)),
         }
         Ok(())
     }
 
-    fn join(&mut self, condition: Scalar, sides: &[(Scope<'m>, Option<Path<'e, 'm>>); 2]) {
-        let (e, frame) = (self.emitter, &self.frame);
+    fn join(&mut self, condition: Scalar, sides: &[(Scope, Option<Path<'e>>); 2]) {
+        let (r, frame) = (self.residual, &self.frame);
         let ends = |slot| sides.each_ref().map(|(_, path)| frame.needed(path.as_ref()?, slot));
         let changed: BTreeSet<_> =
             sides.iter().flat_map(|(_, path)| path).flat_map(|it| it.changes.keys().copied()).collect();
         let layouts = changed.into_iter().map(|slot| {
-            let [yes, no] = ends(slot).map(|end| Layout::of(e, end, e.depth()));
-            (slot, yes.join(&no, e))
+            let [yes, no] = ends(slot).map(|end| Layout::of(r, end, r.depth()));
+            (slot, yes.join(&no, r))
         });
         let layouts: Vec<_> = layouts.collect();
         let [yes, no] = [0, 1].map(|side| {
-            let pack = |(slot, layout): &(usize, Layout<'m>)| layout.pack(e, ends(*slot)[side]);
-            e.within(sides[side].0, || layouts.iter().flat_map(pack).collect::<Vec<_>>())
+            let pack = |(slot, layout): &(usize, Layout)| layout.pack(r, ends(*slot)[side]);
+            r.within(sides[side].0, || layouts.iter().flat_map(pack).collect::<Vec<_>>())
         });
-        let idle = sides.iter().all(|(scope, _)| scope.block.first().is_none());
+        let idle = sides.iter().all(|(scope, _)| r.body(*scope).statements.is_empty());
         let selects = yes.iter().zip(&no).map(|pair| match pair {
-            (&Part::Number(a, kind), &Part::Number(b, _)) if idle => {
-                Some(Part::Number(e.select(condition, a, b), kind))
+            (&Operand::Number(a, kind), &Operand::Number(b, _)) if idle => {
+                Some(Operand::Number(r.select(condition, a, b), kind))
             }
             _ => None,
         });
@@ -180,19 +173,14 @@ impl<'e, 'm> Evaluator<'e, 'm> {
         let mut parts = match selects.collect::<Option<Vec<_>>>() {
             Some(selects) if idle => selects.into_iter(),
             _ => {
-                let blocks = sides.iter().zip([yes, no]).map(|(&(scope, _), parts)| {
-                    e.within(scope, || {
-                        e.builder().yielding(&parts.iter().map(|part| part.value(e)).collect::<Vec<_>>())
-                    })
-                });
-                let branch = e.op("scf.if").operands([e.flag(condition)]).regions(blocks);
-                Part::all(
-                    branch.results(layouts.iter().flat_map(|(_, layout)| layout.types(e))).build().results(),
-                )
+                sides.iter().zip([yes, no]).for_each(|(&(scope, _), parts)| r.within(scope, || r.end(parts)));
+                let branch =
+                    r.op(scf::IF).operands([r.flag(condition)]).regions(sides.iter().map(|side| side.0));
+                branch.results(layouts.iter().flat_map(|(_, layout)| layout.types(r))).into_iter()
             }
         };
         for (slot, layout) in layouts {
-            self.frame.set(slot, layout.unpack(e, &mut parts));
+            self.frame.set(slot, layout.unpack(r, &mut parts));
         }
     }
 }

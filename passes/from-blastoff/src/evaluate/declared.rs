@@ -3,12 +3,12 @@
 //! A kernel runs on any thread and cannot fail, so a function that uses matrices, recurs or may fail is
 //! [called](Operator::Called) instead, from loops that the prelude has for each operation.
 
-use blastoff_ir::{Block, Op};
+use blastoff_ir::Op;
 
 use super::frame::{Choice, Frame};
 use super::{Evaluator, constant};
-use crate::emit::{Flow, Runs, Unreachable};
 use crate::matrix::{Matrix, Shape};
+use crate::residual::{Flow, Runs, Type, Unreachable};
 use crate::scalar::{FALSE, Facts, Kind, Routine, Scalar};
 use crate::semiring::{Operator, Semiring};
 
@@ -54,36 +54,33 @@ impl<'m> Evaluator<'_, 'm> {
 
     /// The function for one type, if a kernel can run it, and whether it gives floats.
     fn routine(&mut self, op: Op<'m>, role: &str, real: bool) -> Flow<(Option<Routine>, bool)> {
-        let (e, callee) = (self.emitter, self.program.function(op, role));
+        let (r, callee) = (self.residual, self.program.function(op, role));
         let function = &self.program.functions[callee];
-        e.location.set(op.location());
-        let scope = e.scope(Runs::AtMostOnce, &[e.ty(Kind::element(real)); 2]);
-        let outputs = e.apart(scope, || {
+        r.location.set(op.location());
+        let scope = r.scope(Runs::AtMostOnce, &[Type::Number(Kind::element(real)); 2]);
+        let outputs = r.apart(scope, || {
             let arguments: Vec<_> =
-                scope.block.arguments().map(|it| Matrix::number(e.scalar(it, Facts::NONE))).collect();
+                r.parameters(scope).into_iter().map(|it| Matrix::number(r.scalar(it, Facts::NONE))).collect();
             let frame =
                 Frame::new(function, &arguments, Choice::only(Choice::ARITHMETIC), self.calls.new_site());
             self.apart_from_loops(|this| this.enter(callee, frame))
         });
         let result = outputs.ok().map(|outputs| outputs[0]);
-        let Some(result) = result.filter(|result| e.alike(result.shape, Shape::NUMBER) != FALSE) else {
+        let Some(result) = result.filter(|result| r.alike(result.shape, Shape::NUMBER) != FALSE) else {
             let message = format!("`{}` must give a number, to be a semiring's {role}", function.name());
             return Err(self.refuse(op, message));
         };
-        let number = result.as_number().filter(|_| is_arithmetic(scope.block));
-        if number.is_none() {
-            e.module.discard(scope.block);
-        }
-        Ok((number.map(|number| e.routine(scope, e.promote(number, real))), result.is_real()))
+        let number = result.as_number().filter(|_| r.is_arithmetic(scope));
+        Ok((number.map(|number| r.routine(scope, r.promote(number, real))), result.is_real()))
     }
 
     /// Evaluates an operation under each semiring that may be in force: by `kernels` if those can compute it.
     pub(super) fn follow_semiring(
         &mut self,
         operation: Operation,
-        operands: &[Matrix<'m>],
-        kernels: impl Fn(Semiring) -> Flow<Matrix<'m>>,
-    ) -> Flow<Matrix<'m>> {
+        operands: &[Matrix],
+        kernels: impl Fn(Semiring) -> Flow<Matrix>,
+    ) -> Flow<Matrix> {
         self.dispatch(&|this, number| {
             let semiring = this.semirings[number as usize];
             let called = match operation {
@@ -101,21 +98,16 @@ impl<'m> Evaluator<'_, 'm> {
         })
     }
 
-    fn call_operator(&mut self, callee: usize, pair: &[Matrix<'m>], semiring: Semiring) -> Flow<Matrix<'m>> {
-        let (e, real) = (self.emitter, semiring.real || pair.iter().any(Matrix::is_real));
-        let pair: Vec<_> = pair.iter().map(|number| e.promoted(number, real)).collect();
+    fn call_operator(&mut self, callee: usize, pair: &[Matrix], semiring: Semiring) -> Flow<Matrix> {
+        let (r, real) = (self.residual, semiring.real || pair.iter().any(Matrix::is_real));
+        let pair: Vec<_> = pair.iter().map(|number| r.promoted(number, real)).collect();
         let site = self.calls.new_site();
         let result = self
             .apart_from_loops(|this| this.invoke(callee, &pair, Choice::only(Choice::ARITHMETIC), site))?[0];
-        Ok(Matrix::number(e.promote(e.number(&result, "what a semiring's function gives")?, real)))
+        Ok(Matrix::number(r.promote(r.number(&result, "what a semiring's function gives")?, real)))
     }
 
-    fn call_loops(
-        &mut self,
-        operation: Operation,
-        operands: &[Matrix<'m>],
-        semiring: u32,
-    ) -> Flow<Matrix<'m>> {
+    fn call_loops(&mut self, operation: Operation, operands: &[Matrix], semiring: u32) -> Flow<Matrix> {
         let (name, adds) = match operation {
             Operation::Plus | Operation::Times => ("_entrywise", Some(operation == Operation::Plus)),
             Operation::RowSums | Operation::RowProducts => {
@@ -140,10 +132,4 @@ impl<'m> Evaluator<'_, 'm> {
         self.fault.get_or_insert_with(|| op.error(message));
         Unreachable
     }
-}
-
-/// Whether a block has no calls and no ops on tensors, and cannot fail.
-fn is_arithmetic(block: Block<'_>) -> bool {
-    let is_unfit = |op: Op<'_>| op.name() == "func.call" || op.name().starts_with("graphblas.");
-    block.ops().all(|op| !is_unfit(op) && !op.contains(is_unfit))
 }

@@ -86,26 +86,26 @@ impl Choice {
 
 /// A choice, and for a variable that may be [`SET`], its value.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Slot<'m> {
+pub(super) struct Slot {
     pub(super) choice: Choice,
-    pub(super) matrix: Option<Matrix<'m>>,
+    pub(super) matrix: Option<Matrix>,
 }
 
-impl Slot<'_> {
+impl Slot {
     /// What will never be read, and so joins with anything at no loss.
     pub(super) fn dead() -> Self {
         Choice { among: SmallVec::new(), chosen: ZERO }.into()
     }
 }
 
-impl From<Choice> for Slot<'_> {
+impl From<Choice> for Slot {
     fn from(choice: Choice) -> Self {
         Self { choice, matrix: None }
     }
 }
 
-impl<'m> From<Matrix<'m>> for Slot<'m> {
-    fn from(matrix: Matrix<'m>) -> Self {
+impl From<Matrix> for Slot {
+    fn from(matrix: Matrix) -> Self {
         Self { choice: Choice::only(SET), matrix: Some(matrix) }
     }
 }
@@ -118,12 +118,12 @@ pub(super) struct Frame<'e, 'm> {
     /// The caller's semiring.
     pub(super) inherited: Choice,
     /// The results of the expressions so far.
-    pub(super) values: FxHashMap<Value<'m>, Matrix<'m>>,
+    pub(super) values: FxHashMap<Value<'m>, Matrix>,
     /// Those of the innermost loop.
     pub(super) jumps: Option<Jumps<'e>>,
-    slots: Vec<Slot<'m>>,
+    slots: Vec<Slot>,
     /// Each slot that was changed, with what it held.
-    journal: Vec<(usize, Slot<'m>)>,
+    journal: Vec<(usize, Slot)>,
 }
 
 /// A moment to which a frame can go back.
@@ -131,9 +131,9 @@ pub(super) struct Frame<'e, 'm> {
 pub(super) struct Mark(usize);
 
 /// The end of a path through a branch or a loop.
-pub(super) struct Path<'e, 'm> {
+pub(super) struct Path<'e> {
     /// The slots that it changed.
-    pub(super) changes: BTreeMap<usize, Slot<'m>>,
+    pub(super) changes: BTreeMap<usize, Slot>,
     /// What may be read if it goes on running; anything, if that is not known.
     live: Option<&'e Variables>,
     jumps: Option<Jumps<'e>>,
@@ -142,7 +142,7 @@ pub(super) struct Path<'e, 'm> {
 impl<'e, 'm> Frame<'e, 'm> {
     pub(super) fn new(
         function: &'e Function<'m>,
-        arguments: &[Matrix<'m>],
+        arguments: &[Matrix],
         inherited: Choice,
         site: usize,
     ) -> Self {
@@ -161,11 +161,11 @@ impl<'e, 'm> Frame<'e, 'm> {
         }
     }
 
-    pub(super) fn get(&self, slot: usize) -> &Slot<'m> {
+    pub(super) fn get(&self, slot: usize) -> &Slot {
         &self.slots[slot]
     }
 
-    pub(super) fn set(&mut self, slot: usize, value: Slot<'m>) {
+    pub(super) fn set(&mut self, slot: usize, value: Slot) {
         self.journal.push((slot, std::mem::replace(&mut self.slots[slot], value)));
     }
 
@@ -193,7 +193,7 @@ impl<'e, 'm> Frame<'e, 'm> {
     }
 
     /// Undoes the changes since a mark, and gives the path that made them.
-    pub(super) fn rewind(&mut self, Mark(length): Mark, live: Option<&'e Variables>) -> Path<'e, 'm> {
+    pub(super) fn rewind(&mut self, Mark(length): Mark, live: Option<&'e Variables>) -> Path<'e> {
         let mut changes = BTreeMap::new();
         for (slot, old) in self.journal.drain(length..).rev() {
             changes.entry(slot).or_insert(std::mem::replace(&mut self.slots[slot], old));
@@ -202,11 +202,7 @@ impl<'e, 'm> Frame<'e, 'm> {
     }
 
     /// The path from here that makes these changes.
-    pub(super) fn path(
-        &self,
-        changes: BTreeMap<usize, Slot<'m>>,
-        live: Option<&'e Variables>,
-    ) -> Path<'e, 'm> {
+    pub(super) fn path(&self, changes: BTreeMap<usize, Slot>, live: Option<&'e Variables>) -> Path<'e> {
         Path { changes, live, jumps: self.jumps }
     }
 
@@ -217,7 +213,7 @@ impl<'e, 'm> Frame<'e, 'm> {
     }
 
     /// What a slot holds at the end of a path that starts here, if that may yet be read.
-    pub(super) fn needed<'a>(&'a self, path: &'a Path<'e, 'm>, slot: usize) -> Option<&'a Slot<'m>> {
+    pub(super) fn needed<'a>(&'a self, path: &'a Path<'e>, slot: usize) -> Option<&'a Slot> {
         let at = |slot| path.changes.get(&slot).unwrap_or(&self.slots[slot]);
         let Some(live) = path.live else { return Some(at(slot)) };
         let status = &at(STATUS).choice;

@@ -1,18 +1,17 @@
 //! What survives where paths meet.
 //!
-//! A [`Layout`] says which parts of a slot are the same on every path, and which must be carried as SSA
-//! values: the results of an `scf.if`, the arguments of a loop, or the parameters of a function. Layouts form a
+//! A [`Layout`] says which parts of a slot are the same on every path, and which must be carried in
+//! variables: the results of an `scf.if`, the arguments of a loop, or the parameters of a function. Layouts form a
 //! lattice of finite height, in which cells lie below vectors and vectors below matrices, integers below floats,
 //! and what is known below what is carried.
 
 use std::vec;
 
-use blastoff_ir::{Type, Value};
 use smallvec::SmallVec;
 
 use super::frame::{Choice, Slot};
-use crate::emit::Emitter;
 use crate::matrix::{Content, Entries, Form, Matrix, Origin, Shape, Stored};
+use crate::residual::{Operand, Residual, Type};
 use crate::scalar::{Facts, Kind, ONE, Others, Scalar, ZERO};
 
 /// One number of a layout.
@@ -24,38 +23,31 @@ enum Hole {
 
 /// How a slot crosses a join. The default is that of a dead slot.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(super) struct Layout<'m> {
+pub(super) struct Layout {
     among: SmallVec<[u32; 2]>,
-    matrix: Option<MatrixLayout<'m>>,
+    matrix: Option<MatrixLayout>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-struct MatrixLayout<'m> {
+struct MatrixLayout {
     real: bool,
     rows: Hole,
     columns: Hole,
     background: Hole,
-    entries: EntriesLayout<'m>,
+    entries: EntriesLayout,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-enum EntriesLayout<'m> {
+enum EntriesLayout {
     None,
     Cells(Vec<Hole>),
     /// One tensor from before the paths parted.
-    Same(Stored<'m>),
+    Same(Stored),
     /// An exact tensor, which is a graph on every path or not.
     Carried {
         content: Content,
         graph: bool,
     },
-}
-
-/// One thing that is carried.
-#[derive(Clone, Copy)]
-pub(super) enum Part<'m> {
-    Number(Scalar, Kind),
-    Value(Value<'m>),
 }
 
 /// How much a function's parameters forget, so that more calls can share its code.
@@ -70,15 +62,15 @@ pub(super) enum Forget {
 }
 
 impl Hole {
-    fn facts(self, e: &Emitter<'_>) -> Facts {
+    fn facts(self, r: &Residual<'_>) -> Facts {
         match self {
-            Self::Known(scalar) => e.facts(scalar),
+            Self::Known(scalar) => r.facts(scalar),
             Self::Carried(facts) => facts,
         }
     }
 
-    fn join(self, other: Self, e: &Emitter<'_>) -> Self {
-        if self == other { self } else { Self::Carried(self.facts(e).meet(other.facts(e))) }
+    fn join(self, other: Self, r: &Residual<'_>) -> Self {
+        if self == other { self } else { Self::Carried(self.facts(r).meet(other.facts(r))) }
     }
 
     fn known(self) -> Option<Scalar> {
@@ -90,22 +82,22 @@ impl Hole {
     }
 }
 
-impl<'m> Layout<'m> {
+impl Layout {
     /// The layout of a slot, outside of whose scope only the scopes up to `depth` are open.
-    pub(super) fn of(e: &Emitter<'m>, slot: Option<&Slot<'m>>, depth: usize) -> Self {
+    pub(super) fn of(r: &Residual<'_>, slot: Option<&Slot>, depth: usize) -> Self {
         slot.map_or_else(Self::default, |slot| Self {
             among: slot.choice.among.clone(),
-            matrix: slot.matrix.as_ref().map(|matrix| MatrixLayout::of(e, matrix, depth)),
+            matrix: slot.matrix.as_ref().map(|matrix| MatrixLayout::of(r, matrix, depth)),
         })
     }
 
     /// The least layout that holds what either does.
-    pub(super) fn join(&self, other: &Self, e: &Emitter<'m>) -> Self {
+    pub(super) fn join(&self, other: &Self, r: &Residual<'_>) -> Self {
         let mut among: SmallVec<[u32; 2]> = self.among.iter().chain(&other.among).copied().collect();
         among.sort_unstable();
         among.dedup();
         let matrix = match (&self.matrix, &other.matrix) {
-            (Some(a), Some(b)) => Some(a.join(b, e)),
+            (Some(a), Some(b)) => Some(a.join(b, r)),
             (a, b) => a.clone().or_else(|| b.clone()),
         };
         Self { among, matrix }
@@ -122,9 +114,9 @@ impl<'m> Layout<'m> {
     }
 
     /// The same, but carrying whatever it names of the scopes in which it was found.
-    pub(super) fn closed(&self, e: &Emitter<'m>) -> Self {
+    pub(super) fn closed(&self, r: &Residual<'_>) -> Self {
         let matrix = self.matrix.as_ref().map(|matrix| {
-            let close = |hole: Hole| if hole.is_constant() { hole } else { Hole::Carried(hole.facts(e)) };
+            let close = |hole: Hole| if hole.is_constant() { hole } else { Hole::Carried(hole.facts(r)) };
             MatrixLayout { entries: matrix.entries.carried(), ..matrix.clone() }.map_holes(close)
         });
         Self { among: self.among.clone(), matrix }
@@ -145,46 +137,46 @@ impl<'m> Layout<'m> {
     }
 
     /// The types of the parts that are carried.
-    pub(super) fn types(&self, e: &Emitter<'m>) -> Vec<Type<'m>> {
+    pub(super) fn types(&self, r: &Residual<'_>) -> Vec<Type> {
         let matrix = self.matrix.as_ref();
         let numbers =
             matrix.into_iter().flat_map(MatrixLayout::holes).filter(|(hole, _)| hole.known().is_none());
-        let tensor = matrix.filter(|it| it.carries_tensor()).map(|it| e.tensor_type(it.form(), it.real));
+        let tensor = matrix.filter(|it| it.carries_tensor()).map(|it| r.tensor_type(it.form(), it.real));
         self.choice_kind()
             .into_iter()
             .chain(numbers.map(|(_, kind)| kind))
-            .map(|kind| e.ty(kind))
+            .map(Type::Number)
             .chain(tensor)
             .collect()
     }
 
     /// The parts that carry a slot which this layout holds. A dead slot gets placeholders.
-    pub(super) fn pack(&self, e: &Emitter<'m>, slot: Option<&Slot<'m>>) -> Vec<Part<'m>> {
+    pub(super) fn pack(&self, r: &Residual<'_>, slot: Option<&Slot>) -> Vec<Operand> {
         let chosen = slot.map_or(ZERO, |slot| slot.choice.chosen);
         let mut parts: Vec<_> =
-            self.choice_kind().map(|kind| Part::Number(chosen, kind)).into_iter().collect();
+            self.choice_kind().map(|kind| Operand::Number(chosen, kind)).into_iter().collect();
         if let Some(layout) = &self.matrix {
-            layout.pack(e, slot.and_then(|slot| slot.matrix.as_ref()), &mut parts);
+            layout.pack(r, slot.and_then(|slot| slot.matrix.as_ref()), &mut parts);
         }
         parts
     }
 
     /// The slot that the next parts carry.
-    pub(super) fn unpack(&self, e: &Emitter<'m>, parts: &mut vec::IntoIter<Part<'m>>) -> Slot<'m> {
+    pub(super) fn unpack(&self, r: &Residual<'_>, parts: &mut vec::IntoIter<Operand>) -> Slot {
         let chosen = match self.among[..] {
             [] => ZERO,
             [only] => i64::from(only).into(),
-            _ => next_number(e, parts, Facts::NONE),
+            _ => next_number(r, parts, Facts::NONE),
         };
-        let matrix = self.matrix.as_ref().map(|layout| layout.unpack(e, parts));
+        let matrix = self.matrix.as_ref().map(|layout| layout.unpack(r, parts));
         Slot { choice: Choice { among: self.among.clone(), chosen }, matrix }
     }
 }
 
-impl<'m> MatrixLayout<'m> {
-    fn of(e: &Emitter<'m>, matrix: &Matrix<'m>, depth: usize) -> Self {
+impl MatrixLayout {
+    fn of(r: &Residual<'_>, matrix: &Matrix, depth: usize) -> Self {
         let hole = |scalar| {
-            if e.depth_of(scalar) <= depth { Hole::Known(scalar) } else { Hole::Carried(e.facts(scalar)) }
+            if r.depth_of(scalar) <= depth { Hole::Known(scalar) } else { Hole::Carried(r.facts(scalar)) }
         };
         let entries = match matrix.entries {
             Entries::None => EntriesLayout::None,
@@ -209,22 +201,22 @@ impl<'m> MatrixLayout<'m> {
         Self { rows: size(self.rows), columns: size(self.columns), background, ..self }
     }
 
-    fn join(&self, other: &Self, e: &Emitter<'m>) -> Self {
+    fn join(&self, other: &Self, r: &Residual<'_>) -> Self {
         use EntriesLayout::{Carried, Cells, Same};
-        let (a, b) = (self.promoted(other.real, e), other.promoted(self.real, e));
-        let (rows, columns) = (a.rows.join(b.rows, e), a.columns.join(b.columns, e));
+        let (a, b) = (self.promoted(other.real, r), other.promoted(self.real, r));
+        let (rows, columns) = (a.rows.join(b.rows, r), a.columns.join(b.columns, r));
         // Cells can be put over any background.
         let background = match (&a.entries, &b.entries) {
             (Cells(_), _) => b.background,
             (_, Cells(_)) => a.background,
-            _ => a.background.join(b.background, e),
+            _ => a.background.join(b.background, r),
         };
         let entries = match (&a.entries, &b.entries) {
             (Cells(left), Cells(right)) if (a.rows, a.columns) == (b.rows, b.columns) => {
-                Cells(left.iter().zip(right).map(|(left, &right)| left.join(right, e)).collect())
+                Cells(left.iter().zip(right).map(|(left, &right)| left.join(right, r)).collect())
             }
             (Same(left), Same(right)) if left == right && a.form() == b.form() => Same(*left),
-            (left, right) => match (left.content(e), right.content(e)) {
+            (left, right) => match (left.content(r), right.content(r)) {
                 (None, None) => EntriesLayout::None,
                 (Some((content, graph)), None) | (None, Some((content, graph))) => Carried { content, graph },
                 (Some(left), Some(right)) => {
@@ -235,14 +227,14 @@ impl<'m> MatrixLayout<'m> {
         Self { real: a.real, rows, columns, background, entries }.normalised()
     }
 
-    fn promoted(&self, real: bool, e: &Emitter<'m>) -> Self {
+    fn promoted(&self, real: bool, r: &Residual<'_>) -> Self {
         if self.real || !real {
             return self.clone();
         }
-        let promote = |hole: Hole| hole.known().map_or(hole, |scalar| Hole::Known(e.promote(scalar, true)));
+        let promote = |hole: Hole| hole.known().map_or(hole, |scalar| Hole::Known(r.promote(scalar, true)));
         let entries = match self.entries.carried() {
             EntriesLayout::Carried { content, .. } => {
-                let values = content.uniform().map_or(content.values, |it| Others::Only(e.promote(it, true)));
+                let values = content.uniform().map_or(content.values, |it| Others::Only(r.promote(it, true)));
                 EntriesLayout::Carried { content: Content { values, ..content }, graph: false }
             }
             other => other,
@@ -302,27 +294,27 @@ impl<'m> MatrixLayout<'m> {
         matches!(self.entries, EntriesLayout::Carried { .. })
     }
 
-    fn pack(&self, e: &Emitter<'m>, matrix: Option<&Matrix<'m>>, parts: &mut Vec<Part<'m>>) {
+    fn pack(&self, r: &Residual<'_>, matrix: Option<&Matrix>, parts: &mut Vec<Operand>) {
         let zero = Scalar::zero(self.real);
         let mut matrix =
-            matrix.map_or(Matrix::filled(self.least_shape(), zero), |it| e.promoted(it, self.real));
+            matrix.map_or(Matrix::filled(self.least_shape(), zero), |it| r.promoted(it, self.real));
         if !matches!(self.entries, EntriesLayout::Cells(_)) {
-            matrix = e.spill(&matrix, self.background.known().unwrap_or(zero));
+            matrix = r.spill(&matrix, self.background.known().unwrap_or(zero));
         }
         let fixed = [matrix.shape.rows, matrix.shape.columns, matrix.background];
         let numbers =
             fixed.iter().chain(matrix.cells().unwrap_or_default()).copied().chain(std::iter::repeat(zero));
         let carried = self.holes().zip(numbers).filter(|((hole, _), _)| hole.known().is_none());
-        parts.extend(carried.map(|((_, kind), number)| Part::Number(number, kind)));
+        parts.extend(carried.map(|((_, kind), number)| Operand::Number(number, kind)));
         if self.carries_tensor() {
-            parts.push(Part::Value(e.tensor_as(&matrix, self.form())));
+            parts.push(r.tensor_as(&matrix, self.form()));
         }
     }
 
-    fn unpack(&self, e: &Emitter<'m>, parts: &mut vec::IntoIter<Part<'m>>) -> Matrix<'m> {
+    fn unpack(&self, r: &Residual<'_>, parts: &mut vec::IntoIter<Operand>) -> Matrix {
         let fill = |(hole, _)| match hole {
             Hole::Known(scalar) => scalar,
-            Hole::Carried(facts) => next_number(e, parts, facts),
+            Hole::Carried(facts) => next_number(r, parts, facts),
         };
         let numbers: Vec<_> = self.holes().map(fill).collect();
         let (shape, background) = (Shape::new(numbers[0], numbers[1]), numbers[2]);
@@ -331,8 +323,8 @@ impl<'m> MatrixLayout<'m> {
             EntriesLayout::Cells(_) => Matrix::of_cells(shape, self.real, numbers[3..].iter().copied()),
             EntriesLayout::Same(stored) => Matrix { shape, background, entries: Entries::Stored(stored) },
             EntriesLayout::Carried { content, graph } => {
-                let tensor = parts.next().expect("the parts were packed by this layout").value(e);
-                e.wrap(tensor, shape, background, content).with_origin(if graph {
+                let tensor = parts.next().expect("the parts were packed by this layout");
+                r.wrap(tensor, shape, background, content).with_origin(if graph {
                     Origin::Graph
                 } else {
                     Origin::Plain
@@ -342,7 +334,7 @@ impl<'m> MatrixLayout<'m> {
     }
 }
 
-impl<'m> EntriesLayout<'m> {
+impl EntriesLayout {
     /// The same, but carrying any tensor.
     fn carried(&self) -> Self {
         match self {
@@ -354,10 +346,10 @@ impl<'m> EntriesLayout<'m> {
     }
 
     /// The content of the tensor that would carry these, and whether that is a graph; none if none is needed.
-    fn content(&self, e: &Emitter<'m>) -> Option<(Content, bool)> {
+    fn content(&self, r: &Residual<'_>) -> Option<(Content, bool)> {
         match self.carried() {
             Self::Cells(cells) => {
-                Some((Content::many(cells.iter().map(|it| it.facts(e)).reduce(Facts::meet)?), false))
+                Some((Content::many(cells.iter().map(|it| it.facts(r)).reduce(Facts::meet)?), false))
             }
             Self::Carried { content, graph } => Some((content, graph)),
             Self::None | Self::Same(_) => None,
@@ -365,23 +357,6 @@ impl<'m> EntriesLayout<'m> {
     }
 }
 
-impl<'m> Part<'m> {
-    pub(super) fn value(self, e: &Emitter<'m>) -> Value<'m> {
-        match self {
-            Self::Number(number, kind) => e.value_as(number, kind),
-            Self::Value(value) => value,
-        }
-    }
-
-    /// The parts that some values of the innermost scope are.
-    pub(super) fn all(values: impl Iterator<Item = Value<'m>>) -> vec::IntoIter<Self> {
-        values.map(Self::Value).collect::<Vec<_>>().into_iter()
-    }
-}
-
-fn next_number<'m>(e: &Emitter<'m>, parts: &mut vec::IntoIter<Part<'m>>, facts: Facts) -> Scalar {
-    match parts.next().expect("the parts were packed by this layout") {
-        Part::Number(number, _) => number,
-        Part::Value(value) => e.scalar(value, facts),
-    }
+fn next_number(r: &Residual<'_>, parts: &mut vec::IntoIter<Operand>, facts: Facts) -> Scalar {
+    r.scalar(parts.next().expect("the parts were packed by this layout"), facts)
 }

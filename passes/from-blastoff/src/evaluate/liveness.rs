@@ -5,6 +5,7 @@
 
 use std::iter::successors;
 
+use blastoff_dialects::ops::blastoff;
 use blastoff_ir::{Block, Op};
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
@@ -74,25 +75,25 @@ impl<'m> Walk<'_, 'm> {
     /// The variables that are live before a block, from those after it.
     fn block(&mut self, block: Block<'m>, mut live: Variables, jumps: Jumps<'_>) -> Variables {
         for op in successors(block.last(), |op| op.previous()) {
-            if self.recording && matches!(op.name(), "blastoff.if" | "blastoff.loop") {
+            if self.recording && matches!(op.name(), blastoff::IF | blastoff::LOOP) {
                 self.found.after.insert(op, live.clone());
             }
-            if matches!(op.name(), "blastoff.store" | "blastoff.write") {
+            if matches!(op.name(), blastoff::STORE | blastoff::WRITE) {
                 self.assigned.insert(self.slot(op));
             }
             match op.name() {
-                "blastoff.load" | "blastoff.write" => live.insert(self.slot(op)),
-                "blastoff.store" => live.remove(self.slot(op)),
-                "blastoff.and" | "blastoff.or" => live |= self.block(op.body(0), live.clone(), jumps),
-                "blastoff.if" => {
+                blastoff::LOAD | blastoff::WRITE => live.insert(self.slot(op)),
+                blastoff::STORE => live.remove(self.slot(op)),
+                blastoff::AND | blastoff::OR => live |= self.block(op.body(0), live.clone(), jumps),
+                blastoff::IF => {
                     let consequent = self.block(op.body(0), live.clone(), jumps);
                     live = self.block(op.body(1), live, jumps);
                     live |= consequent;
                 }
-                "blastoff.loop" => live = self.repeated(op, &live),
-                "blastoff.break" => live.clone_from(jumps.after),
-                "blastoff.continue" => live.clone_from(jumps.step),
-                "blastoff.return" => live.clear(),
+                blastoff::LOOP => live = self.repeated(op, &live),
+                blastoff::BREAK => live.clone_from(jumps.after),
+                blastoff::CONTINUE => live.clone_from(jumps.step),
+                blastoff::RETURN => live.clear(),
                 _ => {}
             }
         }
@@ -144,5 +145,5 @@ impl<'m> Walk<'_, 'm> {
 /// Whether a loop's condition is a literal that is true, as in `while (1)`.
 fn is_endless(op: Op<'_>) -> bool {
     let condition = op.body(0).yielded().definition();
-    condition.is_some_and(|it| it.name() == "blastoff.number" && constant(it, "value").float() > Some(0.0))
+    condition.is_some_and(|it| it.name() == blastoff::NUMBER && constant(it, "value").float() > Some(0.0))
 }

@@ -1,6 +1,7 @@
 //! The functions of a program, and what is known of each before any is evaluated.
 
-use blastoff_ir::Op;
+use blastoff_dialects::ops::blastoff;
+use blastoff_ir::{Op, OpName};
 use rustc_hash::FxHashMap;
 
 use super::frame::VARIABLES;
@@ -44,20 +45,20 @@ pub(super) struct Reference {
 impl<'m> Program<'m> {
     /// The program among some ops, if there is one.
     pub(crate) fn of(ops: &[Op<'m>]) -> Option<Self> {
-        let named = |name: &'static str| ops.iter().copied().filter(move |op| op.name() == name);
-        let main = Function::of(named("blastoff.program").next()?);
-        let functions: Vec<_> = named("blastoff.def").map(Function::of).collect();
-        let by_name: FxHashMap<_, _> = named("blastoff.def").filter_map(Op::symbol).zip(0..).collect();
+        let named = |name: OpName<'static>| ops.iter().copied().filter(move |op| op.name() == name);
+        let main = Function::of(named(blastoff::PROGRAM).next()?);
+        let functions: Vec<_> = named(blastoff::DEF).map(Function::of).collect();
+        let by_name: FxHashMap<_, _> = named(blastoff::DEF).filter_map(Op::symbol).zip(0..).collect();
         let mut callers = vec![0; functions.len()];
-        for call in ops.iter().flat_map(|op| op.find_all(|op| op.name() == "blastoff.call")) {
+        for call in ops.iter().flat_map(|op| op.find_all(|op| op.name() == blastoff::CALL)) {
             callers[by_name[call.text("callee").unwrap_or_default()]] += 1;
         }
-        Some(Self { main, functions, semirings: named("blastoff.semiring").collect(), by_name, callers })
+        Some(Self { main, functions, semirings: named(blastoff::SEMIRING).collect(), by_name, callers })
     }
 
     /// Whether anything but the prelude chooses a built-in semiring.
     pub(crate) fn uses(&self, semiring: &str) -> bool {
-        let chooses = |op: Op<'m>| op.name() == "blastoff.use" && op.text("semiring") == Some(semiring);
+        let chooses = |op: Op<'m>| op.name() == blastoff::USE && op.text("semiring") == Some(semiring);
         let own = self.functions.iter().filter(|function| !function.name().starts_with(PRELUDE));
         own.chain([&self.main]).any(|function| function.op.contains(chooses))
     }

@@ -1,14 +1,14 @@
 //! Matrices that are put together from numbers, lists and other matrices.
 
 use blastoff_dialects::formula::Role;
-use blastoff_ir::Value;
+use blastoff_dialects::ops::graphblas;
 
 use super::convert::POSITION;
 use super::positions::Positions;
 use super::shape::plainer;
 use super::{Content, Entries, Form, Matrix, Origin, Shape, Stored};
-use crate::emit::{Emitter, Flow};
-use crate::scalar::{Facts, ONE, Scalar, ZERO};
+use crate::residual::{Flow, Operand, Residual};
+use crate::scalar::{Facts, Kind, ONE, Scalar, ZERO};
 use crate::semiring::Monoid;
 
 /// A side of a diagonal.
@@ -18,9 +18,9 @@ pub(crate) enum Triangle {
     Upper,
 }
 
-impl<'m> Emitter<'m> {
+impl<'m> Residual<'m> {
     /// A matrix literal from its entries, row by row.
-    pub(crate) fn literal(&self, shape: Shape, entries: &[Matrix<'m>]) -> Flow<Matrix<'m>> {
+    pub(crate) fn literal(&self, shape: Shape, entries: &[Matrix]) -> Flow<Matrix> {
         let real = entries.iter().any(Matrix::is_real);
         let hint = Some("write `[1, 2; 3, 4]`, or join matrices by `A : B` and `horizontalConcat(A, B)`");
         let values = entries.iter().map(|entry| {
@@ -34,7 +34,7 @@ impl<'m> Emitter<'m> {
     }
 
     /// A graph literal.
-    pub(crate) fn graph(&self, size: i64, sources: &[i64], targets: &[i64]) -> Matrix<'m> {
+    pub(crate) fn graph(&self, size: i64, sources: &[i64], targets: &[i64]) -> Matrix {
         let shape = Shape::new(size.into(), size.into());
         let edges: Vec<_> =
             sources.iter().zip(targets).map(|(&source, &target)| (source, target, ONE)).collect();
@@ -42,13 +42,13 @@ impl<'m> Emitter<'m> {
     }
 
     /// `Zero(rows, columns)`.
-    pub(crate) fn zeros(&self, shape: Shape) -> Flow<Matrix<'m>> {
+    pub(crate) fn zeros(&self, shape: Shape) -> Flow<Matrix> {
         self.require(self.is_possible(shape), "a matrix cannot be {}×{}", &shape.both())?;
         Ok(Matrix::filled(shape, ZERO))
     }
 
     /// `range(start, end)`.
-    pub(crate) fn range(&self, start: Scalar, end: Scalar) -> Flow<Matrix<'m>> {
+    pub(crate) fn range(&self, start: Scalar, end: Scalar) -> Flow<Matrix> {
         let ascends = self.decide(self.less_equal(start, end));
         let length = self.select(ascends, self.subtract(end, start), ZERO);
         if start != ZERO {
@@ -63,12 +63,12 @@ impl<'m> Emitter<'m> {
         Ok(range.with(|stored| Stored { facts, origin: Origin::Run(start), ..stored }))
     }
 
-    pub(crate) fn random_matrix(&self, shape: Shape, seed: Scalar) -> Matrix<'m> {
+    pub(crate) fn random_matrix(&self, shape: Shape, seed: Scalar) -> Matrix {
         self.generate(shape, |row, column| self.random(&[seed, row, column])).with_origin(Origin::Costly)
     }
 
     /// `top : bottom`.
-    pub(crate) fn stack(&self, top: &Matrix<'m>, bottom: &Matrix<'m>) -> Flow<Matrix<'m>> {
+    pub(crate) fn stack(&self, top: &Matrix, bottom: &Matrix) -> Flow<Matrix> {
         let (a, b) = (top.shape, bottom.shape);
         let [no_top, no_bottom] = [a, b].map(|shape| self.decide(self.alike(shape, Matrix::NOTHING.shape)));
         let sizes = [a.both(), b.both()].concat();
@@ -110,7 +110,7 @@ impl<'m> Emitter<'m> {
         }
         let form = if columns == ONE { Form::Column } else { Form::Matrix };
         let tensors = parts.map(|part| self.tensor_as(&part, form));
-        let tensor = self.op("graphblas.concat").operands(tensors).value(tensors[0].ty());
+        let tensor = self.op(graphblas::CONCAT).operands(tensors).value(tensors[0].ty());
         let content = self.content(&parts[0]).union(self.content(&parts[1]));
         Ok(self.wrap(self.reform(tensor, form, shape.form()), shape, background, content))
     }
@@ -118,13 +118,13 @@ impl<'m> Emitter<'m> {
     /// `build(rows, columns, values, shape)`, whose repeats merge by a sum.
     pub(crate) fn build(
         &self,
-        [rows, columns, values]: [&Matrix<'m>; 3],
+        [rows, columns, values]: [&Matrix; 3],
         shape: Shape,
         sum: Monoid,
-    ) -> Flow<Matrix<'m>> {
+    ) -> Flow<Matrix> {
         // A number that is repeated no times names no position, so it need not be in bounds.
         let (length, _) = self.stretched([rows, columns, values].map(|list| list.shape.rows));
-        let positions = |list: &Matrix<'m>, axis| match list.as_number() {
+        let positions = |list: &Matrix, axis| match list.as_number() {
             Some(index) => self.position_unless(self.equal(length, ZERO), index, shape, axis),
             None => self.positions(list, ONE, shape, axis),
         };
@@ -161,7 +161,7 @@ impl<'m> Emitter<'m> {
         };
         let operands = [&lists[..], &[source], absent.as_slice(), &sizes, &[self.value(sum.empty)]];
         let build = self
-            .op("graphblas.build")
+            .op(graphblas::BUILD)
             .segments(&operands)
             .flag("associative", merges)
             .regions(merges.then(|| self.binary_region(Role::Add, sum)));
@@ -170,7 +170,7 @@ impl<'m> Emitter<'m> {
     }
 
     /// `tril` or `triu`.
-    pub(crate) fn triangle(&self, matrix: &Matrix<'m>, side: Triangle, offset: Scalar) -> Matrix<'m> {
+    pub(crate) fn triangle(&self, matrix: &Matrix, side: Triangle, offset: Scalar) -> Matrix {
         let inside = |(row, column)| match side {
             Triangle::Lower => self.less_equal(self.subtract(column, row), offset),
             Triangle::Upper => self.less_equal(offset, self.subtract(column, row)),
@@ -188,7 +188,7 @@ impl<'m> Emitter<'m> {
     }
 
     /// The square matrix that has a column on its diagonal, and 0 elsewhere.
-    pub(crate) fn spread(&self, column: &Matrix<'m>) -> Flow<Matrix<'m>> {
+    pub(crate) fn spread(&self, column: &Matrix) -> Flow<Matrix> {
         if column.as_number().is_some() {
             return Ok(*column);
         }
@@ -201,7 +201,7 @@ impl<'m> Emitter<'m> {
     }
 
     /// The diagonal of a matrix, as a column.
-    pub(crate) fn diagonal(&self, matrix: &Matrix<'m>) -> Matrix<'m> {
+    pub(crate) fn diagonal(&self, matrix: &Matrix) -> Matrix {
         let Shape { rows, columns } = matrix.shape;
         let length =
             if self.surely_equal(rows, columns) { plainer(rows, columns) } else { self.min(rows, columns) };
@@ -213,16 +213,16 @@ impl<'m> Emitter<'m> {
             let operands =
                 [&[list, list][..], &[self.value(ONE)], &[], &[self.index(rows), self.index(columns)], &[]];
             let mask =
-                self.op("graphblas.build").segments(&operands).value(self.tensor_type(Form::Matrix, false));
+                self.op(graphblas::BUILD).segments(&operands).value(self.tensor_type(Form::Matrix, false));
             tensor = self.masked(tensor, mask, false);
         }
         self.diag(&matrix, tensor, Form::Column, shape)
     }
 
-    fn diag(&self, like: &Matrix<'m>, input: Value<'m>, form: Form, shape: Shape) -> Matrix<'m> {
-        let ty = self.tensor_type(form, input.ty().element().is_float());
+    fn diag(&self, like: &Matrix, input: Operand, form: Form, shape: Shape) -> Matrix {
+        let ty = self.tensor_type(form, input.kind() == Kind::Float);
         // The language takes the diagonal of a matrix that is not square too.
-        let diag = self.op("graphblas.diag").operands([input]).flag("checked", form == Form::Column);
+        let diag = self.op(graphblas::DIAG).operands([input]).flag("checked", form == Form::Column);
         self.moved(like, diag.value(ty), shape).with_origin(Origin::Plain)
     }
 }

@@ -1,26 +1,24 @@
 //! Other ways to hold the same matrix: as cells or a tensor, in another rank, over another background.
 
-use blastoff_dialects::BuildTensors;
-use blastoff_dialects::formula::{Combine, Formula, Role};
-use blastoff_dialects::types::sparse_type;
-use blastoff_ir::{Type, Value};
+use blastoff_dialects::formula::Role;
+use blastoff_dialects::ops::graphblas;
 
 use super::{Content, Entries, Form, Matrix, Origin, Shape, Stored};
-use crate::emit::Emitter;
+use crate::residual::{Combine, Formula, Literal, Operand, Residual, Type};
 use crate::scalar::{Facts, Kind, Others, Scalar, TRUE, Unknown, ZERO};
 
-impl<'m> Emitter<'m> {
-    pub(crate) fn tensor_type(&self, form: Form, real: bool) -> Type<'m> {
-        sparse_type(self.module, if form == Form::Matrix { 2 } else { 1 }, self.ty(Kind::element(real)))
+impl<'m> Residual<'m> {
+    pub(crate) fn tensor_type(&self, form: Form, real: bool) -> Type {
+        Type::Tensor { rank: if form == Form::Matrix { 2 } else { 1 }, real }
     }
 
     /// A tensor with no entries.
-    fn empty(&self, shape: Shape, real: bool) -> Value<'m> {
-        self.builder().empty(self.tensor_type(shape.form(), real), &self.sizes(shape))
+    fn empty(&self, shape: Shape, real: bool) -> Operand {
+        self.op(graphblas::EMPTY).operands(self.sizes(shape)).value(self.tensor_type(shape.form(), real))
     }
 
     /// A tensor that holds the very values of the matrix that are not its background.
-    pub(super) fn tensor(&self, matrix: &Matrix<'m>) -> Value<'m> {
+    pub(super) fn tensor(&self, matrix: &Matrix) -> Operand {
         match matrix.entries {
             Entries::None => self.empty(matrix.shape, matrix.is_real()),
             Entries::Cells(_) => self.tensor(&self.spill(matrix, matrix.background)),
@@ -31,22 +29,25 @@ impl<'m> Emitter<'m> {
     }
 
     /// The same in a form that the matrix has at run time, whatever is known of it now.
-    pub(crate) fn tensor_as(&self, matrix: &Matrix<'m>, form: Form) -> Value<'m> {
+    pub(crate) fn tensor_as(&self, matrix: &Matrix, form: Form) -> Operand {
         self.reform(self.tensor(matrix), matrix.form(), form)
     }
 
     /// A tensor of one form in another.
-    pub(super) fn reform(&self, tensor: Value<'m>, from: Form, to: Form) -> Value<'m> {
+    pub(super) fn reform(&self, tensor: Operand, from: Form, to: Form) -> Operand {
         match (from, to) {
             (Form::Matrix, vector) | (vector, Form::Matrix) if from != to => {
-                self.builder().change_rank(tensor, vector.missing_axis())
+                let op =
+                    self.op(if to == Form::Matrix { graphblas::AS_MATRIX } else { graphblas::AS_VECTOR });
+                let ty = self.tensor_type(to, tensor.kind() == Kind::Float);
+                op.operands([tensor]).integer("axis", vector.missing_axis() as i64).value(ty)
             }
             _ => tensor,
         }
     }
 
     /// The same matrix, under a shape that a check has found to be its own.
-    pub(super) fn reshape(&self, matrix: &Matrix<'m>, shape: Shape) -> Matrix<'m> {
+    pub(super) fn reshape(&self, matrix: &Matrix, shape: Shape) -> Matrix {
         match matrix.entries {
             _ if matrix.shape == shape => *matrix,
             Entries::None => Matrix { shape, ..*matrix },
@@ -59,7 +60,7 @@ impl<'m> Emitter<'m> {
     }
 
     /// A matrix that is known to be a number, or to be small and have no entries, as cells.
-    pub(crate) fn settle(&self, matrix: Matrix<'m>) -> Matrix<'m> {
+    pub(crate) fn settle(&self, matrix: Matrix) -> Matrix {
         match matrix.shape.cell_count() {
             Some(0) => Matrix::of_cells(matrix.shape, matrix.is_real(), []),
             Some(1) => Matrix::number(self.element(&matrix, ZERO, ZERO)),
@@ -68,7 +69,7 @@ impl<'m> Emitter<'m> {
     }
 
     /// The matrix without cells. A number is all background.
-    pub(super) fn sparse(&self, matrix: &Matrix<'m>) -> Matrix<'m> {
+    pub(super) fn sparse(&self, matrix: &Matrix) -> Matrix {
         match matrix.as_number() {
             Some(number) => Matrix::filled(matrix.shape, number),
             None => self.spill(matrix, matrix.background),
@@ -76,12 +77,12 @@ impl<'m> Emitter<'m> {
     }
 
     /// Moves cells into a tensor over a background of their type. Any other matrix stays as it is.
-    pub(crate) fn spill(&self, matrix: &Matrix<'m>, background: Scalar) -> Matrix<'m> {
+    pub(crate) fn spill(&self, matrix: &Matrix, background: Scalar) -> Matrix {
         matrix.cells().map_or(*matrix, |cells| self.tabulate(matrix.shape, cells, background))
     }
 
     /// A matrix of constant shape from all its values, row by row.
-    pub(super) fn tabulate(&self, shape: Shape, values: &[Scalar], background: Scalar) -> Matrix<'m> {
+    pub(super) fn tabulate(&self, shape: Shape, values: &[Scalar], background: Scalar) -> Matrix {
         let (form, real, width) = (shape.form(), background.is_real(), shape.columns.integer().unwrap_or(1));
         let entries = (0..).zip(values).filter(|&(_, &value)| value != background);
         let entries: Vec<_> = entries.map(|(at, &value)| (at / width, at % width, value)).collect();
@@ -100,43 +101,43 @@ impl<'m> Emitter<'m> {
     }
 
     /// A constant tensor from the row, column and value of each entry.
-    pub(super) fn listed(&self, shape: Shape, entries: &[(i64, i64, Scalar)], real: bool) -> Value<'m> {
-        let (form, m) = (shape.form(), self.module);
+    pub(super) fn listed(&self, shape: Shape, entries: &[(i64, i64, Scalar)], real: bool) -> Operand {
+        let form = shape.form();
         let sizes: Vec<_> = form.pick(shape.rows, shape.columns).filter_map(Scalar::integer).collect();
         let (rows, columns): (Vec<_>, Vec<_>) = entries.iter().map(|&(row, column, _)| (row, column)).unzip();
         let values = entries.iter().map(|&(_, _, value)| value);
         let values = match real {
-            true => m.floats_attribute(&values.filter_map(Scalar::float).collect::<Vec<_>>()),
-            false => m.integers_attribute(&values.filter_map(Scalar::integer).collect::<Vec<_>>()),
+            true => Literal::Floats(values.filter_map(Scalar::float).collect()),
+            false => Literal::Integers(values.filter_map(Scalar::integer).collect()),
         };
-        let literal = self.op("graphblas.literal").attribute("shape", m.integers_attribute(&sizes));
+        let literal = self.op(graphblas::LITERAL).attribute("shape", Literal::Integers(sizes));
         (form.pick(rows, columns).zip(["rows", "columns"]))
-            .fold(literal, |literal, (list, name)| literal.attribute(name, m.integers_attribute(&list)))
+            .fold(literal, |literal, (list, name)| literal.attribute(name, Literal::Integers(list)))
             .attribute("values", values)
             .value(self.tensor_type(form, real))
     }
 
     /// The same matrix in floats, if `real`.
-    pub(crate) fn promoted(&self, matrix: &Matrix<'m>, real: bool) -> Matrix<'m> {
+    pub(crate) fn promoted(&self, matrix: &Matrix, real: bool) -> Matrix {
         if real && !matrix.is_real() { self.map(matrix, |value| self.promote(value, true)) } else { *matrix }
     }
 
     /// The same matrix over another background of its type, which makes it dense if the two differ.
-    pub(crate) fn rebase(&self, matrix: &Matrix<'m>, background: Scalar) -> Matrix<'m> {
+    pub(crate) fn rebase(&self, matrix: &Matrix, background: Scalar) -> Matrix {
         if matrix.cells().is_some() || matrix.background == background {
             return self.spill(matrix, background);
         }
         self.tidy(&self.filled_in(matrix, background, self.unequal(matrix.background, background)))
     }
 
-    pub(super) fn over_zeros(&self, matrix: &Matrix<'m>) -> Matrix<'m> {
+    pub(super) fn over_zeros(&self, matrix: &Matrix) -> Matrix {
         self.rebase(matrix, Scalar::zero(matrix.is_real()))
     }
 
     /// The arguments of a `where`, such that one that updates a vector costs what it changes.
     ///
     /// A mask whose background is known only at run time is given the one that keeps the vector as it is.
-    pub(crate) fn ready_to_update(&self, arguments: &[Matrix<'m>]) -> Vec<Matrix<'m>> {
+    pub(crate) fn ready_to_update(&self, arguments: &[Matrix]) -> Vec<Matrix> {
         let (mut arguments, mask) = (arguments.to_vec(), arguments[0]);
         let keeps = [(2, ZERO), (1, TRUE)]
             .into_iter()
@@ -150,10 +151,13 @@ impl<'m> Emitter<'m> {
 
     /// A loose matrix over another background, which stores every position if a condition holds. That must be
     /// so whenever the backgrounds differ.
-    pub(super) fn filled_in(&self, matrix: &Matrix<'m>, background: Scalar, condition: Scalar) -> Matrix<'m> {
+    pub(super) fn filled_in(&self, matrix: &Matrix, background: Scalar, condition: Scalar) -> Matrix {
         let fill = self.fill(matrix.background, matrix.shape, condition);
-        let tensor =
-            if matrix.stored().is_some() { self.builder().overlay(self.tensor(matrix), fill) } else { fill };
+        let tensor = if matrix.stored().is_some() {
+            self.formula(Formula::Overlay { a: self.tensor(matrix), b: fill })
+        } else {
+            fill
+        };
         let values =
             if matrix.background.is_constant() { Others::Only(matrix.background) } else { Others::Many };
         let content = self.content(matrix).union(Content { values, facts: self.facts(matrix.background) });
@@ -163,28 +167,28 @@ impl<'m> Emitter<'m> {
     /// As [`wrap`](Self::wrap), for a tensor that may store the background.
     pub(super) fn wrap_loose(
         &self,
-        tensor: Value<'m>,
+        tensor: Operand,
         shape: Shape,
         background: Scalar,
         content: Content,
-    ) -> Matrix<'m> {
+    ) -> Matrix {
         let wrapped = self.wrap(tensor, shape, background, content);
         // `wrap` takes boolean entries over 0 to be all 1, which these need not be.
         wrapped.with(|stored| Stored { loose: true, uniform: content.uniform(), ..stored })
     }
 
     /// Drops the entries of a loose matrix that equal its background.
-    pub(super) fn tidy(&self, matrix: &Matrix<'m>) -> Matrix<'m> {
+    pub(super) fn tidy(&self, matrix: &Matrix) -> Matrix {
         self.map(matrix, |value| value)
     }
 
-    pub(super) fn fill(&self, value: Scalar, shape: Shape, condition: Scalar) -> Value<'m> {
+    pub(super) fn fill(&self, value: Scalar, shape: Shape, condition: Scalar) -> Operand {
         let condition = (condition != TRUE).then(|| self.flag(condition));
         self.formula(Formula::Fill { value: self.value(value), sizes: self.sizes(shape), condition })
     }
 
     /// A dense matrix from a function of the row and the column.
-    pub(super) fn generate(&self, shape: Shape, function: impl Fn(Scalar, Scalar) -> Scalar) -> Matrix<'m> {
+    pub(super) fn generate(&self, shape: Shape, function: impl Fn(Scalar, Scalar) -> Scalar) -> Matrix {
         let any = self.symbol(POSITION[0]);
         let sample = function(any, any);
         if let Some(places) = shape.places() {
@@ -199,7 +203,7 @@ impl<'m> Emitter<'m> {
             let (row, column) = form.place(position);
             function(row, column)
         });
-        let tensor = self.formula(Formula::Combine(Combine {
+        let tensor = self.formula(Formula::Combine(Box::new(Combine {
             inputs: Vec::new(),
             sizes: self.sizes(shape),
             background: self.value(background),
@@ -207,12 +211,12 @@ impl<'m> Emitter<'m> {
             base: None,
             uniform: None,
             function,
-        }));
+        })));
         self.wrap(tensor, shape, background, Content::many(self.facts(sample)))
     }
 
     /// Repeats a column, a row or a number along the dimensions in which it is known to have size 1.
-    pub(super) fn stretch(&self, matrix: &Matrix<'m>, shape: Shape) -> Matrix<'m> {
+    pub(super) fn stretch(&self, matrix: &Matrix, shape: Shape) -> Matrix {
         let matrix = self.sparse(&self.settle(*matrix));
         match (matrix.stored(), matrix.form(), shape.form()) {
             (None, ..) => Matrix::filled(shape, matrix.background),
@@ -233,7 +237,7 @@ impl<'m> Emitter<'m> {
         }
     }
 
-    pub(crate) fn transpose(&self, matrix: &Matrix<'m>) -> Matrix<'m> {
+    pub(crate) fn transpose(&self, matrix: &Matrix) -> Matrix {
         let shape = matrix.shape.transposed();
         match (matrix.entries, shape.places()) {
             (Entries::Cells(_), Some(places)) => {

@@ -1,37 +1,29 @@
 //! Entry-wise operations, each as the cheapest ops that the laws of its function allow: none at all, a mask, a
 //! map over one tensor, or a `combine`.
 
-use blastoff_dialects::BuildTensors;
-use blastoff_dialects::formula::{Combine, Formula, Input, Mask, Role};
-use blastoff_ir::Value;
+use blastoff_dialects::formula::Role;
 
 use super::laws::{Function, Table};
 use super::{Concern, Form, Matrix, Origin, Shape, Stored};
-use crate::emit::{Emitter, kind_of};
+use crate::residual::{Combine, Formula, Input, Mask, Operand, Residual};
 use crate::scalar::{Facts, INFINITY, Kind, NEGATIVE_INFINITY, ONE, Scalar, TRUE, Unknown, ZERO};
 
-impl<'m> Emitter<'m> {
+impl<'m> Residual<'m> {
     /// A function of each value of a matrix.
-    pub(crate) fn map(&self, matrix: &Matrix<'m>, function: impl Fn(Scalar) -> Scalar) -> Matrix<'m> {
+    pub(crate) fn map(&self, matrix: &Matrix, function: impl Fn(Scalar) -> Scalar) -> Matrix {
         self.entrywise(&[*matrix], matrix.shape, &|values| function(values[0]))
     }
 
     /// A function of the values at each position of operands that were checked to stretch to a shape.
-    pub(crate) fn entrywise(
-        &self,
-        operands: &[Matrix<'m>],
-        shape: Shape,
-        function: Function<'_>,
-    ) -> Matrix<'m> {
+    pub(crate) fn entrywise(&self, operands: &[Matrix], shape: Shape, function: Function<'_>) -> Matrix {
         if let Some(places) = shape.places()
             && (shape == Shape::NUMBER || operands.iter().all(|operand| operand.cells().is_some()))
         {
             let at = |size: Scalar, position| if size == ONE { ZERO } else { position };
             let cells: Vec<_> = places
                 .map(|(row, column)| {
-                    let value = |it: &Matrix<'m>| {
-                        self.element(it, at(it.shape.rows, row), at(it.shape.columns, column))
-                    };
+                    let value =
+                        |it: &Matrix| self.element(it, at(it.shape.rows, row), at(it.shape.columns, column));
                     function(&operands.iter().map(value).collect::<Vec<_>>())
                 })
                 .collect();
@@ -43,7 +35,7 @@ impl<'m> Emitter<'m> {
                 cells,
             );
         }
-        let mut lifted: Vec<Matrix<'m>> = Vec::new();
+        let mut lifted: Vec<Matrix> = Vec::new();
         for (at, operand) in operands.iter().enumerate() {
             let twin = operands[..at].iter().position(|earlier| earlier == operand);
             lifted.push(twin.map_or_else(
@@ -72,19 +64,14 @@ impl<'m> Emitter<'m> {
         let result = simple.unwrap_or_else(|| self.combine(&table, shape));
         let provisos = Concern::ALL.map(|concern| {
             let (provided, condition) = table.provided(concern)?;
-            concern.hope().follows_from(provided.content().facts).then_some((condition, concern.hope()))
+            concern.guess().follows_from(provided.content().facts).then_some((condition, concern.guess()))
         });
         result.with(|stored| Stored { origin, provisos, ..stored })
     }
 
     /// A vector over zeros, if its own background would keep a matrix's infinite one from surviving a function, as
     /// `-inf` does in `S .- best`. Any other operand stays as it is.
-    fn finite_beside_infinity(
-        &self,
-        operands: &[Matrix<'m>],
-        at: usize,
-        function: Function<'_>,
-    ) -> Matrix<'m> {
+    fn finite_beside_infinity(&self, operands: &[Matrix], at: usize, function: Function<'_>) -> Matrix {
         let operand = operands[at];
         let is_infinite = |number: Scalar| number.float().is_some_and(f64::is_infinite);
         if operand.form() == Form::Matrix
@@ -109,7 +96,7 @@ impl<'m> Emitter<'m> {
     }
 
     /// Whether some tensors alone stretch to the shape that all the operands do.
-    fn spans(&self, sources: &[Matrix<'m>], operands: &[Matrix<'m>], shape: Shape) -> bool {
+    fn spans(&self, sources: &[Matrix], operands: &[Matrix], shape: Shape) -> bool {
         (0..2).all(|axis| {
             let held = |size| sources.iter().any(|source| self.surely_equal(source.shape.both()[axis], size));
             let mut sizes = operands.iter().map(|operand| operand.shape.both()[axis]);
@@ -118,7 +105,7 @@ impl<'m> Emitter<'m> {
     }
 
     /// The result, if it is a function of the entries of one tensor, perhaps under the mask of another.
-    fn of_one_tensor(&self, table: &Table<'_, 'm>, shape: Shape) -> Option<Matrix<'m>> {
+    fn of_one_tensor(&self, table: &Table<'_, 'm>, shape: Shape) -> Option<Matrix> {
         match &table.sources[..] {
             [only] => {
                 Some(self.map_entries(&Matrix { shape, ..*only }, table.background(), table.varying(1, 0)))
@@ -140,10 +127,10 @@ impl<'m> Emitter<'m> {
     /// The matrix over a background whose entries are a function of those of another.
     fn map_entries(
         &self,
-        matrix: &Matrix<'m>,
+        matrix: &Matrix,
         background: Scalar,
         function: impl Fn(Scalar) -> Scalar,
-    ) -> Matrix<'m> {
+    ) -> Matrix {
         let entry = self.any_entry(matrix);
         let result = function(entry);
         let content = self.content_of(result, background);
@@ -161,13 +148,13 @@ impl<'m> Emitter<'m> {
             true => matrix.pattern(),
             false => self.filter(matrix, &[], |entry, _| self.unequal(function(entry), background)),
         };
-        let same_type = kind_of(tensor.ty()) == Kind::element(result.is_real());
+        let same_type = tensor.kind() == Kind::element(result.is_real());
         let exact = unchanged && same_type && matrix.stored().is_some_and(|stored| stored.exact);
         self.wrap(tensor, matrix.shape, background, content).with(|stored| Stored { exact, ..stored })
     }
 
     /// A tensor that holds a function of each entry of a matrix.
-    pub(super) fn apply(&self, matrix: &Matrix<'m>, function: impl Fn(Scalar) -> Scalar) -> Value<'m> {
+    pub(super) fn apply(&self, matrix: &Matrix, function: impl Fn(Scalar) -> Scalar) -> Operand {
         let parameters = [self.element_of(matrix)];
         let function = self.region(Role::TransformOut, &parameters, |it| function(self.entry(matrix, it[0])));
         self.formula(Formula::Apply { input: matrix.pattern(), function })
@@ -176,27 +163,27 @@ impl<'m> Emitter<'m> {
     /// The part of a matrix's tensor whose entries, and perhaps positions, pass a test.
     pub(super) fn filter(
         &self,
-        matrix: &Matrix<'m>,
+        matrix: &Matrix,
         position: &[Unknown],
         test: impl Fn(Scalar, &[Scalar]) -> Scalar,
-    ) -> Value<'m> {
+    ) -> Operand {
         let parameters = [&[self.element_of(matrix)], position].concat();
         let test = self.region(Role::SelectOut, &parameters, |it| test(self.entry(matrix, it[0]), &it[1..]));
         self.formula(Formula::Select { input: matrix.pattern(), test })
     }
 
-    pub(super) fn masked(&self, input: Value<'m>, mask: Value<'m>, complement: bool) -> Value<'m> {
+    pub(super) fn masked(&self, input: Operand, mask: Operand, complement: bool) -> Operand {
         self.formula(Formula::Mask { input, mask: Mask { tensor: mask, complement } })
     }
 
-    fn combine(&self, table: &Table<'_, 'm>, shape: Shape) -> Matrix<'m> {
+    fn combine(&self, table: &Table<'_, 'm>, shape: Shape) -> Matrix {
         let (sources, background, content) = (&table.sources, table.background(), table.content());
         let inputs =
             self.needed_parts(table).into_iter().zip(sources).enumerate().map(|(at, (tensor, source))| {
                 Input {
                     tensor,
                     default: self.value(source.background),
-                    stored: source.uniform().and_then(|constant| self.attribute(constant)),
+                    stored: source.uniform(),
                     required: table.requires(at),
                 }
             });
@@ -207,15 +194,15 @@ impl<'m> Emitter<'m> {
         });
         let function =
             self.region(Role::TransformOut, &parameters.collect::<Vec<_>>(), |it| table.dense_result(it));
-        let tensor = self.formula(Formula::Combine(Combine {
+        let tensor = self.formula(Formula::Combine(Box::new(Combine {
             inputs,
             sizes: self.sizes(shape),
             background: self.value(background),
             everywhere: None,
             base: self.base(table),
-            uniform: content.uniform().and_then(|constant| self.attribute(constant)),
+            uniform: content.uniform(),
             function,
-        }));
+        })));
         self.wrap(tensor, shape, background, content)
     }
 
@@ -233,7 +220,7 @@ impl<'m> Emitter<'m> {
     /// The tensor of each source, masked down to where the result depends on it.
     ///
     /// A mask is never masked by one other, or two tensors could each give way to the other.
-    fn needed_parts(&self, table: &Table<'_, 'm>) -> Vec<Value<'m>> {
+    fn needed_parts(&self, table: &Table<'_, 'm>) -> Vec<Operand> {
         let sources = &table.sources;
         let mut tensors: Vec<_> = (sources.iter())
             .map(|source| match source.stored() {
@@ -259,7 +246,7 @@ impl<'m> Emitter<'m> {
     }
 
     /// A costly matrix that only chooses among plain ones, as in `where(v .< v^T, A, B)`, and their joint pattern.
-    fn joint_mask(&self, table: &Table<'_, 'm>) -> Option<(usize, Value<'m>)> {
+    fn joint_mask(&self, table: &Table<'_, 'm>) -> Option<(usize, Operand)> {
         let sources = &table.sources;
         let (costly, plain): (Vec<_>, Vec<_>) =
             (0..sources.len()).partition(|&at| sources[at].origin() == Origin::Costly);
@@ -269,11 +256,11 @@ impl<'m> Emitter<'m> {
         let pays = sources[source].form() == Form::Matrix && plain.len() > 1 && plain.iter().all(is_free);
         (pays && table.ignores_alone(source)).then_some(())?;
         let patterns = plain.iter().map(|&at| self.apply(&sources[at], |_| ONE));
-        Some((source, patterns.reduce(|a, b| self.builder().overlay(a, b))?))
+        Some((source, patterns.reduce(|a, b| self.formula(Formula::Overlay { a, b }))?))
     }
 
     /// The mask that another source gives to one, if that saves work.
-    fn mask_for(&self, table: &Table<'_, 'm>, source: usize, other: usize) -> Option<Mask<'m>> {
+    fn mask_for(&self, table: &Table<'_, 'm>, source: usize, other: usize) -> Option<Mask> {
         let (mask, costly) = (&table.sources[other], table.sources[source].origin() == Origin::Costly);
         let tensor = mask.pattern();
         if table.requires(other) {
@@ -302,8 +289,8 @@ impl<'m> Emitter<'m> {
         let (_, condition) = guesses.into_iter().chain(provided).chain(both).find(|(guess, _)| {
             guess.sources.len() == table.sources.len() && guess.ignores_where(source, other, false)
         })?;
-        let filler = Scalar::zero(tensor.ty().element().is_float());
+        let filler = Scalar::zero(tensor.kind() == Kind::Float);
         let everywhere = self.fill(filler, mask.shape, self.not(condition));
-        Some(Mask { tensor: self.builder().overlay(tensor, everywhere), complement: false })
+        Some(Mask { tensor: self.formula(Formula::Overlay { a: tensor, b: everywhere }), complement: false })
     }
 }

@@ -14,7 +14,7 @@
 //! all follow from how scalars fold, so they hold for just the values that the facts allow.
 
 use super::{Concern, Content, Matrix, Stored};
-use crate::emit::{Emitter, kind_of};
+use crate::residual::Residual;
 use crate::scalar::{Facts, Kind, Scalar, Unknown};
 
 /// A function of one number for each operand. The type of its result depends only on their types.
@@ -25,11 +25,11 @@ type Case = usize;
 
 /// An entry-wise function of operands that have no cells, in all cases.
 pub(super) struct Table<'a, 'm> {
-    emitter: &'a Emitter<'m>,
-    operands: Vec<Matrix<'m>>,
+    residual: &'a Residual<'m>,
+    operands: Vec<Matrix>,
     function: Function<'a>,
     /// One operand for each distinct tensor. The values of the others that share it follow from its own.
-    pub(super) sources: Vec<Matrix<'m>>,
+    pub(super) sources: Vec<Matrix>,
     /// The source of each operand that has entries.
     source_of: Vec<Option<usize>>,
     /// What stands for an entry of each source.
@@ -38,8 +38,8 @@ pub(super) struct Table<'a, 'm> {
 }
 
 impl<'a, 'm> Table<'a, 'm> {
-    pub(super) fn new(emitter: &'a Emitter<'m>, operands: &[Matrix<'m>], function: Function<'a>) -> Self {
-        let mut sources: Vec<Matrix<'m>> = Vec::new();
+    pub(super) fn new(residual: &'a Residual<'m>, operands: &[Matrix], function: Function<'a>) -> Self {
+        let mut sources: Vec<Matrix> = Vec::new();
         let mut source_of = Vec::new();
         for operand in operands {
             let shared = sources.iter().position(|source| share_pattern(source, operand));
@@ -50,9 +50,9 @@ impl<'a, 'm> Table<'a, 'm> {
             }
             source_of.push(shared.or(operand.stored().map(|_| sources.len() - 1)));
         }
-        let symbols = sources.iter().map(|source| emitter.any_entry(source)).collect();
+        let symbols = sources.iter().map(|source| residual.any_entry(source)).collect();
         let mut table = Self {
-            emitter,
+            residual,
             operands: operands.to_vec(),
             function,
             sources,
@@ -66,30 +66,30 @@ impl<'a, 'm> Table<'a, 'm> {
 
     /// The same function, as if a source had another background.
     pub(super) fn supposing(&self, source: usize, background: Scalar) -> Self {
-        let suppose = |(operand, &of): (&Matrix<'m>, _)| match of == Some(source) {
+        let suppose = |(operand, &of): (&Matrix, _)| match of == Some(source) {
             true => Matrix { background, ..*operand },
             false => *operand,
         };
         let operands: Vec<_> = self.operands.iter().zip(&self.source_of).map(suppose).collect();
-        Self::new(self.emitter, &operands, self.function)
+        Self::new(self.residual, &operands, self.function)
     }
 
     /// The same function where the provisos of its operands hold, and the condition for that; if they have any.
     pub(super) fn provided(&self, concern: Concern) -> Option<(Self, Scalar)> {
-        let proviso = |operand: &Matrix<'m>| operand.stored()?.provisos[concern as usize];
+        let proviso = |operand: &Matrix| operand.stored()?.provisos[concern as usize];
         let conditions = self.operands.iter().filter_map(proviso).map(|(condition, _)| condition);
-        let condition = conditions.reduce(|a, b| self.emitter.and(a, b))?;
+        let condition = conditions.reduce(|a, b| self.residual.and(a, b))?;
         let grant =
-            |operand: &Matrix<'m>| proviso(operand).map_or(*operand, |(_, hope)| operand.granting(hope));
+            |operand: &Matrix| proviso(operand).map_or(*operand, |(_, guess)| operand.granting(guess));
         let operands: Vec<_> = self.operands.iter().map(grant).collect();
-        Some((Self::new(self.emitter, &operands, self.function), condition))
+        Some((Self::new(self.residual, &operands, self.function), condition))
     }
 
     /// The result where just the sources of a case have entries, with these values.
     fn result(&self, case: Case, entries: &[Scalar]) -> Scalar {
         self.evaluate(|operand, source| match case & 1 << source {
             0 => operand.background,
-            _ => self.emitter.entry(operand, entries[source]),
+            _ => self.residual.entry(operand, entries[source]),
         })
     }
 
@@ -100,12 +100,12 @@ impl<'a, 'm> Table<'a, 'm> {
             if (operand.background, operand.uniform()) == (lead.background, lead.uniform()) {
                 return value;
             }
-            let present = self.emitter.unequal(value, lead.background);
-            self.emitter.select(present, self.emitter.entry(operand, value), operand.background)
+            let present = self.residual.unequal(value, lead.background);
+            self.residual.select(present, self.residual.entry(operand, value), operand.background)
         })
     }
 
-    fn evaluate(&self, value: impl Fn(&Matrix<'m>, usize) -> Scalar) -> Scalar {
+    fn evaluate(&self, value: impl Fn(&Matrix, usize) -> Scalar) -> Scalar {
         let sourced = self.operands.iter().zip(&self.source_of);
         let values =
             sourced.map(|(operand, source)| source.map_or(operand.background, |at| value(operand, at)));
@@ -122,14 +122,14 @@ impl<'a, 'm> Table<'a, 'm> {
 
     /// What is known of the results other than the background.
     pub(super) fn content(&self) -> Content {
-        let contents = self.results.iter().map(|&result| self.emitter.content_of(result, self.background()));
+        let contents = self.results.iter().map(|&result| self.residual.content_of(result, self.background()));
         contents.fold(Content::EMPTY, Content::union)
     }
 
     /// The operands, with no entries in those on which the result does not depend; or none, if it depends on all.
-    pub(super) fn pruned(&self) -> Option<Vec<Matrix<'m>>> {
+    pub(super) fn pruned(&self) -> Option<Vec<Matrix>> {
         let idle = (0..self.sources.len()).find(|&source| self.ignores(source, |_| true))?;
-        let prune = |(operand, &source): (&Matrix<'m>, _)| match source == Some(idle) {
+        let prune = |(operand, &source): (&Matrix, _)| match source == Some(idle) {
             true => Matrix::filled(operand.shape, operand.background),
             false => *operand,
         };
@@ -165,8 +165,7 @@ impl<'a, 'm> Table<'a, 'm> {
 
     /// For two sources, whether the result is 0 wherever `mask` has an entry, and elsewhere the other's own tensor.
     pub(super) fn is_blanked_by(&self, mask: usize) -> bool {
-        let is_own =
-            |source: &Matrix<'m>| source.stored().is_some_and(|stored| stored.exact && !stored.loose);
+        let is_own = |source: &Matrix| source.stored().is_some_and(|stored| stored.exact && !stored.loose);
         self.sources.len() == 2
             && [1 << mask, 0b11].iter().all(|&case| self.results[case].is(0.0))
             && self.copies(1 - mask)
@@ -179,7 +178,7 @@ impl<'a, 'm> Table<'a, 'm> {
         let mut kept = self.cases().filter(|&case| self.results[case] != self.background());
         let case = kept.next().filter(|&case| case != 1 << mask && kept.next().is_none())?;
         let mut other_entries = self.symbols.clone();
-        other_entries[mask] = self.emitter.any_entry(&self.sources[mask]);
+        other_entries[mask] = self.residual.any_entry(&self.sources[mask]);
         (self.result(case, &other_entries) == self.results[case]).then_some(case)
     }
 
@@ -194,9 +193,9 @@ impl<'a, 'm> Table<'a, 'm> {
 }
 
 /// Whether two operands have their entries in one tensor, and either's value tells whether there is one.
-fn share_pattern<'m>(a: &Matrix<'m>, b: &Matrix<'m>) -> bool {
-    let tensor = |matrix: &Matrix<'m>| matrix.stored().map(|stored| stored.tensor);
-    let telling = |matrix: &Matrix<'m>| {
+fn share_pattern(a: &Matrix, b: &Matrix) -> bool {
+    let tensor = |matrix: &Matrix| matrix.stored().map(|stored| stored.tensor);
+    let telling = |matrix: &Matrix| {
         matrix.background.float().is_some_and(|value| !value.is_nan())
             && matrix.stored().is_some_and(|it| !it.loose)
     };
@@ -204,17 +203,17 @@ fn share_pattern<'m>(a: &Matrix<'m>, b: &Matrix<'m>) -> bool {
 }
 
 /// Orders the views of one tensor so that each determines those below it.
-fn detail(matrix: &Matrix<'_>) -> Option<(bool, bool)> {
+fn detail(matrix: &Matrix) -> Option<(bool, bool)> {
     matrix.stored().map(|stored| (stored.uniform.is_none(), stored.exact))
 }
 
-impl<'m> Emitter<'m> {
+impl<'m> Residual<'m> {
     /// What is known of an element of a matrix's tensor.
-    pub(super) fn element_of(&self, matrix: &Matrix<'m>) -> Unknown {
+    pub(super) fn element_of(&self, matrix: &Matrix) -> Unknown {
         let Some(Stored { tensor, facts, loose, uniform, .. }) = matrix.stored() else {
             return Unknown::new(Kind::element(matrix.is_real()), Facts::NONE);
         };
-        let kind = kind_of(tensor.ty());
+        let kind = tensor.kind();
         if loose || uniform.is_some() {
             return Unknown::new(kind, if loose { facts } else { Facts::NONE });
         }
@@ -228,12 +227,12 @@ impl<'m> Emitter<'m> {
     }
 
     /// The entry of a matrix for which its tensor holds an element.
-    pub(super) fn entry(&self, matrix: &Matrix<'m>, element: Scalar) -> Scalar {
+    pub(super) fn entry(&self, matrix: &Matrix, element: Scalar) -> Scalar {
         matrix.uniform().unwrap_or_else(|| self.promote(element, matrix.is_real()))
     }
 
     /// What stands for any one entry of a matrix.
-    pub(super) fn any_entry(&self, matrix: &Matrix<'m>) -> Scalar {
+    pub(super) fn any_entry(&self, matrix: &Matrix) -> Scalar {
         self.entry(matrix, self.symbol(self.element_of(matrix)))
     }
 }

@@ -1,26 +1,28 @@
 //! Lists of positions and values that are taken from a matrix.
 
-use blastoff_dialects::BuildTensors;
-use blastoff_ir::{NewOp, Value};
+use blastoff_dialects::ops::graphblas;
 
 use super::{Content, Entries, Form, Matrix, Shape, Stored};
-use crate::emit::{Emitter, Flow};
-use crate::scalar::{Facts, ONE, ZERO};
+use crate::residual::{Flow, Operand, Pending, Residual, Type};
+use crate::scalar::{Facts, Kind, ONE, ZERO};
 
-impl<'m> Emitter<'m> {
+impl<'m> Residual<'m> {
     /// `find(matrix)`.
-    pub(crate) fn find(&self, matrix: &Matrix<'m>) -> Flow<Matrix<'m>> {
+    pub(crate) fn find(&self, matrix: &Matrix) -> Flow<Matrix> {
         let matrix = self.over_zeros(matrix);
         let (tensor, shape) = (self.tensor_as(&matrix, Form::Matrix), Shape::column(self.count(&matrix)));
         let [rows, columns] = [0, 1].map(|axis| self.coordinates(tensor, axis, shape));
-        let values =
-            self.wrap(self.builder().entry_values(tensor), shape, matrix.background, self.content(&matrix));
+        let values = self
+            .op(graphblas::ENTRIES)
+            .operands([tensor])
+            .value(self.tensor_type(Form::Column, matrix.is_real()));
+        let values = self.wrap(values, shape, matrix.background, self.content(&matrix));
         let [rows, columns, values] = [rows, columns, values].map(|column| self.transpose(&column));
         Ok(self.transpose(&self.stack(&self.stack(&rows, &columns)?, &values)?))
     }
 
     /// The positions of a column's non-zeros.
-    pub(crate) fn support(&self, column: &Matrix<'m>) -> Flow<Matrix<'m>> {
+    pub(crate) fn support(&self, column: &Matrix) -> Flow<Matrix> {
         let column = self.column(column, "the argument of `rangeFromVector`")?;
         let flags = self.over_zeros(&self.map(&column, |value| self.truth(value)));
         let shape = Shape::column(self.count(&flags));
@@ -31,19 +33,19 @@ impl<'m> Emitter<'m> {
         })
     }
 
-    fn coordinates(&self, tensor: Value<'m>, axis: i64, shape: Shape) -> Matrix<'m> {
-        self.naturals(self.op("graphblas.entries").operands([tensor]).integer("axis", axis), shape)
+    fn coordinates(&self, tensor: Operand, axis: i64, shape: Shape) -> Matrix {
+        self.naturals(self.op(graphblas::ENTRIES).operands([tensor]).integer("axis", axis), shape)
     }
 
-    pub(crate) fn argsort(&self, column: &Matrix<'m>) -> Flow<Matrix<'m>> {
+    pub(crate) fn argsort(&self, column: &Matrix) -> Flow<Matrix> {
         let column = self.sparse(&self.column(column, "the argument of `argsort`")?);
         let sort =
-            self.op("graphblas.argsort").operands([self.tensor(&column), self.value(column.background)]);
+            self.op(graphblas::ARGSORT).operands([self.tensor(&column), self.value(column.background)]);
         Ok(self.naturals(sort, column.shape))
     }
 
     /// 1 where a matrix keeps a value of its own, and 0 where it leaves its background.
-    pub(crate) fn stored_positions(&self, matrix: &Matrix<'m>) -> Matrix<'m> {
+    pub(crate) fn stored_positions(&self, matrix: &Matrix) -> Matrix {
         match matrix.entries {
             Entries::None => Matrix::filled(matrix.shape, ZERO),
             Entries::Cells(_) => self.map(matrix, |_| ONE),
@@ -55,22 +57,22 @@ impl<'m> Emitter<'m> {
 
     /// For each row, the first column that is not among the [`stored_positions`](Self::stored_positions), or
     /// the width.
-    pub(crate) fn first_absent(&self, matrix: &Matrix<'m>) -> Matrix<'m> {
+    pub(crate) fn first_absent(&self, matrix: &Matrix) -> Matrix {
         let shape = Shape::column(matrix.shape.rows);
-        let first = || self.op("graphblas.first_absent").operands([matrix.pattern()]);
+        let first = || self.op(graphblas::FIRST_ABSENT).operands([matrix.pattern()]);
         match (matrix.entries, matrix.form()) {
             (Entries::None, _) => Matrix::filled(shape, ZERO),
             (Entries::Cells(_), _) => Matrix::filled(shape, matrix.shape.columns),
             (_, Form::Column) => self.stored_positions(matrix),
             (_, Form::Row) => {
-                Matrix::number(self.scalar(first().value(self.module.index_type()), Facts::COUNT))
+                Matrix::number(self.scalar(first().value(Type::Number(Kind::Index)), Facts::COUNT))
             }
             (_, Form::Matrix) => self.naturals(first(), shape),
         }
     }
 
     /// The column that an op gives of integers that are not negative.
-    pub(super) fn naturals(&self, op: NewOp<'m, '_>, shape: Shape) -> Matrix<'m> {
+    pub(super) fn naturals(&self, op: Pending<'_, 'm>, shape: Shape) -> Matrix {
         self.wrap(op.value(self.tensor_type(Form::Column, false)), shape, ZERO, Content::many(Facts::COUNT))
     }
 }

@@ -1,12 +1,10 @@
 //! Lists of rows or of columns, and the checks that keep them in bounds.
 
-use blastoff_dialects::BuildTensors;
-use blastoff_dialects::types::indices_type;
-use blastoff_ir::Value;
+use blastoff_dialects::ops::graphblas;
 
 use super::{Matrix, Origin, Shape};
-use crate::emit::{Emitter, Flow};
-use crate::scalar::{FALSE, Facts, ONE, Scalar, ZERO};
+use crate::residual::{Flow, Operand, Residual, Type};
+use crate::scalar::{FALSE, Facts, Kind, ONE, Scalar, ZERO};
 
 const AXES: [&str; 2] = ["row", "column"];
 
@@ -17,19 +15,19 @@ fn outside(what: &str) -> String {
 
 /// Rows or columns that were checked against a bound.
 #[derive(Clone, Copy)]
-pub(super) struct Positions<'m> {
+pub(super) struct Positions {
     pub(super) count: Scalar,
-    list: List<'m>,
+    list: List,
 }
 
 #[derive(Clone, Copy)]
-enum List<'m> {
+enum List {
     /// Consecutive ones, from this one on.
     Run(Scalar),
-    Any(Value<'m>),
+    Any(Operand),
 }
 
-impl Positions<'_> {
+impl Positions {
     pub(super) fn run(start: Scalar, count: Scalar) -> Self {
         Self { count, list: List::Run(start) }
     }
@@ -44,7 +42,7 @@ impl Positions<'_> {
     }
 }
 
-impl<'m> Emitter<'m> {
+impl<'m> Residual<'m> {
     /// Checks one index along an axis of a shape, unless a condition says that it is not used.
     pub(super) fn position_unless(
         &self,
@@ -52,7 +50,7 @@ impl<'m> Emitter<'m> {
         index: Scalar,
         shape: Shape,
         axis: usize,
-    ) -> Flow<Positions<'m>> {
+    ) -> Flow<Positions> {
         let start = self.whole(index, "an index")?;
         let message = outside(&format!("{} {{}} is", AXES[axis]));
         let fits = self.or(unused, self.below(start, shape.both()[axis]));
@@ -63,11 +61,11 @@ impl<'m> Emitter<'m> {
     /// Checks a column of indices along an axis of a shape. Each stands for `height` positions.
     pub(super) fn positions(
         &self,
-        indices: &Matrix<'m>,
+        indices: &Matrix,
         height: Scalar,
         shape: Shape,
         axis: usize,
-    ) -> Flow<Positions<'m>> {
+    ) -> Flow<Positions> {
         let (noun, bound) = (AXES[axis], shape.both()[axis]);
         let within = |start, count| {
             self.and(self.less_equal(ZERO, start), self.less_equal(start, self.subtract(bound, count)))
@@ -96,15 +94,11 @@ impl<'m> Emitter<'m> {
         let indices = self.sparse(&indices);
         let operands =
             [self.tensor(&indices), self.value(indices.background), self.index(bound), self.index(height)];
-        let list = self
-            .op("graphblas.indices")
-            .operands(operands)
-            .text("noun", noun)
-            .value(indices_type(self.module));
+        let list = self.op(graphblas::INDICES).operands(operands).text("noun", noun).value(Type::Indices);
         let count = match self.multiply(length, height) {
             count if count.is_constant() || height == ONE => count,
             _ => self.scalar(
-                self.op("graphblas.num_indices").operands([list]).value(self.module.index_type()),
+                self.op(graphblas::NUM_INDICES).operands([list]).value(Type::Number(Kind::Index)),
                 Facts::COUNT,
             ),
         };
@@ -112,10 +106,13 @@ impl<'m> Emitter<'m> {
     }
 
     /// The `!graphblas.indices` of some positions.
-    pub(super) fn list(&self, positions: Positions<'m>) -> Value<'m> {
+    pub(super) fn list(&self, positions: Positions) -> Operand {
         match positions.list {
             List::Any(list) => list,
-            List::Run(start) => self.builder().index_range(self.index(start), self.index(positions.count)),
+            List::Run(start) => self
+                .op(graphblas::INDEX_RANGE)
+                .operands([self.index(start), self.index(positions.count)])
+                .value(Type::Indices),
         }
     }
 }

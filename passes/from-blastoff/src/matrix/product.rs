@@ -3,15 +3,16 @@
 //! A kernel multiplies stored entries only, which is right when what is absent is the semiring's zero. So each
 //! operand is first filled in unless its background is that zero, a test that is nearly always settled here.
 
-use blastoff_dialects::formula::{self, Formula, General, Role};
+use blastoff_dialects::formula::Role;
+use blastoff_dialects::ops::graphblas;
 
 use super::shape::plainer;
-use super::{Content, Entries, Form, Hope, Matrix, Origin, Shape, Stored};
-use crate::emit::{Emitter, Flow, Runs};
+use super::{Content, Entries, Form, Guess, Matrix, Origin, Shape, Stored};
+use crate::residual::{Flow, Formula, Product, Residual, Runs};
 use crate::scalar::{FALSE, Facts, ONE, Others, Scalar, Unknown};
 use crate::semiring::{Monoid, Semiring};
 
-impl<'m> Emitter<'m> {
+impl<'m> Residual<'m> {
     /// Checks that matrices of two shapes can be multiplied.
     pub(crate) fn require_conformable(&self, a: Shape, b: Shape) -> Flow<()> {
         let message = "cannot multiply a {}×{} matrix by a {}×{} one\n\
@@ -20,7 +21,7 @@ impl<'m> Emitter<'m> {
     }
 
     /// `a * b`, for shapes that were checked.
-    pub(crate) fn product(&self, a: &Matrix<'m>, b: &Matrix<'m>, semiring: Semiring) -> Matrix<'m> {
+    pub(crate) fn product(&self, a: &Matrix, b: &Matrix, semiring: Semiring) -> Matrix {
         let shape = Shape::new(a.shape.rows, b.shape.columns);
         let inner = plainer(a.shape.columns, b.shape.rows);
         let real = a.is_real() || b.is_real();
@@ -55,7 +56,7 @@ impl<'m> Emitter<'m> {
         }
         let lawless = match semiring.needs_non_negative() {
             true => {
-                self.not(self.and(self.fulfils(a, Hope::NonNegative), self.fulfils(b, Hope::NonNegative)))
+                self.not(self.and(self.fulfils(a, Guess::NonNegative), self.fulfils(b, Guess::NonNegative)))
             }
             false => FALSE,
         };
@@ -64,12 +65,12 @@ impl<'m> Emitter<'m> {
             return Matrix::filled(shape, sum.empty);
         }
         let result = self.sparse_product(&factors, shape, [sum, product], lawless == FALSE);
-        let proviso = (lawless != FALSE).then(|| (self.not(lawless), Hope::NonNegative));
+        let proviso = (lawless != FALSE).then(|| (self.not(lawless), Guess::NonNegative));
         result.with(|stored| Stored { provisos: [proviso, None], origin: Origin::Costly, ..stored })
     }
 
     /// Whether the powers of a square matrix obey a semiring's laws, and so can be left to [`power`](Self::power).
-    pub(crate) fn has_lawful_powers(&self, a: &Matrix<'m>, semiring: Semiring) -> bool {
+    pub(crate) fn has_lawful_powers(&self, a: &Matrix, semiring: Semiring) -> bool {
         let is_compiled = semiring.plus.called().is_none() && semiring.times.called().is_none();
         is_compiled
             && a.form() == Form::Matrix
@@ -80,13 +81,7 @@ impl<'m> Emitter<'m> {
     }
 
     /// `a^k`, for an `a` and an `identity` that are as the semiring sees them.
-    pub(crate) fn power(
-        &self,
-        a: &Matrix<'m>,
-        k: Scalar,
-        identity: &Matrix<'m>,
-        semiring: Semiring,
-    ) -> Matrix<'m> {
+    pub(crate) fn power(&self, a: &Matrix, k: Scalar, identity: &Matrix, semiring: Semiring) -> Matrix {
         let (sum, product) = (semiring.sum(a.is_real()), semiring.product(a.is_real()));
         let base = self.tensor(&self.over_zero(a, sum, FALSE));
         let identity = self.tensor(&self.rebase(&self.promoted(identity, a.is_real()), sum.empty));
@@ -95,17 +90,14 @@ impl<'m> Emitter<'m> {
         let scope = self.scope(Runs::EachRound, &types);
         self.within(scope, || {
             let factors =
-                [0, 1].map(|side| self.wrap_loose(scope.block.argument(side), a.shape, sum.empty, content));
-            Role::Result.end(
-                self.builder(),
-                &[self.sparse_product(&factors, a.shape, [sum, product], true).pattern()],
-            )
+                [0, 1].map(|side| self.wrap_loose(self.parameters(scope)[side], a.shape, sum.empty, content));
+            self.end_region(
+                Role::Result,
+                self.sparse_product(&factors, a.shape, [sum, product], true).pattern(),
+            );
         });
-        let power = self
-            .op("graphblas.power")
-            .operands([base, exponent, identity])
-            .region(scope.block)
-            .value(base.ty());
+        let power =
+            self.op(graphblas::POWER).operands([base, exponent, identity]).regions([scope]).value(base.ty());
         // For an exponent of 1 it is the base, which may store zeros.
         self.tidy(&self.wrap_loose(power, a.shape, sum.empty, content).with_origin(Origin::Costly))
     }
@@ -113,11 +105,11 @@ impl<'m> Emitter<'m> {
     /// The product of two tensors. Where the laws hold, the zero is an identity too, and is not stored.
     fn sparse_product(
         &self,
-        [a, b]: &[Matrix<'m>; 2],
+        [a, b]: &[Matrix; 2],
         shape: Shape,
         [sum, product]: [Monoid; 2],
         lawful: bool,
-    ) -> Matrix<'m> {
+    ) -> Matrix {
         let sum = if lawful { Monoid { identity: sum.empty, ..sum } } else { sum };
         let entries = [a, b].map(|factor| self.any_entry(factor));
         let term = self.operate(product, entries[0], entries[1]);
@@ -133,12 +125,11 @@ impl<'m> Emitter<'m> {
                 factor.form() != Form::Matrix && self.operate(product, others[0], others[1]) != term;
             if is_padded { Unknown::new(known.kind, known.facts.meet(self.facts(sum.empty))) } else { known }
         });
-        let distributive = lawful && product.is_commutative();
-        let general = distributive.then(|| General {
-            times: self.binary_region(Role::Times, product),
-            stored: [a, b].map(|factor| self.attribute(self.promote(factor.uniform()?, sum.is_real()))),
+        let general = (lawful && product.is_commutative()).then(|| {
+            let stored = [a, b].map(|factor| Some(self.promote(factor.uniform()?, sum.is_real())));
+            (self.binary_region(Role::Times, product), stored)
         });
-        let semiring = formula::Semiring {
+        let semiring = Product {
             sum: self.monoid(
                 sum,
                 Role::AddIdentity,
@@ -148,13 +139,12 @@ impl<'m> Emitter<'m> {
             multiply: self.region(Role::Mult, &parameters, |pair| {
                 self.operate(product, self.entry(a, pair[0]), self.entry(b, pair[1]))
             }),
-            transform: None,
-            distributive,
             general,
             drop_identity: lawful,
-            uniform: uniform.and_then(|constant| self.attribute(constant)),
+            uniform,
         };
-        let tensor = self.formula(Formula::Multiply { a: a.pattern(), b: b.pattern(), mask: None, semiring });
+        let tensor =
+            self.formula(Formula::Multiply { a: a.pattern(), b: b.pattern(), semiring: Box::new(semiring) });
         match lawful {
             true => self.wrap(tensor, shape, sum.empty, content),
             false => self.tidy(&self.wrap_loose(tensor, shape, sum.empty, Content::many(content.facts))),
@@ -176,7 +166,7 @@ impl<'m> Emitter<'m> {
     }
 
     /// An operand whose absent entries are the zero of a sum, and which has none if `lawless`.
-    fn over_zero(&self, matrix: &Matrix<'m>, sum: Monoid, lawless: Scalar) -> Matrix<'m> {
+    fn over_zero(&self, matrix: &Matrix, sum: Monoid, lawless: Scalar) -> Matrix {
         let matrix = match matrix.cells() {
             Some(_) => self.spill(&self.promoted(matrix, sum.is_real()), sum.empty),
             None => *matrix,

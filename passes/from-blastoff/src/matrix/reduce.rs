@@ -1,22 +1,21 @@
 //! Reductions. A kernel folds the stored entries, and the background's share follows from their count.
 
-use blastoff_dialects::formula::{self, Formula, Role};
-use blastoff_ir::{Block, Value};
+use blastoff_dialects::formula::Role;
 
 use super::{Content, Form, Matrix, Origin, Shape};
-use crate::emit::{Emitter, Flow};
+use crate::residual::{Flow, Formula, Operand, Residual, Scope, Sum};
 use crate::scalar::{FALSE, Facts, ONE, Scalar, Unknown, ZERO};
 use crate::semiring::{Monoid, Operator};
 
-impl<'m> Emitter<'m> {
+impl<'m> Residual<'m> {
     /// Folds all the values of a matrix into one.
-    pub(crate) fn total(&self, matrix: &Matrix<'m>, monoid: Monoid) -> Scalar {
+    pub(crate) fn total(&self, matrix: &Matrix, monoid: Monoid) -> Scalar {
         if let Some(cells) = matrix.cells() {
             return self.operate_on_all(monoid, cells.iter().copied());
         }
         if let Some(input) = self.filled_for_sum(matrix, monoid) {
             let monoid = self.monoid(monoid, Role::AggIdentity, Role::Agg, None);
-            return self.scalar(self.formula(Formula::ReduceToScalar { input, monoid }), Facts::NONE);
+            return self.scalar(self.formula(Formula::Total { input, monoid }), Facts::NONE);
         }
         let unblanked = (monoid.operator == Operator::Add).then(|| self.without_blanks(matrix)).flatten();
         let (matrix, blanks) = unblanked.unwrap_or((*matrix, ZERO));
@@ -30,7 +29,7 @@ impl<'m> Emitter<'m> {
             (Some(_), None) => {
                 let input = self.tensor(&matrix);
                 let monoid = self.monoid(monoid, Role::AggIdentity, Role::Agg, monoid.absorbing());
-                self.scalar(self.formula(Formula::ReduceToScalar { input, monoid }), Facts::NONE)
+                self.scalar(self.formula(Formula::Total { input, monoid }), Facts::NONE)
             }
         };
         let share = if neutral {
@@ -47,7 +46,7 @@ impl<'m> Emitter<'m> {
 
     /// The value of every entry, if it is quickest to count them. The optimiser can take a product's own sum into it,
     /// but not a count.
-    fn counted_constant(&self, matrix: &Matrix<'m>, monoid: Monoid) -> Option<Scalar> {
+    fn counted_constant(&self, matrix: &Matrix, monoid: Monoid) -> Option<Scalar> {
         let is_large = matrix.origin() == Origin::Costly && matrix.form() == Form::Matrix;
         matrix.uniform().filter(|_| {
             !is_large || monoid.operator == Operator::Add || !matrix.stored().is_some_and(|it| it.exact)
@@ -56,7 +55,7 @@ impl<'m> Emitter<'m> {
 
     /// A large matrix with its background in every gap, if it is to be added up. The optimiser can see through such a
     /// sum, which it could not if the gaps were counted here; where it finds nothing better, it counts them itself.
-    fn filled_for_sum(&self, matrix: &Matrix<'m>, monoid: Monoid) -> Option<Value<'m>> {
+    fn filled_for_sum(&self, matrix: &Matrix, monoid: Monoid) -> Option<Operand> {
         let is_large =
             matrix.origin() == Origin::Costly && matrix.form() == Form::Matrix && matrix.uniform().is_none();
         (is_large && monoid.operator == Operator::Add && !matrix.background.is(0.0))
@@ -64,7 +63,7 @@ impl<'m> Emitter<'m> {
     }
 
     /// The fold of the background over all of a matrix's positions but `others`. There may be more than 2⁶⁴.
-    fn share_of_background(&self, matrix: &Matrix<'m>, monoid: Monoid, others: Scalar) -> Scalar {
+    fn share_of_background(&self, matrix: &Matrix, monoid: Monoid, others: Scalar) -> Scalar {
         let (repeat, background, Shape { rows, columns }) =
             (self.repeater(monoid), matrix.background, matrix.shape);
         let absent = |real| self.subtract(self.multiply(self.promote(rows, real), columns), others);
@@ -88,9 +87,9 @@ impl<'m> Emitter<'m> {
     }
 
     /// A vector that is [`Origin::Blanked`], without its zeros, and how many those were. A sum need not visit them.
-    fn without_blanks(&self, vector: &Matrix<'m>) -> Option<(Matrix<'m>, Scalar)> {
+    fn without_blanks(&self, vector: &Matrix) -> Option<(Matrix, Scalar)> {
         let Origin::Blanked { mask, stretches } = vector.origin() else { return None };
-        let Some(Formula::Combine(combine)) = Formula::defining(vector.pattern()) else { return None };
+        let Some(Formula::Combine(combine)) = self.definition(vector.pattern()) else { return None };
         let [mask, rest] = [mask, 1 - mask].map(|input| combine.inputs[input].tensor);
         let count = self.scalar(self.formula(Formula::Count { input: mask }), Facts::COUNT);
         Some((
@@ -100,7 +99,7 @@ impl<'m> Emitter<'m> {
     }
 
     /// Folds each row of a matrix, to make a column.
-    pub(crate) fn reduce_rows(&self, matrix: &Matrix<'m>, monoid: Monoid) -> Matrix<'m> {
+    pub(crate) fn reduce_rows(&self, matrix: &Matrix, monoid: Monoid) -> Matrix {
         let (shape, width) = (Shape::column(matrix.shape.rows), matrix.shape.columns);
         match (matrix.form(), matrix.cells(), width) {
             (Form::Column, ..) => return self.map(matrix, |value| self.admit(monoid, value)),
@@ -126,14 +125,7 @@ impl<'m> Emitter<'m> {
         };
         let fold = |input, monoid: Monoid, counts, drop_identity| {
             let monoid = self.monoid(monoid, Role::AggIdentity, Role::Agg, monoid.absorbing());
-            self.formula(Formula::ReduceToVector {
-                input,
-                axis: 1,
-                mask: None,
-                monoid,
-                counts,
-                drop_identity,
-            })
+            self.formula(Formula::RowSums { input, monoid, counts, drop_identity })
         };
         let counts = || {
             let content = Content::many(Facts::COUNT);
@@ -161,7 +153,7 @@ impl<'m> Emitter<'m> {
     }
 
     /// The matrix as a monoid sees it, such that its background's share may be taken last.
-    fn admitted(&self, matrix: &Matrix<'m>, monoid: Monoid) -> Matrix<'m> {
+    fn admitted(&self, matrix: &Matrix, monoid: Monoid) -> Matrix {
         let matrix = self.map(matrix, |value| self.admit(monoid, value));
         match monoid.absorbing() {
             Some(zero) if !monoid.is_commutative() && matrix.background != monoid.identity => {
@@ -172,35 +164,29 @@ impl<'m> Emitter<'m> {
     }
 
     /// Whether the background changes neither an entry nor itself.
-    fn is_neutral(&self, matrix: &Matrix<'m>, monoid: Monoid) -> bool {
+    fn is_neutral(&self, matrix: &Matrix, monoid: Monoid) -> bool {
         let keeps = |value| self.operate(monoid, value, matrix.background) == value;
         keeps(matrix.background) && keeps(self.any_entry(matrix))
     }
 
     /// The regions of a monoid.
-    pub(super) fn monoid(
-        &self,
-        monoid: Monoid,
-        identity: Role,
-        add: Role,
-        terminal: Option<Scalar>,
-    ) -> formula::Monoid<'m> {
-        formula::Monoid {
+    pub(super) fn monoid(&self, monoid: Monoid, identity: Role, add: Role, terminal: Option<Scalar>) -> Sum {
+        Sum {
             identity: self.region(identity, &[], |_| monoid.identity),
             add: self.binary_region(add, monoid),
             commutative: monoid.is_commutative(),
-            terminal: terminal.and_then(|constant| self.attribute(constant)),
+            terminal,
         }
     }
 
     /// The region that applies a monoid's operator to any two numbers of its type.
-    pub(super) fn binary_region(&self, role: Role, monoid: Monoid) -> Block<'m> {
+    pub(super) fn binary_region(&self, role: Role, monoid: Monoid) -> Scope {
         let operands = [Unknown::new(monoid.kind(), Facts::NONE); 2];
         self.region(role, &operands, |pair| self.operate(monoid, pair[0], pair[1]))
     }
 
     /// How many entries a matrix without cells stores.
-    pub(super) fn count(&self, matrix: &Matrix<'m>) -> Scalar {
+    pub(super) fn count(&self, matrix: &Matrix) -> Scalar {
         match matrix.stored() {
             Some(_) => self.scalar(self.formula(Formula::Count { input: matrix.pattern() }), Facts::COUNT),
             None => ZERO,
@@ -208,7 +194,7 @@ impl<'m> Emitter<'m> {
     }
 
     /// How many values are not 0.
-    pub(crate) fn count_non_zero(&self, matrix: &Matrix<'m>) -> Flow<Scalar> {
+    pub(crate) fn count_non_zero(&self, matrix: &Matrix) -> Flow<Scalar> {
         let flags = self.map(matrix, |value| self.truth(value));
         if let Some(cells) = flags.cells() {
             return Ok(self.operate_on_all(Monoid::COUNT, cells.iter().copied()));
@@ -224,7 +210,7 @@ impl<'m> Emitter<'m> {
     }
 
     /// Whether some value is not 0.
-    pub(crate) fn any(&self, matrix: &Matrix<'m>) -> Scalar {
+    pub(crate) fn any(&self, matrix: &Matrix) -> Scalar {
         let flags = self.map(matrix, |value| self.truth(value));
         if let Some(cells) = flags.cells() {
             return cells.iter().fold(FALSE, |any, &cell| self.or(any, cell));
@@ -235,7 +221,7 @@ impl<'m> Emitter<'m> {
     }
 
     /// Whether a matrix is true as a condition: all its values are above 0.
-    pub(crate) fn holds(&self, matrix: &Matrix<'m>) -> Scalar {
+    pub(crate) fn holds(&self, matrix: &Matrix) -> Scalar {
         self.not(self.any(&self.map(matrix, |value| self.not(self.less(ZERO, value)))))
     }
 }

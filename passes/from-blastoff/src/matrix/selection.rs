@@ -1,29 +1,28 @@
 //! Reading and writing `M[r, c, h, w]`.
 
-use blastoff_dialects::BuildTensors;
-use blastoff_ir::Value;
+use blastoff_dialects::ops::graphblas;
 
 use super::positions::Positions;
 use super::{Entries, Form, Matrix, Origin, Shape};
-use crate::emit::{Emitter, Flow};
+use crate::residual::{Flow, Operand, Residual};
 use crate::scalar::{ONE, Scalar, ZERO};
 
 /// The places that a selection names.
-struct Selection<'m> {
-    rows: Positions<'m>,
-    columns: Positions<'m>,
+struct Selection {
+    rows: Positions,
+    columns: Positions,
     block: Shape,
 }
 
-impl Selection<'_> {
+impl Selection {
     fn shape(&self) -> Shape {
         Shape::new(self.rows.count, self.columns.count)
     }
 }
 
-impl<'m> Emitter<'m> {
+impl<'m> Residual<'m> {
     /// `matrix[parts]`.
-    pub(crate) fn read_selection(&self, matrix: &Matrix<'m>, parts: &[Matrix<'m>]) -> Flow<Matrix<'m>> {
+    pub(crate) fn read_selection(&self, matrix: &Matrix, parts: &[Matrix]) -> Flow<Matrix> {
         let selection = self.selection(matrix.shape, parts)?;
         let (shape, Selection { rows, columns, .. }) = (selection.shape(), selection);
         if let (Some(top), Some(left), Some(places)) = (rows.start(), columns.start(), shape.places())
@@ -36,14 +35,14 @@ impl<'m> Emitter<'m> {
         let matrix = self.sparse(matrix);
         let Some(stored) = matrix.stored() else { return Ok(Matrix::filled(shape, matrix.background)) };
         let form = matrix.form();
-        let whole = |(positions, size): (Positions<'m>, Scalar)| {
+        let whole = |(positions, size): (Positions, Scalar)| {
             positions.start() == Some(ZERO) && self.surely_equal(positions.count, size)
         };
         let tensor = if form.pick((rows, matrix.shape.rows), (columns, matrix.shape.columns)).all(whole) {
             stored.tensor
         } else {
             let lists = form.pick(rows, columns).map(|positions| self.list(positions));
-            self.builder().extract(stored.tensor, lists)
+            self.op(graphblas::EXTRACT).operands([stored.tensor]).operands(lists).value(stored.tensor.ty())
         };
         // All that can be selected across a vector is itself, any number of times.
         let taken = match form {
@@ -56,12 +55,7 @@ impl<'m> Emitter<'m> {
     }
 
     /// The matrix after `target[parts] = value`.
-    pub(crate) fn write_selection(
-        &self,
-        target: &Matrix<'m>,
-        parts: &[Matrix<'m>],
-        value: &Matrix<'m>,
-    ) -> Flow<Matrix<'m>> {
+    pub(crate) fn write_selection(&self, target: &Matrix, parts: &[Matrix], value: &Matrix) -> Flow<Matrix> {
         let selection = self.selection(target.shape, parts)?;
         let (shape, Selection { rows, columns, block }) = (selection.shape(), selection);
         let fits = self.or(self.alike(value.shape, block), self.alike(value.shape, shape));
@@ -95,13 +89,13 @@ impl<'m> Emitter<'m> {
         };
         let lists: Vec<_> = form.pick(rows, columns).map(|positions| self.list(positions)).collect();
         let tensor = self.tensor_as(&target, form);
-        let assign = self.op("graphblas.assign").segments(&[&[tensor], &lists, &[source], limit.as_slice()]);
+        let assign = self.op(graphblas::ASSIGN).segments(&[&[tensor], &lists, &[source], limit.as_slice()]);
         let tensor = self.reform(assign.value(tensor.ty()), form, target.form());
         Ok(self.wrap(tensor, target.shape, background, self.content(&target).union(content)))
     }
 
     /// The value at a position that is in bounds.
-    pub(super) fn element(&self, matrix: &Matrix<'m>, row: Scalar, column: Scalar) -> Scalar {
+    pub(super) fn element(&self, matrix: &Matrix, row: Scalar, column: Scalar) -> Scalar {
         if let (Some(cells), Some(places)) = (matrix.cells(), matrix.shape.places()) {
             let choose =
                 |other, (&cell, place)| self.select(self.is_place(matrix, place, (row, column)), cell, other);
@@ -112,17 +106,23 @@ impl<'m> Emitter<'m> {
         }
         let Some(stored) = matrix.stored() else { return matrix.background };
         let position: Vec<_> = matrix.form().pick(row, column).map(|position| self.index(position)).collect();
-        let value = self.builder().get_element(self.tensor(matrix), &position, self.value(matrix.background));
+        let (tensor, absent) = (self.tensor(matrix), self.value(matrix.background));
+        let value = self
+            .op(graphblas::GET_ELEMENT)
+            .operands([tensor])
+            .operands(position)
+            .operands([absent])
+            .value(absent.ty());
         self.scalar(value, stored.facts.meet(self.facts(matrix.background)))
     }
 
     /// Whether two positions that are in bounds are the same.
-    fn is_place(&self, matrix: &Matrix<'m>, a: (Scalar, Scalar), b: (Scalar, Scalar)) -> Scalar {
+    fn is_place(&self, matrix: &Matrix, a: (Scalar, Scalar), b: (Scalar, Scalar)) -> Scalar {
         let same = matrix.form().pick((a.0, b.0), (a.1, b.1)).map(|(a, b)| self.equal(a, b));
         if matrix.shape == Shape::NUMBER { ONE } else { same.fold(ONE, |all, each| self.and(all, each)) }
     }
 
-    fn with_element(&self, target: &Matrix<'m>, row: Scalar, column: Scalar, value: Scalar) -> Matrix<'m> {
+    fn with_element(&self, target: &Matrix, row: Scalar, column: Scalar, value: Scalar) -> Matrix {
         let (shape, background) = (target.shape, target.background);
         if let (Some(cells), Some(places)) = (target.cells(), shape.places()) {
             let choose =
@@ -136,16 +136,17 @@ impl<'m> Emitter<'m> {
 
     pub(super) fn set_element(
         &self,
-        tensor: Value<'m>,
+        tensor: Operand,
         position: impl Iterator<Item = Scalar>,
         value: Scalar,
         background: Scalar,
-    ) -> Value<'m> {
+    ) -> Operand {
         let position: Vec<_> = position.map(|position| self.index(position)).collect();
-        self.builder().set_element(tensor, &position, self.value(value), Some(self.value(background)))
+        let operands = [&[tensor], &position[..], &[self.value(value)], &[self.value(background)]];
+        self.op(graphblas::SET_ELEMENT).segments(&operands).value(tensor.ty())
     }
 
-    fn selection(&self, shape: Shape, parts: &[Matrix<'m>]) -> Flow<Selection<'m>> {
+    fn selection(&self, shape: Shape, parts: &[Matrix]) -> Flow<Selection> {
         let block = match parts {
             [_, _, height, width] => {
                 let block =

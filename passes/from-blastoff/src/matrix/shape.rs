@@ -1,9 +1,7 @@
 //! Shapes, and the checks that make them agree.
 
-use blastoff_ir::Value;
-
 use super::{MAX_CELLS, Matrix};
-use crate::emit::{Emitter, Flow};
+use crate::residual::{Flow, Operand, Residual};
 use crate::scalar::{ONE, Scalar, TRUE, ZERO};
 
 /// The sizes of a matrix, which are integers and not negative.
@@ -83,9 +81,9 @@ impl Shape {
     }
 }
 
-impl<'m> Emitter<'m> {
+impl<'m> Residual<'m> {
     /// The sizes of the tensor for a shape.
-    pub(super) fn sizes(&self, shape: Shape) -> Vec<Value<'m>> {
+    pub(super) fn sizes(&self, shape: Shape) -> Vec<Operand> {
         shape.form().pick(shape.rows, shape.columns).map(|size| self.index(size)).collect()
     }
 
@@ -115,7 +113,7 @@ impl<'m> Emitter<'m> {
     }
 
     /// The shape to which the operands of a broadcasting operation stretch.
-    pub(crate) fn broadcast_shape(&self, operands: &[Matrix<'m>], name: &str) -> Flow<Shape> {
+    pub(crate) fn broadcast_shape(&self, operands: &[Matrix], name: &str) -> Flow<Shape> {
         let (rows, rows_fit) = self.stretched(operands.iter().map(|operand| operand.shape.rows));
         let (columns, columns_fit) = self.stretched(operands.iter().map(|operand| operand.shape.columns));
         let fit = self.and(rows_fit, columns_fit);
@@ -147,17 +145,12 @@ impl<'m> Emitter<'m> {
     }
 
     /// The value of what must be a 1×1 matrix. The noun says what it is for.
-    pub(crate) fn number(&self, matrix: &Matrix<'m>, noun: &str) -> Flow<Scalar> {
+    pub(crate) fn number(&self, matrix: &Matrix, noun: &str) -> Flow<Scalar> {
         self.number_with_hint(matrix, noun, None)
     }
 
     /// Likewise, with what to write instead.
-    pub(crate) fn number_with_hint(
-        &self,
-        matrix: &Matrix<'m>,
-        noun: &str,
-        hint: Option<&str>,
-    ) -> Flow<Scalar> {
+    pub(crate) fn number_with_hint(&self, matrix: &Matrix, noun: &str, hint: Option<&str>) -> Flow<Scalar> {
         if let Some(number) = matrix.as_number() {
             return Ok(number);
         }
@@ -168,17 +161,17 @@ impl<'m> Emitter<'m> {
     }
 
     /// The value of what must be a whole number.
-    pub(crate) fn whole_number(&self, matrix: &Matrix<'m>, noun: &str) -> Flow<Scalar> {
+    pub(crate) fn whole_number(&self, matrix: &Matrix, noun: &str) -> Flow<Scalar> {
         self.whole(self.number(matrix, noun)?, noun)
     }
 
     /// What must be a column or `[]`, as a column.
-    pub(super) fn column(&self, matrix: &Matrix<'m>, noun: &str) -> Flow<Matrix<'m>> {
+    pub(super) fn column(&self, matrix: &Matrix, noun: &str) -> Flow<Matrix> {
         self.column_with_hint(matrix, noun, "a column is written `[1; 2]`, and `^T` makes one of a row")
     }
 
     /// Likewise, with what to write instead.
-    pub(super) fn column_with_hint(&self, matrix: &Matrix<'m>, noun: &str, hint: &str) -> Flow<Matrix<'m>> {
+    pub(super) fn column_with_hint(&self, matrix: &Matrix, noun: &str, hint: &str) -> Flow<Matrix> {
         let shape = matrix.shape;
         if shape.columns == ONE {
             return Ok(*matrix);

@@ -1,6 +1,8 @@
 //! Arithmetic with the language's meaning: integers wrap, zero annihilates, and nothing tells -0 from 0.
 
-use super::{FAR_FROM_OVERFLOW, Facts, Kind, MODEST, Math, Node, ONE, Primitive, Scalar, Terms, ZERO};
+use super::{
+    FAR_FROM_OVERFLOW, Facts, HALF_WIDTH_LIMIT, Kind, Math, Node, ONE, Primitive, Scalar, Terms, ZERO,
+};
 
 /// The largest float that is also an integer.
 const LARGEST_WHOLE: f64 = 9_223_372_036_854_774_784.0;
@@ -115,9 +117,9 @@ impl Terms {
     /// Whether two numbers of one type are not negative, and their sum and product cannot wrap to be.
     fn keep_their_sign(&self, a: Scalar, b: Scalar) -> bool {
         let is_safe = |x: Scalar| match x {
-            Scalar::Int(value) => (0..MODEST).contains(&value),
+            Scalar::Int(value) => (0..HALF_WIDTH_LIMIT).contains(&value),
             _ if x.is_real() => self.facts(x).non_negative,
-            _ => self.facts(x).modest || self.facts(x).boolean,
+            _ => self.facts(x).half_width || self.facts(x).boolean,
         };
         is_safe(a) && is_safe(b)
     }

@@ -1,21 +1,22 @@
 //! Gives each value that the runtime keeps the type of its handle.
 
+use blastoff_dialects::ops::{arith, builtin, cf, func, graphblas, scf};
 use blastoff_dialects::types::is_owned;
-use blastoff_ir::{Block, Diagnostic, Module, Op, Type};
+use blastoff_ir::{Block, Diagnostic, Module, Op, OpName, Type};
 
-const CAST: &str = "builtin.unrealized_conversion_cast";
+const CAST: OpName<'_> = builtin::UNREALIZED_CONVERSION_CAST;
 
 /// Whether an op only passes its operands on, so that it does not mind their type.
 fn only_forwards(op: Op<'_>) -> bool {
     let name = op.name();
-    matches!(name, CAST | "arith.select")
-        || ["func.", "scf.", "cf."].iter().any(|dialect| name.starts_with(dialect))
+    matches!(name, CAST | arith::SELECT)
+        || matches!(name.dialect(), func::DIALECT | scf::DIALECT | cf::DIALECT)
 }
 
 pub(super) fn replace_types<'m>(module: &'m Module) -> Result<(), Diagnostic> {
     let ops = module.op().find_all(|_| true);
     let is_stuck = |op: &&Op<'m>| {
-        op.name().starts_with("graphblas.")
+        op.dialect() == graphblas::DIALECT
             || !only_forwards(**op)
                 && op.operands().chain(op.results()).any(|value| is_owned(module, value.ty()))
     };
@@ -32,7 +33,7 @@ pub(super) fn replace_types<'m>(module: &'m Module) -> Result<(), Diagnostic> {
     for &op in &ops {
         let defined = op.results().chain(op.blocks().flat_map(Block::arguments));
         defined.filter(|value| is_owned(module, value.ty())).for_each(|value| value.set_type(word));
-        if op.name() == "func.func"
+        if op.name() == func::FUNC
             && let Some((parameters, results)) =
                 op.attribute("function_type").and_then(|ty| ty.as_type()?.signature())
         {

@@ -12,7 +12,8 @@ mod state;
 mod table;
 
 use blastoff_abi::NO_RETURN_ATTRIBUTE;
-use blastoff_ir::{Diagnostic, Module, Op};
+use blastoff_dialects::ops::graphblas;
+use blastoff_ir::{Diagnostic, Module, Op, OpName};
 
 use crate::runtime::Runtime;
 
@@ -20,10 +21,10 @@ use crate::runtime::Runtime;
 pub(crate) fn lower(module: &Module) -> Result<(), Diagnostic> {
     let runtime = Runtime::new(module);
     state::lower(&runtime, module);
-    if module.op().contains(|op| op.name() == "graphblas.write") {
+    if module.op().contains(|op| op.name() == graphblas::WRITE) {
         outlive_output(&runtime, module);
     }
-    let is_ours = |name: &str| name.starts_with("graphblas.") && name != "graphblas.yield";
+    let is_ours = |name: OpName<'_>| name.dialect() == graphblas::DIALECT && name != graphblas::YIELD;
     // Inner ops go first, so that a region is finished by the time that it moves.
     for op in module.op().find_all(|op| is_ours(op.name())).into_iter().rev() {
         table::lower(&runtime, module.before(op), op);

@@ -1,5 +1,6 @@
 //! The original dialect's ops that take several calls: printing, and passing memrefs to and from the runtime.
 
+use blastoff_dialects::ops::memref;
 use blastoff_ir::{Attribute, Builder, Compare, Op, Type, TypeKind, Value};
 
 use super::call::Call;
@@ -67,7 +68,7 @@ pub(super) fn from_coo<'m>(runtime: &Runtime<'m>, b: Builder<'m>, op: Op<'m>) {
     if !is_plain(coordinates.ty()) || !is_plain(values.ty()) {
         return;
     }
-    let size = |array, axis| b.op("memref.dim").operands([array, b.index(axis)]).value(module.index_type());
+    let size = |array, axis| b.op(memref::DIM).operands([array, b.index(axis)]).value(module.index_type());
     let require = |how, numbers: [Value<'m>; 2], message: &str| {
         let holds = b.compare(how, numbers[0], numbers[1]);
         let shown = numbers.into_iter().take(message.matches("{}").count());
@@ -98,7 +99,7 @@ pub(super) fn buffer<'m>(runtime: &Runtime<'m>, b: Builder<'m>, op: Op<'m>) {
     };
     let length = call("buffer_length").value(module.index_type());
     let start = packing(call("buffer"), ty).value(ty);
-    let sized = b.op("memref.reinterpret_cast").segments(&[&[start], &[], &[length], &[]]);
+    let sized = b.op(memref::REINTERPRET_CAST).segments(&[&[start], &[], &[length], &[]]);
     // MLIR writes the least integer for `?`.
     let layout = [("static_offsets", 0), ("static_sizes", i64::MIN), ("static_strides", 1)];
     let sized = layout

@@ -4,6 +4,7 @@ use std::cell::RefCell;
 
 use blastoff_abi::plan::{self, Axis, Role, Slot};
 use blastoff_abi::{COORDINATE_SPACE, EXPECTS_ATTRIBUTE, KERNEL_ATTRIBUTE};
+use blastoff_dialects::ops::func;
 use blastoff_ir::{Block, Location, Module, Type, TypeKind, Value};
 
 use super::point::Point;
@@ -49,7 +50,7 @@ impl<'m> Kernel<'_, 'm> {
             slots: RefCell::default(),
         };
         let results = body(&mut Point::new(self, &part, b));
-        b.op("func.return").operands(results).build();
+        b.op(func::RETURN).operands(results).build();
         let name = match role {
             Role::Main => format!("{kernel}.main"),
             Role::Join => format!("{kernel}.join"),

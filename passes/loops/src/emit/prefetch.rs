@@ -4,6 +4,7 @@
 //! sparse row cannot be predicted. Asking for what a later round will read keeps the misses overlapped.
 
 use blastoff_abi::plan::{Axis, FoldField, MatrixField, OutputField, Slot};
+use blastoff_dialects::ops::memref;
 use blastoff_ir::{Compare, Value};
 
 use super::point::Point;
@@ -183,7 +184,7 @@ impl<'m> Point<'_, 'm> {
 
     fn prefetch(&self, array: Value<'m>, place: Value<'m>) {
         let b = self.b;
-        let op = b.op("memref.prefetch").operands([array, place]);
+        let op = b.op(memref::PREFETCH).operands([array, place]);
         op.attribute("isWrite", b.bool_attribute(false))
             .attribute("localityHint", b.number_attribute(b.integer_type(32), 3))
             .attribute("isDataCache", b.bool_attribute(true))

@@ -1,6 +1,7 @@
 //! Scattering a product whose right operand has full rows, which need no coordinates and run in lanes.
 
 use blastoff_abi::plan::{Cover, FoldField, Slot};
+use blastoff_dialects::ops::arith;
 use blastoff_ir::{Compare, Value, Variable};
 
 use super::point::{Point, Presence};
@@ -42,7 +43,7 @@ impl<'m> Point<'_, 'm> {
                 touched.set(point.b, every.end);
                 point.b.for_step(every.begin, every.end, 2 * longest, |b, begin| {
                     let width = b.minsi(b.subi(every.end, begin), b.index(2 * longest));
-                    let narrow = b.binary("arith.shrui", b.addi(width, b.index(1)), b.index(1));
+                    let narrow = b.binary(arith::SHRUI, b.addi(width, b.index(1)), b.index(1));
                     let run = LANES.into_iter().filter(|&run| run <= longest).fold(narrow, |shorter, run| {
                         b.select(b.compare(Compare::Ge, width, b.index(run)), b.index(run), shorter)
                     });

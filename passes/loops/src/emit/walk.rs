@@ -6,6 +6,7 @@
 
 use blastoff_abi::LANES_ATTRIBUTE;
 use blastoff_abi::plan::{Axis, Cover, MatrixField, Slot, VectorField};
+use blastoff_dialects::ops::scf;
 use blastoff_ir::{Builder, Compare, Type, Value, Variable};
 
 use super::point::{Access, Point, Presence};
@@ -137,7 +138,7 @@ impl<'m> Point<'_, 'm> {
         let inner = b.nested(&[b.index_type()]);
         let place = inner.block().argument(0);
         body(&mut outside.in_round(inner, list, axis, place), place);
-        let op = b.op("scf.for").operands([list.begin, list.end, b.index(1)]).region(inner.yielding(&[]));
+        let op = b.op(scf::FOR).operands([list.begin, list.end, b.index(1)]).region(inner.yielding(&[]));
         op.attribute(LANES_ATTRIBUTE, lanes.map(|lanes| b.i64_attribute(lanes))).build();
     }
 

@@ -1,7 +1,8 @@
 //! Scalar regions, which are inlined wherever a kernel applies them.
 
 use blastoff_abi::plan::Axis;
-use blastoff_ir::{Attribute, Block, Op, Value};
+use blastoff_dialects::formula::is_calculation;
+use blastoff_ir::{Attribute, Block, Value};
 
 use crate::runtime::calls_out;
 
@@ -33,7 +34,7 @@ impl<'m> Function<'m> {
         let (mut captures, mut speculable, mut calls) = (Vec::new(), true, false);
         for op in block.ops() {
             op.walk(&mut |op| {
-                speculable &= is_speculable(op);
+                speculable &= is_calculation(op);
                 calls |= calls_out(op);
                 for operand in op.operands().filter(|operand| !operand.is_within(owner)) {
                     captures.extend((!captures.contains(&operand)).then_some(operand));
@@ -57,12 +58,4 @@ impl<'m> Function<'m> {
     pub(crate) fn constant(&self) -> Option<Attribute<'m>> {
         self.block.terminator().operand(0).constant().filter(|_| !self.calls_out)
     }
-}
-
-/// Arithmetic never traps, not even division by zero.
-fn is_speculable(op: Op<'_>) -> bool {
-    matches!(
-        op.name().split_once('.'),
-        Some(("arith" | "math", _) | ("scf", "if" | "yield") | ("graphblas", "yield"))
-    )
 }

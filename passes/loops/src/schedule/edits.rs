@@ -6,7 +6,8 @@
 use std::ops::RangeInclusive;
 
 use blastoff_abi::plan::Sharing;
-use blastoff_ir::{Diagnostic, Module, Op};
+use blastoff_dialects::ops::graphblas;
+use blastoff_ir::{Diagnostic, Module, Op, OpName};
 
 use super::notation::{Names, describe};
 use super::{Condition, Loop, Method, Sum, Variant, covers, planner, variant_ops};
@@ -21,7 +22,7 @@ pub(crate) fn read<'m>(module: &'m Module, fused: Op<'m>) -> Result<Vec<Variant<
     let is_alone = variant_ops(fused).count() == 1;
     for op in variant_ops(fused) {
         let (condition, order) =
-            (op.text("condition"), within(op, "graphblas.loop").next().and_then(|it| it.text("index")));
+            (op.text("condition"), within(op, graphblas::LOOP).next().and_then(|it| it.text("index")));
         // A loop order that is offered for some launches is right for all.
         let fits = |variant: &Variant<'m>| match variant.condition {
             Condition::Cheaper if is_alone && condition == Some("always") => order == Some("j"),
@@ -42,7 +43,7 @@ pub(crate) fn read<'m>(module: &'m Module, fused: Op<'m>) -> Result<Vec<Variant<
     Ok(variants)
 }
 
-fn within<'m>(op: Op<'m>, name: &'static str) -> impl Iterator<Item = Op<'m>> {
+fn within<'m>(op: Op<'m>, name: OpName<'static>) -> impl Iterator<Item = Op<'m>> {
     op.blocks().flat_map(|block| block.ops()).filter(move |inner| inner.name() == name)
 }
 
@@ -54,7 +55,7 @@ fn edit<'m>(Variant { graph, schedule, .. }: &mut Variant<'m>, op: Op<'m>) -> Re
             let is_it =
                 |it: &Op<'_>| it.text("label") == names.leaf(id) && it.text("by") == Some(sum.method.name());
             let has_rows = kept.iter().any(|sum| sum.method == Method::Rows);
-            let Some(written) = within(op, "graphblas.sum").find(is_it) else { continue };
+            let Some(written) = within(op, graphblas::SUM).find(is_it) else { continue };
             if sum.method == Method::Tiles && !has_rows {
                 return Err(written
                     .error("a sum by \"tiles\" needs one by \"rows\", for an operand that is not full"));
@@ -86,7 +87,7 @@ fn edit_nest<'l, 'm>(
     loops: impl Iterator<Item = &'l mut Loop>,
     op: Op<'m>,
 ) -> Result<(), Diagnostic> {
-    let nested = |&op: &Op<'m>| within(op, "graphblas.loop").next();
+    let nested = |&op: &Op<'m>| within(op, graphblas::LOOP).next();
     for (it, op) in loops.zip(std::iter::successors(nested(&op), nested)) {
         if let Some(needed) = &it.needs {
             let is_in_reach = |leaf: &_| needed.mentions(&|other| other == leaf);

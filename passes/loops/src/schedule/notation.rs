@@ -1,14 +1,15 @@
 //! A variant as the ops of `Schedule.td`.
 
 use blastoff_abi::plan::{Axis, Reads, Sharing};
-use blastoff_ir::{Attribute, Builder, Diagnostic, Module, Op, Value};
+use blastoff_dialects::ops::graphblas;
+use blastoff_ir::{Attribute, Builder, Diagnostic, Module, Op, OpName, Value};
 
 use super::{Condition, Loop, Method, Sink, Sum, Variant, covers};
 use crate::graph::{Fold, Graph, Id, Kind};
 
 /// An op that is yet to be built, or that one in the IR should equal.
 pub(super) struct Outline<'m> {
-    name: &'static str,
+    name: OpName<'static>,
     operand: Option<Value<'m>>,
     attributes: Vec<(&'static str, Option<Attribute<'m>>)>,
     /// What its region holds, if it has one.
@@ -126,7 +127,7 @@ pub(super) fn describe<'m>(module: &'m Module, variant: &Variant<'m>) -> Outline
         let indices =
             module.array_attribute(axes.iter().map(|&axis| module.string_attribute(writer.names.axis(axis))));
         let attributes = vec![("label", writer.text(name)), ("indices", Some(indices))];
-        Outline { name: "graphblas.access", operand: Some(*value), attributes, body: None }
+        Outline { name: graphblas::ACCESS, operand: Some(*value), attributes, body: None }
     });
     let sums = graph
         .folds()
@@ -138,14 +139,14 @@ pub(super) fn describe<'m>(module: &'m Module, variant: &Variant<'m>) -> Outline
         Sink::Test => "test",
     };
     let sink = Outline {
-        name: "graphblas.sink",
+        name: graphblas::SINK,
         operand: None,
         attributes: vec![("kind", writer.text(kind))],
         body: None,
     };
     let nest = writer.nest([&schedule.outer].into_iter().chain(&schedule.inner), vec![sink]);
     Outline {
-        name: "graphblas.variant",
+        name: graphblas::VARIANT,
         operand: if let Condition::Symmetric(matrix) = *condition { Some(matrix) } else { None },
         attributes: vec![("condition", writer.text(condition.name()))],
         body: Some(
@@ -181,7 +182,7 @@ impl<'m> Writer<'_, 'm> {
             ("under", label(sum.helper.filter(|_| sum.method == Method::Rows))),
         ];
         Outline {
-            name: "graphblas.sum",
+            name: graphblas::SUM,
             operand: None,
             attributes,
             body: Some(self.nest(sum.loops.iter(), Vec::new())),
@@ -211,7 +212,7 @@ impl<'m> Writer<'_, 'm> {
                 ("lanes", it.lanes.map(|lanes| self.module.i64_attribute(lanes))),
                 ("tile", it.tile.map(|tile| self.module.i64_attribute(tile))),
             ];
-            vec![Outline { name: "graphblas.loop", operand: None, attributes, body: Some(body) }]
+            vec![Outline { name: graphblas::LOOP, operand: None, attributes, body: Some(body) }]
         })
     }
 }

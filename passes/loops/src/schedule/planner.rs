@@ -5,6 +5,7 @@
 
 use blastoff_abi::plan::{Axis, Cover, Reads, Sharing};
 use blastoff_dialects::formula::{Formula, update_targets};
+use blastoff_dialects::ops::{arith, scf};
 use blastoff_ir::{Attribute, Diagnostic, Op, Type, TypeKind, Use};
 
 use super::covers::driver;
@@ -47,11 +48,11 @@ fn is_only_tested(fused: Op<'_>) -> bool {
         let against_zero =
             || used.op.operand(1 - used.index).constant().and_then(Attribute::as_integer) == Some(0);
         match used.op.name() {
-            "arith.index_cast" => {
+            arith::INDEX_CAST => {
                 used.op.result(0).ty().kind() == TypeKind::Integer(64)
                     && used.op.result(0).uses().into_iter().all(is_test)
             }
-            "arith.cmpi" => against_zero(),
+            arith::CMPI => against_zero(),
             _ => false,
         }
     }
@@ -66,7 +67,7 @@ fn may_be_oblong(fused: Op<'_>, graph: &Graph<'_>) -> bool {
     graph.inner.is_some()
         && matches!(graph.results, Results::Tensor { .. })
         && (graph.folds().next().is_some() || updates())
-        && fused.ancestors().any(|op| matches!(op.name(), "scf.while" | "scf.for"))
+        && fused.ancestors().any(|op| matches!(op.name(), scf::WHILE | scf::FOR))
 }
 
 /// Whether a kernel sums the entries of one masked product, in any order.

@@ -2,6 +2,7 @@
 
 use blastoff_dialects::BuildTensors;
 use blastoff_dialects::formula::{BuildFormulas, Formula, Mask, Role};
+use blastoff_dialects::ops::graphblas;
 use blastoff_ir::{Attribute, Builder, Compare, Value};
 use egg::Id;
 use rustc_hash::FxHashMap;
@@ -26,9 +27,7 @@ pub(crate) fn size_value<'m>(b: Builder<'m>, items: &[Item<'m>], size: ItemId) -
     match items[size.0] {
         Item::Size(Size::Given(value)) => value,
         Item::Size(Size::Of(tensor, axis)) => b.size(tensor, axis),
-        Item::Size(Size::Listed(list)) => {
-            b.op("graphblas.num_indices").operands([list]).value(b.index_type())
-        }
+        Item::Size(Size::Listed(list)) => b.op(graphblas::NUM_INDICES).operands([list]).value(b.index_type()),
         _ => b.index(1),
     }
 }

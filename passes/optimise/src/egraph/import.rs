@@ -1,6 +1,7 @@
 //! Reads ops as terms, from which e-graphs are made.
 
 use blastoff_dialects::formula::Formula;
+use blastoff_dialects::ops::graphblas;
 use blastoff_dialects::types::rank;
 use blastoff_ir::{Attribute, Op, Value};
 use egg::{Id, Language};
@@ -261,16 +262,16 @@ impl<'m> Terms<'m> {
         let ((input, mut shape), axis) =
             (self.tensor(op.operand(0)), op.integer("axis").unwrap_or(0) as usize);
         match op.name() {
-            "graphblas.as_matrix" => {
+            graphblas::AS_MATRIX => {
                 let shape = if axis == 1 { [shape[0], ItemId::ONE] } else { [ItemId::ONE, shape[0]] };
                 (Node::AsMatrix([self.axis(axis), input]), shape)
             }
-            "graphblas.as_vector" => (Node::AsVector([self.axis(axis), input]), [shape[1 - axis], NONE]),
-            "graphblas.diag" => {
+            graphblas::AS_VECTOR => (Node::AsVector([self.axis(axis), input]), [shape[1 - axis], NONE]),
+            graphblas::DIAG => {
                 self.stretchable.push(shape);
                 (Node::Diagonal(input), [shape[0], NONE])
             }
-            "graphblas.power" => {
+            graphblas::POWER => {
                 let ring = crate::expand::ring_of_power(op).expect("only a lawful power is read");
                 self.summed.push(shape);
                 let (ring, exponent) = (self.general_ring(ring), self.size(Size::Given(op.operand(1))));
@@ -280,7 +281,7 @@ impl<'m> Terms<'m> {
                 )
             }
             name => {
-                let is_single = name == "graphblas.get_element";
+                let is_single = name == graphblas::GET_ELEMENT;
                 let mut selection = |this: &mut Self, axis: usize, input| {
                     let list = op.operand(1 + axis);
                     shape[axis] = this.size(if is_single { Size::One } else { Size::Listed(list) });

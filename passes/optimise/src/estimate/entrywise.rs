@@ -1,7 +1,8 @@
 //! What the estimator knows of an entry-wise formula, whichever op it is.
 
 use blastoff_dialects::formula::Formula;
-use blastoff_ir::{Block, Value};
+use blastoff_dialects::ops::{arith, graphblas, math};
+use blastoff_ir::{Block, OpName, Value};
 
 use super::{Amount, Figures};
 
@@ -137,11 +138,12 @@ pub(crate) fn fullness_condition<'m>(formula: &Formula<'m>) -> Option<Value<'m>>
 }
 
 fn work_of(function: Block<'_>) -> f64 {
-    let work = |name: &str| match name {
-        "arith.constant" | "graphblas.yield" => 0.0,
-        _ if name.starts_with("math.") || name.starts_with("arith.div") || name.starts_with("arith.rem") => {
+    let work = |name: OpName<'_>| match name {
+        arith::CONSTANT | graphblas::YIELD => 0.0,
+        arith::DIVF | arith::DIVSI | arith::DIVUI | arith::REMF | arith::REMSI | arith::REMUI => {
             SLOW_OPERATION_WORK
         }
+        _ if name.dialect() == math::DIALECT => SLOW_OPERATION_WORK,
         _ => OPERATION_WORK,
     };
     function.ops().map(|op| work(op.name())).sum()

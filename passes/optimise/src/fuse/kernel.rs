@@ -1,6 +1,7 @@
 //! A chosen kernel: its op, and its explanation.
 
 use blastoff_dialects::formula::{Formula, Role, is_formula};
+use blastoff_dialects::ops::{func, graphblas, scf};
 use blastoff_ir::{Mapping, Module, Op};
 use egg::Id;
 use rustc_hash::FxHashMap;
@@ -34,7 +35,7 @@ impl<'m> Kernel<'m> {
         Role::Result.end(inner, &results.iter().map(|result| copies[result]).collect::<Vec<_>>());
         members.into_iter().rev().filter(|copy| copy.is_unused()).for_each(|copy| module.erase(copy));
         let types = results.iter().map(|result| result.ty());
-        let fused = b.op("graphblas.fused").results(types).region(inner.block()).build();
+        let fused = b.op(graphblas::FUSED).results(types).region(inner.block()).build();
         results.iter().zip(fused.results()).for_each(|(old, new)| old.replace_uses(new));
     }
 }
@@ -119,13 +120,13 @@ impl<'m> Kernels<'_, 'm> {
         let Some(user) = user else { return "the clock is read before it is used".to_owned() };
         match (user.name(), user.parent()) {
             _ if is_formula(user) => format!("it is used in another block{}", line(user)),
-            ("func.return", _) => "its function returns it".to_owned(),
-            ("func.call", _) => format!("the call{} takes it", line(user)),
-            ("graphblas.yield", _) => "it is kept for later rounds".to_owned(),
-            ("scf.yield", Some(parent)) if !is_loop(parent) => {
+            (func::RETURN, _) => "its function returns it".to_owned(),
+            (func::CALL, _) => format!("the call{} takes it", line(user)),
+            (graphblas::YIELD, _) => "it is kept for later rounds".to_owned(),
+            (scf::YIELD, Some(parent)) if !is_loop(parent) => {
                 format!("it leaves the branch{}", line(parent))
             }
-            ("scf.yield" | "scf.condition", Some(parent)) => format!("the loop{} carries it", line(parent)),
+            (scf::YIELD | scf::CONDITION, Some(parent)) => format!("the loop{} carries it", line(parent)),
             _ if is_loop(user) => format!("the loop{} carries it", line(user)),
             _ => reads_from_memory(user),
         }

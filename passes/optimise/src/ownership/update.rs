@@ -4,6 +4,7 @@
 //! are not known here, but an accumulator gives itself away: a loop carries it, or it has a long history.
 
 use blastoff_dialects::formula::{Formula, update_targets};
+use blastoff_dialects::ops::{graphblas, scf};
 use blastoff_dialects::storage::consumed_operand;
 use blastoff_dialects::types::rank;
 use blastoff_ir::{Op, Value};
@@ -21,8 +22,8 @@ impl<'m> Ages<'m> {
     /// Notes a value. Values must be recorded in the order of the program.
     pub(super) fn record(&mut self, value: Value<'m>) {
         let parents = match value.definition() {
-            Some(op) if op.name() == "graphblas.fused" => update_targets(op),
-            Some(op) if op.name() == "scf.if" => {
+            Some(op) if op.name() == graphblas::FUSED => update_targets(op),
+            Some(op) if op.name() == scf::IF => {
                 op.blocks().map(|branch| branch.terminator().operand(value.position())).collect()
             }
             Some(op) => consumed_operand(op).map(|index| op.operand(index)).into_iter().collect(),
@@ -37,9 +38,9 @@ impl<'m> Ages<'m> {
         let is_carried = |ancestor: Value<'m>| {
             ancestor.definition().is_none()
                 && kernel.result(0).uses().iter().any(|exit| {
-                    exit.op.name() == "scf.yield"
+                    exit.op.name() == scf::YIELD
                         && exit.op.block() == ancestor.block()
-                        && exit.index + usize::from(exit.op.parent().is_some_and(|op| op.name() == "scf.for"))
+                        && exit.index + usize::from(exit.op.parent().is_some_and(|op| op.name() == scf::FOR))
                             == ancestor.position()
                 })
         };

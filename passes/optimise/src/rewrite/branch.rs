@@ -5,6 +5,7 @@
 
 use blastoff_dialects::BuildTensors;
 use blastoff_dialects::formula::Formula;
+use blastoff_dialects::ops::{graphblas, math};
 use blastoff_ir::{Builder, Compare, Module, Op, Value, Variable};
 use egg::Id;
 use fastrand::Rng;
@@ -83,7 +84,7 @@ pub(super) fn replace<'m>(
         std::iter::successors(next.previous(), |op| op.previous()).take_while(|&op| Some(op) != earlier);
     for op in built.collect::<Vec<_>>() {
         let is_term = terms.ops.iter().any(|(known, _)| *known == op) && !cone.large.contains(&op);
-        let is_condition = found.is_empty() && op.name() == "graphblas.reduce_to_scalar_generic";
+        let is_condition = found.is_empty() && op.name() == graphblas::REDUCE_TO_SCALAR_GENERIC;
         if (is_term || is_condition) && op.is_unused() {
             module.erase(op);
         }
@@ -190,11 +191,7 @@ fn hold<'m>(
     mut exporter: Exporter<'_, 'm>,
 ) -> Value<'m> {
     let is_below = |b: Builder<'m>, number: Value<'m>, limit: f64| {
-        b.compare(
-            Compare::Lt,
-            b.unary("math.absf", number),
-            b.constant(b.float_attribute(number.ty(), limit)),
-        )
+        b.compare(Compare::Lt, b.unary(math::ABSF, number), b.constant(b.float_attribute(number.ty(), limit)))
     };
     let mut tests: Vec<_> =
         conditions.equal_numbers.iter().map(|&[x, y]| b.compare(Compare::Eq, x, y)).collect();

@@ -1,6 +1,7 @@
 //! The ops that are rewritten together.
 
 use blastoff_dialects::formula::Formula;
+use blastoff_dialects::ops::graphblas;
 use blastoff_dialects::types::rank;
 use blastoff_ir::{Builder, Mapping, Op, Value};
 
@@ -31,10 +32,10 @@ impl<'m> Cone<'m> {
         root: Op<'m>,
     ) -> Option<Self> {
         let is_root = match root.name() {
-            "graphblas.matrix_multiply_generic"
-            | "graphblas.reduce_to_vector_generic"
-            | "graphblas.reduce_to_scalar_generic" => effects.is_movable(root),
-            name => takes_part(root) && name != "graphblas.power",
+            graphblas::MATRIX_MULTIPLY_GENERIC
+            | graphblas::REDUCE_TO_VECTOR_GENERIC
+            | graphblas::REDUCE_TO_SCALAR_GENERIC => effects.is_movable(root),
+            name => takes_part(root) && name != graphblas::POWER,
         };
         if !is_root || root.is_unused() {
             return None;
@@ -42,7 +43,7 @@ impl<'m> Cone<'m> {
         let is_near = |op: Op<'m>| timeline.is_same_lap(op, root);
         let is_large = |op: Op<'m>| {
             let facts = demands.facts(op.result(0));
-            let is_known = op.name() != "graphblas.power" || ring_of_power(op).is_some();
+            let is_known = op.name() != graphblas::POWER || ring_of_power(op).is_some();
             // The identity that masks the operand of a diagonal is no reason to look no further.
             let is_large = facts.may_be_large || diagonal_operand(root).is_some_and(|(mask, ..)| mask == op);
             is_large && !facts.escapes && is_known && is_near(op) && rank(op.result(0).ty()) == 2
@@ -144,11 +145,11 @@ fn sole_user(op: Op<'_>) -> Option<Op<'_>> {
 
 /// For a `diag` of a matrix under ones at (0, 0) to (n - 1, n - 1) as a mask: that mask's op, the matrix, and n.
 pub(super) fn diagonal_operand(diag: Op<'_>) -> Option<(Op<'_>, Value<'_>, Value<'_>)> {
-    let mask = diag.operands().next().filter(|_| diag.name() == "graphblas.diag")?.definition()?;
+    let mask = diag.operands().next().filter(|_| diag.name() == graphblas::DIAG)?.definition()?;
     let Formula::Mask { input, mask: allowed } = Formula::of(mask)? else { return None };
     let build =
-        allowed.tensor.definition().filter(|op| op.name() == "graphblas.build" && !allowed.complement)?;
-    let range = build.operand(0).definition().filter(|op| op.name() == "graphblas.index_range")?;
+        allowed.tensor.definition().filter(|op| op.name() == graphblas::BUILD && !allowed.complement)?;
+    let range = build.operand(0).definition().filter(|op| op.name() == graphblas::INDEX_RANGE)?;
     let is_identity = build.operand(0) == build.operand(1)
         && build.operand(2).ty().is_number()
         && build.segment(4).is_empty()

@@ -15,6 +15,7 @@ mod maps;
 mod recognise;
 
 use blastoff_dialects::formula::{BuildFormulas, Formula, Input, Role};
+use blastoff_dialects::ops::{graphblas, math};
 use blastoff_dialects::types::rank;
 use blastoff_ir::{Attribute, Builder, Op, TypeKind, Value};
 use egg::Id;
@@ -84,7 +85,7 @@ pub(super) fn open<'m>(
 fn ring_of<'m>(b: Builder<'m>, cone: &Cone<'m>, op: Op<'m>) -> Option<(Ring<'m>, bool)> {
     let of_product = |op: Op<'m>| match Formula::of(op) {
         Some(Formula::Multiply { semiring, .. }) => Ring::general(semiring),
-        _ if op.name() == "graphblas.power" => ring_of_power(op),
+        _ if op.name() == graphblas::POWER => ring_of_power(op),
         _ => None,
     };
     let (monoid, drops_zeros) = match Formula::of(op) {
@@ -325,7 +326,7 @@ impl<'m> Opener<'_, 'm> {
         };
         (is_same && view.absent.is_none() && (self.by_value || !own.semiring.drop_identity)).then_some(())?;
         let first = self.matrix(op.operand(0), View { reading: left, ..view });
-        if op.name() == "graphblas.power" {
+        if op.name() == graphblas::POWER {
             let exponent = self.terms.size(crate::egraph::language::Size::Given(op.operand(1)));
             let (exponent, identity) = (self.terms.add(Node::Item(exponent)), self.leaf(op.operand(2), view));
             return Some(self.terms.add(Node::Power([self.ring_term, exponent, first, identity])));
@@ -353,7 +354,7 @@ impl<'m> Opener<'_, 'm> {
             let function = Role::TransformOut.region(b, &[tensor.ty().element()], |b, entry| {
                 let entry = read(b, entry[0], reading, ty);
                 let entry = splits.map_or(entry, |background| subtract(b, entry, background));
-                if view.is_absolute { b.unary("math.absf", entry) } else { entry }
+                if view.is_absolute { b.unary(math::ABSF, entry) } else { entry }
             });
             (term, reading) = (self.helper(b.formula(Formula::Apply { input: tensor, function })), None);
         }
@@ -442,7 +443,7 @@ impl<'m> Opener<'_, 'm> {
         self.conditions.finite_numbers.push(number);
         self.conditions.distributes |= self.ring.ty().is_float() && !view.is_absolute;
         let number =
-            self.terms.number(if view.is_absolute { self.b.unary("math.absf", number) } else { number });
+            self.terms.number(if view.is_absolute { self.b.unary(math::ABSF, number) } else { number });
         self.terms.add(Node::Scale([self.ring_term, number, matrix]))
     }
 

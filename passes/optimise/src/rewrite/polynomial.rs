@@ -3,6 +3,8 @@
 //! In `P ./ d .+ u .* v^T`, the inputs `d` and `u` vary from row to row and `v` from column to column. Whatever the
 //! function computes from one such kind of input alone is a single factor, however it does so.
 
+use blastoff_dialects::formula::is_calculation;
+use blastoff_dialects::ops::arith;
 use blastoff_ir::{Block, Value};
 use rustc_hash::FxHashMap;
 
@@ -51,12 +53,6 @@ pub(super) fn monomials<'m>(
     inputs: &[Varies],
     ring: Ring<'m>,
 ) -> Option<Vec<Monomial<'m>>> {
-    let is_calculation = |op: blastoff_ir::Op<'_>| {
-        matches!(
-            op.name().split_once('.'),
-            Some(("arith" | "math", _) | ("scf", "if" | "yield") | ("graphblas", "yield"))
-        )
-    };
     let owner = function.parent()?;
     if function.argument_count() > inputs.len() || owner.contains(|op| !is_calculation(op)) {
         return None;
@@ -116,8 +112,8 @@ impl<'m> Reader<'m> {
             Some((Operator::Divide, [a, b])) if is_arithmetic => {
                 product(&read(a)?, &self.factor(b, FactorRole::Divisor)?)?
             }
-            None if op.name() == "arith.negf" && is_arithmetic => negated(read(op.operand(0))?).collect(),
-            None if op.name() == "arith.select" => {
+            None if op.name() == arith::NEGF && is_arithmetic => negated(read(op.operand(0))?).collect(),
+            None if op.name() == arith::SELECT => {
                 let side = |holds| {
                     product(
                         &read(op.operand(if holds { 1 } else { 2 }))?,

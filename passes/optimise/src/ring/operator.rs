@@ -3,6 +3,7 @@
 //! BLAStoff's zero annihilates even `inf` and `nan`, which takes some ops besides the machine's own. Those are looked
 //! through, so what is recognised is the operator as it acts on finite numbers.
 
+use blastoff_dialects::ops::{arith, scf};
 use blastoff_ir::{Block, Compare, Op, TypeKind, Value};
 
 use super::as_number;
@@ -36,19 +37,19 @@ impl Operator {
         let operands = || [op.operand(0), op.operand(1)];
         let is_truth = value.ty().kind() == TypeKind::Integer(1);
         Some(match op.name() {
-            "arith.andi" if is_truth => (Self::And, operands().map(tested)),
-            "arith.ori" if is_truth => (Self::Or, operands().map(tested)),
-            "arith.xori" if is_truth => (Self::Xor, operands().map(tested)),
+            arith::ANDI if is_truth => (Self::And, operands().map(tested)),
+            arith::ORI if is_truth => (Self::Or, operands().map(tested)),
+            arith::XORI if is_truth => (Self::Xor, operands().map(tested)),
             _ if is_truth => return None,
-            "arith.addf" | "arith.addi" => (Self::Add, operands()),
-            "arith.subf" | "arith.subi" => (Self::Subtract, operands()),
-            "arith.mulf" | "arith.muli" => (Self::Multiply, operands()),
-            "arith.divf" => (Self::Divide, operands()),
-            "arith.minsi" | "arith.minimumf" | "arith.minnumf" => (Self::Min, operands()),
-            "arith.maxsi" | "arith.maximumf" | "arith.maxnumf" => (Self::Max, operands()),
+            arith::ADDF | arith::ADDI => (Self::Add, operands()),
+            arith::SUBF | arith::SUBI => (Self::Subtract, operands()),
+            arith::MULF | arith::MULI => (Self::Multiply, operands()),
+            arith::DIVF => (Self::Divide, operands()),
+            arith::MINSI | arith::MINIMUMF | arith::MINNUMF => (Self::Min, operands()),
+            arith::MAXSI | arith::MAXIMUMF | arith::MAXNUMF => (Self::Max, operands()),
             _ if let Some(truth) = truth_as_number(op) => Self::giving(truth)?,
-            "arith.select" => Self::chosen_by(op)?,
-            "scf.if" => Self::giving(unless_nan(op)?)?,
+            arith::SELECT => Self::chosen_by(op)?,
+            scf::IF => Self::giving(unless_nan(op)?)?,
             _ => return None,
         })
     }
@@ -79,7 +80,7 @@ fn is_zero(value: Value<'_>) -> bool {
 
 /// The integer of which a float is the conversion, or else the value itself.
 pub(crate) fn without_conversions(value: Value<'_>) -> Value<'_> {
-    value.definition().filter(|op| op.name() == "arith.sitofp").map_or(value, |op| op.operand(0))
+    value.definition().filter(|op| op.name() == arith::SITOFP).map_or(value, |op| op.operand(0))
 }
 
 /// The `x` of `x != 0`, or else the truth value itself.
@@ -91,8 +92,8 @@ fn tested(truth: Value<'_>) -> Value<'_> {
 /// The truth value that an op turns into 0 or 1.
 fn truth_as_number(op: Op<'_>) -> Option<Value<'_>> {
     let converts = match op.name() {
-        "arith.extui" | "arith.uitofp" => true,
-        "arith.select" => as_number(op.operand(1)) == Some(1.0) && is_zero(op.operand(2)),
+        arith::EXTUI | arith::UITOFP => true,
+        arith::SELECT => as_number(op.operand(1)) == Some(1.0) && is_zero(op.operand(2)),
         _ => false,
     };
     converts.then(|| op.operand(0)).filter(|truth| truth.ty().kind() == TypeKind::Integer(1))

@@ -2,6 +2,7 @@
 
 use std::collections::hash_map::Entry;
 
+use blastoff_dialects::ops::{graphblas, scf};
 use blastoff_ir::{Block, Module, Op};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -38,7 +39,7 @@ impl<'m, 'e> Scopes<'m, 'e> {
             self.lap += timed;
             for inner in op.blocks() {
                 // An operator stays closed, so that its kernel is passed no more than it must be.
-                if op.name().starts_with("scf.") {
+                if op.dialect() == scf::DIALECT {
                     self.visit(inner);
                 } else {
                     Self::new(self.module, self.effects).visit(inner);
@@ -56,18 +57,18 @@ impl<'m, 'e> Scopes<'m, 'e> {
             return;
         }
         match op.name() {
-            "graphblas.dup" => return self.module.replace(op, &[op.operand(0)]),
-            "graphblas.check"
+            graphblas::DUP => return self.module.replace(op, &[op.operand(0)]),
+            graphblas::CHECK
                 if op.operand(0).constant().is_some_and(|holds| holds.as_integer() != Some(0)) =>
             {
                 return self.module.erase(op);
             }
             // These can fail, but not where their twin has passed.
-            "graphblas.check" | "graphblas.indices" => {}
+            graphblas::CHECK | graphblas::INDICES => {}
             _ if self.effects.is_pure(op) => {}
             _ => return,
         }
-        let lap = if op.name().starts_with("graphblas.") { self.lap } else { 0 };
+        let lap = if op.dialect() == graphblas::DIALECT { self.lap } else { 0 };
         match self.seen.entry(Term::of_op(op)) {
             Entry::Occupied(twin) if twin.get().1 == lap && self.open.contains(&twin.get().0.block()) => {
                 self.module.replace(op, &twin.get().0.results().collect::<Vec<_>>());

@@ -1,5 +1,6 @@
 //! Dead code, found by marking from the effects, so that a value which only feeds itself round a loop dies.
 
+use blastoff_dialects::ops::{func, graphblas, scf};
 use blastoff_ir::{Block, Module, Op, Use, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -38,7 +39,7 @@ impl<'m> Liveness<'m> {
                     self.channels.push(channel);
                 }
                 // A loop that may never end is an effect.
-                self.pending.extend((op.name() == "scf.while").then_some(op));
+                self.pending.extend((op.name() == scf::WHILE).then_some(op));
             } else if effects.is_pure(op) || is_exit(op) {
                 continue;
             } else {
@@ -55,7 +56,7 @@ impl<'m> Liveness<'m> {
                 if op.region_count() > 0 && effects.is_pure(op) {
                     op.blocks().for_each(|inner| self.survey(effects, inner));
                 }
-                self.pending.extend(op.parent().filter(|_| op.name() != "func.func"));
+                self.pending.extend(op.parent().filter(|_| op.name() != func::FUNC));
                 self.pending.extend(op.blocks().filter_map(Block::last));
                 for index in 0..op.operand_count() {
                     if !self.idle.contains(&Use { op, index }) {
@@ -125,5 +126,5 @@ impl<'m> Liveness<'m> {
 
 /// Whether this ends a region of structured control flow, and so lives exactly when its parent does.
 fn is_exit(op: Op<'_>) -> bool {
-    matches!(op.name(), "scf.yield" | "scf.condition" | "graphblas.yield")
+    matches!(op.name(), scf::YIELD | scf::CONDITION | graphblas::YIELD)
 }

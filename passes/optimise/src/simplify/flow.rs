@@ -1,5 +1,6 @@
 //! How values flow through `scf` ops.
 
+use blastoff_dialects::ops::scf;
 use blastoff_ir::{Block, Op, Use, Value};
 
 /// One value that an `scf` op carries: the operands that feed it, and the values that receive it.
@@ -15,19 +16,19 @@ pub(super) fn channels(op: Op<'_>) -> Option<Vec<Channel<'_>>> {
     }
     let results = op.results().enumerate();
     Some(match op.name() {
-        "scf.if" => results
+        scf::IF => results
             .map(|(i, result)| Channel {
                 sources: op.blocks().map(|branch| exit(branch, i)).collect(),
                 receivers: vec![result],
             })
             .collect(),
-        "scf.for" => results
+        scf::FOR => results
             .map(|(i, result)| Channel {
                 sources: vec![Use { op, index: i + 3 }, exit(op.body(0), i)],
                 receivers: vec![op.body(0).argument(i + 1), result],
             })
             .collect(),
-        "scf.while" => {
+        scf::WHILE => {
             let (before, after) = (op.body(0), op.body(1));
             let entries = before.arguments().enumerate().map(|(i, argument)| Channel {
                 sources: vec![Use { op, index: i }, exit(after, i)],
@@ -57,7 +58,7 @@ pub(super) fn forward_unchanged(op: Op<'_>) {
 
 /// Looks from an argument of the body of an `scf.while` to what its condition passed on.
 fn origin<'m>(op: Op<'m>, value: Value<'m>) -> Value<'m> {
-    if op.name() == "scf.while" && value.definition().is_none() && value.block() == op.body(1) {
+    if op.name() == scf::WHILE && value.definition().is_none() && value.block() == op.body(1) {
         op.body(0).terminator().operand(value.position() + 1)
     } else {
         value

@@ -5,7 +5,7 @@
 
 use blastoff_dialects::formula::{Role, check_regions, is_fused};
 use blastoff_dialects::operators::selectors;
-use blastoff_dialects::short_name;
+use blastoff_dialects::ops::{arith, graphblas, math, memref, scf, sparse_tensor, tensor};
 use blastoff_dialects::types::rank;
 use blastoff_ir::{Module, NewOp, Op, Value};
 
@@ -13,11 +13,11 @@ use crate::Result;
 
 /// Fuses an `apply_generic` or a reduction into the product that it reads, and merges `matrix_select`s.
 pub fn optimize(module: &Module) -> Result {
-    module.op().walk(&mut |op| match short_name(op) {
+    module.op().walk(&mut |op| match op.name() {
         _ if is_fused(op) => {}
-        "apply_generic" => _ = fuse_apply(module, op),
-        "reduce_to_scalar_generic" => _ = fuse_reduction(module, op),
-        "matrix_select" | "select" => _ = merge_selects(module, op),
+        graphblas::APPLY_GENERIC => _ = fuse_apply(module, op),
+        graphblas::REDUCE_TO_SCALAR_GENERIC => _ = fuse_reduction(module, op),
+        graphblas::MATRIX_SELECT | graphblas::SELECT => _ = merge_selects(module, op),
         _ => {}
     });
     Ok(())
@@ -25,10 +25,13 @@ pub fn optimize(module: &Module) -> Result {
 
 /// Whether no tensor can change from just after `first` until `last`, a later op of its block.
 fn is_quiet_between<'m>(first: Op<'m>, last: Op<'m>) -> bool {
-    let may_write = |op: Op<'m>| match op.name().split_once('.').unwrap_or_default() {
-        ("graphblas", name) => name.starts_with("update") || op.flag("in_place"),
-        ("memref", name) => !matches!(name, "load" | "dim"),
-        (dialect, _) => !matches!(dialect, "arith" | "math" | "tensor" | "sparse_tensor" | "scf"),
+    let may_write = |op: Op<'m>| match op.dialect() {
+        graphblas::DIALECT => {
+            matches!(op.name(), graphblas::UPDATE | graphblas::UPDATE_GENERIC) || op.flag("in_place")
+        }
+        memref::DIALECT => !matches!(op.name(), memref::LOAD | memref::DIM),
+        arith::DIALECT | math::DIALECT | tensor::DIALECT | sparse_tensor::DIALECT | scf::DIALECT => false,
+        _ => true,
     };
     let mut between = std::iter::successors(first.next(), |op| op.next()).take_while(|&op| op != last);
     first.block() == last.block() && between.all(|op| !may_write(op) && !op.contains(may_write))
@@ -36,7 +39,7 @@ fn is_quiet_between<'m>(first: Op<'m>, last: Op<'m>) -> bool {
 
 /// The product that only `op` reads, if it has no `transform_out` and can be delayed until then.
 fn product_of(op: Op<'_>) -> Option<Op<'_>> {
-    let product = op.operand(0).definition().filter(|&op| short_name(op) == "matrix_multiply_generic")?;
+    let product = op.operand(0).definition().filter(|&op| op.name() == graphblas::MATRIX_MULTIPLY_GENERIC)?;
     let is_plain = product.region_count() == 3 && !product.flag("drop_identity");
     let are_sound = check_regions(product).and(check_regions(op)).is_ok();
     (is_plain && are_sound && op.operand(0).uses().len() == 1 && is_quiet_between(product, op))
@@ -55,7 +58,7 @@ fn join<'m>(module: &'m Module, product: Op<'m>, reader: Op<'m>, new: NewOp<'m, 
 fn fuse_apply<'m>(module: &'m Module, op: Op<'m>) -> Option<()> {
     let product = product_of(op).filter(|product| product.result(0).ty() == op.result(0).ty())?;
     Role::TransformOut.region_of(op).filter(|function| function.argument_count() == 1)?;
-    let new = module.before(op).op("graphblas.matrix_multiply_generic");
+    let new = module.before(op).op(graphblas::MATRIX_MULTIPLY_GENERIC);
     let new = new
         .flag("commutative", product.flag("commutative"))
         .attribute("terminal", product.attribute("terminal"));
@@ -69,7 +72,7 @@ fn fuse_reduction<'m>(module: &'m Module, op: Op<'m>) -> Option<()> {
     // The fused op folds row by row, which is not the storage order of CSC.
     let is_by_rows = !crate::layouts::is_by_columns(op.operand(0));
     (is_by_rows || op.flag("commutative")).then_some(())?;
-    let new = module.before(op).op("graphblas.matrix_multiply_reduce_to_scalar_generic");
+    let new = module.before(op).op(graphblas::MATRIX_MULTIPLY_REDUCE_TO_SCALAR_GENERIC);
     join(module, product, op, new.flag("commutative", product.flag("commutative") && op.flag("commutative")));
     Some(())
 }
@@ -89,7 +92,7 @@ fn merge_selects<'m>(module: &'m Module, op: Op<'m>) -> Option<()> {
     let is_needed_early = |result: Value<'m>| {
         result.uses().iter().filter_map(|used| used.op.ancestor_in(op.block())).any(|user| user.is_before(op))
     };
-    let place = if late.iter().all(|thunk| thunk.name() == "arith.constant") {
+    let place = if late.iter().all(|thunk| thunk.name() == arith::CONSTANT) {
         late.into_iter().for_each(|thunk| thunk.move_before(earlier));
         earlier
     } else {

@@ -5,6 +5,7 @@
 //! drops it.
 
 use blastoff_dialects::BuildTensors;
+use blastoff_dialects::ops::{func, scf};
 use blastoff_dialects::types::{is_sparse, rank};
 use blastoff_ir::{Module, Op, Value};
 use rustc_hash::FxHashMap;
@@ -13,14 +14,14 @@ pub(super) fn forward(module: &Module) {
     // For each function so far, the parameter that each result is. Callees tend to come first.
     let mut returned = FxHashMap::default();
     for function in module.body().ops() {
-        for op in function.find_all(|op| op.name() == "func.call") {
+        for op in function.find_all(|op| op.name() == func::CALL) {
             forward_call(op, &returned);
         }
-        for op in function.find_all(|op| op.name().starts_with("scf.")).into_iter().rev() {
+        for op in function.find_all(|op| op.dialect() == scf::DIALECT).into_iter().rev() {
             match op.name() {
-                "scf.if" => forward_if(module, op),
-                "scf.for" => forward_for(module, op),
-                "scf.while" => forward_while(module, op),
+                scf::IF => forward_if(module, op),
+                scf::FOR => forward_for(module, op),
+                scf::WHILE => forward_while(module, op),
                 _ => {}
             }
         }
@@ -30,11 +31,7 @@ pub(super) fn forward(module: &Module) {
             returned.insert(name, body.terminator().operands().map(parameter).collect());
         }
     }
-    module
-        .op()
-        .find_all(|op| op.name() == "func.call")
-        .into_iter()
-        .for_each(|op| forward_call(op, &returned));
+    module.op().find_all(|op| op.name() == func::CALL).into_iter().for_each(|op| forward_call(op, &returned));
 }
 
 fn forward_call(op: Op<'_>, returned: &FxHashMap<&str, Vec<Option<usize>>>) {

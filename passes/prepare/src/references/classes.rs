@@ -1,5 +1,6 @@
 //! Finds the tensors that may be changed while they have two names.
 
+use blastoff_dialects::ops::{builtin, func, scf};
 use blastoff_dialects::types::is_sparse;
 use blastoff_ir::{Module, Op, Use, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -48,7 +49,7 @@ impl<'m> Classes<'m> {
     }
 
     fn callee(&self, op: Op<'m>) -> Option<Op<'m>> {
-        let name = (op.name() == "func.call").then(|| op.text("callee"))??;
+        let name = (op.name() == func::CALL).then(|| op.text("callee"))??;
         self.functions.get(name).copied().filter(|function| function.region(0).next().is_some())
     }
 
@@ -56,13 +57,13 @@ impl<'m> Classes<'m> {
     fn receivers_of(&self, op: Op<'m>, index: usize) -> Option<Vec<Value<'m>>> {
         let around = op.parent()?;
         Some(match (op.name(), around.name()) {
-            ("scf.for", _) => vec![op.body(0).argument(index - 2), op.result(index - 3)],
-            ("scf.while", _) => vec![op.body(0).argument(index)],
-            ("scf.yield", "scf.if") => vec![around.result(index)],
-            ("scf.yield", "scf.for") => vec![around.body(0).argument(index + 1), around.result(index)],
-            ("scf.yield", "scf.while") => vec![around.body(0).argument(index)],
-            ("scf.condition", _) => vec![around.body(1).argument(index - 1), around.result(index - 1)],
-            ("func.return", _) => {
+            (scf::FOR, _) => vec![op.body(0).argument(index - 2), op.result(index - 3)],
+            (scf::WHILE, _) => vec![op.body(0).argument(index)],
+            (scf::YIELD, scf::IF) => vec![around.result(index)],
+            (scf::YIELD, scf::FOR) => vec![around.body(0).argument(index + 1), around.result(index)],
+            (scf::YIELD, scf::WHILE) => vec![around.body(0).argument(index)],
+            (scf::CONDITION, _) => vec![around.body(1).argument(index - 1), around.result(index - 1)],
+            (func::RETURN, _) => {
                 self.calls.get(&around).into_iter().flatten().map(|call| call.result(index)).collect()
             }
             _ => vec![self.callee(op)?.body(0).argument(index)],
@@ -101,7 +102,7 @@ impl<'m> Classes<'m> {
         // A new value can leave only the regions that `values` knows.
         for &op in &ops {
             let is_known = |around: Op<'m>| {
-                matches!(around.name(), "scf.if" | "scf.for" | "scf.while" | "func.func" | "builtin.module")
+                matches!(around.name(), scf::IF | scf::FOR | scf::WHILE | func::FUNC | builtin::MODULE)
             };
             if (changed_by(op).is_some() || self.callee(op).is_some())
                 && !op.ancestors().skip(1).all(is_known)
@@ -120,8 +121,8 @@ impl<'m> Classes<'m> {
     fn refuse_indirect_calls(&mut self, ops: &[Op<'m>], changed: &FxHashSet<Value<'m>>) -> Result {
         for &op in ops {
             let mut crossing: Vec<_> = match op.name() {
-                "func.call_indirect" => op.operands().chain(op.results()).collect(),
-                "func.constant" => {
+                func::CALL_INDIRECT => op.operands().chain(op.results()).collect(),
+                func::CONSTANT => {
                     let body = op.text("value").and_then(|name| self.functions.get(name)?.region(0).next());
                     body.into_iter()
                         .flat_map(|body| body.arguments().chain(body.terminator().operands()))
@@ -144,20 +145,20 @@ impl<'m> Classes<'m> {
     /// A call only borrows: its parameter is the one name until it returns, and must not be passed on itself.
     fn is_sole_name_after(&self, link: Use<'m>) -> bool {
         let (op, name) = (link.op, link.op.operand(link.index));
-        if op.name() == "func.call" {
+        if op.name() == func::CALL {
             return op.operands().filter(|&operand| operand == name).count() == 1;
         }
         if name.definition().is_none()
-            && name.block().parent().is_some_and(|parent| parent.name() == "func.func")
+            && name.block().parent().is_some_and(|parent| parent.name() == func::FUNC)
         {
             let calls = op.parent().and_then(|function| self.calls.get(&function));
-            return op.name() == "func.return"
+            return op.name() == func::RETURN
                 && calls.into_iter().flatten().all(|call| call.result(link.index).is_unused());
         }
         // A loop between the name and the link would pass it on again.
         let mut between =
             op.ancestors().take_while(|inner| inner.block() != name.block()).filter_map(Op::parent);
-        between.all(|around| around.name() == "scf.if")
+        between.all(|around| around.name() == scf::IF)
             && name.uses().iter().all(|&other| other == link || is_done(other.op, op))
     }
 }

@@ -3,6 +3,7 @@
 //! An op that reads such a tensor loads it first. One that changes it takes it out, and stores it back.
 //! What was taken has that one name, so `values` does the rest, and the change can still be made in place.
 
+use blastoff_dialects::ops::{func, graphblas};
 use blastoff_dialects::types::reference_type;
 use blastoff_ir::{Module, Op, Type, Use, Value};
 use rustc_hash::FxHashSet;
@@ -24,7 +25,7 @@ pub(super) fn introduce<'m>(module: &'m Module, names: &Names<'m>) {
         let reference = match name.definition().filter(|_| !names.receivers.contains(&name)) {
             Some(maker) => module
                 .after(maker)
-                .op("graphblas.new_reference")
+                .op(graphblas::NEW_REFERENCE)
                 .operands([name])
                 .value(reference_type(module)),
             None => {
@@ -45,7 +46,7 @@ pub(super) fn introduce<'m>(module: &'m Module, names: &Names<'m>) {
     // After all loads, since an op may also read the tensor that it changes.
     for (used, reference, ty) in changes {
         let taken = load(module, used, reference, ty, true);
-        module.after(used.op).op("graphblas.store").operands([taken, reference]).build();
+        module.after(used.op).op(graphblas::STORE).operands([taken, reference]).build();
     }
     if !names.all.is_empty() {
         module.body().ops().for_each(|function| restate_signature(module, function));
@@ -54,15 +55,14 @@ pub(super) fn introduce<'m>(module: &'m Module, names: &Names<'m>) {
 
 fn load<'m>(module: &'m Module, used: Use<'m>, reference: Value<'m>, ty: Type<'m>, take: bool) -> Value<'m> {
     let tensor =
-        module.before(used.op).op("graphblas.load").operands([reference]).flag("take", take).value(ty);
+        module.before(used.op).op(graphblas::LOAD).operands([reference]).flag("take", take).value(ty);
     used.op.set_operand(used.index, tensor);
     tensor
 }
 
 /// Makes the type of a function that of its parameters and of what it returns.
 pub(super) fn restate_signature<'m>(module: &'m Module, function: Op<'m>) {
-    let Some(end) =
-        function.blocks().filter_map(|block| block.last()).find(|end| end.name() == "func.return")
+    let Some(end) = function.blocks().filter_map(|block| block.last()).find(|end| end.name() == func::RETURN)
     else {
         return;
     };

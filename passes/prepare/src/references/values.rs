@@ -4,6 +4,7 @@
 //! or a branch that changes a name from outside carries it and yields it, and a function that changes a
 //! parameter returns it.
 
+use blastoff_dialects::ops::{func, scf};
 use blastoff_ir::{Block, Mapping, Module, Op, Value};
 use rustc_hash::FxHashMap;
 
@@ -27,13 +28,13 @@ pub(super) fn thread(module: &Module) {
 fn changes<'m>(module: &'m Module) -> FxHashMap<Op<'m>, Vec<Value<'m>>> {
     let (mut pending, mut calls) = (Vec::new(), FxHashMap::<_, Vec<_>>::default());
     module.op().walk(&mut |op| match op.name() {
-        "func.call" => calls.entry(op.text("callee")).or_default().push(op),
+        func::CALL => calls.entry(op.text("callee")).or_default().push(op),
         _ => pending.extend(changed_by(op).map(|name| (op, name))),
     });
     let mut changes = FxHashMap::<_, Vec<_>>::default();
     while let Some((op, name)) = pending.pop() {
         let Some(around) = op.parent() else { continue };
-        let is_parameter = name.definition().is_none() && around.name() == "func.func";
+        let is_parameter = name.definition().is_none() && around.name() == func::FUNC;
         if op.block() == name.block() && !is_parameter {
             continue;
         }
@@ -80,8 +81,8 @@ impl<'m> Threader<'m> {
         op.operands().enumerate().for_each(|(index, name)| op.set_operand(index, self.now(name)));
         let names = self.changes.remove(&op).unwrap_or_default();
         let initial: Vec<_> = names.iter().map(|&name| self.now(name)).collect();
-        let is_loop = matches!(op.name(), "scf.for" | "scf.while");
-        if op.name() == "scf.if" && !names.is_empty() && op.region(1).next().is_none() {
+        let is_loop = matches!(op.name(), scf::FOR | scf::WHILE);
+        if op.name() == scf::IF && !names.is_empty() && op.region(1).next().is_none() {
             op.append_block(1, b.nested(&[]).yielding(&[]));
         }
         let blocks: Vec<_> = op.blocks().collect();

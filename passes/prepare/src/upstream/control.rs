@@ -2,6 +2,7 @@
 //!
 //! The code generator takes the other forms as they are, so a function without such tensors is left alone.
 
+use blastoff_dialects::ops::{arith, scf};
 use blastoff_dialects::types::is_sparse;
 use blastoff_ir::{Builder, Compare, Mapping, Module, Op, Value};
 use mlir_sys::MlirOperation;
@@ -41,17 +42,17 @@ pub(crate) fn lift_branches(module: &mut Module) -> Result {
 /// Rewrites the other structured ops.
 pub(crate) fn simplify(module: &Module) {
     let is_candidate = |op: Op<'_>| {
-        matches!(op.name(), "scf.index_switch" | "scf.execute_region" | "scf.parallel" | "arith.select")
+        matches!(op.name(), scf::INDEX_SWITCH | scf::EXECUTE_REGION | scf::PARALLEL | arith::SELECT)
     };
     for op in module.op().find_all(|op| is_candidate(op) && holds_tensors(op)).into_iter().rev() {
         let b = module.before(op);
         let results = match op.name() {
-            "arith.select" if op.operand(0).ty().is_number() => {
+            arith::SELECT if op.operand(0).ty().is_number() => {
                 b.if_else(op.operand(0), |_| vec![op.operand(1)], |_| vec![op.operand(2)])
             }
-            "scf.execute_region" if op.blocks().count() == 1 => b.splice(op.body(0), &[]),
-            "scf.index_switch" => switch(b, op),
-            "scf.parallel" => nest(b, op, &[], &op.segment(3)),
+            scf::EXECUTE_REGION if op.blocks().count() == 1 => b.splice(op.body(0), &[]),
+            scf::INDEX_SWITCH => switch(b, op),
+            scf::PARALLEL => nest(b, op, &[], &op.segment(3)),
             _ => continue,
         };
         module.replace(op, &results);
@@ -64,7 +65,7 @@ fn switch<'m>(b: Builder<'m>, op: Op<'m>) -> Vec<Value<'m>> {
     let blocks: Vec<_> = op.blocks().collect();
     let chain = cases.into_iter().zip(&blocks[1..]).rev().fold(blocks[0], |otherwise, (case, &then)| {
         let b = b.nested(&[]);
-        let branch = b.op("scf.if").operands([b.compare(Compare::Eq, op.operand(0), b.index(case))]);
+        let branch = b.op(scf::IF).operands([b.compare(Compare::Eq, op.operand(0), b.index(case))]);
         let branch = branch.results(op.results().map(Value::ty)).regions([then, otherwise]).build();
         b.yielding(&branch.results().collect::<Vec<_>>())
     });
@@ -89,6 +90,6 @@ fn nest<'m>(b: Builder<'m>, op: Op<'m>, position: &[Value<'m>], totals: &[Value<
     let arguments: Vec<_> = inner.block().arguments().collect();
     inner.yielding(&nest(inner, op, &[position, &arguments[..1]].concat(), &arguments[1..]));
     let bounds = [0, 1, 2].map(|group| op.segment(group)[depth]);
-    let outer = b.op("scf.for").operands(bounds).operands(totals.iter().copied());
+    let outer = b.op(scf::FOR).operands(bounds).operands(totals.iter().copied());
     outer.results(types).region(inner.block()).build().results().collect()
 }

@@ -3,6 +3,9 @@
 //! A tensor is a memref that nothing writes while the tensor may still be read. So tensors share memrefs
 //! freely, and whatever crosses to or from the program's own memrefs is copied.
 
+use blastoff_dialects::ops::{
+    arith, bufferization, graphblas, linalg, math, memref, scf, sparse_tensor, tensor,
+};
 use blastoff_dialects::types::rank;
 use blastoff_ir::{Attribute, Builder, Module, Op, Type, TypeKind, Value};
 use rustc_hash::FxHashSet;
@@ -56,19 +59,19 @@ impl<'m> Dense<'m> {
         let operands: Vec<_> = op.operands().collect();
         let Some(result) = op.results().next() else {
             return match op.name() {
-                "graphblas.print" if operands.iter().any(|operand| rank(operand.ty()) > 2) => {
+                graphblas::PRINT if operands.iter().any(|operand| rank(operand.ty()) > 2) => {
                     Err(op.error("a dense tensor can be printed only if its rank is at most 2"))
                 }
-                "graphblas.print" => {
+                graphblas::PRINT => {
                     print_as_sparse(b, op);
                     Ok(None)
                 }
-                "bufferization.dealloc_tensor" => Ok(Some(Vec::new())),
-                "bufferization.materialize_in_destination" => {
-                    b.op("memref.copy").operands(operands).build();
+                bufferization::DEALLOC_TENSOR => Ok(Some(Vec::new())),
+                bufferization::MATERIALIZE_IN_DESTINATION => {
+                    b.op(memref::COPY).operands(operands).build();
                     Ok(Some(Vec::new()))
                 }
-                "linalg.fill" if operands.len() == 2 => {
+                linalg::FILL if operands.len() == 2 => {
                     fill(b, operands[1], |b, _| b.convert(operands[0], operands[1].ty().element()));
                     Ok(Some(Vec::new()))
                 }
@@ -88,35 +91,35 @@ impl<'m> Dense<'m> {
         let ty = result.ty();
         let renamed = |name| b.op(name).operands(op.operands()).value(ty);
         Some(match op.name() {
-            "tensor.extract" => renamed("memref.load"),
-            "tensor.dim" => renamed("memref.dim"),
-            "tensor.rank" => renamed("memref.rank"),
-            "graphblas.size" | "graphblas.num_rows" => b.extents(operands[0])[0],
-            "graphblas.num_cols" => b.extents(operands[0])[1],
-            "tensor.cast" => b.reinterpret(operands[0], ty),
-            "sparse_tensor.convert" => {
+            tensor::EXTRACT => renamed(memref::LOAD),
+            tensor::DIM => renamed(memref::DIM),
+            tensor::RANK => renamed(memref::RANK),
+            graphblas::SIZE | graphblas::NUM_ROWS => b.extents(operands[0])[0],
+            graphblas::NUM_COLS => b.extents(operands[0])[1],
+            tensor::CAST => b.reinterpret(operands[0], ty),
+            sparse_tensor::CONVERT => {
                 self.mapped(b, ty, operands[0], |b, at| b.convert(b.read(operands[0], at), ty.element()))
             }
-            "bufferization.to_tensor" => self.copy(b, operands[0], ty),
-            "bufferization.to_buffer" => {
+            bufferization::TO_TENSOR => self.copy(b, operands[0], ty),
+            bufferization::TO_BUFFER => {
                 let plain = self.module.memref_type(&ty.shape()?, ty.element());
                 let copy = self.copy(b, operands[0], plain);
                 b.reinterpret(copy, ty)
             }
             // The program frees this one itself.
-            "bufferization.clone" => {
+            bufferization::CLONE => {
                 let plain = self.module.memref_type(&ty.shape()?, ty.element());
                 b.reinterpret(duplicate(b, operands[0], plain), ty)
             }
-            "tensor.empty" => self.own(b.allocate(ty, operands)),
-            "tensor.splat" => fill(b, self.own(b.allocate(ty, &operands[1..])), |_, _| operands[0]),
-            "tensor.generate" => {
+            tensor::EMPTY => self.own(b.allocate(ty, operands)),
+            tensor::SPLAT => fill(b, self.own(b.allocate(ty, &operands[1..])), |_, _| operands[0]),
+            tensor::GENERATE => {
                 fill(b, self.own(b.allocate(ty, operands)), |b, position| b.splice(op.body(0), position)[0])
             }
-            "linalg.fill" if operands.len() == 2 => {
+            linalg::FILL if operands.len() == 2 => {
                 self.mapped(b, ty, operands[1], |b, _| b.convert(operands[0], ty.element()))
             }
-            "tensor.from_elements" => {
+            tensor::FROM_ELEMENTS => {
                 let array = self.own(b.allocate(ty, &[]));
                 let shape: Vec<_> = ty.shape()?.into_iter().flatten().collect();
                 for (number, &value) in (0..).zip(operands) {
@@ -129,20 +132,20 @@ impl<'m> Dense<'m> {
                 }
                 array
             }
-            "tensor.insert" => {
+            tensor::INSERT => {
                 let array =
                     if self.take_over(op, operands[1]) { operands[1] } else { self.copy(b, operands[1], ty) };
                 b.write(array, &operands[2..], operands[0]);
                 array
             }
-            "arith.constant" => self.constant(b, op, result)?,
-            "arith.select" if !is_array(operands[0]) => return None,
-            name if name.starts_with("arith.") || name.starts_with("math.") => {
+            arith::CONSTANT => self.constant(b, op, result)?,
+            arith::SELECT if !is_array(operands[0]) => return None,
+            _ if matches!(op.dialect(), arith::DIALECT | math::DIALECT) => {
                 let like = operands.iter().copied().find(|&operand| is_array(operand))?;
                 self.mapped(b, ty, like, |b, position| {
                     let element =
                         |&operand| if is_array(operand) { b.read(operand, position) } else { operand };
-                    let scalar = b.op(name).operands(operands.iter().map(element));
+                    let scalar = b.op(op.name()).operands(operands.iter().map(element));
                     scalar.attributes(op.attributes()).value(ty.element())
                 })
             }
@@ -177,20 +180,19 @@ impl<'m> Dense<'m> {
     /// A loop that only passes its tensor from one insertion to the next gets a copy of its own at the start.
     fn take_over(&mut self, op: Op<'m>, array: Value<'m>) -> bool {
         let is_earlier_access = |user: Op<'m>| {
-            let is_access =
-                matches!(user.name(), "memref.load" | "memref.store" | "memref.dim" | "memref.copy");
+            let is_access = matches!(user.name(), memref::LOAD | memref::STORE | memref::DIM | memref::COPY);
             is_access && user.ancestor_in(op.block()).is_some_and(|user| user.is_before(op))
         };
         let is_last_use = array.uses().iter().all(|used| used.op == op || is_earlier_access(used.op));
         if array.block() != op.block() || !is_last_use {
             return false;
         }
-        let around = op.parent().filter(|around| around.name() == "scf.for" && array.definition().is_none());
+        let around = op.parent().filter(|around| around.name() == scf::FOR && array.definition().is_none());
         if let Some(around) = around.filter(|_| !self.unshared.contains(&array)) {
             let next = op.block().terminator().operand(array.position() - 1);
             let is_inserted = next
                 .definition()
-                .is_some_and(|last| last.name() == "tensor.insert" && last.block() == op.block());
+                .is_some_and(|last| last.name() == tensor::INSERT && last.block() == op.block());
             if is_inserted && next.uses().len() == 1 {
                 let initial = array.position() + 2;
                 around.set_operand(
@@ -227,17 +229,17 @@ impl<'m> Dense<'m> {
         let ty = module.memref_type(&constant.ty()?.shape()?, constant.ty()?.element());
         let mut names = (self.symbols.len()..).map(|number| format!("constant{number}"));
         let name = names.find(|name| self.symbols.insert(name.clone()))?;
-        let global = module.at_end(module.body(), b.location()).op("memref.global").text("sym_name", &name);
+        let global = module.at_end(module.body(), b.location()).op(memref::GLOBAL).text("sym_name", &name);
         let global = global.text("sym_visibility", "private").flag("constant", true);
         global.attribute("type", module.type_attribute(ty)).attribute("initial_value", constant).build();
-        Some(b.op("memref.get_global").attribute("name", module.symbol_attribute(&name)).value(ty))
+        Some(b.op(memref::GET_GLOBAL).attribute("name", module.symbol_attribute(&name)).value(ty))
     }
 }
 
 /// A new array of type `ty` with the elements of another.
 fn duplicate<'m>(b: Builder<'m>, source: Value<'m>, ty: Type<'m>) -> Value<'m> {
     let copy = b.allocate_sized(ty, &b.extents(source));
-    b.op("memref.copy").operands([source, copy]).build();
+    b.op(memref::COPY).operands([source, copy]).build();
     copy
 }
 

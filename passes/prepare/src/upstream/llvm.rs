@@ -1,5 +1,6 @@
 //! Pointers and undefined values. A pointer is a bare address, so nothing checks an access through one.
 
+use blastoff_dialects::ops::{llvm, memref, ub};
 use blastoff_ir::{Builder, Op, Type, TypeKind, Value};
 
 use crate::arrays::Arrays;
@@ -13,21 +14,21 @@ pub(super) fn lower<'m>(b: Builder<'m>, op: Op<'m>) -> Option<Vec<Value<'m>>> {
     let result = op.results().next().map(Value::ty);
     let pointee = || op.attribute("elem_type")?.as_type();
     let value = match op.name() {
-        "llvm.mlir.constant" => {
+        llvm::MLIR_CONSTANT => {
             b.constant(op.attribute("value").filter(|value| value.ty().is_some_and(Type::is_number))?)
         }
-        "llvm.mlir.zero" | "llvm.mlir.undef" | "ub.poison" => b.i64(0),
-        "llvm.bitcast" if result == Some(op.operand(0).ty()) => op.operand(0),
-        "llvm.inttoptr" => b.convert(op.operands().find(|x| x.ty().is_number())?, word),
-        "llvm.ptrtoint" => b.reinterpret(op.operand(0), word),
-        "llvm.alloca" => {
+        llvm::MLIR_ZERO | llvm::MLIR_UNDEF | ub::POISON => b.i64(0),
+        llvm::BITCAST if result == Some(op.operand(0).ty()) => op.operand(0),
+        llvm::INTTOPTR => b.convert(op.operands().find(|x| x.ty().is_number())?, word),
+        llvm::PTRTOINT => b.reinterpret(op.operand(0), word),
+        llvm::ALLOCA => {
             let ty = module.memref_type(&[None], stored(b, pointee()?)?);
             let count = b.convert(op.operand(0), module.index_type());
-            let array = b.op("memref.alloca").segments(&[&[count], &[]]).value(ty);
-            let address = b.op("memref.extract_aligned_pointer_as_index").operands([array]);
+            let array = b.op(memref::ALLOCA).segments(&[&[count], &[]]).value(ty);
+            let address = b.op(memref::EXTRACT_ALIGNED_POINTER_AS_INDEX).operands([array]);
             b.convert(address.value(module.index_type()), word)
         }
-        "llvm.getelementptr" => {
+        llvm::GETELEMENTPTR => {
             let bytes = size(stored(b, pointee()?)?)?;
             let index = match op.integers("rawConstantIndices")?[..] {
                 [DYNAMIC_INDEX] => b.convert(op.operands().nth(1).filter(|x| x.ty().is_number())?, word),
@@ -36,8 +37,8 @@ pub(super) fn lower<'m>(b: Builder<'m>, op: Op<'m>) -> Option<Vec<Value<'m>>> {
             };
             b.addi(b.reinterpret(op.operand(0), word), b.muli(index, b.i64(bytes)))
         }
-        "llvm.load" => b.read(cell(b, op.operand(0), stored(b, result?)?), &[]),
-        "llvm.store" => {
+        llvm::LOAD => b.read(cell(b, op.operand(0), stored(b, result?)?), &[]),
+        llvm::STORE => {
             let element = stored(b, op.operand(0).ty())?;
             b.write(cell(b, op.operand(1), element), &[], b.reinterpret(op.operand(0), element));
             return Some(Vec::new());

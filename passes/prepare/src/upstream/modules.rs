@@ -1,12 +1,13 @@
 //! A file may hold several modules. The later passes know one, so their symbols move out to it.
 
+use blastoff_dialects::ops::{builtin, func};
 use blastoff_ir::{Module, Op};
 use rustc_hash::FxHashMap;
 
 /// Dissolves inner modules. A symbol whose name is taken gets another, unless both declare one function.
 pub(crate) fn flatten(module: &Module) {
-    let is_module = |op: Op<'_>| op.name() == "builtin.module";
-    let is_declaration = |op: Op<'_>| op.name() == "func.func" && op.region(0).next().is_none();
+    let is_module = |op: Op<'_>| op.name() == builtin::MODULE;
+    let is_declaration = |op: Op<'_>| op.name() == func::FUNC && op.region(0).next().is_none();
     let outer = module.body().ops().filter(|&op| !is_module(op));
     let mut taken: FxHashMap<_, _> = outer.filter_map(|op| Some((op.symbol()?.to_owned(), op))).collect();
     while let Some(inner) = module.body().ops().find(|&op| is_module(op)) {
@@ -38,7 +39,7 @@ pub(crate) fn flatten(module: &Module) {
 fn rename<'m>(module: &'m Module, scope: Op<'m>, member: Op<'m>, name: &str) {
     let old = module.symbol_attribute(member.symbol().unwrap_or_default());
     member.set_attribute("sym_name", module.string_attribute(name));
-    let is_in_scope = |op: Op<'m>| op.ancestors().find(|op| op.name() == "builtin.module") == Some(scope);
+    let is_in_scope = |op: Op<'m>| op.ancestors().find(|op| op.name() == builtin::MODULE) == Some(scope);
     for user in scope.find_all(is_in_scope) {
         let references: Vec<_> = user.attributes().filter(|&(_, value)| value == old).collect();
         references.into_iter().for_each(|(key, _)| user.set_attribute(key, module.symbol_attribute(name)));

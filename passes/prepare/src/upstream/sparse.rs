@@ -1,6 +1,7 @@
 //! Upstream ops that take or give a sparse tensor. The buffer accessors are left to `references`.
 
 use blastoff_dialects::BuildTensors;
+use blastoff_dialects::ops::{bufferization, graphblas, sparse_tensor, tensor, ub};
 use blastoff_dialects::types::{Layout, is_sparse, rank, sparse_type};
 use blastoff_ir::{Attribute, Builder, Compare, Module, Op, TypeKind, Value};
 
@@ -11,7 +12,7 @@ use crate::expand::cast;
 
 /// Turns `tensor.dim` into the dialect's own ops, whose answers `shapes` can trace.
 pub(crate) fn ask_sizes(module: &Module) {
-    for op in module.op().find_all(|op| op.name() == "tensor.dim" && Layout::of(op.operand(0).ty()).is_some())
+    for op in module.op().find_all(|op| op.name() == tensor::DIM && Layout::of(op.operand(0).ty()).is_some())
     {
         let (b, axis) = (module.before(op), op.operand(1));
         let sizes = b.sizes(op.operand(0));
@@ -36,20 +37,20 @@ fn is_below<'m>(b: Builder<'m>, number: Value<'m>, bound: Value<'m>) -> Value<'m
 pub(super) fn lower<'m>(b: Builder<'m>, op: Op<'m>) -> Option<Vec<Value<'m>>> {
     let result = op.results().next();
     Some(vec![match op.name() {
-        "bufferization.dealloc_tensor" => return Some(Vec::new()),
-        "sparse_tensor.number_of_entries" => b.count(op.operand(0)),
-        "tensor.rank" => b.index(rank(op.operand(0).ty()) as i64),
-        "ub.poison" => b.empty(result?.ty(), &vec![b.index(0); rank(result?.ty())]),
-        "tensor.cast" if op.operand(0).ty() == result?.ty() => op.operand(0),
-        "tensor.cast" | "sparse_tensor.convert" => convert(b, op.operand(0), result?),
-        "tensor.extract" => {
+        bufferization::DEALLOC_TENSOR => return Some(Vec::new()),
+        sparse_tensor::NUMBER_OF_ENTRIES => b.count(op.operand(0)),
+        tensor::RANK => b.index(rank(op.operand(0).ty()) as i64),
+        ub::POISON => b.empty(result?.ty(), &vec![b.index(0); rank(result?.ty())]),
+        tensor::CAST if op.operand(0).ty() == result?.ty() => op.operand(0),
+        tensor::CAST | sparse_tensor::CONVERT => convert(b, op.operand(0), result?),
+        tensor::EXTRACT => {
             for (at, size) in op.operands().skip(1).zip(b.sizes(op.operand(0))) {
                 b.check(is_below(b, at, size), "the index {} is outside a dimension of size {}", &[at, size]);
             }
             let absent = b.number(result?.ty(), 0);
-            b.op("graphblas.get_element").operands(op.operands().chain([absent])).value(absent.ty())
+            b.op(graphblas::GET_ELEMENT).operands(op.operands().chain([absent])).value(absent.ty())
         }
-        "graphblas.print" => {
+        graphblas::PRINT => {
             dense::print_as_sparse(b, op);
             return None;
         }
@@ -111,7 +112,7 @@ fn literal<'m>(b: Builder<'m>, source: Value<'m>) -> Option<Value<'m>> {
                 &list.iter().skip(axis).step_by(shape.len()).copied().collect::<Vec<_>>(),
             ))
         };
-    let literal = b.op("graphblas.literal").attribute("shape", module.integers_attribute(&shape));
+    let literal = b.op(graphblas::LITERAL).attribute("shape", module.integers_attribute(&shape));
     let literal =
         literal.attribute("rows", axis(0)).attribute("columns", axis(1)).attribute("values", values);
     Some(literal.value(sparse_type(b.module(), shape.len(), element)))
@@ -139,7 +140,7 @@ fn constant_entries(constant: Attribute<'_>) -> Option<(Option<Vec<i64>>, Vec<u6
 
 /// Gives `tensor.empty` of a sparse type all of its sizes, while the type still has the static ones.
 pub(crate) fn size_empties(module: &Module) {
-    let is_empty = |op: Op<'_>| op.name() == "tensor.empty" && Layout::of(op.result(0).ty()).is_some();
+    let is_empty = |op: Op<'_>| op.name() == tensor::EMPTY && Layout::of(op.result(0).ty()).is_some();
     for op in module.op().find_all(is_empty) {
         let (b, ty, mut dynamic) = (module.before(op), op.result(0).ty(), op.operands());
         let size = |size: Option<u64>| size.map(|size| b.index(size as i64)).or_else(|| dynamic.next());

@@ -1,5 +1,6 @@
 //! `vector.print` of a number, or of what `vector.transfer_read` takes from an array.
 
+use blastoff_dialects::ops::{graphblas, vector};
 use blastoff_dialects::types::rank;
 use blastoff_ir::{Builder, Compare, Op, TypeKind, Value};
 
@@ -7,7 +8,7 @@ use crate::arrays::Arrays;
 
 /// Nothing in place of the op, if it is a `vector.print` that could be made a `graphblas.print`.
 pub(super) fn lower<'m>(b: Builder<'m>, op: Op<'m>) -> Option<Vec<Value<'m>>> {
-    let source = op.operands().next().filter(|_| op.name() == "vector.print")?;
+    let source = op.operands().next().filter(|_| op.name() == vector::PRINT)?;
     let (module, mut picture) = (b.module(), Picture::default());
     if source.ty().is_number() {
         picture.push(source);
@@ -20,14 +21,14 @@ pub(super) fn lower<'m>(b: Builder<'m>, op: Op<'m>) -> Option<Vec<Value<'m>>> {
         }
     }
     let strings = module.array_attribute(picture.strings.iter().map(|text| module.string_attribute(text)));
-    let print = b.op("graphblas.print").operands(picture.numbers).attribute("strings", strings);
+    let print = b.op(graphblas::PRINT).operands(picture.numbers).attribute("strings", strings);
     print.text("closing", &picture.pending).build();
     Some(Vec::new())
 }
 
 /// Whether an op reads a block of an array, with no mask, and with the dimensions in their order.
 fn is_plain_read<'m>(b: Builder<'m>, op: Op<'m>) -> bool {
-    if op.name() != "vector.transfer_read" {
+    if op.name() != vector::TRANSFER_READ {
         return false;
     }
     let array = op.operand(0).ty();

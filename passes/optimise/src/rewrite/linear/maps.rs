@@ -1,6 +1,7 @@
 //! Makes terms of a map whose function has been read as a [polynomial](crate::rewrite::polynomial).
 
 use blastoff_dialects::formula::{BuildFormulas, Combine, Formula, Input, Role};
+use blastoff_dialects::ops::math;
 use blastoff_ir::{Block, Builder, Mapping, Value};
 use egg::Id;
 
@@ -96,7 +97,7 @@ impl<'m> Opener<'_, 'm> {
             let arguments: Vec<_> = inputs.iter().zip(function.arguments()).map(argument).collect();
             let product =
                 self.factors(b, function, &arguments, term, Varies::Along(axis)).expect("there is a factor");
-            if view.is_absolute { b.unary("math.absf", product) } else { product }
+            if view.is_absolute { b.unary(math::ABSF, product) } else { product }
         });
         let (sizes, background, everywhere) =
             (vec![self.size(map, axis)], self.ring.zero(self.b), Some(self.b.bool(true)));

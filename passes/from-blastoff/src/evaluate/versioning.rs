@@ -4,50 +4,51 @@
 //! not be negative, and under `#logical` they must be 0 or 1. Where that cannot be proved, it is tested once
 //! before the loop. The evaluator then finds for itself that each round keeps it so.
 
-use blastoff_ir::{Op, Value};
+use blastoff_ir::Op;
 
 use super::Evaluator;
 use super::frame::{SEMIRING, Slot};
-use crate::emit::Flow;
-use crate::matrix::{Hope, Matrix};
+use crate::matrix::{Guess, Matrix};
+use crate::residual::{Flow, Operand};
 use crate::scalar::TRUE;
 
 impl<'m> Evaluator<'_, 'm> {
     /// Notes what would make a semiring's operation on some matrices cheaper. `adds` is for its plus.
-    pub(super) fn note_hopes(&mut self, operands: &[Matrix<'m>], adds: bool) {
-        let e = self.emitter;
+    pub(super) fn note_guesses(&mut self, operands: &[Matrix], adds: bool) {
+        let r = self.residual;
         let (Some(noted), &[only]) = (&mut self.noted, &self.frame.get(SEMIRING).choice.among[..]) else {
             return;
         };
         let semiring = self.semirings[only as usize];
         for operand in operands {
-            let Some(tensor) = operand.untransposed() else { continue };
-            let hope = match semiring {
-                _ if semiring.needs_non_negative() => Hope::NonNegative,
-                _ if adds && semiring.sum(false).is_boolean() && e.replaced.get() == Some(tensor) => {
-                    Hope::Boolean
+            let Some(tensor) = r.untransposed(operand) else { continue };
+            let guess = match semiring {
+                _ if semiring.needs_non_negative() => Guess::NonNegative,
+                _ if adds && semiring.sum(false).is_boolean() && r.replaced.get() == Some(tensor) => {
+                    Guess::Boolean
                 }
                 _ => continue,
             };
-            if e.is_open_to(operand, hope) {
-                noted.push((tensor, hope));
+            if r.is_open_to(operand, guess) {
+                noted.push((tensor, guess));
             }
         }
     }
 
-    /// Evaluates a loop once for when what is hoped of some variables is so, and once for when it is not.
-    pub(super) fn repeat_in_hope(&mut self, op: Op<'m>, hopes: &[(usize, Hope)]) -> Flow<()> {
-        let e = self.emitter;
-        let open = hopes.iter().filter_map(|&(slot, hope)| {
-            let matrix = self.frame.get(slot).matrix.filter(|matrix| e.is_open_to(matrix, hope))?;
-            Some((slot, hope, matrix))
+    /// Evaluates a loop once for when what is guessed of some variables is so, and once for when it is not.
+    pub(super) fn repeat_on_guesses(&mut self, op: Op<'m>, guesses: &[(usize, Guess)]) -> Flow<()> {
+        let r = self.residual;
+        let open = guesses.iter().filter_map(|&(slot, guess)| {
+            let matrix = self.frame.get(slot).matrix.filter(|matrix| r.is_open_to(matrix, guess))?;
+            Some((slot, guess, matrix))
         });
         let open: Vec<_> = open.collect();
-        let fulfilled = open.iter().fold(TRUE, |all, (_, hope, matrix)| e.and(all, e.fulfils(matrix, *hope)));
+        let fulfilled =
+            open.iter().fold(TRUE, |all, (_, guess, matrix)| r.and(all, r.fulfils(matrix, *guess)));
         let after = &self.frame.function.liveness.after[&op];
         self.branch(fulfilled, |this, fulfilled| {
             if !fulfilled {
-                // To hope for nothing within keeps a nest of loops from doubling at each level.
+                // To guess for nothing within keeps a nest of loops from doubling at each level.
                 let noted = this.noted.take();
                 let outcome = this.repeat_as_it_is(op);
                 this.noted = noted;
@@ -55,9 +56,9 @@ impl<'m> Evaluator<'_, 'm> {
             }
             let before: Vec<_> =
                 open.iter().map(|&(slot, ..)| (slot, this.frame.get(slot).clone())).collect();
-            for &(slot, hope, matrix) in &open {
+            for &(slot, guess, matrix) in &open {
                 let choice = this.frame.get(slot).choice.clone();
-                this.frame.set(slot, Slot { choice, matrix: Some(matrix.granting(hope)) });
+                this.frame.set(slot, Slot { choice, matrix: Some(matrix.granting(guess)) });
             }
             let granted: Vec<_> = open.iter().map(|&(slot, ..)| this.frame.get(slot).clone()).collect();
             let site = this.calls.site(this.frame.site, op);
@@ -75,10 +76,10 @@ impl<'m> Evaluator<'_, 'm> {
     }
 }
 
-/// The hopes among `noted` for variables that hold these tensors.
-pub(super) fn of_variables<'m>(
-    noted: &[(Value<'m>, Hope)],
-    tensors: impl Iterator<Item = (usize, Value<'m>)>,
-) -> Vec<(usize, Hope)> {
+/// The guesses among `noted` for variables that hold these tensors.
+pub(super) fn guesses_of_variables(
+    noted: &[(Operand, Guess)],
+    tensors: impl Iterator<Item = (usize, Operand)>,
+) -> Vec<(usize, Guess)> {
     tensors.filter_map(|(slot, tensor)| Some((slot, noted.iter().find(|(it, _)| *it == tensor)?.1))).collect()
 }

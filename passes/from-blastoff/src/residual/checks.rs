@@ -3,29 +3,27 @@
 //! Even an error that is certain is left to run time, since its statement may never run, and what was printed
 //! before it must stay printed.
 
-use blastoff_dialects::BuildTensors;
-
-use super::Emitter;
+use super::Residual;
 use crate::scalar::{FALSE, Node, Primitive, Scalar, TRUE};
+use blastoff_dialects::ops::graphblas;
 
-/// The program cannot get past this point, so nothing more is emitted on this path.
+/// The program cannot get past this point, so nothing more is recorded on this path.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Unreachable;
 
-/// The outcome of emitting something that may certainly fail.
+/// The outcome of evaluating something that may certainly fail.
 pub(crate) type Flow<T> = Result<T, Unreachable>;
 
 /// How far into `and` and `or` a condition is taken apart.
 const PARTS_DEPTH: u32 = 3;
 
-impl Emitter<'_> {
+impl Residual<'_> {
     /// Ends the program unless a condition holds. Each `{}` of the message shows the next number.
     pub(crate) fn require(&self, condition: Scalar, message: &str, numbers: &[Scalar]) -> Flow<()> {
         let condition = self.decide(condition);
         if condition != TRUE {
-            let holds = self.flag(condition);
-            let numbers: Vec<_> = numbers.iter().map(|&number| self.value(number)).collect();
-            self.builder().check(holds, message, &numbers);
+            let check = self.op(graphblas::CHECK).text("message", message).operands([self.flag(condition)]);
+            check.operands(numbers.iter().map(|&number| self.value(number))).record();
             self.assume(condition);
         }
         if condition == FALSE { Err(Unreachable) } else { Ok(()) }
