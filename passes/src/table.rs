@@ -11,44 +11,6 @@ const fn pass(name: &'static str, summary: &'static str, body: Body) -> Pass {
     Pass { name, aliases: &[], summary, body }
 }
 
-/// MLIR's steps from the original's lowering to code that runs. The pipeline does the work of them all.
-const LOWERINGS: &[&str] = &[
-    "arith-bufferize",
-    "arith-expand",
-    "convert-arith-to-llvm",
-    "convert-cf-to-llvm",
-    "convert-func-to-llvm",
-    "convert-linalg-to-loops",
-    "convert-linalg-to-parallel-loops",
-    "convert-math-to-libm",
-    "convert-math-to-llvm",
-    "convert-memref-to-llvm",
-    "convert-openmp-to-llvm",
-    "convert-scf-to-cf",
-    "convert-scf-to-openmp",
-    "convert-scf-to-std",
-    "convert-std-to-llvm",
-    "convert-vector-to-llvm",
-    "convert-vector-to-scf",
-    "finalize-memref-to-llvm",
-    "finalizing-bufferize",
-    "func-bufferize",
-    "linalg-bufferize",
-    "lower-affine",
-    "memref-expand",
-    "one-shot-bufferize",
-    "reconcile-unrealized-casts",
-    "scf-bufferize",
-    "sparse-compiler",
-    "sparse-tensor-conversion",
-    "sparsification",
-    "sparsifier",
-    "std-bufferize",
-    "std-expand",
-    "tensor-bufferize",
-    "tensor-constant-bufferize",
-];
-
 /// All passes: ours in the order of the pipeline, then the original dialect's, and then MLIR's own.
 pub const PASSES: &[Pass] = &[
     pass(
@@ -129,7 +91,10 @@ pub const PASSES: &[Pass] = &[
         Plain(prepare::dwim),
     ),
     pass("graphblas-optimize", "The original's three fusions, in its own ops", Plain(prepare::optimize)),
-    Pass { aliases: LOWERINGS, ..pass("graphblas-lower", "The whole pipeline, down to loops", Pipeline) },
+    Pass {
+        aliases: prepare::LOWERINGS,
+        ..pass("graphblas-lower", "The whole pipeline, down to loops", Pipeline)
+    },
     pass("graphblas-linalg-lower", "The same, by the name of the original's other lowering", Pipeline),
     pass("canonicalize", "MLIR's folding and canonical forms", Upstream(transform::create_canonicalizer)),
     pass(

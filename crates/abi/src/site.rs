@@ -11,9 +11,13 @@ use crate::Specialisation;
 /// A function that the runtime calls, with one word for each argument and each result.
 pub type PartFn = unsafe extern "C" fn(arguments: *const u64, results: *mut u64);
 
-/// Compiles a part on its first use. Gives null if it cannot.
-pub type Compile =
-    unsafe extern "C" fn(compiler: *const c_void, part: u64, specialisation: Specialisation) -> *mut c_void;
+/// Compiles a part on its first use. If it cannot, it gives null and says why in `fault`.
+pub type Compile = unsafe extern "C" fn(
+    compiler: *const c_void,
+    part: u64,
+    specialisation: Specialisation,
+    fault: &mut String,
+) -> *mut c_void;
 
 /// UTF-8 text in a program's constant data.
 #[repr(C)]
@@ -48,18 +52,18 @@ pub struct Part {
 }
 
 impl Part {
-    /// The code of this part, compiled now if this is its first use.
-    pub fn code(&self, specialisation: impl Into<Specialisation>) -> Option<PartFn> {
+    /// The code of this part, compiled now if this is its first use; or why it could not be.
+    pub fn code(&self, specialisation: impl Into<Specialisation>) -> Result<PartFn, String> {
         let specialisation = specialisation.into();
         let slot = &self.code[specialisation.index()];
-        let mut code = slot.load(Ordering::Acquire);
-        if code.is_null() {
+        let (mut code, mut fault) = (slot.load(Ordering::Acquire), String::new());
+        if let Some(compile) = self.compile.filter(|_| code.is_null()) {
             // SAFETY: the code generator stored its own callback beside the arguments that it expects.
-            code = unsafe { self.compile?(self.compiler, self.id, specialisation) };
+            code = unsafe { compile(self.compiler, self.id, specialisation, &mut fault) };
             slot.store(code, Ordering::Release);
         }
         // SAFETY: a slot holds null or the address of a function with the signature of `PartFn`.
-        unsafe { std::mem::transmute::<*mut c_void, Option<PartFn>>(code) }
+        unsafe { std::mem::transmute::<*mut c_void, Option<PartFn>>(code) }.ok_or(fault)
     }
 }
 

@@ -6,7 +6,7 @@ use cranelift_codegen::settings::{self, Configurable};
 use cranelift_codegen::{CodegenError, Context, FinalizedMachReloc, ir as clif};
 
 use crate::emit::Emitted;
-use crate::link::{Convention, Routine, Target};
+use crate::target::{Convention, Routine, Target};
 use crate::{Error, Unit, emit, latch, pin, prefetch};
 
 /// The most ops of a function, other than a part, that is worth optimising. Beyond it, the time that the
@@ -72,11 +72,11 @@ impl Backend {
             |error: &CodegenError| Error::Backend(format!("in `{}`: {error:?}", routine.label(unit)));
         let Emitted { function, targets } = match routine {
             Routine::Function(code) => emit::function(unit, code, self.isa()),
-            Routine::Shield(helper) => emit::shield(unit, helper, self.isa()),
+            Routine::Trampoline(helper) => emit::trampoline(unit, helper, self.isa()),
         };
         let mut context = Context::for_function(function);
         let (isa, is_part) = match routine {
-            Routine::Shield(_) => (&self.thorough, false),
+            Routine::Trampoline(_) => (&self.thorough, false),
             Routine::Function(code) => match &unit.functions[code.function] {
                 source if source.is_part => (&self.thorough, true),
                 source if source.size > LARGEST_OPTIMISED => (&self.quick, false),

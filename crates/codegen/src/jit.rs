@@ -12,7 +12,8 @@ use cranelift_codegen::entity::EntityRef;
 use cranelift_jit::{JITBuilder, JITModule};
 
 use crate::backend::{Backend, Compiled};
-use crate::link::{Code, Convention, Linker, Parts};
+use crate::link::Linker;
+use crate::target::{Code, Convention, Parts};
 use crate::tree::FunctionId;
 use crate::{Error, Unit, libm};
 
@@ -64,7 +65,7 @@ impl Jit {
     /// The code of a function, with a word for each argument and result of its [`Unit::signature`].
     /// It may be called as long as `self` lives.
     pub fn function(&self, name: &str) -> Result<PartFn, Error> {
-        let address = self.0.compile(self.0.unit.entry(name)?)?;
+        let address = self.0.compile(Code::entry(&self.0.unit, name)?)?;
         // SAFETY: an entry is compiled with the packed convention, which is the signature of `PartFn`.
         Ok(unsafe { std::mem::transmute::<*const u8, PartFn>(address) })
     }
@@ -75,15 +76,22 @@ unsafe extern "C" fn compile_part(
     compiler: *const c_void,
     part: u64,
     specialisation: Specialisation,
+    fault: &mut String,
 ) -> *mut c_void {
     // SAFETY: this is the pointer that `Jit::new` gave the records, which are freed with what it points at.
     let compiler = unsafe { &*compiler.cast::<Compiler>() };
 
     let code = Code::new(&compiler.unit, FunctionId::new(part as usize), specialisation, Convention::Packed);
-    match catch_unwind(AssertUnwindSafe(|| compiler.compile(code))) {
-        Ok(Ok(address)) => address.cast_mut().cast(),
-        _ => std::ptr::null_mut(),
-    }
+    *fault = match catch_unwind(AssertUnwindSafe(|| compiler.compile(code))) {
+        Ok(Ok(address)) => return address.cast_mut().cast(),
+        Ok(Err(error)) => error.to_string(),
+        Err(panic) => {
+            let message =
+                panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+            Error::backend(message.unwrap_or("the code generator stopped")).to_string()
+        }
+    };
+    std::ptr::null_mut()
 }
 
 impl Compiler {

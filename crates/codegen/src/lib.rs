@@ -1,6 +1,9 @@
 //! From the loops level (`func`, `arith`, `math`, `scf`, `cf` and `memref`) to machine code, by Cranelift.
 //! It knows the conventions of [`blastoff_abi`], and nothing of graphs.
 //!
+//! Each module uses only those before it: `tree` and `unit`, `read`, `target`, `records`, `emit`, `backend`, `link`, and
+//! then `jit`, `object` and `listing`.
+//!
 //! [`Unit::read`] checks a module and copies it out of MLIR. A [`Jit`] then compiles each function when it is
 //! first needed, and [`Unit::object`] compiles all that one function needs into an object file.
 //!
@@ -28,11 +31,13 @@ mod jit;
 mod latch;
 mod libm;
 mod link;
+mod listing;
 mod object;
 mod pin;
 mod prefetch;
 mod read;
 mod records;
+mod target;
 mod tree;
 mod types;
 mod unit;

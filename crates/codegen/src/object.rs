@@ -7,7 +7,8 @@ use cranelift_module::{FuncId, Linkage, Module};
 use cranelift_object::{ObjectBuilder, ObjectModule};
 
 use crate::backend::{Backend, Cpu};
-use crate::link::{Linker, Parts};
+use crate::link::Linker;
+use crate::target::{Code, Parts};
 use crate::types::WORD;
 use crate::{Error, Scalar, Unit};
 
@@ -40,7 +41,7 @@ impl Unit {
         let builder =
             ObjectBuilder::new(backend.owned_isa(), export.symbol, cranelift_module::default_libcall_names());
         let mut linker = Linker::new(ObjectModule::new(builder.map_err(Error::backend)?), Parts::Eager);
-        let function = linker.declare(self, self.entry(export.function)?.into())?;
+        let function = linker.declare(self, Code::entry(self, export.function)?.into())?;
         linker.define_pending(self, &backend, false, |_, _, _| {})?;
         define_export(&mut linker.module, export, function)?;
         linker.module.finish().emit().map_err(Error::backend)

@@ -28,7 +28,7 @@ const FLOAT_REGISTERS: usize = 10;
 #[derive(Clone, Default)]
 struct Demand {
     /// How often it uses each instruction that can be repeated, in the order of their first uses.
-    uses: Vec<(Source, usize)>,
+    uses: Vec<(Invariant, usize)>,
     /// Its variables, and the other values from outside that it uses.
     residents: FxHashSet<Value>,
     /// A call would clobber most of what is pinned.
@@ -37,9 +37,9 @@ struct Demand {
 
 /// A value that one instruction makes from nothing that changes.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Source(InstructionData, cranelift_codegen::ir::Type);
+struct Invariant(InstructionData, cranelift_codegen::ir::Type);
 
-fn source(function: &Function, value: Value) -> Option<Source> {
+fn invariant(function: &Function, value: Value) -> Option<Invariant> {
     let data = function.dfg.insts[function.dfg.value_def(value).inst()?];
     let is_repeatable = match data {
         InstructionData::Load { flags, .. } => {
@@ -47,10 +47,10 @@ fn source(function: &Function, value: Value) -> Option<Source> {
         }
         _ => matches!(data.opcode(), Opcode::F32const | Opcode::F64const),
     };
-    is_repeatable.then(|| Source(data, function.dfg.value_type(value)))
+    is_repeatable.then(|| Invariant(data, function.dfg.value_type(value)))
 }
 
-fn repeat(function: &mut Function, Source(data, ty): Source, before: Inst) -> Value {
+fn repeat(function: &mut Function, Invariant(data, ty): Invariant, before: Inst) -> Value {
     let copy = function.dfg.make_inst(data);
     function.dfg.make_inst_results(copy, ty);
     function.layout.insert_inst(copy, before);
@@ -78,14 +78,14 @@ pub(crate) fn arguments(context: &mut Context) {
         }
     }
     for user in users {
-        if function.dfg.inst_results(user).iter().any(|&result| source(function, result).is_some()) {
+        if function.dfg.inst_results(user).iter().any(|&result| invariant(function, result).is_some()) {
             function.layout.remove_inst(user);
             continue;
         }
         let inside = function.layout.inst_block(user).and_then(|block| loops.innermost_loop(block));
         let mut operands: Vec<Value> = function.dfg.inst_values(user).collect();
         for operand in &mut operands {
-            if let Some(source) = source(function, *operand) {
+            if let Some(source) = invariant(function, *operand) {
                 let pinned = inside.and_then(|id| pinned.get(&(id, source)).copied());
                 *operand = pinned.unwrap_or_else(|| repeat(function, source, user));
             }
@@ -109,10 +109,10 @@ fn sink_addresses(function: &mut Function) {
         };
         if let Some(sum) = function.dfg.value_def(address).inst()
             && let data @ InstructionData::Binary { opcode: Opcode::Iadd, args } = function.dfg.insts[sum]
-            && args.iter().any(|&term| source(function, term).is_some())
+            && args.iter().any(|&term| invariant(function, term).is_some())
             && function.layout.inst_block(sum) != function.layout.inst_block(access)
         {
-            let copy = repeat(function, Source(data, WORD), access);
+            let copy = repeat(function, Invariant(data, WORD), access);
             *function.dfg.inst_args_mut(access).last_mut().expect("an access has an address") = copy;
         }
     }
@@ -141,7 +141,7 @@ fn demands(Context { func: function, loop_analysis: loops, .. }: &Context) -> Se
             demand.has_call |=
                 signature.is_some_and(|signature| signature.call_conv != CallConv::PreserveAll);
             for value in function.dfg.inst_values(inst) {
-                if let Some(source) = source(function, value) {
+                if let Some(source) = invariant(function, value) {
                     demand.count(source);
                 } else if !loops.is_in_loop(home(function, value).unwrap_or(block), id) {
                     demand.residents.insert(value);
@@ -161,7 +161,7 @@ fn home(function: &Function, value: Value) -> Option<Block> {
 }
 
 impl Demand {
-    fn count(&mut self, source: Source) {
+    fn count(&mut self, source: Invariant) {
         match self.uses.iter_mut().find(|(known, _)| *known == source) {
             Some((_, count)) => *count += 1,
             None => self.uses.push((source, 1)),
@@ -169,7 +169,7 @@ impl Demand {
     }
 
     /// The sources to pin.
-    fn choose(&self, function: &Function) -> Vec<Source> {
+    fn choose(&self, function: &Function) -> Vec<Invariant> {
         let floats = self.residents.iter().filter(|&&value| !function.dfg.value_type(value).is_int()).count();
         let mut free = [
             INTEGER_REGISTERS.saturating_sub(self.residents.len() - floats),
@@ -177,7 +177,7 @@ impl Demand {
         ];
         let mut uses = self.uses.clone();
         uses.sort_by_key(|&(_, count)| Reverse(count));
-        let fits = |Source(_, ty): &Source| {
+        let fits = |Invariant(_, ty): &Invariant| {
             let free = &mut free[usize::from(ty.is_float())];
             std::mem::replace(free, free.saturating_sub(1)) > 0
         };

@@ -11,7 +11,7 @@ use cranelift_codegen::entity::EntityRef;
 use cranelift_codegen::ir::GlobalValue;
 use cranelift_module::{DataDescription, DataId, FuncId};
 
-use crate::link::{Code, Convention, Parts};
+use crate::target::{Code, Convention, Parts};
 use crate::tree::{FunctionId, Global, SiteId};
 use crate::{Error, Unit};
 

@@ -16,7 +16,7 @@ use pyo3::prelude::*;
 
 use crate::compiled::{Cache, compiling};
 use crate::node::{Node, State};
-use crate::piece::{Fate, Piece, Token, regret};
+use crate::piece::{Fate, Piece, Token, remember_as_needed};
 use crate::process::{RUNS, exception, generation, host};
 use crate::term::Term;
 use crate::{emit, interrupt};
@@ -144,7 +144,7 @@ fn settle(piece: &Piece, outputs: Vec<Outcome>) {
     for (it, fate) in piece.iter() {
         let mut state = it.node.state();
         if let State::Deferred { was_passed_over, .. } = &mut *state {
-            it.node.site().filter(|_| *was_passed_over).into_iter().for_each(regret);
+            it.node.site().filter(|_| *was_passed_over).into_iter().for_each(remember_as_needed);
             *was_passed_over |= fate == Fate::PassedOver;
         }
         if let Some(output) = (fate == Fate::Computed).then(|| outputs.next()).flatten() {

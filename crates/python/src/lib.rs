@@ -5,16 +5,16 @@
 //! `graphblas` and [`compiled`] unless one like it has been, and [`evaluate`]s it.
 
 mod compiled;
+mod cut;
 mod dtype;
 mod emit;
 mod evaluate;
+mod functions;
 mod interrupt;
 mod node;
 mod operation;
-mod overdue;
 mod piece;
 mod process;
-mod source;
 mod term;
 mod transfer;
 
@@ -25,9 +25,9 @@ mod _core {
     use crate::{
         compiled::CompileError,
         evaluate::explain,
+        functions::SourceFunctions,
         operation::{Kind, Operation},
         process::{after_fork, configure, statistics},
-        source::Source,
         term::{Term, word},
         transfer::{build, entries, file_of, read, write},
     };

@@ -178,7 +178,7 @@ fn is_needed(node: &Node) -> bool {
 }
 
 /// Remembers that it was a mistake to pass over a result of this site.
-pub(crate) fn regret(site: Site) {
+pub(crate) fn remember_as_needed(site: Site) {
     let mut needed = lock(&NEEDED);
     if needed.len() == MOST_SITES {
         needed.clear();

@@ -7,11 +7,11 @@ use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 use pyo3::types::{PyString, PyTuple};
 
+use crate::cut::due_statements;
 use crate::dtype::Dtype;
 use crate::evaluate::{self, evaluate, with_value};
 use crate::node::{Node, Shape, Site, State};
 use crate::operation::Operation;
-use crate::overdue::overdue;
 use crate::process::{exception, host};
 
 /// A number, a tensor or a list of positions, which is computed when it is first looked at.
@@ -110,9 +110,9 @@ impl Term {
         if !node.is_deferred() || node.site().is_some() {
             return Ok(());
         }
-        let overdue = overdue(&node, site);
+        let due = due_statements(&node, site);
         node.set_site(site);
-        evaluate(this.py(), &overdue)
+        evaluate(this.py(), &due)
     }
 
     /// The number of entries.

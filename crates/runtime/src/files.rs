@@ -9,7 +9,7 @@ use blastoff_files::{Chunk, Chunks, Entries, Meaning, ReadOptions, Reader, Symme
 use crate::error::{Error, Result};
 use crate::memory;
 use crate::ops::Rule;
-use crate::options::Settings;
+use crate::settings::Settings;
 use crate::storage::{Coord, Element, Matrix, Number, Piece, Sorted, sort_into_rows};
 
 /// A file gets one thread for each so many bytes, at most.

@@ -8,7 +8,8 @@ use blastoff_files::Reader;
 use crate::error::{Error, Result};
 use crate::files::{self, Listed};
 use crate::ops::{self, Merge, Rule};
-use crate::options::{Options, Settings};
+use crate::options::Options;
+use crate::settings::Settings;
 use crate::storage::{Accumulator, Element, Matrix, Number, Piece, Sorted, Tensor, Vector, sort_into_rows};
 use crate::{memory, threads};
 

@@ -16,7 +16,7 @@ use std::time::{Duration, Instant};
 use rayon::{ThreadPool, ThreadPoolBuilder, Yield};
 
 use crate::error::Result;
-use crate::options::Settings;
+use crate::settings::Settings;
 
 /// The entries that one thread can visit in the time that it takes to wake another.
 const WORK_PER_WORKER: usize = 1 << 14;

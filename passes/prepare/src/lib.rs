@@ -15,13 +15,12 @@ mod layouts;
 mod operators;
 mod original;
 mod purity;
-mod random;
 mod references;
+mod runtime;
 mod sequential;
 mod shapes;
 mod split;
 mod survey;
-mod upgrade;
 mod upstream;
 
 use std::fmt::Display;
@@ -30,9 +29,8 @@ use blastoff_dialects::ops::func;
 use blastoff_ir::{Diagnostic, Module, Op};
 use rustc_hash::FxHashMap;
 
-pub use self::original::{dwim, optimize, structuralize};
+pub use self::original::{LOWERINGS, dwim, optimize, structuralize, upgrade};
 pub use self::references::protect_references;
-pub use self::upgrade::upgrade;
 pub use self::upstream::{allow_inlining, offer_dialects};
 
 type Result<T = (), E = Diagnostic> = std::result::Result<T, E>;
@@ -58,7 +56,7 @@ pub fn prepare(module: &mut Module) -> Result {
 
     upstream::lower(module)?;
     sequential::expand(module)?;
-    random::supply(module)?;
+    original::random::supply(module)?;
     expand::expand(module);
     references::resolve(module)?;
     // This makes kernels, within which no reference could be loaded.

@@ -4,7 +4,7 @@ use blastoff_dialects::ops::{arith, cf, func, graphblas, math, memref, scf};
 use blastoff_ir::{Module, Op};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::random;
+use crate::original::random;
 
 /// Judges regions, and remembers the functions that they call.
 pub(crate) struct Purity<'m> {

@@ -11,8 +11,9 @@ use blastoff_ir::{Builder, Compare, Module, Op, Type, Value};
 use crate::arrays::{Arrays, free_if_local};
 use crate::entries::{Compressed, Listing};
 use crate::layouts::BY_COLUMNS;
+use crate::original::random;
 use crate::purity::Purity;
-use crate::{Result, random, refusal};
+use crate::{Result, refusal};
 
 pub(crate) fn expand(module: &Module) -> Result {
     let mut purity = Purity::of(module);

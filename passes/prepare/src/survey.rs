@@ -8,8 +8,9 @@ use blastoff_dialects::types::{is_sparse, rank};
 use blastoff_ir::{Module, Op, OpName, Type};
 use rustc_hash::FxHashMap;
 
+use crate::original::random;
 use crate::purity::Purity;
-use crate::{Result, layouts, random, refusal};
+use crate::{Result, layouts, refusal};
 
 /// Whether any op is not yet in the form that the optimiser takes.
 pub(crate) fn needs_preparing<'m>(module: &'m Module) -> Result<bool> {

@@ -58,5 +58,6 @@ pub(crate) fn lower(module: &Module) -> crate::Result {
         }
     }
     dense.free_locals();
+    llvm::expose_arrays(module);
     Ok(())
 }

@@ -51,3 +51,50 @@ func @main() {
   graphblas.print %address {strings = []} : i64
   return
 }
+
+// -----
+func @main() {
+  %two = constant 2 : i64
+  %list = llvm.alloca %two x i64 : (i64) -> !llvm.ptr<i64>
+  %beyond = llvm.getelementptr %list[2] : (!llvm.ptr<i64>) -> !llvm.ptr<i64>
+  llvm.store %two, %beyond : !llvm.ptr<i64> // error: leads outside all memory
+  return
+}
+
+// -----
+func @local() -> !llvm.ptr<i64> {
+  %one = constant 1 : i64
+  %cell = llvm.alloca %one x i64 : (i64) -> !llvm.ptr<i64>
+  return %cell : !llvm.ptr<i64>
+}
+
+func @main() {
+  %gone = call @local() : () -> !llvm.ptr<i64>
+  %x = llvm.load %gone : !llvm.ptr<i64> // error: leads outside all memory
+  graphblas.print %x {strings = []} : i64
+  return
+}
+
+// -----
+func @main() {
+  %null = llvm.mlir.null : !llvm.ptr<f64>
+  %x = llvm.load %null : !llvm.ptr<f64> // error: leads outside all memory
+  graphblas.print %x {strings = []} : f64
+  return
+}
+
+// -----
+// The address of a memref may be taken.
+func @main() {
+  %c1 = constant 1 : index
+  %seven = constant 7 : i64
+  %array = memref.alloc() : memref<2xi64>
+  %index = memref.extract_aligned_pointer_as_index %array : memref<2xi64> -> index
+  %address = index_cast %index : index to i64
+  %first = llvm.inttoptr %address : i64 to !llvm.ptr<i64>
+  %second = llvm.getelementptr %first[1] : (!llvm.ptr<i64>) -> !llvm.ptr<i64>
+  llvm.store %seven, %second : !llvm.ptr<i64>
+  %x = memref.load %array[%c1] : memref<2xi64>
+  graphblas.print %x {strings = []} : i64 // prints: 7
+  return
+}

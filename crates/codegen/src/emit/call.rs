@@ -5,8 +5,8 @@ use cranelift_codegen::isa::CallConv;
 
 use super::memory::TRUSTED;
 use super::{Emitter, Words};
-use crate::link::{Callee, Code, Convention, Routine, Target};
 use crate::records::site_offset;
+use crate::target::{Callee, Code, Convention, Routine, Target};
 use crate::tree::{Function, FunctionId, ImportId, Op, Service, Sign, SiteId, Value};
 use crate::types::{Scalar, Type, WORD};
 
@@ -211,7 +211,7 @@ impl Emitter<'_> {
         }
         let callee = Callee::new(self.unit, id, self.width());
         let returned = if import.helper.is_some() && self.source.is_part {
-            self.call_shielded(callee, &arguments)
+            self.call_by_trampoline(callee, &arguments)
         } else {
             let result = op.results.first().and_then(|&result| self.type_of(result).clif().next());
             self.call_c(Target::Import(callee), &arguments, result)

@@ -6,8 +6,8 @@ use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, Opcode, Sta
 use super::loops::Steps;
 use super::view::Extent;
 use super::{Emitter, Words};
-use crate::link::Target;
 use crate::prefetch;
+use crate::target::Target;
 use crate::tree::{Arith, Kind, Memory, Op, Service, Sign, SiteId, Value};
 use crate::types::{Type, WORD};
 

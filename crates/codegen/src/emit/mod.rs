@@ -7,7 +7,7 @@ mod divide;
 mod lanes;
 mod loops;
 mod memory;
-mod shield;
+mod trampoline;
 mod view;
 
 use blastoff_abi::Width;
@@ -18,9 +18,9 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-pub(crate) use self::shield::shield;
+pub(crate) use self::trampoline::trampoline;
 use crate::Unit;
-use crate::link::{Code, Target};
+use crate::target::{Code, Target};
 use crate::tree::{Control, Function, Kind, Op, SiteId, Value};
 use crate::types::{Scalar, Type, WORD};
 

@@ -48,7 +48,22 @@ struct Reader<'m, 'a> {
     lines: FxHashMap<(String, u32), [Range<usize>; 2]>,
 }
 
-pub(crate) fn module(
+impl Unit {
+    /// Reads a module that MLIR has verified. Whatever cannot be compiled is an error at its place.
+    ///
+    /// `symbols` gives the address of an external function by its name. `source_line` gives the text of a
+    /// line by its file and its number, for run-time errors to quote. If there is a symbol `blastoff_poll`, each
+    /// `scf.while` outside a kernel calls it now and then.
+    pub fn read(
+        module: &ir::Module,
+        symbols: &dyn Fn(&str) -> Option<*const u8>,
+        source_line: &dyn Fn(&str, usize) -> Option<String>,
+    ) -> Result<Self> {
+        read_module(module, symbols, source_line)
+    }
+}
+
+fn read_module(
     module: &Module,
     symbols: &dyn Fn(&str) -> Option<*const u8>,
     source_line: &dyn Fn(&str, usize) -> Option<String>,

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 
 use super::decode::decode;
 use super::progress::Progress;
-use super::source::{Pipes, Source};
+use super::source::{ByteStream, Pipes};
 use crate::error::Fault;
 use crate::limits;
 use crate::path::DeclaredPath;
@@ -60,7 +60,7 @@ impl Blocks {
         encoding: Option<&'static Encoding>,
         memory: u64,
     ) -> Result<Self, Fault> {
-        let Source { mut reader, length } = pipes.open(&path.file, memory)?;
+        let ByteStream { mut reader, length } = pipes.open(&path.file, memory)?;
         // Somebody who types the input does not want it overwritten.
         if io::stderr().is_terminal() && !(path.file == Path::new("-") && io::stdin().is_terminal()) {
             reader = Box::new(Progress::new(reader, path.name(), length));

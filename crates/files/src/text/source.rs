@@ -13,7 +13,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use bytesize::ByteSize;
 
 /// Bytes from the start of a file.
-pub(super) struct Source {
+pub(super) struct ByteStream {
     pub(super) reader: Box<dyn Read + Send>,
     /// How many there are, if that is known beforehand.
     pub(super) length: Option<u64>,
@@ -27,11 +27,11 @@ type SharedRecording = Arc<Mutex<Recording>>;
 
 impl Pipes {
     /// Opens `path`, where `-` is standard input. At most `memory` bytes of a pipe are recorded.
-    pub(super) fn open(&self, path: &Path, memory: u64) -> io::Result<Source> {
+    pub(super) fn open(&self, path: &Path, memory: u64) -> io::Result<ByteStream> {
         let inode = match (path != "-").then(|| fs::metadata(path)).transpose()? {
             Some(folder) if folder.is_dir() => return Err(io::Error::other("this is a folder, not a file")),
             Some(file) if file.is_file() => {
-                return Ok(Source { reader: Box::new(File::open(path)?), length: Some(file.len()) });
+                return Ok(ByteStream { reader: Box::new(File::open(path)?), length: Some(file.len()) });
             }
             pipe => pipe.map_or(0, |pipe| pipe.ino()),
         };
@@ -46,7 +46,7 @@ impl Pipes {
                     )
                 }
             };
-        Ok(Source { reader: Box::new(Replay { recording, position: 0, memory }), length: None })
+        Ok(ByteStream { reader: Box::new(Replay { recording, position: 0, memory }), length: None })
     }
 }
 

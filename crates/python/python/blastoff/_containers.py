@@ -26,7 +26,7 @@ from blastoff._names import UNLABELLED, Axes, Labels, Names
 from blastoff._operators import NAMED, SCOPE, BinaryOp, Instance, Monoid, ReplaceFlag, instance_of
 from blastoff._terms import Filter
 
-Source: TypeAlias = "Container | Masked | float | Iterable[Any]"
+Assignable: TypeAlias = "Container | Masked | float | Iterable[Any]"
 Nodes: TypeAlias = "Iterable[Hashable] | Container | None"
 
 MINUS, DIV = BinaryOp("Minus"), BinaryOp("Div")
@@ -449,7 +449,7 @@ class Container:
         """An entry, or None if there is none; the entries at lists or slices; or under a mask, a place to assign to."""
         return self._masked(key) or self._extracted(key)
 
-    def __setitem__(self, key: object, value: Source) -> None:
+    def __setitem__(self, key: object, value: Assignable) -> None:
         """Assigns under a mask, or to an entry, or to lists or slices."""
         if isinstance(value, Masked) and value._is_update_of(self):
             return
@@ -475,7 +475,7 @@ class Container:
         selection = Selection(keys, self.shape)
         self._update(lambda: selection.assigned(self._term, terms.empty(selection.shape, self._term.dtype)))
 
-    def __iadd__(self, value: Source) -> Self:
+    def __iadd__(self, value: Assignable) -> Self:
         """As `self[None] += value`."""
         Masked(self, None, False)._write(self._source(value), accumulator())
         return self
@@ -550,7 +550,7 @@ class Masked:
         is_done, self._is_done = self._is_done, False
         return is_done and target is self._target
 
-    def __iadd__(self, value: Source) -> Self:
+    def __iadd__(self, value: Assignable) -> Self:
         self._write(self._target._source(value), accumulator())
         self._is_done = True
         return self
@@ -568,7 +568,7 @@ class Masked:
     def __getitem__(self, key: object) -> Any:
         return self._target._extracted(key)
 
-    def __setitem__(self, key: object, value: Source) -> None:
+    def __setitem__(self, key: object, value: Assignable) -> None:
         target, source = self._target, self._target._source(value)
         with lock_of(target):
             if not indexing.is_everything(key):

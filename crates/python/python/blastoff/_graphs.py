@@ -23,7 +23,7 @@ from blastoff._operations import ONES
 from blastoff._operators import NAMED, Function, Monoid, instance_of
 from blastoff._programs import Dense
 
-LIBRARY = _core.Source(None)
+LIBRARY = _core.SourceFunctions(None)
 
 COUNT = Monoid("Plus")
 

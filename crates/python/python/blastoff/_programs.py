@@ -51,7 +51,7 @@ def passed(value: Container | float, absent: float = 0) -> Dense:
     return terms.without(terms.cast(value._term, dtype), absent), absent
 
 
-def call(source: _core.Source, name: str, arguments: Sequence[Dense]) -> Dense:
+def call(source: _core.SourceFunctions, name: str, arguments: Sequence[Dense]) -> Dense:
     """The entries of a function's result, and the value of all its other positions."""
     decoder = codecs.getincrementaldecoder("utf-8")("replace")
     return source.call(name, arguments, lambda text: print(decoder.decode(text), end=""))
@@ -90,7 +90,7 @@ def in_one_order(operands: list[Container | float]) -> tuple[list[Container | fl
 class Function:
     """A function of a BLAStoff source. It is compiled once for each combination of kinds of argument."""
 
-    def __init__(self, source: _core.Source, name: str, signatures: list[list[str]]) -> None:
+    def __init__(self, source: _core.SourceFunctions, name: str, signatures: list[list[str]]) -> None:
         self._source, self.__name__, self._signatures = source, name, signatures
 
     def __call__(self, *arguments: object, absent: float = 0) -> Any:
@@ -122,7 +122,7 @@ class Program:
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         require_readable(path)
-        self._path, source = os.fspath(path), _core.Source(os.path.abspath(path))
+        self._path, source = os.fspath(path), _core.SourceFunctions(os.path.abspath(path))
         signatures: dict[str, list[list[str]]] = {}
         self._own: dict[str, None] = {}
         for name, parameters, is_library in source.functions():

@@ -1,34 +1,11 @@
-//! The values that a program is given by whoever calls it, and those that it gives back.
-
-use blastoff_abi::ElementKind;
+//! Handing a program its inputs, and taking its outputs.
 
 use super::entry_points;
 use crate::context::Context;
 use crate::error::{Error, Result};
+use crate::exchange::{Input, Outcome};
 use crate::slab::Handle;
 use crate::storage::{Number, Tensor};
-
-/// An argument of a [`call`](crate::call).
-#[derive(Clone)]
-pub enum Input {
-    /// The word of a number.
-    Number(u64),
-    /// The entries of a column or a matrix, none of which equals its background.
-    Tensor(Tensor),
-    /// Likewise, for a program that asks for it once. It may then change the arrays, unless they are shared.
-    Surrendered(Tensor),
-}
-
-/// A result of a [`call`](crate::call).
-#[derive(Clone)]
-pub struct Outcome {
-    /// The entries that differ from the background. A vector is a column.
-    pub tensor: Tensor,
-    /// How to read the entries and the background.
-    pub element: ElementKind,
-    /// The value of all other positions.
-    pub background: u64,
-}
 
 fn input(context: &Context, position: usize) -> Result<Input> {
     let input = context.inputs.borrow_mut().get_mut(position).map(|slot| {

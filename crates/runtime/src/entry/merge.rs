@@ -26,7 +26,7 @@ pub(super) fn with_rule<R>(
                     && places.iter().fold(true, |all, &place| all & (place < totals.len()))
             );
             // A list without repeats never has its part compiled.
-            let code = part.code(Width::Narrow).ok_or_else(|| Error::internal("a region did not compile"))?;
+            let code = part.code(Width::Narrow).map_err(Error::new)?;
             let batch = [
                 totals.as_mut_ptr() as u64,
                 places.as_ptr() as u64,

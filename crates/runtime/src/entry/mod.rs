@@ -6,14 +6,14 @@
 
 mod elements;
 mod exchange;
+mod helpers;
+mod kernels;
 mod merge;
 mod named;
 mod owners;
 mod program;
 mod state;
 mod storage;
-
-pub use exchange::{Input, Outcome};
 
 /// The name by which generated code calls a function of the runtime, and its address.
 #[derive(Clone, Copy, Debug)]
@@ -48,13 +48,13 @@ macro_rules! entry_points {
             &[$($crate::entry::Symbol { name: stringify!($name), address: $name as *const u8 }),*];
     };
 }
-pub(crate) use entry_points;
+use entry_points;
 
 /// Every function that generated code may call.
 pub fn symbols() -> impl Iterator<Item = Symbol> {
     [
-        crate::launch::SYMBOLS,
-        crate::launch::helpers::SYMBOLS,
+        kernels::SYMBOLS,
+        helpers::SYMBOLS,
         owners::SYMBOLS,
         elements::SYMBOLS,
         state::SYMBOLS,

@@ -55,4 +55,24 @@ entry_points! {
     fn blastoff_memref_free(context, _, address: *mut u8) {
         context.memrefs.borrow_mut().free(address)
     }
+
+    /// How many arrays the running functions have taken the address of.
+    fn blastoff_exposed_count(context, _) -> usize {
+        Ok(context.memrefs.borrow().exposed.len())
+    }
+
+    fn blastoff_expose(context, _, earlier: usize, address: usize, bytes: usize) {
+        context.memrefs.borrow_mut().expose(earlier, address..address.saturating_add(bytes));
+        Ok(())
+    }
+
+    /// Forgets all but the `earlier` arrays, as a function returns.
+    fn blastoff_withdraw(context, _, earlier: usize) {
+        context.memrefs.borrow_mut().exposed.truncate(earlier);
+        Ok(())
+    }
+
+    fn blastoff_check_pointer(context, _, address: usize, bytes: usize) {
+        context.memrefs.borrow().check(address, bytes)
+    }
 }

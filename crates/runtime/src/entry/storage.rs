@@ -11,7 +11,7 @@ use super::entry_points;
 use super::merge::with_rule;
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::ops::{self, Bounds, Column, Field, Indices, Source};
+use crate::ops::{self, Bounds, Column, Field, Indices, Written};
 use crate::slab::{Handle, Object};
 use crate::storage::{Matrix, Number, Tensor, Vector};
 use crate::text;
@@ -57,7 +57,11 @@ fn parse_literal(text: &[u8]) -> Option<Result<Tensor>> {
     }
 }
 
-fn assign(context: &Context, [target, rows, columns]: [Handle; 3], source: Source<Tensor>) -> Result<Handle> {
+fn assign(
+    context: &Context,
+    [target, rows, columns]: [Handle; 3],
+    source: Written<Tensor>,
+) -> Result<Handle> {
     let rows = context.indices(rows)?;
     let assigned: Tensor = match context.take(target)? {
         Tensor::Vector(target) => {
@@ -122,14 +126,14 @@ entry_points! {
     }
 
     fn blastoff_assign(context, _, target: Handle, rows: Handle, columns: Handle, source: Handle) -> Handle {
-        assign(context, [target, rows, columns], Source::Tile(context.tensor(source)?))
+        assign(context, [target, rows, columns], Written::Tile(context.tensor(source)?))
     }
 
     /// Writes the value if `stored` is not 0, and otherwise deletes the entries.
     fn blastoff_assign_number(
         context, _, target: Handle, rows: Handle, columns: Handle, value: u64, stored: u64,
     ) -> Handle {
-        assign(context, [target, rows, columns], Source::Number((stored != 0).then_some(value)))
+        assign(context, [target, rows, columns], Written::Number((stored != 0).then_some(value)))
     }
 
     /// The `number` is the value of the absent `values`, or with none of those, of every entry.

@@ -7,7 +7,7 @@ use blastoff_abi::plan::{Direction, Fold, LONG_ROW, Product, Reads, VectorFold};
 use super::Launch;
 use crate::error::Result;
 use crate::memory::Buf;
-use crate::options::Settings;
+use crate::settings::Settings;
 use crate::storage::{Matrix, Vector};
 use crate::threads;
 

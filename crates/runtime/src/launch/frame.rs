@@ -118,8 +118,7 @@ impl Launch<'_> {
             self.width,
             slots.iter().map(|slot| slot.expectation()).zip(words.iter().copied()),
         );
-        let code = self.site.parts().get(part.function).and_then(|part| part.code(specialisation));
-        let code = code.ok_or_else(|| Error::internal("a kernel did not compile"))?;
+        let code = self.site.parts()[part.function].code(specialisation).map_err(Error::new)?;
         Ok(Frame { code, slots, words, guarded, _copies: copies })
     }
 

@@ -13,11 +13,9 @@ mod direction;
 mod estimate;
 mod frame;
 mod heap;
-pub(crate) mod helpers;
 mod matrix;
 mod numbers;
 mod operands;
-pub(crate) mod profile;
 mod push;
 mod rows;
 mod tasks;
@@ -32,7 +30,6 @@ use blastoff_abi::{Site, Width};
 use smallvec::SmallVec;
 
 use crate::context::Context;
-use crate::entry::entry_points;
 use crate::error::{Error, Result};
 use crate::memory::Buf;
 use crate::slab::Handle;
@@ -70,15 +67,8 @@ struct FoldState {
     padded: Option<Buf<u64>>,
 }
 
-entry_points! {
-    /// Runs the kernel of a site on `count` words, and writes its results over the first of them.
-    fn blastoff_launch(context, site, words: *mut u64, count: usize) {
-        // SAFETY: the generated code passes an array of its own, which nothing else uses during the call.
-        launch(context, site, unsafe { std::slice::from_raw_parts_mut(words, count) })
-    }
-}
-
-fn launch(context: &Context, site: &Site, words: &mut [u64]) -> Result<()> {
+/// Runs the kernel of a site on some words, and writes its results over the first of them.
+pub(crate) fn launch(context: &Context, site: &Site, words: &mut [u64]) -> Result<()> {
     let started = context.profile.as_ref().map(|_| Instant::now());
     let Plans(plans) = plans_of(site)?;
     let mut launch = Launch::pick(context, site, plans, words)?;
@@ -106,7 +96,13 @@ fn launch(context: &Context, site: &Site, words: &mut [u64]) -> Result<()> {
         }
     };
     if let (Some(profile), Some(started)) = (&context.profile, started) {
-        profile.borrow_mut().record(&launch, started.elapsed(), entries);
+        profile.borrow_mut().record(
+            site,
+            plan,
+            launch.folds.iter().map(|fold| fold.direction),
+            started.elapsed(),
+            entries,
+        );
     }
     drop(launch);
     words[..results.len()].copy_from_slice(&results);

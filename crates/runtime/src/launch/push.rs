@@ -13,7 +13,7 @@ use super::candidates::Candidates;
 use super::frame::{address, coordinate_address};
 use super::tasks::{Tasks, task_word};
 use crate::error::Result;
-use crate::options::Settings;
+use crate::settings::Settings;
 use crate::storage::{Accumulator, Coords, Vector};
 use crate::threads;
 

@@ -15,7 +15,7 @@ use super::heap::{Heap, Joiner};
 use super::tasks::{Tasks, task_word};
 use crate::error::{Error, Result};
 use crate::memory::{self, Buf};
-use crate::options::Settings;
+use crate::settings::Settings;
 use crate::storage::{Coords, Values};
 
 /// A piece starts with room for at most this many entries.

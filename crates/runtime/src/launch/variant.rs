@@ -14,8 +14,8 @@ use blastoff_abi::plan::{Condition, Direction, Fold, Output, Plan, Product, SEAR
 use super::Launch;
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::options::Settings;
 use crate::sample::sampled;
+use crate::settings::Settings;
 use crate::slab::Handle;
 
 /// For the other loop order to be tried, one dimension must be this many times the other.

@@ -8,7 +8,7 @@ use super::block::{Block, HUGE_PAGE, Pages};
 use super::limit::{Charge, out_of_memory};
 use super::pool::{self, Contents};
 use crate::error::Result;
-use crate::options::Settings;
+use crate::settings::Settings;
 
 /// The bytes beyond an array's capacity that a kernel may read, so that it can load before it tests.
 const PADDING: usize = 64;

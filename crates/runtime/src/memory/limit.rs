@@ -9,7 +9,7 @@ use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, System};
 
 use super::page_size;
 use crate::error::{Error, ErrorKind, Result};
-use crate::options::Settings;
+use crate::settings::Settings;
 
 /// The bytes in live buffers. Tensors may outlive a run or change threads, so the process has one count.
 static USED: AtomicUsize = AtomicUsize::new(0);

@@ -11,25 +11,25 @@ const MIRRORED: usize = 8;
 
 /// What is written.
 #[derive(Clone, Copy)]
-pub(crate) enum Source<T> {
+pub(crate) enum Written<T> {
     /// One value for every place, or nothing to delete them all.
     Number(Option<u64>),
     /// A tensor that is shaped as the selection, or that repeats to cover it.
     Tile(T),
 }
 
-impl<T> Source<T> {
-    pub(crate) fn try_map<U>(self, convert: impl FnOnce(T) -> Result<U>) -> Result<Source<U>> {
+impl<T> Written<T> {
+    pub(crate) fn try_map<U>(self, convert: impl FnOnce(T) -> Result<U>) -> Result<Written<U>> {
         match self {
-            Self::Number(value) => Ok(Source::Number(value)),
-            Self::Tile(tile) => convert(tile).map(Source::Tile),
+            Self::Number(value) => Ok(Written::Number(value)),
+            Self::Tile(tile) => convert(tile).map(Written::Tile),
         }
     }
 
-    fn as_ref(&self) -> Source<&T> {
+    fn as_ref(&self) -> Written<&T> {
         match self {
-            Self::Number(value) => Source::Number(*value),
-            Self::Tile(tile) => Source::Tile(tile),
+            Self::Number(value) => Written::Number(*value),
+            Self::Tile(tile) => Written::Tile(tile),
         }
     }
 }
@@ -41,37 +41,41 @@ fn check_tile(tile: usize, selection: &Indices) -> Result<()> {
     }
 }
 
-pub(crate) fn assign_vector(mut target: Vector, indices: &Indices, source: Source<Vector>) -> Result<Vector> {
+pub(crate) fn assign_vector(
+    mut target: Vector,
+    indices: &Indices,
+    source: Written<Vector>,
+) -> Result<Vector> {
     let (len, source) = (target.len(), source.as_ref());
     indices.fit(len)?;
     let source = match source {
         _ if indices.len() == 0 => return Ok(target),
-        Source::Tile(tile) => {
+        Written::Tile(tile) => {
             check_tile(tile.len(), indices)?;
-            if tile.len() == 1 || tile.count() == 0 { Source::Number(tile.get(0)) } else { source }
+            if tile.len() == 1 || tile.count() == 0 { Written::Number(tile.get(0)) } else { source }
         }
         number => number,
     };
     match (source, indices) {
-        (Source::Number(None), _) if indices.is_all(len) => return Ok(Vector::empty(len)),
-        (Source::Number(Some(value)), _) if indices.is_all(len) => return Vector::full(len, value),
-        (Source::Tile(tile), _) if indices.is_all(len) && tile.len() == len => return Ok(tile.clone()),
-        (Source::Number(value), &Indices::Repeat { position, .. }) => target.set(position, value)?,
-        (Source::Number(None), &Indices::Range { start, len }) => {
+        (Written::Number(None), _) if indices.is_all(len) => return Ok(Vector::empty(len)),
+        (Written::Number(Some(value)), _) if indices.is_all(len) => return Vector::full(len, value),
+        (Written::Tile(tile), _) if indices.is_all(len) && tile.len() == len => return Ok(tile.clone()),
+        (Written::Number(value), &Indices::Repeat { position, .. }) => target.set(position, value)?,
+        (Written::Number(None), &Indices::Range { start, len }) => {
             target.edit(|store| clear(store, start, len))?
         }
-        (Source::Tile(tile), &Indices::Range { start, len }) => target.edit(|store| {
+        (Written::Tile(tile), &Indices::Range { start, len }) => target.edit(|store| {
             clear(store, start, len)?;
             store.expect((len / tile.len()).saturating_mul(tile.count()))?;
             (start..start + len).step_by(tile.len()).try_for_each(|corner| {
                 tile.unordered_entries().try_for_each(|(at, value)| store.insert(corner + at, value))
             })
         })?,
-        (Source::Number(value), _) => target.edit(|store| {
+        (Written::Number(value), _) => target.edit(|store| {
             store.expect(value.map_or(0, |_| indices.len()))?;
             indices.iter().try_for_each(|position| store.set(position, value))
         })?,
-        (Source::Tile(tile), _) => target.edit(|store| {
+        (Written::Tile(tile), _) => target.edit(|store| {
             let mut places = indices.iter().zip((0..tile.len()).cycle());
             places.try_for_each(|(position, at)| store.set(position, tile.get(at)))
         })?,
@@ -95,7 +99,7 @@ pub(crate) fn assign_matrix(
     mut target: Matrix,
     rows: &Indices,
     columns: &Indices,
-    source: Source<Matrix>,
+    source: Written<Matrix>,
 ) -> Result<Matrix> {
     let (shape, source) = (target.shape(), source.as_ref());
     rows.fit(shape.0)?;
@@ -103,10 +107,10 @@ pub(crate) fn assign_matrix(
     let whole = rows.is_all(shape.0) && columns.is_all(shape.1);
     match source {
         _ if rows.len() == 0 || columns.len() == 0 => return Ok(target),
-        Source::Number(None) if whole => return Matrix::empty(shape),
-        Source::Tile(tile) if whole && tile.shape() == shape => return Ok(tile.clone()),
-        Source::Tile(tile) => check_tile(tile.shape().0, rows).and(check_tile(tile.shape().1, columns))?,
-        Source::Number(_) => {}
+        Written::Number(None) if whole => return Matrix::empty(shape),
+        Written::Tile(tile) if whole && tile.shape() == shape => return Ok(tile.clone()),
+        Written::Tile(tile) => check_tile(tile.shape().0, rows).and(check_tile(tile.shape().1, columns))?,
+        Written::Number(_) => {}
     }
     if goes_by_rows(&target, rows, columns) {
         assign_rows(&mut target, rows, columns, source.try_map(Matrix::rows)?)?;
@@ -121,13 +125,13 @@ fn assign_rows(
     matrix: &mut Matrix,
     rows: &Indices,
     columns: &Indices,
-    source: Source<RowsView<'_>>,
+    source: Written<RowsView<'_>>,
 ) -> Result<()> {
     let (row_winners, winners) = (Winners::new(rows)?, Winners::new(columns)?);
     let places = row_winners.len() as u128 * winners.len() as u128;
     let written = match source {
-        Source::Number(value) => value.map_or(0, |_| places),
-        Source::Tile(tile) => {
+        Written::Number(value) => value.map_or(0, |_| places),
+        Written::Tile(tile) => {
             let copies = (rows.len() / tile.height) as u128 * (columns.len() / tile.width) as u128;
             places.min(copies.saturating_mul(tile.count as u128))
         }
@@ -141,9 +145,9 @@ fn assign_rows(
     for (row, place) in row_winners.iter() {
         changes.clear();
         match source {
-            Source::Number(None) => {}
-            Source::Number(value) => changes.extend(winners.iter().map(|(column, _)| (column, value))),
-            Source::Tile(tile) => {
+            Written::Number(None) => {}
+            Written::Number(value) => changes.extend(winners.iter().map(|(column, _)| (column, value))),
+            Written::Tile(tile) => {
                 for (first, value) in tile.row(place % tile.height) {
                     let places = (first..columns.len()).step_by(tile.width);
                     let won = places.filter(|&place| winners.find(columns.get(place)) == Some(place));

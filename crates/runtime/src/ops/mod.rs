@@ -10,7 +10,7 @@ mod rule;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use assign::{Source, assign_matrix, assign_vector};
+pub(crate) use assign::{Written, assign_matrix, assign_vector};
 pub(crate) use build::{Column, build_matrix, build_vector, matrix_of};
 pub(crate) use extract::{extract_matrix, extract_vector};
 pub(crate) use indices::{Bounds, Indices};

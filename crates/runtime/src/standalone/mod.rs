@@ -17,7 +17,8 @@ use blastoff_abi::{Form, Parameter};
 
 use self::csr::Csr;
 use crate::error::{Error, Result};
-use crate::options::{Options, Settings, parse_size};
+use crate::options::{Options, parse_size};
+use crate::settings::Settings;
 use crate::{Input, call, run};
 
 type Entry = unsafe extern "C" fn();

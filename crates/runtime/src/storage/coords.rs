@@ -6,7 +6,7 @@ use blastoff_abi::Width;
 
 use crate::error::Result;
 use crate::memory::{Buf, Plain};
-use crate::options::Settings;
+use crate::settings::Settings;
 
 /// The width of the coordinates along a dimension of this size.
 #[inline]

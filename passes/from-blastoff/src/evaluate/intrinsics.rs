@@ -7,7 +7,7 @@ use super::Evaluator;
 use super::declared::Operation;
 use super::frame::SEMIRING;
 use crate::matrix::{Form, Matrix, Shape, Triangle};
-use crate::residual::{Flow, Type, Unreachable};
+use crate::residual::{Flow, Pending, Type, Unreachable};
 use crate::scalar::{Facts, Kind, Math, Scalar, Terms, ZERO};
 use crate::semiring::Semiring;
 
@@ -58,10 +58,13 @@ impl<'m> Evaluator<'_, 'm> {
         let (integer, float) = (Type::Number(Kind::Int), Type::Number(Kind::Float));
         let number = |value, facts| Matrix::number(r.scalar(value, facts));
         let on_text = |op, text| Ok(r.op(op).operands([r.text(text)?]));
-        let effect = |()| Matrix::NOTHING;
+        let effect = |op: Pending<'_, 'm>| {
+            op.record();
+            Matrix::NOTHING
+        };
         Ok(match (name, arguments) {
-            ("print", [text]) => effect(on_text(graphblas::PRINT_TEXT, text)?.record()),
-            ("printM", [a]) => effect(r.op(graphblas::PRINT_MATRIX).operands(r.shown(a)).record()),
+            ("print", [text]) => effect(on_text(graphblas::PRINT_TEXT, text)?),
+            ("printM", [a]) => effect(r.op(graphblas::PRINT_MATRIX).operands(r.shown(a))),
             ("fail", [text]) => {
                 on_text(graphblas::FAIL, text)?.record();
                 return Err(Unreachable);

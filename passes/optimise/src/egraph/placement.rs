@@ -232,7 +232,7 @@ impl Placer<'_> {
         let storing =
             work::storing(egraph, class, &self.choice[class], &measures) + reading.sum::<Amount<'_>>();
         let storing = storing.known() + self.inlined_work(class, Access::Whole);
-        // What is large only if a background is not zero is estimated as sparse, but must not be stored on that hope.
+        // What is large only if a background is not zero is estimated as sparse, but must not be stored on that estimate.
         let is_gamble = may_be_large && !egraph[class].data.figures.is_large();
         let is_cheaper = !is_gamble && (update.is_some() || storing < inlining);
         let is_stored = self.choice.storage.get(&class).copied().unwrap_or(is_cheaper);

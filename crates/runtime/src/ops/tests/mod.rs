@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use super::*;
 use crate::ErrorKind;
-use crate::options::Settings;
+use crate::settings::Settings;
 use crate::storage::{Matrix, Number, Pending, Vector};
 
 #[test]
@@ -55,7 +55,7 @@ fn a_result_that_cannot_fit_is_refused_at_once() {
 
         let (all, empty) =
             (Indices::Range { start: 0, len: 1 << 20 }, Matrix::empty((1 << 20, 1 << 20)).unwrap());
-        let error = assign_matrix(empty, &all, &all, Source::Number(Some(1))).err().unwrap();
+        let error = assign_matrix(empty, &all, &all, Written::Number(Some(1))).err().unwrap();
         assert_eq!(error.message(), "out of memory: this needs 4.4 TB");
     });
 }
@@ -102,7 +102,7 @@ fn hubs_take_single_changes_in_both_orientations() {
         let (row, column, value) = (rng.usize(..3), rng.usize(..200), Some(rng.u64(..5)).filter(|&x| x > 1));
         model.insert((row, column), value);
         let [rows, columns] = [row, column].map(|start| Indices::Range { start, len: 1 });
-        matrix = assign_matrix(matrix, &rows, &columns, Source::Number(value)).unwrap();
+        matrix = assign_matrix(matrix, &rows, &columns, Written::Number(value)).unwrap();
         assert_eq!(matrix.columns().unwrap().get(column, row), value);
     }
     let stored: Vec<_> =

@@ -6,7 +6,7 @@
 use fastrand::Rng;
 
 use crate::ops::*;
-use crate::options::{Force, Settings};
+use crate::settings::{Force, Settings};
 use crate::storage::{Number, Pending, Tensor, Vector};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -144,12 +144,12 @@ impl Trial {
         let (source, tile) = match self.rng.usize(..3) {
             0 => {
                 let value = self.value();
-                (Source::Number(value), Dense::column([value]))
+                (Written::Number(value), Dense::column([value]))
             }
             choice => {
                 let (tile, model) =
                     self.fresh(if choice == 1 { (height, width) } else { (r.len(), c.len()) }, is_vector);
-                (Source::Tile(tile), model)
+                (Written::Tile(tile), model)
             }
         };
         for (i, &row) in r.iter().enumerate() {

@@ -4,9 +4,8 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::time::Duration;
 
-use blastoff_abi::plan::{Direction, Fold, Output};
-
-use super::Launch;
+use blastoff_abi::Site;
+use blastoff_abi::plan::{Direction, Fold, Output, Plan};
 
 /// The kernels that have run, in the order of the source.
 #[derive(Default)]
@@ -24,21 +23,27 @@ struct Totals {
 }
 
 impl Profile {
-    pub(super) fn record(&mut self, launch: &Launch<'_>, time: Duration, entries: usize) {
-        let makes = match (&launch.plan.output, launch.plan.nest.inner) {
+    pub(crate) fn record(
+        &mut self,
+        site: &Site,
+        plan: &Plan,
+        directions: impl Iterator<Item = Option<Direction>>,
+        time: Duration,
+        entries: usize,
+    ) {
+        let makes = match (&plan.output, plan.nest.inner) {
             (Output::Numbers { .. }, _) => "number",
             (Output::Tensor(stored), _) if stored.target.is_some() => "update",
             (_, None) => "vector",
             (_, Some(_)) => "matrix",
         };
-        let site = launch.site;
         let totals =
             self.kernels.entry((site.file().to_owned(), site.line(), site.column(), makes)).or_default();
         totals.calls += 1;
         totals.time += time;
         totals.entries += entries;
-        for (fold, state) in launch.plan.folds.iter().zip(&launch.folds) {
-            let name = match (fold, state.direction == Some(Direction::Scatter)) {
+        for (fold, direction) in plan.folds.iter().zip(directions) {
+            let name = match (fold, direction == Some(Direction::Scatter)) {
                 (Fold::Vector(_), true) => "push",
                 (Fold::Vector(_), false) => "pull",
                 (Fold::Product(_), true) => "rows",

@@ -12,7 +12,7 @@ const MOST_DEFERRED: usize = 64;
 /// They are those that wait for a result of the same site. That only happens in a loop, and first at the top
 /// of a round, so every round is cut alike and has the same code. Failing that, it is the largest, if too
 /// much is waiting.
-pub(crate) fn overdue(node: &Arc<Node>, site: Site) -> Vec<Arc<Node>> {
+pub(crate) fn due_statements(node: &Arc<Node>, site: Site) -> Vec<Arc<Node>> {
     let nodes = listing(std::slice::from_ref(node));
     let is_statement = |it: &Listed| it.operation.is_some() && it.node.site().is_some();
     let is_long = nodes.iter().filter(|it| it.operation.is_some()).count() > MOST_DEFERRED;

@@ -1,7 +1,7 @@
 //! Calls of helpers that leave a kernel's registers alone.
 //!
 //! A kernel calls helpers from its loops, but seldom. Yet as C lets a callee clobber all but five registers, the
-//! mere presence of a call would put the loop's variables on the stack. So a kernel calls a shield, which keeps
+//! mere presence of a call would put the loop's variables on the stack. So a kernel calls a trampoline, which keeps
 //! every register. It takes an array with a word for each argument, and leaves any result in the first.
 
 use cranelift_codegen::ir::{self as clif, AbiParam, InstBuilder, Signature, StackSlotData, StackSlotKind};
@@ -12,7 +12,7 @@ use super::call::{c_signature, offsets};
 use super::memory::TRUSTED;
 use super::{Emitted, Emitter, Words};
 use crate::Unit;
-use crate::link::{Callee, Routine, Target};
+use crate::target::{Callee, Routine, Target};
 use crate::tree::Prototype;
 use crate::types::WORD;
 
@@ -21,11 +21,11 @@ fn signature() -> Signature {
 }
 
 fn prototype(unit: &Unit, helper: Callee) -> &Prototype {
-    unit.imports[helper.import].helper.as_ref().expect("only helpers have shields")
+    unit.imports[helper.import].helper.as_ref().expect("only helpers have trampolines")
 }
 
-/// The shield of a helper.
-pub(crate) fn shield(unit: &Unit, helper: Callee, isa: &dyn TargetIsa) -> Emitted {
+/// The trampoline of a helper.
+pub(crate) fn trampoline(unit: &Unit, helper: Callee, isa: &dyn TargetIsa) -> Emitted {
     let import = prototype(unit, helper);
     let mut function = clif::Function::with_name_signature(Default::default(), signature());
     let name = function.declare_imported_user_function(clif::UserExternalName { namespace: 0, index: 0 });
@@ -56,13 +56,17 @@ pub(crate) fn shield(unit: &Unit, helper: Callee, isa: &dyn TargetIsa) -> Emitte
 }
 
 impl Emitter<'_> {
-    pub(super) fn call_shielded(&mut self, helper: Callee, arguments: &[clif::Value]) -> Option<clif::Value> {
+    pub(super) fn call_by_trampoline(
+        &mut self,
+        helper: Callee,
+        arguments: &[clif::Value],
+    ) -> Option<clif::Value> {
         let bytes = arguments.len().max(1) as u32 * WORD.bytes();
         let array = self.b.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, bytes, 3));
         for (&argument, offset) in arguments.iter().zip(offsets()) {
             self.b.ins().stack_store(WORD, argument, array, offset);
         }
-        let callee = self.callee(Target::Routine(Routine::Shield(helper)), |_| signature());
+        let callee = self.callee(Target::Routine(Routine::Trampoline(helper)), |_| signature());
         let address = self.b.ins().stack_addr(WORD, array, 0);
         self.b.ins().call(callee, &[address]);
         prototype(self.unit, helper).result.map(|ty| self.b.ins().stack_load(WORD, ty, array, 0))

@@ -23,13 +23,13 @@ type Dense<'py, T> = (T, Bound<'py, PyAny>);
 
 /// The text of a file, and its functions as they have been compiled for each kind of argument.
 #[pyclass(frozen, module = "blastoff._core")]
-pub(crate) struct Source {
+pub(crate) struct SourceFunctions {
     text: blastoff_driver::Source,
     programs: Cache<(String, Vec<Parameter>)>,
 }
 
 #[pymethods]
-impl Source {
+impl SourceFunctions {
     /// Reads a file. With no path, the source is the algorithm library.
     #[new]
     fn new(path: Option<PathBuf>) -> PyResult<Self> {

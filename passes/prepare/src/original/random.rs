@@ -3,14 +3,13 @@
 //! Each declaration gets a body, so that its memrefs are checked like any others and may have any layout.
 //! The runtime keeps the generators; a context is the number of one.
 
-use blastoff_abi::RUNTIME_ATTRIBUTE;
 use blastoff_dialects::BuildTensors;
 use blastoff_dialects::ops::{func, math};
 use blastoff_ir::{Builder, Compare, Module, Op, Type, TypeKind, Value};
 
-use crate::Result;
 use crate::arrays::Arrays;
 use crate::upstream::llvm::is_pointer;
+use crate::{Result, runtime};
 
 const NAMES: &[&str] = &[
     "choose_first",
@@ -74,11 +73,11 @@ pub(crate) fn supply(module: &Module) -> Result {
         let arguments: Vec<_> = b.block().arguments().collect();
         let returned = match (name.split('_').next(), &parameters[..], &results[..]) {
             (Some("create"), &[seed], &[context]) if is_whole(seed) && is_context(context) => {
-                runtime(b, "random_create", arguments[0], Some(module.i64_type()))
+                runtime::call(b, "random_create", &[arguments[0]], Some(module.i64_type()))
                     .map(|id| b.reinterpret(id, context))
             }
             (Some("destroy"), &[context], []) if is_context(context) => {
-                runtime(b, "random_destroy", arguments[0], None)
+                runtime::call(b, "random_destroy", &[arguments[0]], None)
             }
             (Some("random"), &[context], &[ty]) if is_context(context) && ty == module.f64_type() => {
                 Some(draw(b, arguments[0]))
@@ -107,28 +106,9 @@ pub(crate) fn supply(module: &Module) -> Result {
     Ok(())
 }
 
-/// Calls an entry point of the runtime with one word.
-fn runtime<'m>(
-    b: Builder<'m>,
-    name: &str,
-    argument: Value<'m>,
-    result: Option<Type<'m>>,
-) -> Option<Value<'m>> {
-    let (module, name) = (b.module(), format!("blastoff_{name}"));
-    if module.lookup(&name).is_none() {
-        let declaration = module.at_end(module.body(), b.location()).declare(
-            &name,
-            &[module.i64_type()],
-            result.as_slice(),
-        );
-        declaration.set_attribute(RUNTIME_ATTRIBUTE, module.unit_attribute());
-    }
-    b.call(&name, &[b.reinterpret(argument, module.i64_type())], result.as_slice()).results().next()
-}
-
 /// A number in [0, 1).
 fn draw<'m>(b: Builder<'m>, context: Value<'m>) -> Value<'m> {
-    runtime(b, "random_double", context, Some(b.f64_type())).expect("the call has a result")
+    runtime::call(b, "random_double", &[context], Some(b.f64_type())).expect("the call has a result")
 }
 
 /// Fills the offsets by one pass over the row, which asks of each entry whether it is chosen.

@@ -1,0 +1,27 @@
+//! What a program is given by whoever calls it, and what it gives back.
+
+use blastoff_abi::ElementKind;
+
+use crate::storage::Tensor;
+
+/// An argument of a [`call`](crate::call).
+#[derive(Clone)]
+pub enum Input {
+    /// The word of a number.
+    Number(u64),
+    /// The entries of a column or a matrix, none of which equals its background.
+    Tensor(Tensor),
+    /// Likewise, for a program that asks for it once. It may then change the arrays, unless they are shared.
+    Surrendered(Tensor),
+}
+
+/// A result of a [`call`](crate::call).
+#[derive(Clone)]
+pub struct Outcome {
+    /// The entries that differ from the background. A vector is a column.
+    pub tensor: Tensor,
+    /// How to read the entries and the background.
+    pub element: ElementKind,
+    /// The value of all other positions.
+    pub background: u64,
+}
