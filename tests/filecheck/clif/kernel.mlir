@@ -30,7 +30,7 @@ func.func private @dot(%n: index, %columns: memref<?xindex, 1>, %x: memref<?xf64
 // Each comparison has its own branch, an unlikely arm is cold, and a helper keeps the registers.
 // CHECK-LABEL: function %skip(i64, i64)
 // CHECK:       preserve_all
-// CHECK:       %shielded_blastoff_seek_32
+// CHECK:       %trampoline_blastoff_seek_32
 // CHECK:       [[LESS:v[0-9]+]] = icmp ult
 // CHECK:       [[EQUAL:v[0-9]+]] = icmp eq
 // CHECK:       brif [[LESS]], [[SECOND:block[0-9]+]], [[AFTER:block[0-9]+]]
