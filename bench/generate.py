@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 import scipy.io
 import scipy.sparse
+import scipy.spatial
 from numpy.typing import NDArray
 
 Ends = tuple[NDArray[np.int64], NDArray[np.int64]]
 
 EDGES_PER_VERTEX = 16
+DISTRICTS_ACROSS = 8
 
 
 def kronecker(n: int, random: np.random.Generator) -> Ends:
@@ -38,11 +40,31 @@ def uniform(n: int, random: np.random.Generator) -> Ends:
 
 
 def grid(n: int, _: np.random.Generator) -> Ends:
-    """A square lattice, numbered row by row: a stand-in for a road network."""
+    """A square lattice, numbered row by row."""
     width = math.isqrt(n)
     vertex = np.arange(n)
     across, down = vertex[vertex % width > 0], vertex[width:]
     return np.concatenate([across, down]), np.concatenate([across - 1, down - width])
+
+
+def shuffled(n: int, random: np.random.Generator) -> Ends:
+    """The same lattice, numbered at random, so that neighbours lie far apart in memory."""
+    label, (u, v) = random.permutation(n), grid(n, random)
+    return label[u], label[v]
+
+
+def road(n: int, random: np.random.Generator) -> Ends:
+    """Half the edges of the Delaunay triangulation of random points, which are numbered district by district."""
+    points = random.random((n, 2))
+    points = points[np.lexsort(np.floor(points.T * DISTRICTS_ACROSS))]
+    starts, v = scipy.spatial.Delaunay(points).vertex_neighbor_vertices
+    u = np.repeat(np.arange(n), np.diff(starts))
+    kept = (u < v) & (random.random(len(u)) < 0.5)
+    u, v = u[kept], v[kept]
+    _, part = scipy.sparse.csgraph.connected_components(scipy.sparse.coo_array((u + 1, (u, v)), (n, n)), directed=False)
+    label, start = np.arange(n), np.argmax(part == np.bincount(part).argmax())
+    label[[0, start]] = start, 0
+    return label[u], label[v]
 
 
 def directed(n: int, random: np.random.Generator) -> Ends:
@@ -52,7 +74,7 @@ def directed(n: int, random: np.random.Generator) -> Ends:
 
 def undirected(kind: str, n: int, random: np.random.Generator) -> Ends:
     """The lower triangle of a graph, column by column, without loops or repeats."""
-    u, v = {"kronecker": kronecker, "uniform": uniform, "grid": grid}[kind](n, random)
+    u, v = {"kronecker": kronecker, "uniform": uniform, "grid": grid, "shuffled": shuffled, "road": road}[kind](n, random)
     keys = np.sort((np.minimum(u, v) * n + np.maximum(u, v))[u != v])
     columns, rows = np.divmod(keys[np.diff(keys, prepend=-1) > 0], n)
     return rows, columns

@@ -301,20 +301,16 @@ impl<'m> Terms<'m> {
     }
 }
 
-/// The matrix of which another is a map, a part or the transpose, and whether it is the transpose. To ask that one for
-/// its sizes or its count leaves the other free to be computed where it is used.
-pub(crate) fn source_of_entries(mut tensor: Value<'_>) -> (Value<'_>, bool) {
+/// The stored or shared matrix of which another is a map, a part or the transpose, and whether it is the transpose. To ask
+/// that one for its sizes or its count leaves the other free to be computed where it is used.
+pub(crate) fn source_of_entries<'m>(tensor: Value<'m>) -> (Value<'m>, bool) {
     const MOST_STEPS: usize = 4;
-    let mut is_flipped = false;
-    for _ in 0..MOST_STEPS {
-        let input = match Formula::defining(tensor).filter(|_| rank(tensor.ty()) == 2) {
-            Some(
-                Formula::Apply { input, .. } | Formula::Select { input, .. } | Formula::Transpose { input },
-            ) => input,
-            _ => break,
-        };
-        is_flipped ^= matches!(Formula::defining(tensor), Some(Formula::Transpose { .. }));
-        tensor = input;
-    }
-    (tensor, is_flipped)
+    let under = |&(tensor, is_flipped): &(Value<'m>, bool)| match Formula::defining(tensor)? {
+        Formula::Apply { input, .. } | Formula::Select { input, .. } => Some((input, is_flipped)),
+        Formula::Transpose { input } => Some((input, !is_flipped)),
+        _ => None,
+    };
+    let chain = std::iter::successors(Some((tensor, false)), under).take(1 + MOST_STEPS * (rank(tensor.ty()) - 1));
+    let is_at_hand = |&(tensor, _): &(Value<'m>, bool)| Formula::defining(tensor).is_none() || tensor.uses().len() > 1;
+    chain.filter(is_at_hand).last().unwrap_or((tensor, false))
 }

@@ -10,7 +10,8 @@ use crate::estimate::Amount;
 const LAUNCH_WORK: f64 = 1000.0;
 /// To write an entry.
 const STORE_WORK: f64 = 1.0;
-/// The same for a matrix that is nearly full, which is unlikely to fit in memory at all.
+/// The same for a matrix that is nearly full, beyond so many entries. It is then unlikely to fit in memory at all.
+const AFFORDABLE_ENTRIES: f64 = 1e8;
 const FULL_STORE_WORK: f64 = 100.0;
 /// To come to a position in a map, before its function.
 const VISIT_WORK: f64 = 0.5;
@@ -109,8 +110,9 @@ pub(crate) fn storing<'m>(
     match node {
         Node::Item(_) | Node::Carried(_) | Node::Repeat(_) | Node::Transpose(_) | Node::Read(_) => 0.0.into(),
         _ => {
-            measures.figures(class).entries * if is_nearly_full { FULL_STORE_WORK } else { STORE_WORK }
-                + LAUNCH_WORK
+            let entries = measures.figures(class).entries;
+            let excess = if is_nearly_full { (entries - AFFORDABLE_ENTRIES).max(0.0) } else { 0.0.into() };
+            entries * STORE_WORK + excess * FULL_STORE_WORK + LAUNCH_WORK
         }
     }
 }
