@@ -62,7 +62,7 @@ def road(n: int, random: np.random.Generator) -> Ends:
     kept = (u < v) & (random.random(len(u)) < 0.5)
     u, v = u[kept], v[kept]
     _, part = scipy.sparse.csgraph.connected_components(scipy.sparse.coo_array((u + 1, (u, v)), (n, n)), directed=False)
-    label, start = np.arange(n), np.argmax(part == np.bincount(part).argmax())
+    label, start = np.arange(n), int(np.argmax(part == np.bincount(part).argmax()))
     label[[0, start]] = start, 0
     return label[u], label[v]
 
@@ -74,7 +74,9 @@ def directed(n: int, random: np.random.Generator) -> Ends:
 
 def undirected(kind: str, n: int, random: np.random.Generator) -> Ends:
     """The lower triangle of a graph, column by column, without loops or repeats."""
-    u, v = {"kronecker": kronecker, "uniform": uniform, "grid": grid, "shuffled": shuffled, "road": road}[kind](n, random)
+    u, v = {"kronecker": kronecker, "uniform": uniform, "grid": grid, "shuffled": shuffled, "road": road}[kind](
+        n, random
+    )
     keys = np.sort((np.minimum(u, v) * n + np.maximum(u, v))[u != v])
     columns, rows = np.divmod(keys[np.diff(keys, prepend=-1) > 0], n)
     return rows, columns

@@ -67,7 +67,9 @@ def section(op: Record, known: dict[str, Any], shown: dict[str, list[str]]) -> s
         textwrap.dedent(op["description"]).strip(),
         attributes(op, known),
         f"```tablegen\n{textwrap.fill(syntax, 116, break_on_hyphens=False)}\n```",
-        f"```mlir\n{example}```" if name == shown[example][0] else f"See [`{shown[example][0]}`](#{shown[example][0]}).",
+        f"```mlir\n{example}```"
+        if name == shown[example][0]
+        else f"See [`{shown[example][0]}`](#{shown[example][0]}).",
     ]
     return "\n\n".join(filter(None, parts))
 

@@ -1,7 +1,7 @@
 """Random linear algebra gives the same numbers however it is regrouped and distributed.
 
-Every number is a small multiple of 1/2, so that floats are exact, or is one at which distributing could go wrong: `inf`,
-`nan`, or an integer whose products wrap. `BLASTOFF_SEEDS` sets how many programs of each kind are tried.
+Every number is a small multiple of 1/2, so that floats are exact, or is one at which distributing could go wrong:
+`inf`, `nan`, or an integer whose products wrap. `BLASTOFF_SEEDS` sets how many programs of each kind are tried.
 """
 
 import os

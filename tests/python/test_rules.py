@@ -41,7 +41,7 @@ PROGRAMS = {
 
 
 def estimated_work(rule: str, without: str) -> float:
-    """Of the rule's program: that of the best e-graph in which any rule fired, or if it acts on kernels, of them all."""
+    """Of the rule's program: that of the best e-graph in which any rule fired, or for a rule on kernels, of all."""
     command, environment = [BIN / "blastoff-opt", "--explain-dot"], os.environ | {"BLASTOFF_WITHOUT_RULE": without}
     drawn = subprocess.check_output(command, input=INPUTS + PROGRAMS[rule], env=environment, text=True)
     graphs = [(float(work), rules) for work, rules in re.findall(r'work: (\S+)\\nrules: (.*)"', drawn)]

@@ -6,8 +6,10 @@ import subprocess
 import pytest
 from running import BIN, error, output
 
-INPUTS = """n = int(number(arg(0))); e = range(4 * n); A = build(mod(e .* e, n), mod(e .* 7 .+ e .* e .* e, n), mod(e, 3) .+ 1, n);
-    x = mod(range(n), 3); m = mod(range(n), 2); X = x .+ range(21)^T .+ 1; printM(A); printM(x); printM(m); printM(X); clock();"""
+INPUTS = """n = int(number(arg(0))); e = range(4 * n);
+    A = build(mod(e .* e, n), mod(e .* 7 .+ e .* e .* e, n), mod(e, 3) .+ 1, n);
+    x = mod(range(n), 3); m = mod(range(n), 2); X = x .+ range(21)^T .+ 1;
+    printM(A); printM(x); printM(m); printM(X); clock();"""
 
 PLANS = {
     "printM(x .* m);": ['"i" walks "v1 & v0" probes "v0, v1" shares "positions" lanes 4', "store"],
@@ -31,7 +33,8 @@ PLANS = {
 
 PROGRAM = (
     INPUTS
-    + """printM(A * x .* 2); printM(where(m, 0, A^T * x)); printM(sum(A .* (A * A^T))); printM(A .* (A * A)); printM(A * X);
+    + """printM(A * x .* 2); printM(where(m, 0, A^T * x)); printM(sum(A .* (A * A^T)));
+    printM(A .* (A * A)); printM(A * X);
     printM(A + A^T); printM(sum(x .* m)); printM(+%(A .* x^T)); for (i = 0; i < 2; i++) X += A * X; printM(X);"""
 )
 

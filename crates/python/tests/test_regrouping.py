@@ -1,10 +1,9 @@
 """Only what is taken of a product is computed. The square of this star is full, and far too large to visit."""
 
+import blastoff as gb
 import numpy as np
 import pytest
 import scipy.sparse
-
-import blastoff as gb
 
 N = 300_000
 

@@ -310,7 +310,9 @@ pub(crate) fn source_of_entries<'m>(tensor: Value<'m>) -> (Value<'m>, bool) {
         Formula::Transpose { input } => Some((input, !is_flipped)),
         _ => None,
     };
-    let chain = std::iter::successors(Some((tensor, false)), under).take(1 + MOST_STEPS * (rank(tensor.ty()) - 1));
-    let is_at_hand = |&(tensor, _): &(Value<'m>, bool)| Formula::defining(tensor).is_none() || tensor.uses().len() > 1;
+    let chain =
+        std::iter::successors(Some((tensor, false)), under).take(1 + MOST_STEPS * (rank(tensor.ty()) - 1));
+    let is_at_hand =
+        |&(tensor, _): &(Value<'m>, bool)| Formula::defining(tensor).is_none() || tensor.uses().len() > 1;
     chain.filter(is_at_hand).last().unwrap_or((tensor, false))
 }
