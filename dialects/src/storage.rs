@@ -25,6 +25,7 @@ pub fn is_pure(op: Op<'_>) -> bool {
         graphblas::ENTRIES,
         graphblas::EXTRACT,
         graphblas::FIRST_ABSENT,
+        graphblas::FIXPOINT,
         graphblas::FORMAT,
         graphblas::GET_ELEMENT,
         graphblas::INDEX_RANGE,

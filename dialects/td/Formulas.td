@@ -241,6 +241,33 @@ def GraphBLAS_PowerOp : GraphBLAS_Formula<"power", [AllTypesMatch<["base", "iden
   let assemblyFormat = "$base `,` $exponent `,` $identity attr-dict `:` type($output) $body";
 }
 
+def GraphBLAS_FixpointOp : GraphBLAS_Formula<"fixpoint", [AllTypesMatch<["absent", "zero"]>]> {
+  let summary = "Spreads the best values along edges until none improves";
+  let description = [{
+    Each vertex has a `best` value, which is `absent` where it has no entry. A vertex of the `front` offers
+    `mult(edge, value)` along each edge in its row of `edges`. An offer that is less than the best value at the
+    edge's column, or with `greatest` one that is greater, replaces it, and that vertex then makes offers too. The
+    result has the last values of the vertices that improved. If `best` and `front` are matrices, each row is a search
+    of its own.
+
+    `mult` must keep the order of values, so that the order of the offers does not matter. They are made nearest
+    first. If `mult` gives its value unchanged, the pattern is symmetric and the front has every value, union-find
+    takes their place.
+
+    The result has no entries if the op declines. It does so if the sizes disagree, an entry of the front is not its
+    vertex's best value, or an offer is better than the value that it came from; or if it meets a `nan`, or a best
+    value that is worse than `zero`.
+  }];
+  let arguments = (ins GraphBLAS_Tensor:$edges, GraphBLAS_Tensor:$best, GraphBLAS_Scalar:$absent,
+                       GraphBLAS_Tensor:$front, GraphBLAS_Scalar:$zero, UnitAttr:$greatest);
+  let results = (outs GraphBLAS_Tensor:$output);
+  let regions = (region SizedRegion<1>:$body);
+  let assemblyFormat = [{
+    $edges `,` $best `else` $absent `from` $front `zero` $zero attr-dict `:`
+    `(` type($edges) `,` type($best) `,` type($absent) `,` type($front) `)` `to` type($output) $body
+  }];
+}
+
 def GraphBLAS_FusedOp : GraphBLAS_Formula<"fused"> {
   let summary = "Formulas that run as one kernel";
   let description = [{

@@ -30,6 +30,7 @@ const PIPELINE: &[(Level, When, &str)] = &[
     (Level::Graphblas, Always, "blastoff-to-graphblas"),
     (Level::Fused, Always, "graphblas-simplify"),
     (Level::Fused, Optimising, "graphblas-carry-masks"),
+    (Level::Fused, Optimising, "graphblas-fixpoints"),
     (Level::Fused, Optimising, "graphblas-rewrite"),
     (Level::Fused, Always, "graphblas-expand"),
     (Level::Fused, Optimising, "graphblas-lift"),

@@ -30,6 +30,11 @@ pub const PASSES: &[Pass] = &[
         Choosing(optimise::carry_masks),
     ),
     pass(
+        "graphblas-fixpoints",
+        "Make a loop work on what changed, or go straight to its limit",
+        Choosing(optimise::fixpoints),
+    ),
+    pass(
         "graphblas-rewrite",
         "Regroup and distribute, with egg, where only a little is taken of a large matrix",
         Choosing(optimise::rewrite),

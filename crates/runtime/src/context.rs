@@ -107,9 +107,11 @@ impl Context {
         self.slab().insert(Object::Tensor(tensor.into()))
     }
 
+    /// A test that fails once the run has been interrupted. Any thread may make it.
     #[inline]
-    fn check_interrupt(&self) -> Result<()> {
-        match &self.interrupt {
+    pub(crate) fn interrupt_check(&self) -> impl Fn() -> Result<()> + Sync {
+        let flag = self.interrupt.as_deref();
+        move || match flag {
             Some(flag) if flag.load(Ordering::Relaxed) => {
                 Err(Error::of_kind(ErrorKind::Interrupted, "interrupted"))
             }
@@ -145,7 +147,7 @@ pub(crate) unsafe fn enter<R>(site: &Site, body: impl FnOnce(&Context) -> Result
         // SAFETY: a context is current only while `run` keeps it alive.
         let context = unsafe { CURRENT.get().as_ref() };
         let context = context.ok_or_else(|| Error::internal("the runtime was entered from outside a run"))?;
-        context.check_interrupt()?;
+        context.interrupt_check()()?;
         body(context)
     }));
     let error = match outcome {

@@ -10,6 +10,7 @@ mod entry;
 mod error;
 mod exchange;
 mod files;
+mod fixpoint;
 mod guard;
 mod host;
 mod launch;

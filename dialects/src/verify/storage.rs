@@ -4,7 +4,7 @@ use blastoff_ir::{Op, TypeKind, Value};
 
 use super::shape::{Sparse, axis};
 use super::{Verdict, require};
-use crate::formula::Role;
+use crate::formula::{Role, is_calculation};
 use crate::ops::graphblas;
 use crate::types::rank;
 
@@ -126,6 +126,17 @@ pub(super) fn verify(op: Op<'_>) -> Verdict {
             number_or_tensor(values, op.segment(2).pop())?;
             require!(rank(values.ty()) < 2, "needs a vector or a number as its values")?;
             elements(output(), op.segment(4).into_iter().chain([values])).and(merge_region(op))
+        }
+        graphblas::FIXPOINT => {
+            let values = [second(), op.operand(3)];
+            values.into_iter().try_for_each(|tensor| of_rank(tensor, sparse(output())?))?;
+            of_rank(input(), 2).and(elements(output(), values.into_iter().chain([op.operand(2)])))?;
+            let (region, element) = (op.body(0), output().ty().element());
+            require!(Role::Mult.is_of(region), "needs a region that yields `mult`")?;
+            let types = region.arguments().chain(region.terminator().operands()).map(Value::ty);
+            let fits = region.argument_count() == 2 && types.eq([input().ty().element(), element, element]);
+            require!(fits, "needs a region that takes an edge and a value, and yields a value")?;
+            require!(!op.contains(|inner| inner != op && !is_calculation(inner)), "needs a region of arithmetic alone")
         }
         graphblas::CONCAT => {
             op.operands().try_for_each(|part| of_rank(part, sparse(output())?))?;

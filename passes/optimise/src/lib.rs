@@ -10,6 +10,7 @@ mod effects;
 mod egraph;
 mod estimate;
 mod expand;
+mod fixpoint;
 mod fuse;
 mod generalise;
 mod hoist;
@@ -34,6 +35,7 @@ use rustc_hash::FxBuildHasher;
 
 pub use self::carry::carry_masks;
 pub use self::expand::expand;
+pub use self::fixpoint::fixpoints;
 pub use self::fuse::fuse;
 pub use self::generalise::generalise;
 pub use self::hoist::hoist;

@@ -27,6 +27,13 @@ impl Options {
         self.report(module, Severity::Remark, op, message);
     }
 
+    /// Tells what was done to an op, and points at a copy of something in it.
+    pub(crate) fn remark_from(self, module: &Module, op: Op<'_>, at: Op<'_>, message: impl FnOnce() -> String) {
+        if self.explain && !is_in_fallback(op) {
+            module.report(Diagnostic::new(Severity::Remark, at.location().span(), message()));
+        }
+    }
+
     /// Tells of something that may make the program slow.
     pub(crate) fn note(self, module: &Module, op: Op<'_>, message: impl FnOnce() -> String) {
         self.report(module, Severity::Note, op, message);
@@ -46,15 +53,16 @@ impl Options {
     }
 }
 
-/// Marks an `scf.if` whose second branch holds a formula as it was written, for when no rewriting of it applies.
+/// Marks an `scf.if` with the number of a branch that only repeats what stands elsewhere, such as a formula as it was
+/// written, for when no rewriting of it applies.
 pub(crate) const FALLBACK_ATTRIBUTE: &str = "blastoff.fallback";
 
-/// Whether an op is in such a branch. To explain those would warn of costs that are seldom paid.
+/// Whether an op is in such a branch. To explain those would say things twice, or warn of costs that are seldom paid.
 fn is_in_fallback(op: Op<'_>) -> bool {
-    let is_fallback = |choice: Op<'_>| {
-        choice.flag(FALLBACK_ATTRIBUTE) && choice.region(1).any(|it| op.ancestor_in(it).is_some())
-    };
-    op.ancestors().any(is_fallback)
+    op.ancestors().any(|choice| {
+        let branch = choice.integer(FALLBACK_ATTRIBUTE).filter(|&branch| (branch as usize) < choice.region_count());
+        branch.is_some_and(|branch| choice.region(branch as usize).any(|it| op.ancestor_in(it).is_some()))
+    })
 }
 
 /// What an op is called in an explanation.

@@ -38,6 +38,15 @@ impl<'m> Builder<'m> {
         self.op(memref::LOAD).operands([array, index]).value(array.ty().element())
     }
 
+    /// Asks for an element of a memref of rank 1 to be fetched into the cache. It may lie outside.
+    pub fn prefetch(self, array: Value<'m>, index: Value<'m>) {
+        let op = self.op(memref::PREFETCH).operands([array, index]);
+        op.attribute("isWrite", self.bool_attribute(false))
+            .attribute("localityHint", self.number_attribute(self.integer_type(32), 3))
+            .attribute("isDataCache", self.bool_attribute(true))
+            .build();
+    }
+
     /// Writes one element of a memref of rank 1.
     pub fn store(self, array: Value<'m>, index: Value<'m>, value: Value<'m>) {
         self.op(memref::STORE).operands([value, array, index]).build();

@@ -11,6 +11,7 @@ use super::entry_points;
 use super::merge::with_rule;
 use crate::context::Context;
 use crate::error::{Error, Result};
+use crate::fixpoint::{Fixpoint, Order};
 use crate::ops::{self, Bounds, Column, Field, Indices, Written};
 use crate::slab::{Handle, Object};
 use crate::storage::{Matrix, Number, Tensor, Vector};
@@ -183,6 +184,24 @@ entry_points! {
 
     fn blastoff_argsort(context, _, input: Handle, kind: u64, absent: u64) -> Handle {
         Ok(context.insert(ops::argsort(&context.vector(input)?, Number::decode(kind, absent)?)?))
+    }
+
+    /// The site's parts relax edges and perhaps link them.
+    fn blastoff_fixpoint(
+        context, site, edges: Handle, best: Handle, front: Handle, kind: u64, absent: u64, zero: u64, greatest: u64,
+    ) -> Handle {
+        let captured: Vec<_> = context.pushed.take().iter().map(|number| number.word).collect();
+        let fixpoint = Fixpoint {
+            edges: &context.matrix(edges)?,
+            order: Order::new(Number::decode(kind, absent)?.element, greatest != 0),
+            absent,
+            zero,
+            relax: site.parts().first().ok_or_else(|| Error::new("a fixpoint needs a function that relaxes edges"))?,
+            link: site.parts().get(1).copied(),
+            captured: &captured,
+            check_interrupt: &context.interrupt_check(),
+        };
+        Ok(context.insert(fixpoint.improvements(&context.tensor(best)?, &context.tensor(front)?)?))
     }
 
     /// A position for a vector, and a handle for a matrix.

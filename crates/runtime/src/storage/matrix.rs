@@ -33,6 +33,8 @@ struct Store {
     like_rows: [OnceLock<bool>; 2],
     /// See [`Matrix::bandwidth`]. A change forgets it.
     bandwidth: OnceLock<usize>,
+    /// See [`Matrix::has_symmetric_pattern`]. A change forgets it.
+    symmetric_pattern: OnceLock<bool>,
     /// A mere estimate, which a change keeps, so that single changes between kernels stay cheap.
     likely_bandwidth: OnceLock<usize>,
 }
@@ -47,6 +49,7 @@ impl Store {
             waste: AtomicUsize::new(0),
             like_rows: Default::default(),
             bandwidth: OnceLock::new(),
+            symmetric_pattern: OnceLock::new(),
             likely_bandwidth: OnceLock::new(),
         }
     }
@@ -111,6 +114,15 @@ impl Matrix {
     /// Whether the matrix is known to equal its transpose.
     pub(crate) fn is_symmetric(&self) -> bool {
         self.store.symmetric
+    }
+
+    /// Whether each entry has one opposite it. Unless that is known, finding it once takes a pass over the entries.
+    pub(crate) fn has_symmetric_pattern(&self) -> Result<bool> {
+        if let Some(&known) = self.store.symmetric_pattern.get().or(self.store.symmetric.then_some(&true)) {
+            return Ok(known);
+        }
+        let is_symmetric = self.store.rows.has_symmetric_pattern()?;
+        Ok(*self.store.symmetric_pattern.get_or_init(|| is_symmetric))
     }
 
     /// The orientation that is always at hand, and whether its rows are this matrix's columns.
@@ -259,6 +271,7 @@ impl Matrix {
         let store = unshare(&mut self.store, copy)?;
         store.symmetric = false;
         store.bandwidth.take();
+        store.symmetric_pattern.take();
         if let Some(value) = self.uniform.take() {
             for rows in [&mut store.rows].into_iter().chain(store.transposed.get_mut()) {
                 rows.values = Values::Uniform(value);

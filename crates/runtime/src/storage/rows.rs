@@ -19,6 +19,7 @@ use std::rc::Rc;
 use super::{Coords, width_for};
 use crate::error::Result;
 use crate::memory::{self, Buf};
+use crate::sample::sample;
 
 /// A matrix with more than this many rows for each entry is hypersparse.
 const HYPERSPARSE: usize = 16;
@@ -86,6 +87,21 @@ impl Rows {
             ends.map(|slot| self.columns.get(slot).abs_diff(row)).max()
         };
         rows.filter_map(reach).max().unwrap_or(0)
+    }
+
+    pub(super) fn has_symmetric_pattern(&self) -> Result<bool> {
+        let has_opposite = |row| self.extent(row).take(1).all(|slot| self.find(self.columns.get(slot), row).is_some());
+        if self.height != self.width || !sample(self.height).all(has_opposite) {
+            return Ok(false);
+        }
+        // Going down the rows meets the entries of each column in the order in which its row has them.
+        let mut met = Buf::<usize>::zeroed(self.height)?;
+        let is_next = |row: usize, column: usize, met: &mut usize| {
+            *met += 1;
+            self.extent(column).nth(*met - 1).is_some_and(|slot| self.columns.get(slot) == row)
+        };
+        let mut columns = self.listed()?.flat_map(|row| self.extent(row).map(move |slot| (row, self.columns.get(slot))));
+        Ok(columns.all(|(row, column)| is_next(row, column, &mut met[column])))
     }
 
     /// The rows that may have entries, in ascending order.

@@ -74,10 +74,11 @@ impl<'r, 'm> Call<'r, 'm> {
         self
     }
 
-    /// Gives the site a function to call back.
-    pub(super) fn part(mut self, symbol: &str) -> Self {
+    /// Gives the site some functions to call back.
+    pub(super) fn parts<'s>(mut self, symbols: impl IntoIterator<Item = &'s String>) -> Self {
         let module = self.b.module();
-        self.attributes.push((PARTS_ATTRIBUTE, module.array_attribute([module.symbol_attribute(symbol)])));
+        let symbols = symbols.into_iter().map(|symbol| module.symbol_attribute(symbol));
+        self.attributes.push((PARTS_ATTRIBUTE, module.array_attribute(symbols)));
         self
     }
 

@@ -4,6 +4,7 @@
 //! and cell takes the type of its handle, and the casts go.
 
 mod call;
+mod fixpoint;
 mod handles;
 mod literal;
 mod named;

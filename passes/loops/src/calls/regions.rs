@@ -1,7 +1,7 @@
 //! The ops that need a branch or a function of their own.
 
 use blastoff_abi::{KERNEL_ATTRIBUTE, SHAREABLE};
-use blastoff_ir::{Attribute, Builder, Mapping, Op, Value};
+use blastoff_ir::{Attribute, Builder, Mapping, Op, Type, Value};
 
 use super::call::Call;
 use crate::runtime::{Runtime, calls_out, from_word, to_word};
@@ -49,30 +49,59 @@ pub(super) fn merge<'r, 'm>(
     call: Call<'r, 'm>,
 ) -> Call<'r, 'm> {
     let Some(region) = op.blocks().next() else { return call };
-    let (constants, variables): (Vec<_>, Vec<_>) =
-        op.captures().into_iter().partition(|value| value.constant().is_some());
-
-    let module = b.module();
-    let (word, index, element) = (module.i64_type(), module.index_type(), region.argument(0).ty());
-    let [words, indices] = [word, index].map(|ty| module.memref_type(&[None], ty));
-    let parameters = [vec![words, indices, words, index], vec![word; variables.len()]].concat();
-    let symbol = runtime.fresh_symbol("merge");
-    let part = runtime.top_level().located(op.location()).function(&symbol, &parameters, |b, arguments| {
+    let (module, outlined) = (b.module(), Outlined::new(runtime, op));
+    let (index, element) = (module.index_type(), region.argument(0).ty());
+    let [words, indices] = [module.i64_type(), index].map(|ty| module.memref_type(&[None], ty));
+    let symbol = outlined.part("merge", &[words, indices, words, index], true, |b, arguments, mapping| {
         let (totals, places, values, count) = (arguments[0], arguments[1], arguments[2], arguments[3]);
-        let passed = variables.iter().zip(&arguments[4..]);
-        let mut mapping: Mapping<'m> =
-            passed.map(|(&value, &word)| (value, from_word(b, word, value.ty()))).collect();
-        mapping.extend(constants.iter().filter_map(|&value| Some((value, b.constant(value.constant()?)))));
         b.for_range(b.index(0), count, |b, at| {
             let place = b.load(places, at);
             let pair = [b.load(totals, place), b.load(values, at)].map(|word| from_word(b, word, element));
-            b.store(totals, place, to_word(b, b.inline(region, &pair, &mut mapping)[0]));
+            b.store(totals, place, to_word(b, b.inline(region, &pair, mapping)[0]));
         });
         Vec::new()
     });
-    module.make_private(part);
-    part.set_attribute(KERNEL_ATTRIBUTE, module.unit_attribute());
     let is_pure = op.find_all(|inner| inner != op && calls_out(inner)).is_empty();
     let shareable = (is_pure && op.flag("associative")).then(|| module.string_attribute(SHAREABLE));
-    call.part(&symbol).text(shareable).pushing(variables)
+    call.parts([&symbol]).text(shareable).pushing(outlined.captured())
+}
+
+/// An op whose region goes into functions that the runtime calls back.
+pub(super) struct Outlined<'r, 'm> {
+    runtime: &'r Runtime<'m>,
+    op: Op<'m>,
+}
+
+impl<'r, 'm> Outlined<'r, 'm> {
+    pub(super) fn new(runtime: &'r Runtime<'m>, op: Op<'m>) -> Self {
+        Self { runtime, op }
+    }
+
+    /// The numbers from outside that the region uses, but for constants.
+    pub(super) fn captured(&self) -> Vec<Value<'m>> {
+        self.op.captures().into_iter().filter(|value| value.constant().is_none()).collect()
+    }
+
+    /// Makes such a function, and gives its symbol. If it `uses_region`, it takes the captured numbers last, and `body`
+    /// gets what stands for them.
+    pub(super) fn part(
+        &self,
+        stem: &str,
+        parameters: &[Type<'m>],
+        uses_region: bool,
+        body: impl FnOnce(Builder<'m>, &[Value<'m>], &mut Mapping<'m>) -> Vec<Value<'m>>,
+    ) -> String {
+        let (b, symbol) = (self.runtime.top_level().located(self.op.location()), self.runtime.fresh_symbol(stem));
+        let captured = if uses_region { self.captured() } else { Vec::new() };
+        let types = [parameters, &vec![b.module().i64_type(); captured.len()]].concat();
+        let part = b.function(&symbol, &types, |b, arguments| {
+            let (own, words) = arguments.split_at(parameters.len());
+            let passed = captured.iter().zip(words).map(|(&value, &word)| (value, from_word(b, word, value.ty())));
+            let constants = self.op.captures().into_iter().filter_map(|it| Some((it, b.constant(it.constant()?))));
+            body(b, own, &mut passed.chain(constants).collect())
+        });
+        b.module().make_private(part);
+        part.set_attribute(KERNEL_ATTRIBUTE, b.module().unit_attribute());
+        symbol
+    }
 }

@@ -5,7 +5,7 @@ use blastoff_dialects::ops::graphblas;
 use blastoff_ir::{Builder, Op, Value};
 
 use super::call::Call;
-use super::{literal, named, regions};
+use super::{fixpoint, literal, named, regions};
 use crate::runtime::Runtime;
 
 /// Replaces an op that the runtime carries out, and leaves any other.
@@ -118,6 +118,7 @@ pub(super) fn lower<'m>(runtime: &Runtime<'m>, b: Builder<'m>, op: Op<'m>) {
         graphblas::PRINT_TENSOR => return named::print_tensor(runtime, b, op),
 
         graphblas::CHECK => return regions::check(runtime, b, op),
+        graphblas::FIXPOINT => return fixpoint::lower(runtime, b, op),
         graphblas::ONCE => return regions::once(runtime, b, op),
         _ => return,
     };

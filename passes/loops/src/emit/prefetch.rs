@@ -4,7 +4,6 @@
 //! sparse row cannot be predicted. Asking for what a later round will read keeps the misses overlapped.
 
 use blastoff_abi::plan::{Axis, FoldField, MatrixField, OutputField, Slot};
-use blastoff_dialects::ops::memref;
 use blastoff_ir::{Compare, Value};
 
 use super::point::Point;
@@ -34,7 +33,7 @@ impl<'m> Point<'_, 'm> {
 
     /// In a loop over a stored row that reads `values` at each position.
     pub(super) fn prefetch_values(&self, list: &List<'m>, place: Value<'m>, values: Value<'m>) {
-        self.prefetch(values, self.b.load(list.array, self.b.addi(place, self.b.index(VALUES_AHEAD))));
+        self.b.prefetch(values, self.b.load(list.array, self.b.addi(place, self.b.index(VALUES_AHEAD))));
     }
 
     /// In a loop over stored rows that follow each other. The processor would fetch them unasked, but it gives
@@ -42,7 +41,7 @@ impl<'m> Point<'_, 'm> {
     pub(super) fn prefetch_stream(&self, list: &List<'m>, place: Value<'m>, walked: Axis) {
         let Some(matrix) = list.driver else { return };
         let ahead = self.b.addi(place, self.b.index(STREAM_AHEAD));
-        self.prefetch(list.array, ahead);
+        self.b.prefetch(list.array, ahead);
         self.prefetch_entries(matrix, walked, ahead, &[0]);
     }
 
@@ -52,7 +51,7 @@ impl<'m> Point<'_, 'm> {
         let (b, starts) = (self.b, self.part.places(Slot::Matrix(row.matrix, MatrixField::Starts)));
         let last = b.subi(self.part.index(Slot::Extent(OUTER)), b.index(1));
         let later = b.minui(b.addi(self.position(OUTER), b.index(4 * ROWS_AHEAD)), last);
-        self.prefetch(list.array, b.load(starts, later));
+        self.b.prefetch(list.array, b.load(starts, later));
     }
 
     /// In a loop over a stored row that opens, at each position, a row of `matrix` along `walked`.
@@ -94,7 +93,7 @@ impl<'m> Point<'_, 'm> {
         {
             let values =
                 self.part.values(Slot::Output(OutputField::Values), self.graph.nodes[root.0].element);
-            self.prefetch(values, self.position(OUTER));
+            self.b.prefetch(values, self.position(OUTER));
         }
     }
 
@@ -151,7 +150,7 @@ impl<'m> Point<'_, 'm> {
         let (b, (number, fixed)) = (self.b, self.kernel.operands.matrix(matrix, walked));
         let field = |field| Slot::Matrix(number, field);
         let starts = self.part.places(field(MatrixField::Starts));
-        self.prefetch(starts, self.upcoming(list, place, 2 * ROWS_AHEAD, last));
+        self.b.prefetch(starts, self.upcoming(list, place, 2 * ROWS_AHEAD, last));
         // Beyond the list's own end the heap has unused slots, which may hold anything.
         let row = self.upcoming(list, place, ROWS_AHEAD, last);
         let height = self.part.index(Slot::Extent(fixed));
@@ -179,15 +178,6 @@ impl<'m> Point<'_, 'm> {
     }
 
     fn prefetch_offsets(&self, array: Value<'m>, start: Value<'m>, offsets: &[i64]) {
-        offsets.iter().for_each(|&offset| self.prefetch(array, self.b.addi(start, self.b.index(offset))));
-    }
-
-    fn prefetch(&self, array: Value<'m>, place: Value<'m>) {
-        let b = self.b;
-        let op = b.op(memref::PREFETCH).operands([array, place]);
-        op.attribute("isWrite", b.bool_attribute(false))
-            .attribute("localityHint", b.number_attribute(b.integer_type(32), 3))
-            .attribute("isDataCache", b.bool_attribute(true))
-            .build();
+        offsets.iter().for_each(|&offset| self.b.prefetch(array, self.b.addi(start, self.b.index(offset))));
     }
 }

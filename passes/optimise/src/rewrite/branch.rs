@@ -177,7 +177,7 @@ impl<'a, 'm> Brancher<'a, 'm> {
         };
         let value = b.if_else(is_taken, take, |b| vec![self.emit(b, place + 1)])[0];
         if let Some(choice) = value.definition().filter(|_| place + 1 == self.plans.len()) {
-            choice.set_attribute(FALLBACK_ATTRIBUTE, b.unit_attribute());
+            choice.set_attribute(FALLBACK_ATTRIBUTE, b.i64_attribute(1));
         }
         value
     }

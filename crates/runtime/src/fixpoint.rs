@@ -1,0 +1,80 @@
+//! The containers of `graphblas.fixpoint`, and the handing of their contents to its generated code.
+//!
+//! That code makes the offers along edges, or links their ends. Here are the queue and the forest that it fills.
+
+mod batch;
+mod forest;
+mod nearest;
+mod order;
+mod queue;
+
+use blastoff_abi::Part;
+
+pub(crate) use self::order::Order;
+use crate::error::Result;
+use crate::storage::{Matrix, RowsBuilder, RowsView, Tensor, Vector};
+
+/// Union-find visits every vertex, so it is used only if the front has one in so many.
+const VERTICES_PER_SOURCE: usize = 4;
+
+/// All but the values of a `graphblas.fixpoint`.
+pub(crate) struct Fixpoint<'a> {
+    pub(crate) edges: &'a Matrix,
+    pub(crate) order: Order,
+    /// The best value of a vertex that has no entry, and the value that is no offer.
+    pub(crate) absent: u64,
+    pub(crate) zero: u64,
+    pub(crate) relax: &'a Part,
+    /// There is one if edges pass values on unchanged.
+    pub(crate) link: Option<&'a Part>,
+    /// The numbers from outside that `relax` takes last.
+    pub(crate) captured: &'a [u64],
+    pub(crate) check_interrupt: &'a (dyn Fn() -> Result<()> + Sync),
+}
+
+impl Fixpoint<'_> {
+    /// The entries of the limit that are better than `best`, or none if a law fails.
+    pub(crate) fn improvements(&self, best: &Tensor, front: &Tensor) -> Result<Tensor> {
+        let (vertices, width) = self.edges.shape();
+        let fits = |len| best.shape() == front.shape() && vertices == width && len == vertices;
+        Ok(match (best, front) {
+            (Tensor::Vector(best), Tensor::Vector(front)) => {
+                let solved = if fits(best.len()) { self.solve(best, front)? } else { None };
+                solved.unwrap_or_else(|| Vector::empty(best.len())).into()
+            }
+            (Tensor::Matrix(best), Tensor::Matrix(front)) if fits(best.shape().1) => {
+                self.solve_rows(best.rows()?, front.rows()?)?.map_or_else(|| Matrix::empty(best.shape()), Ok)?.into()
+            }
+            _ => Matrix::empty(best.shape())?.into(),
+        })
+    }
+
+    fn solve_rows(&self, best: RowsView<'_>, front: RowsView<'_>) -> Result<Option<Matrix>> {
+        let mut improved = RowsBuilder::new((best.height, best.width), 0, None)?;
+        for row in front.listed()? {
+            let vector = |rows: RowsView<'_>| Vector::from_entries(rows.width, rows.extent(row).len(), None, rows.row(row));
+            let Some(solved) = self.solve(&vector(best)?, &vector(front)?)? else { return Ok(None) };
+            solved.entries()?.try_for_each(|(column, value)| improved.push(row, column, value))?;
+        }
+        Ok(Some(Matrix::new(improved.finish())))
+    }
+
+    fn solve(&self, best: &Vector, front: &Vector) -> Result<Option<Vector>> {
+        let is_all_front = front.count() == front.len() || self.absent == self.zero && front.count() == best.count();
+        let is_wide = front.count() >= front.len() / VERTICES_PER_SOURCE;
+        match self.link {
+            Some(link) if is_all_front && is_wide && self.edges.has_symmetric_pattern()? => {
+                forest::solve(self, link, best, front)
+            }
+            _ => nearest::solve(self, best, front),
+        }
+    }
+
+    /// The key of the best value of a vertex, unless that is a `nan`, or is worse than zero.
+    #[inline]
+    fn best_key(&self, best: &Vector, vertex: usize) -> Option<u64> {
+        let word = best.get(vertex).unwrap_or(self.absent);
+        let key = self.order.key(word);
+        (!self.order.is_nan(word) && key >= self.order.key(self.zero)).then_some(key)
+    }
+}

@@ -1,0 +1,90 @@
+//! Rows that wait to be relaxed together, and the call of the generated code that does so.
+
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+
+use super::Fixpoint;
+use super::queue::{Entry, Queue};
+use crate::error::{Error, Result};
+use crate::guard::guard;
+use crate::memory::Buf;
+use crate::storage::{RowsView, Values};
+use crate::threads;
+
+/// A batch is relaxed once it has this many edges, which bounds the room for its offers.
+const MOST_EDGES: usize = 1 << 19;
+
+/// What an edge costs here, in the entries that a kernel visits in the same time.
+const WORK_PER_EDGE: usize = 4;
+
+pub(super) struct Batch<'a> {
+    fixpoint: &'a Fixpoint<'a>,
+    edges: RowsView<'a>,
+    /// For each row: its first slot, its end, the value of its vertex, and the edges of the rows before it.
+    rows: Buf<[u64; 4]>,
+    edge_count: usize,
+    offers: Buf<Entry>,
+}
+
+impl<'a> Batch<'a> {
+    pub(super) fn new(fixpoint: &'a Fixpoint<'a>) -> Result<Self> {
+        Ok(Self { fixpoint, edges: fixpoint.edges.rows()?, rows: Buf::default(), edge_count: 0, offers: Buf::default() })
+    }
+
+    /// Adds the row of a vertex that has this key, and gives its length.
+    #[inline]
+    pub(super) fn add(&mut self, vertex: usize, key: u64) -> Result<usize> {
+        let extent = self.edges.extent(vertex);
+        self.rows.push([extent.start as u64, extent.end as u64, self.fixpoint.order.word(key), self.edge_count as u64])?;
+        self.edge_count += extent.len();
+        Ok(extent.len())
+    }
+
+    pub(super) fn is_full(&self) -> bool {
+        self.edge_count >= MOST_EDGES
+    }
+
+    /// Raises the `keys` of the vertices that get better offers, and queues them. Says whether no offer was a `nan`, or
+    /// better than the value that it came from.
+    pub(super) fn relax(&mut self, keys: &mut Buf<u64>, queue: &mut Queue) -> Result<bool> {
+        assert!(keys.len() >= self.edges.width);
+        (self.fixpoint.check_interrupt)()?;
+        if self.offers.len() < self.edge_count {
+            self.offers = Buf::new(self.edge_count.next_power_of_two())?;
+        }
+        let code = self.fixpoint.relax.code(self.edges.columns.width()).map_err(Error::new)?;
+        let uniform = self.edges.uniform.unwrap_or_default();
+        // One value stands for all by a mask that makes each slot 0.
+        let (values, slot_mask) = match &self.edges.values {
+            Values::PerEntry(values) if self.edges.uniform.is_none() => (values.as_raw() as u64, u64::MAX),
+            _ => (&raw const uniform as u64, 0),
+        };
+        let workers = threads::workers_for(self.edge_count * WORK_PER_EDGE);
+        let shared = [self.edges.columns.as_raw() as u64, values, slot_mask, keys.as_raw() as u64, (workers > 1).into()];
+        let (rows, offers, captured) = (&self.rows[..], &self.offers, self.fixpoint.captured);
+
+        let step = threads::piece_len(workers, rows.len());
+        let counts: smallvec::SmallVec<[_; 16]> = rows.chunks(step).map(|_| AtomicUsize::new(0)).collect();
+        let is_lawful = AtomicBool::new(true);
+        threads::parallel(workers, counts.len(), |_, task| {
+            let piece = &rows[task * step..rows.len().min((task + 1) * step)];
+            let own = [piece.as_ptr() as u64, piece.len() as u64, offers.as_raw().wrapping_add(piece[0][3] as usize) as u64];
+            let arguments: smallvec::SmallVec<[_; 16]> = shared.iter().chain(&own).chain(captured).copied().collect();
+            let mut results = [0; 2];
+            // SAFETY: the closure owns nothing, and the compiler gave the part these parameters and two results. It
+            // reads the rows' slots, makes at most one offer for each in this task's own stretch of `offers`, and
+            // changes `keys`, which is as long as the rows are wide, by atomic operations if it is shared.
+            unsafe { guard(|| code(arguments.as_ptr(), results.as_mut_ptr()))? };
+            counts[task].store(results[0] as usize, Ordering::Relaxed);
+            if results[1] == 0 {
+                is_lawful.store(false, Ordering::Relaxed);
+            }
+            Ok(())
+        })?;
+        for (piece, count) in rows.chunks(step).zip(counts) {
+            offers[piece[0][3] as usize..][..count.into_inner()].iter().try_for_each(|&offer| queue.push(offer))?;
+        }
+        self.rows.set_len(0);
+        self.edge_count = 0;
+        Ok(is_lawful.into_inner())
+    }
+}

@@ -1,0 +1,146 @@
+//! The code of a `graphblas.fixpoint`: one function that relaxes edges, and one that links their ends.
+//!
+//! The runtime's `fixpoint` module has the other side of each parameter.
+
+use blastoff_abi::COORDINATE_SPACE;
+use blastoff_dialects::ops::{arith, memref};
+use blastoff_ir::{Builder, Compare, Op, Value};
+
+use super::call::Call;
+use super::regions::Outlined;
+use crate::runtime::{Runtime, from_word};
+
+/// The words that describe a row of a batch: its first slot, its end, its value, and one that the runtime uses.
+const WORDS_PER_ROW: i64 = 4;
+
+/// How many rows ahead their entries are asked for.
+const ROWS_AHEAD: i64 = 8;
+
+/// The numbers of `arith::AtomicRMWKind`.
+const MAXU: i64 = 7;
+const MINU: i64 = 11;
+
+pub(super) fn lower<'m>(runtime: &Runtime<'m>, b: Builder<'m>, op: Op<'m>) {
+    let (region, outlined) = (op.body(0), Outlined::new(runtime, op));
+    let passes_values = region.yielded() == region.argument(1);
+    let parts = [Some(relax(&outlined, b, op)), passes_values.then(|| link(&outlined, b))];
+    Call::new(runtime, b, "fixpoint")
+        .words([op.operand(0), op.operand(1), op.operand(3)])
+        .typed(op.operand(2))
+        .word(op.operand(4))
+        .constant(op.flag("greatest").into())
+        .parts(parts.iter().flatten())
+        .pushing(outlined.captured())
+        .replace(op);
+}
+
+/// Makes the offers of a batch of rows, and lists those that raise the key of their target. It gives their count, and
+/// whether each offer was no better than the value that it came from.
+fn relax<'m>(outlined: &Outlined<'_, 'm>, b: Builder<'m>, op: Op<'m>) -> String {
+    let (region, greatest) = (op.body(0), op.flag("greatest"));
+    let (word, index) = (b.module().i64_type(), b.module().index_type());
+    let words = b.module().memref_type(&[None], word);
+    let parameters = [coordinates(b), words, index, words, word, words, index, words];
+    outlined.part("relax", &parameters, true, |b, arguments, mapping| {
+        let &[columns, values, slot_mask, keys, is_shared, rows, row_count, offers] = arguments else {
+            unreachable!("these are the parameters")
+        };
+        let (count, is_lawful) = (b.variable(b.index(0)), b.variable(b.bool(true)));
+        let field = |b: Builder<'m>, row, field| b.load(rows, b.addi(b.muli(row, b.index(WORDS_PER_ROW)), b.index(field)));
+        b.for_range(b.index(0), row_count, |b, row| {
+            let later = b.minsi(b.addi(row, b.index(ROWS_AHEAD)), b.subi(row_count, b.index(1)));
+            let later = b.convert(field(b, later, 0), index);
+            b.prefetch(columns, later);
+            b.prefetch(values, b.andi(later, slot_mask));
+
+            let [start, end] = [0, 1].map(|at| b.convert(field(b, row, at), index));
+            let value = from_word(b, field(b, row, 2), region.argument(1).ty());
+            b.for_range(start, end, |b, slot| {
+                let edge = from_word(b, b.load(values, b.andi(slot, slot_mask)), region.argument(0).ty());
+                let offer = b.inline(region, &[edge, value], mapping)[0];
+                let is_no_better = b.compare(if greatest { Compare::Le } else { Compare::Ge }, offer, value);
+                is_lawful.set(b, b.andi(is_lawful.get(b), is_no_better));
+                let (target, key) = (b.load(columns, slot), key(b, offer, greatest));
+                let old = b.load(keys, target);
+                b.when(b.compare_unsigned(Compare::Gt, key, old), |b| {
+                    let old = exchange(b, is_shared, MAXU, [keys, target], [old, key]);
+                    let at = count.get(b);
+                    let place = b.addi(at, at);
+                    b.store(offers, place, key);
+                    b.store(offers, b.addi(place, b.index(1)), b.convert(target, word));
+                    count.set(b, b.addi(at, b.convert(b.compare_unsigned(Compare::Gt, key, old), index)));
+                });
+            });
+        });
+        vec![count.get(b), b.convert(is_lawful.get(b), word)]
+    })
+}
+
+/// A value as an unsigned word of which the greater is the better.
+fn key<'m>(b: Builder<'m>, value: Value<'m>, greatest: bool) -> Value<'m> {
+    let (word, sign) = (b.module().i64_type(), b.i64(i64::MIN));
+    let ascending = if value.ty().is_float() {
+        let bits = b.bitcast(b.convert(value, b.module().f64_type()), word);
+        b.xori(bits, b.ori(b.binary(arith::SHRSI, bits, b.i64(63)), sign))
+    } else {
+        b.xori(b.convert(value, word), sign)
+    };
+    if greatest { ascending } else { b.xori(ascending, b.i64(-1)) }
+}
+
+/// Joins the trees at the ends of some edges of some rows, by Rem's algorithm with splicing (Patwary, Blair and Manne,
+/// "Experiments on union-find algorithms for the disjoint-set data structure", 2010).
+///
+/// A thread that takes a vertex from its parent goes on to join that parent, so threads lose no link.
+fn link<'m>(outlined: &Outlined<'_, 'm>, b: Builder<'m>) -> String {
+    let (word, index) = (b.module().i64_type(), b.module().index_type());
+    let indices = b.module().memref_type(&[None], index);
+    let parameters = [[indices, indices, coordinates(b), coordinates(b), word], [index; 5]].concat();
+    outlined.part("link", &parameters, false, |b, arguments, _| {
+        let &[starts, ends, columns, parents, is_shared, first_row, end_row, first, last, spared] = arguments else {
+            unreachable!("these are the parameters")
+        };
+        b.for_range(first_row, end_row, |b, row| {
+            b.when(b.compare(Compare::Ne, b.load(parents, row), spared), |b| {
+                let start = b.load(starts, row);
+                b.for_range(b.addi(start, first), b.minsi(b.addi(start, last), b.load(ends, row)), |b, slot| {
+                    let column = b.load(columns, slot);
+                    let ends = [row, b.load(parents, row), column, b.load(parents, column)];
+                    b.while_loop(
+                        &ends,
+                        |b, ends| b.compare(Compare::Ne, ends[1], ends[3]),
+                        |b, ends| {
+                            let is_first = b.compare(Compare::Gt, ends[1], ends[3]);
+                            let [high, above_high, low, above_low] =
+                                [0, 1, 2, 3].map(|at| b.select(is_first, ends[at], ends[(at + 2) % 4]));
+                            let old = exchange(b, is_shared, MINU, [parents, high], [above_high, above_low]);
+                            vec![old, b.load(parents, old), low, above_low]
+                        },
+                    );
+                });
+            });
+        });
+        Vec::new()
+    })
+}
+
+fn coordinates(b: Builder<'_>) -> blastoff_ir::Type<'_> {
+    b.module().ty(&format!("memref<?xindex, {COORDINATE_SPACE}>"))
+}
+
+/// Puts a value that wins by `kind` in place of one that was just read, and gives what was there by then.
+fn exchange<'m>(
+    b: Builder<'m>,
+    is_shared: Value<'m>,
+    kind: i64,
+    [array, place]: [Value<'m>; 2],
+    [old, new]: [Value<'m>; 2],
+) -> Value<'m> {
+    let atomic = |b: Builder<'m>| {
+        vec![b.op(memref::ATOMIC_RMW).integer("kind", kind).operands([new, array, place]).value(new.ty())]
+    };
+    b.if_else(b.compare(Compare::Ne, is_shared, b.i64(0)), atomic, |b| {
+        b.store(array, place, new);
+        vec![old]
+    })[0]
+}

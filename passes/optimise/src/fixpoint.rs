@@ -1,0 +1,113 @@
+//! `graphblas-fixpoints`: gives a loop the cheapest form that the laws of its formulas allow.
+//!
+//! 1. [`trace`] copies out one round as straight-line code, and [`round`] tells what in it is steady, what counts,
+//!    and what is an entry-wise formula of the loop's tensors and their products.
+//! 2. [`model`] says what such formulas do at one position, and [`logic`] proves laws of that. Nothing is matched
+//!    by its spelling.
+//! 3. If only the [`limit`] of the rounds can be seen, the loop first tries to reach it by a `graphblas.fixpoint`.
+//! 4. Whether or not, its rounds work only on the [`changes`] of the round before, if they do not already.
+//!
+//! The loop itself stays as it was written, and does whatever the other forms decline to do.
+
+mod changes;
+mod limit;
+mod logic;
+mod model;
+mod replay;
+mod round;
+mod trace;
+
+use blastoff_dialects::ops::{graphblas, scf};
+use blastoff_dialects::types::is_sparse;
+use blastoff_ir::{Compare, Diagnostic, Module, Op, TypeKind, Value};
+
+use self::changes::Changes;
+use self::limit::Limit;
+use self::round::Round;
+use self::trace::Trace;
+use crate::effects::{Effects, is_loop};
+use crate::{Options, expand, simplify};
+
+/// What keeps a loop from a better form.
+struct Obstacle<'m> {
+    op: Option<Op<'m>>,
+    reason: &'static str,
+}
+
+impl<'m> Obstacle<'m> {
+    fn at(op: impl Into<Option<Op<'m>>>, reason: &'static str) -> Self {
+        Self { op: op.into(), reason }
+    }
+}
+
+/// Rewrites each innermost loop that carries a tensor and holds a product.
+pub fn fixpoints(module: &Module, options: Options) -> Result<(), Diagnostic> {
+    let effects = Effects::of(module);
+    let is_candidate = |op: Op<'_>| {
+        op.name() == scf::WHILE
+            && op.results().any(|result| is_sparse(result.ty()))
+            && op.contains(|inner| inner.name() == graphblas::MATRIX_MULTIPLY_GENERIC)
+            && !op.contains(|inner| inner != op && is_loop(inner))
+    };
+    for function in crate::open_functions(module) {
+        let loops = function.find_all(is_candidate);
+        loops.iter().for_each(|&repeat| expand::separate_masks(module, &effects, repeat));
+        if loops.into_iter().filter(|&repeat| rewrite(module, &effects, options, repeat)).count() > 0 {
+            simplify::function(module, &effects, function);
+        }
+    }
+    Ok(())
+}
+
+/// Says whether the loop was changed.
+fn rewrite<'m>(module: &'m Module, effects: &Effects<'m>, options: Options, repeat: Op<'m>) -> bool {
+    let product = repeat.find_all(|op| op.name() == graphblas::MATRIX_MULTIPLY_GENERIC)[0];
+    let explain = |form: &str, obstacle: Option<&Obstacle<'m>>| {
+        let op = obstacle.and_then(|it| it.op).unwrap_or(product);
+        let op = if op.location().span().is_some() { op } else { product };
+        let reason = obstacle.map(|it| format!(": {}", it.reason)).unwrap_or_default();
+        options.remark_from(module, repeat, op, || format!("this loop {form}{reason}"));
+    };
+    let (trace, constants) = Trace::going_on(module, repeat);
+    let round = match Round::new(trace, repeat.body(1), effects) {
+        Ok(round) if as_truth(round.goes_on) == Some(true) => round,
+        other => {
+            other.err().inspect(|obstacle| explain("runs as it is written", Some(obstacle)));
+            return false;
+        }
+    };
+    let (limit, changes) = (Limit::of(module, effects, repeat, &round, &constants), Changes::of(&round));
+    match (&limit, &changes) {
+        (Ok(limit), _) => explain(limit.description(), None),
+        (Err(obstacle), Ok(_)) => explain("works on what changed, round by round", Some(obstacle)),
+        (_, Err(obstacle)) => explain("runs as it is written", Some(obstacle)),
+    }
+    let changes = changes.ok().flatten();
+    changes.iter().for_each(|changes| changes.emit(module, repeat));
+    limit.iter().for_each(|limit| limit.emit(module, repeat));
+    changes.is_some() || limit.is_ok()
+}
+
+fn as_truth(value: Value<'_>) -> Option<bool> {
+    let constant = value.constant().filter(|_| value.ty().kind() == TypeKind::Integer(1))?;
+    Some(constant.as_integer()? != 0)
+}
+
+/// A constant that a float holds exactly.
+fn as_number(value: Value<'_>) -> Option<f64> {
+    let constant = value.constant()?;
+    let whole = constant.as_integer().filter(|whole| whole.unsigned_abs() < 1 << 53);
+    whole.map(|whole| whole as f64).or(constant.as_float())
+}
+
+fn is_true_of(how: Compare, a: f64, b: f64) -> bool {
+    match how {
+        Compare::Eq => a == b,
+        Compare::Ne => a != b,
+        Compare::Lt => a < b,
+        Compare::Le => a <= b,
+        Compare::Gt => a > b,
+        Compare::Ge => a >= b,
+        Compare::Apart => a.partial_cmp(&b).is_some_and(std::cmp::Ordering::is_ne),
+    }
+}

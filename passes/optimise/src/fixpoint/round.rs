@@ -1,0 +1,278 @@
+//! What each value of a [`Trace`] does from round to round.
+
+use std::ops::Deref;
+
+use blastoff_dialects::formula::{Formula, Semiring, is_calculation};
+use blastoff_dialects::ops::{arith, graphblas, scf};
+use blastoff_dialects::types::{is_sparse, rank};
+use blastoff_ir::{Attribute, Block, Op, Value};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::trace::{Guard, Trace};
+use super::{Obstacle, as_number};
+use crate::effects::Effects;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    /// The same in every round. For a slot, such as a size, that is tested at run time.
+    Steady,
+    /// A number that moves one way, by a fixed step.
+    Counter { rises: bool },
+    /// One of the loop's tensors, or an entry-wise formula of those, or a product of one with a steady matrix.
+    Tracked,
+    /// Anything else.
+    Varying,
+}
+
+/// A product of a steady matrix and a tracked tensor.
+#[derive(Clone, Copy)]
+pub(super) struct Product<'m> {
+    pub(super) value: Value<'m>,
+    pub(super) matrix: Value<'m>,
+    pub(super) operand: Value<'m>,
+    /// 0 if the operand stands left of the matrix, and 1 if right.
+    pub(super) side: usize,
+    pub(super) semiring: Semiring<'m>,
+}
+
+impl<'m> Product<'m> {
+    /// The constant as which the operand's entries are read, if they are.
+    pub(super) fn stored(&self) -> Option<Attribute<'m>> {
+        self.semiring.general.and_then(|general| general.stored[self.side])
+    }
+
+    /// The identity of the plus, if it is a constant that the product leaves out.
+    pub(super) fn zero(&self) -> Option<Attribute<'m>> {
+        self.semiring.sum.identity.yielded().constant().filter(|_| self.semiring.drop_identity)
+    }
+}
+
+pub(super) struct Round<'m> {
+    trace: Trace<'m>,
+    kinds: FxHashMap<Value<'m>, Kind>,
+    /// The slots that the loop's body reads. It overwrites the others.
+    pub(super) live: Vec<usize>,
+    /// The ops that print.
+    pub(super) effects: Vec<Op<'m>>,
+}
+
+impl<'m> Deref for Round<'m> {
+    type Target = Trace<'m>;
+
+    fn deref(&self) -> &Trace<'m> {
+        &self.trace
+    }
+}
+
+impl<'m> Round<'m> {
+    /// Reads a trace that leads to another round.
+    pub(super) fn new(trace: Trace<'m>, body: Block<'m>, effects: &Effects<'m>) -> Result<Self, Obstacle<'m>> {
+        let live = body.arguments().filter(|slot| !slot.is_unused()).map(Value::position).collect();
+        let mut round = Self::unclassified(trace, live, effects)?;
+        let mut slots: Vec<_> = round.block.arguments().map(|slot| round.likely_kind(slot)).collect();
+        loop {
+            round.classify(&slots);
+            let unsteady = |&slot: &usize| slots[slot] == Kind::Steady && !round.is_steady(round.next[slot]);
+            match (0..slots.len()).find(unsteady) {
+                Some(slot) => slots[slot] = Kind::Varying,
+                None => return Ok(round),
+            }
+        }
+    }
+
+    /// Reads another trace of the same loop.
+    pub(super) fn sibling(&self, trace: Trace<'m>, effects: &Effects<'m>) -> Result<Self, Obstacle<'m>> {
+        let mut round = Self::unclassified(trace, self.live.clone(), effects)?;
+        round.classify(&self.block.arguments().map(|slot| self.kind(slot)).collect::<Vec<_>>());
+        Ok(round)
+    }
+
+    fn unclassified(trace: Trace<'m>, live: Vec<usize>, effects: &Effects<'m>) -> Result<Self, Obstacle<'m>> {
+        let is_pure = |op: Op<'m>| effects.is_pure(op) || is_calculation(op);
+        let prints = |op: Op<'m>| {
+            use graphblas::{PRINT, PRINT_MATRIX, PRINT_TENSOR, PRINT_TEXT};
+            matches!(op.name(), PRINT | PRINT_MATRIX | PRINT_TENSOR | PRINT_TEXT)
+        };
+        let impure: Vec<_> = trace.block.ops().filter(|op| op.contains(|it| !is_pure(it))).collect();
+        for op in &impure {
+            let found = op.find_all(|inner| !is_pure(inner) && (!prints(inner) || op.result_count() > 0));
+            if let Some(&inner) = found.first() {
+                return Err(Obstacle::at(inner, "this step is not a formula"));
+            }
+        }
+        Ok(Self { trace, kinds: FxHashMap::default(), live, effects: impure })
+    }
+
+    /// What a slot is, unless its next value turns out to vary.
+    fn likely_kind(&self, slot: Value<'m>) -> Kind {
+        use arith::{ADDF, ADDI, DIVF, DIVSI, MULF, MULI, SUBF, SUBI};
+        let next = self.next[slot.position()];
+        let cone = self.cone([next], |_| true);
+        let mut ops = cone.iter().filter_map(|value| value.definition());
+        match shift(next) {
+            _ if next == slot => Kind::Steady,
+            _ if is_sparse(slot.ty()) => Kind::Tracked,
+            Some((from, step)) if from == slot => Kind::Counter { rises: step > 0.0 },
+            _ if !slot.ty().is_number() => Kind::Varying,
+            _ if !cone.contains(&slot) => Kind::Steady,
+            _ if ops.any(|op| [ADDF, ADDI, DIVF, DIVSI, MULF, MULI, SUBF, SUBI].contains(&op.name())) => {
+                Kind::Varying
+            }
+            _ => Kind::Steady,
+        }
+    }
+
+    fn classify(&mut self, slots: &[Kind]) {
+        self.kinds = self.block.arguments().zip(slots.iter().copied()).collect();
+        for op in self.block.ops() {
+            let kind = self.kind_of_results(op);
+            self.kinds.extend(op.results().map(|result| (result, kind)));
+        }
+    }
+
+    fn kind_of_results(&self, op: Op<'m>) -> Kind {
+        let inputs = inputs(op);
+        if inputs.iter().all(|&input| self.is_steady(input)) {
+            return Kind::Steady;
+        }
+        let first = self.kind(inputs[0]);
+        let counts_on = matches!(op.name(), arith::SITOFP | arith::INDEX_CAST)
+            || op.results().next().is_some_and(|result| shift(result).is_some());
+        if matches!(first, Kind::Counter { .. }) && counts_on {
+            return first;
+        }
+        if matches!(op.name(), graphblas::SIZE | graphblas::NUM_ROWS | graphblas::NUM_COLS) {
+            let is_slot = first == Kind::Tracked && inputs[0].definition().is_none();
+            return if is_slot { Kind::Steady } else { Kind::Varying };
+        }
+        let is_tracked = match Formula::of(op) {
+            Some(Formula::Multiply { .. }) => self.product(op.result(0)).is_some(),
+            Some(formula) if is_entrywise(&formula) => {
+                formula.sizes().unwrap_or_default().iter().all(|&size| self.is_steady(size))
+                    && inputs.iter().all(|&input| input.ty().is_number() || self.kind(input) != Kind::Varying)
+            }
+            _ => false,
+        };
+        if is_tracked { Kind::Tracked } else { Kind::Varying }
+    }
+
+    pub(super) fn kind(&self, value: Value<'m>) -> Kind {
+        self.kinds.get(&value).copied().unwrap_or(Kind::Steady)
+    }
+
+    pub(super) fn is_steady(&self, value: Value<'m>) -> bool {
+        self.kind(value) == Kind::Steady
+    }
+
+    /// Whether a value is a slot, or is made in the round.
+    pub(super) fn holds(&self, value: Value<'m>) -> bool {
+        value.block() == self.block
+    }
+
+    pub(super) fn slot(&self, position: usize) -> Value<'m> {
+        self.block.argument(position)
+    }
+
+    /// The slots that are read, and are of a kind.
+    pub(super) fn live_slots(&self, kind: Kind) -> impl Iterator<Item = usize> {
+        self.live.iter().copied().filter(move |&slot| self.kind(self.slot(slot)) == kind)
+    }
+
+    /// The guards that may go another way in a later round.
+    pub(super) fn varying_guards(&self) -> Vec<Guard<'m>> {
+        self.guards.iter().copied().filter(|guard| !self.is_steady(guard.condition)).collect()
+    }
+
+    pub(super) fn product(&self, value: Value<'m>) -> Option<Product<'m>> {
+        let Formula::Multiply { a, b, mask: None, semiring } = Formula::defining(value)? else { return None };
+        let side = [a, b].iter().position(|&it| self.kind(it) == Kind::Tracked)?;
+        let (operand, matrix) = ([a, b][side], [a, b][1 - side]);
+        let fits = self.is_steady(matrix)
+            && rank(matrix.ty()) == 2
+            && semiring.transform.is_none()
+            && value.definition()?.captures().into_iter().all(|captured| self.is_steady(captured));
+        fits.then_some(Product { value, matrix, operand, side, semiring })
+    }
+
+    /// The products, in their order.
+    pub(super) fn products(&self) -> Vec<Product<'m>> {
+        self.block.ops().filter_map(|op| self.product(op.results().next()?)).collect()
+    }
+
+    /// Some values and all that they are made of in the round, but for what is behind those that are not `open`.
+    pub(super) fn cone(
+        &self,
+        roots: impl IntoIterator<Item = Value<'m>>,
+        open: impl Fn(Value<'m>) -> bool,
+    ) -> IndexSet<Value<'m>, FxBuildHasher> {
+        let mut cone: IndexSet<_, _> = roots.into_iter().collect();
+        let mut visited = 0;
+        while let Some(&value) = cone.get_index(visited) {
+            let op = value.definition().filter(|_| self.holds(value) && open(value));
+            cone.extend(op.into_iter().flat_map(inputs));
+            visited += 1;
+        }
+        cone
+    }
+
+    /// The cone of a tracked value at one position, which ends at slots, products, numbers and steady tensors.
+    pub(super) fn entrywise_cone(&self, root: Value<'m>) -> IndexSet<Value<'m>, FxBuildHasher> {
+        self.cone([root], |value| self.kind(value) == Kind::Tracked && self.product(value).is_none())
+    }
+}
+
+/// The operands of an op, and what its regions use.
+pub(super) fn inputs(op: Op<'_>) -> Vec<Value<'_>> {
+    op.operands().chain(op.captures()).collect()
+}
+
+pub(super) fn is_entrywise(formula: &Formula<'_>) -> bool {
+    use Formula::{Apply, Combine, Fill, Intersect, Mask, Select, Union};
+    matches!(
+        formula,
+        Apply { .. } | Select { .. } | Mask { .. } | Union { .. } | Intersect { .. } | Combine(_) | Fill { .. }
+    )
+}
+
+/// Whether an op is arithmetic on numbers, which is safe to do ahead of any check.
+pub(super) fn is_harmless(op: Op<'_>) -> bool {
+    use graphblas::{NUM_COLS, NUM_ROWS, SIZE};
+    let divides = |it: Op<'_>| matches!(it.name(), arith::DIVSI | arith::DIVUI | arith::REMSI | arith::REMUI);
+    matches!(op.name(), SIZE | NUM_ROWS | NUM_COLS) || op.name() != scf::IF && is_calculation(op) && !divides(op)
+}
+
+/// The number to which a value adds a constant other than 0, and that constant.
+pub(super) fn shift(value: Value<'_>) -> Option<(Value<'_>, f64)> {
+    let op = value.definition()?;
+    let sign = match op.name() {
+        arith::ADDI | arith::ADDF => 1.0,
+        arith::SUBI | arith::SUBF => -1.0,
+        _ => return None,
+    };
+    let step = as_number(op.operand(1)).filter(|step| *step != 0.0 && step.is_finite())?;
+    Some((op.operand(0), sign * step))
+}
+
+/// A constant that no entry of a formula's result equals.
+pub(super) fn background(value: Value<'_>) -> Option<Attribute<'_>> {
+    let constant = match Formula::defining(value)? {
+        Formula::Combine(combine) => combine.background.constant(),
+        Formula::Mask { input, .. } | Formula::Select { input, .. } => background(input),
+        Formula::Multiply { semiring, .. } if semiring.drop_identity && semiring.transform.is_none() => {
+            semiring.sum.identity.yielded().constant()
+        }
+        _ => None,
+    };
+    constant.filter(|constant| !constant.as_float().is_some_and(f64::is_nan))
+}
+
+/// The constant that every entry of a formula's result equals.
+pub(super) fn uniform(value: Value<'_>) -> Option<Attribute<'_>> {
+    match Formula::defining(value)? {
+        Formula::Combine(combine) => combine.uniform,
+        Formula::Mask { input, .. } | Formula::Select { input, .. } => uniform(input),
+        Formula::Multiply { semiring, .. } => semiring.uniform,
+        other => other.constant_value(),
+    }
+}
