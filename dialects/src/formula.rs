@@ -92,6 +92,8 @@ pub struct Semiring<'m> {
     pub transform: Option<Block<'m>>,
     /// Whether all the laws of a semiring hold.
     pub distributive: bool,
+    /// Whether `multiply` distributes over the sum, though it may not commute.
+    pub linear: bool,
     /// What regrouping needs, if `multiply` is specialised to its operands.
     pub general: Option<General<'m>>,
     /// Whether the identity annihilates, and results that equal it are left out.
@@ -239,6 +241,7 @@ impl<'m> Formula<'m> {
                     multiply: region(Role::Mult)?,
                     transform: region(Role::TransformOut),
                     distributive: op.flag("distributive"),
+                    linear: op.flag("linear"),
                     general: region(Role::Times).map(|times| General::of(op, times)),
                     drop_identity: op.flag("drop_identity"),
                     uniform: op.attribute("uniform"),

@@ -185,10 +185,11 @@ def GraphBLAS_MatrixMultiplyGenericOp : GraphBLAS_Formula<"matrix_multiply_gener
     equal it. `distributive` promises all the laws of a commutative semiring, so that chains may be regrouped.
     If `mult` is specialised to its operands, a `times` region then gives the semiring's own operator, and
     `stored` the constant as which each operand's entries are read, or `unit` if they are only converted.
+    `linear` promises less: that `mult` distributes over `add`, which is what loops need to work on changes.
   }];
   let arguments = (ins GraphBLAS_Tensor:$a, GraphBLAS_Tensor:$b, Optional<GraphBLAS_Tensor>:$mask,
                        DefaultValuedOptionalAttr<BoolAttr, "false">:$mask_complement, UnitAttr:$checked,
-                       UnitAttr:$commutative, UnitAttr:$distributive, UnitAttr:$drop_identity,
+                       UnitAttr:$commutative, UnitAttr:$distributive, UnitAttr:$linear, UnitAttr:$drop_identity,
                        OptionalAttr<ArrayAttr>:$stored,
                        OptionalAttr<TypedAttrInterface>:$terminal, OptionalAttr<TypedAttrInterface>:$uniform);
   let results = (outs AnyType:$output);

@@ -72,6 +72,7 @@ impl<'m> BuildFormulas<'m> for Builder<'m> {
             Formula::Multiply { a, b, mask, semiring } => {
                 let op = masked(self.op(graphblas::MATRIX_MULTIPLY_GENERIC).operands([a, b]), mask)
                     .flag("distributive", semiring.distributive)
+                    .flag("linear", semiring.linear)
                     .flag("drop_identity", semiring.drop_identity)
                     .attribute("uniform", semiring.uniform);
                 let op = semiring.general.into_iter().fold(op, |op, General { stored, .. }| {

@@ -5,7 +5,7 @@ use std::collections::hash_map::Entry;
 use std::hash::BuildHasher;
 
 use blastoff_abi::plan::Plans;
-use blastoff_abi::{PARTS_ATTRIBUTE, TEXT_ATTRIBUTE};
+use blastoff_abi::{EXPECTS_ATTRIBUTE, PARTS_ATTRIBUTE, TEXT_ATTRIBUTE};
 use blastoff_dialects::formula::{is_formula, is_schedule};
 use blastoff_dialects::ops::{func, graphblas, memref};
 use blastoff_ir::{Attribute, Diagnostic, Module, Op, Type, Value};
@@ -31,12 +31,14 @@ pub(crate) fn lower(module: &Module) -> Result<(), Diagnostic> {
     let runtime = Runtime::new(module);
     let is_launch = |op: Op<'_>| op.name() == func::CALL && op.text("callee") == Some("blastoff_launch");
     let mut compiled = FxHashMap::default();
+    let (earlier, fused): (Vec<_>, Vec<_>) =
+        module.op().find_all(|op| op.name() == graphblas::FUSED || is_launch(op)).into_iter().partition(|&op| is_launch(op));
+    if !earlier.is_empty() {
+        let functions = functions(module);
+        earlier.into_iter().try_for_each(|launch| check_seal(&functions, launch))?;
+    }
     // An operator may itself hold a kernel, which must be a plain call by the time it is inlined.
-    for op in module.op().find_all(|op| op.name() == graphblas::FUSED || is_launch(op)).into_iter().rev() {
-        if is_launch(op) {
-            check_seal(op)?;
-            continue;
-        }
+    for op in fused.into_iter().rev() {
         let arguments = arguments(op);
         let kernel = match compiled.entry(fingerprint(op, &arguments)) {
             Entry::Occupied(known) => *known.get(),
@@ -44,20 +46,33 @@ pub(crate) fn lower(module: &Module) -> Result<(), Diagnostic> {
         };
         launch(module, &runtime, op, &arguments, kernel);
     }
+    let functions = functions(module);
+    for launch in module.op().find_all(is_launch) {
+        launch.set_attribute(SEAL_ATTRIBUTE, module.i64_attribute(seal(&functions, launch)));
+    }
     Ok(())
 }
 
-/// A hash of a launch's plans, its functions' names and its count of arguments.
+/// The count of parameters of each function, and what it expects of them.
+type Functions<'m> = FxHashMap<&'m str, (usize, Option<&'m str>)>;
+
+fn functions(module: &Module) -> Functions<'_> {
+    let defined = module.body().ops().filter_map(|op| Some((op, op.symbol()?, op.blocks().next()?)));
+    defined.map(|(op, name, body)| (name, (body.argument_count(), op.text(EXPECTS_ATTRIBUTE)))).collect()
+}
+
+/// A hash of a launch's plans, the names and parameters of its functions, and its count of arguments.
 ///
 /// A plan tells the runtime which addresses to pass to which parameters, so one that is well formed can still crash
 /// the code. No check short of having made them together can vouch for it.
-fn seal(launch: Op<'_>) -> i64 {
+fn seal(functions: &Functions<'_>, launch: Op<'_>) -> i64 {
     let count = launch.operands().nth(1).and_then(Value::constant).and_then(Attribute::as_integer);
-    FxBuildHasher.hash_one((launch.text(TEXT_ATTRIBUTE), launch.texts(PARTS_ATTRIBUTE), count)) as i64
+    let parts: Vec<_> = launch.texts(PARTS_ATTRIBUTE).into_iter().map(|name| (name, functions.get(name))).collect();
+    FxBuildHasher.hash_one((launch.text(TEXT_ATTRIBUTE), parts, count)) as i64
 }
 
-fn check_seal(launch: Op<'_>) -> Result<(), Diagnostic> {
-    if launch.integer(SEAL_ATTRIBUTE) == Some(seal(launch)) {
+fn check_seal(functions: &Functions<'_>, launch: Op<'_>) -> Result<(), Diagnostic> {
+    if launch.integer(SEAL_ATTRIBUTE) == Some(seal(functions, launch)) {
         return Ok(());
     }
     let error = launch.error("this kernel's plan is not the one that its functions were made for");
@@ -112,7 +127,6 @@ fn launch<'m>(
     let call = runtime.call(b, "launch", &[array, b.index(count as i64)], None);
     call.set_attribute(TEXT_ATTRIBUTE, kernel.plans);
     call.set_attribute(PARTS_ATTRIBUTE, kernel.parts);
-    call.set_attribute(SEAL_ATTRIBUTE, b.i64_attribute(seal(call)));
     let results = (0..)
         .zip(fused.results())
         .map(|(place, result)| from_word(b, b.load(words, b.index(place)), result.ty()));

@@ -76,7 +76,7 @@ pub(crate) struct Filled<'m> {
     pub(crate) stored: Value<'m>,
     number: Value<'m>,
     sizes: Vec<Value<'m>>,
-    condition: Option<Value<'m>>,
+    pub(crate) condition: Option<Value<'m>>,
 }
 
 impl<'m> Filled<'m> {

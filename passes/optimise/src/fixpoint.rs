@@ -65,7 +65,7 @@ fn rewrite<'m>(module: &'m Module, effects: &Effects<'m>, options: Options, repe
     let explain = |form: &str, obstacle: Option<&Obstacle<'m>>| {
         let op = obstacle.and_then(|it| it.op).unwrap_or(product);
         let op = if op.location().span().is_some() { op } else { product };
-        let reason = obstacle.map(|it| format!(": {}", it.reason)).unwrap_or_default();
+        let reason = obstacle.map(|it| format!(", since {}", it.reason)).unwrap_or_default();
         options.remark_from(module, repeat, op, || format!("this loop {form}{reason}"));
     };
     let (trace, constants) = Trace::going_on(module, repeat);
@@ -79,7 +79,12 @@ fn rewrite<'m>(module: &'m Module, effects: &Effects<'m>, options: Options, repe
     let (limit, changes) = (Limit::of(module, effects, repeat, &round, &constants), Changes::of(&round));
     match (&limit, &changes) {
         (Ok(limit), _) => explain(limit.description(), None),
-        (Err(obstacle), Ok(_)) => explain("works on what changed, round by round", Some(obstacle)),
+        (Err(obstacle), Ok(changes)) => {
+            let form = if changes.is_some() { "works on what changed, round by round" } else { "works on its own fronts, round by round" };
+            // Where all values are alike, the rounds are the order of nearest first.
+            let has_better_form = round.products().iter().any(|it| it.semiring.uniform.is_none());
+            explain(form, Some(obstacle).filter(|_| has_better_form));
+        }
         (_, Err(obstacle)) => explain("runs as it is written", Some(obstacle)),
     }
     let changes = changes.ok().flatten();

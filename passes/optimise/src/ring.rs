@@ -37,7 +37,7 @@ impl<'m> Ring<'m> {
         let sum = Monoid { identity, add: Role::Add.copy(b, sum.add), ..sum };
         let (transform, general, uniform) = (None, None, None);
         let semiring =
-            Semiring { sum, multiply, transform, distributive: true, general, drop_identity: false, uniform };
+            Semiring { sum, multiply, transform, distributive: true, linear: false, general, drop_identity: false, uniform };
         Self::general(semiring).filter(|ring| sum.commutative && ring.is_arithmetic())
     }
 
@@ -59,6 +59,11 @@ impl<'m> Ring<'m> {
     pub(crate) fn is_arithmetic(self) -> bool {
         self.operators() == [Some(Operator::Add), Some(Operator::Multiply)]
             && self.zero_constant() == Some(0.0)
+    }
+
+    /// Whether both operators give one of their operands, so that it is the same in any type of number.
+    pub(crate) fn only_chooses(self) -> bool {
+        self.operators().iter().all(|operator| matches!(operator, Some(Operator::Min | Operator::Max)))
     }
 
     pub(crate) fn zero(self, b: Builder<'m>) -> Value<'m> {

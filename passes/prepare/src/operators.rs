@@ -179,13 +179,8 @@ impl<'m> Arithmetic<'m> {
             },
             transform: None,
             general: None,
-            distributive: sum.commutative
-                && match (add, multiply) {
-                    ("plus", "times") => true,
-                    // Integers wrap round.
-                    ("min" | "max", "plus") => self.ty.is_float(),
-                    _ => false,
-                },
+            distributive: sum.commutative && (add, multiply) == ("plus", "times"),
+            linear: false,
             drop_identity: false,
             uniform,
         }

@@ -77,6 +77,7 @@ pub(super) fn step<'m>(
         multiply: Role::Mult.region(b, &factors.map(|factor| factor.ty().element()), |b, _| b.bool(true)),
         transform: None,
         distributive: false,
+        linear: false,
         general: None,
         drop_identity: false,
         uniform: yes,

@@ -49,6 +49,10 @@ fn within<'m>(op: Op<'m>, name: OpName<'static>) -> impl Iterator<Item = Op<'m>>
 
 fn edit<'m>(Variant { graph, schedule, .. }: &mut Variant<'m>, op: Op<'m>) -> Result<(), Diagnostic> {
     let names = Names::of(graph);
+    let methods = [Method::Pull, Method::Push, Method::Dots, Method::Rows, Method::Tiles].map(Method::name);
+    if let Some(sum) = within(op, graphblas::SUM).find(|sum| !methods.contains(&sum.text("by").unwrap_or_default())) {
+        return Err(sum.error(format!("a sum can be by one of {}", methods.join(", "))));
+    }
     for (id, fold) in graph.folds() {
         let mut kept: Vec<Sum> = Vec::new();
         for mut sum in std::mem::take(&mut schedule.sums[fold.number]) {
@@ -100,20 +104,22 @@ fn edit_nest<'l, 'm>(
                     names.cover(needed)
                 )
             };
-            it.walks = walks.filter(|walks| needed.is_within(walks)).ok_or_else(|| op.error(needs()))?;
+            let unreadable = || op.error(needs()).with_hint("what it has is malformed, or names something that this loop cannot walk");
+            it.walks = Some(walks.ok_or_else(unreadable)?).filter(|walks| needed.is_within(walks)).ok_or_else(|| op.error(needs()))?;
         }
         if op.text("shares").is_none() {
             it.sharing = Sharing::Never;
         }
-        it.lanes = it.lanes.and_then(|planned| match op.integer("lanes") {
-            Some(lanes) if LANES.contains(&lanes) => Some(lanes),
-            // The loop of a sum by tiles is made of its lanes.
-            None if it.needs.is_some() => None,
-            _ => Some(planned),
-        });
-        it.tile = it.tile.and_then(|planned| {
-            op.integer("tile").map(|tile| if TILES.contains(&tile) { tile } else { planned })
-        });
+        let (lanes, tile) = (op.integer("lanes"), op.integer("tile"));
+        if lanes.is_some_and(|lanes| !LANES.contains(&lanes)) {
+            return Err(op.error("`lanes` can be 4, 8 or 16"));
+        }
+        if tile.is_some_and(|tile| !TILES.contains(&tile)) {
+            return Err(op.error(format!("`tile` can be from {} to {}", TILES.start(), TILES.end())));
+        }
+        // The loop of a sum by tiles is made of its lanes.
+        it.lanes = it.lanes.and_then(|planned| lanes.or(it.needs.is_none().then_some(planned)));
+        it.tile = it.tile.and(tile);
     }
     Ok(())
 }

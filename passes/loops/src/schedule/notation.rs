@@ -34,8 +34,12 @@ impl<'m> Outline<'m> {
             return Err(op.error(format!("this schedule needs another '{}' here", self.name)));
         }
         // What a loop probes follows from what it walks, so one who edits that may leave it out.
-        let differs = |&&(name, wanted): &&(&str, _)| {
-            op.attribute(name) != wanted && (name != "probes" || op.attribute(name).is_some())
+        let differs = |&&(name, wanted): &&(&str, Option<Attribute<'m>>)| {
+            match (name, op.attribute(name)) {
+                ("probes", None) => false,
+                ("probes" | "walks", Some(found)) => Some(symbols(found)) != wanted.map(symbols),
+                (_, found) => found != wanted,
+            }
         };
         if let Some(&(name, wanted)) = self.attributes.iter().find(differs) {
             let value =
@@ -49,6 +53,14 @@ impl<'m> Outline<'m> {
         }
         found.next().map_or(Ok(()), |extra| Err(extra.error("this schedule has no place for this op")))
     }
+}
+
+/// A formula or a list of names, without its spaces, and with the items of a list in order.
+fn symbols(text: Attribute<'_>) -> Vec<String> {
+    let items = text.as_str().unwrap_or_default().split(',');
+    let mut items: Vec<_> = items.map(|item| item.split_whitespace().collect()).collect();
+    items.sort_unstable();
+    items
 }
 
 impl Condition<'_> {

@@ -64,6 +64,16 @@ struct Target<'m> {
     value: Value<'m>,
     purpose: Purpose,
     sources: Vec<Source<'m>>,
+    /// Whether the offers that are its one source can stand for it there.
+    is_offers: bool,
+    /// Whether it is a slot that changes at each of those offers.
+    always_changes: bool,
+}
+
+impl<'m> Target<'m> {
+    fn new(value: Value<'m>, purpose: Purpose, sources: Vec<Source<'m>>) -> Self {
+        Self { value, purpose, sources, is_offers: false, always_changes: false }
+    }
 }
 
 pub(super) struct Changes<'r, 'm> {
@@ -127,16 +137,16 @@ impl<'r, 'm> Changes<'r, 'm> {
         if !self.ignores_old_offers(value) {
             return Err(refuse("this depends on offers that were made before"));
         }
-        let mut targets = choices.into_iter().map(|sources| Target { value, purpose, sources });
+        let mut targets = choices.into_iter().map(|sources| Target::new(value, purpose, sources));
         let target = match targets.find(|target| self.rests_elsewhere(target)) {
             Some(target) => target,
             None => {
                 let driver = self.driver(value, purpose).ok_or(refuse("this can change everywhere in each round"))?;
                 self.need(driver, Purpose::Kept)?;
-                Target { value, purpose, sources: vec![Source::Entries(driver)] }
+                Target::new(value, purpose, vec![Source::Entries(driver)])
             }
         };
-        self.targets.push(target);
+        self.targets.push(self.with_shortcuts(target));
         Ok(())
     }
 
@@ -175,7 +185,7 @@ fn upkept<'m>(round: &Round<'m>, product: Product<'m>) -> Result<Upkept<'m>, Obs
         && is(semiring.sum.add, arith::ADDI)
         && is(semiring.general.map_or(semiring.multiply, |general| general.times), arith::MULI);
     let upkeep = match () {
-        () if !semiring.distributive || !is_comparable || product.zero().is_none() => None,
+        () if !product.is_linear() || !is_comparable || product.zero().is_none() => None,
         () if is_ring => Some(Upkeep::Added),
         () => laws::is_idempotent(round, &product).then_some(Upkeep::Improved),
     };

@@ -76,11 +76,11 @@ impl<'r, 'm> Relaxation<'r, 'm> {
         let refuse = |reason| Obstacle::at(product.value.definition(), reason);
         let semiring = product.semiring;
         if semiring.uniform.is_some() || product.stored().is_some() {
-            return Err(refuse("it visits each vertex once as it is"));
+            return Err(refuse("this product does not read the values that it spreads"));
         }
         let least_is_best = [true, false].into_iter().find(|&least| picks(round, &product, least));
         let least_is_best = least_is_best.ok_or(refuse("the plus of this product is neither min nor max"))?;
-        let is_lawful = semiring.distributive
+        let is_lawful = product.is_linear()
             && semiring.multiply.argument_count() == 2
             && !semiring.multiply.ops().any(|op| op.contains(|inner| !is_calculation(inner)))
             && product.operand.ty().element() == product.value.ty().element();

@@ -42,6 +42,12 @@ impl<'m> Product<'m> {
         self.semiring.general.and_then(|general| general.stored[self.side])
     }
 
+    /// Whether the product of a sum of operands is the sum of their products.
+    pub(super) fn is_linear(&self) -> bool {
+        let reads_operand = self.stored().is_some() || !self.semiring.multiply.argument(self.side).is_unused();
+        self.semiring.distributive || self.semiring.linear && reads_operand
+    }
+
     /// The identity of the plus, if it is a constant that the product leaves out.
     pub(super) fn zero(&self) -> Option<Attribute<'m>> {
         self.semiring.sum.identity.yielded().constant().filter(|_| self.semiring.drop_identity)

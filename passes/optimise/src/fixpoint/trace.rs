@@ -4,7 +4,7 @@
 //! Given which way those go, they fold away, and what is left is formulas, and the tests that were taken for granted.
 
 use blastoff_dialects::ops::{arith, graphblas, scf};
-use blastoff_ir::{Block, Builder, Compare, Mapping, Module, Op, Value};
+use blastoff_ir::{Block, Builder, Compare, Mapping, Module, Op, TypeKind, Value};
 use rustc_hash::FxHashMap;
 
 use super::{as_number, as_truth, is_true_of};
@@ -100,21 +100,55 @@ fn assume<'m>(repeat: Op<'m>, value: Value<'m>, wanted: bool, assumed: &mut Assu
         return;
     }
     assumed.insert(value, wanted);
-    let mut follow = |value, wanted| assume(repeat, value, wanted, assumed);
-    let Some(op) = value.definition().filter(|_| value.is_within(repeat)) else {
-        if value.definition().is_none() && value.block() == repeat.body(0) {
-            follow(repeat.body(1).terminator().operand(value.position()), wanted);
+    let op = value.definition().filter(|_| value.is_within(repeat));
+    let parts = op.map(|_| conjuncts(value, wanted)).unwrap_or_default();
+    parts.into_iter().for_each(|(part, wanted)| assume(repeat, part, wanted, assumed));
+    // A loop with several ways out carries a number that tells which was taken.
+    match op.and_then(|op| Some((op.operands().next()?, Compare::of(op)?, as_number(op.operand(1))?))) {
+        Some((code, how, bound)) => {
+            choose(repeat, code, &|constant| is_true_of(how, constant, bound) == wanted, assumed);
         }
-        return;
+        None => {
+            if let Some(chosen) = choose(repeat, value, &|constant| (constant != 0.0) == wanted, assumed) {
+                assume(repeat, chosen, wanted, assumed);
+            }
+        }
+    }
+}
+
+/// Follows a value back through the choices of which one side is a constant that it cannot be. Gives where that ends,
+/// unless it is where it began.
+fn choose<'m>(
+    repeat: Op<'m>,
+    value: Value<'m>,
+    is_possible: &dyn Fn(f64) -> bool,
+    assumed: &mut Assumptions<'m>,
+) -> Option<Value<'m>> {
+    let chosen = match value.definition() {
+        None if value.block() == repeat.body(0) => repeat.body(1).terminator().operand(value.position()),
+        Some(op) if value.is_within(repeat) => {
+            let branches = branches(op, value)?;
+            let excluded = branches.iter().position(|&branch| !could_be(branch, is_possible))?;
+            assume(repeat, op.operand(0), excluded == 1, assumed);
+            branches[1 - excluded]
+        }
+        _ => return None,
     };
-    let branches = match op.name() {
-        scf::IF => [0, 1].map(|side| op.body(side).terminator().operand(value.position())),
-        arith::SELECT => [op.operand(1), op.operand(2)],
-        _ => return conjuncts(value, wanted).into_iter().for_each(|(part, wanted)| follow(part, wanted)),
-    };
-    if let Some(excluded) = branches.iter().position(|&branch| as_truth(branch) == Some(!wanted)) {
-        follow(op.operand(0), excluded == 1);
-        follow(branches[1 - excluded], wanted);
+    choose(repeat, chosen, is_possible, assumed).or(Some(chosen))
+}
+
+fn branches<'m>(op: Op<'m>, result: Value<'m>) -> Option<[Value<'m>; 2]> {
+    match op.name() {
+        scf::IF => Some([0, 1].map(|side| op.body(side).terminator().operand(result.position()))),
+        arith::SELECT => Some([op.operand(1), op.operand(2)]),
+        _ => None,
+    }
+}
+
+fn could_be(value: Value<'_>, is_possible: &dyn Fn(f64) -> bool) -> bool {
+    match value.definition().and_then(|op| branches(op, value)) {
+        Some(branches) => branches.into_iter().any(|branch| could_be(branch, is_possible)),
+        None => as_number(value).is_none_or(is_possible),
     }
 }
 
@@ -139,7 +173,9 @@ struct Tracer<'a, 'm> {
 
 impl<'m> Tracer<'_, 'm> {
     fn copy_of(&self, value: Value<'m>) -> Value<'m> {
-        self.mapping.get(&value).copied().unwrap_or(value)
+        let copy = self.mapping.get(&value).copied().unwrap_or(value);
+        let guard = self.guards.iter().find(|guard| guard.condition == copy);
+        guard.map_or(copy, |guard| self.b.bool(guard.expected))
     }
 
     fn define(&mut self, original: Value<'m>, mut copy: Value<'m>) {
@@ -207,9 +243,23 @@ fn fold<'m>(b: Builder<'m>, op: Op<'m>, operands: &[Value<'m>]) -> Option<Value<
         arith::XORI => Some(b.bool(truth(0)? != truth(1)?)),
         arith::SELECT => Some(operands[if truth(0)? { 1 } else { 2 }]),
         arith::EXTUI | arith::UITOFP => truth(0).map(|truth| b.number(op.result(0).ty(), truth.into())),
+        arith::CMPI | arith::CMPF if let Some(side) = (0..2).find(|&side| flag(operands[side]).is_some()) => {
+            let (how, bound) = (Compare::of(op)?, as_number(operands[1 - side])?);
+            match [0.0, 1.0].map(|number| is_true_of(how, [number, bound][side], [bound, number][side])) {
+                [false, true] => flag(operands[side]),
+                [true, false] => flag(operands[side]).map(|flag| b.not(flag)),
+                [either, _] => Some(b.bool(either)),
+            }
+        }
         arith::CMPI | arith::CMPF if truth(0).is_none() => {
             Some(b.bool(is_true_of(Compare::of(op)?, as_number(operands[0])?, as_number(operands[1])?)))
         }
         _ => None,
     }
+}
+
+/// The truth value of which a number is the 0 or 1.
+fn flag(number: Value<'_>) -> Option<Value<'_>> {
+    let op = number.definition().filter(|op| matches!(op.name(), arith::EXTUI | arith::UITOFP))?;
+    Some(op.operand(0)).filter(|truth| truth.ty().kind() == TypeKind::Integer(1))
 }

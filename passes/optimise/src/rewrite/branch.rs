@@ -55,7 +55,7 @@ pub(super) fn replace<'m>(
         }
     }
     for (plan, conditions) in &found {
-        let proviso = if conditions.distributes && plan.distributes() {
+        let proviso = if plan.needs_finite_operands(conditions) {
             ", if all its operands are finite"
         } else {
             ""
@@ -200,7 +200,7 @@ fn hold<'m>(
     tests.extend(
         conditions.integer_bounds.iter().map(|bound| is_below(b, value(bound), 0.99 * i64::MAX as f64)),
     );
-    if conditions.distributes && plan.distributes() {
+    if plan.needs_finite_operands(conditions) {
         let numbers = conditions.finite_numbers.iter().filter(|number| number.ty().is_float());
         tests.extend(numbers.map(|&number| is_below(b, number, f64::INFINITY)));
         tests.extend(conditions.finite_tensors.iter().map(|tensor| {

@@ -14,7 +14,7 @@
 mod maps;
 mod recognise;
 
-use blastoff_dialects::formula::{BuildFormulas, Formula, Input, Role};
+use blastoff_dialects::formula::{BuildFormulas, Combine, Formula, Input, Role};
 use blastoff_dialects::ops::{graphblas, math};
 use blastoff_dialects::types::rank;
 use blastoff_ir::{Attribute, Builder, Op, TypeKind, Value};
@@ -40,6 +40,8 @@ pub(super) struct Conditions<'m> {
     pub(super) equal_numbers: Vec<[Value<'m>; 2]>,
     /// Whether floats are distributed over a sum or scaled, and so the next two must be finite.
     pub(super) distributes: bool,
+    /// Whether a sum of floats is taken before a factor is multiplied in, as it is in any plan for a reduction.
+    pub(super) sums_first: bool,
     pub(super) finite_numbers: Vec<Value<'m>>,
     pub(super) finite_tensors: Vec<Id>,
     /// For each formula of integers that is now computed in floats, a total that bounds its entries. If that fits in an
@@ -134,12 +136,16 @@ impl<'m> Opener<'_, 'm> {
             _ => return self.product_or_power(op, View::default()),
         };
         (self.by_value || !self.ring.semiring.drop_identity).then_some(())?;
+        let sums_first = self.ring.is_arithmetic() && self.ring.ty().is_float();
+        (self.may_distribute || !sums_first).then_some(())?;
         let ones = self.ones_along(input, axis)?;
         // Where there is only a background to take out, to count it is as quick and loses no digits.
         let matrix = match Filled::of(input).filter(|_| self.by_value) {
             Some(filled) => self.structure(filled.stored, self.with_gaps(View::default(), &filled))?,
             None => self.structure(input, View::default())?,
         };
+        self.conditions.distributes |= sums_first;
+        self.conditions.sums_first |= sums_first;
         let sums = if axis == 1 { self.product(matrix, ones) } else { self.product(ones, matrix) };
         if rank(op.result(0).ty()) > 0 {
             return Some(sums);
@@ -158,8 +164,9 @@ impl<'m> Opener<'_, 'm> {
             return Some(known);
         }
         let (op, element) = (self.cone.op_of(tensor)?, tensor.ty().element());
-        let can_widen =
-            element.kind() == TypeKind::Integer(64) && self.ring.ty().is_float() && self.ring.is_arithmetic();
+        let can_widen = element.kind() == TypeKind::Integer(64)
+            && self.ring.ty().is_float()
+            && (self.ring.is_arithmetic() || self.ring.only_chooses());
         let term = match view.reading {
             _ if let Some(axis) = varying_axis(tensor).filter(|_| self.by_value) => {
                 self.repeated(tensor, axis, view)?
@@ -218,9 +225,28 @@ impl<'m> Opener<'_, 'm> {
         inputs.iter().map(unmasked).collect()
     }
 
+    /// Takes off a factor of a product the mask that only spares it where the other factor is zero.
+    fn unmask_factors(&mut self, combine: &mut Combine<'m>) {
+        let is_product = self.ring.is_arithmetic() && Operator::of_region(combine.function) == Some(Operator::Multiply);
+        for side in (0..2).filter(|_| is_product) {
+            let (own, other) = (combine.inputs[side], combine.inputs[1 - side]);
+            if let Some(Formula::Mask { input, mask }) = self.cone.op_of(own.tensor).and_then(Formula::of)
+                && let Some(filled) = Filled::of(mask.tensor).filter(|it| !mask.complement && it.stored == other.tensor)
+            {
+                let (b, zero) = (self.b, self.b.number(other.default.ty(), 0));
+                let spared = filled.condition.map_or(zero, |is_full| b.select(is_full, zero, other.default));
+                self.conditions.equal_numbers.push([spared, zero]);
+                combine.inputs[side].tensor = input;
+            }
+        }
+    }
+
     /// A formula of integers in floats, which is right unless it would have wrapped.
     fn widened(&mut self, tensor: Value<'m>, view: View<'m>) -> Option<Id> {
         let term = self.structure(tensor, View { is_widened: true, ..view })?;
+        if self.ring.only_chooses() {
+            return Some(term);
+        }
         let absolute = self
             .structure(tensor, View { is_widened: true, is_absolute: true, is_transposed: false, ..view })?;
         let ones = self.ones_vector(tensor, 1)?;
@@ -294,7 +320,8 @@ impl<'m> Opener<'_, 'm> {
                 let term = Monomial { matrix: Some(0), factors, is_negated: false };
                 self.polynomial(tensor, function, &[plain(input, self.ring.zero(b)), pattern], &[term], view)
             }
-            Some(Formula::Combine(combine)) => {
+            Some(Formula::Combine(mut combine)) => {
+                self.unmask_factors(&mut combine);
                 let terms = monomials(
                     combine.function,
                     &combine.inputs.iter().map(varies).collect::<Vec<_>>(),
@@ -320,7 +347,7 @@ impl<'m> Opener<'_, 'm> {
             None => (ring_of_power(op)?, [None; 2]),
         };
         let is_same = if view.is_widened {
-            own.is_arithmetic()
+            own.operators() == self.ring.operators() && own.zero_constant() == self.ring.zero_constant()
         } else {
             own.operator_terms() == self.ring.operator_terms()
         };
@@ -343,6 +370,7 @@ impl<'m> Opener<'_, 'm> {
             .filter(|_| self.ring.is_arithmetic() && rank(tensor.ty()) == 2)
             .map(|it| b.convert(it, ty));
         if splits.is_none() && self.agree(view.absent, None).is_none() {
+            // The backgrounds are known to differ, so this reading gets a condition that never holds.
             self.conditions.equal_numbers.push([b.bool(false), b.bool(true)]);
         }
         let (mut term, mut reading) = (self.terms.tensor(tensor).0, view.reading);

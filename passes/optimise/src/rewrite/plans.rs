@@ -108,8 +108,12 @@ impl Plan {
         self.search.names(|class| reached.contains(&self.instance.egraph.find(class)))
     }
 
+    pub(super) fn needs_finite_operands(&self, conditions: &Conditions<'_>) -> bool {
+        conditions.sums_first || conditions.distributes && self.distributes()
+    }
+
     /// Whether it holds a sum or a scaling that was not written so.
-    pub(super) fn distributes(&self) -> bool {
+    fn distributes(&self) -> bool {
         let reached = self.chosen.choice.reached(&[self.root]).unwrap_or_default();
         reached.into_iter().any(|class| {
             matches!(

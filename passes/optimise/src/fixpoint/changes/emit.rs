@@ -166,20 +166,23 @@ impl<'r, 'm> Changes<'r, 'm> {
             let mut later = LaterRound { replay, ..later.clone() };
             let mut next = Carried { state: self.finish(b, &mut later.replay, &stopped.state), ..stopped.clone() };
             let slots = self.targets.iter().filter_map(|target| match target.purpose {
-                Purpose::Slot(slot) => Some((slot, target.value, later.part(b, target))),
+                Purpose::Slot(slot) => Some((slot, target, later.part(b, target))),
                 _ => None,
             });
             let slots: Vec<_> = slots.collect();
-            let entries = |value| Entries::of(value);
             for (slot, changed) in self.watched().into_iter().zip(&mut next.changed) {
-                let (_, value, part) = slots.iter().find(|it| it.0 == slot).expect("each slot is a target");
+                let (_, target, part) = slots.iter().find(|it| it.0 == slot).expect("each slot is a target");
                 let tensors = Tensors { b, sizes: &part.sizes };
-                let old = tensors.at(stopped.state[slot], part.places);
-                *changed = self.changes(tensors, slot, [old, part.entries], entries(*value));
+                let pair = [tensors.at(stopped.state[slot], part.places), part.entries];
+                *changed = match (target.always_changes, self.is_offered(slot)) {
+                    (true, true) => part.entries,
+                    (true, false) => b.apply(part.places, |b, _| b.i64(1)),
+                    _ => self.changes(tensors, slot, pair, Entries::of(target.value)),
+                };
             }
-            for (slot, value, part) in &slots {
-                let pair = [stopped.state[*slot], part.entries];
-                next.state[*slot] = Tensors { b, sizes: &part.sizes }.patched(pair, part.places, entries(*value));
+            for (slot, target, part) in &slots {
+                let (tensors, pair) = (Tensors { b, sizes: &part.sizes }, [stopped.state[*slot], part.entries]);
+                next.state[*slot] = tensors.patched(pair, part.places, Entries::of(target.value));
             }
             next.goes_on = self.are_few(b, &mut later.replay, &next.changed);
             next.values()
@@ -223,7 +226,10 @@ impl<'r, 'm> LaterRound<'r, 'm> {
         });
         let tensors = Tensors { b, sizes: &sizes };
         let places = tensors.either(&sources.collect::<Vec<_>>());
-        let entries = self.restricted(tensors, target.value, places, &mut Mapping::default());
+        let entries = match target.is_offers {
+            true => places,
+            false => self.restricted(tensors, target.value, places, &mut Mapping::default()),
+        };
         Part { sizes, places, entries }
     }
 

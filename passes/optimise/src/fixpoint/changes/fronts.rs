@@ -11,7 +11,9 @@ pub(super) fn is_sparse_as_written<'m>(round: &Round<'m>, observed: &[Value<'m>]
     let is_front = |value| is_front(round, value, &mut Vec::new());
     let is_carried = |value: Value<'m>| value.definition().is_none() || round.next.contains(&value);
     let is_cheap = |slot| is_front(round.next[slot]) || is_update(round, round.next[slot], round.slot(slot));
-    round.products().iter().all(|product| is_front(product.operand))
+    // With nothing that remembers, no product is thinned to what is new.
+    round.live_slots(Kind::Tracked).any(|slot| !is_front(round.next[slot]))
+        && round.products().iter().all(|product| is_front(product.operand))
         && round.live_slots(Kind::Tracked).all(is_cheap)
         && observed.iter().all(|&value| is_carried(value) || is_front(value))
 }

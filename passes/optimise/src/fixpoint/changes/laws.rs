@@ -1,9 +1,10 @@
 //! The laws that let a round skip work. Each is of a round that follows another.
 
+use blastoff_dialects::ops::graphblas;
 use blastoff_ir::Value;
 
-use super::{Changes, Purpose, Source, Target, Upkeep};
-use crate::fixpoint::logic::Term;
+use super::{Changes, Purpose, Source, Target, Upkeep, Upkept};
+use crate::fixpoint::logic::{Logic, Term};
 use crate::fixpoint::model::{Entry, Model, Run};
 use crate::fixpoint::round::{Kind, Product, Round};
 
@@ -79,6 +80,37 @@ impl<'m> Changes<'_, 'm> {
         let [with, without] = [with, without].map(|run| model.entry(run, value));
         let claim = model.same(with, without);
         model.proves(claim)
+    }
+
+    /// Finds what a target need not compute, if its one source is an absorbed product.
+    pub(super) fn with_shortcuts(&self, target: Target<'m>) -> Target<'m> {
+        let is_source = |it: &&Upkept<'m>| target.sources == [Source::Product(it.product.value)];
+        let Some(upkept) = self.products.iter().find(is_source).filter(|it| it.upkeep == Upkeep::Absorbed) else {
+            return target;
+        };
+        let (mut model, run) = later_round(self.round);
+        let [offer, entry] = [upkept.offers, target.value].map(|value| model.entry(run, value));
+        let is_only_counted = target.purpose == Purpose::Fresh
+            && !self.round.next.contains(&target.value)
+            && target.value.uses().iter().all(|it| it.op.name() == graphblas::NUM_VALS);
+        let is_offer = match is_only_counted {
+            true => entry.present,
+            false if target.value.ty() == upkept.offers.ty() => model.same(offer, entry),
+            false => Logic::FALSE,
+        };
+        let changes = match target.purpose {
+            Purpose::Slot(slot) => {
+                let old = model.entry(run, self.round.slot(slot));
+                let stays = model.same(old, entry);
+                model.logic.not(stays)
+            }
+            _ => Logic::FALSE,
+        };
+        let [is_offers, always_changes] = [is_offer, changes].map(|claim| {
+            let claim = model.logic.implies(offer.present, claim);
+            model.proves(claim)
+        });
+        Target { is_offers, always_changes, ..target }
     }
 
     /// Whether a target needs no work outside its sources.

@@ -164,7 +164,8 @@ struct Ending<'r, 'm> {
     run: Run,
     round: &'r Round<'m>,
     best: Term,
-    backgrounds: [Attribute<'m>; 2],
+    /// Those that the best values may be stored over.
+    backgrounds: Vec<Attribute<'m>>,
 }
 
 impl<'r, 'm> Ending<'r, 'm> {
@@ -183,7 +184,11 @@ impl<'r, 'm> Ending<'r, 'm> {
                 model.bind(run, product.value, offer);
             }
         }
-        Self { model, run, round, best: best[1], backgrounds: [relaxation.absent, relaxation.zero] }
+        let made = relaxation.round.next.iter().chain(&round.next).filter_map(|&next| background(next));
+        let mut backgrounds = vec![relaxation.absent, relaxation.zero];
+        backgrounds.extend(made.filter(|it| it.ty() == relaxation.zero.ty() && *it != relaxation.zero));
+        backgrounds.dedup();
+        Self { model, run, round, best: best[1], backgrounds }
     }
 
     fn outcome(&mut self, position: usize) -> Option<Outcome<'m>> {
@@ -191,7 +196,7 @@ impl<'r, 'm> Ending<'r, 'm> {
         if self.round.is_steady(value) {
             return Some(Outcome::Steady);
         }
-        let backgrounds = background(value).into_iter().chain(self.backgrounds).map(Outcome::Best);
+        let backgrounds = self.backgrounds.clone().into_iter().map(Outcome::Best);
         [Outcome::Empty].into_iter().chain(backgrounds).find(|&outcome| self.has(position, outcome))
     }
 
