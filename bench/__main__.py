@@ -1,4 +1,4 @@
-"""Times BLAStoff beside python-graphblas and SciPy, checks that the answers agree, and prints Markdown.
+"""Times BLAStoff beside its peers, checks that the answers agree, and prints Markdown.
 
 The report, the samples as JSON and a chart also go to the output folder.
 """
@@ -16,7 +16,7 @@ from pathlib import Path
 
 from bench.cases import PROGRAMS, Benchmark
 from bench.graphs import KINDS, ROOT
-from bench.jobs import GRAPHBLAS, OURS, PACKAGE, PACKAGE_PEER, PEERS, PLOG, PLOG_PEER
+from bench.jobs import GRAPHBLAS, LIBRARY, OURS, PACKAGE, PACKAGE_PEER, PEERS, PLAIN, PLOG, PLOG_PEER
 from bench.measure import Results, Samples
 from bench.sections import QUICK, SECTIONS
 
@@ -34,19 +34,25 @@ def parse_options() -> argparse.Namespace:
     add("--vertices", type=int, help=f"of the largest graphs ({VERTICES})")
     add("--threads", type=int, default=len(os.sched_getaffinity(0)), help="for every side (%(default)s)")
     add("--rounds", type=int, help="the most processes for each side of a case (5)")
+    add("--gap", type=Path, metavar="FOLDER", help="where the programs of the GAP benchmark suite were built")
     add("--against", type=Path, metavar="JSON", help="take the peers' samples from an earlier run, where it has them")
     add("--jit", type=Path, default=ROOT / "target/release/blastoff-jit", help="the compiler to time")
     add("--output", type=Path, default=ROOT / "target/bench", metavar="FOLDER")
     options = parser.parse_args()
     if not options.jit.is_file():
         parser.error(f"{options.jit} does not exist; build it with `cargo build --release`")
+    if options.gap and not (options.gap / "converter").is_file():
+        parser.error(f"{options.gap} does not hold GAP's programs; run `make` there")
+    if "gap" in (options.sections or []) and not options.gap:
+        parser.error("the section `gap` needs --gap")
     return options
 
 
 def describe_machine(threads: int) -> str:
     """The processor and the versions that the figures hold for."""
     model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
-    packages = ", ".join(f"{name} {version(name)}" for name in (GRAPHBLAS, "suitesparse-graphblas", "scipy", "pandas"))
+    names = ("networkit", "igraph", "scipy", GRAPHBLAS, "suitesparse-graphblas", "pandas")
+    packages = ", ".join(f"{name} {version(name)}" for name in names)
     return f"{model[1] if model else platform.machine()}, {threads} threads; {packages}."
 
 
@@ -59,6 +65,8 @@ def peer_samples(path: Path) -> dict[str, Samples]:
 def main() -> int:
     """Runs the chosen sections. The status is 1 if answers differ, or if BLAStoff or its main peer failed."""
     options = parse_options()
+    if options.gap:
+        os.environ["GAP_FOLDER"] = str(options.gap.resolve())
     bench = Benchmark(
         jit=str(options.jit.resolve()),
         vertices=options.vertices or (VERTICES // 10 if options.quick else VERTICES),
@@ -68,6 +76,7 @@ def main() -> int:
         kinds=options.graphs,
         sections=options.sections or (QUICK if options.quick else list(SECTIONS)),
         results=Results(peer_samples(options.against) if options.against else {}),
+        has_gap=options.gap is not None,
     )
     options.output.mkdir(parents=True, exist_ok=True)
     machine = describe_machine(bench.threads)
@@ -82,7 +91,7 @@ def main() -> int:
         record = {"machine": machine, **asdict(bench.results)}
         (options.output / "results.json").write_text(json.dumps(record, indent=1) + "\n")
 
-    sides = (OURS, GRAPHBLAS, PACKAGE, PACKAGE_PEER, PLOG, PLOG_PEER)
+    sides = (OURS, PLAIN, LIBRARY, GRAPHBLAS, PACKAGE, PACKAGE_PEER, PLOG, PLOG_PEER)
     essential = [job for job in dict.fromkeys(bench.jobs) if job.side in sides]
     faults = [f"{job} failed: {failure}" for job in essential if (failure := bench.results[job].failure)]
     faults += bench.results.disagreements(bench.jobs)

@@ -6,12 +6,18 @@ A job is measured once, so a later section of the report reuses what an earlier 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
-from bench import pygb
-from bench.graphs import Graph
-from bench.jobs import GRAPHBLAS, OURS, PLOG, SCIPY, Job
+from bench import library, pygb
+from bench.graphs import KINDS, Graph
+from bench.jobs import CSGRAPH, GAP, GRAPHBLAS, IGRAPH, LIBRARY, NETWORKIT, OURS, PLAIN, PLOG, SCIPY, Job
 from bench.measure import Contest, Results, Samples
 
 HEADLINE = ("bfs", "sssp", "pagerank", "triangles", "components")
+PLAINLY_WORDED = ("bfs", "sssp", "components")
+IN_CSGRAPH = ("bfs_levels", "shortest_paths", "weak_components", "strong_components", "minimum_spanning_forest")
+
+# The kinds of graph of most sections, and of the library's. The one beside GAP has them all.
+USUAL_KINDS = ("kronecker", "uniform", "grid")
+LIBRARY_KINDS = ("kronecker", "road")
 
 # How many times fewer vertices each further program gets on each kind of graph, to take about a second.
 WIDER = {
@@ -24,7 +30,7 @@ WIDER = {
 # Harder cases of two of those.
 HARDER = {"eleven": WIDER["block"], "shifted": WIDER["block"], "batched": WIDER["betweenness"]}
 PATTERNS = ("ends", "middles")
-PROGRAMS = (*HEADLINE, *WIDER, *HARDER, *PATTERNS, *pygb.ALGORITHMS, "load", "print")
+PROGRAMS = (*HEADLINE, *WIDER, *HARDER, *PATTERNS, *pygb.ALGORITHMS, *library.ALGORITHMS, "load", "print")
 
 
 def shrunk(job: Job, factor: int) -> Job:
@@ -44,12 +50,13 @@ class Benchmark:
     kinds: list[str]
     sections: list[str]
     results: Results
+    has_gap: bool
     jobs: list[Job] = field(default_factory=list)  # all that the sections have asked for
-    speedups: dict[Job, float] = field(default_factory=dict)  # over python-graphblas, for the chart
+    speedups: dict[str, dict[Job, float]] = field(default_factory=dict)  # by peer, for the chart
 
-    def cases(self, programs: Iterable[str], shrink: int = 1) -> list[Job]:
+    def cases(self, programs: Iterable[str], shrink: int = 1, kinds: Iterable[str] = USUAL_KINDS) -> list[Job]:
         """Our job for each chosen program and kind of graph, with `shrink` times fewer vertices."""
-        graphs = [Graph(kind, self.vertices // shrink) for kind in self.kinds]
+        graphs = [Graph(kind, self.vertices // shrink) for kind in kinds if kind in self.kinds]
         return [Job(OURS, name, graph, self.threads) for name in programs if name in self.programs for graph in graphs]
 
     def sized_cases(self, programs: dict[str, dict[str, int]]) -> list[Job]:
@@ -77,6 +84,24 @@ class Benchmark:
             jobs += [shrunk(side, 10) for side in jobs if "scaling" in self.sections]
             jobs += [replace(job, threads=1)] if "threads" in self.sections else []
         return self.hold(Contest(jobs, self.rounds))[:2]
+
+    def beside_gap(self) -> dict[Job, tuple[Samples, Samples | None, Samples]]:
+        """For each headline case: our samples, those of its plain wording if it has one, and GAP's."""
+        cases = {}
+        for job in self.cases(HEADLINE, shrink=2, kinds=KINDS) if self.has_gap else []:
+            sides = [OURS, GAP, PLAIN] if job.program in PLAINLY_WORDED else [OURS, GAP]
+            ours, peer, *plain = self.hold(Contest([replace(job, side=side) for side in sides], self.rounds, 20))
+            cases[job] = (ours, plain[0] if plain else None, peer)
+        return cases
+
+    def beside_libraries(self) -> dict[Job, tuple[Samples, dict[str, Samples]]]:
+        """For each algorithm of the library: our samples, and those of each peer that has it."""
+        cases = {}
+        for job in self.cases(library.ALGORITHMS, shrink=2, kinds=LIBRARY_KINDS):
+            peers = [NETWORKIT, IGRAPH, CSGRAPH] if job.program in IN_CSGRAPH else [NETWORKIT, IGRAPH]
+            ours, *others = self.hold(Contest([replace(job, side=side) for side in [LIBRARY, *peers]], self.rounds, 10))
+            cases[job] = (ours, dict(zip(peers, others, strict=True)))
+        return cases
 
     def one_thread(self, job: Job) -> list[Samples]:
         """The samples of `job` on one thread, and on all."""

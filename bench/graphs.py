@@ -7,7 +7,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 FOLDER = ROOT / "target" / "bench" / "graphs"
-KINDS = ("kronecker", "uniform", "grid")
+KINDS = ("kronecker", "uniform", "grid", "road", "shuffled")
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,13 @@ PACKAGE = "BLAStoff in Python"
 PACKAGE_PEER = "python-graphblas as PyGB"
 PLOG = "PLOG"
 PLOG_PEER = "python-graphblas on patterns"
-PEERS = (GRAPHBLAS, SCIPY)
+PLAIN = "BLAStoff, plainly worded"
+GAP = "GAP"
+LIBRARY = "BLAStoff's library"
+NETWORKIT = "NetworKit"
+IGRAPH = "igraph"
+CSGRAPH = "SciPy's csgraph"
+PEERS = (GRAPHBLAS, SCIPY, GAP, NETWORKIT, IGRAPH, CSGRAPH)
 
 
 @dataclass(frozen=True)
@@ -35,9 +41,9 @@ class Job:
         return [*SIDES[self.side](self, jit), str(self.graph.file())]
 
 
-def compiled(*flags: str, suffix: str = "bl") -> Callable[[Job, str], list[str]]:
+def compiled(*flags: str, suffix: str = "bl", within: str = "") -> Callable[[Job, str], list[str]]:
     """A side that runs `programs/` under `blastoff-jit`."""
-    folder = ROOT / "bench" / "programs"
+    folder = ROOT / "bench" / "programs" / within
     return lambda job, jit: [jit, "run", "--threads", str(job.threads), *flags, f"{folder / job.program}.{suffix}"]
 
 
@@ -51,10 +57,16 @@ SIDES = {
     OURS: compiled(),
     UNOPTIMISED: compiled("-O0"),
     DIALECT: compiled(suffix="mlir"),
+    PLAIN: compiled(within="plain"),
     PLOG: compiled(suffix="plg"),
     PLOG_PEER: python("bench.peers.patterns"),
     GRAPHBLAS: python("bench.peers.with_graphblas"),
     SCIPY: python("bench.peers.with_scipy"),
+    GAP: python("bench.peers.with_gap"),
+    LIBRARY: python("bench.library.with_blastoff"),
+    NETWORKIT: python("bench.library.with_networkit"),
+    IGRAPH: python("bench.library.with_igraph"),
+    CSGRAPH: python("bench.library.with_scipy"),
     PACKAGE: python("bench.pygb.with_blastoff"),
     PACKAGE_PEER: python("bench.pygb.with_graphblas"),
 }

@@ -82,7 +82,7 @@ class Results:
         models: dict[object, tuple[Job, list[float]]] = {}
         lines = {}
         for job in jobs:
-            for answer in self[job].answers:
+            for answer in filter(None, self[job].answers):
                 model, wanted = models.setdefault((job.program, job.graph), (job, answer))
                 if len(answer) != len(wanted) or not all(map(math.isclose, answer, wanted)):
                     lines[job] = f"{job} answers {answer}, but {model.side} answers {wanted}"

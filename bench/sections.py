@@ -6,7 +6,22 @@ from dataclasses import replace
 from bench import pygb, tables
 from bench.cases import HARDER, HEADLINE, WIDER, Benchmark
 from bench.graphs import Graph
-from bench.jobs import DIALECT, GRAPHBLAS, OURS, PACKAGE, PACKAGE_PEER, PLOG, PLOG_PEER, SCIPY, UNOPTIMISED, Job
+from bench.jobs import (
+    CSGRAPH,
+    DIALECT,
+    GAP,
+    GRAPHBLAS,
+    IGRAPH,
+    NETWORKIT,
+    OURS,
+    PACKAGE,
+    PACKAGE_PEER,
+    PLOG,
+    PLOG_PEER,
+    SCIPY,
+    UNOPTIMISED,
+    Job,
+)
 from bench.measure import Contest, Samples
 from bench.tables import figure, quotient, ratio, summary, table, timing
 from bench.targets import targets
@@ -17,7 +32,39 @@ def label(job: Job) -> list[str]:
     return [job.program, str(job.graph).removesuffix(".mtx")]
 
 
-def race(bench: Benchmark, jobs: list[Job], charted: bool = True) -> str:
+def gap(bench: Benchmark) -> str:
+    """Beside GAP's C++
+
+    Kernel time in ms on half the vertices, and our speed over GAP's. The plain wordings have no front, and repeat a
+    whole product until nothing changes. GAP has 32-bit values, and is given the best of eight bucket widths.
+    """
+    rows = []
+    for job, (ours, plain, peer) in bench.beside_gap().items():
+        plainly = [timing(plain), ratio(peer, plain)] if plain else ["", ""]
+        rows.append([*label(job), timing(peer), timing(ours), ratio(peer, ours), *plainly])
+        if speedup := quotient(peer, tables.fastest([ours, plain])):
+            bench.speedups.setdefault("GAP, in the faster wording", {})[job] = speedup
+    return table([GAP, OURS, "Speed", "Plain wording", "Its speed"], rows)
+
+
+def library(bench: Benchmark) -> str:
+    """The library beside NetworKit, igraph and SciPy
+
+    The time in ms of a call from Python on half the vertices, and our speed over that of the fastest peer. A first call
+    also pays for compiling, and for what is kept with a graph: its transpose, and whether it is symmetric.
+    """
+    rows, speedups = [], []
+    for job, (ours, peers) in bench.beside_libraries().items():
+        times = [figure(peers[peer], tables.kernel) if peer in peers else "" for peer in (NETWORKIT, IGRAPH, CSGRAPH)]
+        best = tables.fastest(peers.values())
+        rows.append([*label(job), *times, timing(ours), ratio(best, ours), figure(ours, tables.first_run)])
+        speedups.append(quotient(best, ours))
+        if speedup := speedups[-1]:
+            bench.speedups.setdefault("the fastest of NetworKit, igraph and SciPy", {})[job] = speedup
+    return f"{table([NETWORKIT, IGRAPH, SCIPY, OURS, 'Speed', 'Our first call'], rows)}\n\n{summary(speedups)}"
+
+
+def race(bench: Benchmark, jobs: list[Job]) -> str:
     """Kernel times beside python-graphblas's."""
     rows, speedups = [], []
     for job in jobs:
@@ -25,17 +72,15 @@ def race(bench: Benchmark, jobs: list[Job], charted: bool = True) -> str:
         firsts = [figure(side, tables.first_run) for side in (ours, peer)]
         rows.append([*label(job), timing(ours), timing(peer), ratio(peer, ours), *firsts])
         speedups.append(quotient(peer, ours))
-        if charted and (speedup := speedups[-1]):
-            bench.speedups[job] = speedup
     headings = [OURS, GRAPHBLAS, "Speed-up", "Our first run", "Its first run"]
     return f"{table(headings, rows)}\n\n{summary(speedups)}"
 
 
 def kernels(bench: Benchmark) -> str:
-    """Kernel time
+    """Beside python-graphblas
 
-    In ms: the median of the runs after a process's first, and half their range. The first run also pays for what
-    is kept for later ones. BLAStoff keeps compiled kernels, freed buffers and a matrix's transpose. The peer is
+    Kernel time in ms: the median of the runs after a process's first, and half their range. The first run also
+    pays for what is kept for later ones: compiled kernels, freed buffers and a matrix's transpose. The peer is
     given its best format before the clock starts, and both sides know that the graph is its own transpose.
     """
     return race(bench, bench.cases(HEADLINE))
@@ -56,19 +101,6 @@ def processes(bench: Benchmark) -> str:
     return table(["Our time", "Peer's time", "Speed-up", "Our memory", "Peer's memory", "Saving"], rows)
 
 
-def scipy(bench: Benchmark) -> str:
-    """Beside SciPy
-
-    Kernel time in ms, on graphs of a tenth the size. SciPy's kernels are serial, and for searches and components
-    it has algorithms of its own rather than the programs'.
-    """
-    rows = []
-    for job in bench.cases(HEADLINE, shrink=10):
-        ours, peer = bench.once(job), bench.once(replace(job, side=SCIPY), timeout=20)
-        rows.append([*label(job), timing(ours), timing(peer), ratio(peer, ours)])
-    return table([OURS, SCIPY, "Speed-up"], rows)
-
-
 def wider(bench: Benchmark) -> str:
     """Other programs
 
@@ -83,7 +115,7 @@ def harder(bench: Benchmark) -> str:
     Kernel time in ms of two of those programs in forms that suit us less. The block has 11 columns in `eleven`, and
     a background of 1 in `shifted`. In `batched`, both sides search from all their sources at once.
     """
-    return race(bench, bench.sized_cases(HARDER), charted=False)
+    return race(bench, bench.sized_cases(HARDER))
 
 
 def loading(bench: Benchmark) -> str:
@@ -211,6 +243,8 @@ def patterns(bench: Benchmark) -> str:
 SECTIONS: dict[str, Callable[[Benchmark], str]] = {
     section.__name__: section
     for section in (
+        gap,
+        library,
         kernels,
         processes,
         wider,
@@ -219,7 +253,6 @@ SECTIONS: dict[str, Callable[[Benchmark], str]] = {
         startup,
         threads,
         scaling,
-        scipy,
         fusion,
         dialect,
         python,

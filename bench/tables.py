@@ -1,5 +1,6 @@
 """Samples as Markdown. A job that failed shows why, wherever its figure would be."""
 
+import math
 import statistics
 from collections.abc import Callable, Iterable
 
@@ -57,6 +58,11 @@ def ratio(top: Samples, bottom: Samples, metric: Metric = kernel) -> str:
     """`quotient` as a cell."""
     value = quotient(top, bottom, metric)
     return "–" if value is None else f"{value:.2f}×"
+
+
+def fastest(sides: Iterable[Samples | None]) -> Samples:
+    """The side whose kernel takes least time, or else one that failed."""
+    return min(filter(None, sides), key=lambda side: math.inf if side.failure else side.seconds)
 
 
 def growth(after: Samples, before: Samples, metric: Metric) -> str:

@@ -61,12 +61,31 @@ def growths(bench: Benchmark, what: str, metric: tables.Metric) -> Iterator[Targ
     yield Target(f"Ten times the graph: the factor of {what}, over the peer's", factors, 1, is_ceiling=True)
 
 
+def mean(figures: Figures) -> Figures:
+    """The geometric mean as the one case, if there are any."""
+    known = [value for value in figures.values() if value is not None]
+    return {"the mean": statistics.geometric_mean(known) if len(known) == len(figures) else None} if figures else {}
+
+
+def native_targets(bench: Benchmark) -> Iterator[Target]:
+    """The targets beside code in C and C++. Those beside GAP leave out the shuffled grid."""
+    cases = {name(job): sides for job, sides in bench.beside_gap().items() if job.graph.kind != "shuffled"}
+    best = {case: quotient(peer, tables.fastest(wordings)) for case, (*wordings, peer) in cases.items()}
+    plain = {case: quotient(peer, plain) for case, (_, plain, peer) in cases.items() if plain}
+    yield Target("Five textbook programs over GAP, in the geometric mean", mean(best), 1)
+    yield Target("Each of those", best, 0.5)
+    yield Target("Three plain wordings over GAP, in the geometric mean", mean(plain), 0.8)
+    calls = bench.beside_libraries().items()
+    library = {name(job): quotient(tables.fastest(peers.values()), ours) for job, (ours, peers) in calls}
+    yield Target("Ten library algorithms over the fastest peer, in the geometric mean", mean(library), 1.5)
+    yield Target("Each of those", library, 0.5)
+
+
 def all_targets(bench: Benchmark) -> Iterator[Target]:
     """Each target, with the figures of the chosen cases."""
+    yield from native_targets(bench)
     headline = speedups(bench, bench.cases(HEADLINE))
-    known = [value for value in headline.values() if value is not None]
-    mean = statistics.geometric_mean(known) if known and len(known) == len(headline) else None
-    yield Target("Five textbook programs, in the geometric mean", {"the mean": mean} if headline else {}, 2.5)
+    yield Target("Five textbook programs over python-graphblas, in the geometric mean", mean(headline), 2.5)
     yield Target("Each of those", headline, 0.9)
     yield Target("Breadth-first search", speedups(bench, bench.cases(["bfs"])), 4)
     yield Target("Five other programs", speedups(bench, bench.sized_cases(WIDER)), 1)
@@ -91,7 +110,7 @@ def all_targets(bench: Benchmark) -> Iterator[Target]:
 def targets(bench: Benchmark) -> str:
     """Targets
 
-    Speeds are over python-graphblas's, and that of loading over SciPy's and pandas's.
+    Speeds are over python-graphblas's unless another peer is named, and that of loading over SciPy's and pandas's.
     """
     rows = [target.row() for target in all_targets(bench) if target.figures]
     return tables.table(["Measured", "Verdict"], rows, labels=("What", "Target"))

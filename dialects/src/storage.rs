@@ -29,6 +29,7 @@ pub fn is_pure(op: Op<'_>) -> bool {
         graphblas::FORMAT,
         graphblas::GET_ELEMENT,
         graphblas::INDEX_RANGE,
+        graphblas::IS_UNDIRECTED,
         graphblas::LITERAL,
         graphblas::NUM_COLS,
         graphblas::NUM_INDICES,

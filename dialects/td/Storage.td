@@ -230,6 +230,16 @@ def GraphBLAS_ArgsortOp : GraphBLAS_StorageOp<"argsort"> {
   let assemblyFormat = "$input `else` $absent attr-dict `:` type($input) `,` type($absent) `to` type($output)";
 }
 
+def GraphBLAS_IsUndirectedOp : GraphBLAS_StorageOp<"is_undirected"> {
+  let summary = "Whether a matrix's pattern is symmetric, with nothing on the diagonal";
+  let description = [{
+    The answer is kept with the matrix until that is changed.
+  }];
+  let arguments = (ins GraphBLAS_Tensor:$input);
+  let results = (outs I1:$output);
+  let assemblyFormat = "$input attr-dict `:` type($input)";
+}
+
 def GraphBLAS_FirstAbsentOp : GraphBLAS_StorageOp<"first_absent"> {
   let summary = "The first column of each row that stores nothing";
   let description = [{

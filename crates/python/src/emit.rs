@@ -102,7 +102,7 @@ fn operation<'m>(b: Builder<'m>, description: &Description, operands: &[Value<'m
                 multiply: block(2, Role::Mult),
                 transform: None,
                 distributive: general.is_some(),
-linear: false,
+                linear: false,
                 general,
                 drop_identity: false,
                 uniform: constant(description.uniform),

@@ -3,14 +3,14 @@
 //! The value of a node never changes, but what is known of it does. Nodes are read and changed only under the
 //! GIL, so their locks are never contended, and none is held across a fork.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use blastoff_runtime::Tensor;
 use smallvec::SmallVec;
 
 use crate::dtype::Dtype;
-use crate::operation::Operation;
+use crate::operation::{Kind, Operation};
 use crate::process::lock;
 
 /// No size for a number, one for a vector or a list of positions, and two for a matrix.
@@ -24,6 +24,8 @@ pub(crate) struct Node {
     pub(crate) shape: Shape,
     /// The expression or statement whose result it is, or 0.
     site: AtomicUsize,
+    /// A number that no other value has had.
+    stamp: AtomicU64,
     state: Mutex<State>,
 }
 
@@ -44,7 +46,13 @@ pub(crate) enum State {
 
 impl Node {
     pub(crate) fn new(dtype: Dtype, shape: Shape, state: State) -> Arc<Self> {
-        Arc::new(Self { dtype, shape, site: AtomicUsize::new(0), state: Mutex::new(state) })
+        Arc::new(Self {
+            dtype,
+            shape,
+            site: AtomicUsize::new(0),
+            stamp: fresh_stamp().into(),
+            state: Mutex::new(state),
+        })
     }
 
     pub(crate) fn stored(dtype: Dtype, tensor: Tensor) -> Arc<Self> {
@@ -61,6 +69,21 @@ impl Node {
         matches!(*self.state(), State::Deferred { .. })
     }
 
+    /// Equal stamps mean equal values. A transpose has the complement of its operand's.
+    pub(crate) fn stamp(&self) -> u64 {
+        match &*self.state() {
+            State::Deferred { operation, operands, .. } if operation.kind == Kind::Transpose => {
+                !operands[0].stamp()
+            }
+            _ => self.stamp.load(Ordering::Relaxed),
+        }
+    }
+
+    /// Notes that an entry has been written in place.
+    pub(crate) fn restamp(&self) {
+        self.stamp.store(fresh_stamp(), Ordering::Relaxed);
+    }
+
     pub(crate) fn site(&self) -> Option<Site> {
         Some(self.site.load(Ordering::Relaxed)).filter(|&site| site != 0)
     }
@@ -68,6 +91,11 @@ impl Node {
     pub(crate) fn set_site(&self, site: Site) {
         self.site.store(site, Ordering::Relaxed);
     }
+}
+
+fn fresh_stamp() -> u64 {
+    static NEXT: AtomicU64 = AtomicU64::new(0);
+    NEXT.fetch_add(1, Ordering::Relaxed)
 }
 
 /// A node, and the places of its operands in a [`listing`].

@@ -24,11 +24,13 @@ pub(crate) struct Term {
     /// What is known of all the values that it stores.
     #[pyo3(get, set)]
     values: u8,
+    /// What Python remembers of how it was made. Writing an entry forgets it.
+    origin: Option<Arc<Py<PyAny>>>,
 }
 
 impl From<Arc<Node>> for Term {
     fn from(node: Arc<Node>) -> Self {
-        Self { node, values: 0 }
+        Self { node, values: 0, origin: None }
     }
 }
 
@@ -58,7 +60,7 @@ impl Term {
         let operands = operands.iter().map(|term| Ok(node_of(term.cast()?))).collect::<PyResult<_>>()?;
         let operation = operation.get();
         let state = State::Deferred { operation: operation.clone(), operands, was_passed_over: false };
-        Ok(Self { node: Node::new(operation.dtype, shape_of(shape)?, state), values })
+        Ok(Self { node: Node::new(operation.dtype, shape_of(shape)?, state), values, origin: None })
     }
 
     /// A number that is a parameter of whatever code uses it.
@@ -74,7 +76,7 @@ impl Term {
             [height, width] => Matrix::empty((height, width)).map(Tensor::from),
             _ => Ok(Vector::empty(shape.iter().product()).into()),
         });
-        Ok(Self { node: Node::stored(dtype, tensor.map_err(exception)?), values })
+        Ok(Self { node: Node::stored(dtype, tensor.map_err(exception)?), values, origin: None })
     }
 
     #[getter]
@@ -97,6 +99,32 @@ impl Term {
     #[getter]
     fn is_untouched(&self) -> bool {
         matches!(&*self.node.state(), State::Deferred { was_passed_over: false, .. })
+    }
+
+    /// Its operands if it [is untouched](Self::is_untouched), and else none.
+    #[getter]
+    fn operands(&self) -> Vec<Self> {
+        match &*self.node.state() {
+            State::Deferred { operands, was_passed_over: false, .. } => {
+                operands.iter().cloned().map(Self::from).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    #[getter]
+    fn stamp(&self) -> u64 {
+        self.node.stamp()
+    }
+
+    #[getter]
+    fn origin(&self, py: Python<'_>) -> Option<Py<PyAny>> {
+        self.origin.as_ref().map(|origin| origin.clone_ref(py))
+    }
+
+    #[setter]
+    fn set_origin(&mut self, origin: Py<PyAny>) {
+        self.origin = Some(Arc::new(origin));
     }
 
     /// Another handle, which `set` on this one does not change.
@@ -146,10 +174,12 @@ impl Term {
         check_position(&node, [row, column])?;
         let word = value.map(|value| node.dtype.word(value)).transpose()?;
         evaluate(py, &[node])?;
-        let node = &mut this.borrow_mut().node;
+        let Self { node, origin, .. } = &mut *this.borrow_mut();
+        *origin = None;
         if Arc::strong_count(node) > 1 {
             *node = Node::stored(node.dtype, evaluate::tensor(py, node)?);
         }
+        node.restamp();
         let write = |tensor: &mut Tensor| match tensor {
             Tensor::Vector(vector) => vector.set(row, word),
             Tensor::Matrix(matrix) => matrix.set(row, column, word),

@@ -42,9 +42,10 @@ impl Fixpoint<'_> {
                 let solved = if fits(best.len()) { self.solve(best, front)? } else { None };
                 solved.unwrap_or_else(|| Vector::empty(best.len())).into()
             }
-            (Tensor::Matrix(best), Tensor::Matrix(front)) if fits(best.shape().1) => {
-                self.solve_rows(best.rows()?, front.rows()?)?.map_or_else(|| Matrix::empty(best.shape()), Ok)?.into()
-            }
+            (Tensor::Matrix(best), Tensor::Matrix(front)) if fits(best.shape().1) => self
+                .solve_rows(best.rows()?, front.rows()?)?
+                .map_or_else(|| Matrix::empty(best.shape()), Ok)?
+                .into(),
             _ => Matrix::empty(best.shape())?.into(),
         })
     }
@@ -52,7 +53,9 @@ impl Fixpoint<'_> {
     fn solve_rows(&self, best: RowsView<'_>, front: RowsView<'_>) -> Result<Option<Matrix>> {
         let mut improved = RowsBuilder::new((best.height, best.width), 0, None)?;
         for row in front.listed()? {
-            let vector = |rows: RowsView<'_>| Vector::from_entries(rows.width, rows.extent(row).len(), None, rows.row(row));
+            let vector = |rows: RowsView<'_>| {
+                Vector::from_entries(rows.width, rows.extent(row).len(), None, rows.row(row))
+            };
             let Some(solved) = self.solve(&vector(best)?, &vector(front)?)? else { return Ok(None) };
             solved.entries()?.try_for_each(|(column, value)| improved.push(row, column, value))?;
         }
@@ -60,8 +63,10 @@ impl Fixpoint<'_> {
     }
 
     fn solve(&self, best: &Vector, front: &Vector) -> Result<Option<Vector>> {
-        let is_all_front = front.count() == front.len() || self.absent == self.zero && front.count() == best.count();
-        let is_wide = front.count() >= front.len() / VERTICES_PER_SOURCE;
+        let is_all_front =
+            front.count() == front.len() || self.absent == self.zero && front.count() == best.count();
+        let is_wide =
+            front.count() >= front.len() / VERTICES_PER_SOURCE && front.len() <= forest::MOST_VERTICES;
         match self.link {
             Some(link) if is_all_front && is_wide && self.edges.has_symmetric_pattern()? => {
                 forest::solve(self, link, best, front)

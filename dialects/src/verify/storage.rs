@@ -136,7 +136,7 @@ pub(super) fn verify(op: Op<'_>) -> Verdict {
             let types = region.arguments().chain(region.terminator().operands()).map(Value::ty);
             let fits = region.argument_count() == 2 && types.eq([input().ty().element(), element, element]);
             require!(fits, "needs a region that takes an edge and a value, and yields a value")?;
-            require!(!op.contains(|inner| inner != op && !is_calculation(inner)), "needs a region of arithmetic alone")
+            require!(!op.contains(|inner| !is_calculation(inner)), "needs a region of arithmetic alone")
         }
         graphblas::CONCAT => {
             op.operands().try_for_each(|part| of_rank(part, sparse(output())?))?;
@@ -155,6 +155,7 @@ pub(super) fn verify(op: Op<'_>) -> Verdict {
         graphblas::ARGSORT | graphblas::AS_TEXT => {
             of_rank(input(), 1).and(elements(input(), [second()])).and(integers(output()))
         }
+        graphblas::IS_UNDIRECTED => of_rank(input(), 2),
         graphblas::FIRST_ABSENT if sparse(input())? == 2 => integers(output()),
         graphblas::FIRST_ABSENT => {
             require!(output().ty().kind() == TypeKind::Index, "gives an index for a vector")

@@ -31,8 +31,11 @@ pub(crate) fn lower(module: &Module) -> Result<(), Diagnostic> {
     let runtime = Runtime::new(module);
     let is_launch = |op: Op<'_>| op.name() == func::CALL && op.text("callee") == Some("blastoff_launch");
     let mut compiled = FxHashMap::default();
-    let (earlier, fused): (Vec<_>, Vec<_>) =
-        module.op().find_all(|op| op.name() == graphblas::FUSED || is_launch(op)).into_iter().partition(|&op| is_launch(op));
+    let (earlier, fused): (Vec<_>, Vec<_>) = module
+        .op()
+        .find_all(|op| op.name() == graphblas::FUSED || is_launch(op))
+        .into_iter()
+        .partition(|&op| is_launch(op));
     if !earlier.is_empty() {
         let functions = functions(module);
         earlier.into_iter().try_for_each(|launch| check_seal(&functions, launch))?;
@@ -67,7 +70,8 @@ fn functions(module: &Module) -> Functions<'_> {
 /// the code. No check short of having made them together can vouch for it.
 fn seal(functions: &Functions<'_>, launch: Op<'_>) -> i64 {
     let count = launch.operands().nth(1).and_then(Value::constant).and_then(Attribute::as_integer);
-    let parts: Vec<_> = launch.texts(PARTS_ATTRIBUTE).into_iter().map(|name| (name, functions.get(name))).collect();
+    let parts: Vec<_> =
+        launch.texts(PARTS_ATTRIBUTE).into_iter().map(|name| (name, functions.get(name))).collect();
     FxBuildHasher.hash_one((launch.text(TEXT_ATTRIBUTE), parts, count)) as i64
 }
 

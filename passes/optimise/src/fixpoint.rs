@@ -47,7 +47,7 @@ pub fn fixpoints(module: &Module, options: Options) -> Result<(), Diagnostic> {
         op.name() == scf::WHILE
             && op.results().any(|result| is_sparse(result.ty()))
             && op.contains(|inner| inner.name() == graphblas::MATRIX_MULTIPLY_GENERIC)
-            && !op.contains(|inner| inner != op && is_loop(inner))
+            && !op.contains(is_loop)
     };
     for function in crate::open_functions(module) {
         let loops = function.find_all(is_candidate);
@@ -80,7 +80,11 @@ fn rewrite<'m>(module: &'m Module, effects: &Effects<'m>, options: Options, repe
     match (&limit, &changes) {
         (Ok(limit), _) => explain(limit.description(), None),
         (Err(obstacle), Ok(changes)) => {
-            let form = if changes.is_some() { "works on what changed, round by round" } else { "works on its own fronts, round by round" };
+            let form = if changes.is_some() {
+                "works on what changed, round by round"
+            } else {
+                "works on its own fronts, round by round"
+            };
             // Where all values are alike, the rounds are the order of nearest first.
             let has_better_form = round.products().iter().any(|it| it.semiring.uniform.is_none());
             explain(form, Some(obstacle).filter(|_| has_better_form));

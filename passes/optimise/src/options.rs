@@ -28,7 +28,13 @@ impl Options {
     }
 
     /// Tells what was done to an op, and points at a copy of something in it.
-    pub(crate) fn remark_from(self, module: &Module, op: Op<'_>, at: Op<'_>, message: impl FnOnce() -> String) {
+    pub(crate) fn remark_from(
+        self,
+        module: &Module,
+        op: Op<'_>,
+        at: Op<'_>,
+        message: impl FnOnce() -> String,
+    ) {
         if self.explain && !is_in_fallback(op) {
             module.report(Diagnostic::new(Severity::Remark, at.location().span(), message()));
         }
@@ -60,7 +66,8 @@ pub(crate) const FALLBACK_ATTRIBUTE: &str = "blastoff.fallback";
 /// Whether an op is in such a branch. To explain those would say things twice, or warn of costs that are seldom paid.
 fn is_in_fallback(op: Op<'_>) -> bool {
     op.ancestors().any(|choice| {
-        let branch = choice.integer(FALLBACK_ATTRIBUTE).filter(|&branch| (branch as usize) < choice.region_count());
+        let branch =
+            choice.integer(FALLBACK_ATTRIBUTE).filter(|&branch| (branch as usize) < choice.region_count());
         branch.is_some_and(|branch| choice.region(branch as usize).any(|it| op.ancestor_in(it).is_some()))
     })
 }

@@ -36,8 +36,16 @@ impl<'m> Ring<'m> {
         });
         let sum = Monoid { identity, add: Role::Add.copy(b, sum.add), ..sum };
         let (transform, general, uniform) = (None, None, None);
-        let semiring =
-            Semiring { sum, multiply, transform, distributive: true, linear: false, general, drop_identity: false, uniform };
+        let semiring = Semiring {
+            sum,
+            multiply,
+            transform,
+            distributive: true,
+            linear: false,
+            general,
+            drop_identity: false,
+            uniform,
+        };
         Self::general(semiring).filter(|ring| sum.commutative && ring.is_arithmetic())
     }
 

@@ -6,7 +6,7 @@ Each checks the shapes of its operands, so a term that has been made can be comp
 from typing import NamedTuple
 
 from blastoff import _operations as operations
-from blastoff._core import Kind, Term
+from blastoff._core import Kind, Operation, Term
 from blastoff._dtypes import BOOL, FLOAT64, FLOATS, INT64, Code, converted, promoted
 from blastoff._operations import ANY, NONZERO, ONES, Values, plain
 from blastoff._operators import NAMED, BinaryOp, Instance, Monoid, Semiring, instance_of
@@ -16,6 +16,23 @@ NOT_EQUAL = BinaryOp("NotEqual")
 
 # The operators whose result is one of their operands.
 CHOOSERS = ("First", "Second", "Min", "Max")
+IDEMPOTENT = ("Min", "Max", "LogicalOr", "LogicalAnd")
+
+
+class Product(NamedTuple):
+    """The origin of a product whose plus is idempotent."""
+
+    operation: Operation
+    plus: object
+
+
+class Relaxation(NamedTuple):
+    """The origin of `x + x @ A` under such a plus."""
+
+    # The product's operation, the side of x, and the stamp of A.
+    key: tuple[Operation, int, int]
+    # The entries that it changed. They are kept only once the same step has been taken twice.
+    changed: Term | None
 
 
 class Filter(NamedTuple):
@@ -135,12 +152,41 @@ def merged(function: Instance, a: Term, b: Term) -> Term:
     return Term(operation, a.shape, min(a.values, b.values) if keeps_values else ANY, a, b, *function.captures)
 
 
+def accumulated(function: Instance, old: Term, new: Term) -> Term:
+    """As `merged`. If that is a round of `x + x @ A` under an idempotent plus, only what last changed is multiplied.
+
+    The terms of the product that come of the other entries are those of the round before, and are already in x.
+    """
+    product = new.origin
+    if not isinstance(product, Product) or product.plus != function.operator.body:
+        return merged(function, old, new)
+    factors = new.operands
+    stamps = [factor.stamp for factor in factors]
+    if stamps.count(old.stamp) != 1:
+        return merged(function, old, new)
+    side = stamps.index(old.stamp)
+    key, last, changed = (product.operation, side, stamps[1 - side]), old.origin, None
+    if isinstance(last, Relaxation) and last.key == key:
+        factors[side] = last.changed or old
+        offers = Term(product.operation, new.shape, new.values, *factors)
+        if old.values == new.values == ONES:
+            changed = masked(offers, old, complement=True)
+        else:
+            idle = nonzero(intersection(NAMED["Equal"], intersection(function, old, offers), old))
+            changed = masked(offers, idle, complement=True)
+    result = merged(function, old, changed or new)
+    result.origin = Relaxation(key, changed)
+    return result
+
+
 def union(function: Instance, a: Term, b: Term) -> Term:
     """As `intersection`, with the entries that only one has as well, in the type of the function's result."""
     check_same_shape(a, b, "combine shapes {} and {} entry by entry")
     _, dtype = operations.entrywise(Kind.INTERSECT, function.operator, (a.dtype, b.dtype))
     if a.dtype == b.dtype == dtype or (dtype != BOOL and isinstance(function.operator.body, str)):
-        return merged(function, cast(a, dtype), cast(b, dtype))
+        if isinstance(a.origin, Product) and a.origin.plus == function.operator.body and a.is_untouched:
+            a, b = (b, a) if any(factor.stamp == b.stamp for factor in a.operands) else (a, b)
+        return accumulated(function, cast(a, dtype), cast(b, dtype))
     return merged(SECOND, merged(SECOND, cast(a, dtype), cast(b, dtype)), intersection(function, a, b))
 
 
@@ -173,7 +219,10 @@ def product(semiring: Semiring, a: Term, b: Term) -> Term:
         return reduced(semiring.add, intersection(multiply, a, b))
     monoid = (add.operator, semiring.add.identity)
     operation, values = operations.product(monoid, multiply.operator, (a.dtype, b.dtype), (a.values, b.values))
-    return Term(operation, (*rows, *columns), values, a, b, *add.captures, *multiply.captures)
+    term = Term(operation, (*rows, *columns), values, a, b, *add.captures, *multiply.captures)
+    if add.operator.body in IDEMPOTENT and not multiply.captures:
+        term.origin = Product(operation, add.operator.body)
+    return term
 
 
 def overwritten(old: Term, number: float, mask: Filter | None, replace: bool, accumulate: Instance | None) -> Term:
@@ -208,4 +257,4 @@ def written(old: Term, new: Term, mask: Filter | None, replace: bool, accumulate
         return new
     if mask is not None and (replace or accumulate is None):
         old = masked(old, mask.pattern, mask.complement == replace)
-    return merged(accumulate or SECOND, old, new)
+    return accumulated(accumulate or SECOND, old, new)

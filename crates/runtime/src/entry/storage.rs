@@ -204,6 +204,10 @@ entry_points! {
         Ok(context.insert(fixpoint.improvements(&context.tensor(best)?, &context.tensor(front)?)?))
     }
 
+    fn blastoff_is_undirected(context, _, input: Handle) -> u64 {
+        Ok(context.matrix(input)?.is_undirected()?.into())
+    }
+
     /// A position for a vector, and a handle for a matrix.
     fn blastoff_first_absent(context, _, input: Handle) -> u64 {
         Ok(match context.tensor(input)? {

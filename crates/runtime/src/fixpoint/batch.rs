@@ -27,14 +27,25 @@ pub(super) struct Batch<'a> {
 
 impl<'a> Batch<'a> {
     pub(super) fn new(fixpoint: &'a Fixpoint<'a>) -> Result<Self> {
-        Ok(Self { fixpoint, edges: fixpoint.edges.rows()?, rows: Buf::default(), edge_count: 0, offers: Buf::default() })
+        Ok(Self {
+            fixpoint,
+            edges: fixpoint.edges.rows()?,
+            rows: Buf::default(),
+            edge_count: 0,
+            offers: Buf::default(),
+        })
     }
 
     /// Adds the row of a vertex that has this key, and gives its length.
     #[inline]
     pub(super) fn add(&mut self, vertex: usize, key: u64) -> Result<usize> {
         let extent = self.edges.extent(vertex);
-        self.rows.push([extent.start as u64, extent.end as u64, self.fixpoint.order.word(key), self.edge_count as u64])?;
+        self.rows.push([
+            extent.start as u64,
+            extent.end as u64,
+            self.fixpoint.order.word(key),
+            self.edge_count as u64,
+        ])?;
         self.edge_count += extent.len();
         Ok(extent.len())
     }
@@ -59,7 +70,13 @@ impl<'a> Batch<'a> {
             _ => (&raw const uniform as u64, 0),
         };
         let workers = threads::workers_for(self.edge_count * WORK_PER_EDGE);
-        let shared = [self.edges.columns.as_raw() as u64, values, slot_mask, keys.as_raw() as u64, (workers > 1).into()];
+        let shared = [
+            self.edges.columns.as_raw() as u64,
+            values,
+            slot_mask,
+            keys.as_raw() as u64,
+            (workers > 1).into(),
+        ];
         let (rows, offers, captured) = (&self.rows[..], &self.offers, self.fixpoint.captured);
 
         let step = threads::piece_len(workers, rows.len());
@@ -67,8 +84,13 @@ impl<'a> Batch<'a> {
         let is_lawful = AtomicBool::new(true);
         threads::parallel(workers, counts.len(), |_, task| {
             let piece = &rows[task * step..rows.len().min((task + 1) * step)];
-            let own = [piece.as_ptr() as u64, piece.len() as u64, offers.as_raw().wrapping_add(piece[0][3] as usize) as u64];
-            let arguments: smallvec::SmallVec<[_; 16]> = shared.iter().chain(&own).chain(captured).copied().collect();
+            let own = [
+                piece.as_ptr() as u64,
+                piece.len() as u64,
+                offers.as_raw().wrapping_add(piece[0][3] as usize) as u64,
+            ];
+            let arguments: smallvec::SmallVec<[_; 16]> =
+                shared.iter().chain(&own).chain(captured).copied().collect();
             let mut results = [0; 2];
             // SAFETY: the closure owns nothing, and the compiler gave the part these parameters and two results. It
             // reads the rows' slots, makes at most one offer for each in this task's own stretch of `offers`, and
@@ -81,7 +103,9 @@ impl<'a> Batch<'a> {
             Ok(())
         })?;
         for (piece, count) in rows.chunks(step).zip(counts) {
-            offers[piece[0][3] as usize..][..count.into_inner()].iter().try_for_each(|&offer| queue.push(offer))?;
+            offers[piece[0][3] as usize..][..count.into_inner()]
+                .iter()
+                .try_for_each(|&offer| queue.push(offer))?;
         }
         self.rows.set_len(0);
         self.edge_count = 0;

@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::guard::guard;
 use crate::memory::Buf;
 use crate::sample::sample;
-use crate::storage::{Coord, Coords, RowsView, Vector, with_coords};
+use crate::storage::{RowsView, Vector};
 use crate::threads;
 
 /// How many edges of each row are linked before the largest tree is looked for.
@@ -23,38 +23,46 @@ const SAMPLED_EDGES: usize = 2;
 /// What it costs to link a row, in the entries that a kernel visits in the same time.
 const WORK_PER_ROW: usize = 8;
 
+/// A parent takes 32 bits, which generated code compares as signed.
+pub(super) const MOST_VERTICES: usize = i32::MAX as usize;
+
 struct Forest<'a> {
-    parents: Coords,
+    parents: Buf<u32>,
     edges: RowsView<'a>,
     link: &'a Part,
 }
 
-pub(super) fn solve(fixpoint: &Fixpoint<'_>, link: &Part, best: &Vector, front: &Vector) -> Result<Option<Vector>> {
+pub(super) fn solve(
+    fixpoint: &Fixpoint<'_>,
+    link: &Part,
+    best: &Vector,
+    front: &Vector,
+) -> Result<Option<Vector>> {
     let (len, edges) = (best.len(), fixpoint.edges.stored().0);
-    let mut forest = Forest { parents: Coords::new(edges.columns.width(), len)?, edges, link };
-    with_coords!(&mut forest.parents, parents => (0..).zip(parents.iter_mut()).for_each(|(at, it)| *it = Coord::new(at)));
+    let mut forest = Forest { parents: Buf::new(len)?, edges, link };
+    (0..).zip(forest.parents.iter_mut()).for_each(|(vertex, parent)| *parent = vertex);
     forest.link(0..SAMPLED_EDGES, None)?;
-    with_coords!(&mut forest.parents, parents => flatten(parents, |_, _| {}));
+    flatten(&mut forest.parents, |_, _| {});
     (fixpoint.check_interrupt)()?;
     forest.link(SAMPLED_EDGES..len.max(SAMPLED_EDGES), forest.commonest_root())?;
 
     // Each root gathers the best key of its tree.
     let (order, zero, mut keys) = (fixpoint.order, fixpoint.zero, Buf::<u64>::new(len)?);
     let gathered = &mut keys[..];
-    with_coords!(&mut forest.parents, parents => flatten(parents, |vertex, root| {
+    flatten(&mut forest.parents, |vertex, root| {
         let key = order.key(front.get(vertex).unwrap_or(zero));
         if vertex == root || key > gathered[root] {
             gathered[root] = key;
         }
-    }));
-    let (is_lawful, keys) = (AtomicBool::new(true), &keys[..]);
-    let improved = with_coords!(&forest.parents, parents => Vector::from_fn(len, |vertex| {
-        let (own, key) = (order.key(front.get(vertex).unwrap_or(zero)), keys[parents[vertex].get()]);
+    });
+    let (is_lawful, keys, parents) = (AtomicBool::new(true), &keys[..], &forest.parents[..]);
+    let improved = Vector::from_fn(len, |vertex| {
+        let (own, key) = (order.key(front.get(vertex).unwrap_or(zero)), keys[parents[vertex] as usize]);
         if fixpoint.best_key(best, vertex) != Some(own) {
             is_lawful.store(false, Ordering::Relaxed);
         }
         (key > own).then(|| order.word(key))
-    }))?;
+    })?;
     Ok(is_lawful.into_inner().then_some(improved))
 }
 
@@ -62,15 +70,30 @@ impl Forest<'_> {
     /// Links the edges at some places of each row, but for the rows whose parent is `spared`.
     fn link(&mut self, places: Range<usize>, spared: Option<usize>) -> Result<()> {
         let (edges, len) = (self.edges, self.parents.len());
-        assert!(edges.height == len && edges.width == len && edges.columns.width() == self.parents.width());
-        let code = self.link.code(self.parents.width()).map_err(Error::new)?;
+        assert!(edges.height == len && edges.width == len);
+        let code = self.link.code(edges.columns.width()).map_err(Error::new)?;
         let workers = threads::workers_for(len * WORK_PER_ROW);
-        let arrays = [edges.starts.as_raw().cast(), edges.raw_ends().cast(), edges.columns.as_raw(), self.parents.as_raw()];
+        let arrays = [
+            edges.starts.as_raw().cast(),
+            edges.raw_ends().cast(),
+            edges.columns.as_raw(),
+            self.parents.as_raw().cast(),
+        ];
         let [starts, ends, columns, parents] = arrays.map(|array| array as usize);
         let (spared, is_shared) = (spared.unwrap_or(usize::MAX), usize::from(workers > 1));
         threads::parallel_each(workers, threads::pieces(workers, len), |rows| {
-            let arguments =
-                [starts, ends, columns, parents, is_shared, rows.start, rows.end, places.start, places.end, spared];
+            let arguments = [
+                starts,
+                ends,
+                columns,
+                parents,
+                is_shared,
+                rows.start,
+                rows.end,
+                places.start,
+                places.end,
+                spared,
+            ];
             let arguments = arguments.map(|word| word as u64);
             // SAFETY: the closure owns nothing, and the compiler gave the part these parameters and no result. Each
             // column and each parent is a vertex, and parents change by atomic operations if they are shared.
@@ -80,7 +103,8 @@ impl Forest<'_> {
 
     /// The root of the largest tree of a flat forest, by a sample.
     fn commonest_root(&self) -> Option<usize> {
-        let mut roots: Vec<_> = sample(self.parents.len()).map(|vertex| self.parents.get(vertex)).collect();
+        let mut roots: Vec<_> =
+            sample(self.parents.len()).map(|vertex| self.parents[vertex] as usize).collect();
         roots.sort_unstable();
         roots.chunk_by(|a, b| a == b).max_by_key(|run| run.len()).map(|run| run[0])
     }
@@ -88,9 +112,9 @@ impl Forest<'_> {
 
 /// Makes each vertex a child of its root, and shows the two in ascending order of vertex.
 #[inline]
-fn flatten<C: Coord>(parents: &mut [C], mut visit: impl FnMut(usize, usize)) {
+fn flatten(parents: &mut [u32], mut visit: impl FnMut(usize, usize)) {
     for vertex in 0..parents.len() {
-        parents[vertex] = parents[parents[vertex].get()];
-        visit(vertex, parents[vertex].get());
+        parents[vertex] = parents[parents[vertex] as usize];
+        visit(vertex, parents[vertex] as usize);
     }
 }

@@ -63,7 +63,8 @@ pub(super) fn solve(fixpoint: &Fixpoint<'_>, best: &Vector, front: &Vector) -> R
 impl Offers {
     /// Relaxes until the queue is empty, unless a law fails.
     fn drain(&mut self, fixpoint: &Fixpoint<'_>, best: &Vector, queue: &mut Queue) -> Result<bool> {
-        let (mut batch, mut step) = (Batch::new(fixpoint)?, Step { count: 1, work: 0, repeated: 0, widest: 0 });
+        let (mut batch, mut step) =
+            (Batch::new(fixpoint)?, Step { count: 1, work: 0, repeated: 0, widest: 0 });
         while let Some(mut entries) = queue.take(step.count)? {
             step.widest = step.widest.max(entries.len());
             // An entry is stale if its vertex has had a better offer since.

@@ -56,7 +56,8 @@ impl Pile {
     /// Takes out the better part, unless all keys are equal.
     fn split(&mut self) -> Result<Option<Self>> {
         let len = self.entries.len();
-        let mut samples: [u64; SAMPLES] = std::array::from_fn(|at| self.entries[(2 * at + 1) * len / (2 * SAMPLES)][0]);
+        let mut samples: [u64; SAMPLES] =
+            std::array::from_fn(|at| self.entries[(2 * at + 1) * len / (2 * SAMPLES)][0]);
         let median = *samples.select_nth_unstable(SAMPLES / 2).1;
         let has = |test: fn(&u64, &u64) -> bool| {
             samples.iter().chain(self.entries.iter().map(|entry| &entry[0])).any(|key| test(key, &median))
@@ -92,7 +93,8 @@ mod tests {
                 queue.push(entry).unwrap();
                 waiting.push(entry[0]);
             }
-            let mut taken: Vec<_> = queue.take(20).unwrap().iter().flat_map(|it| it.iter().map(|it| it[0])).collect();
+            let mut taken: Vec<_> =
+                queue.take(20).unwrap().iter().flat_map(|it| it.iter().map(|it| it[0])).collect();
             taken.sort_unstable();
             waiting.sort_unstable();
             assert_eq!(taken.is_empty(), waiting.is_empty());

@@ -29,6 +29,28 @@ pub(crate) fn entries(input: &Tensor, field: Field) -> Result<Vector> {
             let positions = vector.ascending()?;
             Vector::from_fn(count, |at| pick((positions.get(at), 0, vector.value(positions.get(at)))))
         }
+        Tensor::Matrix(matrix) if count > 0 && matrix.rows()?.occupied.is_none() => {
+            let rows = matrix.rows()?;
+            // How many entries come before each row, and before none.
+            let mut before = Buf::<usize>::new(rows.height + 1)?;
+            before[0] = 0;
+            (0..rows.height).for_each(|row| before[row + 1] = before[row] + rows.extent(row).len());
+            Vector::from_pieces(count, |first, mut present, mut values| {
+                let mut row = before.partition_point(|&entries| entries <= first).saturating_sub(1);
+                let mut start = rows.extent(row).start + first - before[row];
+                while !values.is_empty() {
+                    let slots = start..rows.extent(row).end.min(start + values.len());
+                    let places = present.split_off_mut(..slots.len()).into_iter().flatten();
+                    let words = values.split_off_mut(..slots.len()).into_iter().flatten();
+                    for (slot, (present, word)) in slots.zip(places.zip(words)) {
+                        let entry = pick((row, rows.columns.get(slot), rows.value(row, slot)));
+                        (*present, *word) = (entry.is_some().into(), entry.unwrap_or(0));
+                    }
+                    row = (row + 1).min(rows.height - 1);
+                    start = rows.extent(row).start;
+                }
+            })
+        }
         Tensor::Matrix(matrix) => {
             let picked = matrix.entries()?.enumerate().filter_map(|(at, entry)| Some((at, pick(entry)?)));
             Vector::from_entries(

@@ -33,8 +33,9 @@ struct Store {
     like_rows: [OnceLock<bool>; 2],
     /// See [`Matrix::bandwidth`]. A change forgets it.
     bandwidth: OnceLock<usize>,
-    /// See [`Matrix::has_symmetric_pattern`]. A change forgets it.
+    /// See [`Matrix::has_symmetric_pattern`] and [`Matrix::is_undirected`]. A change forgets them.
     symmetric_pattern: OnceLock<bool>,
+    empty_diagonal: OnceLock<bool>,
     /// A mere estimate, which a change keeps, so that single changes between kernels stay cheap.
     likely_bandwidth: OnceLock<usize>,
 }
@@ -50,6 +51,7 @@ impl Store {
             like_rows: Default::default(),
             bandwidth: OnceLock::new(),
             symmetric_pattern: OnceLock::new(),
+            empty_diagonal: OnceLock::new(),
             likely_bandwidth: OnceLock::new(),
         }
     }
@@ -98,7 +100,7 @@ impl Matrix {
 
     /// The transpose, in constant time.
     pub fn transposed(self) -> Self {
-        Self { flipped: !self.flipped && !self.store.symmetric, ..self }
+        Self { flipped: !self.flipped && !self.is_symmetric(), ..self }
     }
 
     /// The same pattern with one value for all its entries, in constant time.
@@ -113,7 +115,20 @@ impl Matrix {
 
     /// Whether the matrix is known to equal its transpose.
     pub(crate) fn is_symmetric(&self) -> bool {
-        self.store.symmetric
+        self.store.symmetric || self.store.symmetric_pattern.get() == Some(&true) && self.uniform().is_some()
+    }
+
+    /// Whether its pattern is symmetric, with nothing on the diagonal. That too is found once.
+    pub(crate) fn is_undirected(&self) -> Result<bool> {
+        let rows = &self.store.rows;
+        if !self.has_symmetric_pattern()? {
+            return Ok(false);
+        }
+        if let Some(&known) = self.store.empty_diagonal.get() {
+            return Ok(known);
+        }
+        let is_empty = rows.listed()?.all(|row| rows.find(row, row).is_none());
+        Ok(*self.store.empty_diagonal.get_or_init(|| is_empty))
     }
 
     /// Whether each entry has one opposite it. Unless that is known, finding it once takes a pass over the entries.
@@ -184,7 +199,7 @@ impl Matrix {
     }
 
     fn has_both(&self) -> bool {
-        self.store.symmetric || self.store.transposed.get().is_some()
+        self.is_symmetric() || self.store.transposed.get().is_some()
     }
 
     /// Records `work` that the missing orientation would save, and says whether all such work has by now
@@ -204,8 +219,9 @@ impl Matrix {
     fn oriented(&self, other: bool) -> Result<RowsView<'_>> {
         let store = &*self.store;
         let rows = match store.transposed.get() {
-            _ if !other || store.symmetric => &store.rows,
+            _ if !other || self.is_symmetric() => &store.rows,
             Some(transposed) => transposed,
+            None if self.uniform().is_some() && self.has_symmetric_pattern()? => &store.rows,
             None => {
                 let transposed = sort::transpose(store.rows.view(None))?;
                 store.transposed.get_or_init(|| transposed)
@@ -253,6 +269,7 @@ impl Matrix {
             return Ok((self.rows_mut()?, None));
         }
         self.rows()?;
+        self.flipped &= !self.is_symmetric();
         let flipped = self.flipped;
         Ok(match self.both_mut()? {
             (columns, Some(rows)) if flipped => (rows, Some(columns)),
@@ -272,6 +289,7 @@ impl Matrix {
         store.symmetric = false;
         store.bandwidth.take();
         store.symmetric_pattern.take();
+        store.empty_diagonal.take();
         if let Some(value) = self.uniform.take() {
             for rows in [&mut store.rows].into_iter().chain(store.transposed.get_mut()) {
                 rows.values = Values::Uniform(value);

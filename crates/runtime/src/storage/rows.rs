@@ -16,7 +16,7 @@ use std::mem;
 use std::ops::{Deref, Range};
 use std::rc::Rc;
 
-use super::{Coords, width_for};
+use super::{Coord, Coords, width_for, with_coords};
 use crate::error::Result;
 use crate::memory::{self, Buf};
 use crate::sample::sample;
@@ -90,18 +90,29 @@ impl Rows {
     }
 
     pub(super) fn has_symmetric_pattern(&self) -> Result<bool> {
-        let has_opposite = |row| self.extent(row).take(1).all(|slot| self.find(self.columns.get(slot), row).is_some());
+        let has_opposite =
+            |row| self.extent(row).take(1).all(|slot| self.find(self.columns.get(slot), row).is_some());
         if self.height != self.width || !sample(self.height).all(has_opposite) {
             return Ok(false);
         }
-        // Going down the rows meets the entries of each column in the order in which its row has them.
-        let mut met = Buf::<usize>::zeroed(self.height)?;
-        let is_next = |row: usize, column: usize, met: &mut usize| {
-            *met += 1;
-            self.extent(column).nth(*met - 1).is_some_and(|slot| self.columns.get(slot) == row)
-        };
-        let mut columns = self.listed()?.flat_map(|row| self.extent(row).map(move |slot| (row, self.columns.get(slot))));
-        Ok(columns.all(|(row, column)| is_next(row, column, &mut met[column])))
+        if self.occupied.is_some() {
+            return Ok(self
+                .listed()?
+                .all(|row| self.extent(row).all(|slot| self.find(self.columns.get(slot), row).is_some())));
+        }
+        // Going down the rows meets the upper entries of each column in the order in which its row has them.
+        let mut unmet = Buf::<[usize; 2]>::new(self.height)?;
+        (0..)
+            .zip(unmet.iter_mut())
+            .for_each(|(row, slots)| *slots = [self.extent(row).start, self.extent(row).end]);
+        Ok(with_coords!(&self.columns, columns => (0..self.height).all(|row| {
+            let [start, end] = unmet[row];
+            columns[start..end].iter().map(|column| column.get()).all(|column| {
+                let [slot, end] = unmet[column];
+                unmet[column][0] += 1;
+                column == row || column > row && slot < end && columns[slot].get() == row
+            })
+        })))
     }
 
     /// The rows that may have entries, in ascending order.

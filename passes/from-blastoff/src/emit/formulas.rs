@@ -51,8 +51,8 @@ impl<'m> Emitter<'_, 'm> {
                     multiply: self.block(semiring.multiply),
                     transform: None,
                     distributive: general.is_some(),
-// The author of a semiring vouches for its laws, but not that its times commutes.
-linear: semiring.drop_identity && general.is_none(),
+                    // The author of a semiring vouches for its laws, but not that its times commutes.
+                    linear: semiring.drop_identity && general.is_none(),
                     general,
                     drop_identity: semiring.drop_identity,
                     uniform: self.attribute(semiring.uniform),

@@ -161,6 +161,8 @@ impl<'m> Evaluator<'_, 'm> {
             ("_diagonal", [a]) => r.diagonal(a),
             ("_stored", [a]) => r.stored_positions(a),
             ("_background", [a]) => number(a.background),
+            ("_entries", [a, field]) => r.entries(a, integer(field)?.integer().unwrap_or_default()),
+            ("_isUndirected", [a]) => number(r.is_undirected(a)),
             ("_firstAbsent", [a]) => r.first_absent(a),
             _ => unreachable!("`{name}` is verified to be an intrinsic of {} arguments", arguments.len()),
         })

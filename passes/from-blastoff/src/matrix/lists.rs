@@ -4,21 +4,40 @@ use blastoff_dialects::ops::graphblas;
 
 use super::{Content, Entries, Form, Matrix, Shape, Stored};
 use crate::residual::{Flow, Operand, Pending, Residual, Type};
-use crate::scalar::{Facts, Kind, ONE, ZERO};
+use crate::scalar::{Facts, Kind, ONE, Scalar, ZERO};
 
 impl<'m> Residual<'m> {
     /// `find(matrix)`.
     pub(crate) fn find(&self, matrix: &Matrix) -> Flow<Matrix> {
         let matrix = self.over_zeros(matrix);
+        let [rows, columns, values] = [0, 1, 2].map(|field| self.transpose(&self.entries(&matrix, field)));
+        Ok(self.transpose(&self.stack(&self.stack(&rows, &columns)?, &values)?))
+    }
+
+    /// For each entry that differs from the background, row by row: its row, its column or its value, for a `field` of 0,
+    /// 1 or 2.
+    pub(crate) fn entries(&self, matrix: &Matrix, field: i64) -> Matrix {
+        let matrix = self.rebase(&self.sparse(matrix), matrix.background);
         let (tensor, shape) = (self.tensor_as(&matrix, Form::Matrix), Shape::column(self.count(&matrix)));
-        let [rows, columns] = [0, 1].map(|axis| self.coordinates(tensor, axis, shape));
+        if field < 2 {
+            return self.coordinates(tensor, field, shape);
+        }
         let values = self
             .op(graphblas::ENTRIES)
             .operands([tensor])
             .value(self.tensor_type(Form::Column, matrix.is_real()));
-        let values = self.wrap(values, shape, matrix.background, self.content(&matrix));
-        let [rows, columns, values] = [rows, columns, values].map(|column| self.transpose(&column));
-        Ok(self.transpose(&self.stack(&self.stack(&rows, &columns)?, &values)?))
+        self.wrap(values, shape, matrix.background, self.content(&matrix))
+    }
+
+    /// 1 only if the stored positions are symmetric, and none is on the diagonal.
+    pub(crate) fn is_undirected(&self, matrix: &Matrix) -> Scalar {
+        match (matrix.entries, matrix.form()) {
+            (Entries::Stored(stored), Form::Matrix) => {
+                let test = self.op(graphblas::IS_UNDIRECTED).operands([stored.tensor]);
+                self.scalar(test.value(Type::Number(Kind::Flag)), Facts::COUNT)
+            }
+            _ => ZERO,
+        }
     }
 
     /// The positions of a column's non-zeros.

@@ -46,7 +46,9 @@ fn relax<'m>(outlined: &Outlined<'_, 'm>, b: Builder<'m>, op: Op<'m>) -> String 
             unreachable!("these are the parameters")
         };
         let (count, is_lawful) = (b.variable(b.index(0)), b.variable(b.bool(true)));
-        let field = |b: Builder<'m>, row, field| b.load(rows, b.addi(b.muli(row, b.index(WORDS_PER_ROW)), b.index(field)));
+        let field = |b: Builder<'m>, row, field| {
+            b.load(rows, b.addi(b.muli(row, b.index(WORDS_PER_ROW)), b.index(field)))
+        };
         b.for_range(b.index(0), row_count, |b, row| {
             let later = b.minsi(b.addi(row, b.index(ROWS_AHEAD)), b.subi(row_count, b.index(1)));
             let later = b.convert(field(b, later, 0), index);
@@ -95,29 +97,39 @@ fn key<'m>(b: Builder<'m>, value: Value<'m>, greatest: bool) -> Value<'m> {
 fn link<'m>(outlined: &Outlined<'_, 'm>, b: Builder<'m>) -> String {
     let (word, index) = (b.module().i64_type(), b.module().index_type());
     let indices = b.module().memref_type(&[None], index);
-    let parameters = [[indices, indices, coordinates(b), coordinates(b), word], [index; 5]].concat();
+    let vertex = b.module().integer_type(32);
+    let forest = b.module().memref_type(&[None], vertex);
+    let parameters =
+        [[indices, indices, coordinates(b), forest, word], [index, index, index, index, vertex]].concat();
     outlined.part("link", &parameters, false, |b, arguments, _| {
-        let &[starts, ends, columns, parents, is_shared, first_row, end_row, first, last, spared] = arguments else {
+        let &[starts, ends, columns, parents, is_shared, first_row, end_row, first, last, spared] = arguments
+        else {
             unreachable!("these are the parameters")
         };
         b.for_range(first_row, end_row, |b, row| {
             b.when(b.compare(Compare::Ne, b.load(parents, row), spared), |b| {
                 let start = b.load(starts, row);
-                b.for_range(b.addi(start, first), b.minsi(b.addi(start, last), b.load(ends, row)), |b, slot| {
-                    let column = b.load(columns, slot);
-                    let ends = [row, b.load(parents, row), column, b.load(parents, column)];
-                    b.while_loop(
-                        &ends,
-                        |b, ends| b.compare(Compare::Ne, ends[1], ends[3]),
-                        |b, ends| {
-                            let is_first = b.compare(Compare::Gt, ends[1], ends[3]);
-                            let [high, above_high, low, above_low] =
-                                [0, 1, 2, 3].map(|at| b.select(is_first, ends[at], ends[(at + 2) % 4]));
-                            let old = exchange(b, is_shared, MINU, [parents, high], [above_high, above_low]);
-                            vec![old, b.load(parents, old), low, above_low]
-                        },
-                    );
-                });
+                b.for_range(
+                    b.addi(start, first),
+                    b.minsi(b.addi(start, last), b.load(ends, row)),
+                    |b, slot| {
+                        let column = b.load(columns, slot);
+                        let ends = [row, b.load(parents, row), column, b.load(parents, column)];
+                        b.while_loop(
+                            &ends,
+                            |b, ends| b.compare(Compare::Ne, ends[1], ends[3]),
+                            |b, ends| {
+                                let is_first = b.compare(Compare::Gt, ends[1], ends[3]);
+                                let [high, above_high, low, above_low] =
+                                    [0, 1, 2, 3].map(|at| b.select(is_first, ends[at], ends[(at + 2) % 4]));
+                                let old =
+                                    exchange(b, is_shared, MINU, [parents, high], [above_high, above_low]);
+                                let old = b.op(arith::INDEX_CASTUI).operands([old]).value(index);
+                                vec![old, b.load(parents, old), low, above_low]
+                            },
+                        );
+                    },
+                );
             });
         });
         Vec::new()

@@ -61,7 +61,7 @@ pub(super) fn merge<'r, 'm>(
         });
         Vec::new()
     });
-    let is_pure = op.find_all(|inner| inner != op && calls_out(inner)).is_empty();
+    let is_pure = !op.contains(calls_out);
     let shareable = (is_pure && op.flag("associative")).then(|| module.string_attribute(SHAREABLE));
     call.parts([&symbol]).text(shareable).pushing(outlined.captured())
 }
@@ -91,13 +91,16 @@ impl<'r, 'm> Outlined<'r, 'm> {
         uses_region: bool,
         body: impl FnOnce(Builder<'m>, &[Value<'m>], &mut Mapping<'m>) -> Vec<Value<'m>>,
     ) -> String {
-        let (b, symbol) = (self.runtime.top_level().located(self.op.location()), self.runtime.fresh_symbol(stem));
+        let (b, symbol) =
+            (self.runtime.top_level().located(self.op.location()), self.runtime.fresh_symbol(stem));
         let captured = if uses_region { self.captured() } else { Vec::new() };
         let types = [parameters, &vec![b.module().i64_type(); captured.len()]].concat();
         let part = b.function(&symbol, &types, |b, arguments| {
             let (own, words) = arguments.split_at(parameters.len());
-            let passed = captured.iter().zip(words).map(|(&value, &word)| (value, from_word(b, word, value.ty())));
-            let constants = self.op.captures().into_iter().filter_map(|it| Some((it, b.constant(it.constant()?))));
+            let passed =
+                captured.iter().zip(words).map(|(&value, &word)| (value, from_word(b, word, value.ty())));
+            let constants =
+                self.op.captures().into_iter().filter_map(|it| Some((it, b.constant(it.constant()?))));
             body(b, own, &mut passed.chain(constants).collect())
         });
         b.module().make_private(part);

@@ -27,6 +27,7 @@ pub(super) fn lower<'m>(runtime: &Runtime<'m>, b: Builder<'m>, op: Op<'m>) {
         | graphblas::FIND_LINE
         | graphblas::FIRST_ABSENT
         | graphblas::INDEX_RANGE
+        | graphblas::IS_UNDIRECTED
         | graphblas::LINE_STARTS
         | graphblas::NEW_CELL
         | graphblas::NUM_COLS

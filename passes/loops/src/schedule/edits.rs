@@ -50,7 +50,9 @@ fn within<'m>(op: Op<'m>, name: OpName<'static>) -> impl Iterator<Item = Op<'m>>
 fn edit<'m>(Variant { graph, schedule, .. }: &mut Variant<'m>, op: Op<'m>) -> Result<(), Diagnostic> {
     let names = Names::of(graph);
     let methods = [Method::Pull, Method::Push, Method::Dots, Method::Rows, Method::Tiles].map(Method::name);
-    if let Some(sum) = within(op, graphblas::SUM).find(|sum| !methods.contains(&sum.text("by").unwrap_or_default())) {
+    if let Some(sum) =
+        within(op, graphblas::SUM).find(|sum| !methods.contains(&sum.text("by").unwrap_or_default()))
+    {
         return Err(sum.error(format!("a sum can be by one of {}", methods.join(", "))));
     }
     for (id, fold) in graph.folds() {
@@ -104,8 +106,13 @@ fn edit_nest<'l, 'm>(
                     names.cover(needed)
                 )
             };
-            let unreadable = || op.error(needs()).with_hint("what it has is malformed, or names something that this loop cannot walk");
-            it.walks = Some(walks.ok_or_else(unreadable)?).filter(|walks| needed.is_within(walks)).ok_or_else(|| op.error(needs()))?;
+            let unreadable = || {
+                op.error(needs())
+                    .with_hint("what it has is malformed, or names something that this loop cannot walk")
+            };
+            it.walks = Some(walks.ok_or_else(unreadable)?)
+                .filter(|walks| needed.is_within(walks))
+                .ok_or_else(|| op.error(needs()))?;
         }
         if op.text("shares").is_none() {
             it.sharing = Sharing::Never;

@@ -34,12 +34,10 @@ impl<'m> Outline<'m> {
             return Err(op.error(format!("this schedule needs another '{}' here", self.name)));
         }
         // What a loop probes follows from what it walks, so one who edits that may leave it out.
-        let differs = |&&(name, wanted): &&(&str, Option<Attribute<'m>>)| {
-            match (name, op.attribute(name)) {
-                ("probes", None) => false,
-                ("probes" | "walks", Some(found)) => Some(symbols(found)) != wanted.map(symbols),
-                (_, found) => found != wanted,
-            }
+        let differs = |&&(name, wanted): &&(&str, Option<Attribute<'m>>)| match (name, op.attribute(name)) {
+            ("probes", None) => false,
+            ("probes" | "walks", Some(found)) => Some(symbols(found)) != wanted.map(symbols),
+            (_, found) => found != wanted,
         };
         if let Some(&(name, wanted)) = self.attributes.iter().find(differs) {
             let value =

@@ -95,23 +95,39 @@ impl<'r, 'm> Changes<'r, 'm> {
         if fronts::is_sparse_as_written(round, &observed) {
             return Ok(None);
         }
-        let products = round.products().into_iter().map(|it| upkept(round, it)).collect::<Result<Vec<_>, _>>()?;
-        let absorbing = products.iter().map(|&it| match it.upkeep == Upkeep::Improved && laws::absorbs(round, &it.product) {
-            true => Upkept { upkeep: Upkeep::Absorbed, offers: under_masks(round, it.product.value), ..it },
-            false => it,
+        let products =
+            round.products().into_iter().map(|it| upkept(round, it)).collect::<Result<Vec<_>, _>>()?;
+        let absorbing = products.iter().map(|&it| {
+            match it.upkeep == Upkeep::Improved && laws::absorbs(round, &it.product) {
+                true => {
+                    Upkept { upkeep: Upkeep::Absorbed, offers: under_masks(round, it.product.value), ..it }
+                }
+                false => it,
+            }
         });
-        Self::with(round, absorbing.collect(), &observed).or_else(|_| Self::with(round, products, &observed)).map(Some)
+        Self::with(round, absorbing.collect(), &observed)
+            .or_else(|_| Self::with(round, products, &observed))
+            .map(Some)
     }
 
-    fn with(round: &'r Round<'m>, products: Vec<Upkept<'m>>, observed: &[Value<'m>]) -> Result<Self, Obstacle<'m>> {
+    fn with(
+        round: &'r Round<'m>,
+        products: Vec<Upkept<'m>>,
+        observed: &[Value<'m>],
+    ) -> Result<Self, Obstacle<'m>> {
         let mut changes = Self { round, products: products.clone(), targets: Vec::new() };
         for Upkept { product, upkeep, .. } in products {
-            changes.need(product.operand, if upkeep == Upkeep::Absorbed { Purpose::Offered } else { Purpose::Kept })?;
+            changes.need(
+                product.operand,
+                if upkeep == Upkeep::Absorbed { Purpose::Offered } else { Purpose::Kept },
+            )?;
         }
         for &value in observed.iter().filter(|value| value.definition().is_some()) {
             changes.need(value, Purpose::Fresh).or_else(|_| changes.need(value, Purpose::Kept))?;
         }
-        round.live_slots(Kind::Tracked).try_for_each(|slot| changes.need(round.next[slot], Purpose::Slot(slot)))?;
+        round
+            .live_slots(Kind::Tracked)
+            .try_for_each(|slot| changes.need(round.next[slot], Purpose::Slot(slot)))?;
         Ok(changes)
     }
 
@@ -123,8 +139,11 @@ impl<'r, 'm> Changes<'r, 'm> {
         let (round, cone) = (self.round, self.round.entrywise_cone(value));
         let products = self.products.iter().filter(|it| cone.contains(&it.product.value));
         let products: Vec<_> = products.map(|it| Source::Product(it.product.value)).collect();
-        let slots: Vec<_> = round.live_slots(Kind::Tracked).filter(|&slot| cone.contains(&round.slot(slot))).collect();
-        let sources = |slots: &[usize]| products.iter().copied().chain(slots.iter().copied().map(Source::Slot)).collect();
+        let slots: Vec<_> =
+            round.live_slots(Kind::Tracked).filter(|&slot| cone.contains(&round.slot(slot))).collect();
+        let sources = |slots: &[usize]| {
+            products.iter().copied().chain(slots.iter().copied().map(Source::Slot)).collect()
+        };
         let choices: Vec<Vec<_>> = match purpose {
             Purpose::Fresh => vec![sources(&[])],
             Purpose::Slot(own) => {
@@ -141,7 +160,8 @@ impl<'r, 'm> Changes<'r, 'm> {
         let target = match targets.find(|target| self.rests_elsewhere(target)) {
             Some(target) => target,
             None => {
-                let driver = self.driver(value, purpose).ok_or(refuse("this can change everywhere in each round"))?;
+                let driver =
+                    self.driver(value, purpose).ok_or(refuse("this can change everywhere in each round"))?;
                 self.need(driver, Purpose::Kept)?;
                 Target::new(value, purpose, vec![Source::Entries(driver)])
             }
@@ -156,7 +176,9 @@ impl<'r, 'm> Changes<'r, 'm> {
         let is_calm = |part| matches!(round.kind(part), Kind::Steady | Kind::Tracked);
         let parts = round.entrywise_cone(value).into_iter();
         parts
-            .filter(|&part| round.kind(part) == Kind::Tracked && round.entrywise_cone(part).into_iter().all(is_calm))
+            .filter(|&part| {
+                round.kind(part) == Kind::Tracked && round.entrywise_cone(part).into_iter().all(is_calm)
+            })
             .find(|&part| laws::drives(round, part, slot))
     }
 }
@@ -169,7 +191,8 @@ fn observed<'m>(round: &Round<'m>) -> Vec<Value<'m>> {
         .chain(round.live.iter().map(|&slot| round.next[slot]));
     let printed = round.effects.iter().copied();
     let users = round.cone(roots, |_| true).into_iter().filter(|&it| round.kind(it) == Kind::Varying);
-    let used = users.filter_map(Value::definition).chain(printed).flat_map(inputs).filter(|&it| is_tracked(it));
+    let used =
+        users.filter_map(Value::definition).chain(printed).flat_map(inputs).filter(|&it| is_tracked(it));
     round.cone(used, |_| false).into_iter().collect()
 }
 
@@ -177,7 +200,9 @@ fn upkept<'m>(round: &Round<'m>, product: Product<'m>) -> Result<Upkept<'m>, Obs
     let semiring = product.semiring;
     let is = |region: blastoff_ir::Block<'m>, name| {
         let op = region.yielded().definition().filter(|op: &Op<'m>| op.name() == name);
-        op.is_some_and(|op| op.operands().eq(region.arguments()) || op.operands().rev().eq(region.arguments()))
+        op.is_some_and(|op| {
+            op.operands().eq(region.arguments()) || op.operands().rev().eq(region.arguments())
+        })
     };
     let element = product.value.ty().element();
     let is_comparable = product.stored().is_some() || product.operand.ty().element() == element;

@@ -82,7 +82,7 @@ impl<'r, 'm> Relaxation<'r, 'm> {
         let least_is_best = least_is_best.ok_or(refuse("the plus of this product is neither min nor max"))?;
         let is_lawful = product.is_linear()
             && semiring.multiply.argument_count() == 2
-            && !semiring.multiply.ops().any(|op| op.contains(|inner| !is_calculation(inner)))
+            && product.value.definition().is_some_and(|op| !op.contains(|inner| !is_calculation(inner)))
             && product.operand.ty().element() == product.value.ty().element();
         let zero = product.zero().filter(|_| is_lawful).ok_or(refuse("this product is not of a semiring"))?;
         if could_be_full(product.matrix) {
@@ -90,8 +90,10 @@ impl<'r, 'm> Relaxation<'r, 'm> {
         }
 
         let slots = round.live_slots(Kind::Tracked).map(|slot| round.slot(slot));
-        let values = [product.operand].into_iter().chain(slots).chain(round.block.ops().flat_map(Op::results));
-        let is_state = |value| matches!(round.kind(value), Kind::Steady | Kind::Tracked) && value != product.value;
+        let values =
+            [product.operand].into_iter().chain(slots).chain(round.block.ops().flat_map(Op::results));
+        let is_state =
+            |value| matches!(round.kind(value), Kind::Steady | Kind::Tracked) && value != product.value;
         let candidates = values
             .filter(|&value| round.kind(value) == Kind::Tracked && value.ty() == product.operand.ty())
             .filter(|&value| round.cone([value], |_| true).into_iter().all(is_state));
@@ -100,7 +102,9 @@ impl<'r, 'm> Relaxation<'r, 'm> {
             let absents = [zero].into_iter().chain(background(made).filter(|&it| it != zero));
             absents.map(move |absent| Self { round, product, zero, least_is_best, best, absent })
         });
-        relaxations.find(Self::is_lawful).ok_or(refuse("this product's results are not simply kept when better"))
+        relaxations
+            .find(Self::is_lawful)
+            .ok_or(refuse("this product's results are not simply kept when better"))
     }
 
     /// Whether a better offer becomes the best and joins the front, and nothing else does either.
@@ -125,7 +129,8 @@ impl<'r, 'm> Relaxation<'r, 'm> {
         let [offer, front] = [self.product.value, self.product.operand].map(|it| model.entry(first, it));
         let logic = &mut model.logic;
         let mut beats = |a, b| if self.least_is_best { logic.less(a, b) } else { logic.less(b, a) };
-        let (is_better, offer_counts, best_counts) = (beats(offer.value, best), beats(offer.value, zero), beats(best, zero));
+        let (is_better, offer_counts, best_counts) =
+            (beats(offer.value, best), beats(offer.value, zero), beats(best, zero));
         let improves = logic.and(offer.present, is_better);
         let (best_is_zero, front_is_best) = (logic.equal(best, zero), logic.equal(front.value, best));
         let best_is_ordered = logic.or(best_counts, best_is_zero);
@@ -169,12 +174,15 @@ fn could_be_full(matrix: Value<'_>) -> bool {
     let full = could_be_full;
     match Formula::defining(matrix) {
         Some(Formula::Multiply { .. } | Formula::Broadcast { .. } | Formula::Fill { .. }) => true,
-        Some(Formula::Transpose { input } | Formula::Apply { input, .. } | Formula::Select { input, .. }) => full(input),
+        Some(Formula::Transpose { input } | Formula::Apply { input, .. } | Formula::Select { input, .. }) => {
+            full(input)
+        }
         Some(Formula::Mask { input, mask }) => full(input) && (mask.complement || full(mask.tensor)),
         Some(Formula::Union { a, b, .. }) => full(a) || full(b),
         Some(Formula::Intersect { a, b, .. }) => full(a) && full(b),
         Some(Formula::Combine(combine)) => {
-            let (required, others): (Vec<Input<'_>>, Vec<_>) = combine.inputs.iter().partition(|it| it.required);
+            let (required, others): (Vec<Input<'_>>, Vec<_>) =
+                combine.inputs.iter().partition(|it| it.required);
             match required.is_empty() {
                 true => others.iter().any(|it| full(it.tensor)),
                 false => required.iter().all(|it| full(it.tensor)),

@@ -52,7 +52,12 @@ impl<'r, 'm> Replay<'r, 'm> {
     }
 
     /// Copies of some of the inputs of an op.
-    pub(super) fn inputs(&mut self, b: Builder<'m>, op: Op<'m>, wanted: fn(&Value<'m>) -> bool) -> Mapping<'m> {
+    pub(super) fn inputs(
+        &mut self,
+        b: Builder<'m>,
+        op: Op<'m>,
+        wanted: fn(&Value<'m>) -> bool,
+    ) -> Mapping<'m> {
         inputs(op).into_iter().filter(wanted).map(|input| (input, self.value(b, input))).collect()
     }
 
@@ -91,12 +96,15 @@ impl<'r, 'm> Replay<'r, 'm> {
         then: &mut dyn FnMut(Builder<'m>, Self) -> Vec<Value<'m>>,
     ) -> Vec<Value<'m>> {
         let round = self.round;
-        let guards: Vec<_> = round.guards.iter().copied().filter(|it| round.is_steady(it.condition)).collect();
+        let guards: Vec<_> =
+            round.guards.iter().copied().filter(|it| round.is_steady(it.condition)).collect();
         self.guarded(b, &guards, otherwise, &mut |b, mut replay| {
             let numbers = round.live_slots(Kind::Steady).filter(|&slot| round.slot(slot).ty().is_number());
-            let mut pairs: Vec<_> =
-                numbers.map(|slot| [round.slot(slot), round.next[slot]].map(|it| replay.value(b, it))).collect();
-            let tracked = round.block.ops().flat_map(Op::results).filter(|&it| round.kind(it) == Kind::Tracked);
+            let mut pairs: Vec<_> = numbers
+                .map(|slot| [round.slot(slot), round.next[slot]].map(|it| replay.value(b, it)))
+                .collect();
+            let tracked =
+                round.block.ops().flat_map(Op::results).filter(|&it| round.kind(it) == Kind::Tracked);
             let entrywise = tracked.filter(|&value| round.product(value).is_none());
             let operands = entrywise.flat_map(|value| {
                 let op = value.definition().expect("it is a result");
@@ -107,7 +115,8 @@ impl<'r, 'm> Replay<'r, 'm> {
                 let [one, other] = tensors.map(|tensor| replay.sizes(b, tensor));
                 pairs.extend(one.into_iter().zip(other).map(<[_; 2]>::from).filter(|[a, b]| a != b));
             }
-            let all = pairs.into_iter().fold(b.bool(true), |all, [x, y]| b.andi(all, b.compare(Compare::Eq, x, y)));
+            let all =
+                pairs.into_iter().fold(b.bool(true), |all, [x, y]| b.andi(all, b.compare(Compare::Eq, x, y)));
             b.if_else(all, |b| then(b, replay), |_| otherwise.to_vec())
         })
     }
@@ -125,8 +134,12 @@ impl<'r, 'm> Replay<'r, 'm> {
                 sizes.insert(axis, self.value(b, count));
                 sizes
             }
-            Some(Formula::Apply { input, .. } | Formula::Select { input, .. } | Formula::Mask { input, .. })
-            | Some(Formula::Union { a: input, .. } | Formula::Intersect { a: input, .. }) => self.sizes(b, input),
+            Some(
+                Formula::Apply { input, .. } | Formula::Select { input, .. } | Formula::Mask { input, .. },
+            )
+            | Some(Formula::Union { a: input, .. } | Formula::Intersect { a: input, .. }) => {
+                self.sizes(b, input)
+            }
             formula => match formula.as_ref().and_then(Formula::sizes) {
                 Some(sizes) => sizes.iter().map(|&size| self.value(b, size)).collect(),
                 None => b.sizes(self.value(b, tensor)),

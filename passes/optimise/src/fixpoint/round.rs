@@ -44,7 +44,8 @@ impl<'m> Product<'m> {
 
     /// Whether the product of a sum of operands is the sum of their products.
     pub(super) fn is_linear(&self) -> bool {
-        let reads_operand = self.stored().is_some() || !self.semiring.multiply.argument(self.side).is_unused();
+        let reads_operand =
+            self.stored().is_some() || !self.semiring.multiply.argument(self.side).is_unused();
         self.semiring.distributive || self.semiring.linear && reads_operand
     }
 
@@ -73,7 +74,11 @@ impl<'m> Deref for Round<'m> {
 
 impl<'m> Round<'m> {
     /// Reads a trace that leads to another round.
-    pub(super) fn new(trace: Trace<'m>, body: Block<'m>, effects: &Effects<'m>) -> Result<Self, Obstacle<'m>> {
+    pub(super) fn new(
+        trace: Trace<'m>,
+        body: Block<'m>,
+        effects: &Effects<'m>,
+    ) -> Result<Self, Obstacle<'m>> {
         let live = body.arguments().filter(|slot| !slot.is_unused()).map(Value::position).collect();
         let mut round = Self::unclassified(trace, live, effects)?;
         let mut slots: Vec<_> = round.block.arguments().map(|slot| round.likely_kind(slot)).collect();
@@ -100,14 +105,18 @@ impl<'m> Round<'m> {
             use graphblas::{PRINT, PRINT_MATRIX, PRINT_TENSOR, PRINT_TEXT};
             matches!(op.name(), PRINT | PRINT_MATRIX | PRINT_TENSOR | PRINT_TEXT)
         };
-        let impure: Vec<_> = trace.block.ops().filter(|op| op.contains(|it| !is_pure(it))).collect();
-        for op in &impure {
-            let found = op.find_all(|inner| !is_pure(inner) && (!prints(inner) || op.result_count() > 0));
-            if let Some(&inner) = found.first() {
-                return Err(Obstacle::at(inner, "this step is not a formula"));
+        let mut printing = Vec::new();
+        for op in trace.block.ops() {
+            let is_holder = op.name() == scf::IF;
+            let impure: Vec<_> =
+                [op].into_iter().chain(op.find_all(|_| true)).filter(|&it| !is_pure(it)).collect();
+            let is_allowed = |it: Op<'m>| prints(it) && (it == op || is_holder && op.result_count() == 0);
+            if let Some(&culprit) = impure.iter().find(|&&it| !is_allowed(it)) {
+                return Err(Obstacle::at(culprit, "this step is not a formula"));
             }
+            printing.extend(impure.first().map(|_| op));
         }
-        Ok(Self { trace, kinds: FxHashMap::default(), live, effects: impure })
+        Ok(Self { trace, kinds: FxHashMap::default(), live, effects: printing })
     }
 
     /// What a slot is, unless its next value turns out to vary.
@@ -237,7 +246,13 @@ pub(super) fn is_entrywise(formula: &Formula<'_>) -> bool {
     use Formula::{Apply, Combine, Fill, Intersect, Mask, Select, Union};
     matches!(
         formula,
-        Apply { .. } | Select { .. } | Mask { .. } | Union { .. } | Intersect { .. } | Combine(_) | Fill { .. }
+        Apply { .. }
+            | Select { .. }
+            | Mask { .. }
+            | Union { .. }
+            | Intersect { .. }
+            | Combine(_)
+            | Fill { .. }
     )
 }
 
@@ -245,7 +260,8 @@ pub(super) fn is_entrywise(formula: &Formula<'_>) -> bool {
 pub(super) fn is_harmless(op: Op<'_>) -> bool {
     use graphblas::{NUM_COLS, NUM_ROWS, SIZE};
     let divides = |it: Op<'_>| matches!(it.name(), arith::DIVSI | arith::DIVUI | arith::REMSI | arith::REMUI);
-    matches!(op.name(), SIZE | NUM_ROWS | NUM_COLS) || op.name() != scf::IF && is_calculation(op) && !divides(op)
+    matches!(op.name(), SIZE | NUM_ROWS | NUM_COLS)
+        || op.name() != scf::IF && is_calculation(op) && !divides(op)
 }
 
 /// The number to which a value adds a constant other than 0, and that constant.

@@ -215,7 +215,8 @@ impl<'m> Tracer<'_, 'm> {
             graphblas::DUP => return operands,
             graphblas::MATRIX_MULTIPLY_GENERIC => self.products += 1,
             scf::IF => {
-                let fails = |side| op.region(side).flat_map(Block::ops).any(|it| it.name() == graphblas::FAIL);
+                let fails =
+                    |side| op.region(side).flat_map(Block::ops).any(|it| it.name() == graphblas::FAIL);
                 let survivor = [0, 1].into_iter().find(|&side| fails(side)).map(|side| side == 1);
                 if let Some(taken) = as_truth(operands[0]).or(survivor) {
                     self.guard(operands[0], taken, true);

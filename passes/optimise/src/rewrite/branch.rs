@@ -55,11 +55,8 @@ pub(super) fn replace<'m>(
         }
     }
     for (plan, conditions) in &found {
-        let proviso = if plan.needs_finite_operands(conditions) {
-            ", if all its operands are finite"
-        } else {
-            ""
-        };
+        let proviso =
+            if plan.needs_finite_operands(conditions) { ", if all its operands are finite" } else { "" };
         options.remark(module, cone.root, || {
             format!("rewritten by {} where that is cheaper{proviso}", plan.rules())
         });

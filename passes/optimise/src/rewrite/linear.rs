@@ -227,11 +227,13 @@ impl<'m> Opener<'_, 'm> {
 
     /// Takes off a factor of a product the mask that only spares it where the other factor is zero.
     fn unmask_factors(&mut self, combine: &mut Combine<'m>) {
-        let is_product = self.ring.is_arithmetic() && Operator::of_region(combine.function) == Some(Operator::Multiply);
+        let is_product =
+            self.ring.is_arithmetic() && Operator::of_region(combine.function) == Some(Operator::Multiply);
         for side in (0..2).filter(|_| is_product) {
             let (own, other) = (combine.inputs[side], combine.inputs[1 - side]);
             if let Some(Formula::Mask { input, mask }) = self.cone.op_of(own.tensor).and_then(Formula::of)
-                && let Some(filled) = Filled::of(mask.tensor).filter(|it| !mask.complement && it.stored == other.tensor)
+                && let Some(filled) =
+                    Filled::of(mask.tensor).filter(|it| !mask.complement && it.stored == other.tensor)
             {
                 let (b, zero) = (self.b, self.b.number(other.default.ty(), 0));
                 let spared = filled.condition.map_or(zero, |is_full| b.select(is_full, zero, other.default));

@@ -49,7 +49,8 @@ impl<'r, 'm> Changes<'r, 'm> {
         let uses: Vec<_> = state.iter().map(|slot| slot.uses()).collect();
         let b = module.before(body.first().expect("a block has a terminator"));
         let b = b.located(self.products[0].product.value.location());
-        let later = Replay::new(self.round, &state).when_steady(b, &state, &mut |b, replay| self.rounds(b, replay, &state));
+        let later = Replay::new(self.round, &state)
+            .when_steady(b, &state, &mut |b, replay| self.rounds(b, replay, &state));
         for (uses, new) in uses.into_iter().zip(&later) {
             uses.into_iter().for_each(|used| used.op.set_operand(used.index, *new));
         }
@@ -60,13 +61,15 @@ impl<'r, 'm> Changes<'r, 'm> {
 
     /// The slots whose changes some target follows.
     fn watched(&self) -> Vec<usize> {
-        let is_source = |&slot: &usize| self.targets.iter().any(|it| it.sources.contains(&Source::Slot(slot)));
+        let is_source =
+            |&slot: &usize| self.targets.iter().any(|it| it.sources.contains(&Source::Slot(slot)));
         self.round.live_slots(Kind::Tracked).filter(is_source).collect()
     }
 
     /// The values that are carried whole.
     fn kept(&self) -> Vec<Value<'m>> {
-        let products = self.products.iter().filter(|it| it.upkeep != Upkeep::Absorbed).map(|it| it.product.value);
+        let products =
+            self.products.iter().filter(|it| it.upkeep != Upkeep::Absorbed).map(|it| it.product.value);
         let targets = self.targets.iter().filter(|it| it.purpose == Purpose::Kept).map(|it| it.value);
         self.round.cone(products.chain(targets), |_| false).into_iter().collect()
     }
@@ -92,10 +95,16 @@ impl<'r, 'm> Changes<'r, 'm> {
             round.live_slots(Kind::Tracked).for_each(|slot| next[slot] = replay.value(b, round.next[slot]));
             let changed = self.watched().into_iter().map(|slot| {
                 let sizes = replay.sizes(b, round.slot(slot));
-                self.changes(Tensors { b, sizes: &sizes }, slot, [state[slot], next[slot]], Entries::default())
+                self.changes(
+                    Tensors { b, sizes: &sizes },
+                    slot,
+                    [state[slot], next[slot]],
+                    Entries::default(),
+                )
             });
             let changed: Vec<_> = changed.collect();
-            let first = Carried { goes_on: self.are_few(b, &mut replay, &changed), state: next, changed, kept };
+            let first =
+                Carried { goes_on: self.are_few(b, &mut replay, &changed), state: next, changed, kept };
             let later = |b, values: &[Value<'m>]| self.later_round(b, &replay, first.with_values(values));
             first.with_values(&b.while_loop(&first.values(), |_, values| values[0], later)).state
         };
@@ -126,7 +135,13 @@ impl<'r, 'm> Changes<'r, 'm> {
         next
     }
 
-    fn changes(&self, tensors: Tensors<'_, 'm>, slot: usize, pair: [Value<'m>; 2], entries: Entries<'m>) -> Value<'m> {
+    fn changes(
+        &self,
+        tensors: Tensors<'_, 'm>,
+        slot: usize,
+        pair: [Value<'m>; 2],
+        entries: Entries<'m>,
+    ) -> Value<'m> {
         let places = tensors.differences(pair, entries);
         if self.is_offered(slot) { tensors.at(pair[1], places) } else { places }
     }
@@ -136,7 +151,8 @@ impl<'r, 'm> Changes<'r, 'm> {
         self.watched().into_iter().zip(changed).fold(b.bool(true), |all, (slot, &changed)| {
             let sizes = replay.sizes(b, self.round.slot(slot));
             let positions = sizes.into_iter().fold(b.f64(1.0), |product, size| b.mulf(product, float(size)));
-            let excess = b.muli(b.subi(b.count(changed), b.index(FEW_CHANGES)), b.index(POSITIONS_PER_CHANGE));
+            let excess =
+                b.muli(b.subi(b.count(changed), b.index(FEW_CHANGES)), b.index(POSITIONS_PER_CHANGE));
             b.andi(all, b.compare(Compare::Le, float(excess), positions))
         })
     }
@@ -164,7 +180,8 @@ impl<'r, 'm> Changes<'r, 'm> {
         let stopped = Carried { goes_on: b.bool(false), kept, ..carried };
         self.when_going_on(b, &later.replay, later.is_lawful, &stopped.values(), |b, replay| {
             let mut later = LaterRound { replay, ..later.clone() };
-            let mut next = Carried { state: self.finish(b, &mut later.replay, &stopped.state), ..stopped.clone() };
+            let mut next =
+                Carried { state: self.finish(b, &mut later.replay, &stopped.state), ..stopped.clone() };
             let slots = self.targets.iter().filter_map(|target| match target.purpose {
                 Purpose::Slot(slot) => Some((slot, target, later.part(b, target))),
                 _ => None,
@@ -181,7 +198,8 @@ impl<'r, 'm> Changes<'r, 'm> {
                 };
             }
             for (slot, target, part) in &slots {
-                let (tensors, pair) = (Tensors { b, sizes: &part.sizes }, [stopped.state[*slot], part.entries]);
+                let (tensors, pair) =
+                    (Tensors { b, sizes: &part.sizes }, [stopped.state[*slot], part.entries]);
                 next.state[*slot] = tensors.patched(pair, part.places, Entries::of(target.value));
             }
             next.goes_on = self.are_few(b, &mut later.replay, &next.changed);
@@ -255,7 +273,9 @@ impl<'r, 'm> LaterRound<'r, 'm> {
                 }
                 let copy = b.copy(op, &mut mapping).result(0);
                 match Formula::of(op) {
-                    Some(Formula::Combine(combine)) if combine.everywhere.is_some() => tensors.at(copy, places),
+                    Some(Formula::Combine(combine)) if combine.everywhere.is_some() => {
+                        tensors.at(copy, places)
+                    }
                     Some(Formula::Fill { .. }) => tensors.at(copy, places),
                     _ => copy,
                 }
@@ -272,7 +292,9 @@ impl<'r, 'm> LaterRound<'r, 'm> {
             Purpose::Slot(_) | Purpose::Offered => return,
             Purpose::Fresh => self.part(b, target).entries,
             // A product that is kept is up to date already.
-            Purpose::Kept if self.news.contains_key(&value) && self.parts.iter().any(|it| it.0 == value) => return,
+            Purpose::Kept if self.news.contains_key(&value) && self.parts.iter().any(|it| it.0 == value) => {
+                return;
+            }
             Purpose::Kept => {
                 let (part, old) = (self.part(b, target), self.kept[&value]);
                 let tensors = Tensors { b, sizes: &part.sizes };
@@ -305,12 +327,17 @@ impl<'r, 'm> LaterRound<'r, 'm> {
             return;
         }
 
-        let (_, part, before) = self.parts.iter().find(|it| it.0 == product.operand).expect("it is kept").clone();
-        let (zero, old) = (product.zero().expect("a product with an upkeep has one"), self.kept[&product.value]);
+        let (_, part, before) =
+            self.parts.iter().find(|it| it.0 == product.operand).expect("it is kept").clone();
+        let (zero, old) =
+            (product.zero().expect("a product with an upkeep has one"), self.kept[&product.value]);
         let tensors = Tensors { b, sizes: &part.sizes };
         let read = [before, part.entries].map(|it| tensors.values(it, zero, product.stored())).to_vec();
-        let mut captured = self.replay.inputs(b, product.value.definition().expect("it is a result"), |it| it.ty().is_number());
-        let mut add = |b: Builder<'m>, pair: &[Value<'m>]| b.inline(product.semiring.sum.add, pair, &mut captured)[0];
+        let mut captured = self
+            .replay
+            .inputs(b, product.value.definition().expect("it is a result"), |it| it.ty().is_number());
+        let mut add =
+            |b: Builder<'m>, pair: &[Value<'m>]| b.inline(product.semiring.sum.add, pair, &mut captured)[0];
         let news = if upkeep == Upkeep::Added {
             let difference = tensors.combine(read, zero, (None, None), |b, pair| b.subi(pair[1], pair[0]));
             multiply_linearly(b, &mut self.replay, product, difference)
@@ -318,7 +345,8 @@ impl<'r, 'm> LaterRound<'r, 'm> {
             let worse = tensors.places(read.clone(), |b, pair| b.compare(Compare::Ne, add(b, pair), pair[1]));
             let better = tensors.places(read, |b, pair| b.compare(Compare::Ne, pair[0], pair[1]));
             let news = multiply(b, &mut self.replay, product, tensors.at(part.entries, better));
-            let news = b.masked(news, product.semiring.uniform.map(|_| Mask { tensor: old, complement: true }));
+            let news =
+                b.masked(news, product.semiring.uniform.map(|_| Mask { tensor: old, complement: true }));
             self.is_lawful = b.andi(self.is_lawful, b.andi(is_empty(b, worse), has_no_nan(b, news)));
             news
         };
@@ -328,7 +356,11 @@ impl<'r, 'm> LaterRound<'r, 'm> {
         let was = tensors.at(old, news);
         let whole = tensors.combine(terms, zero, (Some(0), uniform), add);
         whole.set_type(old.ty());
-        self.parts.push((product.value, Part { places: news, entries: tensors.at(whole, news), sizes: sizes.clone() }, was));
+        self.parts.push((
+            product.value,
+            Part { places: news, entries: tensors.at(whole, news), sizes: sizes.clone() },
+            was,
+        ));
         self.kept.insert(product.value, whole);
         self.news.insert(product.value, news);
         self.replay.bind(product.value, whole);
@@ -336,7 +368,12 @@ impl<'r, 'm> LaterRound<'r, 'm> {
 }
 
 /// A product of another operand, in which a `nan` shows whatever the order of the sum.
-fn multiply<'m>(b: Builder<'m>, replay: &mut Replay<'_, 'm>, product: &Product<'m>, operand: Value<'m>) -> Value<'m> {
+fn multiply<'m>(
+    b: Builder<'m>,
+    replay: &mut Replay<'_, 'm>,
+    product: &Product<'m>,
+    operand: Value<'m>,
+) -> Value<'m> {
     let op = product.value.definition().expect("it is a result");
     let mut mapping = replay.inputs(b, op, |input| input.ty().is_number());
     mapping.extend([(product.matrix, replay.value(b, product.matrix)), (product.operand, operand)]);
@@ -360,7 +397,9 @@ fn multiply_linearly<'m>(
 ) -> Value<'m> {
     let copy = multiply(b, replay, product, operand);
     let Some(constant) = product.stored() else { return copy };
-    let Some(Formula::Multiply { a, b: right, mask, mut semiring }) = Formula::defining(copy) else { return copy };
+    let Some(Formula::Multiply { a, b: right, mask, mut semiring }) = Formula::defining(copy) else {
+        return copy;
+    };
     let general = semiring.general.as_mut().expect("only a specialised product has constants");
     let factor = general.stored[1 - product.side];
     general.stored[product.side] = None;

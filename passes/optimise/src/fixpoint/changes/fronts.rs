@@ -46,7 +46,9 @@ fn is_front<'m>(round: &Round<'m>, value: Value<'m>, slots: &mut Vec<Value<'m>>)
 
 /// Whether a tensor is a slot that is changed only at fronts.
 fn is_update<'m>(round: &Round<'m>, value: Value<'m>, slot: Value<'m>) -> bool {
-    let (Some(op), Some(formula)) = (value.definition(), Formula::defining(value)) else { return value == slot };
+    let (Some(op), Some(formula)) = (value.definition(), Formula::defining(value)) else {
+        return value == slot;
+    };
     formula.bases().into_iter().any(|base| {
         let mut others = op.operands().filter(|&other| other != base && is_sparse(other.ty()));
         is_update(round, base, slot) && others.all(|other| is_front(round, other, &mut Vec::new()))

@@ -25,7 +25,13 @@ fn operand<'m>(model: &mut Model<'_, 'm>, run: Run, product: &Product<'m>) -> En
 }
 
 /// Whether adding `part` to `whole` changes nothing.
-fn is_within<'m>(model: &mut Model<'_, 'm>, run: Run, product: &Product<'m>, part: Entry, whole: Entry) -> Term {
+fn is_within<'m>(
+    model: &mut Model<'_, 'm>,
+    run: Run,
+    product: &Product<'m>,
+    part: Entry,
+    whole: Entry,
+) -> Term {
     let sum = model.union(run, product.semiring.sum.add, whole, part);
     model.same(sum, whole)
 }
@@ -51,7 +57,8 @@ pub(super) fn absorbs<'m>(round: &Round<'m>, product: &Product<'m>) -> bool {
 /// Whether a slot stays as it is wherever a formula has no entry.
 pub(super) fn drives<'m>(round: &Round<'m>, driver: Value<'m>, slot: usize) -> bool {
     let (mut model, run) = later_round(round);
-    let [driver, old, new] = [driver, round.slot(slot), round.next[slot]].map(|value| model.entry(run, value));
+    let [driver, old, new] =
+        [driver, round.slot(slot), round.next[slot]].map(|value| model.entry(run, value));
     let stays = model.same(old, new);
     let claim = model.logic.or(driver.present, stays);
     model.proves(claim)
@@ -85,7 +92,8 @@ impl<'m> Changes<'_, 'm> {
     /// Finds what a target need not compute, if its one source is an absorbed product.
     pub(super) fn with_shortcuts(&self, target: Target<'m>) -> Target<'m> {
         let is_source = |it: &&Upkept<'m>| target.sources == [Source::Product(it.product.value)];
-        let Some(upkept) = self.products.iter().find(is_source).filter(|it| it.upkeep == Upkeep::Absorbed) else {
+        let Some(upkept) = self.products.iter().find(is_source).filter(|it| it.upkeep == Upkeep::Absorbed)
+        else {
             return target;
         };
         let (mut model, run) = later_round(self.round);
@@ -121,7 +129,8 @@ impl<'m> Changes<'_, 'm> {
         let now = model.after(earlier);
         for &source in &target.sources {
             if let Source::Slot(slot) = source {
-                let [old, new] = [round.slot(slot), round.next[slot]].map(|value| model.entry(earlier, value));
+                let [old, new] =
+                    [round.slot(slot), round.next[slot]].map(|value| model.entry(earlier, value));
                 model.bind(now, round.slot(slot), old);
                 if target.purpose == Purpose::Slot(slot) {
                     let is_unchanged = model.same(old, new);
@@ -129,7 +138,8 @@ impl<'m> Changes<'_, 'm> {
                 }
             }
         }
-        let sources = self.products.iter().filter(|it| target.sources.contains(&Source::Product(it.product.value)));
+        let sources =
+            self.products.iter().filter(|it| target.sources.contains(&Source::Product(it.product.value)));
         for upkept in sources {
             if upkept.upkeep == Upkeep::Absorbed {
                 operand(&mut model, now, &upkept.product);

@@ -35,7 +35,12 @@ impl<'m> Tensors<'_, 'm> {
     }
 
     /// An input that is read as a default where it has no entry.
-    pub(super) fn values(self, tensor: Value<'m>, default: Attribute<'m>, stored: Option<Attribute<'m>>) -> Input<'m> {
+    pub(super) fn values(
+        self,
+        tensor: Value<'m>,
+        default: Attribute<'m>,
+        stored: Option<Attribute<'m>>,
+    ) -> Input<'m> {
         Input { tensor, default: self.b.constant(default), stored, required: false }
     }
 
@@ -49,7 +54,15 @@ impl<'m> Tensors<'_, 'm> {
         let types: Vec<_> = inputs.iter().map(|input| input.default.ty()).collect();
         let function = Role::TransformOut.region(self.b, &types, function);
         let (sizes, background) = (self.sizes.to_vec(), self.b.constant(background));
-        self.b.formula(Formula::Combine(Combine { inputs, sizes, background, everywhere: None, base, uniform, function }))
+        self.b.formula(Formula::Combine(Combine {
+            inputs,
+            sizes,
+            background,
+            everywhere: None,
+            base,
+            uniform,
+            function,
+        }))
     }
 
     /// A 1 at each position that passes a test.
@@ -75,7 +88,8 @@ impl<'m> Tensors<'_, 'm> {
     /// The places at which two tensors differ.
     pub(super) fn differences(self, pair: [Value<'m>; 2], entries: Entries<'m>) -> Value<'m> {
         let any_number = self.b.number_attribute(pair[0].ty().element(), 0);
-        let values = pair.map(|it| self.values(it, entries.background.unwrap_or(any_number), entries.uniform));
+        let values =
+            pair.map(|it| self.values(it, entries.background.unwrap_or(any_number), entries.uniform));
         let presences = entries.background.is_none().then(|| pair.map(|tensor| self.presence(tensor)));
         self.places(values.into_iter().chain(presences.into_iter().flatten()).collect(), |b, values| {
             let differ = values.chunks(2).map(|pair| b.compare(Compare::Ne, pair[0], pair[1]));
@@ -84,14 +98,27 @@ impl<'m> Tensors<'_, 'm> {
     }
 
     /// A tensor with what another has at some places, where that has nothing elsewhere.
-    pub(super) fn patched(self, [old, new]: [Value<'m>; 2], places: Value<'m>, entries: Entries<'m>) -> Value<'m> {
+    pub(super) fn patched(
+        self,
+        [old, new]: [Value<'m>; 2],
+        places: Value<'m>,
+        entries: Entries<'m>,
+    ) -> Value<'m> {
         let patched = match entries.background {
             Some(background) => {
                 let [old, new] = [old, new].map(|tensor| self.values(tensor, background, entries.uniform));
-                self.combine(vec![old, new, self.presence(places)], background, (Some(0), entries.uniform), |b, it| {
-                    let is_new = b.ori(b.compare(Compare::Ne, it[2], b.i64(0)), b.compare(Compare::Ne, it[1], new.default));
-                    b.select(is_new, it[1], it[0])
-                })
+                self.combine(
+                    vec![old, new, self.presence(places)],
+                    background,
+                    (Some(0), entries.uniform),
+                    |b, it| {
+                        let is_new = b.ori(
+                            b.compare(Compare::Ne, it[2], b.i64(0)),
+                            b.compare(Compare::Ne, it[1], new.default),
+                        );
+                        b.select(is_new, it[1], it[0])
+                    },
+                )
             }
             None => self.b.overlay(new, self.b.masked(old, Some(Mask { tensor: places, complement: true }))),
         };
@@ -101,7 +128,8 @@ impl<'m> Tensors<'_, 'm> {
 
     /// The entries of a tensor at some places.
     pub(super) fn at(self, input: Value<'m>, places: Value<'m>) -> Value<'m> {
-        let masked = self.b.masked(input, (input != places).then_some(Mask { tensor: places, complement: false }));
+        let masked =
+            self.b.masked(input, (input != places).then_some(Mask { tensor: places, complement: false }));
         masked.set_type(input.ty());
         masked
     }

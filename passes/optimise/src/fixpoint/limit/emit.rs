@@ -18,7 +18,8 @@ impl<'m> Limit<'_, 'm> {
         let (before, after, product) = (repeat.body(0), repeat.body(1), self.relaxation.product.value);
         let condition = before.terminator();
         repeat.append_operands([module.before(repeat).bool(true)]);
-        let [is_untried, passed_on] = [before, after].map(|it| it.add_argument(module.bool_type(), repeat.location()));
+        let [is_untried, passed_on] =
+            [before, after].map(|it| it.add_argument(module.bool_type(), repeat.location()));
         after.terminator().append_operands([passed_on]);
 
         let b = module.before(condition).located(product.location());
@@ -28,8 +29,10 @@ impl<'m> Limit<'_, 'm> {
             Replay::new(self.relaxation.round, &state).when_steady(b, &unchanged, &mut |b, mut replay| {
                 let declined = [&[goes_on], &state[..], &[b.bool(false)]].concat();
                 let sizes = replay.sizes(b, self.relaxation.product.matrix);
-                let is_met = self.exits.deadlines.iter().map(|it| self.is_met(b, &mut replay, &state, it, sizes[0]));
-                let is_in_time = is_met.fold(b.compare(Compare::Eq, sizes[0], sizes[1]), |all, it| b.andi(all, it));
+                let is_met =
+                    self.exits.deadlines.iter().map(|it| self.is_met(b, &mut replay, &state, it, sizes[0]));
+                let is_in_time =
+                    is_met.fold(b.compare(Compare::Eq, sizes[0], sizes[1]), |all, it| b.andi(all, it));
                 b.if_else(is_in_time, |b| self.solve(b, &mut replay, &state, &declined), |_| declined.clone())
             })
         };
@@ -52,13 +55,15 @@ impl<'m> Limit<'_, 'm> {
         for (slot, value) in round.block.arguments().zip(&mut later) {
             let is_counter = matches!(round.kind(slot), Kind::Counter { .. }) && !slot.ty().is_float();
             if let Some((_, step)) = shift(round.next[slot.position()]).filter(|_| is_counter) {
-                *value = b.addi(*value, b.muli(b.convert(rounds, slot.ty()), b.number(slot.ty(), step as i64)));
+                *value =
+                    b.addi(*value, b.muli(b.convert(rounds, slot.ty()), b.number(slot.ty(), step as i64)));
             }
         }
         // A counter that is on one side of its bound in the first round and in the last is so in all between.
         let test = guard.condition.definition().expect("a deadline is a comparison");
         let [first, last] = [replay.clone(), replay.later(&later)].map(|mut replay| {
-            let [holds, left, right] = [guard.condition, test.operand(0), test.operand(1)].map(|it| replay.value(b, it));
+            let [holds, left, right] =
+                [guard.condition, test.operand(0), test.operand(1)].map(|it| replay.value(b, it));
             (if guard.expected { holds } else { b.not(holds) }, b.compare(Compare::Lt, left, right))
         });
         let holds = b.andi(first.0, last.0);
@@ -78,13 +83,15 @@ impl<'m> Limit<'_, 'm> {
     ) -> Vec<Value<'m>> {
         let relaxation = &self.relaxation;
         let product = relaxation.product;
-        let [matrix, best, front] = [product.matrix, relaxation.best, product.operand].map(|it| replay.value(b, it));
+        let [matrix, best, front] =
+            [product.matrix, relaxation.best, product.operand].map(|it| replay.value(b, it));
         // The op takes the sources of edges as rows, and each search of a block as a row.
         let turned = |b: Builder<'m>, input: Value<'m>| match product.side == 1 && rank(input.ty()) == 2 {
             true => b.formula(Formula::Transpose { input }),
             false => input,
         };
-        let mut captured = replay.inputs(b, product.value.definition().expect("it is a result"), |it| it.ty().is_number());
+        let mut captured =
+            replay.inputs(b, product.value.definition().expect("it is a result"), |it| it.ty().is_number());
         let offer = Role::Mult.region(b, &[matrix.ty().element(), front.ty().element()], |b, pair| {
             let factors = [pair[1 - product.side], pair[product.side]];
             b.inline(product.semiring.multiply, &factors, &mut captured)[0]
@@ -101,8 +108,8 @@ impl<'m> Limit<'_, 'm> {
             let (improved, sizes) = (turned(b, improved), b.sizes(best));
             let last_round = &self.exits.last_round;
             let mut ending = Replay::new(last_round, state);
-            let results = self.exits.outcomes.iter().zip(state).zip(&last_round.next).map(|((outcome, &old), &next)| {
-                match *outcome {
+            let results = self.exits.outcomes.iter().zip(state).zip(&last_round.next).map(
+                |((outcome, &old), &next)| match *outcome {
                     Outcome::Unused => old,
                     Outcome::Steady => ending.value(b, next),
                     Outcome::Empty => b.empty(old.ty(), &ending.sizes(b, next)),
@@ -111,8 +118,8 @@ impl<'m> Limit<'_, 'm> {
                         merged.set_type(old.ty());
                         merged
                     }
-                }
-            });
+                },
+            );
             let no = b.bool(false);
             [no].into_iter().chain(results).chain([no]).collect()
         };
@@ -128,7 +135,8 @@ impl<'m> Limit<'_, 'm> {
         background: Attribute<'m>,
     ) -> Value<'m> {
         let (absent, zero) = (self.relaxation.absent, self.relaxation.zero);
-        let input = |tensor, default| Input { tensor, default: b.constant(default), stored: None, required: false };
+        let input =
+            |tensor, default| Input { tensor, default: b.constant(default), stored: None, required: false };
         let function = Role::TransformOut.region(b, &[best.ty().element(); 2], |b, pair| {
             b.select(b.compare(Compare::Eq, pair[1], b.constant(zero)), pair[0], pair[1])
         });

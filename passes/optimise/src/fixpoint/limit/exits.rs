@@ -65,7 +65,8 @@ impl<'m> Exits<'m> {
                 true => convergence(relaxation, guard),
                 false => Some(guard.products_before == 0),
             };
-            let is_late = is_late.ok_or(Obstacle::at(guard.condition.definition(), "this test sees the rounds"))?;
+            let is_late =
+                is_late.ok_or(Obstacle::at(guard.condition.definition(), "this test sees the rounds"))?;
             Ok(Exit { place, is_convergence, is_late })
         };
         let exits = guards.iter().enumerate().map(exit).collect::<Result<Vec<_>, _>>()?;
@@ -74,12 +75,18 @@ impl<'m> Exits<'m> {
                 let origin = round.origins.get(&guard.condition).copied().unwrap_or(guard.condition);
                 (origin, guard.expected != (place == exit.place))
             });
-            let steady = round.guards.iter().filter(|guard| round.is_steady(guard.condition) && !guard.is_check);
-            let steady = steady.filter_map(|guard| Some((*round.origins.get(&guard.condition)?, guard.expected)));
+            let steady =
+                round.guards.iter().filter(|guard| round.is_steady(guard.condition) && !guard.is_check);
+            let steady =
+                steady.filter_map(|guard| Some((*round.origins.get(&guard.condition)?, guard.expected)));
             let assumed: Assumptions<'m> = steady.chain(taken).collect();
             let last = round.sibling(Trace::new(module, repeat, &assumed, constants), effects).ok()?;
-            let is_expected = |guard: &Guard<'m>| last.origins.get(&guard.condition).is_some_and(|it| assumed.contains_key(it));
-            let origin = |trace: &Round<'m>, guard: &Guard<'m>| *trace.origins.get(&guard.condition).unwrap_or(&guard.condition);
+            let is_expected = |guard: &Guard<'m>| {
+                last.origins.get(&guard.condition).is_some_and(|it| assumed.contains_key(it))
+            };
+            let origin = |trace: &Round<'m>, guard: &Guard<'m>| {
+                *trace.origins.get(&guard.condition).unwrap_or(&guard.condition)
+            };
             let is_known = |guard: &Guard<'m>| {
                 !guard.is_check || round.guards.iter().any(|it| origin(round, it) == origin(&last, guard))
             };
@@ -106,12 +113,18 @@ impl<'m> Exits<'m> {
 
         let mut deadlines = Vec::new();
         for &exit in exits.iter().filter(|exit| !exit.is_convergence) {
-            let is_alike = |other: Round<'m>| Ending::new(relaxation, exit, &other).matches(&last_round, &outcomes);
+            let is_alike =
+                |other: Round<'m>| Ending::new(relaxation, exit, &other).matches(&last_round, &outcomes);
             let last_round = match exit.place == main.place || way_out(exit).is_some_and(is_alike) {
                 true => -3 + i64::from(exit.is_late),
-                false if main.is_convergence => -1 + i64::from(main.is_late) - i64::from(exit.place > main.place),
+                false if main.is_convergence => {
+                    -1 + i64::from(main.is_late) - i64::from(exit.place > main.place)
+                }
                 false => {
-                    return Err(Obstacle::at(guards[exit.place].condition.definition(), "this test counts the rounds"));
+                    return Err(Obstacle::at(
+                        guards[exit.place].condition.definition(),
+                        "this test counts the rounds",
+                    ));
                 }
             };
             deadlines.push(Deadline { guard: guards[exit.place], last_round });
@@ -221,13 +234,13 @@ impl<'r, 'm> Ending<'r, 'm> {
     fn matches(mut self, other: &'r Round<'m>, outcomes: &[Outcome<'m>]) -> bool {
         let twin = self.model.beside(self.run, other);
         outcomes.iter().enumerate().all(|(position, &outcome)| match outcome {
-                Outcome::Unused => true,
-                Outcome::Steady => {
-                    self.round.is_steady(self.round.next[position])
-                        && self.model.entry(self.run, self.round.next[position])
-                            == self.model.entry(twin, other.next[position])
-                }
-                _ => self.has(position, outcome),
-            })
+            Outcome::Unused => true,
+            Outcome::Steady => {
+                self.round.is_steady(self.round.next[position])
+                    && self.model.entry(self.run, self.round.next[position])
+                        == self.model.entry(twin, other.next[position])
+            }
+            _ => self.has(position, outcome),
+        })
     }
 }
