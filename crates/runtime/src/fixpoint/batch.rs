@@ -6,15 +6,19 @@ use super::Fixpoint;
 use super::queue::{Entry, Queue};
 use crate::error::{Error, Result};
 use crate::guard::guard;
-use crate::memory::Buf;
-use crate::storage::{RowsView, Values};
+use crate::memory::{Buf, prefetch};
+use crate::storage::{RowsView, Values, with_coords};
 use crate::threads;
 
 /// A batch is relaxed once it has this many edges, which bounds the room for its offers.
-const MOST_EDGES: usize = 1 << 19;
+const MOST_EDGES: usize = 1 << 17;
 
 /// What an edge costs here, in the entries that a kernel visits in the same time.
 const WORK_PER_EDGE: usize = 4;
+
+/// So many rows are asked for as they are added, and a key so many offers before it is compared.
+const FIRST_ROWS: usize = 256;
+const OFFERS_AHEAD: usize = 16;
 
 pub(super) struct Batch<'a> {
     fixpoint: &'a Fixpoint<'a>,
@@ -46,8 +50,20 @@ impl<'a> Batch<'a> {
             self.fixpoint.order.word(key),
             self.edge_count as u64,
         ])?;
+        if self.rows.len() <= FIRST_ROWS {
+            with_coords!(&self.edges.columns, columns => prefetch(columns, extent.start));
+            if let Values::PerEntry(values) = &self.edges.values {
+                prefetch(values, extent.start);
+            }
+        }
         self.edge_count += extent.len();
         Ok(extent.len())
+    }
+
+    /// Asks for the place of a row that may soon be added.
+    #[inline]
+    pub(super) fn expect(&self, vertex: usize) {
+        prefetch(&self.edges.starts, vertex);
     }
 
     pub(super) fn is_full(&self) -> bool {
@@ -70,13 +86,7 @@ impl<'a> Batch<'a> {
             _ => (&raw const uniform as u64, 0),
         };
         let workers = threads::workers_for(self.edge_count * WORK_PER_EDGE);
-        let shared = [
-            self.edges.columns.as_raw() as u64,
-            values,
-            slot_mask,
-            keys.as_raw() as u64,
-            (workers > 1).into(),
-        ];
+        let shared = [self.edges.columns.as_raw() as u64, values, slot_mask, keys.as_raw() as u64];
         let (rows, offers, captured) = (&self.rows[..], &self.offers, self.fixpoint.captured);
 
         let step = threads::piece_len(workers, rows.len());
@@ -93,19 +103,26 @@ impl<'a> Batch<'a> {
                 shared.iter().chain(&own).chain(captured).copied().collect();
             let mut results = [0; 2];
             // SAFETY: the closure owns nothing, and the compiler gave the part these parameters and two results. It
-            // reads the rows' slots, makes at most one offer for each in this task's own stretch of `offers`, and
-            // changes `keys`, which is as long as the rows are wide, by atomic operations if it is shared.
+            // reads the rows' slots and `keys`, which is as long as the rows are wide. It writes at most one offer for
+            // each slot, in this task's own stretch of `offers`.
             unsafe { guard(|| code(arguments.as_ptr(), results.as_mut_ptr()))? };
             counts[task].store(results[0] as usize, Ordering::Relaxed);
-            if results[1] == 0 {
+            if results[1] != 0 {
                 is_lawful.store(false, Ordering::Relaxed);
             }
             Ok(())
         })?;
+        let keys = &mut keys[..];
         for (piece, count) in rows.chunks(step).zip(counts) {
-            offers[piece[0][3] as usize..][..count.into_inner()]
-                .iter()
-                .try_for_each(|&offer| queue.push(offer))?;
+            let offers = &offers[piece[0][3] as usize..][..count.into_inner()];
+            for (at, &[key, vertex]) in offers.iter().enumerate() {
+                offers.get(at + OFFERS_AHEAD).inspect(|later| prefetch(keys, later[1] as usize));
+                if key > keys[vertex as usize] {
+                    keys[vertex as usize] = key;
+                    prefetch(&self.edges.starts, vertex as usize);
+                    queue.push([key, vertex])?;
+                }
+            }
         }
         self.rows.set_len(0);
         self.edge_count = 0;

@@ -38,7 +38,8 @@ pub(super) fn solve(
     best: &Vector,
     front: &Vector,
 ) -> Result<Option<Vector>> {
-    let (len, edges) = (best.len(), fixpoint.edges.stored().0);
+    let (len, edges, order) = (best.len(), fixpoint.edges.stored().0, fixpoint.order);
+    let Some(mut keys) = keys(fixpoint, best, front)? else { return Ok(None) };
     let mut forest = Forest { parents: Buf::new(len)?, edges, link };
     (0..).zip(forest.parents.iter_mut()).for_each(|(vertex, parent)| *parent = vertex);
     forest.link(0..SAMPLED_EDGES, None)?;
@@ -47,23 +48,41 @@ pub(super) fn solve(
     forest.link(SAMPLED_EDGES..len.max(SAMPLED_EDGES), forest.commonest_root())?;
 
     // Each root gathers the best key of its tree.
-    let (order, zero, mut keys) = (fixpoint.order, fixpoint.zero, Buf::<u64>::new(len)?);
     let gathered = &mut keys[..];
     flatten(&mut forest.parents, |vertex, root| {
-        let key = order.key(front.get(vertex).unwrap_or(zero));
-        if vertex == root || key > gathered[root] {
-            gathered[root] = key;
+        if gathered[vertex] > gathered[root] {
+            gathered[root] = gathered[vertex];
         }
     });
-    let (is_lawful, keys, parents) = (AtomicBool::new(true), &keys[..], &forest.parents[..]);
-    let improved = Vector::from_fn(len, |vertex| {
-        let (own, key) = (order.key(front.get(vertex).unwrap_or(zero)), keys[parents[vertex] as usize]);
-        if fixpoint.best_key(best, vertex) != Some(own) {
-            is_lawful.store(false, Ordering::Relaxed);
+    let (keys, parents, zero) = (&keys[..], &forest.parents[..], fixpoint.zero);
+    let improved = Vector::from_pieces(len, |first, present, values| {
+        front.copy_to(first, zero, values);
+        for ((present, word), &root) in present.iter_mut().zip(values).zip(&parents[first..]) {
+            let key = keys[root as usize];
+            (*present, *word) = ((key > order.key(*word)).into(), order.word(key));
         }
-        (key > own).then(|| order.word(key))
+    });
+    improved.map(Some)
+}
+
+/// The key of each vertex, unless the front differs from the best values, or one of those cannot be ordered.
+fn keys(fixpoint: &Fixpoint<'_>, best: &Vector, front: &Vector) -> Result<Option<Buf<u64>>> {
+    let (len, order, worst) = (best.len(), fixpoint.order, fixpoint.order.key(fixpoint.zero));
+    let is_same = best.is_clone_of(front) && (fixpoint.absent == fixpoint.zero || best.count() == len);
+    let (mut keys, is_lawful, workers) = (Buf::new(len)?, AtomicBool::new(true), threads::workers_for(len));
+    let pieces = threads::pieces(workers, len).zip(keys.chunks_mut(threads::piece_len(workers, len)));
+    threads::parallel_each(workers, pieces, |(vertices, words)| {
+        front.copy_to(vertices.start, fixpoint.zero, words);
+        let is_best = |(vertex, &word)| best.get(vertex).unwrap_or(fixpoint.absent) == word;
+        let mut holds = is_same || vertices.zip(&*words).all(is_best);
+        for word in words {
+            holds &= !order.is_nan(*word) & (order.key(*word) >= worst);
+            *word = order.key(*word);
+        }
+        is_lawful.fetch_and(holds, Ordering::Relaxed);
+        Ok(())
     })?;
-    Ok(is_lawful.into_inner().then_some(improved))
+    Ok(is_lawful.into_inner().then_some(keys))
 }
 
 impl Forest<'_> {

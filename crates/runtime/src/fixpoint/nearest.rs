@@ -8,7 +8,7 @@ use super::Fixpoint;
 use super::batch::Batch;
 use super::queue::Queue;
 use crate::error::Result;
-use crate::memory::Buf;
+use crate::memory::{Buf, prefetch};
 use crate::storage::Vector;
 
 /// What has become of a vertex. One that has not yet left the queue has 0.
@@ -18,10 +18,13 @@ const RELAXED_SOURCE: u8 = 3;
 const IMPROVED: u8 = 4;
 
 /// The count of a step is reviewed after this many edges and rows, or else after each step.
-const LEAST_REVIEWED: usize = 256;
+const LEAST_REVIEWED: usize = 2048;
 
-/// It halves if more than one edge in so many was relaxed again, and doubles if less than one in so many.
-const EDGES_PER_REPEAT: (usize, usize) = (6, 24);
+/// It shrinks if more than one edge in so many was relaxed again, and grows if less than one in so many.
+const EDGES_PER_REPEAT: (usize, usize) = (5, 10);
+
+/// How many entries ahead the state and the row of a vertex are asked for.
+const ENTRIES_AHEAD: usize = 16;
 
 /// The offers that vertices have had. Both arrays are 0 but at the listed vertices, and at those in the queue.
 struct Offers {
@@ -73,7 +76,13 @@ impl Offers {
                 all[current] = all[at];
                 current += usize::from(keys[all[at][1] as usize] == all[at][0]);
             }
-            for &[key, vertex] in &all[..current] {
+            for (at, &[key, vertex]) in all[..current].iter().enumerate() {
+                if let Some(&[_, later]) = all.get(at + ENTRIES_AHEAD) {
+                    prefetch(&self.states, later as usize);
+                    prefetch(&best.store().present, later as usize);
+                    prefetch(&best.store().values, later as usize);
+                    batch.expect(later as usize);
+                }
                 let (vertex, state) = (vertex as usize, self.states[vertex as usize]);
                 if state != IMPROVED {
                     let Some(best) = fixpoint.best_key(best, vertex) else { return Ok(false) };
@@ -122,9 +131,13 @@ impl Step {
         if self.work < LEAST_REVIEWED {
             return;
         }
+        let taken = self.count.min(self.widest);
         let count = match self.work.checked_div(self.repeated).unwrap_or(usize::MAX) {
-            edges if edges < EDGES_PER_REPEAT.0 => self.count.min(self.widest).div_ceil(2),
-            edges if edges > EDGES_PER_REPEAT.1 && 2 * self.widest > self.count => 2 * self.count,
+            ..=1 => taken.div_ceil(2),
+            edges if edges < EDGES_PER_REPEAT.0 => (3 * taken).div_ceil(4),
+            _ if 2 * self.widest <= self.count => self.count,
+            edges if edges > EDGES_PER_REPEAT.1.pow(2) => 2 * self.count,
+            edges if edges > EDGES_PER_REPEAT.1 => (5 * self.count).div_ceil(4),
             _ => self.count,
         };
         *self = Self { count, work: 0, repeated: 0, widest: 0 };

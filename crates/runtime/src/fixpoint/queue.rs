@@ -10,7 +10,7 @@ use crate::memory::Buf;
 pub(super) type Entry = [u64; 2];
 
 /// How many keys are looked at to split a pile.
-const SAMPLES: usize = 15;
+const SAMPLES: usize = 7;
 
 /// The entries whose keys are at least a bound, but for those in later piles.
 struct Pile {

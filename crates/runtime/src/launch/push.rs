@@ -18,7 +18,7 @@ use crate::storage::{Accumulator, Coords, Vector};
 use crate::threads;
 
 /// A push that touches one position in this many lists them again in order.
-const POSITIONS_PER_SCANNED_ENTRY: usize = 256;
+const POSITIONS_PER_SCANNED_ENTRY: usize = 64;
 
 /// Searching a row for a worker's stretch costs about as much as this many of its entries.
 const SEARCH_WORK: usize = 8;

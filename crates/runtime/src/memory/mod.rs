@@ -38,3 +38,15 @@ pub(crate) fn discard<T: Copy>(mut array: Vec<T>) {
         unsafe { libc::madvise(bytes.start.with_addr(start).cast(), end - start, libc::MADV_DONTNEED) };
     }
 }
+
+/// Asks for an element to be fetched into the cache. It may lie outside the slice.
+#[inline]
+pub(crate) fn prefetch<T>(slice: &[T], at: usize) {
+    let address = slice.as_ptr().wrapping_add(at);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch reads nothing that the program can see, and faults at no address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+    let _ = address;
+}

@@ -3,10 +3,14 @@
 use super::Indices;
 use crate::error::Result;
 use crate::memory::{self, Buf};
-use crate::storage::{Accumulator, Coord, Matrix, PRESENT, RowsBuilder, RowsView, Vector, with_coords};
+use crate::storage::{Accumulator, Coord, Coords, Matrix, PRESENT, Rows, RowsBuilder, RowsView, Values, Vector, is_hypersparse, width_for, with_coords};
+use crate::threads;
 
 /// About how many steps of a scan one binary search costs.
 const SEARCH: usize = 8;
+
+/// What it costs to pick from a row, in the entries that a kernel visits in the same time.
+const ROW_WORK: usize = 8;
 
 pub(crate) fn extract_vector(input: &Vector, indices: &Indices) -> Result<Vector> {
     indices.fit(input.len())?;
@@ -85,7 +89,13 @@ pub(super) fn goes_by_rows(matrix: &Matrix, rows: &Indices, columns: &Indices) -
 }
 
 fn extract_rows(input: RowsView<'_>, rows: &Indices, columns: &Indices) -> Result<Matrix> {
-    let mut picker = Picker::new(input, columns)?;
+    let picker = Picker::new(input, columns)?;
+    if input.occupied.is_none() && threads::workers_for(rows.len() * ROW_WORK) > 1 && !matches!(rows, Indices::Repeat { .. }) {
+        let starts = picker.starts(rows)?;
+        if !is_hypersparse(rows.len(), starts[rows.len()]) {
+            return picker.many_rows(rows, starts);
+        }
+    }
     let count = match *rows {
         Indices::Repeat { position, len } => picker.count(position) as u128 * len as u128,
         _ => visited(input, rows)?.map(|(_, row)| picker.count(row) as u128).sum(),
@@ -93,8 +103,9 @@ fn extract_rows(input: RowsView<'_>, rows: &Indices, columns: &Indices) -> Resul
     memory::ensure(count, size_of::<u32>())?;
     let mut output = RowsBuilder::new((rows.len(), columns.len()), count as usize, input.uniform)?;
     if count > 0 {
+        let found = &mut Vec::new();
         for (to, row) in visited(input, rows)? {
-            picker.pick(row, |column, slot| output.push(to, column, input.value(row, slot)))?;
+            picker.pick(row, found, |column, slot| output.push(to, column, input.value(row, slot)))?;
         }
     }
     Ok(Matrix::new(output.finish()))
@@ -122,8 +133,6 @@ struct Picker<'a> {
     last: Accumulator,
     /// For each place in a list: how many places up to it name its column, and the one of those before it.
     links: Buf<[usize; 2]>,
-    /// The places and slots that were found in one row.
-    found: Vec<(usize, usize)>,
 }
 
 impl<'a> Picker<'a> {
@@ -138,7 +147,52 @@ impl<'a> Picker<'a> {
                 last.insert(column, place as u64)?;
             }
         }
-        Ok(Self { input, columns, last, links, found: Vec::new() })
+        Ok(Self { input, columns, last, links })
+    }
+
+    /// Where each of some rows would start in the result, and where the last would end.
+    fn starts(&self, rows: &Indices) -> Result<Buf<usize>> {
+        let (mut starts, workers) = (Buf::<usize>::new(rows.len() + 1)?, threads::workers_for(rows.len() * ROW_WORK));
+        let step = threads::piece_len(workers, rows.len());
+        threads::parallel_each(workers, starts[1..].chunks_mut(step).enumerate(), |(piece, counts)| {
+            (piece * step..).zip(counts).for_each(|(at, count)| *count = self.count(rows.get(at)));
+            Ok(())
+        })?;
+        starts[0] = 0;
+        starts.iter_mut().fold(0, |before: usize, start| {
+            *start = before.saturating_add(*start);
+            *start
+        });
+        Ok(starts)
+    }
+
+    /// The result with these [`starts`](Self::starts), on several threads.
+    fn many_rows(&self, rows: &Indices, starts: Buf<usize>) -> Result<Matrix> {
+        let (input, height, width, count) = (self.input, rows.len(), self.columns.len(), starts[rows.len()]);
+        memory::ensure(count as u128, size_of::<u32>())?;
+        let mut columns = Coords::new(width_for(width), count)?;
+        let mut values = Buf::new(if input.uniform.is_some() { 0 } else { count })?;
+        let workers = threads::workers_for(height * ROW_WORK + count);
+        with_coords!(&mut columns, columns => {
+            let (mut columns, mut values) = (&mut columns[..], &mut values[..]);
+            let pieces = threads::pieces(workers, height).map(|piece| {
+                let len = starts[piece.end] - starts[piece.start];
+                (piece, columns.split_off_mut(..len).unwrap_or_default(), values.split_off_mut(..len))
+            });
+            threads::parallel_each(workers, pieces, |(piece, columns, mut values)| {
+                let (found, mut used) = (&mut Vec::new(), 0);
+                piece.map(|at| rows.get(at)).try_for_each(|row| {
+                    self.pick(row, found, |column, slot| {
+                        columns[used] = Coord::new(column);
+                        values.iter_mut().for_each(|values| values[used] = input.value(row, slot));
+                        used += 1;
+                        Ok(())
+                    })
+                })
+            })
+        })?;
+        let values = input.uniform.map_or(Values::PerEntry(values), Values::Uniform);
+        Ok(Matrix::new(Rows { height, width, count, starts, ends: None, occupied: None, columns, values }))
     }
 
     /// The slots of a row that lie in a range of columns.
@@ -170,8 +224,9 @@ impl<'a> Picker<'a> {
         }
     }
 
-    /// Gives each place of the selection where a row has an entry, in order, with that entry's slot.
-    fn pick(&mut self, row: usize, mut take: impl FnMut(usize, usize) -> Result<()>) -> Result<()> {
+    /// Gives each place of the selection where a row has an entry, in order, with that entry's slot. `found` is
+    /// room to sort them in.
+    fn pick(&self, row: usize, found: &mut Vec<(usize, usize)>, mut take: impl FnMut(usize, usize) -> Result<()>) -> Result<()> {
         let input = self.input;
         match *self.columns {
             Indices::Range { start, len } => {
@@ -184,16 +239,16 @@ impl<'a> Picker<'a> {
                 input.find(row, column).map_or(Ok(()), |slot| take(place, slot))
             }),
             _ => {
-                self.found.clear();
+                found.clear();
                 for slot in input.extent(row) {
                     let last = self.last.get(input.columns.get(slot)).map(|place| place as usize);
                     let earlier = |&place: &usize| {
                         Some(self.links[place]).filter(|link| link[0] > 1).map(|link| link[1])
                     };
-                    self.found.extend(std::iter::successors(last, earlier).map(|place| (place, slot)));
+                    found.extend(std::iter::successors(last, earlier).map(|place| (place, slot)));
                 }
-                self.found.sort_unstable();
-                self.found.iter().try_for_each(|&(place, slot)| take(place, slot))
+                found.sort_unstable();
+                found.iter().try_for_each(|&(place, slot)| take(place, slot))
             }
         }
     }

@@ -251,8 +251,8 @@ impl<'m> Residual<'m> {
         let (costly, plain): (Vec<_>, Vec<_>) =
             (0..sources.len()).partition(|&at| sources[at].origin() == Origin::Costly);
         let [source] = costly[..] else { return None };
-        // What is required drives the kernel as it is, and an update must not look at all of its target.
-        let is_free = |&at: &usize| !table.requires(at) && !self.is_replaced(&sources[at]);
+        // What is required drives the kernel as it is.
+        let is_free = |&at: &usize| !table.requires(at);
         let pays = sources[source].form() == Form::Matrix && plain.len() > 1 && plain.iter().all(is_free);
         (pays && table.ignores_alone(source)).then_some(())?;
         let patterns = plain.iter().map(|&at| self.apply(&sources[at], |_| ONE));

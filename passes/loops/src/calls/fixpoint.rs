@@ -13,11 +13,12 @@ use crate::runtime::{Runtime, from_word};
 /// The words that describe a row of a batch: its first slot, its end, its value, and one that the runtime uses.
 const WORDS_PER_ROW: i64 = 4;
 
-/// How many rows ahead their entries are asked for.
-const ROWS_AHEAD: i64 = 8;
+/// How many rows ahead their entries are asked for, and how many of those.
+const ROWS_AHEAD: i64 = 4;
+const SLOTS_AHEAD: i64 = 48;
+const WORDS_IN_LINE: i64 = 8;
 
-/// The numbers of `arith::AtomicRMWKind`.
-const MAXU: i64 = 7;
+/// The number of `minu` in `arith::AtomicRMWKind`.
 const MINU: i64 = 11;
 
 pub(super) fn lower<'m>(runtime: &Runtime<'m>, b: Builder<'m>, op: Op<'m>) {
@@ -34,26 +35,29 @@ pub(super) fn lower<'m>(runtime: &Runtime<'m>, b: Builder<'m>, op: Op<'m>) {
         .replace(op);
 }
 
-/// Makes the offers of a batch of rows, and lists those that raise the key of their target. It gives their count, and
-/// whether each offer was no better than the value that it came from.
+/// Makes the offers of a batch of rows, and lists those that beat the key of their target. It gives their count, and
+/// 1 if some offer was a `nan`, or better than the value that it came from.
+///
+/// It writes no key and takes no branch on one, so threads need no atomics, and the misses of the keys overlap.
 fn relax<'m>(outlined: &Outlined<'_, 'm>, b: Builder<'m>, op: Op<'m>) -> String {
     let (region, greatest) = (op.body(0), op.flag("greatest"));
     let (word, index) = (b.module().i64_type(), b.module().index_type());
     let words = b.module().memref_type(&[None], word);
-    let parameters = [coordinates(b), words, index, words, word, words, index, words];
+    let parameters = [coordinates(b), words, index, words, words, index, words];
     outlined.part("relax", &parameters, true, |b, arguments, mapping| {
-        let &[columns, values, slot_mask, keys, is_shared, rows, row_count, offers] = arguments else {
+        let &[columns, values, slot_mask, keys, rows, row_count, offers] = arguments else {
             unreachable!("these are the parameters")
         };
-        let (count, is_lawful) = (b.variable(b.index(0)), b.variable(b.bool(true)));
-        let field = |b: Builder<'m>, row, field| {
-            b.load(rows, b.addi(b.muli(row, b.index(WORDS_PER_ROW)), b.index(field)))
-        };
+        let (words_used, faults) = (b.variable(b.index(0)), b.variable(b.i64(0)));
+        let field =
+            |b: Builder<'m>, row, field| b.load(rows, b.addi(b.muli(row, b.index(WORDS_PER_ROW)), b.index(field)));
         b.for_range(b.index(0), row_count, |b, row| {
             let later = b.minsi(b.addi(row, b.index(ROWS_AHEAD)), b.subi(row_count, b.index(1)));
-            let later = b.convert(field(b, later, 0), index);
-            b.prefetch(columns, later);
-            b.prefetch(values, b.andi(later, slot_mask));
+            let [first, end] = [0, 1].map(|at| b.convert(field(b, later, at), index));
+            b.for_step(first, b.minsi(end, b.addi(first, b.index(SLOTS_AHEAD))), WORDS_IN_LINE, |b, slot| {
+                b.prefetch(columns, slot);
+                b.prefetch(values, b.andi(slot, slot_mask));
+            });
 
             let [start, end] = [0, 1].map(|at| b.convert(field(b, row, at), index));
             let value = from_word(b, field(b, row, 2), region.argument(1).ty());
@@ -61,20 +65,15 @@ fn relax<'m>(outlined: &Outlined<'_, 'm>, b: Builder<'m>, op: Op<'m>) -> String 
                 let edge = from_word(b, b.load(values, b.andi(slot, slot_mask)), region.argument(0).ty());
                 let offer = b.inline(region, &[edge, value], mapping)[0];
                 let is_no_better = b.compare(if greatest { Compare::Le } else { Compare::Ge }, offer, value);
-                is_lawful.set(b, b.andi(is_lawful.get(b), is_no_better));
-                let (target, key) = (b.load(columns, slot), key(b, offer, greatest));
-                let old = b.load(keys, target);
-                b.when(b.compare_unsigned(Compare::Gt, key, old), |b| {
-                    let old = exchange(b, is_shared, MAXU, [keys, target], [old, key]);
-                    let at = count.get(b);
-                    let place = b.addi(at, at);
-                    b.store(offers, place, key);
-                    b.store(offers, b.addi(place, b.index(1)), b.convert(target, word));
-                    count.set(b, b.addi(at, b.convert(b.compare_unsigned(Compare::Gt, key, old), index)));
-                });
+                b.when(b.not(is_no_better), |b| faults.set(b, b.i64(1)));
+                let (target, key, place) = (b.load(columns, slot), key(b, offer, greatest), words_used.get(b));
+                b.store(offers, place, key);
+                b.store(offers, b.addi(place, b.index(1)), b.convert(target, word));
+                let is_better = b.convert(b.compare_unsigned(Compare::Gt, key, b.load(keys, target)), index);
+                words_used.set(b, b.addi(place, b.addi(is_better, is_better)));
             });
         });
-        vec![count.get(b), b.convert(is_lawful.get(b), word)]
+        vec![b.binary(arith::SHRUI, words_used.get(b), b.index(1)), faults.get(b)]
     })
 }
 
@@ -123,7 +122,7 @@ fn link<'m>(outlined: &Outlined<'_, 'm>, b: Builder<'m>) -> String {
                                 let [high, above_high, low, above_low] =
                                     [0, 1, 2, 3].map(|at| b.select(is_first, ends[at], ends[(at + 2) % 4]));
                                 let old =
-                                    exchange(b, is_shared, MINU, [parents, high], [above_high, above_low]);
+                                    lower_parent(b, is_shared, [parents, high], [above_high, above_low]);
                                 let old = b.op(arith::INDEX_CASTUI).operands([old]).value(index);
                                 vec![old, b.load(parents, old), low, above_low]
                             },
@@ -140,19 +139,18 @@ fn coordinates(b: Builder<'_>) -> blastoff_ir::Type<'_> {
     b.module().ty(&format!("memref<?xindex, {COORDINATE_SPACE}>"))
 }
 
-/// Puts a value that wins by `kind` in place of one that was just read, and gives what was there by then.
-fn exchange<'m>(
+/// Gives a vertex a lower parent than the one that was just read, and gives the one that it had by then.
+fn lower_parent<'m>(
     b: Builder<'m>,
     is_shared: Value<'m>,
-    kind: i64,
-    [array, place]: [Value<'m>; 2],
+    [parents, vertex]: [Value<'m>; 2],
     [old, new]: [Value<'m>; 2],
 ) -> Value<'m> {
     let atomic = |b: Builder<'m>| {
-        vec![b.op(memref::ATOMIC_RMW).integer("kind", kind).operands([new, array, place]).value(new.ty())]
+        vec![b.op(memref::ATOMIC_RMW).integer("kind", MINU).operands([new, parents, vertex]).value(new.ty())]
     };
     b.if_else(b.compare(Compare::Ne, is_shared, b.i64(0)), atomic, |b| {
-        b.store(array, place, new);
+        b.store(parents, vertex, new);
         vec![old]
     })[0]
 }

@@ -19,7 +19,9 @@ impl<'m> Kernel<'_, 'm> {
             let touched = point.b.variable(point.b.index(0));
             let sources = point.candidates();
             point.each(&sources, fold.axis, |point, round| {
-                point.prefetch_listed_rows(fold, &sources, round.place, OUTER);
+                point.when(point.b.andi(point.part.flag(Slot::Listed), point.is_far(fold)), |point| {
+                    point.prefetch_listed_rows(fold, &sources, round.place, OUTER);
+                });
                 point.along(&[fold.body], OUTER, |point| {
                     let mut list = point.drive(inner);
                     if outer.sharing == Sharing::Result {

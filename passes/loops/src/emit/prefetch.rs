@@ -3,15 +3,16 @@
 //! A processor overlaps the cache misses of a loop only as far as it predicts its branches, and the end of a
 //! sparse row cannot be predicted. Asking for what a later round will read keeps the misses overlapped.
 
-use blastoff_abi::plan::{Axis, FoldField, MatrixField, OutputField, Slot};
+use blastoff_abi::plan::{Axis, FoldField, MatrixField, OutputField, Reads, Slot, VectorField};
 use blastoff_ir::{Compare, Value};
 
 use super::point::Point;
 use super::walk::List;
-use crate::graph::{Fold, Id, OUTER, Results};
+use crate::graph::{Fold, Id, Kind, OUTER, Results};
 
 /// How many rounds ahead to ask for one value, for the start of a row, and for the entries that a loop walks.
 const VALUES_AHEAD: i64 = 48;
+const CANDIDATES_AHEAD: i64 = 24;
 const ROWS_AHEAD: i64 = 6;
 const STREAM_AHEAD: i64 = 512;
 /// A full row takes so little time that it is asked for earlier.
@@ -97,25 +98,48 @@ impl<'m> Point<'_, 'm> {
         }
     }
 
+    /// In a loop over a list of the runtime's candidates, for what a later round reads and writes.
+    pub(super) fn prefetch_candidate(&self, list: &List<'m>, place: Value<'m>) {
+        let b = self.b;
+        let later = self.upcoming(list, place, CANDIDATES_AHEAD, b.subi(list.end, b.index(1)));
+        let mut point = self.nested(b);
+        point.positions[OUTER] = Some(later);
+        for id in self.graph.ids().filter(|&id| matches!(self.graph.kind(id), Kind::Stored { axes, .. } if axes[..] == [OUTER])) {
+            let field = self.vector_slots(id);
+            let masked = |mask| b.andi(later, self.part.index(field(mask)));
+            b.prefetch(self.part.bytes(field(VectorField::Present)), masked(VectorField::PresentMask));
+            if self.graph.covers.is_read(id) {
+                let values = self.part.values(field(VectorField::Values), self.graph.nodes[id.0].element);
+                b.prefetch(values, masked(VectorField::ValueMask));
+            }
+        }
+        if let Results::Tensor { .. } = self.graph.results {
+            b.prefetch(self.part.bytes(Slot::Output(OutputField::Present)), later);
+            point.prefetch_result();
+        }
+    }
+
+    /// Likewise for the rows that a later round pulls, if that is the kernel's one fold.
+    pub(super) fn prefetch_pulled_rows(&self, list: &List<'m>, place: Value<'m>) {
+        let folds: Vec<_> = self.graph.folds().map(|(_, fold)| fold).collect();
+        if let [fold] = folds[..]
+            && self.schedule.gathers(fold)
+            && self.graph.reads(fold) != Reads::Length
+        {
+            self.when(self.b.not(self.scatters(fold)), |point| point.prefetch_listed_rows(fold, list, place, fold.axis));
+        }
+    }
+
     pub(super) fn is_far(&self, fold: &Fold<'m>) -> Value<'m> {
         self.part.flag(Slot::Fold(fold.number, FoldField::IsFar))
     }
 
-    /// In a loop over the runtime's candidates that opens, for each, the rows of a fold's terms.
-    pub(super) fn prefetch_listed_rows(
-        &self,
-        fold: &Fold<'m>,
-        list: &List<'m>,
-        place: Value<'m>,
-        walked: Axis,
-    ) {
-        let is_matrix = |&id: &Id| self.graph.is_matrix(id);
-        self.when(self.b.andi(self.part.flag(Slot::Listed), self.is_far(fold)), |point| {
-            let last = point.b.subi(list.end, point.b.index(1));
-            for matrix in self.graph.leaves(&[fold.body]).into_iter().filter(is_matrix) {
-                point.prefetch_upcoming_row(list, place, last, matrix, walked);
-            }
-        });
+    /// In a loop over a list of the runtime's candidates that opens, for each, the rows of a fold's terms.
+    pub(super) fn prefetch_listed_rows(&self, fold: &Fold<'m>, list: &List<'m>, place: Value<'m>, walked: Axis) {
+        let last = self.b.subi(list.end, self.b.index(1));
+        for matrix in self.graph.leaves(&[fold.body]).into_iter().filter(|&id| self.graph.is_matrix(id)) {
+            self.prefetch_upcoming_row(list, place, last, matrix, walked);
+        }
     }
 
     /// In a loop over a stored row that may take a dot product at each position.

@@ -40,7 +40,16 @@ impl<'m> Point<'_, 'm> {
         let Loop { tile, lanes, .. } = self.schedule.outer;
         match (tile, self.graph.folds().next()) {
             (Some(tile), Some((_, fold))) => self.in_tiles(fold, tile, body),
-            _ => self.every(&self.candidates(), OUTER, lanes, |point, _| body(point.with_shared_folds())),
+            _ => {
+                let list = self.candidates();
+                self.every(&list, OUTER, lanes, |point, place| {
+                    point.when(point.part.flag(Slot::Listed), |point| {
+point.prefetch_candidate(&list, place);
+point.prefetch_pulled_rows(&list, place);
+});
+                    body(point.with_shared_folds());
+                });
+            }
         }
     }
 

@@ -3,6 +3,7 @@
 //! A pull has a loop in each round, so its rounds cannot share lanes, and the formulas after it would run one
 //! position at a time too. In two loops over a tile that stays in the cache, each is as tight as it can be.
 
+use blastoff_abi::plan::Slot;
 use blastoff_ir::{Type, Value};
 
 use super::fold::Rows;
@@ -32,6 +33,7 @@ impl<'m> Point<'_, 'm> {
             let tile = List { begin, end, ..all.clone() };
             let pull = |point: &mut Self, rows: Rows| {
                 point.every(&tile, OUTER, None, |point, place| {
+                    point.when(point.part.flag(Slot::Listed), |point| point.prefetch_pulled_rows(&all, place));
                     let ([has_term, total], b) = (point.pulled(fold, rows), point.b);
                     let place = b.subi(place, begin);
                     point.store(totals, place, total);
@@ -50,6 +52,7 @@ impl<'m> Point<'_, 'm> {
                 };
             });
             point.every(&tile, OUTER, point.schedule.outer.lanes, |point, place| {
+                point.when(point.part.flag(Slot::Listed), |point| point.prefetch_candidate(&all, place));
                 point.stage = Some(Stage { found, totals, place: point.b.subi(place, begin) });
                 body(point);
             });

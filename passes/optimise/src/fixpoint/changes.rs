@@ -91,6 +91,9 @@ impl<'r, 'm> Changes<'r, 'm> {
             let reason = "this is neither entry-wise nor a product with a fixed matrix";
             return Err(Obstacle::at(culprit.definition(), reason));
         }
+        if round.products().is_empty() {
+            return Err(Obstacle::at(None, "it multiplies none of its tensors by a fixed matrix"));
+        }
         let observed = observed(round);
         if fronts::is_sparse_as_written(round, &observed) {
             return Ok(None);

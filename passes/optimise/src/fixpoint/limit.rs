@@ -7,7 +7,7 @@
 mod emit;
 mod exits;
 
-use blastoff_dialects::formula::{Formula, Input, is_calculation};
+use blastoff_dialects::formula::is_calculation;
 use blastoff_ir::{Attribute, Mapping, Module, Op, Value};
 
 use self::exits::Exits;
@@ -85,9 +85,6 @@ impl<'r, 'm> Relaxation<'r, 'm> {
             && product.value.definition().is_some_and(|op| !op.contains(|inner| !is_calculation(inner)))
             && product.operand.ty().element() == product.value.ty().element();
         let zero = product.zero().filter(|_| is_lawful).ok_or(refuse("this product is not of a semiring"))?;
-        if could_be_full(product.matrix) {
-            return Err(refuse("this product's matrix is better not stored"));
-        }
 
         let slots = round.live_slots(Kind::Tracked).map(|slot| round.slot(slot));
         let values =
@@ -166,28 +163,4 @@ fn picks<'m>(round: &Round<'m>, product: &Product<'m>, least: bool) -> bool {
     let picked = logic.choice(is_first, a, b);
     let claim = logic.equal(sum, picked);
     model.proves(claim)
-}
-
-/// Whether a matrix is a formula that could have far more entries than its operands, so that rewriting would rather
-/// multiply by those.
-fn could_be_full(matrix: Value<'_>) -> bool {
-    let full = could_be_full;
-    match Formula::defining(matrix) {
-        Some(Formula::Multiply { .. } | Formula::Broadcast { .. } | Formula::Fill { .. }) => true,
-        Some(Formula::Transpose { input } | Formula::Apply { input, .. } | Formula::Select { input, .. }) => {
-            full(input)
-        }
-        Some(Formula::Mask { input, mask }) => full(input) && (mask.complement || full(mask.tensor)),
-        Some(Formula::Union { a, b, .. }) => full(a) || full(b),
-        Some(Formula::Intersect { a, b, .. }) => full(a) && full(b),
-        Some(Formula::Combine(combine)) => {
-            let (required, others): (Vec<Input<'_>>, Vec<_>) =
-                combine.inputs.iter().partition(|it| it.required);
-            match required.is_empty() {
-                true => others.iter().any(|it| full(it.tensor)),
-                false => required.iter().all(|it| full(it.tensor)),
-            }
-        }
-        _ => false,
-    }
 }

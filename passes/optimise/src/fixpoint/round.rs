@@ -2,7 +2,7 @@
 
 use std::ops::Deref;
 
-use blastoff_dialects::formula::{Formula, Semiring, is_calculation};
+use blastoff_dialects::formula::{Formula, Input, Semiring, is_calculation};
 use blastoff_dialects::ops::{arith, graphblas, scf};
 use blastoff_dialects::types::{is_sparse, rank};
 use blastoff_ir::{Attribute, Block, Op, Value};
@@ -87,8 +87,12 @@ impl<'m> Round<'m> {
             let unsteady = |&slot: &usize| slots[slot] == Kind::Steady && !round.is_steady(round.next[slot]);
             match (0..slots.len()).find(unsteady) {
                 Some(slot) => slots[slot] = Kind::Varying,
-                None => return Ok(round),
+                None => break,
             }
+        }
+        match round.products().iter().find(|product| could_be_full(product.matrix)) {
+            Some(product) => Err(Obstacle::at(product.value.definition(), "this product's matrix is better not stored")),
+            None => Ok(round),
         }
     }
 
@@ -296,5 +300,29 @@ pub(super) fn uniform(value: Value<'_>) -> Option<Attribute<'_>> {
         Formula::Mask { input, .. } | Formula::Select { input, .. } => uniform(input),
         Formula::Multiply { semiring, .. } => semiring.uniform,
         other => other.constant_value(),
+    }
+}
+
+/// Whether a matrix is a formula that could have far more entries than its operands, so that rewriting would rather
+/// multiply by those.
+fn could_be_full(matrix: Value<'_>) -> bool {
+    let full = could_be_full;
+    match Formula::defining(matrix) {
+        Some(Formula::Multiply { .. } | Formula::Broadcast { .. } | Formula::Fill { .. }) => true,
+        Some(Formula::Transpose { input } | Formula::Apply { input, .. } | Formula::Select { input, .. }) => {
+            full(input)
+        }
+        Some(Formula::Mask { input, mask }) => full(input) && (mask.complement || full(mask.tensor)),
+        Some(Formula::Union { a, b, .. }) => full(a) || full(b),
+        Some(Formula::Intersect { a, b, .. }) => full(a) && full(b),
+        Some(Formula::Combine(combine)) => {
+            let (required, others): (Vec<Input<'_>>, Vec<_>) =
+                combine.inputs.iter().partition(|it| it.required);
+            match required.is_empty() {
+                true => others.iter().any(|it| full(it.tensor)),
+                false => required.iter().all(|it| full(it.tensor)),
+            }
+        }
+        _ => false,
     }
 }
