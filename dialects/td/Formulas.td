@@ -255,8 +255,8 @@ def GraphBLAS_FixpointOp : GraphBLAS_Formula<"fixpoint", [AllTypesMatch<["absent
     first. If `mult` gives its value unchanged, the pattern is symmetric and the front has every value, union-find
     takes their place.
 
-    The result has no entries if the op declines. It does so if the sizes disagree, an entry of the front is not its
-    vertex's best value, or an offer is better than the value that it came from; or if it meets a `nan`, or a best
+    The result has no entries if the op declines. It does so if the sizes disagree, an entry of the front is neither
+    `zero` nor its vertex's best value, or an offer is better than the value that it came from; or if it meets a `nan`, or a best
     value that is worse than `zero`.
   }];
   let arguments = (ins GraphBLAS_Tensor:$edges, GraphBLAS_Tensor:$best, GraphBLAS_Scalar:$absent,

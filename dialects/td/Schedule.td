@@ -19,8 +19,8 @@ def GraphBLAS_VariantOp : GraphBLAS_Op<"variant", [NoTerminator, HasParent<"Fuse
     | `"shorter side"` | Never alone. It runs beside the variant that was taken if that pays, and takes the dot products whose column is longer than their row. |
 
     `--graphblas-schedule` writes all that a kernel can use. You may delete variants and sums, walk other
-    positions, and take away or change `shares`, `lanes` and `tile`. An edit that could change the answer is
-    an error.
+    positions, and take away or change `shares`, `lanes` and `tile`. The loops of dots, rows and tiles walk
+    what they must. `lanes` is 4, 8 or 16, and `tile` from 1 to 4096. An edit that could change the answer is an error.
   }];
   let arguments = (ins StrAttr:$condition, Optional<GraphBLAS_Tensor>:$matrix);
   let regions = (region SizedRegion<1>:$body);

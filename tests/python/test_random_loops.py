@@ -63,7 +63,12 @@ class Writer:
         if self.kind.edges == ["0.0"]:
             graph = f"where({graph} .< inf, 0, inf)"
         start = self.tensor(starts, self.kind.values, f"{n} : {width}")
-        return f"n = {n} + argc(); A = {graph}; x = {start}{'[range(n)]' * (width == 1)};"
+        start += "[range(n)]" * (width == 1)
+        if self.kind.semiring != "logical" and dice.random() < 0.3:
+            # The background is one of the values, and may not be known while compiling.
+            usual = dice.choice(self.kind.values) + dice.choice(["", " .+ argc()"])
+            start = f"where(mod(range(n), 3) .== 1, {start}, {usual})"
+        return f"n = {n} + argc(); A = {graph}; x = {start};"
 
     def step(self) -> str:
         """Statements that make `next` of `x`."""
@@ -100,15 +105,16 @@ class Writer:
             "if (round == n .+ 30) fail('too long');",
         ]
         step = f"{self.step()} {dice.choice(watchers)}"
+        leave = f"if (next == x) {dice.choice(['break;', 'break;', '{ printM(next); break; }', '{ printM(f); break; }'])}"
         bound = dice.choice(["n .- 2", "n .- 1", "n", "n .+ 1", "2"])
         loops = [
             f"for (round = 0; round < {bound}; round++) {{ {step} x = next; }}",
-            f"for (round = {bound}; round > 0; round--) {{ {step} if (next == x) break; x = next; }}",
+            f"for (round = {bound}; round > 0; round--) {{ {step} {leave} x = next; }}",
             f"for (round = 0; any(f .!= {zero}) && round != {bound}; round++) {{ {step} old = x; x = next; }}",
         ]
         if self.kind.converges and "start +" not in step:
             loops += [
-                f"for (round = 0; 1; round++) {{ {step} if (next == x) break; x = next; }}",
+                f"for (round = 0; 1; round++) {{ {step} {leave} x = next; }}",
                 f"for (round = 0; 1; round++) {{ {step} old = x; x = next; if (!any(x .!= old)) break; }}",
                 f"round = 0; go = 1; while (go) {{ {step} go = nnz(next .!= x) > 0; x = next; round++; }}",
             ]
@@ -128,3 +134,13 @@ def test_every_form_gives_the_same_bits(kind: str, seed: int, monkeypatch: pytes
     wanted = output("-O0", "-e", program)
     monkeypatch.setenv("BLASTOFF_FORCE", ["", "threads", "wide,threads,pull"][seed % 3])
     assert output("--verify-each", "-e", program) == wanted, program
+
+
+@pytest.mark.parametrize("edge", ["inf - inf", "-inf", "-0.5"])
+@pytest.mark.parametrize("step", ["x += A^T * x;", "offer = A^T * f; f = where(offer .< x, offer, inf); x += f;"])
+def test_rounds_run_as_written_where_a_law_fails(edge: str, step: str) -> None:
+    program = f"""{PRELUDE} n = 6 + argc();
+        A = listed([0; 0; 1; 2; 3; 4; 3], [1; 2; 3; 3; 4; 5; 1], [1.0; 2.0; {edge}; 1.0; 1.0; 1.0; 0.25], n : n, inf);
+        x = listed(0, 0, 0.0, n : 1, inf)[range(n)]; f = x;
+        #minplus; for (round = 0; round < n .+ 3; round++) {{ {step} }} printM(x);"""
+    assert output("-e", program) == output("-O0", "-e", program)

@@ -118,3 +118,36 @@ def test_a_result_that_was_passed_over_in_vain_is_stored_from_then_on() -> None:
                 w = a @ v
                 assert (gb.reduce(w), w[0]) == (6, 2)
     assert counts == {"compiled": 0, "run": 10}
+
+
+def test_a_loop_that_relaxes_multiplies_only_what_changed() -> None:
+    n = 40
+    roads, cost = ring(n), gb.Vector(([0.0], [0]), shape=n)
+    with gb.MinPlusSemiring:
+        for _ in range(5):
+            cost += cost @ roads
+        changed = cost._term.origin.changed
+        assert (cost.nvals, changed.count(), changed.get(5)) == (6, 1, 5)
+
+        # Any other change, to either operand, is seen by the next round.
+        cost[2] = -10
+        cost += cost @ roads
+        cost += cost @ roads
+        cost += cost @ roads
+        roads[0, 20] = 0.5
+        cost += cost @ roads
+    assert [cost[vertex] for vertex in (3, 4, 5, 6, 20)] == [-9, -8, -7, -6, 0.5]
+
+
+def test_relaxing_gives_what_whole_rounds_do() -> None:
+    random = np.random.default_rng(1)
+    for semiring, ufunc, zero in [(gb.MinPlusSemiring, np.minimum, np.inf), (gb.MaxPlusSemiring, np.maximum, -np.inf)]:
+        dense = np.where(random.random((30, 30)) < 0.08, random.integers(-2, 9, (30, 30)), zero)
+        edges, wanted = gb.Matrix(dense, absent=zero), np.where(np.arange(30) < 2, 0, zero)
+        rows, columns = gb.Vector(wanted, absent=zero), gb.Vector(wanted, absent=zero)
+        for _ in range(12):
+            with semiring:
+                rows += rows @ edges
+                columns = edges.T @ columns + columns
+            wanted = ufunc(wanted, ufunc.reduce(wanted[:, None] + dense, axis=0))
+            assert rows.to_numpy(zero).tolist() == columns.to_numpy(zero).tolist() == wanted.tolist()

@@ -24,7 +24,7 @@ use blastoff_ir::{Compare, Diagnostic, Module, Op, TypeKind, Value};
 use self::changes::Changes;
 use self::limit::Limit;
 use self::round::Round;
-use self::trace::Trace;
+use self::trace::{Assumptions, Trace};
 use crate::effects::{Effects, is_loop};
 use crate::{Options, expand, simplify};
 
@@ -68,7 +68,7 @@ fn rewrite<'m>(module: &'m Module, effects: &Effects<'m>, options: Options, repe
         let reason = obstacle.map(|it| format!(", since {}", it.reason)).unwrap_or_default();
         options.remark_from(module, repeat, op, || format!("this loop {form}{reason}"));
     };
-    let (trace, constants) = Trace::going_on(module, repeat);
+    let (trace, constants) = Trace::going_on(module, repeat, Assumptions::default());
     let round = match Round::new(trace, repeat.body(1), effects) {
         Ok(round) if as_truth(round.goes_on) == Some(true) => round,
         other => {
@@ -76,7 +76,14 @@ fn rewrite<'m>(module: &'m Module, effects: &Effects<'m>, options: Options, repe
             return false;
         }
     };
-    let (limit, changes) = (Limit::of(module, effects, repeat, &round, &constants), Changes::of(&round));
+    // Tests such as `any` have two forms if a background is not known while compiling. The limit needs the usual one.
+    let usual = Some(round.usual_backgrounds()).filter(|assumed| !assumed.is_empty()).and_then(|assumed| {
+        let (trace, constants) = Trace::going_on(module, repeat, assumed);
+        Some((Round::new(trace, repeat.body(1), effects).ok()?, constants))
+    });
+    let (narrowed, constants) =
+        usual.as_ref().map_or((&round, &constants), |(round, constants)| (round, constants));
+    let (limit, changes) = (Limit::of(module, effects, repeat, narrowed, constants), Changes::of(&round));
     match (&limit, &changes) {
         (Ok(limit), _) => explain(limit.description(), None),
         (Err(obstacle), Ok(changes)) => {

@@ -70,3 +70,16 @@ func.func @f(%v: tensor<?xf64, #CV>) {
   graphblas.print_text %v : tensor<?xf64, #CV>
   return
 }
+
+// -----
+#CSR = #sparse_tensor.encoding<{map = (i, j) -> (i : dense, j : compressed), posWidth = 64, crdWidth = 64}>
+#CV = #sparse_tensor.encoding<{map = (i) -> (i : compressed), posWidth = 64, crdWidth = 64}>
+!cv = tensor<?xf64, #CV>
+func.func @f(%A: tensor<?x?xi64, #CSR>, %v: !cv, %x: f64) {
+  // expected-error @+1 {{needs a region that takes an edge and a value, and yields a value}}
+  %0 = graphblas.fixpoint %A, %v else %x from %v zero %x : (tensor<?x?xi64, #CSR>, !cv, f64, !cv) to !cv {
+  ^bb0(%edge: f64, %value: f64):
+    graphblas.yield mult %value : f64
+  }
+  return
+}

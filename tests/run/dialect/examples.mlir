@@ -392,6 +392,23 @@ func.func @main() {
   %gap = graphblas.first_absent %u : !cv to index
   graphblas.print %gap {strings = []} : index  // prints: 1
 
+  // op: is_undirected
+  %pair = graphblas.literal {shape = array<i64: 2, 2>, rows = array<i64: 0, 1>, columns = array<i64: 1, 0>} : !csr
+  %is_undirected = graphblas.is_undirected %pair : !csr
+  graphblas.print %is_undirected {strings = []} : i1  // prints: 1
+
+  // op: fixpoint
+  %lengths = arith.constant dense<[[0.0, 1.0, 5.0], [0.0, 0.0, 2.0], [0.0, 0.0, 0.0]]> : tensor<3x3xf64>
+  %roads = sparse_tensor.convert %lengths : tensor<3x3xf64> to !csr
+  %home = graphblas.literal {shape = array<i64: 3>, rows = array<i64: 0>, values = array<f64: 0.0>} : !cv
+  %far = arith.constant 0x7FF0000000000000 : f64
+  %nearer = graphblas.fixpoint %roads, %home else %far from %home zero %far : (!csr, !cv, f64, !cv) to !cv {
+  ^bb0(%road: f64, %distance: f64):
+    %offer = arith.addf %road, %distance : f64
+    graphblas.yield mult %offer : f64
+  }
+  graphblas.print %nearer {strings = []} : !cv  // prints: [_, 1, 3]
+
   // op: power
   %shear = graphblas.literal {shape = array<i64: 2, 2>, values = array<f64: 1.0, 1.0, 0.0, 1.0>} : !csr
   %unit = graphblas.literal {shape = array<i64: 2, 2>, values = array<f64: 1.0, 0.0, 0.0, 1.0>} : !csr

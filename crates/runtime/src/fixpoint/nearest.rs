@@ -37,9 +37,9 @@ pub(super) fn solve(fixpoint: &Fixpoint<'_>, best: &Vector, front: &Vector) -> R
     let (len, order) = (best.len(), fixpoint.order);
     let (keys, states) = (Buf::sparse_zeroed(len, front.count())?, Buf::sparse_zeroed(len, front.count())?);
     let (mut offers, mut queue) = (Offers { keys, states, listed: Buf::default() }, Queue::new());
-    for (vertex, word) in front.unordered_entries() {
+    for (vertex, word) in front.unordered_entries().filter(|&(_, word)| word != fixpoint.zero) {
         let key = order.key(word);
-        if fixpoint.best_key(best, vertex) != Some(key) || word == fixpoint.zero {
+        if fixpoint.best_key(best, vertex) != Some(key) {
             return Ok(None);
         }
         (offers.keys[vertex], offers.states[vertex]) = (key, SOURCE);

@@ -3,7 +3,10 @@
 use super::Indices;
 use crate::error::Result;
 use crate::memory::{self, Buf};
-use crate::storage::{Accumulator, Coord, Coords, Matrix, PRESENT, Rows, RowsBuilder, RowsView, Values, Vector, is_hypersparse, width_for, with_coords};
+use crate::storage::{
+    Accumulator, Coord, Coords, Matrix, PRESENT, Rows, RowsBuilder, RowsView, Values, Vector, is_hypersparse,
+    width_for, with_coords,
+};
 use crate::threads;
 
 /// About how many steps of a scan one binary search costs.
@@ -90,7 +93,10 @@ pub(super) fn goes_by_rows(matrix: &Matrix, rows: &Indices, columns: &Indices) -
 
 fn extract_rows(input: RowsView<'_>, rows: &Indices, columns: &Indices) -> Result<Matrix> {
     let picker = Picker::new(input, columns)?;
-    if input.occupied.is_none() && threads::workers_for(rows.len() * ROW_WORK) > 1 && !matches!(rows, Indices::Repeat { .. }) {
+    if input.occupied.is_none()
+        && threads::workers_for(rows.len() * ROW_WORK) > 1
+        && !matches!(rows, Indices::Repeat { .. })
+    {
         let starts = picker.starts(rows)?;
         if !is_hypersparse(rows.len(), starts[rows.len()]) {
             return picker.many_rows(rows, starts);
@@ -152,7 +158,8 @@ impl<'a> Picker<'a> {
 
     /// Where each of some rows would start in the result, and where the last would end.
     fn starts(&self, rows: &Indices) -> Result<Buf<usize>> {
-        let (mut starts, workers) = (Buf::<usize>::new(rows.len() + 1)?, threads::workers_for(rows.len() * ROW_WORK));
+        let (mut starts, workers) =
+            (Buf::<usize>::new(rows.len() + 1)?, threads::workers_for(rows.len() * ROW_WORK));
         let step = threads::piece_len(workers, rows.len());
         threads::parallel_each(workers, starts[1..].chunks_mut(step).enumerate(), |(piece, counts)| {
             (piece * step..).zip(counts).for_each(|(at, count)| *count = self.count(rows.get(at)));
@@ -226,7 +233,12 @@ impl<'a> Picker<'a> {
 
     /// Gives each place of the selection where a row has an entry, in order, with that entry's slot. `found` is
     /// room to sort them in.
-    fn pick(&self, row: usize, found: &mut Vec<(usize, usize)>, mut take: impl FnMut(usize, usize) -> Result<()>) -> Result<()> {
+    fn pick(
+        &self,
+        row: usize,
+        found: &mut Vec<(usize, usize)>,
+        mut take: impl FnMut(usize, usize) -> Result<()>,
+    ) -> Result<()> {
         let input = self.input;
         match *self.columns {
             Indices::Range { start, len } => {

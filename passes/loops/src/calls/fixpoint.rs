@@ -49,8 +49,9 @@ fn relax<'m>(outlined: &Outlined<'_, 'm>, b: Builder<'m>, op: Op<'m>) -> String 
             unreachable!("these are the parameters")
         };
         let (words_used, faults) = (b.variable(b.index(0)), b.variable(b.i64(0)));
-        let field =
-            |b: Builder<'m>, row, field| b.load(rows, b.addi(b.muli(row, b.index(WORDS_PER_ROW)), b.index(field)));
+        let field = |b: Builder<'m>, row, field| {
+            b.load(rows, b.addi(b.muli(row, b.index(WORDS_PER_ROW)), b.index(field)))
+        };
         b.for_range(b.index(0), row_count, |b, row| {
             let later = b.minsi(b.addi(row, b.index(ROWS_AHEAD)), b.subi(row_count, b.index(1)));
             let [first, end] = [0, 1].map(|at| b.convert(field(b, later, at), index));
@@ -66,7 +67,8 @@ fn relax<'m>(outlined: &Outlined<'_, 'm>, b: Builder<'m>, op: Op<'m>) -> String 
                 let offer = b.inline(region, &[edge, value], mapping)[0];
                 let is_no_better = b.compare(if greatest { Compare::Le } else { Compare::Ge }, offer, value);
                 b.when(b.not(is_no_better), |b| faults.set(b, b.i64(1)));
-                let (target, key, place) = (b.load(columns, slot), key(b, offer, greatest), words_used.get(b));
+                let (target, key, place) =
+                    (b.load(columns, slot), key(b, offer, greatest), words_used.get(b));
                 b.store(offers, place, key);
                 b.store(offers, b.addi(place, b.index(1)), b.convert(target, word));
                 let is_better = b.convert(b.compare_unsigned(Compare::Gt, key, b.load(keys, target)), index);

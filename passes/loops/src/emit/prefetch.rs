@@ -104,7 +104,11 @@ impl<'m> Point<'_, 'm> {
         let later = self.upcoming(list, place, CANDIDATES_AHEAD, b.subi(list.end, b.index(1)));
         let mut point = self.nested(b);
         point.positions[OUTER] = Some(later);
-        for id in self.graph.ids().filter(|&id| matches!(self.graph.kind(id), Kind::Stored { axes, .. } if axes[..] == [OUTER])) {
+        for id in self
+            .graph
+            .ids()
+            .filter(|&id| matches!(self.graph.kind(id), Kind::Stored { axes, .. } if axes[..] == [OUTER]))
+        {
             let field = self.vector_slots(id);
             let masked = |mask| b.andi(later, self.part.index(field(mask)));
             b.prefetch(self.part.bytes(field(VectorField::Present)), masked(VectorField::PresentMask));
@@ -126,7 +130,9 @@ impl<'m> Point<'_, 'm> {
             && self.schedule.gathers(fold)
             && self.graph.reads(fold) != Reads::Length
         {
-            self.when(self.b.not(self.scatters(fold)), |point| point.prefetch_listed_rows(fold, list, place, fold.axis));
+            self.when(self.b.not(self.scatters(fold)), |point| {
+                point.prefetch_listed_rows(fold, list, place, fold.axis)
+            });
         }
     }
 
@@ -135,7 +141,13 @@ impl<'m> Point<'_, 'm> {
     }
 
     /// In a loop over a list of the runtime's candidates that opens, for each, the rows of a fold's terms.
-    pub(super) fn prefetch_listed_rows(&self, fold: &Fold<'m>, list: &List<'m>, place: Value<'m>, walked: Axis) {
+    pub(super) fn prefetch_listed_rows(
+        &self,
+        fold: &Fold<'m>,
+        list: &List<'m>,
+        place: Value<'m>,
+        walked: Axis,
+    ) {
         let last = self.b.subi(list.end, self.b.index(1));
         for matrix in self.graph.leaves(&[fold.body]).into_iter().filter(|&id| self.graph.is_matrix(id)) {
             self.prefetch_upcoming_row(list, place, last, matrix, walked);

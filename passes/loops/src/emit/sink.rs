@@ -44,9 +44,9 @@ impl<'m> Point<'_, 'm> {
                 let list = self.candidates();
                 self.every(&list, OUTER, lanes, |point, place| {
                     point.when(point.part.flag(Slot::Listed), |point| {
-point.prefetch_candidate(&list, place);
-point.prefetch_pulled_rows(&list, place);
-});
+                        point.prefetch_candidate(&list, place);
+                        point.prefetch_pulled_rows(&list, place);
+                    });
                     body(point.with_shared_folds());
                 });
             }

@@ -33,7 +33,8 @@ impl<'m> Point<'_, 'm> {
             let tile = List { begin, end, ..all.clone() };
             let pull = |point: &mut Self, rows: Rows| {
                 point.every(&tile, OUTER, None, |point, place| {
-                    point.when(point.part.flag(Slot::Listed), |point| point.prefetch_pulled_rows(&all, place));
+                    point
+                        .when(point.part.flag(Slot::Listed), |point| point.prefetch_pulled_rows(&all, place));
                     let ([has_term, total], b) = (point.pulled(fold, rows), point.b);
                     let place = b.subi(place, begin);
                     point.store(totals, place, total);

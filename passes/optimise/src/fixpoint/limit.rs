@@ -5,15 +5,16 @@
 //! preserves the order, in floats too, so the limit is the same in whatever order the offers are made.
 
 mod emit;
+mod ending;
 mod exits;
 
 use blastoff_dialects::formula::is_calculation;
-use blastoff_ir::{Attribute, Mapping, Module, Op, Value};
+use blastoff_ir::{Mapping, Module, Op, Value};
 
 use self::exits::Exits;
 use super::Obstacle;
 use super::logic::{Range, Term};
-use super::model::{Model, Run};
+use super::model::{Entry, Model, Run};
 use super::round::{Kind, Product, Round, background};
 use crate::effects::Effects;
 
@@ -51,11 +52,11 @@ struct Relaxation<'r, 'm> {
     round: &'r Round<'m>,
     /// Its operand is the front.
     product: Product<'m>,
-    zero: Attribute<'m>,
+    zero: Value<'m>,
     least_is_best: bool,
     /// The best values as a round starts, and the one that an absent entry stands for.
     best: Value<'m>,
-    absent: Attribute<'m>,
+    absent: Value<'m>,
 }
 
 /// A model of two rounds, from a state that `graphblas.fixpoint` accepts.
@@ -84,7 +85,9 @@ impl<'r, 'm> Relaxation<'r, 'm> {
             && semiring.multiply.argument_count() == 2
             && product.value.definition().is_some_and(|op| !op.contains(|inner| !is_calculation(inner)))
             && product.operand.ty().element() == product.value.ty().element();
-        let zero = product.zero().filter(|_| is_lawful).ok_or(refuse("this product is not of a semiring"))?;
+        let zero = background(product.value)
+            .filter(|_| is_lawful)
+            .ok_or(refuse("this product is not of a semiring"))?;
 
         let slots = round.live_slots(Kind::Tracked).map(|slot| round.slot(slot));
         let values =
@@ -96,7 +99,9 @@ impl<'r, 'm> Relaxation<'r, 'm> {
             .filter(|&value| round.cone([value], |_| true).into_iter().all(is_state));
         let mut relaxations = candidates.flat_map(|best| {
             let made = if best.definition().is_some() { best } else { round.next[best.position()] };
-            let absents = [zero].into_iter().chain(background(made).filter(|&it| it != zero));
+            let absents = [zero].into_iter().chain(
+                background(made).filter(|&it| round.is_steady(it) && it.constant() != zero.constant()),
+            );
             absents.map(move |absent| Self { round, product, zero, least_is_best, best, absent })
         });
         relaxations
@@ -108,7 +113,7 @@ impl<'r, 'm> Relaxation<'r, 'm> {
     fn is_lawful(&self) -> bool {
         let Step { mut model, runs, improves, best } = self.step();
         let kept = self.best_in(&mut model, runs[1]);
-        let [front, next_front] = runs.map(|run| model.entry(run, self.product.operand));
+        let [front, next_front] = runs.map(|run| self.front_in(&mut model, run));
         let logic = &mut model.logic;
         let is_kept = logic.same(kept, best[1]);
         let is_current = logic.equal(next_front.value, best[1]);
@@ -122,8 +127,8 @@ impl<'r, 'm> Relaxation<'r, 'm> {
 
     fn step(&self) -> Step<'r, 'm> {
         let (mut model, first) = Model::new(self.round);
-        let (zero, best) = (model.constant(self.zero), self.best_in(&mut model, first));
-        let [offer, front] = [self.product.value, self.product.operand].map(|it| model.entry(first, it));
+        let (zero, best) = (model.entry(first, self.zero).value, self.best_in(&mut model, first));
+        let (offer, front) = (model.entry(first, self.product.value), self.front_in(&mut model, first));
         let logic = &mut model.logic;
         let mut beats = |a, b| if self.least_is_best { logic.less(a, b) } else { logic.less(b, a) };
         let (is_better, offer_counts, best_counts) =
@@ -141,8 +146,14 @@ impl<'r, 'm> Relaxation<'r, 'm> {
         Step { runs: [first, model.after(first)], model, improves, best }
     }
 
+    /// The entry of the front, unless it is zero and so offers nothing.
+    fn front_in(&self, model: &mut Model<'r, 'm>, run: Run) -> Entry {
+        let [front, zero] = [self.product.operand, self.zero].map(|value| model.entry(run, value));
+        model.over(front, Some(zero.value))
+    }
+
     fn best_in(&self, model: &mut Model<'r, 'm>, run: Run) -> Term {
-        let (entry, absent) = (model.entry(run, self.best), model.constant(self.absent));
+        let (entry, absent) = (model.entry(run, self.best), model.entry(run, self.absent).value);
         model.or(entry, absent)
     }
 

@@ -11,6 +11,9 @@ use rustc_hash::FxHashMap;
 use super::logic::{Logic, Range, Term};
 use super::round::{Kind, Product, Round, background, uniform};
 
+/// How many steps back the numbers from before a loop are followed.
+const OUTER_DEPTH: usize = 8;
+
 /// Whether a tensor stores something at the position, and what. A number is always present.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Entry {
@@ -49,6 +52,17 @@ impl<'r, 'm> Model<'r, 'm> {
         let (runs, outer, operations, facts) = Default::default();
         let mut model = Self { logic, runs, outer, operations, position, facts };
         let first = model.run(round, None);
+        for slot in round.live_slots(Kind::Steady).filter(|&slot| round.slot(slot).ty().is_float()) {
+            let [now, next] =
+                [round.slot(slot), round.next[slot]].map(|value| model.entry(first, value).value);
+            let stays = model.logic.equal(now, next);
+            model.assume(stays);
+        }
+        for guard in round.guards.iter().filter(|guard| !guard.is_check && round.is_steady(guard.condition)) {
+            let condition = model.entry(first, guard.condition).value;
+            let fact = if guard.expected { condition } else { model.logic.not(condition) };
+            model.assume(fact);
+        }
         (model, first)
     }
 
@@ -79,14 +93,12 @@ impl<'r, 'm> Model<'r, 'm> {
     /// Assumes of the slots of a run what any round leaves true of them.
     pub(super) fn assume_earlier_round(&mut self, run: Run, round: &Round<'m>) {
         for slot in round.live_slots(Kind::Tracked) {
-            let entry = self.unknown_like(round.next[slot], range(round.slot(slot).ty()));
-            match self.runs[run.0].known.get(&round.slot(slot)).copied() {
-                Some(known) => {
-                    let same = self.same(known, entry);
-                    self.assume(same);
-                }
-                None => self.bind(run, round.slot(slot), entry),
-            }
+            let (entry, made) = (self.entry(run, round.slot(slot)), round.next[slot]);
+            let value = uniform(made).map_or(entry.value, |constant| self.constant(constant));
+            let background = self.background(made);
+            let expected = self.over(Entry { value, ..entry }, background);
+            let fact = self.same(entry, expected);
+            self.assume(fact);
         }
     }
 
@@ -109,12 +121,22 @@ impl<'r, 'm> Model<'r, 'm> {
             Some(constant) => self.constant(constant),
             None => self.logic.unknown(range),
         };
-        self.over(Entry { present, value: number }, background(value))
+        let background = self.background(value);
+        self.over(Entry { present, value: number }, background)
+    }
+
+    /// The background of a formula of the first round, if it is the same in all.
+    fn background(&mut self, value: Value<'m>) -> Option<Term> {
+        let round = self.runs[0].round;
+        let is_known = |number: &Value<'m>| {
+            number.constant().is_some() || round.holds(value) && round.is_steady(*number)
+        };
+        background(value).filter(is_known).map(|number| self.entry(Run(0), number).value)
     }
 
     /// An entry, unless it equals a background.
-    pub(super) fn over(&mut self, entry: Entry, background: Option<Attribute<'m>>) -> Entry {
-        let Some(background) = background.map(|it| self.constant(it)) else { return entry };
+    pub(super) fn over(&mut self, entry: Entry, background: Option<Term>) -> Entry {
+        let Some(background) = background else { return entry };
         let differs = self.logic.unequal(entry.value, background);
         Entry { present: self.logic.and(entry.present, differs), ..entry }
     }
@@ -167,10 +189,7 @@ impl<'r, 'm> Model<'r, 'm> {
         }
         let entry = match (value.constant(), value.definition()) {
             (Some(constant), _) => always(self.constant(constant)),
-            _ if !round.holds(value) => {
-                let entry = self.unknown(value);
-                return *self.outer.entry(value).or_insert(entry);
-            }
+            _ if !round.holds(value) => return self.outer(value, OUTER_DEPTH),
             (_, op) => match (round.kind(value), op) {
                 (Kind::Counter { rises }, _) => always(self.counter(run, value, rises)),
                 (_, None) => self.slot(run, value),
@@ -184,6 +203,26 @@ impl<'r, 'm> Model<'r, 'm> {
         };
         self.bind(run, value, entry);
         entry
+    }
+
+    /// A value from before the loop. Flags that were derived from its backgrounds are followed back for some steps.
+    fn outer(&mut self, value: Value<'m>, depth: usize) -> Entry {
+        use arith::{ANDI, CMPF, CMPI, CONSTANT, EXTUI, ORI, SELECT, XORI};
+        if let Some(&known) = self.outer.get(&value) {
+            return known;
+        }
+        let is_derived =
+            |op: &Op<'m>| [ANDI, CMPF, CMPI, CONSTANT, EXTUI, ORI, SELECT, XORI].contains(&op.name());
+        let entry =
+            match value.definition().filter(|op| depth > 0 && value.ty().is_number() && is_derived(op)) {
+                Some(op) => {
+                    let operands: Vec<_> =
+                        op.operands().map(|operand| self.outer(operand, depth - 1).value).collect();
+                    always(self.calculate(op, value, &operands))
+                }
+                None => self.unknown(value),
+            };
+        *self.outer.entry(value).or_insert(entry)
     }
 
     fn unknown(&mut self, value: Value<'m>) -> Entry {

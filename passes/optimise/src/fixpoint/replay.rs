@@ -38,7 +38,8 @@ impl<'r, 'm> Replay<'r, 'm> {
 
     pub(super) fn value(&mut self, b: Builder<'m>, value: Value<'m>) -> Value<'m> {
         if !self.round.holds(value) {
-            return value;
+            // A constant may come from within a region.
+            return value.constant().map_or(value, |constant| b.constant(constant));
         }
         if !self.copies.contains_key(&value) {
             self.op(b, value.definition().expect("the slots are bound"));

@@ -5,11 +5,11 @@ use std::ops::Deref;
 use blastoff_dialects::formula::{Formula, Input, Semiring, is_calculation};
 use blastoff_dialects::ops::{arith, graphblas, scf};
 use blastoff_dialects::types::{is_sparse, rank};
-use blastoff_ir::{Attribute, Block, Op, Value};
+use blastoff_ir::{Attribute, Block, Compare, Op, Value};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::trace::{Guard, Trace};
+use super::trace::{Assumptions, Guard, Trace};
 use super::{Obstacle, as_number};
 use crate::effects::Effects;
 
@@ -60,7 +60,7 @@ pub(super) struct Round<'m> {
     kinds: FxHashMap<Value<'m>, Kind>,
     /// The slots that the loop's body reads. It overwrites the others.
     pub(super) live: Vec<usize>,
-    /// The ops that print.
+    /// The ops that have effects. In a round that leads to another, they only print.
     pub(super) effects: Vec<Op<'m>>,
 }
 
@@ -80,7 +80,17 @@ impl<'m> Round<'m> {
         effects: &Effects<'m>,
     ) -> Result<Self, Obstacle<'m>> {
         let live = body.arguments().filter(|slot| !slot.is_unused()).map(Value::position).collect();
-        let mut round = Self::unclassified(trace, live, effects)?;
+        let mut round = Self::unclassified(trace, live, effects);
+        for &op in &round.effects {
+            use graphblas::{PRINT, PRINT_MATRIX, PRINT_TENSOR, PRINT_TEXT};
+            let is_allowed = |it: Op<'m>| {
+                let prints = matches!(it.name(), PRINT | PRINT_MATRIX | PRINT_TENSOR | PRINT_TEXT);
+                effects.is_pure(it) || is_calculation(it) || prints && op.result_count() == 0
+            };
+            if let Some(culprit) = [op].into_iter().chain(op.find_all(|_| true)).find(|&it| !is_allowed(it)) {
+                return Err(Obstacle::at(culprit, "this step is not a formula"));
+            }
+        }
         let mut slots: Vec<_> = round.block.arguments().map(|slot| round.likely_kind(slot)).collect();
         loop {
             round.classify(&slots);
@@ -91,36 +101,24 @@ impl<'m> Round<'m> {
             }
         }
         match round.products().iter().find(|product| could_be_full(product.matrix)) {
-            Some(product) => Err(Obstacle::at(product.value.definition(), "this product's matrix is better not stored")),
+            Some(product) => {
+                Err(Obstacle::at(product.value.definition(), "this product's matrix is better not stored"))
+            }
             None => Ok(round),
         }
     }
 
-    /// Reads another trace of the same loop.
-    pub(super) fn sibling(&self, trace: Trace<'m>, effects: &Effects<'m>) -> Result<Self, Obstacle<'m>> {
-        let mut round = Self::unclassified(trace, self.live.clone(), effects)?;
+    /// Reads a trace of the same loop that leaves it.
+    pub(super) fn sibling(&self, trace: Trace<'m>, effects: &Effects<'m>) -> Self {
+        let mut round = Self::unclassified(trace, self.live.clone(), effects);
         round.classify(&self.block.arguments().map(|slot| self.kind(slot)).collect::<Vec<_>>());
-        Ok(round)
+        round
     }
 
-    fn unclassified(trace: Trace<'m>, live: Vec<usize>, effects: &Effects<'m>) -> Result<Self, Obstacle<'m>> {
-        let is_pure = |op: Op<'m>| effects.is_pure(op) || is_calculation(op);
-        let prints = |op: Op<'m>| {
-            use graphblas::{PRINT, PRINT_MATRIX, PRINT_TENSOR, PRINT_TEXT};
-            matches!(op.name(), PRINT | PRINT_MATRIX | PRINT_TENSOR | PRINT_TEXT)
-        };
-        let mut printing = Vec::new();
-        for op in trace.block.ops() {
-            let is_holder = op.name() == scf::IF;
-            let impure: Vec<_> =
-                [op].into_iter().chain(op.find_all(|_| true)).filter(|&it| !is_pure(it)).collect();
-            let is_allowed = |it: Op<'m>| prints(it) && (it == op || is_holder && op.result_count() == 0);
-            if let Some(&culprit) = impure.iter().find(|&&it| !is_allowed(it)) {
-                return Err(Obstacle::at(culprit, "this step is not a formula"));
-            }
-            printing.extend(impure.first().map(|_| op));
-        }
-        Ok(Self { trace, kinds: FxHashMap::default(), live, effects: printing })
+    fn unclassified(trace: Trace<'m>, live: Vec<usize>, effects: &Effects<'m>) -> Self {
+        let is_impure = |op: Op<'m>| !effects.is_pure(op) && !is_calculation(op);
+        let effects = trace.block.ops().filter(|&op| is_impure(op) || op.contains(is_impure)).collect();
+        Self { trace, kinds: FxHashMap::default(), live, effects }
     }
 
     /// What a slot is, unless its next value turns out to vary.
@@ -152,6 +150,9 @@ impl<'m> Round<'m> {
 
     fn kind_of_results(&self, op: Op<'m>) -> Kind {
         let inputs = inputs(op);
+        if self.effects.contains(&op) {
+            return Kind::Varying;
+        }
         if inputs.iter().all(|&input| self.is_steady(input)) {
             return Kind::Steady;
         }
@@ -201,6 +202,28 @@ impl<'m> Round<'m> {
     /// The guards that may go another way in a later round.
     pub(super) fn varying_guards(&self) -> Vec<Guard<'m>> {
         self.guards.iter().copied().filter(|guard| !self.is_steady(guard.condition)).collect()
+    }
+
+    /// The way that steady flags must go for each guard to test only whether a count is 0, where it has that choice.
+    pub(super) fn usual_backgrounds(&self) -> Assumptions<'m> {
+        let parts =
+            self.cone(self.varying_guards().iter().map(|guard| guard.condition), |it| !self.is_steady(it));
+        let conjunctions =
+            parts.into_iter().filter_map(Value::definition).filter(|op| op.name() == arith::ANDI);
+        let flag = |op: Op<'m>| {
+            let side = (0..2)
+                .find(|&side| self.is_steady(op.operand(side)) && !self.is_steady(op.operand(1 - side)))?;
+            let test = op.operand(1 - side).definition().filter(|&test| Compare::of(test).is_some())?;
+            let counts =
+                |value: Value<'m>| value.definition().is_some_and(|op| op.name() == graphblas::NUM_VALS);
+            self.cone(test.operands(), |it| it.ty().is_number()).into_iter().any(counts).then_some(())?;
+            let flag = op.operand(side);
+            Some((
+                *self.origins.get(&flag).or(Some(&flag).filter(|_| !self.holds(flag)))?,
+                test.operands().any(|it| as_number(it) == Some(0.0)),
+            ))
+        };
+        conjunctions.filter_map(flag).collect()
     }
 
     pub(super) fn product(&self, value: Value<'m>) -> Option<Product<'m>> {
@@ -280,17 +303,16 @@ pub(super) fn shift(value: Value<'_>) -> Option<(Value<'_>, f64)> {
     Some((op.operand(0), sign * step))
 }
 
-/// A constant that no entry of a formula's result equals.
-pub(super) fn background(value: Value<'_>) -> Option<Attribute<'_>> {
-    let constant = match Formula::defining(value)? {
-        Formula::Combine(combine) => combine.background.constant(),
+/// A number that no entry of a formula's result equals.
+pub(super) fn background(value: Value<'_>) -> Option<Value<'_>> {
+    match Formula::defining(value)? {
+        Formula::Combine(combine) => Some(combine.background),
         Formula::Mask { input, .. } | Formula::Select { input, .. } => background(input),
         Formula::Multiply { semiring, .. } if semiring.drop_identity && semiring.transform.is_none() => {
-            semiring.sum.identity.yielded().constant()
+            Some(semiring.sum.identity.yielded()).filter(|zero| zero.constant().is_some())
         }
         _ => None,
-    };
-    constant.filter(|constant| !constant.as_float().is_some_and(f64::is_nan))
+    }
 }
 
 /// The constant that every entry of a formula's result equals.

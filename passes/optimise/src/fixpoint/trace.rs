@@ -43,12 +43,15 @@ impl Drop for Trace<'_> {
 
 impl<'m> Trace<'m> {
     /// The way round that leads to another round. A slot that it leaves constant is taken to start so too.
-    pub(super) fn going_on(module: &'m Module, repeat: Op<'m>) -> (Self, Mapping<'m>) {
-        let mut assumed = Assumptions::default();
+    pub(super) fn going_on(
+        module: &'m Module,
+        repeat: Op<'m>,
+        mut assumed: Assumptions<'m>,
+    ) -> (Self, Mapping<'m>) {
         assume(repeat, repeat.body(0).terminator().operand(0), true, &mut assumed);
         let mut constants = Mapping::default();
         loop {
-            let trace = Self::new(module, repeat, &assumed, &constants);
+            let trace = Self::new(module, repeat, &assumed, &constants, None);
             let known = constants.len();
             for (slot, next) in repeat.body(1).arguments().zip(&trace.next) {
                 let is_comparable = as_number(*next).is_some_and(|number| !number.is_nan());
@@ -62,17 +65,19 @@ impl<'m> Trace<'m> {
         }
     }
 
-    /// The way that some assumptions choose, with some slots equal to constants.
+    /// The way that some assumptions choose, with some slots equal to constants. After any assumption that is
+    /// the `exit`, checks stay as they are.
     pub(super) fn new(
         module: &'m Module,
         repeat: Op<'m>,
         assumed: &Assumptions<'m>,
         constants: &Mapping<'m>,
+        exit: Option<Value<'m>>,
     ) -> Self {
         let (before, after) = (repeat.body(0), repeat.body(1));
         let b = module.before(repeat).nested(&after.arguments().map(Value::ty).collect::<Vec<_>>());
         let (mapping, origins, guards) = Default::default();
-        let mut tracer = Tracer { b, assumed, mapping, origins, guards, products: 0 };
+        let mut tracer = Tracer { b, assumed, mapping, origins, guards, products: 0, exit, has_left: false };
         for (slot, copy) in after.arguments().zip(b.block().arguments()) {
             match constants.get(&slot).and_then(|constant| constant.constant()) {
                 Some(constant) => {
@@ -169,6 +174,8 @@ struct Tracer<'a, 'm> {
     origins: Mapping<'m>,
     guards: Vec<Guard<'m>>,
     products: usize,
+    exit: Option<Value<'m>>,
+    has_left: bool,
 }
 
 impl<'m> Tracer<'_, 'm> {
@@ -184,6 +191,7 @@ impl<'m> Tracer<'_, 'm> {
             self.guard(copy, expected, false);
             copy = self.b.bool(expected);
         }
+        self.has_left |= self.exit == Some(original);
         self.mapping.insert(original, copy);
     }
 
@@ -208,7 +216,7 @@ impl<'m> Tracer<'_, 'm> {
     fn op(&mut self, op: Op<'m>) -> Vec<Value<'m>> {
         let operands: Vec<_> = op.operands().map(|value| self.copy_of(value)).collect();
         match op.name() {
-            graphblas::CHECK => {
+            graphblas::CHECK if !self.has_left => {
                 self.guard(operands[0], true, true);
                 return Vec::new();
             }
@@ -217,7 +225,8 @@ impl<'m> Tracer<'_, 'm> {
             scf::IF => {
                 let fails =
                     |side| op.region(side).flat_map(Block::ops).any(|it| it.name() == graphblas::FAIL);
-                let survivor = [0, 1].into_iter().find(|&side| fails(side)).map(|side| side == 1);
+                let survivor =
+                    [0, 1].into_iter().find(|&side| fails(side) && !self.has_left).map(|side| side == 1);
                 if let Some(taken) = as_truth(operands[0]).or(survivor) {
                     self.guard(operands[0], taken, true);
                     return op.region(usize::from(!taken)).next().map_or(Vec::new(), |it| self.block(it));

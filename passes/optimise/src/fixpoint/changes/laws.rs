@@ -21,7 +21,8 @@ fn operand<'m>(model: &mut Model<'_, 'm>, run: Run, product: &Product<'m>) -> En
     let is_number = model.logic.equal(value, value);
     let fact = model.logic.implies(entry.present, is_number);
     model.assume(fact);
-    model.over(Entry { value, ..entry }, product.zero())
+    let zero = product.zero().map(|zero| model.constant(zero));
+    model.over(Entry { value, ..entry }, zero)
 }
 
 /// Whether adding `part` to `whole` changes nothing.

@@ -17,7 +17,9 @@ pub(super) struct Entries<'m> {
 
 impl<'m> Entries<'m> {
     pub(super) fn of(formula: Value<'m>) -> Self {
-        Self { background: background(formula), uniform: uniform(formula) }
+        let background = background(formula).and_then(Value::constant);
+        let background = background.filter(|constant| !constant.as_float().is_some_and(f64::is_nan));
+        Self { background, uniform: uniform(formula) }
     }
 }
 

@@ -4,10 +4,11 @@ use blastoff_dialects::BuildTensors;
 use blastoff_dialects::formula::{BuildFormulas, Combine, Formula, Input, Role};
 use blastoff_dialects::ops::graphblas;
 use blastoff_dialects::types::rank;
-use blastoff_ir::{Attribute, Builder, Compare, Module, Op, Value};
+use blastoff_ir::{Builder, Compare, Module, Op, Value};
 
 use super::Limit;
-use super::exits::{Deadline, Outcome};
+use super::ending::Outcome;
+use super::exits::Deadline;
 use crate::control;
 use crate::fixpoint::replay::Replay;
 use crate::fixpoint::round::{Kind, shift};
@@ -33,7 +34,11 @@ impl<'m> Limit<'_, 'm> {
                     self.exits.deadlines.iter().map(|it| self.is_met(b, &mut replay, &state, it, sizes[0]));
                 let is_in_time =
                     is_met.fold(b.compare(Compare::Eq, sizes[0], sizes[1]), |all, it| b.andi(all, it));
-                b.if_else(is_in_time, |b| self.solve(b, &mut replay, &state, &declined), |_| declined.clone())
+                b.if_else(
+                    is_in_time,
+                    |b| self.solve(b, &mut replay, repeat, &state, &declined),
+                    |_| declined.clone(),
+                )
             })
         };
         condition.set_operands(&b.if_else(b.andi(goes_on, is_untried), attempt, |_| unchanged.clone()));
@@ -78,6 +83,7 @@ impl<'m> Limit<'_, 'm> {
         &self,
         b: Builder<'m>,
         replay: &mut Replay<'_, 'm>,
+        repeat: Op<'m>,
         state: &[Value<'m>],
         declined: &[Value<'m>],
     ) -> Vec<Value<'m>> {
@@ -96,58 +102,60 @@ impl<'m> Limit<'_, 'm> {
             let factors = [pair[1 - product.side], pair[product.side]];
             b.inline(product.semiring.multiply, &factors, &mut captured)[0]
         });
+        let [absent, zero] = [relaxation.absent, relaxation.zero].map(|number| replay.value(b, number));
         let [edges, start, front] = [matrix, best, front].map(|tensor| turned(b, tensor));
         let improved = b
             .op(graphblas::FIXPOINT)
-            .operands([edges, start, b.constant(relaxation.absent), front, b.constant(relaxation.zero)])
+            .operands([edges, start, absent, front, zero])
             .flag("greatest", !relaxation.least_is_best)
             .region(offer)
             .value(start.ty());
 
         let solved = |b: Builder<'m>| {
             let (improved, sizes) = (turned(b, improved), b.sizes(best));
-            let last_round = &self.exits.last_round;
+            let (last_round, mut replay) = (&self.exits.last_round, replay.clone());
             let mut ending = Replay::new(last_round, state);
-            let results = self.exits.outcomes.iter().zip(state).zip(&last_round.next).map(
-                |((outcome, &old), &next)| match *outcome {
-                    Outcome::Unused => old,
-                    Outcome::Steady => ending.value(b, next),
-                    Outcome::Empty => b.empty(old.ty(), &ending.sizes(b, next)),
+            for &(value, outcome) in &self.exits.outcomes {
+                let tensor = match outcome {
+                    Outcome::Empty => b.empty(value.ty(), &ending.sizes(b, value)),
                     Outcome::Best(background) => {
-                        let merged = self.merge(b, [best, improved], &sizes, background);
-                        merged.set_type(old.ty());
-                        merged
+                        merge(b, [(best, absent), (improved, zero)], &sizes, replay.value(b, background))
                     }
-                },
-            );
+                };
+                tensor.set_type(value.ty());
+                ending.bind(value, tensor);
+            }
+            last_round.effects.iter().for_each(|&effect| ending.op(b, effect));
+            let results = repeat.results().zip(state).zip(&last_round.next);
+            let results = results
+                .map(|((result, &old), &last)| if result.is_unused() { old } else { ending.value(b, last) });
             let no = b.bool(false);
             [no].into_iter().chain(results).chain([no]).collect()
         };
         b.if_else(b.compare(Compare::Ne, b.count(improved), b.index(0)), solved, |_| declined.to_vec())
     }
+}
 
-    /// The best values with their improvements, over a background.
-    fn merge(
-        &self,
-        b: Builder<'m>,
-        [best, improved]: [Value<'m>; 2],
-        sizes: &[Value<'m>],
-        background: Attribute<'m>,
-    ) -> Value<'m> {
-        let (absent, zero) = (self.relaxation.absent, self.relaxation.zero);
-        let input =
-            |tensor, default| Input { tensor, default: b.constant(default), stored: None, required: false };
-        let function = Role::TransformOut.region(b, &[best.ty().element(); 2], |b, pair| {
-            b.select(b.compare(Compare::Eq, pair[1], b.constant(zero)), pair[0], pair[1])
-        });
-        b.formula(Formula::Combine(Combine {
-            inputs: vec![input(best, absent), input(improved, zero)],
-            sizes: sizes.to_vec(),
-            background: b.constant(background),
-            everywhere: (background != absent).then(|| b.bool(true)),
-            base: None,
-            uniform: None,
-            function,
-        }))
-    }
+/// The best values with their improvements, over a background. Each comes with what its absent entries stand for.
+fn merge<'m>(
+    b: Builder<'m>,
+    [best, improved]: [(Value<'m>, Value<'m>); 2],
+    sizes: &[Value<'m>],
+    background: Value<'m>,
+) -> Value<'m> {
+    let function = Role::TransformOut.region(b, &[background.ty(); 2], |b, pair| {
+        b.select(b.compare(Compare::Eq, pair[1], improved.1), pair[0], pair[1])
+    });
+    let is_over_absent = background.constant().is_some() && background.constant() == best.1.constant();
+    b.formula(Formula::Combine(Combine {
+        inputs: [best, improved]
+            .map(|(tensor, default)| Input { tensor, default, stored: None, required: false })
+            .to_vec(),
+        sizes: sizes.to_vec(),
+        background,
+        everywhere: (!is_over_absent).then(|| b.compare(Compare::Ne, background, best.1)),
+        base: None,
+        uniform: None,
+        function,
+    }))
 }
