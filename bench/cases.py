@@ -99,7 +99,9 @@ class Benchmark:
         cases = {}
         for job in self.cases(library.ALGORITHMS, shrink=2, kinds=LIBRARY_KINDS):
             peers = [NETWORKIT, IGRAPH, CSGRAPH] if job.program in IN_CSGRAPH else [NETWORKIT, IGRAPH]
-            ours, *others = self.hold(Contest([replace(job, side=side) for side in [LIBRARY, *peers]], self.rounds, 10))
+            ours, *others = self.hold(
+                Contest([replace(job, side=side) for side in [LIBRARY, *peers]], self.rounds, 10, 60)
+            )
             cases[job] = (ours, dict(zip(peers, others, strict=True)))
         return cases
 

@@ -119,9 +119,11 @@ def test_every_plan_gives_the_same_numbers(kind: str, seed: int) -> None:
 
 @pytest.mark.parametrize("number", ["inf", "inf - inf"])
 def test_a_total_does_not_cancel_what_is_not_finite(number: str) -> None:
-    inputs = f"n = 200; L = I(n) - build(range(n), mod(range(n) .+ 1, n), 1.0, n); B = random(n, 2); B[0, 0] = {number};"
+    inputs = (
+        f"n = 200; L = I(n) - build(range(n), mod(range(n) .+ 1, n), 1.0, n); B = random(n, 2); B[0, 0] = {number};"
+    )
     assert output("-e", inputs + "printM(sum(B * L)); printM((+%(B * L))[0]);") == "nan\nnan\n"
 
 
 def test_a_diagonal_matrix_of_any_scale_has_an_inverse() -> None:
-    assert output("-e", "printM(diag([1e-16; 1.0]) ^ -1);") == "10000000000000000 0\n0 1\n"
+    assert output("-e", "printM(diag([1e-16; 1.0]) ^ -1);") == "1e16 0\n0 1\n"

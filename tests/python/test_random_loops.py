@@ -86,7 +86,11 @@ class Writer:
                 ]
             )
         steps = [f"next = x + {product('x')};", f"next = {product('x')} + x;"] * 2
-        steps += [f"offer = {product('f')}; {fresh} next = x + f;", f"offer = {product('f')}; {fresh} next = x + offer;"]
+        steps += [
+            f"offer = {product('f')}; {fresh} next = x + f;",
+            f"offer = {product('f')}; {fresh} next = x + offer;",
+        ]
+        steps += [f"next = x @ ({product('x')});"] * (kind.semiring == "logical")
         steps += [f"next = start + {product('x')};", "next = x + A * x + A^T * x;"]
         steps += [f"next = x + where(mod(range(n), 3), {product('x')}, {kind.zero});"]
         steps += [f"next = x + {product(f'where(mod(range(n), 4), x, {kind.zero})')};"]
@@ -105,7 +109,9 @@ class Writer:
             "if (round == n .+ 30) fail('too long');",
         ]
         step = f"{self.step()} {dice.choice(watchers)}"
-        leave = f"if (next == x) {dice.choice(['break;', 'break;', '{ printM(next); break; }', '{ printM(f); break; }'])}"
+        leave = (
+            f"if (next == x) {dice.choice(['break;', 'break;', '{ printM(next); break; }', '{ printM(f); break; }'])}"
+        )
         bound = dice.choice(["n .- 2", "n .- 1", "n", "n .+ 1", "2"])
         loops = [
             f"for (round = 0; round < {bound}; round++) {{ {step} x = next; }}",
@@ -120,7 +126,9 @@ class Writer:
             ]
         shown = dice.choice(["", "", "", "printM(round);", "printM(f);", "printM(old);"])
         shown += "printM(when);" * ("when" in step)
-        return f"start = x; f = x; old = x; when = Zero(|x|) .+ inf; #{self.kind.semiring}; {dice.choice(loops)} {shown}"
+        return (
+            f"start = x; f = x; old = x; when = Zero(|x|) .+ inf; #{self.kind.semiring}; {dice.choice(loops)} {shown}"
+        )
 
     def program(self) -> str:
         cases = [f"def case{at}() {{ {self.inputs()}\n  {self.loop()} printM(x); }}" for at in range(8)]
@@ -144,3 +152,11 @@ def test_rounds_run_as_written_where_a_law_fails(edge: str, step: str) -> None:
         x = listed(0, 0, 0.0, n : 1, inf)[range(n)]; f = x;
         #minplus; for (round = 0; round < n .+ 3; round++) {{ {step} }} printM(x);"""
     assert output("-e", program) == output("-O0", "-e", program)
+
+
+def test_a_counter_may_wrap_round() -> None:
+    program = """n = 12 + argc(); A = build(range(1, n), range(n - 1), 1, n); seen = build(0, 0, 1, n : 1);
+        most = 9223372036854775807; first = Zero(n : 1) .+ most; start = most - 5; #logical;
+        for (d = start; nnz(seen) < n; d++) { seen += A * seen; first = min(first, where(seen, d, most)); }
+        printM(first[0]);"""
+    assert output("-e", program) == "-9223372036854775808\n"

@@ -98,7 +98,7 @@ def test_only_the_methods_that_are_left_run(tmp_path, kept, dropped) -> None:
         (('walks "M0 \\| M1"', 'walks "M0"'), 'that includes "M0 | M1"'),
         (('walks "M0 & v0"', 'walks "M0 &"'), "must walk a formula"),
         ((" ascending", ""), "needs `ascending`"),
-        (("lanes 4", "lanes 5"), "needs `lanes` 4"),
+        (("lanes 4", "lanes 5"), "`lanes` can be 4, 8 or 16"),
         (('shares "result"', 'shares "positions"'), 'needs `shares` "result"'),
         (('sink "total"', 'sink "test"'), 'needs `kind` "total"'),
         (('variant "shorter side"', 'variant "always"'), "no such variant"),

@@ -23,9 +23,10 @@ use blastoff_ir::{Compare, Diagnostic, Module, Op, TypeKind, Value};
 
 use self::changes::Changes;
 use self::limit::Limit;
-use self::round::Round;
+use self::round::{Product, Round};
 use self::trace::{Assumptions, Trace};
 use crate::effects::{Effects, is_loop};
+use crate::ring::Operator;
 use crate::{Options, expand, simplify};
 
 /// What keeps a loop from a better form.
@@ -62,17 +63,21 @@ pub fn fixpoints(module: &Module, options: Options) -> Result<(), Diagnostic> {
 /// Says whether the loop was changed.
 fn rewrite<'m>(module: &'m Module, effects: &Effects<'m>, options: Options, repeat: Op<'m>) -> bool {
     let product = repeat.find_all(|op| op.name() == graphblas::MATRIX_MULTIPLY_GENERIC)[0];
-    let explain = |form: &str, obstacle: Option<&Obstacle<'m>>| {
-        let op = obstacle.and_then(|it| it.op).unwrap_or(product);
-        let op = if op.location().span().is_some() { op } else { product };
-        let reason = obstacle.map(|it| format!(", since {}", it.reason)).unwrap_or_default();
-        options.remark_from(module, repeat, op, || format!("this loop {form}{reason}"));
+    let explain = |form: &str, missed: Option<(&str, &Obstacle<'m>)>| {
+        let op = missed.and_then(|(_, obstacle)| obstacle.op).filter(|op| op.location().span().is_some());
+        let reason =
+            missed.map(|(better, obstacle)| format!("; it cannot {better}, since {}", obstacle.reason));
+        options.remark_from(module, repeat, op.unwrap_or(product), || {
+            format!("this loop {form}{}", reason.unwrap_or_default())
+        });
     };
+    let as_written =
+        |obstacle: &Obstacle<'m>| explain("runs as it is written", Some(("work on what changed", obstacle)));
     let (trace, constants) = Trace::going_on(module, repeat, Assumptions::default());
     let round = match Round::new(trace, repeat.body(1), effects) {
         Ok(round) if as_truth(round.goes_on) == Some(true) => round,
         other => {
-            other.err().inspect(|obstacle| explain("runs as it is written", Some(obstacle)));
+            other.err().inspect(as_written);
             return false;
         }
     };
@@ -84,19 +89,29 @@ fn rewrite<'m>(module: &'m Module, effects: &Effects<'m>, options: Options, repe
     let (narrowed, constants) =
         usual.as_ref().map_or((&round, &constants), |(round, constants)| (round, constants));
     let (limit, changes) = (Limit::of(module, effects, repeat, narrowed, constants), Changes::of(&round));
+    let counting = matches!(&changes, Ok(Some(changes)) if changes.keeps_truths()).then(|| {
+        let (mut trace, _) = Trace::going_on(module, repeat, Assumptions::default());
+        changes::count_terms(module, &mut trace);
+        Round::new(trace, repeat.body(1), effects).ok()
+    });
+    let counted = counting.iter().flatten().find_map(|round| Changes::of(round).ok().flatten());
+    let changes = counted.map_or(changes, |counted| Ok(Some(counted)));
     match (&limit, &changes) {
         (Ok(limit), _) => explain(limit.description(), None),
         (Err(obstacle), Ok(changes)) => {
             let form = if changes.is_some() {
-                "works on what changed, round by round"
+                "works on what changed"
             } else {
-                "works on its own fronts, round by round"
+                "works on what changed as it is written"
             };
-            // Where all values are alike, the rounds are the order of nearest first.
-            let has_better_form = round.products().iter().any(|it| it.semiring.uniform.is_none());
-            explain(form, Some(obstacle).filter(|_| has_better_form));
+            // Sums have no order, and where all values are alike the rounds are already that of nearest first.
+            let has_order = |product: &Product<'m>| {
+                let plus = Operator::of_region(product.semiring.sum.add);
+                matches!(plus, Some(Operator::Min | Operator::Max)) && product.semiring.uniform.is_none()
+            };
+            explain(form, round.products().iter().any(has_order).then_some(("go nearest first", obstacle)));
         }
-        (_, Err(obstacle)) => explain("runs as it is written", Some(obstacle)),
+        (_, Err(obstacle)) => as_written(obstacle),
     }
     let changes = changes.ok().flatten();
     changes.iter().for_each(|changes| changes.emit(module, repeat));

@@ -401,8 +401,8 @@ func.func @main() {
   %lengths = arith.constant dense<[[0.0, 1.0, 5.0], [0.0, 0.0, 2.0], [0.0, 0.0, 0.0]]> : tensor<3x3xf64>
   %roads = sparse_tensor.convert %lengths : tensor<3x3xf64> to !csr
   %home = graphblas.literal {shape = array<i64: 3>, rows = array<i64: 0>, values = array<f64: 0.0>} : !cv
-  %far = arith.constant 0x7FF0000000000000 : f64
-  %nearer = graphblas.fixpoint %roads, %home else %far from %home zero %far : (!csr, !cv, f64, !cv) to !cv {
+  %unreached = arith.constant 0x7FF0000000000000 : f64
+  %nearer = graphblas.fixpoint %roads, %home else %unreached from %home zero %unreached : (!csr, !cv, f64, !cv) to !cv {
   ^bb0(%road: f64, %distance: f64):
     %offer = arith.addf %road, %distance : f64
     graphblas.yield mult %offer : f64

@@ -6,13 +6,16 @@
 
 mod emit;
 mod fronts;
+mod later;
 mod laws;
+mod products;
 mod tensors;
 
 use blastoff_dialects::formula::Formula;
 use blastoff_dialects::ops::arith;
 use blastoff_ir::{Op, TypeKind, Value};
 
+pub(super) use self::products::count_terms;
 use super::Obstacle;
 use super::round::{Kind, Product, Round, inputs};
 
@@ -111,6 +114,11 @@ impl<'r, 'm> Changes<'r, 'm> {
         Self::with(round, absorbing.collect(), &observed)
             .or_else(|_| Self::with(round, products, &observed))
             .map(Some)
+    }
+
+    /// Whether it keeps a product of which [`count_terms`] would make a better one.
+    pub(super) fn keeps_truths(&self) -> bool {
+        self.products.iter().any(|it| it.upkeep == Upkeep::Improved && it.product.semiring.uniform.is_some())
     }
 
     fn with(

@@ -77,7 +77,7 @@ impl<'r, 'm> Relaxation<'r, 'm> {
         let refuse = |reason| Obstacle::at(product.value.definition(), reason);
         let semiring = product.semiring;
         if semiring.uniform.is_some() || product.stored().is_some() {
-            return Err(refuse("this product does not read the values that it spreads"));
+            return Err(refuse("all the values that this product multiplies are alike"));
         }
         let least_is_best = [true, false].into_iter().find(|&least| picks(round, &product, least));
         let least_is_best = least_is_best.ok_or(refuse("the plus of this product is neither min nor max"))?;

@@ -2,10 +2,11 @@
 
 use blastoff_dialects::BuildTensors;
 use blastoff_dialects::formula::Formula;
+use blastoff_dialects::ops::math;
 use blastoff_dialects::types::{is_sparse, rank};
 use blastoff_ir::{Builder, Compare, Mapping, Op, Value};
 
-use super::round::{Kind, Round, inputs, is_harmless};
+use super::round::{Kind, MOST_COUNTED, Round, inputs, is_harmless};
 use super::trace::Guard;
 
 /// A round that is being run from some state. What a clone adds is forgotten with it, as befits a branch.
@@ -89,7 +90,7 @@ impl<'r, 'm> Replay<'r, 'm> {
     }
 
     /// Runs `then` if the state is one from which all later rounds are alike: its steady guards hold, its steady
-    /// slots stay as they are, and no tensor is stretched or changes its shape.
+    /// slots stay as they are, no counter can wrap round, and no tensor is stretched or changes its shape.
     pub(super) fn when_steady(
         &self,
         b: Builder<'m>,
@@ -100,6 +101,17 @@ impl<'r, 'm> Replay<'r, 'm> {
         let guards: Vec<_> =
             round.guards.iter().copied().filter(|it| round.is_steady(it.condition)).collect();
         self.guarded(b, &guards, otherwise, &mut |b, mut replay| {
+            let counters =
+                round.block.arguments().filter(|&slot| matches!(round.kind(slot), Kind::Counter { .. }));
+            let is_countable = counters.fold(b.bool(true), |all, slot| {
+                let counter = replay.value(b, slot);
+                let counter = if counter.ty().is_float() {
+                    counter
+                } else {
+                    b.convert(b.convert(counter, b.i64_type()), b.f64_type())
+                };
+                b.andi(all, b.compare(Compare::Lt, b.unary(math::ABSF, counter), b.f64(MOST_COUNTED)))
+            });
             let numbers = round.live_slots(Kind::Steady).filter(|&slot| round.slot(slot).ty().is_number());
             let mut pairs: Vec<_> = numbers
                 .map(|slot| [round.slot(slot), round.next[slot]].map(|it| replay.value(b, it)))
@@ -117,7 +129,7 @@ impl<'r, 'm> Replay<'r, 'm> {
                 pairs.extend(one.into_iter().zip(other).map(<[_; 2]>::from).filter(|[a, b]| a != b));
             }
             let all =
-                pairs.into_iter().fold(b.bool(true), |all, [x, y]| b.andi(all, b.compare(Compare::Eq, x, y)));
+                pairs.into_iter().fold(is_countable, |all, [x, y]| b.andi(all, b.compare(Compare::Eq, x, y)));
             b.if_else(all, |b| then(b, replay), |_| otherwise.to_vec())
         })
     }

@@ -5,13 +5,17 @@ use std::ops::Deref;
 use blastoff_dialects::formula::{Formula, Input, Semiring, is_calculation};
 use blastoff_dialects::ops::{arith, graphblas, scf};
 use blastoff_dialects::types::{is_sparse, rank};
-use blastoff_ir::{Attribute, Block, Compare, Op, Value};
+use blastoff_ir::{Attribute, Block, Compare, Op, Type, TypeKind, Value};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::trace::{Assumptions, Guard, Trace};
 use super::{Obstacle, as_number};
 use crate::effects::Effects;
+use crate::ring::Operator;
+
+/// The greatest size at which a counter may start. One that could wrap round does not move one way.
+pub(super) const MOST_COUNTED: f64 = (1u64 << 61) as f64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -88,7 +92,7 @@ impl<'m> Round<'m> {
                 effects.is_pure(it) || is_calculation(it) || prints && op.result_count() == 0
             };
             if let Some(culprit) = [op].into_iter().chain(op.find_all(|_| true)).find(|&it| !is_allowed(it)) {
-                return Err(Obstacle::at(culprit, "this step is not a formula"));
+                return Err(Obstacle::at(culprit, "this has an effect, or may fail"));
             }
         }
         let mut slots: Vec<_> = round.block.arguments().map(|slot| round.likely_kind(slot)).collect();
@@ -100,10 +104,15 @@ impl<'m> Round<'m> {
                 None => break,
             }
         }
-        match round.products().iter().find(|product| could_be_full(product.matrix)) {
-            Some(product) => {
-                Err(Obstacle::at(product.value.definition(), "this product's matrix is better not stored"))
-            }
+        match round
+            .products()
+            .iter()
+            .find(|product| could_be_full(product.matrix, Operator::of_region(product.semiring.sum.add)))
+        {
+            Some(product) => Err(Obstacle::at(
+                product.value.definition(),
+                "this product is regrouped, so that its matrix need not be stored",
+            )),
             None => Ok(round),
         }
     }
@@ -130,7 +139,9 @@ impl<'m> Round<'m> {
         match shift(next) {
             _ if next == slot => Kind::Steady,
             _ if is_sparse(slot.ty()) => Kind::Tracked,
-            Some((from, step)) if from == slot => Kind::Counter { rises: step > 0.0 },
+            Some((from, step)) if from == slot && is_counter(slot.ty(), step) => {
+                Kind::Counter { rises: step > 0.0 }
+            }
             _ if !slot.ty().is_number() => Kind::Varying,
             _ if !cone.contains(&slot) => Kind::Steady,
             _ if ops.any(|op| [ADDF, ADDI, DIVF, DIVSI, MULF, MULI, SUBF, SUBI].contains(&op.name())) => {
@@ -291,6 +302,11 @@ pub(super) fn is_harmless(op: Op<'_>) -> bool {
         || op.name() != scf::IF && is_calculation(op) && !divides(op)
 }
 
+/// Whether a number of this type can take such steps for longer than any program runs, if it starts below [`MOST_COUNTED`].
+fn is_counter(ty: Type<'_>, step: f64) -> bool {
+    matches!(ty.kind(), TypeKind::Integer(64) | TypeKind::Index | TypeKind::F64) && step.abs() <= 1024.0
+}
+
 /// The number to which a value adds a constant other than 0, and that constant.
 pub(super) fn shift(value: Value<'_>) -> Option<(Value<'_>, f64)> {
     let op = value.definition()?;
@@ -325,12 +341,18 @@ pub(super) fn uniform(value: Value<'_>) -> Option<Attribute<'_>> {
     }
 }
 
-/// Whether a matrix is a formula that could have far more entries than its operands, so that rewriting would rather
-/// multiply by those.
-fn could_be_full(matrix: Value<'_>) -> bool {
-    let full = could_be_full;
+/// Whether a matrix is a formula that could have far more entries than its operands, and that a product under this plus
+/// could be regrouped with.
+fn could_be_full(matrix: Value<'_>, plus: Option<Operator>) -> bool {
+    let full = |input| could_be_full(input, plus);
     match Formula::defining(matrix) {
-        Some(Formula::Multiply { .. } | Formula::Broadcast { .. } | Formula::Fill { .. }) => true,
+        Some(Formula::Multiply { a, b, semiring, .. }) => {
+            let is_diagonal =
+                |factor: Value<'_>| factor.definition().is_some_and(|op| op.name() == graphblas::DIAG);
+            let is_scaling = is_diagonal(a) && !full(b) || is_diagonal(b) && !full(a);
+            Operator::of_region(semiring.sum.add) == plus && !is_scaling
+        }
+        Some(Formula::Broadcast { .. } | Formula::Fill { .. }) => plus == Some(Operator::Add),
         Some(Formula::Transpose { input } | Formula::Apply { input, .. } | Formula::Select { input, .. }) => {
             full(input)
         }

@@ -109,9 +109,14 @@ fn assume<'m>(repeat: Op<'m>, value: Value<'m>, wanted: bool, assumed: &mut Assu
     let parts = op.map(|_| conjuncts(value, wanted)).unwrap_or_default();
     parts.into_iter().for_each(|(part, wanted)| assume(repeat, part, wanted, assumed));
     // A loop with several ways out carries a number that tells which was taken.
-    match op.and_then(|op| Some((op.operands().next()?, Compare::of(op)?, as_number(op.operand(1))?))) {
-        Some((code, how, bound)) => {
-            choose(repeat, code, &|constant| is_true_of(how, constant, bound) == wanted, assumed);
+    let comparison = op.and_then(|op| {
+        let (how, side) = (Compare::of(op)?, op.operands().position(|side| side.constant().is_none())?);
+        Some((op.operand(side), how, side, as_number(op.operand(1 - side))?))
+    });
+    match comparison {
+        Some((code, how, side, bound)) => {
+            let is_possible = |code| is_true_of(how, [code, bound][side], [bound, code][side]) == wanted;
+            choose(repeat, code, &is_possible, assumed);
         }
         None => {
             if let Some(chosen) = choose(repeat, value, &|constant| (constant != 0.0) == wanted, assumed) {

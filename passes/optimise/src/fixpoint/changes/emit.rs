@@ -4,15 +4,15 @@
 //! only once it is sure to lead to another, so the last, and any that fails, is left to the body as it was written.
 
 use blastoff_dialects::BuildTensors;
-use blastoff_dialects::formula::{BuildFormulas, Formula, Mask, Role};
 use blastoff_dialects::ops::scf;
-use blastoff_dialects::types::is_sparse;
 use blastoff_ir::{Builder, Compare, Mapping, Module, Op, Value};
 
+use super::later::LaterRound;
+use super::products::{has_no_nan, multiply};
 use super::tensors::{Entries, Tensors};
 use super::{Changes, Purpose, Source, Target, Upkeep, Upkept};
 use crate::fixpoint::replay::Replay;
-use crate::fixpoint::round::{Kind, Product};
+use crate::fixpoint::round::Kind;
 use crate::options::FALLBACK_ATTRIBUTE;
 
 /// A round is run whole if more than one position in so many has changed, and more than a few.
@@ -77,6 +77,25 @@ impl<'r, 'm> Changes<'r, 'm> {
     /// Whether a slot is itself the operand of an absorbed product. Its changes then come with their values.
     fn is_offered(&self, slot: usize) -> bool {
         self.targets.iter().any(|it| it.purpose == Purpose::Offered && it.value == self.round.slot(slot))
+    }
+
+    fn reads(&self, target: &Target<'m>, slot: usize) -> bool {
+        target.purpose != Purpose::Slot(slot)
+            && self.round.entrywise_cone(target.value).contains(&self.round.slot(slot))
+    }
+
+    /// The tracked slots, each after those that read it as far as that can be.
+    fn order_of_updates(&self) -> Vec<(usize, &Target<'m>)> {
+        let slots = self.targets.iter().filter_map(|target| match target.purpose {
+            Purpose::Slot(slot) => Some((slot, target)),
+            _ => None,
+        });
+        let (mut left, mut order) = (slots.collect::<Vec<_>>(), Vec::new());
+        while !left.is_empty() {
+            let is_unread = |&(slot, _): &(usize, _)| !left.iter().any(|(_, other)| self.reads(other, slot));
+            order.push(left.remove(left.iter().position(is_unread).unwrap_or(0)));
+        }
+        order
     }
 
     /// The state after all the rounds that can be run here.
@@ -176,17 +195,23 @@ impl<'r, 'm> Changes<'r, 'm> {
                 later.update(b, target);
             }
         }
+        // A part that reads a slot whose update comes first is made in this block, and so is stored. If it were fused
+        // with its own update, that slot could not be updated in place.
+        let order = self.order_of_updates();
+        let early = order.iter().enumerate().map(|(place, &(_, target))| {
+            order[..place].iter().any(|&(slot, _)| self.reads(target, slot)).then(|| later.part(b, target))
+        });
+        let early: Vec<_> = early.collect();
         let kept: Vec<_> = self.kept().iter().map(|value| later.kept[value]).collect();
         let stopped = Carried { goes_on: b.bool(false), kept, ..carried };
         self.when_going_on(b, &later.replay, later.is_lawful, &stopped.values(), |b, replay| {
             let mut later = LaterRound { replay, ..later.clone() };
             let mut next =
                 Carried { state: self.finish(b, &mut later.replay, &stopped.state), ..stopped.clone() };
-            let slots = self.targets.iter().filter_map(|target| match target.purpose {
-                Purpose::Slot(slot) => Some((slot, target, later.part(b, target))),
-                _ => None,
+            let parts = order.iter().zip(&early).map(|(&(slot, target), early)| {
+                (slot, target, early.clone().unwrap_or_else(|| later.part(b, target)))
             });
-            let slots: Vec<_> = slots.collect();
+            let slots: Vec<_> = parts.collect();
             for (slot, changed) in self.watched().into_iter().zip(&mut next.changed) {
                 let (_, target, part) = slots.iter().find(|it| it.0 == slot).expect("each slot is a target");
                 let tensors = Tensors { b, sizes: &part.sizes };
@@ -205,219 +230,5 @@ impl<'r, 'm> Changes<'r, 'm> {
             next.goes_on = self.are_few(b, &mut later.replay, &next.changed);
             next.values()
         })
-    }
-}
-
-/// A formula at the places where it may have changed.
-#[derive(Clone)]
-struct Part<'m> {
-    sizes: Vec<Value<'m>>,
-    places: Value<'m>,
-    entries: Value<'m>,
-}
-
-/// A round after the first, as far as it has been emitted.
-#[derive(Clone)]
-struct LaterRound<'r, 'm> {
-    replay: Replay<'r, 'm>,
-    changed: Vec<(usize, Value<'m>)>,
-    kept: Mapping<'m>,
-    /// For each product, a tensor with entries where it has news.
-    news: Mapping<'m>,
-    /// For each kept formula, its new part and what it had there before.
-    parts: Vec<(Value<'m>, Part<'m>, Value<'m>)>,
-    /// Whether the round may take effect.
-    is_lawful: Value<'m>,
-}
-
-impl<'r, 'm> LaterRound<'r, 'm> {
-    fn changed(&self, slot: usize) -> Value<'m> {
-        self.changed.iter().find(|it| it.0 == slot).expect("a source is watched").1
-    }
-
-    fn part(&mut self, b: Builder<'m>, target: &Target<'m>) -> Part<'m> {
-        let sizes = self.replay.sizes(b, target.value);
-        let sources = target.sources.iter().map(|source| match source {
-            Source::Slot(slot) => self.changed(*slot),
-            Source::Product(product) => self.news[product],
-            Source::Entries(driver) => self.kept[driver],
-        });
-        let tensors = Tensors { b, sizes: &sizes };
-        let places = tensors.either(&sources.collect::<Vec<_>>());
-        let entries = match target.is_offers {
-            true => places,
-            false => self.restricted(tensors, target.value, places, &mut Mapping::default()),
-        };
-        Part { sizes, places, entries }
-    }
-
-    /// A formula at some places. Its leaves are masked, so that no part of it is computed elsewhere.
-    fn restricted(
-        &mut self,
-        tensors: Tensors<'_, 'm>,
-        value: Value<'m>,
-        places: Value<'m>,
-        done: &mut Mapping<'m>,
-    ) -> Value<'m> {
-        if let Some(&known) = done.get(&value) {
-            return known;
-        }
-        let (b, round) = (tensors.b, self.replay.round);
-        let is_leaf = round.kind(value) != Kind::Tracked || self.replay.is_bound(value);
-        let part = match value.definition().filter(|_| !is_leaf) {
-            None => tensors.at(self.replay.value(b, value), places),
-            Some(op) => {
-                let mut mapping = self.replay.inputs(b, op, |input| input.ty().is_number());
-                for input in op.operands().filter(|input| is_sparse(input.ty())) {
-                    mapping.insert(input, self.restricted(tensors, input, places, done));
-                }
-                let copy = b.copy(op, &mut mapping).result(0);
-                match Formula::of(op) {
-                    Some(Formula::Combine(combine)) if combine.everywhere.is_some() => {
-                        tensors.at(copy, places)
-                    }
-                    Some(Formula::Fill { .. }) => tensors.at(copy, places),
-                    _ => copy,
-                }
-            }
-        };
-        done.insert(value, part);
-        part
-    }
-
-    /// Brings a formula up to date, if the round looks at all of it.
-    fn update(&mut self, b: Builder<'m>, target: &Target<'m>) {
-        let value = target.value;
-        let whole = match target.purpose {
-            Purpose::Slot(_) | Purpose::Offered => return,
-            Purpose::Fresh => self.part(b, target).entries,
-            // A product that is kept is up to date already.
-            Purpose::Kept if self.news.contains_key(&value) && self.parts.iter().any(|it| it.0 == value) => {
-                return;
-            }
-            Purpose::Kept => {
-                let (part, old) = (self.part(b, target), self.kept[&value]);
-                let tensors = Tensors { b, sizes: &part.sizes };
-                let before = tensors.at(old, part.places);
-                let whole = tensors.patched([old, part.entries], part.places, Entries::of(value));
-                self.kept.insert(value, whole);
-                self.parts.push((value, part, before));
-                whole
-            }
-        };
-        if value.definition().is_some() {
-            self.replay.bind(value, whole);
-        }
-    }
-
-    fn multiply(&mut self, b: Builder<'m>, changes: &Changes<'r, 'm>, upkept: &Upkept<'m>) {
-        let Upkept { ref product, upkeep, offers } = *upkept;
-        if upkeep == Upkeep::Absorbed {
-            let is_own = |it: &&Target<'m>| it.value == product.operand && it.purpose == Purpose::Offered;
-            let front = match product.operand.definition() {
-                None => self.changed(product.operand.position()),
-                Some(_) => self.part(b, changes.targets.iter().find(is_own).expect("it is a target")).entries,
-            };
-            let result = multiply(b, &mut self.replay, product, front);
-            self.replay.bind(product.value, result);
-            let offers = self.replay.clone().value(b, offers);
-            self.replay.bind(upkept.offers, offers);
-            self.news.insert(product.value, offers);
-            self.is_lawful = b.andi(self.is_lawful, has_no_nan(b, offers));
-            return;
-        }
-
-        let (_, part, before) =
-            self.parts.iter().find(|it| it.0 == product.operand).expect("it is kept").clone();
-        let (zero, old) =
-            (product.zero().expect("a product with an upkeep has one"), self.kept[&product.value]);
-        let tensors = Tensors { b, sizes: &part.sizes };
-        let read = [before, part.entries].map(|it| tensors.values(it, zero, product.stored())).to_vec();
-        let mut captured = self
-            .replay
-            .inputs(b, product.value.definition().expect("it is a result"), |it| it.ty().is_number());
-        let mut add =
-            |b: Builder<'m>, pair: &[Value<'m>]| b.inline(product.semiring.sum.add, pair, &mut captured)[0];
-        let news = if upkeep == Upkeep::Added {
-            let difference = tensors.combine(read, zero, (None, None), |b, pair| b.subi(pair[1], pair[0]));
-            multiply_linearly(b, &mut self.replay, product, difference)
-        } else {
-            let worse = tensors.places(read.clone(), |b, pair| b.compare(Compare::Ne, add(b, pair), pair[1]));
-            let better = tensors.places(read, |b, pair| b.compare(Compare::Ne, pair[0], pair[1]));
-            let news = multiply(b, &mut self.replay, product, tensors.at(part.entries, better));
-            let news =
-                b.masked(news, product.semiring.uniform.map(|_| Mask { tensor: old, complement: true }));
-            self.is_lawful = b.andi(self.is_lawful, b.andi(is_empty(b, worse), has_no_nan(b, news)));
-            news
-        };
-        let (sizes, uniform) = (self.replay.sizes(b, product.value), product.semiring.uniform);
-        let tensors = Tensors { b, sizes: &sizes };
-        let terms = [old, news].map(|it| tensors.values(it, zero, uniform)).to_vec();
-        let was = tensors.at(old, news);
-        let whole = tensors.combine(terms, zero, (Some(0), uniform), add);
-        whole.set_type(old.ty());
-        self.parts.push((
-            product.value,
-            Part { places: news, entries: tensors.at(whole, news), sizes: sizes.clone() },
-            was,
-        ));
-        self.kept.insert(product.value, whole);
-        self.news.insert(product.value, news);
-        self.replay.bind(product.value, whole);
-    }
-}
-
-/// A product of another operand, in which a `nan` shows whatever the order of the sum.
-fn multiply<'m>(
-    b: Builder<'m>,
-    replay: &mut Replay<'_, 'm>,
-    product: &Product<'m>,
-    operand: Value<'m>,
-) -> Value<'m> {
-    let op = product.value.definition().expect("it is a result");
-    let mut mapping = replay.inputs(b, op, |input| input.ty().is_number());
-    mapping.extend([(product.matrix, replay.value(b, product.matrix)), (product.operand, operand)]);
-    let copy = b.copy(op, &mut mapping);
-    if let Some(add) = Role::Add.region_of(copy).filter(|add| add.yielded().ty().is_float()) {
-        let (b, total) = (b.module().before(add.terminator()), add.argument(0));
-        let is_nan = |value| b.compare(Compare::Ne, value, value);
-        let sum = b.select(is_nan(add.argument(1)), add.argument(1), add.yielded());
-        add.terminator().set_operand(0, b.select(is_nan(total), total, sum));
-        copy.remove_attribute("terminal");
-    }
-    copy.result(0)
-}
-
-/// A product in integers of an operand whose entries are read as they are.
-fn multiply_linearly<'m>(
-    b: Builder<'m>,
-    replay: &mut Replay<'_, 'm>,
-    product: &Product<'m>,
-    operand: Value<'m>,
-) -> Value<'m> {
-    let copy = multiply(b, replay, product, operand);
-    let Some(constant) = product.stored() else { return copy };
-    let Some(Formula::Multiply { a, b: right, mask, mut semiring }) = Formula::defining(copy) else {
-        return copy;
-    };
-    let general = semiring.general.as_mut().expect("only a specialised product has constants");
-    let factor = general.stored[1 - product.side];
-    general.stored[product.side] = None;
-    semiring.uniform = None;
-    semiring.multiply = Role::Mult.region(b, &[a.ty().element(), right.ty().element()], |b, pair| {
-        let (ty, edge) = (constant.ty().expect("it is a number"), pair[1 - product.side]);
-        b.muli(factor.map_or_else(|| b.convert(edge, ty), |it| b.constant(it)), pair[product.side])
-    });
-    b.formula(Formula::Multiply { a, b: right, mask, semiring })
-}
-
-fn is_empty<'m>(b: Builder<'m>, tensor: Value<'m>) -> Value<'m> {
-    b.compare(Compare::Eq, b.count(tensor), b.index(0))
-}
-
-fn has_no_nan<'m>(b: Builder<'m>, tensor: Value<'m>) -> Value<'m> {
-    match tensor.ty().element().is_float() {
-        true => is_empty(b, b.filter(tensor, |b, entry| b.compare(Compare::Ne, entry[0], entry[0]))),
-        false => b.bool(true),
     }
 }

@@ -133,10 +133,8 @@ impl<'m> Changes<'_, 'm> {
                 let [old, new] =
                     [round.slot(slot), round.next[slot]].map(|value| model.entry(earlier, value));
                 model.bind(now, round.slot(slot), old);
-                if target.purpose == Purpose::Slot(slot) {
-                    let is_unchanged = model.same(old, new);
-                    model.assume(is_unchanged);
-                }
+                let is_unchanged = model.same(old, new);
+                model.assume(is_unchanged);
             }
         }
         let sources =

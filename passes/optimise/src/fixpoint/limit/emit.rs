@@ -51,11 +51,11 @@ impl<'m> Limit<'_, 'm> {
         b: Builder<'m>,
         replay: &mut Replay<'_, 'm>,
         state: &[Value<'m>],
-        &Deadline { guard, last_round }: &Deadline<'m>,
+        &Deadline { guard, rounds_passed }: &Deadline<'m>,
         vertices: Value<'m>,
     ) -> Value<'m> {
         let round = self.relaxation.round;
-        let rounds = b.maxsi(b.addi(vertices, b.index(last_round)), b.index(0));
+        let rounds = b.maxsi(b.addi(vertices, b.index(rounds_passed - 1)), b.index(0));
         let mut later = state.to_vec();
         for (slot, value) in round.block.arguments().zip(&mut later) {
             let is_counter = matches!(round.kind(slot), Kind::Counter { .. }) && !slot.ty().is_float();

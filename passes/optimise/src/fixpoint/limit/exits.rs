@@ -14,11 +14,11 @@ use crate::fixpoint::round::{Kind, Round};
 use crate::fixpoint::trace::{Assumptions, Guard, Trace};
 use crate::fixpoint::{Obstacle, as_number, as_truth, is_true_of};
 
-/// A comparison of a counter with something steady, which must not end the loop up to some round.
+/// A comparison of a counter with something steady, which must not end the loop too soon.
 pub(super) struct Deadline<'m> {
     pub(super) guard: Guard<'m>,
-    /// That round, counted from 0, less the number of vertices.
-    pub(super) last_round: i64,
+    /// How many rounds must pass it, less the number of vertices.
+    pub(super) rounds_passed: i64,
 }
 
 pub(super) struct Exits<'m> {
@@ -75,19 +75,21 @@ impl<'m> Exits<'m> {
             let is_alike = |other: Round<'m>| {
                 Ending::new(relaxation, exit, &other).matches(&last_round, &used, &outcomes)
             };
-            let last_round = match exit.place == main.place || way_out(exit).is_some_and(is_alike) {
-                true => -3 + i64::from(exit.is_late),
+            // Like the counts that follow, this is less the number of vertices.
+            let (improving_rounds, late) = (-1, |exit: Exit| i64::from(exit.is_late));
+            let rounds_passed = match exit.place == main.place || way_out(exit).is_some_and(is_alike) {
+                // It may cut in once the last improving product is made: in that very round, unless it comes first.
+                true => improving_rounds - 1 + late(exit),
+                // It must be passed in those rounds, and for as much of the idle ones as runs before the main exit.
                 false if main.is_convergence => {
-                    -1 + i64::from(main.is_late) - i64::from(exit.place > main.place)
+                    improving_rounds + late(main) + i64::from(exit.place < main.place)
                 }
                 false => {
-                    return Err(Obstacle::at(
-                        guards[exit.place].condition.definition(),
-                        "this test counts the rounds",
-                    ));
+                    let test = guards[exit.place].condition.definition();
+                    return Err(Obstacle::at(test, "this test counts the rounds"));
                 }
             };
-            deadlines.push(Deadline { guard: guards[exit.place], last_round });
+            deadlines.push(Deadline { guard: guards[exit.place], rounds_passed });
         }
         Ok(Self { last_round, outcomes, deadlines })
     }
