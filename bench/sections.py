@@ -24,7 +24,7 @@ from bench.jobs import (
 )
 from bench.measure import Contest, Samples
 from bench.tables import figure, quotient, ratio, summary, table, timing
-from bench.targets import targets
+from bench.targets import speeds_over_gap, targets
 
 
 def label(job: Job) -> list[str]:
@@ -44,7 +44,10 @@ def gap(bench: Benchmark) -> str:
         rows.append([*label(job), timing(peer), timing(ours), ratio(peer, ours), *plainly])
         if speedup := quotient(peer, tables.fastest([ours, plain])):
             bench.speedups.setdefault("GAP, in the faster wording", {})[job] = speedup
-    return table([GAP, OURS, "Speed", "Plain wording", "Its speed"], rows)
+    best, plain_speeds = (summary(list(speeds.values())) for speeds in speeds_over_gap(bench))
+    figures = table([GAP, OURS, "Speed", "Plain wording", "Its speed"], rows)
+    means = f"- The faster wording: {best}\n- The plain one: {plain_speeds}"
+    return f"{figures}\n\nThe means leave out the shuffled grid.\n\n{means}"
 
 
 def library(bench: Benchmark) -> str:

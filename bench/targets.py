@@ -67,11 +67,16 @@ def mean(figures: Figures) -> Figures:
     return {"the mean": statistics.geometric_mean(known) if len(known) == len(figures) else None} if figures else {}
 
 
-def native_targets(bench: Benchmark) -> Iterator[Target]:
-    """The targets beside code in C and C++. Those beside GAP leave out the shuffled grid."""
+def speeds_over_gap(bench: Benchmark) -> tuple[Figures, Figures]:
+    """Those of the faster wording of each program, and of the plain ones, on all graphs but the shuffled grid."""
     cases = {name(job): sides for job, sides in bench.beside_gap().items() if job.graph.kind != "shuffled"}
     best = {case: quotient(peer, tables.fastest(wordings)) for case, (*wordings, peer) in cases.items()}
-    plain = {case: quotient(peer, plain) for case, (_, plain, peer) in cases.items() if plain}
+    return best, {case: quotient(peer, plain) for case, (_, plain, peer) in cases.items() if plain}
+
+
+def native_targets(bench: Benchmark) -> Iterator[Target]:
+    """The targets beside code in C and C++."""
+    best, plain = speeds_over_gap(bench)
     yield Target("Five textbook programs over GAP, in the geometric mean", mean(best), 1)
     yield Target("Each of those", best, 0.5)
     yield Target("Three plain wordings over GAP, in the geometric mean", mean(plain), 0.8)
