@@ -18,10 +18,10 @@ const RELAXED_SOURCE: u8 = 3;
 const IMPROVED: u8 = 4;
 
 /// The count of a step is reviewed after this many edges and rows, or else after each step.
-const LEAST_REVIEWED: usize = 2048;
+const LEAST_REVIEWED: usize = 4096;
 
-/// It shrinks if more than one edge in so many was relaxed again, and grows if less than one in so many.
-const EDGES_PER_REPEAT: (usize, usize) = (5, 10);
+/// It shrinks if more than one edge in so many was relaxed again. It grows, or doubles, if less than one in so many.
+const EDGES_PER_REPEAT: (usize, usize, usize) = (16, 32, 128);
 
 /// How many entries ahead the state and the row of a vertex are asked for.
 const ENTRIES_AHEAD: usize = 16;
@@ -46,7 +46,9 @@ pub(super) fn solve(fixpoint: &Fixpoint<'_>, best: &Vector, front: &Vector) -> R
         offers.listed.push(vertex)?;
         queue.push([key, vertex as u64])?;
     }
-    if !offers.drain(fixpoint, best, &mut queue)? {
+    // If the sources are all that has a value, an offer that has reached the queue needs no second look.
+    let is_all_front = fixpoint.absent == fixpoint.zero && offers.listed.len() == best.count();
+    if !offers.drain(fixpoint, best, is_all_front, &mut queue)? {
         return Ok(None);
     }
 
@@ -65,7 +67,14 @@ pub(super) fn solve(fixpoint: &Fixpoint<'_>, best: &Vector, front: &Vector) -> R
 
 impl Offers {
     /// Relaxes until the queue is empty, unless a law fails.
-    fn drain(&mut self, fixpoint: &Fixpoint<'_>, best: &Vector, queue: &mut Queue) -> Result<bool> {
+    fn drain(
+        &mut self,
+        fixpoint: &Fixpoint<'_>,
+        best: &Vector,
+        is_all_front: bool,
+        queue: &mut Queue,
+    ) -> Result<bool> {
+        let zero = fixpoint.order.key(fixpoint.zero);
         let (mut batch, mut step) =
             (Batch::new(fixpoint)?, Step { count: 1, work: 0, repeated: 0, widest: 0 });
         while let Some(mut entries) = queue.take(step.count)? {
@@ -79,13 +88,17 @@ impl Offers {
             for (at, &[key, vertex]) in all[..current].iter().enumerate() {
                 if let Some(&[_, later]) = all.get(at + ENTRIES_AHEAD) {
                     prefetch(&self.states, later as usize);
-                    prefetch(&best.store().present, later as usize);
-                    prefetch(&best.store().values, later as usize);
+                    if !is_all_front {
+                        prefetch(&best.store().present, later as usize);
+                        prefetch(&best.store().values, later as usize);
+                    }
                     batch.expect(later as usize);
                 }
                 let (vertex, state) = (vertex as usize, self.states[vertex as usize]);
                 if state != IMPROVED {
-                    let Some(best) = fixpoint.best_key(best, vertex) else { return Ok(false) };
+                    let best =
+                        if is_all_front && state == 0 { Some(zero) } else { fixpoint.best_key(best, vertex) };
+                    let Some(best) = best else { return Ok(false) };
                     if state == 0 {
                         self.listed.push(vertex)?;
                     }
@@ -136,7 +149,7 @@ impl Step {
             ..=1 => taken.div_ceil(2),
             edges if edges < EDGES_PER_REPEAT.0 => (3 * taken).div_ceil(4),
             _ if 2 * self.widest <= self.count => self.count,
-            edges if edges > EDGES_PER_REPEAT.1.pow(2) => 2 * self.count,
+            edges if edges > EDGES_PER_REPEAT.2 => 2 * self.count,
             edges if edges > EDGES_PER_REPEAT.1 => (5 * self.count).div_ceil(4),
             _ => self.count,
         };
