@@ -12,7 +12,8 @@ use std::process::Command;
 use std::{env, fs};
 
 /// What the library is made from, in the workspace.
-const SOURCES: [&str; 5] = ["Cargo.toml", "Cargo.lock", "crates/abi", "crates/files", "crates/runtime"];
+const SOURCES: [&str; 6] =
+    ["Cargo.toml", "Cargo.lock", "crates/abi", "crates/dense", "crates/files", "crates/runtime"];
 
 fn main() {
     println!("cargo::rerun-if-env-changed=BLASTOFF_RUNTIME_ARCHIVE");

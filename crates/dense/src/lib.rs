@@ -1,0 +1,7 @@
+//! Dense linear algebra on blocks of floats, by `faer`, whose kernels use the widest registers of the processor.
+//!
+//! No function here is generic, so the library is compiled once, however often the runtime is.
+
+mod product;
+
+pub use product::{Factor, multiply_f32, multiply_f64};
