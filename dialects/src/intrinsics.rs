@@ -54,6 +54,7 @@ pub const INTRINSICS: &[(&str, RangeInclusive<usize>)] = &[
     ("_isConstant", 1..=1),
     ("_isFloat", 1..=1),
     ("_isMinPlus", 0..=0),
+    ("_isSet", 1..=1),
     ("_isUndirected", 1..=1),
     ("_lineStarts", 1..=1),
     ("_one", 1..=1),

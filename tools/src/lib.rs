@@ -1,10 +1,12 @@
-//! What the command-line tools share: their common options, their input and their output.
+//! What the command-line tools share: their common options, their input and their output; and the prompt.
 
 mod compiling;
 mod console;
 mod exhaustion;
 mod input;
+mod manual;
 mod output;
+mod prompt;
 
 use std::process::ExitCode;
 
@@ -15,7 +17,9 @@ pub use compiling::Compiling;
 pub use console::{finish, print_result, show, show_messages, style, write_executable, write_output};
 pub use exhaustion::explain_exhaustion;
 pub use input::read_source;
+pub use manual::Manual;
 pub use output::protect_sources;
+pub use prompt::run_prompt;
 
 /// Shows help, a version or a mistake in the command line. As any bad input does, a mistake gives status 1.
 pub fn explain_usage(error: &clap::Error) -> ExitCode {

@@ -1,6 +1,7 @@
 //! The steps from source to machine code, and the diagnostics that they leave.
 
 mod outside;
+mod workspace;
 
 use std::collections::{HashMap, HashSet};
 use std::fmt::Display;
@@ -11,6 +12,7 @@ use blastoff_passes::{Level, Options, Pass, pipeline};
 use blastoff_source::{Source, Sources, Style, count};
 
 pub use self::outside::Entrance;
+pub use self::workspace::{CompiledEntry, Effects, Variables, Workspace};
 use crate::guard::guarded;
 use crate::{Language, Program, mlir};
 

@@ -41,20 +41,30 @@ impl Program {
             Some(Callee::Function(id)) if self.scope_of(id.into()) == Scope::Program => self[id].name.span,
             _ => self.start,
         };
-        let input = |(position, parameter): (i64, &Parameter)| {
-            let background = match parameter.element {
-                ElementKind::Integer => Number::Integer(parameter.background as i64),
-                _ => Number::Float(f64::from_bits(parameter.background)),
-            };
-            let numbers = [Number::Integer(position), Number::Integer(parameter.form as i64), background];
-            call(span, "_input", numbers.map(|number| Expr { kind: ExprKind::Number(number), span }))
-        };
-        let result = call(span, function, (0..).zip(parameters).map(input));
+        let inputs = (0..).zip(parameters).map(|(position, parameter)| input(span, position, parameter));
+        let result = call(span, function, inputs);
         self.statements = vec![Statement::Expression(call(span, "_output", [result]))];
     }
 }
 
-fn call(span: Span, name: &str, arguments: impl IntoIterator<Item = Expr>) -> Expr {
+/// `_input(position, rank, background)`
+pub(crate) fn input(span: Span, position: i64, parameter: &Parameter) -> Expr {
+    let numbers = [Number::Integer(position), Number::Integer(parameter.form as i64), background(parameter)];
+    call(span, "_input", numbers.map(|it| number(span, it)))
+}
+
+pub(crate) fn background(parameter: &Parameter) -> Number {
+    match parameter.element {
+        ElementKind::Integer => Number::Integer(parameter.background as i64),
+        _ => Number::Float(f64::from_bits(parameter.background)),
+    }
+}
+
+pub(crate) fn number(span: Span, number: Number) -> Expr {
+    Expr { kind: ExprKind::Number(number), span }
+}
+
+pub(crate) fn call(span: Span, name: &str, arguments: impl IntoIterator<Item = Expr>) -> Expr {
     let callee = Name { text: name.to_owned(), span };
     Expr { kind: ExprKind::Call { callee, arguments: arguments.into_iter().collect() }, span }
 }

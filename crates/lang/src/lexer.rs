@@ -48,7 +48,7 @@ pub(crate) fn tokens(file: FileId, text: &str) -> Parsed<Vec<Token<Kind>>> {
 }
 
 /// Skips white space and whole comments. A comment that is never closed is left in place.
-fn skip_blanks(mut rest: &str) -> &str {
+pub(crate) fn skip_blanks(mut rest: &str) -> &str {
     loop {
         rest = rest.trim_start_matches([' ', '\t', '\n', '\x0b', '\x0c']);
         if rest.starts_with("//") {

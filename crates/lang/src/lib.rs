@@ -17,11 +17,13 @@ mod ast;
 mod call;
 mod check;
 mod emit;
+mod entry;
 mod imports;
 mod lexer;
 mod names;
 mod parser;
 mod program;
+mod symbols;
 #[cfg(test)]
 mod tests;
 
@@ -31,7 +33,9 @@ use blastoff_source::{FileId, Sources};
 
 pub use self::call::Callable;
 use self::check::Facts;
+pub use self::entry::{Ending, Entry, Environment, Output, Outputs, ending};
 use self::program::Program;
+pub use self::symbols::{Symbol, SymbolKind};
 
 /// Translates the program in the file `main`, and adds the files that it imports to `sources`.
 ///

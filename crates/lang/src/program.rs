@@ -1,6 +1,7 @@
 //! Gathers a program: its own statements, and the definitions of its files and of the libraries.
 
 use std::ops::Index;
+use std::sync::Arc;
 
 use blastoff_source::{FileId, Problem, Sources, Span};
 use rustc_hash::FxHashMap;
@@ -51,8 +52,8 @@ pub(crate) struct Program {
     pub(crate) start: Span,
     /// The top-level statements of the main file.
     pub(crate) statements: Vec<Statement>,
-    functions: Vec<(Scope, Function)>,
-    semirings: Vec<(Scope, Semiring)>,
+    functions: Vec<(Scope, Arc<Function>)>,
+    semirings: Vec<(Scope, Arc<Semiring>)>,
     names: [Names; 3],
 }
 
@@ -66,8 +67,10 @@ impl Program {
         while let Some((id, scope, text)) = imports.next_file() {
             let file = parse(id, text, scope).map_err(|faults| problems.extend(faults)).unwrap_or_default();
             problems.extend(file.imports.iter().filter_map(|path| imports.import(path).err()));
-            problems.extend(file.functions.into_iter().filter_map(|it| program.define(scope, it).err()));
-            problems.extend(file.semirings.into_iter().filter_map(|it| program.declare(scope, it).err()));
+            problems
+                .extend(file.functions.into_iter().filter_map(|it| program.define(scope, it.into()).err()));
+            problems
+                .extend(file.semirings.into_iter().filter_map(|it| program.declare(scope, it.into()).err()));
             if id == main {
                 program.statements = file.statements;
             }
@@ -75,12 +78,22 @@ impl Program {
         if problems.is_empty() { Ok(program) } else { Err(problems) }
     }
 
-    fn define(&mut self, scope: Scope, function: Function) -> Result<(), Problem> {
+    /// Takes on the definitions of an earlier program, but for those of which this one has its own.
+    pub(crate) fn inherit(&mut self, earlier: &Self) {
+        for (scope, function) in &earlier.functions {
+            _ = self.define(*scope, Arc::clone(function));
+        }
+        for (scope, semiring) in &earlier.semirings {
+            _ = self.declare(*scope, Arc::clone(semiring));
+        }
+    }
+
+    fn define(&mut self, scope: Scope, function: Arc<Function>) -> Result<(), Problem> {
         let namesakes = self.names[scope as usize].functions.entry(function.name.text.clone()).or_default();
         let clashes = |other: &&Function| {
             scope == Scope::Program || other.parameters.len() == function.parameters.len()
         };
-        if let Some(first) = namesakes.iter().map(|id| &self.functions[id.0].1).find(clashes) {
+        if let Some(first) = namesakes.iter().map(|id| &*self.functions[id.0].1).find(clashes) {
             return Err(defined_twice("function", &function.name, &first.name));
         }
         namesakes.push(FunctionId(self.functions.len()));
@@ -88,7 +101,7 @@ impl Program {
         Ok(())
     }
 
-    fn declare(&mut self, scope: Scope, semiring: Semiring) -> Result<(), Problem> {
+    fn declare(&mut self, scope: Scope, semiring: Arc<Semiring>) -> Result<(), Problem> {
         let id = SemiringId(self.semirings.len());
         let first = *self.names[scope as usize].semirings.entry(semiring.name.text.clone()).or_insert(id);
         if first != id {

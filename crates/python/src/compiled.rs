@@ -27,10 +27,12 @@ const MOST_PROGRAMS: usize = 1024;
 /// Takes the steps of a session, and raises what they complain of.
 pub(crate) fn compiling<T>(steps: impl FnOnce(&mut Session) -> Result<T, Failed>) -> PyResult<T> {
     let mut session = Session::new(Options { interruptible: true, ..Options::default() });
-    session.guard(steps).map_err(|_| {
-        let messages = session.take_messages(Style::Plain);
-        CompileError::new_err(messages.trim_start_matches("error: ").trim_end().to_owned())
-    })
+    session.guard(steps).map_err(|_| refusal(&session.take_messages(Style::Plain)))
+}
+
+/// The exception for a session's messages.
+pub(crate) fn refusal(messages: &str) -> PyErr {
+    CompileError::new_err(messages.trim_start_matches("error: ").trim_end().to_owned())
 }
 
 /// Programs by a key, each with the [`generation`] in which it was last used.

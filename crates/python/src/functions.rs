@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex};
 use std::thread;
 
-use blastoff_driver::{ElementKind, Form, Input, Parameter, RunOptions};
+use blastoff_driver::{ElementKind, Form, Input, Outcome, Parameter, RunError, RunOptions};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
@@ -19,7 +19,7 @@ use crate::process::{RUNS, exception, host, lock};
 use crate::term::{Term, node_of};
 
 /// A tensor or a number, and the value of its absent entries.
-type Dense<'py, T> = (T, Bound<'py, PyAny>);
+pub(crate) type Dense<'py, T> = (T, Bound<'py, PyAny>);
 
 /// The text of a file, and its functions as they have been compiled for each kind of argument.
 #[pyclass(frozen, module = "blastoff._core")]
@@ -61,23 +61,36 @@ impl SourceFunctions {
         let program = self.programs.get((name.to_owned(), parameters.clone()), || {
             compiling(|session| session.compile_call(self.text.clone(), name, &parameters))
         })?;
-        let (failure, watch) = (Arc::default(), Watch::start());
-        let options = RunOptions {
-            interrupt: watch.as_ref().map(Watch::flag),
-            output: Some(Box::new(Printer { print: print.unbind(), failure: Arc::clone(&failure) })),
-            ..host()?.options()
-        };
-        RUNS.fetch_add(1, Ordering::Relaxed);
-        let outputs = py.detach(|| program.call(options, inputs));
-        drop(watch);
-        py.check_signals()?;
-        lock(&failure).take().map_or(Ok(()), Err)?;
-        let outcome = outputs.map_err(exception)?.pop();
-        let outcome =
-            outcome.ok_or_else(|| PyRuntimeError::new_err(format!("`{name}` ended without a result")))?;
-        let dtype = if outcome.element == ElementKind::Integer { Dtype::I64 } else { Dtype::F64 };
-        Ok((Node::stored(dtype, outcome.tensor).into(), dtype.number(py, outcome.background)?))
+        let outcome = supervised(print, |options| program.call(options, inputs))?.pop();
+        received(
+            py,
+            outcome.ok_or_else(|| PyRuntimeError::new_err(format!("`{name}` ended without a result")))?,
+        )
     }
+}
+
+/// Makes a run without the GIL, which Ctrl-C can stop and which hands what it prints to `print`.
+pub(crate) fn supervised<T: Send>(
+    print: Bound<'_, PyAny>,
+    run: impl FnOnce(RunOptions) -> Result<T, RunError> + Send,
+) -> PyResult<T> {
+    let (py, failure, watch) = (print.py(), Arc::default(), Watch::start());
+    let options = RunOptions {
+        interrupt: watch.as_ref().map(Watch::flag),
+        output: Some(Box::new(Printer { print: print.unbind(), failure: Arc::clone(&failure) })),
+        ..host()?.options()
+    };
+    RUNS.fetch_add(1, Ordering::Relaxed);
+    let outcome = py.detach(|| run(options));
+    drop(watch);
+    py.check_signals()?;
+    lock(&failure).take().map_or(Ok(()), Err)?;
+    outcome.map_err(exception)
+}
+
+pub(crate) fn received(py: Python<'_>, outcome: Outcome) -> PyResult<Dense<'_, Term>> {
+    let dtype = if outcome.element == ElementKind::Integer { Dtype::I64 } else { Dtype::F64 };
+    Ok((Node::stored(dtype, outcome.tensor).into(), dtype.number(py, outcome.background)?))
 }
 
 fn passed((term, absent): &Dense<'_, Bound<'_, Term>>) -> PyResult<(Parameter, Input)> {

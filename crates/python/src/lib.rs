@@ -4,6 +4,7 @@
 //! half decides when the work behind them is done, cuts out a [`piece`] of it, has that [`emit`]ted as
 //! `graphblas` and [`compiled`] unless one like it has been, and [`evaluate`]s it.
 
+mod cells;
 mod compiled;
 mod cut;
 mod dtype;
@@ -23,6 +24,7 @@ mod transfer;
 mod _core {
     #[pymodule_export]
     use crate::{
+        cells::Cells,
         compiled::CompileError,
         evaluate::explain,
         functions::SourceFunctions,

@@ -6,7 +6,6 @@ use std::panic::{self, AssertUnwindSafe};
 use std::ptr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
 
 use blastoff_abi::Site;
 use blastoff_files::Reader;
@@ -55,7 +54,6 @@ pub(crate) struct Context {
     pub(crate) inputs: RefCell<Vec<Input>>,
     pub(crate) outcomes: RefCell<Vec<Outcome>>,
     pub(crate) profile: Option<RefCell<Profile>>,
-    pub(crate) started: Instant,
     pub(crate) interrupt: Option<Arc<AtomicBool>>,
 }
 
@@ -196,7 +194,6 @@ pub unsafe fn call(
         inputs: RefCell::new(inputs),
         outcomes: RefCell::default(),
         profile: options.profile.then(RefCell::default),
-        started: Instant::now(),
         interrupt: options.interrupt,
     };
     let stack = (memory::machine_limit() / 16).clamp(2 * STACK_MARGIN, STACK);

@@ -2,7 +2,7 @@
 
 use blastoff_abi::ElementKind;
 
-use crate::storage::Tensor;
+use crate::storage::{Number, Tensor};
 
 /// An argument of a [`call`](crate::call).
 #[derive(Clone)]
@@ -24,4 +24,16 @@ pub struct Outcome {
     pub element: ElementKind,
     /// The value of all other positions.
     pub background: u64,
+}
+
+impl Outcome {
+    /// The value at a position within its shape.
+    pub fn word(&self, row: usize, column: usize) -> u64 {
+        self.tensor.get(row, column).unwrap_or(self.background)
+    }
+
+    /// One of its values, as a program would print it.
+    pub fn spelled(&self, word: u64) -> String {
+        Number { element: self.element, word }.to_string()
+    }
 }

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 const SIZE_LIMIT: usize = 64 << 20;
 
 /// The text of one file, with no byte-order mark and with every line ended by `\n`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Source {
     name: String,
     path: Option<PathBuf>,
@@ -53,6 +53,12 @@ impl Source {
     #[must_use]
     pub fn with_text(&self, text: &str) -> Self {
         Self { path: self.path.clone(), ..Self::new(&self.name, text) }
+    }
+
+    /// The same text as that of a file, which need not have been saved. Its imports are found beside that file.
+    #[must_use]
+    pub fn at(self, path: &Path) -> Self {
+        Self { path: Some(path.into()), ..self }
     }
 
     /// What messages call it.

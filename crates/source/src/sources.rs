@@ -55,8 +55,12 @@ impl Span {
 pub struct Sources(Vec<Source>);
 
 impl Sources {
-    /// Keeps a file.
+    /// Keeps a file. One that is read again unchanged, as the library is for each entry at a prompt, is kept once.
     pub fn add(&mut self, source: Source) -> FileId {
+        let namesake = self.0.iter().rposition(|kept| kept.name() == source.name());
+        if let Some(kept) = namesake.filter(|&at| self.0[at] == source) {
+            return FileId(kept as u32);
+        }
         self.0.push(source);
         FileId(self.0.len() as u32 - 1)
     }
@@ -73,7 +77,7 @@ impl Sources {
     }
 
     /// A span in lines and columns.
-    pub(crate) fn resolve(&self, span: Span) -> blastoff_ir::Span {
+    pub fn resolve(&self, span: Span) -> blastoff_ir::Span {
         let source = &self[span.file];
         let ((line, column), (end_line, end_column)) =
             (source.position(span.start), source.position(span.end));

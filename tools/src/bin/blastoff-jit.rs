@@ -1,41 +1,47 @@
 //! `blastoff-jit`: compiles a program in memory and runs it.
 //!
-//! No handler is set for Ctrl-C, so it ends the process at once, wherever that is.
+//! Only the prompt has a handler for Ctrl-C. Otherwise that ends the process at once, wherever that is.
 
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::Path;
 use std::process::ExitCode;
 
-use blastoff::{Compiling, explain_usage, finish, print_completions, read_source};
+use blastoff::{Compiling, explain_usage, finish, print_completions, read_source, run_prompt};
 use blastoff::{show, show_messages, style};
-use blastoff_driver::{Options, RunOptions, Session, Source, Style, parse_size};
+use blastoff_driver::{Language, Options, RunOptions, Session, Source, Style, parse_size};
 use clap::error::{ContextKind, ContextValue};
 use clap::{Args, CommandFactory, Parser, ValueHint};
 use clap_complete::Shell;
 
 const RUN: &str = "blastoff-jit run [OPTIONS] (FILE | -e TEXT) [ARG]...";
 
+const REPL: &str = "blastoff-jit repl [OPTIONS] [FILE [ARG]...]";
+
 const EXAMPLES: &str = "\
 Examples:
   blastoff-jit run examples/pagerank.bl edges.csv
   blastoff-jit run -e 'printM([1, 2; 3, 4]^2);'
-  blastoff-jit run --entry search kernels.mlir";
+  blastoff-jit run --entry search kernels.mlir
+  blastoff-jit repl";
 
 /// Compiles and runs graph algorithms written as linear algebra
 #[derive(Parser)]
 #[command(name = "blastoff-jit", version, propagate_version = true, after_help = EXAMPLES)]
-#[command(override_usage = format!("{RUN}\n       blastoff-jit completions SHELL"))]
+#[command(override_usage = format!("{RUN}\n       {REPL}\n       blastoff-jit completions SHELL"))]
 enum Command {
     /// Compile a program and run it
     #[command(after_help = EXAMPLES, override_usage = RUN)]
     Run(Run),
+    /// Run BLAStoff as it is typed, keeping variables and functions between entries
+    #[command(override_usage = REPL)]
+    Repl(Repl),
     /// Print the script that lets a shell complete this tool's options
     Completions { shell: Shell },
 }
 
 #[derive(Args)]
-struct Run {
+struct Running {
     /// How many threads may work at once [default: one for each core]
     #[arg(long, value_name = "N", value_parser = parse_count)]
     threads: Option<NonZeroUsize>,
@@ -47,6 +53,22 @@ struct Run {
     /// At the end, report each kernel's calls, time and entries by source line
     #[arg(long)]
     profile: bool,
+}
+
+#[derive(Args)]
+struct Repl {
+    #[command(flatten)]
+    running: Running,
+
+    /// A .bl file to run first; all that follows it are its arguments
+    #[arg(value_name = "FILE", trailing_var_arg = true, value_hint = ValueHint::CommandWithArguments, num_args = 1..)]
+    file: Vec<OsString>,
+}
+
+#[derive(Args)]
+struct Run {
+    #[command(flatten)]
+    running: Running,
 
     /// The function of an MLIR file to start at
     #[arg(long, value_name = "NAME", default_value = "main")]
@@ -73,6 +95,7 @@ fn main() -> ExitCode {
     blastoff::explain_exhaustion();
     match Command::try_parse() {
         Ok(Command::Run(run)) => finish(run.run()),
+        Ok(Command::Repl(repl)) => finish(repl.run()),
         Ok(Command::Completions { shell }) => print_completions(shell, Command::command()),
         Err(error) => explain_usage(&with_run_suggested(error)),
     }
@@ -102,6 +125,28 @@ fn misplaced_option(arguments: &[OsString]) -> Option<&str> {
     })
 }
 
+impl Running {
+    fn options(&self, arguments: &[OsString]) -> RunOptions {
+        RunOptions {
+            arguments: arguments.to_vec(),
+            threads: self.threads.map(usize::from),
+            memory_limit: self.max_memory,
+            profile: self.profile,
+            ..RunOptions::default()
+        }
+    }
+}
+
+impl Repl {
+    fn run(self) -> Result<ExitCode, String> {
+        let file = self.file.first().map(|path| read_source(Path::new(path))).transpose()?;
+        if file.as_ref().is_some_and(|file| Language::of(file) != Language::Blastoff) {
+            return Err("the prompt takes only BLAStoff; PLOG and MLIR are for `blastoff-jit run`".into());
+        }
+        run_prompt(file, || self.running.options(self.file.get(1..).unwrap_or_default()))
+    }
+}
+
 impl Run {
     /// The program and its arguments.
     fn program(&self) -> Result<(Source, &[OsString]), String> {
@@ -123,13 +168,7 @@ impl Run {
         show_messages(&mut session);
         let Ok(program) = program else { return Ok(ExitCode::FAILURE) };
 
-        let outcome = program.run(RunOptions {
-            arguments: arguments.to_vec(),
-            threads: self.threads.map(usize::from),
-            memory_limit: self.max_memory,
-            profile: self.profile,
-            ..RunOptions::default()
-        });
+        let outcome = program.run(self.running.options(arguments));
         let Err(error) = outcome else { return Ok(ExitCode::SUCCESS) };
         show(&(error.render(style() == Style::Coloured) + "\n"));
         if let Some(option) = misplaced_option(arguments) {

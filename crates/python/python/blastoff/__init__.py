@@ -10,6 +10,8 @@
 [0, 5, 7]
 """
 
+from typing import Any
+
 from blastoff import _core, algorithms, utilities
 from blastoff._containers import Mask
 from blastoff._core import CompileError
@@ -45,6 +47,14 @@ MinSelect1stSemiring = Semiring(MinMonoid, "First")
 MinSelect2ndSemiring = Semiring(MinMonoid, "Second")
 MaxSelect1stSemiring = Semiring(MaxMonoid, "First")
 MaxSelect2ndSemiring = Semiring(MaxMonoid, "Second")
+
+
+def load_ipython_extension(shell: Any) -> None:
+    """Adds the `%%blastoff` cell. IPython calls this for `%load_ext blastoff`."""
+    from blastoff._cells import BlastoffMagics  # which imports IPython
+
+    shell.register_magics(BlastoffMagics)
+
 
 __all__ = [
     "Accumulator",

@@ -69,6 +69,17 @@ class SourceFunctions:
         self, name: str, arguments: Sequence[tuple[Term, float]], print: Callable[[bytes], object]
     ) -> tuple[Term, float]: ...
 
+@final
+class Cells:
+    def run(
+        self,
+        name: str,
+        text: str,
+        look_up: Callable[[list[str]], dict[str, tuple[Term, float]]],
+        warn: Callable[[str], object],
+        print: Callable[[bytes], object],
+    ) -> tuple[dict[str, tuple[Term, float]], tuple[Term, float] | None]: ...
+
 def build(
     shape: Sequence[int], dtype: str, positions: Sequence[NDArray[np.uint64]], values: NDArray[np.uint64]
 ) -> Term: ...

@@ -7,7 +7,7 @@ out the positions that have that value are left without an entry.
 import codecs
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -51,10 +51,15 @@ def passed(value: Container | float, absent: float = 0) -> Dense:
     return terms.without(terms.cast(value._term, dtype), absent), absent
 
 
+def printer() -> Callable[[bytes], None]:
+    """Prints the bytes of one run, which may part them in the middle of a character."""
+    decoder = codecs.getincrementaldecoder("utf-8")("replace")
+    return lambda text: print(decoder.decode(text), end="")
+
+
 def call(source: _core.SourceFunctions, name: str, arguments: Sequence[Dense]) -> Dense:
     """The entries of a function's result, and the value of all its other positions."""
-    decoder = codecs.getincrementaldecoder("utf-8")("replace")
-    return source.call(name, arguments, lambda text: print(decoder.decode(text), end=""))
+    return source.call(name, arguments, printer())
 
 
 def received(term: Term, background: float, absent: float) -> Term:

@@ -1,6 +1,8 @@
 //! The ops of `Program.td`.
 
 use std::os::unix::ffi::OsStrExt;
+use std::sync::LazyLock;
+use std::time::Instant;
 
 use super::entry_points;
 use super::merge::with_rule;
@@ -118,9 +120,10 @@ entry_points! {
         Ok(context.insert(text::from_bytes(argument.as_bytes())?))
     }
 
-    /// The bits of the seconds since the run began.
-    fn blastoff_clock(context, _) -> u64 {
-        Ok(context.started.elapsed().as_secs_f64().to_bits())
+    /// The bits of the seconds since the process first asked. All its runs share the clock, as entries at a prompt must.
+    fn blastoff_clock(_context, _) -> u64 {
+        static START: LazyLock<Instant> = LazyLock::new(Instant::now);
+        Ok(START.elapsed().as_secs_f64().to_bits())
     }
 
     fn blastoff_read(context, site, path: Handle, names: Handle, kind: u64, background: u64) -> Handle {

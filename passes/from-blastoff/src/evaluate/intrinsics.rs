@@ -5,7 +5,7 @@ use blastoff_ir::{Op, Value};
 
 use super::Evaluator;
 use super::declared::Operation;
-use super::frame::SEMIRING;
+use super::frame::{SEMIRING, SET};
 use crate::matrix::{Form, Matrix, Shape, Triangle};
 use crate::residual::{Flow, Pending, Type, Unreachable};
 use crate::scalar::{Facts, Kind, Math, Scalar, Terms, ZERO};
@@ -115,6 +115,10 @@ impl<'m> Evaluator<'_, 'm> {
                 r.output(a);
                 Matrix::NOTHING
             }
+            ("_isSet", _) => {
+                let slot = self.frame.function.slot(wording(op.operand(0)));
+                number(self.frame.get(slot).choice.is(r, SET))
+            }
             ("_surely", [condition]) => number(r.surely(r.holds(condition)).into()),
             ("_isConstant", [a]) => number(a.as_number().is_some_and(Scalar::is_constant).into()),
             ("_isFloat", [a]) => number(a.is_real().into()),
@@ -169,13 +173,15 @@ impl<'m> Evaluator<'_, 'm> {
     }
 }
 
-/// Whether a text literal is only the wording of an error, which needs no tensor.
+/// Whether a text literal is only the wording of an error or the name of a variable, which needs no tensor.
 pub(super) fn is_wording(text: Op<'_>) -> bool {
     let uses = text.result(0).uses();
     uses.iter().all(|it| {
-        it.index == 1
-            && it.op.name() == blastoff::INTRINSIC
-            && matches!(it.op.text("callee"), Some("_require" | "_whole"))
+        it.op.name() == blastoff::INTRINSIC
+            && matches!(
+                (it.op.text("callee"), it.index),
+                (Some("_require" | "_whole"), 1) | (Some("_isSet"), 0)
+            )
     })
 }
 
