@@ -8,6 +8,7 @@ mod table;
 
 use blastoff_ir::{Diagnostic, Module};
 
+pub use blastoff_optimise::{Explain, Notation, SIZES_ATTRIBUTE};
 pub use pipeline::{Level, pipeline};
 pub use table::PASSES;
 
@@ -16,8 +17,10 @@ pub use table::PASSES;
 pub struct Options {
     /// Whether the pipeline moves, rewrites and fuses formulas. The answers are the same either way.
     pub optimise: bool,
-    /// Whether passes report what they did, as remarks on the module.
-    pub explain: bool,
+    /// What passes report on the module.
+    pub explain: Explain,
+    /// The language in which they give advice.
+    pub notation: Notation,
     /// Whether rewriting reports each of its e-graphs, as a remark in the DOT language.
     pub draw: bool,
     /// Whether the module is verified after each pass.
@@ -34,7 +37,8 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             optimise: true,
-            explain: false,
+            explain: Explain::Nothing,
+            notation: Notation::Blastoff,
             draw: false,
             verify_each: false,
             allow_unregistered: false,
@@ -46,7 +50,12 @@ impl Default for Options {
 
 impl From<&Options> for blastoff_optimise::Options {
     fn from(options: &Options) -> Self {
-        Self { explain: options.explain, draw: options.draw, seed: options.random_plans }
+        Self {
+            explain: options.explain,
+            notation: options.notation,
+            draw: options.draw,
+            seed: options.random_plans,
+        }
     }
 }
 

@@ -39,6 +39,7 @@ const PIPELINE: &[(Level, When, &str)] = &[
     (Level::Fused, Optimising, "graphblas-fuse"),
     (Level::Fused, Always, "graphblas-outline"),
     (Level::Fused, Optimising, "graphblas-generalise"),
+    (Level::Fused, Always, "graphblas-find-costs"),
     (Level::Scheduled, Always, "graphblas-ownership"),
     (Level::Scheduled, Always, "graphblas-schedule"),
     (Level::Loops, Always, "graphblas-to-loops"),

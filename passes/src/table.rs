@@ -71,6 +71,11 @@ pub const PASSES: &[Pass] = &[
         Choosing(optimise::generalise),
     ),
     pass(
+        "graphblas-find-costs",
+        "Find the kernels that store or visit far more than their operands hold, and give them advice",
+        Choosing(optimise::find_costs),
+    ),
+    pass(
         "graphblas-ownership",
         "Free each tensor after its last use, or reuse it",
         Plain(optimise::ownership),

@@ -9,7 +9,7 @@ mod specialisation;
 
 pub use element::ElementKind;
 pub use parameter::{Form, Parameter};
-pub use site::{Bytes, Compile, Part, PartFn, Site};
+pub use site::{Bytes, Compile, Part, PartFn, Site, time_spent_compiling};
 pub use specialisation::{Expectation, Specialisation};
 
 /// Marks the declaration of a runtime entry point, which takes a `*const Site` before its parameters.

@@ -3,8 +3,10 @@
 //! Their fields are private, so safe code cannot forge one. The code generator writes them as words, in
 //! the order of their declaration, and keeps them alive as long as the code that refers to them.
 
+use std::cell::Cell;
 use std::ffi::c_void;
 use std::sync::atomic::{AtomicPtr, Ordering};
+use std::time::{Duration, Instant};
 
 use crate::Specialisation;
 
@@ -18,6 +20,15 @@ pub type Compile = unsafe extern "C" fn(
     specialisation: Specialisation,
     fault: &mut String,
 ) -> *mut c_void;
+
+thread_local! {
+    static COMPILING: Cell<Duration> = const { Cell::new(Duration::ZERO) };
+}
+
+/// How long this thread has waited in all for parts to be compiled on their first use.
+pub fn time_spent_compiling() -> Duration {
+    COMPILING.get()
+}
 
 /// UTF-8 text in a program's constant data.
 #[repr(C)]
@@ -58,9 +69,11 @@ impl Part {
         let slot = &self.code[specialisation.index()];
         let (mut code, mut fault) = (slot.load(Ordering::Acquire), String::new());
         if let Some(compile) = self.compile.filter(|_| code.is_null()) {
+            let started = Instant::now();
             // SAFETY: the code generator stored its own callback beside the arguments that it expects.
             code = unsafe { compile(self.compiler, self.id, specialisation, &mut fault) };
             slot.store(code, Ordering::Release);
+            COMPILING.set(COMPILING.get() + started.elapsed());
         }
         // SAFETY: a slot holds null or the address of a function with the signature of `PartFn`.
         unsafe { std::mem::transmute::<*mut c_void, Option<PartFn>>(code) }.ok_or(fault)
@@ -72,6 +85,8 @@ impl Part {
 pub struct Site {
     file: Bytes,
     source_line: Bytes,
+    library_line: Bytes,
+    advice: Bytes,
     line: u64,
     column: u64,
     width: u64,
@@ -96,6 +111,16 @@ impl Site {
     /// The text of the line, or nothing if it is unknown.
     pub fn source_line(&self) -> &str {
         self.source_line.text()
+    }
+
+    /// The file and number of a line of the library, and its text, if the call stands in a library function.
+    pub fn library_line(&self) -> Option<(&str, &str)> {
+        self.library_line.text().split_once('\n')
+    }
+
+    /// Why the call may be costly, and on a second line any cheaper wording; or nothing.
+    pub fn advice(&self) -> &str {
+        self.advice.text()
     }
 
     /// The line, from 1.

@@ -17,7 +17,7 @@ use crate::{Error, Unit};
 
 const WORD: usize = size_of::<u64>();
 const _: () =
-    assert!(size_of::<Site>() == 12 * WORD && size_of::<Part>() == (Specialisation::COUNT + 3) * WORD);
+    assert!(size_of::<Site>() == 16 * WORD && size_of::<Part>() == (Specialisation::COUNT + 3) * WORD);
 
 /// Where a site is in the records.
 pub(crate) fn site_offset(site: SiteId) -> usize {
@@ -59,8 +59,9 @@ pub(crate) fn sites(
             records.pointer(text_start + range.start);
             records.word(range.len());
         };
-        text(&mut records, &site.file);
-        text(&mut records, &site.source_line);
+        for range in [&site.file, &site.source_line, &site.library_line, &site.advice] {
+            text(&mut records, range);
+        }
         for number in [site.line, site.column, site.width] {
             records.word(number);
         }

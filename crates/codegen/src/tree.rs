@@ -305,6 +305,8 @@ pub(crate) struct Global {
 pub(crate) struct Site {
     pub(crate) file: Range<usize>,
     pub(crate) source_line: Range<usize>,
+    pub(crate) library_line: Range<usize>,
+    pub(crate) advice: Range<usize>,
     pub(crate) line: usize,
     pub(crate) column: usize,
     pub(crate) width: usize,

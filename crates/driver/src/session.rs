@@ -1,10 +1,12 @@
 //! The steps from source to machine code, and the diagnostics that they leave.
 
+mod costs;
 mod outside;
 mod workspace;
 
 use std::collections::{HashMap, HashSet};
 use std::fmt::Display;
+use std::time::Instant;
 
 use blastoff_codegen::{Jit, Unit};
 use blastoff_ir::{Diagnostic, Module, Severity};
@@ -38,9 +40,10 @@ impl Session {
 
     /// Compiles a program that starts at the function `entry`, which for source is `main`.
     pub fn compile(&mut self, source: Source, language: Language, entry: &str) -> Result<Program, Failed> {
+        let started = Instant::now();
         self.guard(|session| {
             let module = session.parse(source, language)?;
-            session.compile_module(module, entry)
+            Ok(session.compile_module(module, entry)?.compiled_in(started.elapsed()))
         })
     }
 
@@ -134,12 +137,6 @@ impl Session {
             diagnostic.notes.retain(|note| !(is_marked && note.message.starts_with("see current operation")));
             self.diagnostics.push(diagnostic);
         }
-    }
-
-    /// Puts the diagnostics so far in the order of their files and lines.
-    pub fn sort_diagnostics(&mut self) {
-        let place = |it: &Diagnostic| it.span.as_ref().map(|span| (span.file.clone(), span.line));
-        self.diagnostics.sort_by_cached_key(place);
     }
 
     /// Takes the diagnostics so far.

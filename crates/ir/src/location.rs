@@ -4,8 +4,8 @@ use std::fmt;
 
 use mlir_sys::MlirLocation;
 
-use crate::Module;
 use crate::ffi::{handle, interned, lend, mlir, printed_by};
+use crate::{Attribute, Module, Op};
 
 handle!(
     /// Where an op came from.
@@ -35,7 +35,67 @@ impl fmt::Display for Span {
     }
 }
 
-impl Location<'_> {
+/// The metadata of a fused location whose second part only annotates its first.
+const LIBRARY: &str = "library";
+const ADVICE: &str = "advice";
+
+impl<'m> Location<'m> {
+    /// The same place in the user's source, on the way from which a library function has reached `within`.
+    #[must_use]
+    pub fn calling(self, within: Self) -> Self {
+        self.without(LIBRARY).annotated(LIBRARY, within)
+    }
+
+    /// The place in a library function, if the user's source has called one here.
+    pub fn library_span(self) -> Option<Span> {
+        self.annotation(LIBRARY)?.span()
+    }
+
+    /// The same place, with what the user should be told if the op there proves costly.
+    #[must_use]
+    pub fn advised(self, advice: &str) -> Self {
+        let context = mlir!(mlirLocationGetContext(self.raw));
+        let named =
+            mlir!(mlirLocationNameGet(context, lend(advice), mlir_sys::mlirLocationUnknownGet(context)));
+        self.without(ADVICE).annotated(ADVICE, Self::wrap(named))
+    }
+
+    /// The text of [`advised`](Self::advised).
+    pub fn advice(self) -> Option<&'m str> {
+        let named = self.annotation(ADVICE).filter(|it| mlir!(mlirLocationIsAName(it.raw)))?;
+        Some(interned(mlir!(mlirIdentifierStr(mlir_sys::mlirLocationNameGetName(named.raw)))))
+    }
+
+    fn annotated(self, tag: &str, annotation: Self) -> Self {
+        let (context, parts) = (mlir!(mlirLocationGetContext(self.raw)), [self.raw, annotation.raw]);
+        let tag = mlir!(mlirStringAttrGet(context, lend(tag)));
+        Self::wrap(mlir!(mlirLocationFusedGet(context, 2, parts.as_ptr(), tag)))
+    }
+
+    fn annotation(self, wanted: &str) -> Option<Self> {
+        let (place, tag, annotation) = self.as_annotated()?;
+        if tag == wanted { Some(annotation) } else { place.annotation(wanted) }
+    }
+
+    fn without(self, unwanted: &str) -> Self {
+        self.as_annotated().filter(|&(_, tag, _)| tag == unwanted).map_or(self, |(place, ..)| place)
+    }
+
+    fn as_annotated(self) -> Option<(Self, &'m str, Self)> {
+        let [place, annotation] = self.fused_parts()[..] else { return None };
+        let tag = Attribute::maybe(mlir!(mlirLocationFusedGetMetadata(self.raw)))?.as_str()?;
+        Some((Self::wrap(place), tag, Self::wrap(annotation)))
+    }
+
+    fn fused_parts(self) -> Vec<MlirLocation> {
+        if !mlir!(mlirLocationIsAFused(self.raw)) {
+            return Vec::new();
+        }
+        let mut parts = vec![self.raw; mlir!(mlirLocationFusedGetNumLocations(self.raw)) as usize];
+        mlir!(mlirLocationFusedGetLocations(self.raw, parts.as_mut_ptr()));
+        parts
+    }
+
     /// The first stretch of a file that this location names.
     pub fn span(self) -> Option<Span> {
         let raw = self.raw;
@@ -53,14 +113,17 @@ impl Location<'_> {
             vec![mlir!(mlirLocationCallSiteGetCallee(raw)), mlir!(mlirLocationCallSiteGetCaller(raw))]
         } else if mlir!(mlirLocationIsAName(raw)) {
             vec![mlir!(mlirLocationNameGetChildLoc(raw))]
-        } else if mlir!(mlirLocationIsAFused(raw)) {
-            let mut parts = vec![raw; mlir!(mlirLocationFusedGetNumLocations(raw)) as usize];
-            mlir!(mlirLocationFusedGetLocations(raw, parts.as_mut_ptr()));
-            parts
         } else {
-            Vec::new()
+            self.fused_parts()
         };
         inner.into_iter().find_map(|part| Self::wrap(part).span())
+    }
+}
+
+impl<'m> Op<'m> {
+    /// Gives it another location.
+    pub fn set_location(self, location: Location<'m>) {
+        mlir!(mlirOperationSetLocation(self.raw, location.raw));
     }
 }
 

@@ -26,7 +26,15 @@ const MOST_PROGRAMS: usize = 1024;
 
 /// Takes the steps of a session, and raises what they complain of.
 pub(crate) fn compiling<T>(steps: impl FnOnce(&mut Session) -> Result<T, Failed>) -> PyResult<T> {
-    let mut session = Session::new(Options { interruptible: true, ..Options::default() });
+    compiling_with(Options { interruptible: true, ..Options::default() }, steps)
+}
+
+/// Likewise, with other options.
+pub(crate) fn compiling_with<T>(
+    options: Options,
+    steps: impl FnOnce(&mut Session) -> Result<T, Failed>,
+) -> PyResult<T> {
+    let mut session = Session::new(options);
     session.guard(steps).map_err(|_| refusal(&session.take_messages(Style::Plain)))
 }
 

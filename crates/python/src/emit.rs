@@ -7,7 +7,7 @@ use blastoff_dialects::BuildTensors;
 use blastoff_dialects::formula::{BuildFormulas, Formula, General, Mask, Monoid, Role, Semiring};
 use blastoff_dialects::ops::{arith, graphblas};
 use blastoff_dialects::types::{Layout, indices_type, rank};
-use blastoff_ir::{Block, Builder, Module, OpName, Type, Value};
+use blastoff_ir::{Block, Builder, Module, OpName, Span, Type, Value};
 
 use crate::dtype::Dtype;
 use crate::operation::{Description, Kind, Region};
@@ -16,7 +16,8 @@ use crate::piece::{Fate, Piece};
 /// The name of the function.
 pub(crate) const ENTRY: &str = "main";
 
-pub(crate) fn module(piece: &Piece) -> Module {
+/// `spans` says where its nodes stand in the source. Code that is to be kept has none, as it serves many statements.
+pub(crate) fn module(piece: &Piece, spans: &[Option<Span>]) -> Module {
     let module = Module::new(&blastoff_dialects::context());
     module.at_end(module.body(), module.unknown_location()).function(ENTRY, &[], |b, _| {
         // All inputs come first, since the optimiser moves no formula across an op with effects.
@@ -28,7 +29,14 @@ pub(crate) fn module(piece: &Piece) -> Module {
             })
             .collect();
         let (mut inputs, mut values) = (inputs.into_iter(), Vec::new());
-        for it in &piece.nodes {
+        for (place, it) in piece.nodes.iter().enumerate() {
+            let b = spans.get(place).and_then(Option::as_ref).map_or(b, |span| {
+                b.located(module.location(
+                    &span.file,
+                    (span.line, span.column),
+                    (span.end_line, span.end_column),
+                ))
+            });
             let operands: Vec<_> = it.operands.iter().map(|&operand| values[operand]).collect();
             values.extend(match &it.operation {
                 Some(description) => Some(operation(b, description, &operands)),

@@ -9,17 +9,16 @@ use std::sync::atomic::Ordering;
 use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
-use blastoff_driver::{Input, Level, Outcome, RunOptions};
+use blastoff_driver::{Input, Outcome, RunOptions};
 use blastoff_runtime::{ErrorKind, Tensor};
-use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::exceptions::{PyMemoryError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
 use crate::compiled::{Cache, compiling};
 use crate::node::{Node, State};
 use crate::piece::{Fate, Piece, Token, remember_as_needed};
 use crate::process::{RUNS, exception, generation, host};
-use crate::term::Term;
-use crate::{emit, interrupt};
+use crate::{emit, explain, interrupt};
 
 /// A run that visits at most so many entries is over before anyone could press Ctrl-C.
 const INSTANT: f64 = (1 << 20) as f64;
@@ -84,7 +83,7 @@ fn is_ready(piece: &Piece) -> PyResult<bool> {
 fn run(py: Python<'_>, piece: &Piece) -> PyResult<()> {
     let program = PIECES.get(piece.key(), || {
         compiling(|session| {
-            let module = emit::module(piece);
+            let module = emit::module(piece, &[]);
             module.verify().map_err(|errors| session.refuse(errors))?;
             session.compile_module(module, emit::ENTRY)
         })
@@ -115,7 +114,15 @@ fn run(py: Python<'_>, piece: &Piece) -> PyResult<()> {
                     *state = State::Lost;
                 }
             }
-            Err(exception(error))
+            let notes = if error.kind() == ErrorKind::OutOfMemory {
+                explain::costs(py, piece)?
+            } else {
+                String::new()
+            };
+            match (exception(error), notes.trim_end()) {
+                (error, "") => Err(error),
+                (error, notes) => Err(PyMemoryError::new_err(format!("{}\n{notes}", error.value(py)))),
+            }
         }
     }
 }
@@ -152,26 +159,4 @@ fn settle(piece: &Piece, outputs: Vec<Outcome>) {
             *state = if is_number { State::Number(output.background) } else { State::Stored(output.tensor) };
         }
     }
-}
-
-/// The IR that would give these terms their values, at a level.
-#[pyfunction]
-pub(crate) fn explain(terms: Vec<PyRef<'_, Term>>, level: &str) -> PyResult<String> {
-    let level = match level {
-        "graphblas" => Level::Graphblas,
-        "fused" => Level::Fused,
-        "scheduled" => Level::Scheduled,
-        "loops" => Level::Loops,
-        _ => {
-            return Err(PyValueError::new_err(format!(
-                "the levels are graphblas, fused and loops, not {level:?}"
-            )));
-        }
-    };
-    let piece = Piece::new(&terms.iter().map(|term| Arc::clone(&term.node)).collect::<Vec<_>>());
-    compiling(|session| {
-        let mut module = emit::module(&piece);
-        session.lower(&mut module, level)?;
-        Ok(module.to_string())
-    })
 }

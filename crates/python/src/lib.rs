@@ -10,6 +10,7 @@ mod cut;
 mod dtype;
 mod emit;
 mod evaluate;
+mod explain;
 mod functions;
 mod interrupt;
 mod node;
@@ -26,7 +27,7 @@ mod _core {
     use crate::{
         cells::Cells,
         compiled::CompileError,
-        evaluate::explain,
+        explain::explain,
         functions::SourceFunctions,
         operation::{Kind, Operation},
         process::{after_fork, configure, statistics},

@@ -3,10 +3,11 @@
 //! The value of a node never changes, but what is known of it does. Nodes are read and changed only under the
 //! GIL, so their locks are never contended, and none is held across a fork.
 
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use blastoff_runtime::Tensor;
+use pyo3::{Py, PyAny};
 use smallvec::SmallVec;
 
 use crate::dtype::Dtype;
@@ -19,11 +20,14 @@ pub(crate) type Shape = SmallVec<[usize; 2]>;
 /// Stands for a place in the user's source.
 pub(crate) type Site = usize;
 
+/// A code object, and the offset of an instruction in it.
+pub(crate) type Instruction = (Py<PyAny>, usize);
+
 pub(crate) struct Node {
     pub(crate) dtype: Dtype,
     pub(crate) shape: Shape,
-    /// The expression or statement whose result it is, or 0.
-    site: AtomicUsize,
+    /// The expression or statement whose result it is.
+    instruction: OnceLock<Instruction>,
     /// A number that no other value has had.
     stamp: AtomicU64,
     state: Mutex<State>,
@@ -49,7 +53,7 @@ impl Node {
         Arc::new(Self {
             dtype,
             shape,
-            site: AtomicUsize::new(0),
+            instruction: OnceLock::new(),
             stamp: fresh_stamp().into(),
             state: Mutex::new(state),
         })
@@ -85,12 +89,20 @@ impl Node {
     }
 
     pub(crate) fn site(&self) -> Option<Site> {
-        Some(self.site.load(Ordering::Relaxed)).filter(|&site| site != 0)
+        self.instruction().map(site_of)
     }
 
-    pub(crate) fn set_site(&self, site: Site) {
-        self.site.store(site, Ordering::Relaxed);
+    pub(crate) fn instruction(&self) -> Option<&Instruction> {
+        self.instruction.get()
     }
+
+    pub(crate) fn set_instruction(&self, instruction: Instruction) {
+        self.instruction.get_or_init(|| instruction);
+    }
+}
+
+pub(crate) fn site_of((code, offset): &Instruction) -> Site {
+    code.as_ptr().addr() + offset
 }
 
 fn fresh_stamp() -> u64 {

@@ -10,7 +10,7 @@ use pyo3::types::{PyString, PyTuple};
 use crate::cut::due_statements;
 use crate::dtype::Dtype;
 use crate::evaluate::{self, evaluate, with_value};
-use crate::node::{Node, Shape, Site, State};
+use crate::node::{Node, Shape, State, site_of};
 use crate::operation::Operation;
 use crate::process::{exception, host};
 
@@ -133,13 +133,14 @@ impl Term {
     }
 
     /// Notes the place in the user's source that made it, and does the work that should wait no longer.
-    fn record(this: &Bound<'_, Self>, site: Site) -> PyResult<()> {
+    fn record(this: &Bound<'_, Self>, code: Py<PyAny>, offset: usize) -> PyResult<()> {
         let node = node_of(this);
         if !node.is_deferred() || node.site().is_some() {
             return Ok(());
         }
-        let due = due_statements(&node, site);
-        node.set_site(site);
+        let instruction = (code, offset);
+        let due = due_statements(&node, site_of(&instruction));
+        node.set_instruction(instruction);
         evaluate(this.py(), &due)
     }
 

@@ -96,13 +96,16 @@ impl Context {
     pub(crate) fn take(&self, handle: Handle) -> Result<Tensor> {
         let tensor = self.tensor(handle)?;
         self.slab().remove(handle)?;
+        self.profile.iter().for_each(|profile| profile.borrow_mut().grow(-(tensor.count() as isize)));
         Ok(tensor)
     }
 
     /// Gives the program a tensor.
     #[inline]
     pub(crate) fn insert(&self, tensor: impl Into<Tensor>) -> Handle {
-        self.slab().insert(Object::Tensor(tensor.into()))
+        let tensor = tensor.into();
+        self.profile.iter().for_each(|profile| profile.borrow_mut().grow(tensor.count() as isize));
+        self.slab().insert(Object::Tensor(tensor))
     }
 
     /// A test that fails once the run has been interrupted. Any thread may make it.
@@ -126,6 +129,13 @@ impl Context {
     }
 }
 
+/// Does something to the profile of the run on this thread, if there is one and it has one.
+pub(crate) fn with_profile<R>(action: impl FnOnce(&mut Profile) -> R) -> Option<R> {
+    // SAFETY: a context is current only while `run` keeps it alive.
+    let context = unsafe { CURRENT.get().as_ref() }?;
+    Some(action(&mut context.profile.as_ref()?.borrow_mut()))
+}
+
 /// Fails if another call might overflow the stack.
 pub(crate) fn check_stack() -> Result<()> {
     if stacker::remaining_stack().is_none_or(|left| left > STACK_MARGIN) {
@@ -140,13 +150,20 @@ pub(crate) fn check_stack() -> Result<()> {
 /// # Safety
 /// The caller must be an entry point that generated code called, and own nothing that has a destructor.
 #[inline(always)]
-pub(crate) unsafe fn enter<R>(site: &Site, body: impl FnOnce(&Context) -> Result<R>) -> R {
+pub(crate) unsafe fn enter<R>(
+    site: &Site,
+    name: &'static str,
+    body: impl FnOnce(&Context) -> Result<R>,
+) -> R {
     let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
         // SAFETY: a context is current only while `run` keeps it alive.
         let context = unsafe { CURRENT.get().as_ref() };
         let context = context.ok_or_else(|| Error::internal("the runtime was entered from outside a run"))?;
         context.interrupt_check()()?;
-        body(context)
+        let timing = context.profile.as_ref().filter(|profile| profile.borrow_mut().begin(site, name));
+        let result = body(context);
+        timing.inspect(|profile| profile.borrow_mut().end());
+        result
     }));
     let error = match outcome {
         Ok(Ok(result)) => return result,
@@ -193,7 +210,7 @@ pub unsafe fn call(
         arguments: options.arguments,
         inputs: RefCell::new(inputs),
         outcomes: RefCell::default(),
-        profile: options.profile.then(RefCell::default),
+        profile: options.profile.then(|| Profile::new(options.compiled_in).into()),
         interrupt: options.interrupt,
     };
     let stack = (memory::machine_limit() / 16).clamp(2 * STACK_MARGIN, STACK);

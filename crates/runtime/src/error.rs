@@ -34,6 +34,8 @@ struct Details {
     message: String,
     hint: Option<String>,
     place: Option<Place>,
+    /// The [`Site::advice`] of a result that was too large.
+    advice: String,
 }
 
 #[derive(Clone, Debug)]
@@ -59,7 +61,13 @@ impl Error {
 
     #[cold]
     pub(crate) fn of_kind(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, message: message.into(), hint: None, place: None }))
+        Self(Box::new(Details {
+            kind,
+            message: message.into(),
+            hint: None,
+            place: None,
+            advice: String::new(),
+        }))
     }
 
     #[cold]
@@ -84,6 +92,9 @@ impl Error {
                 column: site.column(),
                 width: site.width(),
             });
+            if self.0.kind == ErrorKind::OutOfMemory {
+                site.advice().clone_into(&mut self.0.advice);
+            }
         }
         self
     }
@@ -100,7 +111,7 @@ impl Error {
 
     /// The error as it is shown to a user, with colours for a terminal if `styled`.
     pub fn render(&self, styled: bool) -> String {
-        let Details { message, hint, place, .. } = &*self.0;
+        let Details { message, hint, place, advice, .. } = &*self.0;
         let mut group = annotate_snippets::Group::with_title(Level::ERROR.primary_title(message));
         match place {
             Some(place) if !place.source_line.is_empty() => {
@@ -115,6 +126,9 @@ impl Error {
         if let Some(hint) = hint {
             group = group.element(Level::HELP.message(hint));
         }
+        group = group.elements(
+            [Level::NOTE, Level::HELP].into_iter().zip(advice.lines()).map(|(level, it)| level.message(it)),
+        );
         if styled { Renderer::styled() } else { Renderer::plain() }.render(&[group])
     }
 }

@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::io::Write;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::time::Duration;
 
 use crate::error::Result;
 use crate::memory;
@@ -21,8 +22,10 @@ pub struct Options {
     pub threads: Option<usize>,
     /// How many bytes the tensors may take.
     pub memory_limit: Option<usize>,
-    /// Whether to report on each kernel when the program ends.
+    /// Whether to report where the time went when the program ends.
     pub profile: bool,
+    /// How long the program took to compile, for that report.
+    pub compiled_in: Duration,
     /// A flag that another thread may set to end the run at its next call of the runtime.
     pub interrupt: Option<Arc<AtomicBool>>,
     /// The variants to force. If there are none, the variable `BLASTOFF_FORCE` may list some.

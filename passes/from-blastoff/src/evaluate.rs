@@ -96,6 +96,8 @@ impl<'e, 'm> Evaluator<'e, 'm> {
         let r = self.residual;
         if !self.frame.function.library {
             r.location.set(op.location());
+        } else if !self.frame.function.name().starts_with(program::PRELUDE) {
+            r.location.set(r.location.get().calling(op.location()));
         }
         r.replaced.set(self.replaced_tensor(op));
         let operands: Vec<_> = op.operands().map(|operand| self.frame.values[&operand]).collect();

@@ -10,6 +10,7 @@
 //! The loop itself stays as it was written, and does whatever the other forms decline to do.
 
 mod changes;
+mod explain;
 mod limit;
 mod logic;
 mod model;
@@ -19,26 +20,45 @@ mod trace;
 
 use blastoff_dialects::ops::{graphblas, scf};
 use blastoff_dialects::types::is_sparse;
-use blastoff_ir::{Compare, Diagnostic, Module, Op, TypeKind, Value};
+use blastoff_ir::{Compare, Diagnostic, Mapping, Module, Op, TypeKind, Value};
 
 use self::changes::Changes;
+use self::explain::explain;
 use self::limit::Limit;
-use self::round::{Product, Round};
+use self::round::Round;
 use self::trace::{Assumptions, Trace};
+use crate::costs::wording::Advice;
 use crate::effects::{Effects, is_loop};
-use crate::ring::Operator;
 use crate::{Options, expand, simplify};
 
 /// What keeps a loop from a better form.
+#[derive(Clone, Copy)]
 struct Obstacle<'m> {
     op: Option<Op<'m>>,
     reason: &'static str,
+    /// How the user could remove it.
+    advice: Option<Advice>,
 }
 
 impl<'m> Obstacle<'m> {
     fn at(op: impl Into<Option<Op<'m>>>, reason: &'static str) -> Self {
-        Self { op: op.into(), reason }
+        Self { op: op.into(), reason, advice: None }
     }
+
+    fn advised(self, advice: impl Into<Option<Advice>>) -> Self {
+        Self { advice: advice.into(), ..self }
+    }
+}
+
+/// The best form that a loop can take, with what keeps it from the next better.
+#[derive(Clone, Copy)]
+enum Form<'m> {
+    /// It goes straight to its limit, in the way that is described.
+    Limit(&'static str),
+    Changes(Obstacle<'m>),
+    /// Its rounds cost only their changes already.
+    SparseAsWritten(Obstacle<'m>),
+    AsWritten(Obstacle<'m>),
 }
 
 /// Rewrites each innermost loop that carries a tensor and holds a product.
@@ -62,61 +82,67 @@ pub fn fixpoints(module: &Module, options: Options) -> Result<(), Diagnostic> {
 
 /// Says whether the loop was changed.
 fn rewrite<'m>(module: &'m Module, effects: &Effects<'m>, options: Options, repeat: Op<'m>) -> bool {
-    let product = repeat.find_all(|op| op.name() == graphblas::MATRIX_MULTIPLY_GENERIC)[0];
-    let explain = |form: &str, missed: Option<(&str, &Obstacle<'m>)>| {
-        let op = missed.and_then(|(_, obstacle)| obstacle.op).filter(|op| op.location().span().is_some());
-        let reason =
-            missed.map(|(better, obstacle)| format!("; it cannot {better}, since {}", obstacle.reason));
-        options.remark_from(module, repeat, op.unwrap_or(product), || {
-            format!("this loop {form}{}", reason.unwrap_or_default())
-        });
-    };
-    let as_written =
-        |obstacle: &Obstacle<'m>| explain("runs as it is written", Some(("work on what changed", obstacle)));
-    let (trace, constants) = Trace::going_on(module, repeat, Assumptions::default());
-    let round = match Round::new(trace, repeat.body(1), effects) {
-        Ok(round) if as_truth(round.goes_on) == Some(true) => round,
-        other => {
-            other.err().inspect(as_written);
+    let tracer = Tracer { module, effects, repeat };
+    let (round, constants) = match tracer.round(Assumptions::default(), |_| {}) {
+        Ok(traced) if as_truth(traced.0.goes_on) == Some(true) => traced,
+        Ok(_) => return false,
+        Err(obstacle) => {
+            explain(module, options, repeat, Form::AsWritten(obstacle));
             return false;
         }
     };
-    // Tests such as `any` have two forms if a background is not known while compiling. The limit needs the usual one.
-    let usual = Some(round.usual_backgrounds()).filter(|assumed| !assumed.is_empty()).and_then(|assumed| {
-        let (trace, constants) = Trace::going_on(module, repeat, assumed);
-        Some((Round::new(trace, repeat.body(1), effects).ok()?, constants))
-    });
+    let usual = tracer.with_usual_backgrounds(&round);
     let (narrowed, constants) =
         usual.as_ref().map_or((&round, &constants), |(round, constants)| (round, constants));
     let (limit, changes) = (Limit::of(module, effects, repeat, narrowed, constants), Changes::of(&round));
-    let counting = matches!(&changes, Ok(Some(changes)) if changes.keeps_truths()).then(|| {
-        let (mut trace, _) = Trace::going_on(module, repeat, Assumptions::default());
-        changes::count_terms(module, &mut trace);
-        Round::new(trace, repeat.body(1), effects).ok()
-    });
-    let counted = counting.iter().flatten().find_map(|round| Changes::of(round).ok().flatten());
-    let changes = counted.map_or(changes, |counted| Ok(Some(counted)));
-    match (&limit, &changes) {
-        (Ok(limit), _) => explain(limit.description(), None),
-        (Err(obstacle), Ok(changes)) => {
-            let form = if changes.is_some() {
-                "works on what changed"
-            } else {
-                "works on what changed as it is written"
-            };
-            // Sums have no order, and where all values are alike the rounds are already that of nearest first.
-            let has_order = |product: &Product<'m>| {
-                let plus = Operator::of_region(product.semiring.sum.add);
-                matches!(plus, Some(Operator::Min | Operator::Max)) && product.semiring.uniform.is_none()
-            };
-            explain(form, round.products().iter().any(has_order).then_some(("go nearest first", obstacle)));
-        }
-        (_, Err(obstacle)) => as_written(obstacle),
-    }
+    let counting =
+        changes.iter().flatten().filter(|it| it.keeps_truths()).find_map(|_| tracer.counting_terms());
+    let changes = match counting.as_ref().map(Changes::of) {
+        Some(Ok(Some(counted))) => Ok(Some(counted)),
+        _ => changes,
+    };
+    let form = match (&limit, &changes) {
+        (Ok(limit), _) => Form::Limit(limit.description()),
+        (Err(obstacle), Ok(Some(_))) => Form::Changes(*obstacle),
+        (Err(obstacle), Ok(None)) => Form::SparseAsWritten(*obstacle),
+        (_, Err(obstacle)) => Form::AsWritten(*obstacle),
+    };
+    explain(module, options, repeat, form);
     let changes = changes.ok().flatten();
     changes.iter().for_each(|changes| changes.emit(module, repeat));
     limit.iter().for_each(|limit| limit.emit(module, repeat));
     changes.is_some() || limit.is_ok()
+}
+
+/// Copies out the round of one loop, in each of the ways that its forms need.
+struct Tracer<'a, 'm> {
+    module: &'m Module,
+    effects: &'a Effects<'m>,
+    repeat: Op<'m>,
+}
+
+impl<'m> Tracer<'_, 'm> {
+    /// A round after which the loop goes on, and the values that are constant in such a round.
+    fn round(
+        &self,
+        assumed: Assumptions<'m>,
+        edit: impl FnOnce(&mut Trace<'m>),
+    ) -> Result<(Round<'m>, Mapping<'m>), Obstacle<'m>> {
+        let (mut trace, constants) = Trace::going_on(self.module, self.repeat, assumed);
+        edit(&mut trace);
+        Ok((Round::new(trace, self.repeat.body(1), self.effects)?, constants))
+    }
+
+    /// Tests such as `any` have two forms if a background is not known while compiling. The limit needs the usual one.
+    fn with_usual_backgrounds(&self, round: &Round<'m>) -> Option<(Round<'m>, Mapping<'m>)> {
+        let assumed = Some(round.usual_backgrounds()).filter(|assumed| !assumed.is_empty())?;
+        self.round(assumed, |_| {}).ok()
+    }
+
+    /// The round with its products of truth values as counts, which can follow an operand that loses entries.
+    fn counting_terms(&self) -> Option<Round<'m>> {
+        Some(self.round(Assumptions::default(), |trace| changes::count_terms(self.module, trace)).ok()?.0)
+    }
 }
 
 fn as_truth(value: Value<'_>) -> Option<bool> {
@@ -125,7 +151,7 @@ fn as_truth(value: Value<'_>) -> Option<bool> {
 }
 
 /// A constant that a float holds exactly.
-fn as_number(value: Value<'_>) -> Option<f64> {
+fn as_exact_float(value: Value<'_>) -> Option<f64> {
     let constant = value.constant()?;
     let whole = constant.as_integer().filter(|whole| whole.unsigned_abs() < 1 << 53);
     whole.map(|whole| whole as f64).or(constant.as_float())

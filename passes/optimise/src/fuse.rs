@@ -26,7 +26,7 @@ use crate::egraph::saturate::{Search, saturate};
 use crate::egraph::{draw, work};
 use crate::estimate::{Figures, VERTICES};
 use crate::timeline::Timeline;
-use crate::{Options, expand, grouped};
+use crate::{Explain, Options, expand, grouped};
 
 /// Makes a `graphblas.fused` for each result that must be stored, and computes the other formulas within.
 pub fn fuse(module: &Module, options: Options) -> Result<(), Diagnostic> {
@@ -90,8 +90,7 @@ impl<'m> Fuser<'m, '_> {
             draw::dot(self.function, &terms, &instance, &chosen, &search.names(|_| true))
         });
         let values = self.rewrite(&terms, &instance, &chosen, &search);
-        let kernels =
-            Kernels { instance: &instance, chosen: &chosen, values: &values, timeline: self.timeline };
+        let kernels = Kernels { chosen: &chosen, values: &values, timeline: self.timeline };
         Some(kernels.listed(self.module, self.options))
     }
 
@@ -139,7 +138,7 @@ impl<'m> Fuser<'m, '_> {
                 exporter.values.insert(class, old);
                 continue;
             }
-            let known: FxHashSet<_> = if self.options.explain {
+            let known: FxHashSet<_> = if self.options.explain == Explain::All {
                 exporter.values.keys().copied().collect()
             } else {
                 FxHashSet::default()

@@ -5,6 +5,7 @@
 
 mod carry;
 mod control;
+mod costs;
 mod demand;
 mod effects;
 mod egraph;
@@ -30,17 +31,18 @@ use std::hash::Hash;
 use blastoff_abi::KERNEL_ATTRIBUTE;
 use blastoff_dialects::ops::func;
 use blastoff_ir::{Module, Op};
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
 pub use self::carry::carry_masks;
+pub use self::costs::{SIZES_ATTRIBUTE, find_costs};
 pub use self::expand::expand;
 pub use self::fixpoint::fixpoints;
 pub use self::fuse::fuse;
 pub use self::generalise::generalise;
 pub use self::hoist::hoist;
 pub use self::lift::lift;
-pub use self::options::Options;
+pub use self::options::{Explain, Notation, Options};
 pub use self::outline::outline;
 pub use self::ownership::ownership;
 pub use self::rewrite::rewrite;
@@ -58,6 +60,11 @@ fn open_functions(module: &Module) -> impl Iterator<Item = Op<'_>> {
             && !op.flag(OWNED)
             && !op.flag(KERNEL_ATTRIBUTE)
     })
+}
+
+/// Each item once, in the order in which they first come.
+fn distinct<T: Hash + Eq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    items.into_iter().collect::<IndexSet<_, FxBuildHasher>>().into_iter().collect()
 }
 
 /// The items that share each key, in the order in which the keys first come.

@@ -9,12 +9,36 @@ use fastrand::Rng;
 /// What the user may ask of the passes that make choices.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
-    /// Whether they report what they did, as remarks and notes on the module.
-    pub explain: bool,
+    /// What they report on the module.
+    pub explain: Explain,
+    /// The language in which they give advice.
+    pub notation: Notation,
     /// Whether rewriting reports each e-graph, as a remark that holds a drawing in the DOT language.
     pub draw: bool,
     /// Makes their choices at random rather than by cost, to test that every choice is right.
     pub seed: Option<u64>,
+}
+
+/// How much the optimiser says.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Explain {
+    /// Nothing.
+    #[default]
+    Nothing,
+    /// A note for each thing that may make the program slow.
+    Costs,
+    /// Also a remark on each of its choices.
+    All,
+}
+
+/// The language in which a cheaper wording is spelled.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Notation {
+    /// BLAStoff, which also stands in for MLIR and PLOG.
+    #[default]
+    Blastoff,
+    /// That of the Python package.
+    Python,
 }
 
 impl Options {
@@ -24,25 +48,21 @@ impl Options {
 
     /// Tells what was done at an op.
     pub(crate) fn remark(self, module: &Module, op: Op<'_>, message: impl FnOnce() -> String) {
-        self.report(module, Severity::Remark, op, message);
+        self.remark_at(module, op, op, message);
     }
 
-    /// Tells what was done to an op, and points at a copy of something in it.
-    pub(crate) fn remark_from(
-        self,
-        module: &Module,
-        op: Op<'_>,
-        at: Op<'_>,
-        message: impl FnOnce() -> String,
-    ) {
-        if self.explain && !is_in_fallback(op) {
+    /// Tells what was done to an op, and points at another, which may be a copy of something in it.
+    pub(crate) fn remark_at(self, module: &Module, op: Op<'_>, at: Op<'_>, message: impl FnOnce() -> String) {
+        if self.explain == Explain::All && !is_in_fallback(op) {
             module.report(Diagnostic::new(Severity::Remark, at.location().span(), message()));
         }
     }
 
     /// Tells of something that may make the program slow.
-    pub(crate) fn note(self, module: &Module, op: Op<'_>, message: impl FnOnce() -> String) {
-        self.report(module, Severity::Note, op, message);
+    pub(crate) fn note(self, module: &Module, note: impl FnOnce() -> Diagnostic) {
+        if self.explain >= Explain::Costs {
+            module.report(note());
+        }
     }
 
     /// Shows an e-graph.
@@ -51,19 +71,16 @@ impl Options {
             module.report(Diagnostic::new(Severity::Remark, op.location().span(), dot()));
         }
     }
-
-    fn report(self, module: &Module, severity: Severity, op: Op<'_>, message: impl FnOnce() -> String) {
-        if self.explain && !is_in_fallback(op) {
-            module.report(Diagnostic::new(severity, op.location().span(), message()));
-        }
-    }
 }
 
 /// Marks an `scf.if` with the number of a branch that only repeats what stands elsewhere, such as a formula as it was
 /// written, for when no rewriting of it applies.
 pub(crate) const FALLBACK_ATTRIBUTE: &str = "blastoff.fallback";
 
-/// Whether an op is in such a branch. To explain those would say things twice, or warn of costs that are seldom paid.
+/// Marks an `scf.if` whose first branch is a rewriting of a formula. The other holds further ones, or the fallback.
+pub(crate) const PLAN_ATTRIBUTE: &str = "blastoff.plan";
+
+/// Whether an op is in a [fallback](FALLBACK_ATTRIBUTE). To explain those would say things twice.
 fn is_in_fallback(op: Op<'_>) -> bool {
     op.ancestors().any(|choice| {
         let branch =

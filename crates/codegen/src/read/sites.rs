@@ -29,7 +29,22 @@ impl<'m> Reader<'m, '_> {
 
     fn site(&mut self, op: ir::Op<'m>, text: &[u8], parts: Vec<FunctionId>) -> SiteId {
         let text = self.intern(text);
-        let mut site = Site { file: 0..0, source_line: 0..0, line: 0, column: 0, width: 0, text, parts };
+        let library_line = op.location().library_span().map(|ir::Span { file, line, .. }| {
+            format!("{file}:{line}\n{}", (self.source_line)(&file, line as usize).unwrap_or_default())
+        });
+        let [library_line, advice] = [library_line.as_deref(), op.location().advice()]
+            .map(|it| self.intern(it.unwrap_or_default().as_bytes()));
+        let mut site = Site {
+            file: 0..0,
+            source_line: 0..0,
+            library_line,
+            advice,
+            line: 0,
+            column: 0,
+            width: 0,
+            text,
+            parts,
+        };
         if let Some(span) = op.location().span() {
             let key = (span.file, span.line);
             if !self.lines.contains_key(&key) {

@@ -37,7 +37,7 @@ def record(term: Term) -> None:
     frame = sys._getframe(2)  # past the caller
     while frame.f_globals.get("__name__", "").startswith("blastoff.") and frame.f_back:
         frame = frame.f_back
-    term.record(id(frame.f_code) + frame.f_lasti)
+    term.record(frame.f_code, frame.f_lasti)
 
 
 def unrecorded(term: Term, labels: Labels | None = None) -> Any:

@@ -1,5 +1,6 @@
 """The operations that are written as calls."""
 
+import textwrap
 from types import FunctionType
 from typing import Any, Literal, TypeVar, overload
 
@@ -78,12 +79,19 @@ class Listing(str):
         return str(self)
 
 
-def explain(*containers: Container, level: Literal["graphblas", "fused", "scheduled", "loops"] = "fused") -> str:
-    """The MLIR that would run if these containers were looked at now. Nothing is computed.
+def explain(
+    *containers: Container, level: Literal["costs", "graphblas", "fused", "scheduled", "loops"] | None = None
+) -> str:
+    """What would be costly if these containers were looked at now, and the MLIR that would run.
 
-    At the level `graphblas` it is as the statements gave it; at `fused`, rewritten and grouped into kernels; and
-    at `loops`, as Cranelift receives it.
+    Nothing is computed. A `level` asks for one part. `costs` is only the notes on the costly statements. At `graphblas`
+    the MLIR is as the statements gave it; at `fused`, rewritten and grouped into kernels; and at `loops`, as Cranelift
+    receives it.
     """
     if not containers:
         raise TypeError("`explain` needs a Vector or a Matrix")
-    return Listing(_core.explain([checked(x, "explain")._term for x in containers], level))
+    wanted = [checked(x, "explain")._term for x in containers]
+    if level not in (None, "costs"):
+        return Listing(_core.explain(wanted, level))
+    costs = _core.explain(wanted, "costs") or "nothing here is known to be costly\n"
+    return Listing(costs if level else textwrap.indent(costs, "// ") + _core.explain(wanted, "fused"))

@@ -40,7 +40,7 @@ macro_rules! entry_points {
                 let $site = site;
                 let body = |$context: &$crate::context::Context| -> $crate::error::Result<_> { $body };
                 // SAFETY: only generated code calls an entry point, whose parameters are mere words.
-                unsafe { $crate::context::enter(site, body) }
+                unsafe { $crate::context::enter(site, stringify!($name), body) }
             }
         )*
 

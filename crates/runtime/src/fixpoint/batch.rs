@@ -75,6 +75,7 @@ impl<'a> Batch<'a> {
     pub(super) fn relax(&mut self, keys: &mut Buf<u64>, queue: &mut Queue) -> Result<bool> {
         assert!(keys.len() >= self.edges.width);
         (self.fixpoint.check_interrupt)()?;
+        crate::profile::visit(self.edge_count);
         if self.offers.len() < self.edge_count {
             self.offers = Buf::new(self.edge_count.next_power_of_two())?;
         }

@@ -66,11 +66,13 @@ impl Launch<'_> {
             {
                 self.folds[index].is_far =
                     self.leading(push).is_none_or(|matrix| matrix.count() > CACHED_ENTRIES);
+                self.folds[index].terms = terms;
                 return self.push(index, push, sources, &shares);
             }
         }
         (self.folds[index].direction, self.folds[index].work) =
             (Some(Direction::Gather), wanted * (ROW_WORK + read));
+        self.folds[index].terms = wanted * read;
         if let Some(dense) = fold.dense {
             let vector = &self.vectors[dense.vector];
             let is_full = vector.count() == vector.len();
@@ -123,7 +125,7 @@ impl Launch<'_> {
             && mask.unwrap_or(left).likely_bandwidth().saturating_mul(row) > CACHED_ENTRIES;
         let state = &mut self.folds[index];
         state.is_far = is_far;
-        (state.direction, state.entries, state.work) = (Some(direction), work, work);
+        (state.direction, state.entries, state.work, state.terms) = (Some(direction), work, work, work);
         Ok(())
     }
 

@@ -16,6 +16,7 @@ mod heap;
 mod matrix;
 mod numbers;
 mod operands;
+mod profiled;
 mod push;
 mod rows;
 mod tasks;
@@ -23,7 +24,6 @@ mod variant;
 mod vector;
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
 
 use blastoff_abi::plan::{Direction, Output, Plan, Plans};
 use blastoff_abi::{Site, Width};
@@ -59,6 +59,8 @@ struct FoldState {
     entries: f64,
     /// About how many terms it leaves for the main part to visit.
     work: f64,
+    /// About how many terms it has in all, for a profile.
+    terms: f64,
     /// See [`FoldField::IsFar`](blastoff_abi::plan::FoldField::IsFar).
     is_far: bool,
     /// What a push made.
@@ -69,20 +71,20 @@ struct FoldState {
 
 /// Runs the kernel of a site on some words, and writes its results over the first of them.
 pub(crate) fn launch(context: &Context, site: &Site, words: &mut [u64]) -> Result<()> {
-    let started = context.profile.as_ref().map(|_| Instant::now());
     let Plans(plans) = plans_of(site)?;
     let mut launch = Launch::pick(context, site, plans, words)?;
     let plan = launch.plan;
     launch.choose_directions()?;
-    let (results, entries) = match plan.output {
+    context.profile.iter().for_each(|profile| profile.borrow_mut().launch(launch.profiled()));
+    let results = match plan.output {
         Output::Numbers { count, only_tested } => {
             let second_pass = launch.second_pass(context, plans)?;
-            (launch.reduce(count, only_tested, second_pass.as_ref())?, count)
+            launch.reduce(count, only_tested, second_pass.as_ref())?
         }
         Output::Tensor(stored) => {
             let target =
                 stored.target.map(|target| context.take(Handle(words[target.argument]))).transpose()?;
-            stored.spent.map(|spent| context.take(Handle(words[spent.argument]))).transpose()?;
+            stored.spent.map(|spent| context.slab().remove(Handle(words[spent.argument]))).transpose()?;
             let tensor: Tensor = match plan.nest.inner {
                 None => launch.make_vector(stored, target.map(Tensor::into_vector).transpose()?)?.into(),
                 Some(_) => {
@@ -91,19 +93,9 @@ pub(crate) fn launch(context: &Context, site: &Site, words: &mut [u64]) -> Resul
                         .into()
                 }
             };
-            let entries = tensor.count();
-            (SmallVec::from_slice(&[context.insert(tensor).0]), entries)
+            SmallVec::from_slice(&[context.insert(tensor).0])
         }
     };
-    if let (Some(profile), Some(started)) = (&context.profile, started) {
-        profile.borrow_mut().record(
-            site,
-            plan,
-            launch.folds.iter().map(|fold| fold.direction),
-            started.elapsed(),
-            entries,
-        );
-    }
     drop(launch);
     words[..results.len()].copy_from_slice(&results);
     Ok(())

@@ -223,7 +223,8 @@ impl Matrix {
             Some(transposed) => transposed,
             None if self.uniform().is_some() && self.has_symmetric_pattern()? => &store.rows,
             None => {
-                let transposed = sort::transpose(store.rows.view(None))?;
+                let transposed =
+                    crate::profile::transposing(self.count(), || sort::transpose(store.rows.view(None)))?;
                 store.transposed.get_or_init(|| transposed)
             }
         };

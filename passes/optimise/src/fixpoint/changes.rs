@@ -18,6 +18,7 @@ use blastoff_ir::{Op, TypeKind, Value};
 pub(super) use self::products::count_terms;
 use super::Obstacle;
 use super::round::{Kind, Product, Round, inputs};
+use crate::distinct;
 
 /// How a product is brought up to date.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -204,7 +205,7 @@ fn observed<'m>(round: &Round<'m>) -> Vec<Value<'m>> {
     let users = round.cone(roots, |_| true).into_iter().filter(|&it| round.kind(it) == Kind::Varying);
     let used =
         users.filter_map(Value::definition).chain(printed).flat_map(inputs).filter(|&it| is_tracked(it));
-    round.cone(used, |_| false).into_iter().collect()
+    distinct(used)
 }
 
 fn upkept<'m>(round: &Round<'m>, product: Product<'m>) -> Result<Upkept<'m>, Obstacle<'m>> {

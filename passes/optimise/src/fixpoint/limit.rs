@@ -16,6 +16,7 @@ use super::Obstacle;
 use super::logic::{Range, Term};
 use super::model::{Entry, Model, Run};
 use super::round::{Kind, Product, Round, background};
+use crate::costs::wording::Advice;
 use crate::effects::Effects;
 
 pub(super) struct Limit<'r, 'm> {
@@ -33,7 +34,7 @@ impl<'r, 'm> Limit<'r, 'm> {
     ) -> Result<Self, Obstacle<'m>> {
         let relaxation = Relaxation::of(round)?;
         if let Some(&effect) = round.effects.first() {
-            return Err(Obstacle::at(effect, "this shows each round"));
+            return Err(Obstacle::at(effect, "this shows each round").advised(Advice::HideRounds));
         }
         Ok(Self { exits: Exits::of(module, effects, repeat, &relaxation, constants)?, relaxation })
     }
@@ -72,7 +73,10 @@ struct Step<'r, 'm> {
 impl<'r, 'm> Relaxation<'r, 'm> {
     fn of(round: &'r Round<'m>) -> Result<Self, Obstacle<'m>> {
         let [product] = round.products()[..] else {
-            return Err(Obstacle::at(None, "it does not have just one product with a fixed matrix"));
+            let advice = (round.products().len() > 1).then_some(Advice::JoinProducts);
+            return Err(
+                Obstacle::at(None, "it does not have just one product with a fixed matrix").advised(advice)
+            );
         };
         let refuse = |reason| Obstacle::at(product.value.definition(), reason);
         let semiring = product.semiring;
@@ -104,9 +108,9 @@ impl<'r, 'm> Relaxation<'r, 'm> {
             );
             absents.map(move |absent| Self { round, product, zero, least_is_best, best, absent })
         });
-        relaxations
-            .find(Self::is_lawful)
-            .ok_or(refuse("this product's results are not simply kept when better"))
+        relaxations.find(Self::is_lawful).ok_or(
+            refuse("this product's results are not simply kept when better").advised(Advice::Accumulate),
+        )
     }
 
     /// Whether a better offer becomes the best and joins the front, and nothing else does either.

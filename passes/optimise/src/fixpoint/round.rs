@@ -10,7 +10,8 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::trace::{Assumptions, Guard, Trace};
-use super::{Obstacle, as_number};
+use super::{Obstacle, as_exact_float};
+use crate::costs::wording::Advice;
 use crate::effects::Effects;
 use crate::ring::Operator;
 
@@ -92,7 +93,13 @@ impl<'m> Round<'m> {
                 effects.is_pure(it) || is_calculation(it) || prints && op.result_count() == 0
             };
             if let Some(culprit) = [op].into_iter().chain(op.find_all(|_| true)).find(|&it| !is_allowed(it)) {
-                return Err(Obstacle::at(culprit, "this has an effect, or may fail"));
+                return Err(match culprit.name() {
+                    graphblas::CLOCK => {
+                        Obstacle::at(culprit, "this reads the clock").advised(Advice::HideRounds)
+                    }
+                    graphblas::INDICES => Obstacle::at(culprit, "this selects by a list"),
+                    _ => Obstacle::at(culprit, "this has an effect, or may fail"),
+                });
             }
         }
         let mut slots: Vec<_> = round.block.arguments().map(|slot| round.likely_kind(slot)).collect();
@@ -231,7 +238,7 @@ impl<'m> Round<'m> {
             let flag = op.operand(side);
             Some((
                 *self.origins.get(&flag).or(Some(&flag).filter(|_| !self.holds(flag)))?,
-                test.operands().any(|it| as_number(it) == Some(0.0)),
+                test.operands().any(|it| as_exact_float(it) == Some(0.0)),
             ))
         };
         conjunctions.filter_map(flag).collect()
@@ -315,7 +322,7 @@ pub(super) fn shift(value: Value<'_>) -> Option<(Value<'_>, f64)> {
         arith::SUBI | arith::SUBF => -1.0,
         _ => return None,
     };
-    let step = as_number(op.operand(1)).filter(|step| *step != 0.0 && step.is_finite())?;
+    let step = as_exact_float(op.operand(1)).filter(|step| *step != 0.0 && step.is_finite())?;
     Some((op.operand(0), sign * step))
 }
 

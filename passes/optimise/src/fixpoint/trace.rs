@@ -7,7 +7,7 @@ use blastoff_dialects::ops::{arith, graphblas, scf};
 use blastoff_ir::{Block, Builder, Compare, Mapping, Module, Op, TypeKind, Value};
 use rustc_hash::FxHashMap;
 
-use super::{as_number, as_truth, is_true_of};
+use super::{as_exact_float, as_truth, is_true_of};
 
 /// Which way some truth values of the loop go.
 pub(super) type Assumptions<'m> = FxHashMap<Value<'m>, bool>;
@@ -54,7 +54,7 @@ impl<'m> Trace<'m> {
             let trace = Self::new(module, repeat, &assumed, &constants, None);
             let known = constants.len();
             for (slot, next) in repeat.body(1).arguments().zip(&trace.next) {
-                let is_comparable = as_number(*next).is_some_and(|number| !number.is_nan());
+                let is_comparable = as_exact_float(*next).is_some_and(|number| !number.is_nan());
                 if is_comparable && !slot.is_unused() {
                     constants.entry(slot).or_insert(*next);
                 }
@@ -111,7 +111,7 @@ fn assume<'m>(repeat: Op<'m>, value: Value<'m>, wanted: bool, assumed: &mut Assu
     // A loop with several ways out carries a number that tells which was taken.
     let comparison = op.and_then(|op| {
         let (how, side) = (Compare::of(op)?, op.operands().position(|side| side.constant().is_none())?);
-        Some((op.operand(side), how, side, as_number(op.operand(1 - side))?))
+        Some((op.operand(side), how, side, as_exact_float(op.operand(1 - side))?))
     });
     match comparison {
         Some((code, how, side, bound)) => {
@@ -158,7 +158,7 @@ fn branches<'m>(op: Op<'m>, result: Value<'m>) -> Option<[Value<'m>; 2]> {
 fn could_be(value: Value<'_>, is_possible: &dyn Fn(f64) -> bool) -> bool {
     match value.definition().and_then(|op| branches(op, value)) {
         Some(branches) => branches.into_iter().any(|branch| could_be(branch, is_possible)),
-        None => as_number(value).is_none_or(is_possible),
+        None => as_exact_float(value).is_none_or(is_possible),
     }
 }
 
@@ -259,16 +259,18 @@ fn fold<'m>(b: Builder<'m>, op: Op<'m>, operands: &[Value<'m>]) -> Option<Value<
         arith::SELECT => Some(operands[if truth(0)? { 1 } else { 2 }]),
         arith::EXTUI | arith::UITOFP => truth(0).map(|truth| b.number(op.result(0).ty(), truth.into())),
         arith::CMPI | arith::CMPF if let Some(side) = (0..2).find(|&side| flag(operands[side]).is_some()) => {
-            let (how, bound) = (Compare::of(op)?, as_number(operands[1 - side])?);
+            let (how, bound) = (Compare::of(op)?, as_exact_float(operands[1 - side])?);
             match [0.0, 1.0].map(|number| is_true_of(how, [number, bound][side], [bound, number][side])) {
                 [false, true] => flag(operands[side]),
                 [true, false] => flag(operands[side]).map(|flag| b.not(flag)),
                 [either, _] => Some(b.bool(either)),
             }
         }
-        arith::CMPI | arith::CMPF if truth(0).is_none() => {
-            Some(b.bool(is_true_of(Compare::of(op)?, as_number(operands[0])?, as_number(operands[1])?)))
-        }
+        arith::CMPI | arith::CMPF if truth(0).is_none() => Some(b.bool(is_true_of(
+            Compare::of(op)?,
+            as_exact_float(operands[0])?,
+            as_exact_float(operands[1])?,
+        ))),
         _ => None,
     }
 }

@@ -6,14 +6,13 @@ use blastoff_ir::{Mapping, Module, Op};
 use egg::Id;
 use rustc_hash::FxHashMap;
 
-use crate::Options;
+use crate::costs::wording::on_line;
 use crate::effects::is_loop;
 use crate::egraph::extract::Extraction;
-use crate::egraph::import::Instance;
 use crate::egraph::placement::{self, Reason};
-use crate::egraph::work::Access;
 use crate::options::noun;
 use crate::timeline::Timeline;
+use crate::{Explain, Options};
 
 /// Formulas that run as one.
 pub(super) struct Kernel<'m> {
@@ -42,7 +41,6 @@ impl<'m> Kernel<'m> {
 
 /// The kernels of a block, as classes that have been given ops.
 pub(super) struct Kernels<'a, 'm> {
-    pub(super) instance: &'a Instance,
     pub(super) chosen: &'a Extraction,
     pub(super) values: &'a FxHashMap<Id, Op<'m>>,
     pub(super) timeline: &'a Timeline<'m>,
@@ -53,7 +51,7 @@ impl<'m> Kernels<'_, 'm> {
     pub(super) fn listed(&self, module: &Module, options: Options) -> Vec<Kernel<'m>> {
         let explained = |placed| {
             let kernel = self.kernel(placed)?;
-            if options.explain {
+            if options.explain == Explain::All {
                 self.explain(module, options, placed, &kernel);
             }
             Some(kernel)
@@ -78,23 +76,6 @@ impl<'m> Kernels<'_, 'm> {
             Some(why) => format!("{what}; stored because {why}"),
             None => format!("{what}; stores nothing"),
         });
-        let figures = |class: Id| self.instance.egraph[class].data.figures;
-        let is_full = |class| figures(class).is_large() && figures(class).is_nearly_full();
-        let warning = match placed.roots[0] {
-            root if is_full(root) => "a broadcast or a full matrix is stored dense here",
-            root if figures(root).is_large() => {
-                "a product with no mask is stored whole here, and may be dense"
-            }
-            _ => {
-                let walked =
-                    placed.members.iter().find(|&&(class, access)| access == Access::Whole && is_full(class));
-                let message = "this is dense, and though it is not stored, each of its rows is visited whole";
-                return walked
-                    .into_iter()
-                    .for_each(|(class, _)| options.note(module, self.values[class], || message.to_owned()));
-            }
-        };
-        options.note(module, kernel.anchor, || format!("{warning}, because {}", why.unwrap_or_default()));
     }
 
     fn clause(&self, reason: Reason, stored: Op<'m>) -> Option<String> {
@@ -104,7 +85,7 @@ impl<'m> Kernels<'_, 'm> {
             Reason::ReadBy(user) => reads_from_memory(self.values[&user]),
             Reason::Shared(count) => format!("{count} kernels use it"),
             Reason::Update(moment) => {
-                format!("the update{} would otherwise copy its target", line(self.timeline.ops[moment]))
+                format!("the update{} would otherwise copy its target", on_line(self.timeline.ops[moment]))
             }
             Reason::Full => "the kernel that uses it has reached the limit on its size".to_owned(),
             Reason::Chance => "it was chosen at random".to_owned(),
@@ -119,15 +100,15 @@ impl<'m> Kernels<'_, 'm> {
             .or_else(|| users().find(|user| user.block() != stored.block()));
         let Some(user) = user else { return "the clock is read before it is used".to_owned() };
         match (user.name(), user.parent()) {
-            _ if is_formula(user) => format!("it is used in another block{}", line(user)),
+            _ if is_formula(user) => format!("it is used in another block{}", on_line(user)),
             (func::RETURN, _) => "its function returns it".to_owned(),
-            (func::CALL, _) => format!("the call{} takes it", line(user)),
+            (func::CALL, _) => format!("the call{} takes it", on_line(user)),
             (graphblas::YIELD, _) => "it is kept for later rounds".to_owned(),
             (scf::YIELD, Some(parent)) if !is_loop(parent) => {
-                format!("it leaves the branch{}", line(parent))
+                format!("it leaves the branch{}", on_line(parent))
             }
-            (scf::YIELD | scf::CONDITION, Some(parent)) => format!("the loop{} carries it", line(parent)),
-            _ if is_loop(user) => format!("the loop{} carries it", line(user)),
+            (scf::YIELD | scf::CONDITION, Some(parent)) => format!("the loop{} carries it", on_line(parent)),
+            _ if is_loop(user) => format!("the loop{} carries it", on_line(user)),
             _ => reads_from_memory(user),
         }
     }
@@ -141,9 +122,5 @@ fn is_view_of_stored<'m>(member: Op<'m>, members: &[Op<'m>]) -> bool {
 }
 
 fn reads_from_memory(user: Op<'_>) -> String {
-    format!("the {}{} reads it from memory", noun(user), line(user))
-}
-
-fn line(op: Op<'_>) -> String {
-    op.location().span().map_or(String::new(), |span| format!(" on line {}", span.line))
+    format!("the {}{} reads it from memory", noun(user), on_line(user))
 }

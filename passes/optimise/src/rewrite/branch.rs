@@ -6,7 +6,7 @@
 use blastoff_dialects::BuildTensors;
 use blastoff_dialects::formula::Formula;
 use blastoff_dialects::ops::{graphblas, math};
-use blastoff_ir::{Builder, Compare, Module, Op, Value, Variable};
+use blastoff_ir::{Builder, Compare, Diagnostic, Module, Op, Severity, Value, Variable};
 use egg::Id;
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
@@ -15,13 +15,14 @@ use super::cone::{Cone, diagonal_operand};
 use super::linear::{self, Conditions};
 use super::plans::{self, LEAST_GAIN, Plan};
 use crate::Options;
+use crate::costs::wording::Advice;
 use crate::egraph::analysis::{Measures, figures_of};
 use crate::egraph::draw;
 use crate::egraph::export::{Exporter, size_value};
 use crate::egraph::import::{Terms, source_of_entries};
 use crate::egraph::language::{Item, ItemId, Node, Size};
 use crate::estimate::{Amount, Figures, Skew, fullness_condition};
-use crate::options::FALLBACK_ATTRIBUTE;
+use crate::options::{FALLBACK_ATTRIBUTE, PLAN_ATTRIBUTE};
 
 /// Gives a cone its plans, and says whether it had any.
 pub(super) fn replace<'m>(
@@ -64,8 +65,10 @@ pub(super) fn replace<'m>(
             draw::dot(function, &terms, &plan.instance, &plan.chosen, &plan.rules())
         });
         if plan.search.was_cut_short {
-            options.note(module, cone.root, || {
-                "the search for cheaper formulas stopped at its limit".to_owned()
+            options.note(module, || {
+                let message = "this formula is too long for all its cheaper orders to be tried";
+                Diagnostic::new(Severity::Note, cone.root.location().span(), message)
+                    .with_hint(Advice::WritePower.text(options.notation))
             });
         }
     }
@@ -173,7 +176,9 @@ impl<'a, 'm> Brancher<'a, 'm> {
             vec![self.cone.finish(b, value)]
         };
         let value = b.if_else(is_taken, take, |b| vec![self.emit(b, place + 1)])[0];
-        if let Some(choice) = value.definition().filter(|_| place + 1 == self.plans.len()) {
+        let choice = value.definition().expect("it is the result of a branch");
+        choice.set_attribute(PLAN_ATTRIBUTE, b.unit_attribute());
+        if place + 1 == self.plans.len() {
             choice.set_attribute(FALLBACK_ATTRIBUTE, b.i64_attribute(1));
         }
         value

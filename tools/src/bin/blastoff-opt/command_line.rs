@@ -16,6 +16,15 @@ Examples:
   blastoff-opt --explain examples/pagerank.bl
   blastoff-opt --graphblas-structuralize --cse old.mlir -o new.mlir";
 
+/// A value of `--explain`.
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum Explanation {
+    /// What may make the program slow
+    Costs,
+    /// Also each kernel, rewriting and loop, and what moved
+    All,
+}
+
 /// Reads BLAStoff, PLOG or MLIR, runs passes on it, and prints the IR
 #[derive(Parser)]
 #[command(name = "blastoff-opt", version, after_help = EXAMPLES, args_override_self = true)]
@@ -32,9 +41,10 @@ pub(crate) struct Flags {
     #[arg(long, value_enum, value_name = "LEVEL")]
     pub(crate) emit: Option<Emit>,
 
-    /// Say, by source line, what the optimiser did; with --emit, on standard error
-    #[arg(long)]
-    pub(crate) explain: bool,
+    /// Say which lines are costly, and how to reword them; with --emit, on standard error
+    #[arg(long, value_enum, value_name = "WHAT", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "costs")]
+    pub(crate) explain: Option<Explanation>,
 
     /// Print the optimiser's e-graphs in the DOT language, with the chosen formulas in bold
     #[arg(long, conflicts_with_all = ["emit", "explain"])]
@@ -116,7 +126,7 @@ impl Flags {
     /// How far the pipeline is to run, if at all.
     pub(crate) fn level(&self) -> Option<Level> {
         match self.emit {
-            None => (self.explain || self.explain_dot).then_some(Level::Fused),
+            None => (self.explain.is_some() || self.explain_dot).then_some(Level::Fused),
             Some(Emit::Blastoff) => Some(Level::Blastoff),
             Some(Emit::Graphblas) => Some(Level::Graphblas),
             Some(Emit::Fused) => Some(Level::Fused),

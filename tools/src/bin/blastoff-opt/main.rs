@@ -8,9 +8,9 @@ use std::time::{Duration, Instant};
 
 use blastoff::{explain_usage, finish, print_completions, print_result, read_source};
 use blastoff::{protect_sources, show, show_messages, write_output};
-use blastoff_driver::{Failed, Language, Options, Pass, Printing, Session, Source, Style, pipeline};
+use blastoff_driver::{Explain, Failed, Language, Options, Pass, Printing, Session, Source, Style, pipeline};
 
-use self::command_line::{Emit, Flags};
+use self::command_line::{Emit, Explanation, Flags};
 
 /// The line that parts the pieces of a file under `--split-input-file`.
 const SPLIT: &str = "// -----";
@@ -32,7 +32,11 @@ fn main() -> ExitCode {
         return print_result(&format!("Available Dialects: {DIALECTS}\n"));
     }
     let options = Options {
-        explain: flags.explain,
+        explain: match flags.explain {
+            None => Explain::Nothing,
+            Some(Explanation::Costs) => Explain::Costs,
+            Some(Explanation::All) => Explain::All,
+        },
         draw: flags.explain_dot,
         verify_each: flags.verify_each,
         allow_unregistered: flags.allow_unregistered_dialect,
@@ -57,7 +61,7 @@ impl Tool {
         let language = self.flags.compiling.language(&source);
         if let Some(output) = &self.flags.output {
             // Only IR can take the place of IR.
-            let gives_ir = !self.flags.explain
+            let gives_ir = self.flags.explain.is_none()
                 && !self.flags.explain_dot
                 && !matches!(self.flags.emit, Some(Emit::Clif | Emit::Asm));
             protect_sources(output, (language != Language::Mlir || !gives_ir).then_some(&source))?;
@@ -87,7 +91,7 @@ impl Tool {
             output =
                 if faults.is_empty() { Ok(output.unwrap_or_default()) } else { Err(session.refuse(faults)) };
         }
-        if self.flags.explain {
+        if self.flags.explain.is_some() {
             session.sort_diagnostics();
         }
         if self.flags.explain_dot && output.is_ok() {
@@ -95,10 +99,13 @@ impl Tool {
             show_messages(&mut session);
             return Ok(drawings.into_iter().map(|drawing| drawing.message + "\n").collect());
         }
-        if self.flags.explain && self.flags.emit.is_none() && !self.flags.verify_diagnostics && output.is_ok()
+        if self.flags.explain.is_some()
+            && self.flags.emit.is_none()
+            && !self.flags.verify_diagnostics
+            && output.is_ok()
         {
             // The explanation is then the tool's result.
-            return Ok(session.take_messages(Style::Plain));
+            return Ok(session.take_explanation(Style::Plain));
         }
         show_messages(&mut session);
         output

@@ -71,7 +71,7 @@ impl<'r, 'm> Changes<'r, 'm> {
         let products =
             self.products.iter().filter(|it| it.upkeep != Upkeep::Absorbed).map(|it| it.product.value);
         let targets = self.targets.iter().filter(|it| it.purpose == Purpose::Kept).map(|it| it.value);
-        self.round.cone(products.chain(targets), |_| false).into_iter().collect()
+        crate::distinct(products.chain(targets))
     }
 
     /// Whether a slot is itself the operand of an absorbed product. Its changes then come with their values.

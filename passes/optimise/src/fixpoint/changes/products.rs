@@ -1,12 +1,13 @@
 //! Variants of a loop's products, and tests of their results.
 
 use blastoff_dialects::BuildTensors;
-use blastoff_dialects::formula::{BuildFormulas, Formula, General, Monoid, Role, Semiring};
-use blastoff_ir::{Builder, Compare, Module, Value};
+use blastoff_dialects::formula::{BuildFormulas, Formula, Monoid, Role, Semiring};
+use blastoff_ir::{Attribute, Builder, Compare, Module, Type, Value};
 
 use crate::fixpoint::replay::Replay;
 use crate::fixpoint::round::Product;
 use crate::fixpoint::trace::Trace;
+use crate::ring::{Ring, readings};
 
 /// Has each product of a trace whose terms are all alike count them. It can then follow an operand that loses entries.
 pub(in crate::fixpoint) fn count_terms<'m>(module: &'m Module, trace: &mut Trace<'m>) {
@@ -16,23 +17,9 @@ pub(in crate::fixpoint) fn count_terms<'m>(module: &'m Module, trace: &mut Trace
         else {
             continue;
         };
-        let (b, ty) = (module.before(op), module.i64_type());
-        let sum = Monoid {
-            identity: Role::AddIdentity.region(b, &[], |b, _| b.i64(0)),
-            add: Role::Add.region(b, &[ty; 2], |b, pair| b.addi(pair[0], pair[1])),
-            commutative: true,
-            terminal: None,
-        };
-        let times = Role::Times.region(b, &[ty; 2], |b, pair| b.muli(pair[0], pair[1]));
-        let semiring = Semiring {
-            sum,
-            multiply: Role::Mult.region(b, &[a, right].map(|it| it.ty().element()), |b, _| b.i64(1)),
-            general: Some(General { times, stored: [Some(b.i64_attribute(1)); 2] }),
-            distributive: true,
-            drop_identity: true,
-            uniform: None,
-            ..semiring
-        };
+        let (b, ones) = (module.before(op), [Some(module.i64_attribute(1)); 2]);
+        let semiring =
+            Semiring { transform: semiring.transform, ..arithmetic(b, b.i64_type(), [a, right], ones) };
         let counts = b.formula(Formula::Multiply { a, b: right, mask, semiring });
         let (old, new) = (op.result(0), b.apply(counts, |b, _| b.constant(term)));
         new.set_type(old.ty());
@@ -69,20 +56,31 @@ pub(super) fn multiply_linearly<'m>(
     product: &Product<'m>,
     operand: Value<'m>,
 ) -> Value<'m> {
-    let copy = multiply(b, replay, product, operand);
-    let Some(constant) = product.stored() else { return copy };
-    let Some(Formula::Multiply { a, b: right, mask, mut semiring }) = Formula::defining(copy) else {
-        return copy;
+    let mut stored = readings(product.semiring);
+    if stored[product.side].take().is_none() {
+        return multiply(b, replay, product, operand);
+    }
+    let matrix = replay.value(b, product.matrix);
+    let factors = if product.side == 0 { [operand, matrix] } else { [matrix, operand] };
+    let semiring = arithmetic(b, product.value.ty().element(), factors, stored);
+    b.formula(Formula::Multiply { a: factors[0], b: factors[1], mask: None, semiring })
+}
+
+/// Ordinary arithmetic in a type of integers, for factors whose entries are read as constants or only converted.
+fn arithmetic<'m>(
+    b: Builder<'m>,
+    ty: Type<'m>,
+    factors: [Value<'m>; 2],
+    stored: [Option<Attribute<'m>>; 2],
+) -> Semiring<'m> {
+    let sum = Monoid {
+        identity: Role::AddIdentity.region(b, &[], |b, _| b.number(ty, 0)),
+        add: Role::Add.region(b, &[ty; 2], |b, pair| b.addi(pair[0], pair[1])),
+        commutative: true,
+        terminal: None,
     };
-    let general = semiring.general.as_mut().expect("only a specialised product has constants");
-    let factor = general.stored[1 - product.side];
-    general.stored[product.side] = None;
-    semiring.uniform = None;
-    semiring.multiply = Role::Mult.region(b, &[a.ty().element(), right.ty().element()], |b, pair| {
-        let (ty, edge) = (constant.ty().expect("it is a number"), pair[1 - product.side]);
-        b.muli(factor.map_or_else(|| b.convert(edge, ty), |it| b.constant(it)), pair[product.side])
-    });
-    b.formula(Formula::Multiply { a, b: right, mask, semiring })
+    let ring = Ring::arithmetic_of(b, sum).expect("the sum is an ordinary one");
+    Semiring { drop_identity: true, ..ring.specialised(b, factors.map(|it| it.ty().element()), stored) }
 }
 
 pub(super) fn is_empty<'m>(b: Builder<'m>, tensor: Value<'m>) -> Value<'m> {

@@ -12,7 +12,7 @@ use super::{Relaxation, Step};
 use crate::effects::Effects;
 use crate::fixpoint::round::{Kind, Round};
 use crate::fixpoint::trace::{Assumptions, Guard, Trace};
-use crate::fixpoint::{Obstacle, as_number, as_truth, is_true_of};
+use crate::fixpoint::{Obstacle, as_exact_float, as_truth, is_true_of};
 
 /// A comparison of a counter with something steady, which must not end the loop too soon.
 pub(super) struct Deadline<'m> {
@@ -128,7 +128,7 @@ fn is_deadline<'m>(round: &Round<'m>, guard: &Guard<'m>) -> bool {
 fn convergence<'m>(relaxation: &Relaxation<'_, 'm>, guard: &Guard<'m>) -> Option<bool> {
     let test = guard.condition.definition()?;
     let (how, side) = (Compare::of(test)?, test.operands().position(|side| side.constant().is_none())?);
-    let bound = as_number(test.operand(1 - side)).filter(|bound| (0.0..=1.0).contains(bound))?;
+    let bound = as_exact_float(test.operand(1 - side)).filter(|bound| (0.0..=1.0).contains(bound))?;
     let goes_on = |count| is_true_of(how, [count, bound][side], [bound, count][side]) == guard.expected;
     let is_cast = |op: &Op<'m>| matches!(op.name(), arith::INDEX_CAST | arith::SITOFP);
     let uncast = std::iter::successors(Some(test.operand(side)), |value| {

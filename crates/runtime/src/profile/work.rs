@@ -1,0 +1,69 @@
+//! What a profile calls the work of each entry point.
+
+/// A line of a profile's totals.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Kind {
+    Kernels,
+    Loading,
+    Building,
+    Transposing,
+    Output,
+    Compiling,
+    /// These are counted but not timed, as to read the clock would take several times as long as they do.
+    SingleEntries,
+}
+
+impl Kind {
+    pub(super) fn description(self) -> &'static str {
+        match self {
+            Self::Kernels => "kernels",
+            Self::Loading => "loading files",
+            Self::Building => "building and selecting",
+            Self::Transposing => "transposing",
+            Self::Output => "printing and writing",
+            Self::Compiling => "compiling",
+            Self::SingleEntries => "numbers and single entries",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Work {
+    pub(super) kind: Kind,
+    pub(super) name: &'static str,
+}
+
+/// The entry points that take constant time, and only keep the books.
+const BOOKKEEPING: &str = "argument argument_count cell_is_empty cell_load cell_store check_pointer check_stack clock dup \
+    empty_matrix empty_vector expose exposed_count fail fail_with index_range input list_length load memref_alloc \
+    memref_free new_cell new_list new_reference num_cols num_indices num_rows num_vals outlive_output output parse_number \
+    poll push random_double release store text_literal transpose with_uniform withdraw";
+
+impl Work {
+    pub(super) const TRANSPOSE: Self = Self { kind: Kind::Transposing, name: "transpose" };
+
+    /// The work of an entry point, unless it is too slight to mention. Most are called what their ops are.
+    pub(super) fn of(entry_point: &'static str) -> Option<Self> {
+        let (kind, name) = match entry_point.trim_start_matches("blastoff_") {
+            name if BOOKKEEPING.split_whitespace().any(|it| it == name) => return None,
+            "launch" => (Kind::Kernels, "kernel"),
+            "fixpoint" => (Kind::Kernels, "fixpoint"),
+            "read" | "read_pattern" | "vertices" => (Kind::Loading, "read"),
+            "write" => (Kind::Output, "write"),
+            "print_text" | "print_matrix" | "format" | "show" | "show_end" | "show_arrays" => {
+                (Kind::Output, "print")
+            }
+            "get_element" | "global_vector_get" | "global_matrix_get" | "list_get" => {
+                (Kind::SingleEntries, "get entry")
+            }
+            "set_element" | "global_vector_set" | "global_matrix_set" | "list_set" | "list_append" => {
+                (Kind::SingleEntries, "set entry")
+            }
+            "extract" => (Kind::Building, "select"),
+            "assign_number" => (Kind::Building, "assign"),
+            "as_matrix" | "as_vector" => (Kind::Building, "reshape"),
+            name => (Kind::Building, name),
+        };
+        Some(Self { kind, name })
+    }
+}
