@@ -5,6 +5,9 @@
 
 use std::ops::RangeInclusive;
 
+/// How many columns `write` takes, each as a heading and its values.
+const MOST_COLUMNS: usize = 32;
+
 /// Each intrinsic's name, and how many arguments it takes.
 pub const INTRINSICS: &[(&str, RangeInclusive<usize>)] = &[
     ("abs", 1..=1),
@@ -40,7 +43,7 @@ pub const INTRINSICS: &[(&str, RangeInclusive<usize>)] = &[
     ("triu", 1..=2),
     ("vertices", 1..=1),
     ("where", 3..=3),
-    ("write", 2..=3),
+    ("write", 2..=3 + 2 * MOST_COLUMNS),
     ("_admit", 1..=1),
     ("_background", 1..=1),
     ("_build", 4..=4),

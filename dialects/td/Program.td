@@ -122,7 +122,7 @@ def GraphBLAS_ClockOp : GraphBLAS_Op<"clock"> {
 }
 
 def GraphBLAS_ReadOp : GraphBLAS_Op<"read", [AttrSizedOperandSegments]> {
-  let summary = "Reads a matrix from a Matrix Market file or an edge list";
+  let summary = "Reads a matrix from a graph file";
   let description = [{
     The path and the `names`, a line for each vertex, are text. A result of `f64` holds the file's values,
     1 where it has none; the `add` region and the `background` treat them as in `build`. With `pattern`
@@ -145,16 +145,21 @@ def GraphBLAS_VerticesOp : GraphBLAS_Op<"vertices"> {
   let assemblyFormat = "$path attr-dict `:` type($path) `to` type($output)";
 }
 
-def GraphBLAS_WriteOp : GraphBLAS_Op<"write"> {
+def GraphBLAS_WriteOp : GraphBLAS_Op<"write", [AttrSizedOperandSegments]> {
   let summary = "Writes a matrix to a file, in the format that its extension names";
   let description = [{
     A vector is written as a column. The file lists each position whose value, stored or not, differs
     from `omit`. That is the zero of the semiring under which it is to be read, and may be of any type.
+
+    The `columns` are attributes of the vertices. Each is three operands: a text that is its heading, a
+    vector, and the value of that vector's absent entries.
   }];
   let arguments = (ins GraphBLAS_Tensor:$path, GraphBLAS_Tensor:$input, GraphBLAS_Scalar:$absent,
-                       GraphBLAS_Scalar:$omit, Optional<GraphBLAS_Tensor>:$names);
+                       GraphBLAS_Scalar:$omit, Optional<GraphBLAS_Tensor>:$names,
+                       Variadic<AnyType>:$columns);
   let assemblyFormat = [{
-    $path `,` $input `else` $absent `omit` $omit (`names` $names^ `:` type($names))? attr-dict `:`
+    $path `,` $input `else` $absent `omit` $omit (`names` $names^ `:` type($names))?
+    (`columns` `(` $columns^ `:` type($columns) `)`)? attr-dict `:`
     type($path) `,` type($input) `,` type($absent) `,` type($omit)
   }];
 }

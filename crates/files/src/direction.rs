@@ -30,26 +30,35 @@ pub(crate) fn complete<C: Coordinate>(chunks: &mut Vec<Chunk<C>>, undirected: Un
                     .filter(|([from, to], _)| from != to)
                     .for_each(|([from, to], weight)| reversed.push([to, from], weight));
             }
-            if imbalance(&reversed) != 0 {
+            if imbalance(edges_of(&reversed)) != 0 {
                 chunks.push(reversed);
             }
             Symmetry::General
         }
-        _ if chunks.par_iter().map(imbalance).reduce(|| 0, u64::wrapping_add) == 0 => {
-            Symmetry::ListedBothWays
-        }
+        _ if is_listed_both_ways(chunks) => Symmetry::ListedBothWays,
         _ => Symmetry::Symmetric,
     }
+}
+
+/// Whether each edge comes as often as its reverse, with the same weight.
+pub(crate) fn is_listed_both_ways<C: Coordinate>(chunks: &[Chunk<C>]) -> bool {
+    chunks.par_iter().map(|chunk| imbalance(edges_of(chunk))).reduce(|| 0, u64::wrapping_add) == 0
+}
+
+/// The ends of each edge, and the bits of its weight.
+fn edges_of<C: Coordinate>(chunk: &Chunk<C>) -> impl Iterator<Item = ([u64; 2], u64)> {
+    let edges = (0..chunk.positions.len()).map(|index| chunk.entry(index));
+    edges.map(|(ends, weight)| (ends.map(Into::into), (weight + 0.0).to_bits()))
 }
 
 /// The sum over the edges of a hash of each, less that of its reverse.
 ///
 /// It is 0 if each edge comes as often as its reverse with the same weight, and otherwise once in 2⁶⁴. That takes
 /// one pass and no memory, where comparing the two lists would take two sorts.
-fn imbalance<C: Coordinate>(chunk: &Chunk<C>) -> u64 {
+pub(crate) fn imbalance(edges: impl Iterator<Item = ([u64; 2], u64)>) -> u64 {
     let hasher = BuildHasherDefault::<std::hash::DefaultHasher>::default();
-    (0..chunk.positions.len()).map(|index| chunk.entry(index)).fold(0, |sum: u64, ([from, to], weight)| {
-        let hash = hasher.hash_one([from.min(to).into(), from.max(to).into(), (weight + 0.0).to_bits()]);
+    edges.fold(0, |sum: u64, ([from, to], weight)| {
+        let hash = hasher.hash_one([from.min(to), from.max(to), weight]);
         sum.wrapping_add(hash.wrapping_mul(from.cmp(&to) as i64 as u64))
     })
 }

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::error::Fault;
+use crate::foreign::Foreign;
 use crate::market;
 
 /// A format that we know by name, whether or not we read it.
@@ -12,6 +13,7 @@ pub(crate) enum Format {
     /// Rows of fields, with the separator that the name of the format implies.
     Rows(Shape, Option<u8>),
     Dot,
+    Foreign(Foreign),
     /// One that we neither read nor write, as a message calls it.
     Other(&'static str),
 }
@@ -38,12 +40,12 @@ impl Format {
             "adjacency" | "adjlist" => Self::Rows(Shape::Adjacency, None),
             "table" => Self::Rows(Shape::Table, None),
             "dot" | "gv" => Self::Dot,
-            "graphml" => Self::Other("GraphML"),
-            "gexf" => Self::Other("GEXF"),
-            "gml" => Self::Other("GML"),
-            "net" | "paj" => Self::Other("Pajek"),
-            "gr" | "dimacs" | "col" | "clq" => Self::Other("DIMACS"),
-            "graph" | "metis" => Self::Other("METIS"),
+            "graphml" => Self::Foreign(Foreign::GraphMl),
+            "gexf" => Self::Foreign(Foreign::Gexf),
+            "gml" => Self::Foreign(Foreign::Gml),
+            "net" | "paj" => Self::Foreign(Foreign::Pajek),
+            "gr" | "dimacs" | "col" | "clq" => Self::Foreign(Foreign::Dimacs),
+            "graph" | "metis" => Self::Foreign(Foreign::Metis),
             "gdf" => Self::Other("GDF"),
             "sif" => Self::Other("SIF"),
             "lgl" => Self::Other("LGL"),
@@ -62,6 +64,14 @@ impl Format {
 
     /// The format that the start of a text says, if it is any but rows of fields.
     pub(crate) fn of_text(text: &[u8]) -> Option<Self> {
+        if text.trim_ascii_start().starts_with(b"<") {
+            let has = |tag: &str| memchr::memmem::find(text, tag.as_bytes());
+            match (has("<graphml"), has("<gexf")) {
+                (Some(_), None) => return Some(Self::Foreign(Foreign::GraphMl)),
+                (None, Some(_)) => return Some(Self::Foreign(Foreign::Gexf)),
+                _ => {}
+            }
+        }
         let is_comment = |line: &str| line.starts_with(['#', '%']) || line.starts_with("//");
         let mut lines =
             text.split(|&byte| byte == b'\n').map(|line| str::from_utf8(line.trim_ascii()).unwrap_or(""));
@@ -82,17 +92,17 @@ impl Format {
             ["digraph" | "graph" | "strict", ..] if first.contains('{') || second.starts_with('{') => {
                 Self::Dot
             }
-            ["graph", "[", ..] | ["graph[", ..] => Self::Other("GML"),
-            ["graph"] if second.starts_with('[') => Self::Other("GML"),
-            ["creator", by, ..] if by.starts_with('"') => Self::Other("GML"),
-            ["*vertices" | "*network", ..] => Self::Other("Pajek"),
-            ["p", problem, n, m] if !is_count(problem) && is_count(n) && is_count(m) => Self::Other("DIMACS"),
+            ["graph", "[", ..] | ["graph[", ..] => Self::Foreign(Foreign::Gml),
+            ["graph"] if second.starts_with('[') => Self::Foreign(Foreign::Gml),
+            ["creator", by, ..] if by.starts_with('"') => Self::Foreign(Foreign::Gml),
+            ["*vertices" | "*network", ..] => Self::Foreign(Foreign::Pajek),
+            ["p", problem, n, m] if !is_count(problem) && is_count(n) && is_count(m) => {
+                Self::Foreign(Foreign::Dimacs)
+            }
             ["dl", size, ..] if size == "n" || size.starts_with("n=") => Self::Other("UCINET's DL"),
             ["dl"] => Self::Other("UCINET's DL"),
             [word, ..] if word.starts_with("nodedef>") => Self::Other("GDF"),
-            [word, ..] if ["<?xml", "<graphml", "<gexf"].iter().any(|tag| word.starts_with(tag)) => {
-                Self::Other("XML")
-            }
+            [word, ..] if word.starts_with("<?xml") => Self::Other("XML"),
             ["<!doctype" | "<html" | "<html>", ..] => Self::Other("a web page"),
             ["{" | "[", ..] => Self::Other("JSON"),
             [word, ..] if ["{\"", "[{", "[["].iter().any(|start| word.starts_with(start)) => {

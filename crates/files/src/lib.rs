@@ -1,4 +1,4 @@
-//! Readers and writers of graph files: Matrix Market and rows of fields in, those and DOT out.
+//! Readers and writers of graph files: Matrix Market, rows of fields, and the formats of other tools.
 //!
 //! One rule settles how a file is read. An answer comes from what the path declares, else from what the file says of
 //! itself, else from there being only one reading left. Where two are left the file is refused, and the [`Error`]
@@ -28,6 +28,7 @@ mod direction;
 mod edges;
 mod entries;
 mod error;
+mod foreign;
 mod format;
 mod limits;
 mod market;
@@ -48,11 +49,12 @@ use edges::EdgeFile;
 pub use entries::{Chunk, Chunks, Entries, Symmetry};
 pub use error::Error;
 use error::Fault;
+use foreign::{Foreign, Request, ldbc};
 use format::{Format, Shape};
 pub use names::composed_bytes;
-use path::DeclaredPath;
+use path::{Declared, DeclaredPath};
 use text::{Blocks, Pipes};
-pub use write::{Matrix, Meaning, Number};
+pub use write::{Attribute, Cell, Matrix, Meaning, Number};
 
 /// What to [`read`](Reader::read) from a file.
 #[derive(Debug, Clone, Copy)]
@@ -77,49 +79,79 @@ pub struct Reader {
 enum Opened<'a> {
     Market(market::Header),
     Rows(EdgeFile<'a>),
+    Foreign(Foreign, Declared),
 }
 
 impl Reader {
     /// The matrix of a file.
     pub fn read(&self, path: &Path, options: &ReadOptions) -> Result<Entries, Error> {
         let path = DeclaredPath::of(path);
-        let entries = self.open(&path, options.memory).and_then(|(blocks, opened)| match opened {
-            Opened::Rows(file) => file.read(blocks, options),
-            Opened::Market(header) => match options.names.map(|text| names::lines(text).count() as u64) {
-                Some(count) if count != header.vertices() => Err(Fault::new(format!(
-                    "{} for its {} vertices",
-                    names::there_are(count),
-                    header.vertices()
-                ))),
-                _ => header.entries(blocks, options),
-            },
-        });
-        entries.map_err(|fault| path.blame(fault))
+        let Some(set) = ldbc::DataSet::of(&path) else {
+            let entries = path.declared().and_then(|declared| self.entries(&path, declared, options));
+            return entries.map_err(|fault| path.blame(fault));
+        };
+        let own = options.names.is_none().then(|| set.vertices(&self.pipes, options.memory)).transpose()?;
+        let options = ReadOptions { names: options.names.or(own.as_deref()), ..*options };
+        let entries = self.entries(&set.edges, set.declared(&self.pipes, options.memory)?, &options);
+        entries.map_err(|fault| set.edges.blame(fault))
     }
 
     /// A line for each vertex id of a file, in at most about `memory` bytes.
     ///
-    /// The ids of an edge list come in numeric order, or by first appearance if some are not numbers. Those of a
-    /// Matrix Market file are 1 to n.
+    /// Ids come in numeric order, or by first appearance if some are not numbers. Those of a format that only counts
+    /// its vertices, as Matrix Market does, are 1 to n.
     pub fn vertices(&self, path: &Path, memory: u64) -> Result<Vec<u8>, Error> {
         let path = DeclaredPath::of(path);
-        let text = self.open(&path, memory).and_then(|(blocks, opened)| match opened {
+        if let Some(set) = ldbc::DataSet::of(&path) {
+            return set.vertices(&self.pipes, memory);
+        }
+        let opened = path.declared().and_then(|declared| self.open(&path, declared, memory));
+        let text = opened.and_then(|(blocks, opened)| match opened {
             Opened::Rows(file) => file.vertices(blocks),
             Opened::Market(header) => header.ids(memory),
+            Opened::Foreign(format, declared) => format
+                .read(blocks, Request { declared: &declared, values: false, memory })?
+                .into_names(memory),
         });
         text.map_err(|fault| path.blame(fault))
     }
 
-    fn open<'a>(&'a self, path: &'a DeclaredPath, memory: u64) -> Result<(Blocks, Opened<'a>), Fault> {
-        let declared = path.declared()?;
+    fn entries(
+        &self,
+        path: &DeclaredPath,
+        declared: Declared,
+        options: &ReadOptions,
+    ) -> Result<Entries, Fault> {
+        let ReadOptions { values, names, memory } = *options;
+        match self.open(path, declared, memory)? {
+            (blocks, Opened::Rows(file)) => file.read(blocks, options),
+            (blocks, Opened::Market(header)) => {
+                names::check_count(names, header.vertices())?;
+                header.entries(blocks, options)
+            }
+            (blocks, Opened::Foreign(format, declared)) => {
+                format.read(blocks, Request { declared: &declared, values, memory })?.into_entries(names)
+            }
+        }
+    }
+
+    fn open<'a>(
+        &'a self,
+        path: &'a DeclaredPath,
+        declared: Declared,
+        memory: u64,
+    ) -> Result<(Blocks, Opened<'a>), Fault> {
         let mut blocks = Blocks::open(&self.pipes, path, declared.encoding, memory)?;
-        let (start, _) = blocks.peek()?;
+        let start = blocks.start()?;
         if start.is_empty() {
             return Err(Fault::new("the file is empty"));
         }
         let named = Format::of_extension(&path.file);
         let said = match (Format::of_text(start), named) {
-            (Some(Format::Other("XML")), Some(Format::Other(_))) => named,
+            (
+                Some(Format::Other("XML")),
+                Some(Format::Other(_) | Format::Foreign(Foreign::GraphMl | Foreign::Gexf)),
+            ) => named,
             (said, _) => said.or(named),
         };
         let opened = match declared.format.or(said).unwrap_or(Format::Rows(Shape::Edges, None)) {
@@ -128,10 +160,18 @@ impl Reader {
                 Opened::Market(market::Header::read(&mut blocks, declared)?)
             }
             Format::Rows(shape, _) => {
-                if shape != Shape::Edges {
-                    path.allow_only(edges::KEYS_WITHOUT_COLUMNS, "an adjacency list or a table")?;
+                match shape {
+                    Shape::Edges => path.allow_only(edges::KEYS, "a list of edges")?,
+                    _ => path.allow_only(edges::KEYS_WITHOUT_COLUMNS, "an adjacency list or a table")?,
                 }
                 Opened::Rows(EdgeFile { pipes: &self.pipes, path, declared, shape, memory })
+            }
+            Format::Foreign(format) => {
+                path.allow_only(format.keys(), format.name())?;
+                if let (None, stated @ Some(_)) = (declared.encoding, foreign::stated_encoding(start)) {
+                    blocks = Blocks::open(&self.pipes, path, stated, memory)?;
+                }
+                Opened::Foreign(format, declared)
             }
             Format::Dot => return Err(format::unread("DOT")),
             Format::Other(name) => return Err(format::unread(name)),
@@ -142,13 +182,19 @@ impl Reader {
 
 /// Writes `matrix` in the format that the path declares, or else that its extension names.
 ///
-/// Line i of `names` names row i. The file is replaced all at once or not at all.
-pub fn write<I>(path: &Path, matrix: &Matrix<I>, names: Option<&[u8]>) -> Result<(), Error>
+/// Line i of `names` names row i. With `attributes`, a file of rows is a table of those and holds no edges. The file
+/// is replaced all at once or not at all.
+pub fn write<I>(
+    path: &Path,
+    matrix: &Matrix<I>,
+    names: Option<&[u8]>,
+    attributes: &[Attribute],
+) -> Result<(), Error>
 where
     I: Iterator<Item = (u64, u64, Number)> + Clone,
 {
     let path = DeclaredPath::of(path);
-    write::write(&path, matrix, names).map_err(|fault| path.blame(fault))
+    write::write(&path, matrix, names, attributes).map_err(|fault| path.blame(fault))
 }
 
 /// The file that a path names, without what it declares.

@@ -13,6 +13,9 @@ pub(crate) const EXPANSION: u64 = 200;
 /// The bytes that any gzip file may expand to.
 pub(crate) const FREE_EXPANSION: u64 = 64 << 20;
 
+/// How many times its own size a file may need that is parsed as a whole: the text, and what is made of it.
+pub(crate) const MEMORY_PER_BYTE_OF_DOCUMENT: u64 = 3;
+
 /// The most entries that `write` spells out for a background which a file cannot leave unsaid.
 pub(crate) const SPELLED_OUT: u128 = 1_000_000_000;
 

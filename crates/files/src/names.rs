@@ -235,6 +235,21 @@ pub(crate) fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     })
 }
 
+/// Refuses `names` that are not one for each of the `vertices` of a file that only numbers them.
+pub(crate) fn check_count(names: Option<&[u8]>, vertices: u64) -> Result<(), Fault> {
+    match names.map(|text| lines(text).count() as u64) {
+        Some(count) if count != vertices => {
+            Err(Fault::new(format!("{} for its {vertices} vertices", there_are(count))))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The refusal of a vertex that the names given to `read` lack.
+pub(crate) fn not_given(id: &[u8]) -> Fault {
+    Fault::new(format!("the vertex {} is not among the names given", quoted(id)))
+}
+
 /// How a message says how many names were given.
 pub(crate) fn there_are(count: u64) -> String {
     if count == 1 { "there is 1 name".into() } else { format!("there are {count} names") }

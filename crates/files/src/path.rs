@@ -10,11 +10,12 @@ use crate::error::{Error, Fault, quoted};
 use crate::format::Format;
 use crate::names::composed;
 
-const KEYS: [&str; 12] = [
+const KEYS: [&str; 13] = [
     "source",
     "target",
     "weight",
     "missing",
+    "label",
     "header",
     "directed",
     "bipartite",
@@ -39,6 +40,8 @@ pub(crate) struct Declared {
     pub(crate) ends: [Option<Column>; 2],
     pub(crate) weight: Option<OrNone<Column>>,
     pub(crate) missing: Option<f64>,
+    /// The attribute that names the vertices.
+    pub(crate) label: Option<OrNone<String>>,
     pub(crate) header: Option<bool>,
     pub(crate) directed: Option<bool>,
     pub(crate) bipartite: Option<bool>,
@@ -97,6 +100,11 @@ impl DeclaredPath {
             }
         }
         Self { file: before(mark).to_owned(), pairs }
+    }
+
+    /// Another file, of which the same is declared.
+    pub(crate) fn with_file(&self, file: PathBuf) -> Self {
+        Self { file, pairs: self.pairs.clone() }
     }
 
     pub(crate) fn declared(&self) -> Result<Declared, Fault> {
@@ -166,6 +174,8 @@ impl Declared {
             "weight" if word == "none" => self.weight = Some(OrNone::None),
             "weight" => self.weight = Some(OrNone::Is(column()?)),
             "missing" => self.missing = Some(value.parse().map_err(|_| expected("a number"))?),
+            "label" if word == "none" => self.label = Some(OrNone::None),
+            "label" => self.label = Some(OrNone::Is(composed(value).into())),
             "header" => self.header = Some(yes_or_no()?),
             "directed" => self.directed = Some(yes_or_no()?),
             "bipartite" => self.bipartite = Some(yes_or_no()?),

@@ -91,7 +91,10 @@ impl Program {
         arities.sort_unstable();
         arities.dedup();
         let most = count(arities.pop().unwrap_or_default(), "argument", "arguments");
-        let takes: String = arities.iter().map(|arity| format!("{arity} or ")).chain([most]).collect();
+        let takes: String = match arities[..] {
+            [least, _, _, .., last] if last - least + 1 == arities.len() => format!("{least} to {most}"),
+            _ => arities.iter().map(|arity| format!("{arity} or ")).chain([most]).collect(),
+        };
         let problem =
             Problem::error(name.span, format!("`{}` takes {takes}, but is given {given}", name.text));
         match nearest {

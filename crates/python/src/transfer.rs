@@ -1,9 +1,9 @@
-//! Moving entries between tensors and NumPy arrays or files.
+//! Moving entries between tensors and NumPy arrays or [`files`].
 
-use std::ffi::OsString;
-use std::path::PathBuf;
+mod files;
 
-use blastoff_runtime::{Matrix, Naming, Tensor};
+use blastoff_runtime::Tensor;
+pub(crate) use files::{file_of, read, write};
 use pyo3::buffer::PyBuffer;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -70,48 +70,4 @@ pub(crate) fn entries(term: &Bound<'_, Term>, mut positions: Vec<Words>, mut val
         Ok(())
     };
     term.py().detach(|| host.within(copy)).map_err(exception)
-}
-
-/// The matrix of a file, the same with the least of any repeats, its names, and whether it is undirected.
-type Contents = (Term, Option<Term>, Option<Vec<u8>>, bool);
-
-/// Reads a file's `values` as floats, or else the integer 1 for each edge.
-///
-/// Vertices are numbered by `names`, or if there are none and it `keeps_names`, by those of the file.
-#[pyfunction]
-pub(crate) fn read(
-    py: Python<'_>,
-    path: &[u8],
-    names: Option<&[u8]>,
-    keeps_names: bool,
-    values: bool,
-) -> PyResult<Contents> {
-    let unnamed = if keeps_names { Naming::OfTheFile } else { Naming::Positions };
-    let (host, naming) = (host()?, names.map_or(unnamed, Naming::Given));
-    let file = py.detach(|| host.read(path, naming, (!values).then_some(1))).map_err(exception)?;
-    let term =
-        |matrix: Matrix| Node::stored(if values { Dtype::F64 } else { Dtype::I64 }, matrix.into()).into();
-    Ok((term(file.matrix), file.least.map(term), file.names, file.is_undirected))
-}
-
-/// The file that a path names, without what it declares.
-#[pyfunction]
-pub(crate) fn file_of(path: PathBuf) -> OsString {
-    blastoff_runtime::file_of(&path).into()
-}
-
-/// Writes a term of 64-bit integers or floats, none of whose entries equals `absent`.
-#[pyfunction]
-pub(crate) fn write(
-    path: &[u8],
-    term: &Bound<'_, Term>,
-    absent: &Bound<'_, PyAny>,
-    names: Option<&[u8]>,
-    are_vertices: bool,
-) -> PyResult<()> {
-    let (host, node) = (host()?, node_of(term));
-    let (tensor, absent) = (evaluate::tensor(term.py(), &node)?, node.dtype.word(absent)?);
-    term.py()
-        .detach(|| host.write(path, &tensor, node.dtype.element(), absent, names, are_vertices))
-        .map_err(exception)
 }

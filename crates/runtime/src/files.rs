@@ -4,13 +4,13 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use blastoff_files::{Chunk, Chunks, Entries, Meaning, ReadOptions, Reader, Symmetry};
+use blastoff_files::{Attribute, Cell, Chunk, Chunks, Entries, Meaning, ReadOptions, Reader, Symmetry};
 
 use crate::error::{Error, Result};
 use crate::memory;
 use crate::ops::Rule;
 use crate::settings::Settings;
-use crate::storage::{Coord, Element, Matrix, Number, Piece, Sorted, sort_into_rows};
+use crate::storage::{Coord, Element, Matrix, Number, Piece, Sorted, Vector, sort_into_rows};
 
 /// A file gets one thread for each so many bytes, at most.
 const BYTES_PER_THREAD: u64 = 256 << 10;
@@ -158,6 +158,24 @@ pub(crate) fn vertices(reader: &Reader, path: &[u8]) -> Result<Vec<u8>> {
     parse(path, |memory| reader.vertices(path, memory))
 }
 
+/// A number as the writers take it.
+fn written(number: Number) -> blastoff_files::Number {
+    match number.element {
+        Element::Integer => blastoff_files::Number::Integer(number.word as i64),
+        Element::F64 | Element::F32 => blastoff_files::Number::Float(number.to_f64()),
+    }
+}
+
+/// A column to write, of a vector whose other positions have the value `absent`.
+pub(crate) fn attribute(heading: &[u8], vector: &Vector, absent: Number) -> Result<Attribute> {
+    memory::ensure(vector.len() as u128, size_of::<Cell>())?;
+    let cell = |at| Cell::Number(written(absent.like(vector.get(at).unwrap_or(absent.word))));
+    Ok(Attribute {
+        heading: String::from_utf8_lossy(heading).into(),
+        cells: (0..vector.len()).map(cell).collect(),
+    })
+}
+
 /// Writes a matrix whose other positions have the value `absent`. A list of edges leaves out what equals `omit`.
 pub(crate) fn write(
     path: &[u8],
@@ -166,11 +184,9 @@ pub(crate) fn write(
     omit: Number,
     meaning: Meaning,
     names: Option<&[u8]>,
+    attributes: &[Attribute],
 ) -> Result<()> {
-    let number = |word| match absent.element {
-        Element::Integer => blastoff_files::Number::Integer(word as i64),
-        Element::F64 | Element::F32 => blastoff_files::Number::Float(absent.like(word).to_f64()),
-    };
+    let number = |word| written(absent.like(word));
     let (rows, columns) = matrix.shape();
     let matrix = blastoff_files::Matrix {
         rows: rows as u64,
@@ -180,5 +196,6 @@ pub(crate) fn write(
         meaning,
         stored: matrix.entries()?.map(|(row, column, value)| (row as u64, column as u64, number(value))),
     };
-    blastoff_files::write(path_of(path), &matrix, names).map_err(|error| Error::new(error.to_string()))
+    blastoff_files::write(path_of(path), &matrix, names, attributes)
+        .map_err(|error| Error::new(error.to_string()))
 }

@@ -2,8 +2,7 @@
 
 use std::panic::{self, AssertUnwindSafe};
 
-use blastoff_files::Meaning;
-use blastoff_files::Reader;
+use blastoff_files::{Attribute, Meaning, Reader};
 
 use crate::error::{Error, Result};
 use crate::files::{self, Listed};
@@ -28,11 +27,52 @@ pub enum Naming<'a> {
     OfTheFile,
 }
 
+/// What becomes of the values that a file has for one position.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Repeats {
+    /// Their sum.
+    Sum,
+    /// The least.
+    Min,
+    /// The greatest.
+    Max,
+    /// The earliest in the file.
+    First,
+    /// The latest.
+    Last,
+}
+
+impl Repeats {
+    /// Merges the bits of two floats.
+    fn merge(self, earlier: u64, later: u64) -> u64 {
+        let (earlier, later) = (f64::from_bits(earlier), f64::from_bits(later));
+        let merged = match self {
+            Self::Sum => earlier + later,
+            Self::Min => earlier.min(later),
+            Self::Max => earlier.max(later),
+            Self::First => earlier,
+            Self::Last => later,
+        };
+        merged.to_bits()
+    }
+}
+
+/// What a file is to say of the vertices of a tensor.
+#[derive(Clone, Copy)]
+pub struct Labelling<'a> {
+    /// A line for each.
+    pub names: Option<&'a [u8]>,
+    /// Whether the tensor's values are vertices too.
+    pub values_are_vertices: bool,
+    /// Columns with a cell for each.
+    pub attributes: &'a [Attribute],
+}
+
 /// What a file holds.
 pub struct Loaded {
-    /// Its entries, with the sum of any that it repeats.
+    /// Its entries, with any that it repeats merged.
     pub matrix: Matrix,
-    /// If it repeats any, the same with the least of those.
+    /// If it repeats any and no rule was given for those, the same with the least of those.
     pub least: Option<Matrix>,
     /// A line for each vertex, unless they are numbered by position.
     pub names: Option<Vec<u8>>,
@@ -105,10 +145,19 @@ impl Host {
         })
     }
 
-    /// The matrix of a file: the sums of its values as floats, or else the word `pattern` for each edge.
-    pub fn read(self, path: &[u8], naming: Naming<'_>, pattern: Option<u64>) -> Result<Loaded> {
-        let in_floats =
-            |merge: fn(f64, f64) -> f64| move |a, b| merge(f64::from_bits(a), f64::from_bits(b)).to_bits();
+    /// The matrix of a file: its values as floats, or else the integer `pattern` for each edge.
+    ///
+    /// Unless `repeats` says otherwise, repeated values are summed, and a repeated pattern is not.
+    pub fn read(
+        self,
+        path: &[u8],
+        naming: Naming<'_>,
+        pattern: Option<u64>,
+        repeats: Option<Repeats>,
+    ) -> Result<Loaded> {
+        let merged = |listed: Listed, repeats: Repeats| {
+            summing(|a, b| repeats.merge(a, b), |rule| listed.merged(rule))
+        };
         self.within(|| {
             let reader = Reader::default();
             let names = match naming {
@@ -118,19 +167,15 @@ impl Host {
             };
             let listed = files::list(&reader, path, names.as_deref(), pattern)?;
             let is_undirected = listed.is_undirected;
-            if pattern.is_some() {
-                return Ok(Loaded {
-                    matrix: listed.merged(Rule::default())?,
-                    least: None,
-                    names,
-                    is_undirected,
-                });
-            }
-            let least = listed.sorted.repeats.then(|| {
+            let least = (listed.sorted.repeats && pattern.is_none() && repeats.is_none()).then(|| {
                 let sorted = Sorted { rows: listed.sorted.rows.view(None).copy()?, repeats: true };
-                summing(in_floats(f64::min), |rule| Listed { sorted, is_undirected }.merged(rule))
+                merged(Listed { sorted, is_undirected }, Repeats::Min)
             });
-            let matrix = summing(in_floats(|a, b| a + b), |rule| listed.merged(rule))?;
+            let matrix = match (pattern, repeats) {
+                (None, _) => merged(listed, repeats.unwrap_or(Repeats::Sum)),
+                (Some(_), Some(Repeats::Sum)) => summing(u64::wrapping_add, |rule| listed.merged(rule)),
+                (Some(_), _) => listed.merged(Rule::default()),
+            }?;
             Ok(Loaded { matrix, least: least.transpose()?, names, is_undirected })
         })
     }
@@ -142,17 +187,16 @@ impl Host {
         tensor: &Tensor,
         element: Element,
         absent: u64,
-        names: Option<&[u8]>,
-        are_vertices: bool,
+        Labelling { names, values_are_vertices, attributes }: Labelling<'_>,
     ) -> Result<()> {
-        let meaning = if are_vertices { Meaning::Vertices } else { Meaning::Entries };
+        let meaning = if values_are_vertices { Meaning::Vertices } else { Meaning::Entries };
         self.within(|| {
             let matrix = match tensor {
                 Tensor::Vector(vector) => ops::as_row(vector)?.transposed(),
                 Tensor::Matrix(matrix) => matrix.clone(),
             };
             let absent = Number { element, word: absent };
-            files::write(path, &matrix, absent, absent, meaning, names)
+            files::write(path, &matrix, absent, absent, meaning, names, attributes)
         })
     }
 }

@@ -30,12 +30,12 @@ mod storage;
 mod text;
 mod threads;
 
-pub use blastoff_files::file_of;
+pub use blastoff_files::{Attribute, Cell, Number as FileNumber, file_of};
 pub use context::{call, run};
 pub use entry::{Symbol, symbols};
 pub use error::{Error, ErrorKind, Result};
 pub use exchange::{Input, Outcome};
-pub use host::{Host, Loaded, Naming};
+pub use host::{Host, Labelling, Loaded, Naming, Repeats};
 pub use memory::largest_stack;
 pub use options::{Options, parse_size};
 pub use settings::Force;

@@ -181,7 +181,14 @@ pub(super) fn verify(op: Op<'_>) -> Verdict {
                 .and(merge_region(op))
         }
         graphblas::WRITE => {
-            op.operands().skip(4).chain([input()]).try_for_each(integers)?;
+            op.segment(4).into_iter().chain([input()]).try_for_each(integers)?;
+            for column in op.segment(5).chunks(3) {
+                let &[heading, values, absent] = column else {
+                    return Err("needs a heading, a vector and a number for each column".into());
+                };
+                require!(absent.ty().is_number(), "needs a number for a column's absent entries")?;
+                integers(heading).and(of_rank(values, 1)).and(elements(values, [absent]))?;
+            }
             elements(second(), [op.operand(2)])
         }
         _ => Ok(()),

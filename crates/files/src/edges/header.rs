@@ -71,7 +71,33 @@ pub(super) fn find(
         let counts = rows[titles..].iter().take(2).take_while(|row| row.filled() == 1).count();
         return Ok(Opening::Header(titles + counts.saturating_sub(1)));
     }
+    if separator != Separator::Blanks && numbers_its_columns(&rows[titles], &rows[titles + 1..]) {
+        return numbered_columns(rows, titles);
+    }
     without_usual_headings(rows, titles, may_be_numeric)
+}
+
+/// Whether `row` is `0,1,2`, as pandas heads columns that have no names, and is above enough rows to judge it by.
+fn numbers_its_columns(row: &Row, below: &[Row]) -> bool {
+    let counts = row.cells.iter().enumerate().all(|(column, cell)| *cell == column.to_string());
+    counts && row.cells.len() >= 2 && below.len() >= 2 && below.iter().all(|it| it.fields == row.fields)
+}
+
+/// What such a row is. Many lists start with the edge `0,1`, so it is in doubt only if it is unlike those below it.
+fn numbered_columns(rows: &[Row], at: usize) -> Result<Opening, Fault> {
+    let (first, below) = (&rows[at], &rows[at + 1..]);
+    // A column of floats has a point in every cell, which is not so of its heading.
+    let has_points = |column: usize| {
+        below.iter().all(|row| row.cell(column).contains('.') && is_numeral(row.cell(column)))
+    };
+    match (0..first.cells.len()).find(|&column| has_points(column)) {
+        Some(column) => Err(header_or_edge(
+            first.line,
+            &format!("it numbers the columns, and only its `{column}` has no decimal point"),
+        )),
+        None if recurs(first, below) => Ok(Opening::Edge(at)),
+        None => Ok(Opening::EdgeIfIdRecurs(at)),
+    }
 }
 
 /// What the first row is, when nothing has shown it to be a header.

@@ -2,7 +2,7 @@
 
 /// What a heading says of its column.
 #[derive(Clone, Copy, PartialEq, Debug)]
-pub(super) enum Role {
+pub(crate) enum Role {
     /// The source if `end` is 0, and the target if it is 1.
     End {
         end: usize,
@@ -120,7 +120,8 @@ pub(super) fn names_things(heading: &str) -> bool {
     stem_before_id(heading).is_some() || NOUNS.contains(&squeezed(heading).as_str())
 }
 
-fn role(heading: &str) -> Option<Role> {
+/// What a heading says by itself.
+pub(crate) fn role(heading: &str) -> Option<Role> {
     // NetworkX writes `{'weight': 2}` in every row.
     if heading.starts_with('{') {
         return None;

@@ -30,6 +30,7 @@ mod weight;
 use std::cell::LazyCell;
 
 use gather::Gathered;
+pub(crate) use headings::{Role, role};
 use ids::{ByValue, Census};
 use layout::{Body, FirstRow, Layout};
 use rows::Rows;
@@ -38,10 +39,26 @@ use crate::ReadOptions;
 use crate::entries::{Coordinate, Entries};
 use crate::error::{Fault, quoted};
 use crate::format::Shape;
-use crate::names::{Names, lines};
+use crate::names::{Names, lines, not_given};
 use crate::numeral::Numeral;
 use crate::path::{Declared, DeclaredPath, Ids};
 use crate::text::{Blocks, Pipes};
+
+/// What a path may declare of a list of edges.
+pub(crate) const KEYS: &[&str] = &[
+    "source",
+    "target",
+    "weight",
+    "missing",
+    "header",
+    "directed",
+    "bipartite",
+    "ids",
+    "comments",
+    "encoding",
+    "partial",
+    "format",
+];
 
 /// What a path may declare of a file that has no column for the source, the target or the weight.
 pub(crate) const KEYS_WITHOUT_COLUMNS: &[&str] =
@@ -188,9 +205,7 @@ impl<'p> Pass<'p> {
         let by_value = LazyCell::new(|| ByValue::new(layout.kinds.as_ref(), text));
         let resolve = |_: &mut Names, id: &[u8], line| {
             let position = (self.file.declared.ids != Some(Ids::Text)).then(|| by_value.get(id)).flatten();
-            position.ok_or_else(|| {
-                Fault::at(line, format!("the vertex {} is not among the names given", quoted(id))).into()
-            })
+            position.ok_or_else(|| Fault { line: Some(line), ..not_given(id) }.into())
         };
         let mut gathered = Gathered::new(layout, true);
         let names = named::read(

@@ -180,7 +180,9 @@ impl<'l> Rows<'l> {
             match field {
                 Field::Source => row.ids[0] = S::scan(scanner, separator)?,
                 Field::Target => row.ids[1] = S::scan(scanner, separator)?,
-                Field::Weight => (row.weight, row.has_point) = scanner.number()?,
+                Field::Weight => {
+                    (row.weight, row.has_point) = scanner.number().filter(|(weight, _)| !weight.is_nan())?
+                }
                 Field::Direction(role) => {
                     row.is_undirected = says_undirected(role, plain_field(scanner, separator)?.trim_ascii())
                 }
@@ -215,6 +217,7 @@ impl<'l> Rows<'l> {
         let weight = match self.weight.map(|column| record.get(column)) {
             None => 1.0,
             Some(cell) if is_attributes(cell) => match in_attributes(cell, &edges.columns.weight_key) {
+                Some(weight) if has_no_value(weight) => self.missing_weight(row)?,
                 Some(weight) => notes.marks.parse(weight, line)?,
                 None if self.declared.weight.is_none() => self.declared.missing.unwrap_or(1.0),
                 None => self.missing_weight(row)?,
@@ -365,9 +368,9 @@ fn plain_field<'a>(scanner: &mut Scanner<'a>, separator: Separator) -> Option<&'
     (separator != Separator::Blanks || field.first().is_some_and(is_plain)).then_some(field)
 }
 
-/// Whether a cell of weights is empty or says so. `nan` is a float like any other.
+/// Whether a cell of weights is empty or says so, as NumPy and pandas do by `nan`.
 fn has_no_value(cell: &[u8]) -> bool {
-    cell.is_empty() || is_null(cell) && !cell.eq_ignore_ascii_case(b"nan")
+    cell.is_empty() || is_null(cell) || fast_float2::parse(cell).is_ok_and(f64::is_nan)
 }
 
 fn says_undirected(column: Role, cell: &[u8]) -> bool {

@@ -232,12 +232,8 @@ fn damaged_and_foreign_files_are_named_for_what_they_are() {
 #[test]
 fn formats_that_are_not_read_are_refused_by_name() {
     for (file, text, name) in [
-        ("g.txt", "c lengths\np sp 3 2\na 1 2 7\n", "DIMACS"),
-        ("g.graph", "2 1\n2\n1\n", "METIS"),
-        ("g.txt", "*Vertices 3\n1 \"Ann\"\n", "Pajek"),
-        ("g.txt", "graph\n[\n node [ id 1 ]\n]\n", "GML"),
         ("g.txt", "digraph G {\n a -> b\n}\n", "DOT"),
-        ("g.gexf.gz", "<?xml version=\"1.0\"?>\n", "GEXF"),
+        ("g.xml.gz", "<?xml version=\"1.0\"?>\n", "XML"),
         ("g.txt", "{\"nodes\": [], \"links\": []}\n", "JSON"),
         ("g.sif", "p53 pp mdm2\n", "SIF"),
     ] {

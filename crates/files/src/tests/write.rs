@@ -27,7 +27,7 @@ fn matrix(
 fn written(name: &str, matrix: &Matrix<Stored>, names: Option<&str>) -> String {
     let file = name.split('?').next().unwrap();
     with_file(file, "old", |path| {
-        let outcome = crate::write(&path.with_file_name(name), matrix, names.map(str::as_bytes));
+        let outcome = crate::write(&path.with_file_name(name), matrix, names.map(str::as_bytes), &[]);
         let text = std::fs::read_to_string(path).unwrap();
         assert_eq!(outcome.is_err(), text == "old");
         outcome.map_or_else(|error| error.cause, |()| text)
@@ -97,7 +97,7 @@ fn dot_shows_every_vertex_and_escapes_its_name() {
 #[test]
 fn what_a_format_cannot_hold_is_refused() {
     let square = matrix((2, 2), 0.0, 0.0, &[]);
-    assert!(written("g.xlsx", &square, None).contains(".mtx, .csv, .tsv or .dot"));
+    assert!(written("g.xlsx", &square, None).contains(".mtx, .csv, .tsv, .dot"));
     assert!(written("g.csv", &square, Some("a\n")).contains("there is 1 name for the 2 rows"));
     assert!(written("g.dot", &square, Some("a\na\n")).contains("both named"));
     assert!(written("g.dot", &matrix((2, 3), 0.0, 0.0, &[]), None).contains("square"));

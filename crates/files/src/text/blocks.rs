@@ -76,6 +76,37 @@ impl Blocks {
         })
     }
 
+    /// The first block's worth of the text, whose last line may be incomplete.
+    pub(crate) fn start(&mut self) -> Result<&[u8], Fault> {
+        if self.pending.is_empty() && !self.ended {
+            self.read_block()?;
+        }
+        Ok(&self.pending)
+    }
+
+    /// All the text at once, for a format to which lines mean nothing, and so may be of any length.
+    pub(crate) fn into_text(mut self, memory: u64) -> Result<String, Fault> {
+        while !self.ended {
+            let needed = self.pending.len() as u64 * limits::MEMORY_PER_BYTE_OF_DOCUMENT;
+            limits::check_memory(needed, memory, self.line)?;
+            self.read_block()?;
+        }
+        String::from_utf8(self.pending).map_err(|error| Fault::new(error.to_string()))
+    }
+
+    /// Visits each line that is left, without the blanks at its ends, and its number. Gives the number of the last.
+    pub(crate) fn for_each_line(
+        mut self,
+        mut visit: impl FnMut(&str, u64) -> Result<(), Fault>,
+    ) -> Result<u64, Fault> {
+        while let Some(block) = self.next_block()? {
+            let text = str::from_utf8(&block.text).map_err(|error| Fault::new(error.to_string()))?;
+            text.lines().zip(block.first_line..).try_for_each(|(text, line)| visit(text.trim(), line))?;
+            self.spare.push(block.text);
+        }
+        Ok(self.line - 1)
+    }
+
     /// The next lines, at least a block of them if there are that many, and the number of the first.
     pub(crate) fn peek(&mut self) -> Result<(&[u8], u64), Fault> {
         while !self.ended && (self.pending.len() < BLOCK / 2 || self.whole_lines().is_empty()) {
@@ -170,14 +201,18 @@ impl Blocks {
 
     /// Reads another block's worth into `pending`, whose first record must be incomplete if it is long.
     fn fill(&mut self) -> Result<(), Fault> {
-        let start = self.pending.len();
-        if start > limits::LINE {
+        if self.pending.len() > limits::LINE {
             let cause = match self.whole_lines() {
                 [] => format!("this line is longer than the limit of {} bytes", limits::LINE),
                 _ => "a quote that opens here is never closed".into(),
             };
             return Err(Fault::at(self.line, cause));
         }
+        self.read_block()
+    }
+
+    fn read_block(&mut self) -> Result<(), Fault> {
+        let start = self.pending.len();
         self.pending.reserve(BLOCK + 1);
         let outcome = self.reader.by_ref().take(BLOCK as u64).read_to_end(&mut self.pending);
         self.ended = match outcome {

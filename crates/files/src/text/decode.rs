@@ -17,7 +17,7 @@ const STEP: usize = 1 << 16;
 const BINARY: &[(&[u8], &str)] = &[
     (b"PK\x03\x04", "a zip archive or a workbook; unpack it, or save it as CSV"),
     (b"\xd0\xcf\x11\xe0", "an Excel workbook; save it as CSV"),
-    (b"PAR1", "Parquet; save it as CSV"),
+    (b"PAR1", "Parquet; save it as CSV, or in Python give its table to `Matrix.from_frame`"),
     (b"BZh9", "compressed by bzip2; unpack it, or use gzip"),
     (b"\xfd7zX", "compressed by xz; unpack it, or use gzip"),
     (b"\x28\xb5\x2f\xfd", "compressed by zstd; unpack it, or use gzip"),

@@ -1,4 +1,4 @@
-//! The text of each format.
+//! The text of Matrix Market, of rows of fields and of DOT.
 
 use std::io::{self, Write};
 
@@ -11,18 +11,25 @@ pub(super) struct Labels(Option<Vec<Vec<u8>>>);
 impl Labels {
     /// Fields that a spreadsheet takes as text.
     pub(super) fn for_spreadsheet(names: Option<&[&[u8]]>) -> Self {
-        Self::quoted(names, |name, label| {
-            label.extend(spreadsheet::needs_guard(name).then_some(b'\''));
-            for &byte in name {
-                label.extend((byte == b'"').then_some(b'"'));
-                label.push(byte);
-            }
-        })
+        Self(names.map(|names| names.iter().map(|name| Self::field(name)).collect()))
+    }
+
+    /// One such field.
+    pub(super) fn field(text: &[u8]) -> Vec<u8> {
+        let mut field = vec![b'"'];
+        field.extend(spreadsheet::needs_guard(text).then_some(b'\''));
+        for &byte in text {
+            field.extend((byte == b'"').then_some(b'"'));
+            field.push(byte);
+        }
+        field.push(b'"');
+        field
     }
 
     /// Ids that Graphviz draws letter for letter.
     pub(super) fn for_dot(names: Option<&[&[u8]]>) -> Self {
-        Self::quoted(names, |name, label| {
+        let label = |name: &&[u8]| {
+            let mut label = vec![b'"'];
             for (at, &byte) in name.iter().enumerate() {
                 match byte {
                     // Graphviz keeps ids that start so for its own nameless nodes.
@@ -32,20 +39,13 @@ impl Labels {
                     _ => label.push(byte),
                 }
             }
-        })
-    }
-
-    fn quoted(names: Option<&[&[u8]]>, escape: impl Fn(&[u8], &mut Vec<u8>)) -> Self {
-        let label = |name: &&[u8]| {
-            let mut label = vec![b'"'];
-            escape(name, &mut label);
             label.push(b'"');
             label
         };
         Self(names.map(|names| names.iter().map(label).collect()))
     }
 
-    fn write(&self, out: &mut impl Write, vertex: u64) -> io::Result<()> {
+    pub(super) fn write(&self, out: &mut impl Write, vertex: u64) -> io::Result<()> {
         match &self.0 {
             Some(labels) => out.write_all(&labels[vertex as usize]),
             None => write!(out, "{vertex}"),

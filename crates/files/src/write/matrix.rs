@@ -12,6 +12,14 @@ pub enum Number {
 }
 
 impl Number {
+    /// A word that is the same for equal numbers of one kind.
+    pub(super) fn bits(self) -> u64 {
+        match self {
+            Self::Integer(value) => value as u64,
+            Self::Float(value) => (value + 0.0).to_bits(),
+        }
+    }
+
     pub(super) fn equals(self, other: f64) -> bool {
         match self {
             Self::Integer(value) => other.fract() == 0.0 && i128::from(value) == other as i128,

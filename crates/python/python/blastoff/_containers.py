@@ -433,20 +433,35 @@ class Container:
             raise TypeError("a mask may be followed only by True, False or Replace")
         return Masked(self, allowed, bool(flags[0]) if flags else SCOPE.get()["replace"])
 
-    def _extracted(self, key: object) -> Any:
+    def _subscripts(self, key: object) -> tuple[object, ...]:
+        """A subscript for each axis, by position."""
         keys = indexing.subscripts(key, self.shape)
+        return tuple(map(names.positional, keys, self._labels.axes)) if any(self._labels.axes) else keys
+
+    def _entry(self, position: list[int]) -> float | None:
+        if len(position) == 1 or not self._term.is_untouched:
+            return self._term.get(*position)
+        # One entry of a product needs only one row and one column.
+        return Selection(tuple(slice(at, at + 1) for at in position), self.shape).extracted(self._term).get(0, 0)
+
+    def _extracted(self, key: object) -> Any:
+        keys = self._subscripts(key)
         if position := indexing.single(keys, self.shape):
-            if len(position) == 1 or not self._term.is_untouched:
-                return self._term.get(*position)
-            # One entry of a product needs only one row and one column.
-            return Selection(tuple(slice(at, at + 1) for at in position), self.shape).extracted(self._term).get(0, 0)
+            value, vertices = self._entry(position), self._labels.values
+            # A value that stands for a vertex is given as it was asked for: by name, or by position.
+            if value is None or vertices is None or indexing.single(indexing.subscripts(key, self.shape), self.shape):
+                return value
+            return vertices[int(value)]
         selection = Selection(keys, self.shape)
         part = self._moved(selection.extracted(self._term), names.selected(self._labels.axes, selection))
         shortest = self._shortest()
         return part._keep_shortest(None if shortest is None else selection.extracted(shortest))
 
     def __getitem__(self, key: object) -> Any:
-        """An entry, or None if there is none; the entries at lists or slices; or under a mask, a place to assign to."""
+        """An entry, or None if there is none; the entries at lists or slices; or under a mask, a place to assign to.
+
+        A vertex is given by its position, or by its name unless that is an integer.
+        """
         return self._masked(key) or self._extracted(key)
 
     def __setitem__(self, key: object, value: Assignable) -> None:
@@ -456,7 +471,7 @@ class Container:
         source = self._source(value)
         if view := self._masked(None if indexing.is_everything(key) else key):
             return view._write(source, None)
-        keys = indexing.subscripts(key, self.shape)
+        keys = self._subscripts(key)
         if not isinstance(source, Container) and (position := indexing.single(keys, self.shape)):
             return self._set(converted(source, self._term.dtype), position)
         selection = Selection(keys, self.shape)
@@ -469,7 +484,7 @@ class Container:
         if view := self._masked(key):
             view._replace = False
             return view._write(unrecorded(terms.empty(self.shape, self._term.dtype)), None)
-        keys = indexing.subscripts(key, self.shape)
+        keys = self._subscripts(key)
         if position := indexing.single(keys, self.shape):
             return self._set(None, position)
         selection = Selection(keys, self.shape)
@@ -572,7 +587,7 @@ class Masked:
         target, source = self._target, self._target._source(value)
         with lock_of(target):
             if not indexing.is_everything(key):
-                selection = Selection(indexing.subscripts(key, target.shape), target.shape)
+                selection = Selection(target._subscripts(key), target.shape)
                 if not selection.is_all:
                     source = unrecorded(target._placed(selection, self._within(selection, source)))
             self._write(source, None)

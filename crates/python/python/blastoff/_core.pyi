@@ -28,6 +28,13 @@ class Kind:
     ASSIGN: ClassVar[Kind]
     EXPAND: ClassVar[Kind]
     SQUEEZE: ClassVar[Kind]
+    GATHER: ClassVar[Kind]
+    RESHAPE: ClassVar[Kind]
+    SCAN: ClassVar[Kind]
+    TOP: ClassVar[Kind]
+    SAMPLE: ClassVar[Kind]
+    SOLVE: ClassVar[Kind]
+    ORTHONORMAL: ClassVar[Kind]
 
 @final
 class Operation:
@@ -67,7 +74,7 @@ class SourceFunctions:
     def functions(self) -> list[tuple[str, list[str], bool]]: ...
     def call(
         self, name: str, arguments: Sequence[tuple[Term, float]], print: Callable[[bytes], object]
-    ) -> tuple[Term, float]: ...
+    ) -> list[tuple[Term, float]]: ...
 
 @final
 class Cells:
@@ -85,10 +92,17 @@ def build(
 ) -> Term: ...
 def entries(term: Term, positions: Sequence[NDArray[np.uint64]], values: NDArray[np.uint64]) -> None: ...
 def read(
-    path: bytes, names: bytes | None, keeps_names: bool, values: bool
+    path: bytes, names: bytes | None, keeps_names: bool, values: bool, repeats: str | None
 ) -> tuple[Term, Term | None, bytes | None, bool]: ...
 def file_of(path: str | PathLike[str]) -> str: ...
-def write(path: bytes, term: Term, absent: float, names: bytes | None, are_vertices: bool) -> None: ...
+def write(
+    path: bytes,
+    term: Term,
+    absent: float,
+    names: bytes | None,
+    values_are_vertices: bool,
+    columns: Sequence[tuple[str, Sequence[float | str | None]]],
+) -> None: ...
 def explain(terms: Sequence[Term], level: str) -> str: ...
 def word(value: float, dtype: str) -> int: ...
 def configure(threads: int | None, memory_limit: int | None) -> tuple[int, int]: ...

@@ -6,6 +6,7 @@ from blastoff._core import Term
 from blastoff._names import Labels
 
 SHOWN = 10  # rows and columns
+NOT_MATHEMATICS = "tex2jax_ignore mathjax_ignore"  # or a notebook would typeset what is between two dollar signs
 
 
 def title(term: Term) -> str:
@@ -44,10 +45,16 @@ def text(term: Term, labels: Labels) -> str:
 
 
 def html(term: Term, labels: Labels) -> str:
-    """For a notebook."""
+    """For a notebook, in which a vector is a column."""
     from html import escape  # which would slow every start
 
-    top, *rows = ([escape(cell) for cell in row] for row in cells(term, labels))
+    table = cells(term, labels)
+    if len(term.shape) == 1:
+        table = [["vertex", "value"], *map(list, zip(table[0][1:], table[1][1:], strict=True))]
+    top, *rows = ([escape(cell) for cell in row] for row in table)
     head = "".join(f"<th>{heading}</th>" for heading in top)
     body = "".join(f"<tr><th>{row[0]}</th>{''.join(f'<td>{cell}</td>' for cell in row[1:])}</tr>" for row in rows)
-    return f"<div><code>{title(term)}</code><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"
+    return (
+        f'<div class="{NOT_MATHEMATICS}"><code>{title(term)}</code>'
+        f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"
+    )

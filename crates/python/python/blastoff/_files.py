@@ -1,8 +1,8 @@
-"""Graph files: Matrix Market and edge lists in, those and DOT out."""
+"""Reading and writing graph files."""
 
 import errno
 import os
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -10,10 +10,12 @@ from numpy.typing import DTypeLike
 from blastoff import _arrays as arrays
 from blastoff import _core
 from blastoff import _names as names
+from blastoff import _tables as tables
 from blastoff import _terms as terms
 from blastoff._containers import Container, names_of, wrapped
 from blastoff._core import Term
 from blastoff._dtypes import FLOAT64, FLOATS, INT64, INTEGERS, LIMITS, UINT64, Code, code_of
+from blastoff._frames import Repeats, check_repeats
 from blastoff._functions import checked
 from blastoff._matrix import Matrix
 from blastoff._names import Labels, Names
@@ -78,33 +80,39 @@ def read(
     *,
     weights: bool = True,
     nodes: bool | Iterable[Hashable] = False,
+    repeats: Repeats | None = None,
     **declared: object,
 ) -> Matrix:
-    """The matrix of a Matrix Market file or an edge list, plain or gzipped.
+    """The matrix of a graph file, plain or gzipped.
 
-    Entries are floats, and repeats are summed. An integer `dtype` is refused unless it gives every value exactly.
-    With `weights=False` each edge is the integer 1 instead.
+    Entries are floats. An integer `dtype` is refused unless it gives every value exactly. With `weights=False` each
+    edge is the integer 1 instead.
+
+    `repeats` says what becomes of parallel edges, as for `Matrix.from_frame`.
 
     With `nodes=True` the matrix keeps the file's names for its vertices; a list gives the names and their order.
 
-    Other keywords say what a path may declare: `source`, `target`, `weight`, `missing`, `header`, `directed`,
-    `bipartite`, `ids`, `comments`, `encoding`, `partial` and `format`. Columns are numbered from 1.
+    Other keywords say what a path may declare: `source`, `target`, `weight`, `missing`, `label`, `header`,
+    `directed`, `bipartite`, `ids`, `comments`, `encoding`, `partial` and `format`. Columns are numbered from 1.
     """
+    check_repeats(repeats)
+    if repeats == "count":
+        weights, repeats = False, "sum"
     code = None if dtype is None else code_of(dtype)
     if (file := _core.file_of(path)) != "-":
         require_readable(file)
     vertices = None if isinstance(nodes, bool) else names_of(nodes)
     given = None if vertices is None else lines(vertices)
     whole_path = declaring(path, declared)
-    term, shortest, text, is_undirected = _core.read(whole_path, given, nodes is True, weights)
+    term, shortest, text, is_undirected = _core.read(whole_path, given, nodes is True, weights, repeats)
     if b"format=table" in whole_path[len(os.fsencode(file)) :].lower():
         term = terms.nonzero(term)  # as in a dense array, a 0 is no edge
     if nodes is True and text is not None:
         vertices = Names(text.decode().split("\n")[:-1])
-    if not weights:
+    if not weights and repeats != "sum":
         term.values = ONES
     elif code in INTEGERS:
-        require_whole(file, term, code)
+        require_whole(file, terms.cast(term, FLOAT64), code)
     axes = tuple(vertices and Names(vertices[:size]) if size < len(vertices or ()) else vertices for size in term.shape)
     labels = Labels(axes, None, is_undirected, is_summed=shortest is not None)
     matrix: Matrix = wrapped(terms.cast(term, code or term.dtype), labels)
@@ -112,17 +120,30 @@ def read(
 
 
 def write(
-    path: str | os.PathLike[str], x: Container, *, nodes: Iterable[Hashable] | None = None, format: str | None = None
+    path: str | os.PathLike[str],
+    x: Container,
+    *,
+    nodes: Iterable[Hashable] | None = None,
+    columns: Mapping[str, object] | None = None,
+    format: str | None = None,
+    directed: bool | None = None,
 ) -> None:
-    """Writes `.mtx`, `.csv`, `.tsv` or `.dot`, by the extension unless `format` says otherwise. A vector is a column.
+    """Writes `.mtx`, `.csv`, `.tsv`, `.dot`, `.graphml` or `.gexf`, by the extension unless `format` says otherwise.
 
-    Vertices are named by `nodes`, or else by the container's own. The file is replaced all at once or not at all.
+    A vector is a column. Vertices are named by `nodes`, or else by the container's own.
+
+    `columns` has, under each heading, a vector, a dictionary, a series or a list with a value for each vertex. GraphML
+    and GEXF hold them as attributes. A `.csv` or `.tsv` is then a table of them, without the edges.
+
+    GraphML and GEXF are undirected if the matrix is symmetric, unless `directed` says otherwise.
+
+    The file is replaced all at once or not at all.
     """
     term, axes = checked(x, "write")._under(nodes)
     if (own := x._labels.values) is not None and axes[0] is not None and axes[0].holds_those_of(own):
         term, axes = names.aligned(term, axes, (own, *axes[1:])), (own, *axes[1:])
-    rows, columns = (*x.shape, 1)[:2]
-    if rows == columns and len(axes) == 2:
+    rows = x.shape[0]
+    if x.shape == (rows, rows):
         term = names.aligned(term, axes, (axes[0], axes[0]))
     file = _core.file_of(path)
     require(os.path.dirname(file) or os.curdir, os.W_OK)
@@ -133,8 +154,13 @@ def write(
     # The writers leave out the value that stands for absence, so it must not be one that is stored.
     absent = 0 if values.all() else int(np.setdiff1d(np.arange(len(values) + 1), values)[0])
     term = terms.cast(term, FLOAT64 if term.dtype in FLOATS else INT64)
-    declared = declaring(path, {} if format is None else {"format": format})
+    given = {"format": format, "directed": directed}
+    declared = declaring(path, {key: value for key, value in given.items() if value is not None})
     vertices = x._labels.values
     if vertices is not None and vertices != axes[0] and nodes is None:
         raise ValueError("the values are vertices that this container has no rows for; write the whole of it")
-    _core.write(declared, term, absent, None if axes[0] is None else lines(axes[0]), vertices is not None)
+    # Columns know the vertices by the container's own names, which `nodes` may have replaced.
+    known = x._labels.axes[0]
+    keys = known if known and axes[0] and not axes[0].holds_those_of(known) else axes[0]
+    cells = [(str(heading), tables.cells(column, keys, rows)) for heading, column in (columns or {}).items()]
+    _core.write(declared, term, absent, None if axes[0] is None else lines(axes[0]), vertices is not None, cells)

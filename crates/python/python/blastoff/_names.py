@@ -6,10 +6,11 @@ it is an error if they do not hold the same names. An axis without names meets a
 
 from collections.abc import Hashable, Iterable
 from functools import cached_property
+from numbers import Integral
 from typing import NamedTuple, TypeAlias
 
 from blastoff._core import Term
-from blastoff._indexing import Selection
+from blastoff._indexing import Selection, is_integer
 
 REMEMBERED_ORDERS = 8
 
@@ -118,6 +119,25 @@ def renamed(term: Term, own: Axes, names: Names) -> tuple[Term, Axes]:
     axes = of_vertices(names, term.shape)
     kept = tuple(new if old and new and new.holds_those_of(old) else None for old, new in zip(own, axes, strict=True))
     return aligned(term, own, kept), joined(axes, own)
+
+
+def position_of(name: Hashable, names: Names | None) -> int:
+    """Where a vertex is along an axis."""
+    if names is None:
+        raise TypeError(f"cannot look up {name!r}, as the vertices have no names; set `nodes`")
+    return names.positions[name]
+
+
+def positional(key: object, names: Names | None) -> object:
+    """The subscript of one axis, with positions in place of any names. An integer is a position already."""
+    if names is None or isinstance(key, int | slice) or key is ... or is_integer(key):
+        return key
+    if isinstance(key, str) or (isinstance(key, Hashable) and key in names.positions):
+        return names.positions[key]
+    is_listed = isinstance(key, list | tuple) or getattr(getattr(key, "dtype", None), "kind", None) in ("U", "O")
+    if is_listed and not all(isinstance(it, Integral) for it in key):  # type: ignore[attr-defined]
+        return [names.positions[name] for name in key]  # type: ignore[attr-defined]
+    return key
 
 
 def selected(axes: Axes, selection: Selection) -> Axes:

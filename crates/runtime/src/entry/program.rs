@@ -4,6 +4,8 @@ use std::os::unix::ffi::OsStrExt;
 use std::sync::LazyLock;
 use std::time::Instant;
 
+use blastoff_files::Meaning;
+
 use super::entry_points;
 use super::merge::with_rule;
 use crate::context::{Context, check_stack};
@@ -140,6 +142,7 @@ entry_points! {
         Ok(context.insert(text::from_bytes(&files::vertices(&context.reader, &bytes(context, path)?)?)?))
     }
 
+    /// Three words have been pushed for each column: its heading, its vector, and the value of its absent entries.
     fn blastoff_write(
         context, _, path: Handle, names: Handle, input: Handle, kind: u64, absent: u64, omit_kind: u64, omit: u64,
     ) {
@@ -148,6 +151,12 @@ entry_points! {
             Tensor::Matrix(matrix) => matrix,
         };
         let (absent, omit) = (Number::decode(kind, absent)?, Number::decode(omit_kind, omit)?);
-        files::write(&bytes(context, path)?, &matrix, absent, omit, blastoff_files::Meaning::Values, optional_bytes(context, names)?.as_deref())
+        let attribute = |pushed: &[Number]| {
+            let [heading, values] = [0, 1].map(|at| Handle(pushed[at].word));
+            files::attribute(&bytes(context, heading)?, &context.vector(values)?, pushed[2])
+        };
+        let attributes = context.pushed.take().chunks(3).map(attribute).collect::<Result<Vec<_>>>()?;
+        let (path, names) = (bytes(context, path)?, optional_bytes(context, names)?);
+        files::write(&path, &matrix, absent, omit, Meaning::Values, names.as_deref(), &attributes)
     }
 }

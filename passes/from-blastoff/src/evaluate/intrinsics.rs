@@ -87,8 +87,8 @@ impl<'m> Evaluator<'_, 'm> {
             })?,
             ("readGraph", _) => r.read_file(arguments, None)?,
             ("vertices", [path]) => r.text_from(on_text(graphblas::VERTICES, path)?),
-            ("write", [path, a, names @ ..]) => self.in_semiring(|semiring| {
-                r.write_file(path, a, names.first(), semiring.zero).map(|()| Matrix::NOTHING)
+            ("write", [path, a, rest @ ..]) => self.in_semiring(|semiring| {
+                r.write_file(path, a, rest, semiring.zero).map(|()| Matrix::NOTHING)
             })?,
             _ => unreachable!("`{name}` is verified to be an intrinsic of {} arguments", arguments.len()),
         })

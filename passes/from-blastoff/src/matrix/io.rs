@@ -70,17 +70,27 @@ impl<'m> Residual<'m> {
         })
     }
 
-    /// `write`, for a reader whose semiring has this zero.
+    /// `write`, for a reader whose semiring has this zero. After the matrix come any names, and then a heading and
+    /// its values for each column.
     pub(crate) fn write_file(
         &self,
         path: &Matrix,
         matrix: &Matrix,
-        names: Option<&Matrix>,
+        rest: &[Matrix],
         zero: Scalar,
     ) -> Flow<()> {
-        let (path, names) = (self.text(path)?, names.map(|names| self.text(names)).transpose()?);
-        let write = self.op(graphblas::WRITE).operands([path]).operands(self.upright(matrix));
-        write.operands([self.value(zero)]).operands(names).record();
+        let (names, pairs) = rest.split_at(rest.len() % 2);
+        let (path, names) = (self.text(path)?, names.first().map(|names| self.text(names)).transpose()?);
+        let mut columns = Vec::new();
+        for pair in pairs.chunks(2) {
+            let values = self.column(&pair[1], "what follows a heading")?;
+            columns.push(self.text(&pair[0])?);
+            columns.extend(self.upright(&values));
+        }
+        let [tensor, absent] = self.upright(matrix);
+        let groups: [&[Operand]; 6] =
+            [&[path], &[tensor], &[absent], &[self.value(zero)], names.as_slice(), &columns];
+        self.op(graphblas::WRITE).segments(&groups).record();
         Ok(())
     }
 

@@ -106,10 +106,11 @@ pub(super) fn lower<'m>(runtime: &Runtime<'m>, b: Builder<'m>, op: Op<'m>) {
         ),
         graphblas::WRITE => call(entry_point)
             .word(operand(0))
-            .word(op.operands().nth(4))
+            .word(optional(4))
             .word(operand(1))
             .typed(operand(2))
-            .typed(operand(3)),
+            .typed(operand(3))
+            .pushing(op.segment(5)),
 
         graphblas::NEW_REFERENCE | graphblas::STORE => call(entry_point).words(op.operands()),
         graphblas::LOAD => call(entry_point).word(operand(0)).constant(op.flag("take").into()),
