@@ -17,6 +17,7 @@ FAMILIES = {
     "Formulas.td": "Formulas",
     "Schedule.td": "Schedules",
     "Storage.td": "Storage",
+    "Routines.td": "Routines",
     "Program.td": "Checks, text and files",
     "State.td": "State",
 }

@@ -1,4 +1,4 @@
-//! What passes need to know of the ops of `Storage.td` and `Program.td`.
+//! What passes need to know of the ops of `Storage.td`, `Routines.td` and `Program.td`.
 
 use crate::ops::graphblas;
 use blastoff_ir::{Op, OpName};
@@ -27,6 +27,7 @@ pub fn is_pure(op: Op<'_>) -> bool {
         graphblas::FIRST_ABSENT,
         graphblas::FIXPOINT,
         graphblas::FORMAT,
+        graphblas::GATHER,
         graphblas::GET_ELEMENT,
         graphblas::INDEX_RANGE,
         graphblas::IS_UNDIRECTED,
@@ -35,8 +36,11 @@ pub fn is_pure(op: Op<'_>) -> bool {
         graphblas::NUM_INDICES,
         graphblas::NUM_ROWS,
         graphblas::POWER,
+        graphblas::RESHAPE,
+        graphblas::SCAN,
         graphblas::SET_ELEMENT,
         graphblas::SIZE,
+        graphblas::TOP_PER_ROW,
     ];
     PURE.contains(&op.name())
 }

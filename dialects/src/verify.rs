@@ -5,6 +5,7 @@
 
 mod formulas;
 mod named;
+mod routines;
 mod shape;
 mod state;
 mod storage;
@@ -27,8 +28,14 @@ macro_rules! require {
 pub(crate) use require;
 
 /// One verifier for each family of ops. Each accepts the ops that are not its own.
-const VERIFIERS: &[fn(Op<'_>) -> Verdict] =
-    &[crate::blastoff::verify, formulas::verify, named::verify, state::verify, storage::verify];
+const VERIFIERS: &[fn(Op<'_>) -> Verdict] = &[
+    crate::blastoff::verify,
+    formulas::verify,
+    named::verify,
+    routines::verify,
+    state::verify,
+    storage::verify,
+];
 
 #[unsafe(no_mangle)]
 extern "C" fn blastoffVerify(raw: MlirOperation) -> bool {

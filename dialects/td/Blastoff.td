@@ -66,6 +66,8 @@ def Blastoff_DefOp : Blastoff_Compound<"def", [IsolatedFromAbove, Symbol, HasPar
     A call starts under `#arithmetic`, with one variable for each of the `parameters` and no others. It gives
     `[]` if it reaches the end of the body.
 
+    `gives` is the number of its results, if there are several. It is then an error at run time to reach the end.
+
     `writes` lists, in ascending order, the positions of the parameters through which the caller's variable may
     change: by a `blastoff.write`, or by a call that writes, on a path with no earlier `blastoff.store` to
     that parameter. The caller sees the value that the parameter had just before the first such store, or else
@@ -78,11 +80,12 @@ def Blastoff_DefOp : Blastoff_Compound<"def", [IsolatedFromAbove, Symbol, HasPar
     call that is not itself in a library function.
   }];
   let arguments = (ins SymbolNameAttr:$sym_name, StrArrayAttr:$parameters,
-                       OptionalAttr<DenseI64ArrayAttr>:$writes, UnitAttr:$inherits, UnitAttr:$library);
+                       OptionalAttr<DenseI64ArrayAttr>:$writes, OptionalAttr<I64Attr>:$gives, UnitAttr:$inherits,
+                       UnitAttr:$library);
   let regions = (region SizedRegion<1>:$body);
   let assemblyFormat = [{
-    (`library` $library^)? $sym_name $parameters (`writes` $writes^)? (`inherits` $inherits^)?
-    attr-dict-with-keyword $body
+    (`library` $library^)? $sym_name $parameters (`writes` $writes^)? (`gives` $gives^)?
+    (`inherits` $inherits^)? attr-dict-with-keyword $body
   }];
 }
 
@@ -196,8 +199,10 @@ def Blastoff_BinaryOp : Blastoff_Expression<"binary"> {
   let description = [{
     The `sign` is one of `:` `*` `@` `/` `.*` `./` `+` `-` `.+` `.-`, or a comparison `<` `<=` `>` `>=` `==` `!=`
     with or without a leading dot. `A ^ k` and `A ~ K` are calls of the prelude's `_power` and `_convolve`.
+
+    If the shapes do not fit, the error suggests the `hint` in place of its own.
   }];
-  let arguments = (ins StrAttr:$sign, Blastoff_Matrix:$left, Blastoff_Matrix:$right);
+  let arguments = (ins StrAttr:$sign, Blastoff_Matrix:$left, Blastoff_Matrix:$right, OptionalAttr<StrAttr>:$hint);
   let assemblyFormat = "$left $sign $right attr-dict";
 }
 
@@ -222,7 +227,7 @@ def Blastoff_OrOp : Blastoff_ShortCircuit<"or"> {
   }];
 }
 
-def Blastoff_CallOp : Blastoff_Expression<"call", [DeclareOpInterfaceMethods<SymbolUserOpInterface>]> {
+def Blastoff_CallOp : Blastoff_Op<"call", [DeclareOpInterfaceMethods<SymbolUserOpInterface>]> {
   let summary = "Calls a function";
   let description = [{
     `references`, if present, has one string for each argument: the name of the variable that it passes by
@@ -230,10 +235,15 @@ def Blastoff_CallOp : Blastoff_Expression<"call", [DeclareOpInterfaceMethods<Sym
     call returns, each named variable at a position that the callee `writes` is changed as if by a
     `blastoff.write`: a parameter of the caller stays joined to its own caller's variable. A variable at such a
     position is named only once.
+
+    It has as many results as the callee `gives`. The types of all but the first follow `and`.
   }];
   let arguments = (ins FlatSymbolRefAttr:$callee, Variadic<Blastoff_Matrix>:$inputs,
                        OptionalAttr<StrArrayAttr>:$references);
-  let assemblyFormat = "$callee `(` $inputs `)` (`references` $references^)? attr-dict";
+  let results = (outs Blastoff_Matrix:$first, Variadic<Blastoff_Matrix>:$others);
+  let assemblyFormat = [{
+    $callee `(` $inputs `)` (`references` $references^)? attr-dict (`and` type($others)^)?
+  }];
   let extraClassDefinition = [{
     ::llvm::LogicalResult $cppClass::verify() { return ::verifyInRust(getOperation()); }
 
@@ -245,6 +255,8 @@ def Blastoff_CallOp : Blastoff_Expression<"call", [DeclareOpInterfaceMethods<Sym
       if (callee.getParameters().size() != getInputs().size())
         return emitOpError() << "passes " << getInputs().size() << " arguments to a function that takes "
                              << callee.getParameters().size();
+      if (callee.getGives().value_or(1) != getOperation()->getNumResults())
+        return emitOpError() << "must have a result for each that its function gives";
       return ::llvm::success();
     }
   }];
@@ -316,10 +328,10 @@ def Blastoff_ContinueOp : Blastoff_Op<"continue", [Terminator]> {
 def Blastoff_ReturnOp : Blastoff_Op<"return", [Terminator]> {
   let summary = "Ends the call, or the program";
   let description = [{
-    A bare `return;` has the literal `[]` as its operand. The program's value is dropped.
+    A bare `return;` has the literal `[]` as its operand. The program's values are dropped.
   }];
-  let arguments = (ins Blastoff_Matrix:$value);
-  let assemblyFormat = "$value attr-dict";
+  let arguments = (ins Variadic<Blastoff_Matrix>:$values);
+  let assemblyFormat = "$values attr-dict";
 }
 
 #endif

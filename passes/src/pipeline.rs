@@ -34,6 +34,7 @@ const PIPELINE: &[(Level, When, &str)] = &[
     (Level::Fused, Optimising, "graphblas-rewrite"),
     (Level::Fused, Always, "graphblas-expand"),
     (Level::Fused, Optimising, "graphblas-lift"),
+    (Level::Fused, Optimising, "graphblas-absorb"),
     (Level::Fused, Optimising, "graphblas-hoist"),
     (Level::Fused, Optimising, "graphblas-sink"),
     (Level::Fused, Optimising, "graphblas-fuse"),

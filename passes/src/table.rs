@@ -50,6 +50,11 @@ pub const PASSES: &[Pass] = &[
         Choosing(optimise::lift),
     ),
     pass(
+        "graphblas-absorb",
+        "Let the routines that keep little of their operands do without storing them",
+        Plain(optimise::absorb),
+    ),
+    pass(
         "graphblas-hoist",
         "Compute once what is the same in every round of a loop",
         Choosing(optimise::hoist),

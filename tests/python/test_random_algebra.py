@@ -84,6 +84,15 @@ class Writer:
         large = self.matrix(rows, columns, self.dice.randint(1, 3))
         forms = ["({0}) * x{2}", "x{1}^T * ({0})", "sum({0})", "+%({0})", "plusColumnReduce({0})", "diag({0})"]
         forms += ["({0})[[2; 0], [1; 1]]", "({0})[1, 2]", "where(u{1}, ({0}) * x{2}, 0)"]
+        forms += [
+            "({0})[1, :]",
+            "at({0}, [2; 0; 2], [1; 1; 0])",
+            "trace({0})",
+            "cumsum({0})",
+            "reshape({0}, |{0}|[[1; 0]])",
+        ]
+        # Beside a `nan`, either side may win.
+        forms += ["topPerRow({0}, 2)", "rowMax({0})", "rowMin({0})"] * ("inf" not in self.kind.numbers)
         return f"printM({self.dice.choice(forms).format(large, rows, columns)});"
 
     def program(self) -> list[str]:

@@ -2,6 +2,8 @@
 //!
 //! No function here is generic, so the library is compiled once, however often the runtime is.
 
+mod factorise;
 mod product;
 
+pub use factorise::{orthonormalise, solve};
 pub use product::{Factor, multiply_f32, multiply_f64};

@@ -14,6 +14,18 @@ pub(crate) struct File {
     pub(crate) functions: Vec<Function>,
     pub(crate) semirings: Vec<Semiring>,
     pub(crate) statements: Vec<Statement>,
+    pub(crate) groupings: Vec<Grouping>,
+}
+
+/// Arithmetic and `:` with no brackets between them, as in `5 * n : 1`, which is easily misread.
+#[derive(Clone, Debug)]
+pub(crate) struct Grouping {
+    /// All of the expression.
+    pub(crate) span: Span,
+    /// Its operators, each with its mark.
+    pub(crate) operators: Vec<(Operator, Span)>,
+    /// What to tell the author if it goes wrong: how it would be written for `:` to come last.
+    pub(crate) hint: String,
 }
 
 #[derive(Clone, Debug)]
@@ -27,6 +39,10 @@ pub(crate) struct Function {
     pub(crate) name: Name,
     pub(crate) parameters: Vec<Name>,
     pub(crate) body: Vec<Statement>,
+    /// How many results it gives, going by its first `return`.
+    pub(crate) results: usize,
+    /// From `def` to the last token of the body.
+    pub(crate) span: Span,
 }
 
 #[derive(Debug)]
@@ -42,6 +58,11 @@ pub(crate) struct Semiring {
 #[derive(Debug)]
 pub(crate) enum Statement {
     Expression(Expr),
+    /// `a, b = f(x);`. The expression is a call.
+    Unpack {
+        variables: Vec<Name>,
+        call: Expr,
+    },
     If {
         condition: Expr,
         consequent: Vec<Statement>,
@@ -56,7 +77,7 @@ pub(crate) enum Statement {
     },
     Break(Span),
     Continue(Span),
-    Return(Span, Option<Expr>),
+    Return(Span, Vec<Expr>),
     /// `#name;`, with the name after the `#`.
     Use(Name),
 }
@@ -83,6 +104,8 @@ pub(crate) enum ExprKind {
         entries: Vec<Expr>,
     },
     Variable(String),
+    /// A lone `:`, which stands only as a part of a selection.
+    EveryIndex,
     Select {
         source: Box<Expr>,
         parts: Vec<Expr>,
@@ -158,6 +181,19 @@ pub(crate) struct Assignment {
     pub(crate) value: Expr,
 }
 
+/// The keyword of each `return` among some statements, and how many results it gives. A bare one gives `[]`.
+pub(crate) fn returns(statements: &[Statement]) -> Vec<(Span, usize)> {
+    let mut found = Vec::new();
+    for statement in statements {
+        statement.walk(&mut |inner| {
+            if let Statement::Return(keyword, values) = inner {
+                found.push((*keyword, values.len().max(1)));
+            }
+        });
+    }
+    found
+}
+
 impl Statement {
     /// Visits this statement and all that it holds.
     pub(crate) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Statement)) {
@@ -174,9 +210,10 @@ impl Statement {
     /// Visits every expression in this statement and in all that it holds.
     pub(crate) fn walk_expressions<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
         self.walk(&mut |statement| match statement {
-            Self::Expression(own) | Self::If { condition: own, .. } | Self::Return(_, Some(own)) => {
+            Self::Expression(own) | Self::If { condition: own, .. } | Self::Unpack { call: own, .. } => {
                 own.walk(visit);
             }
+            Self::Return(_, values) => values.iter().for_each(|value| value.walk(visit)),
             Self::Loop { condition, step, .. } => {
                 condition.walk(visit);
                 step.iter().for_each(|step| step.walk(visit));
@@ -190,7 +227,11 @@ impl Expr {
     /// Visits the expressions directly inside this one, from left to right.
     pub(crate) fn each_child<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
         match &self.kind {
-            ExprKind::Number(_) | ExprKind::Text(_) | ExprKind::Graph { .. } | ExprKind::Variable(_) => {}
+            ExprKind::Number(_)
+            | ExprKind::Text(_)
+            | ExprKind::Graph { .. }
+            | ExprKind::Variable(_)
+            | ExprKind::EveryIndex => {}
             ExprKind::Literal { entries: all, .. } | ExprKind::Call { arguments: all, .. } => {
                 all.iter().for_each(visit);
             }

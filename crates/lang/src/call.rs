@@ -14,6 +14,8 @@ pub struct Callable {
     pub name: String,
     /// The names of its parameters.
     pub parameters: Vec<String>,
+    /// How many results it gives.
+    pub results: usize,
     /// Whether it belongs to a built-in library rather than to the user's files.
     pub is_library: bool,
 }
@@ -29,21 +31,27 @@ impl Program {
             (is_visible && !name.starts_with('_')).then(|| Callable {
                 name: name.clone(),
                 parameters: parameters.iter().map(|parameter| parameter.text.clone()).collect(),
+                results: self[id].results,
                 is_library: self.scope_of(definition) != Scope::Program,
             })
         };
         self.definitions().filter_map(callable).collect()
     }
 
-    /// Makes the whole top level `_output(function(_input(0, rank, background), ...));`.
+    /// Makes the whole top level `a, ... = function(_input(0, rank, background), ...); _output(a); ...`.
     pub(crate) fn call_only(&mut self, function: &str, parameters: &[Parameter]) {
-        let span = match self.callee(Scope::Program, function, parameters.len()) {
+        let callee = self.callee(Scope::Program, function, parameters.len());
+        let span = match callee {
             Some(Callee::Function(id)) if self.scope_of(id.into()) == Scope::Program => self[id].name.span,
             _ => self.start,
         };
         let inputs = (0..).zip(parameters).map(|(position, parameter)| input(span, position, parameter));
         let result = call(span, function, inputs);
-        self.statements = vec![Statement::Expression(call(span, "_output", [result]))];
+        let names = (0..callee.map_or(1, |it| self.results_of(it))).map(|number| format!("result{number}"));
+        let variables = names.clone().map(|text| Name { text, span }).collect();
+        let output = |name| call(span, "_output", [Expr { kind: ExprKind::Variable(name), span }]);
+        self.statements = vec![Statement::Unpack { variables, call: result }];
+        self.statements.extend(names.map(output).map(Statement::Expression));
     }
 }
 

@@ -12,6 +12,7 @@ use crate::program::Scope;
 /// The built-in files, by the names that they have in messages.
 const PRELUDE: &[(&str, &str)] = &[
     ("<prelude>", include_str!("../library/prelude.bl")),
+    ("<arrays>", include_str!("../library/arrays.bl")),
     ("<semirings>", include_str!("../library/semirings.bl")),
 ];
 const GRAPH: &[(&str, &str)] = &[

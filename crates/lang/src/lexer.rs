@@ -2,7 +2,7 @@
 //!
 //! A token is only a kind and a span: the parser reads numbers, names and text back from the source.
 
-use blastoff_source::{FileId, Parsed, Problem, Span, Token, TokenKind, quoted_length, tokenise};
+use blastoff_source::{FileId, Problem, Span, Token, TokenKind, quoted_length, tokenise};
 
 /// What a token is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +16,8 @@ pub(crate) enum Kind {
     Text,
     /// A reserved word, an operator or punctuation.
     Symbol(&'static str),
+    /// A stray character, a text that is never closed up to the end of its line, or such a comment. [`refuse`] says which.
+    Invalid,
     End,
 }
 
@@ -43,8 +45,19 @@ const SYMBOLS: &[&str] = &[
 ];
 
 /// The tokens of a file, of which the last is [`Kind::End`].
-pub(crate) fn tokens(file: FileId, text: &str) -> Parsed<Vec<Token<Kind>>> {
-    tokenise(file, text, skip_blanks, token, refuse)
+pub(crate) fn tokens(file: FileId, text: &str) -> Vec<Token<Kind>> {
+    tokenise(file, text, skip_blanks, |rest| {
+        token(rest).unwrap_or_else(|| (Kind::Invalid, invalid_length(rest)))
+    })
+}
+
+/// How much to pass over where no token begins. A zero byte shows that none of the rest is text.
+fn invalid_length(rest: &str) -> usize {
+    match rest.chars().next() {
+        Some('\'' | '"') => rest.find('\n').unwrap_or(rest.len()),
+        Some('/' | '\0') | None => rest.len(),
+        Some(stray) => stray.len_utf8(),
+    }
 }
 
 /// Skips white space and whole comments. A comment that is never closed is left in place.
@@ -104,20 +117,19 @@ fn number(rest: &[u8]) -> (Kind, usize) {
     (if end == whole { Kind::Integer } else { Kind::Float }, end)
 }
 
-/// Says why no token begins at a point of the text.
-fn refuse(text: &str, point: Span) -> Problem {
-    let ((before, rest), span) = (text.split_at(point.range().start), |length| point.part(0, length));
+/// Says what is wrong with a token of the text that is [`Kind::Invalid`].
+pub(crate) fn refuse(text: &str, token: Span) -> Problem {
+    let ((before, rest), span) = (text.split_at(token.range().start), |length| token.part(0, length));
     let mut characters = rest.chars();
     let first = characters.next().unwrap_or_default();
     let help = match (first, characters.next()) {
         ('\'' | '"', _) => {
-            let line = rest.find('\n').unwrap_or(rest.len());
-            let problem = Problem::error(span(line), "this text is never closed");
+            let problem = Problem::error(token, "this text is never closed");
             return problem.help(format!("end it with `{first}`; a transpose is written `A^T`"));
         }
         ('/', _) => return Problem::error(span(2), "this comment is never closed").help("end it with `*/`"),
         ('#', _) => "a semiring is chosen by `#name;`, and a comment begins with `//`",
-        ('.', Some('^')) => "there is no entry-wise power; write `A .* A`, or `exp(k .* log(A))`",
+        ('.', Some('^')) => "an entry-wise power is `pow(A, k)`",
         ('.', Some('a'..='z' | 'A'..='Z')) if !before.ends_with(|last: char| last.is_ascii_digit()) => {
             "there are no fields or methods: a transpose is `A^T`, a size is `|A|`, and a path goes in quotes"
         }

@@ -46,7 +46,7 @@ pub fn compile(context: &Context, sources: &mut Sources, main: FileId) -> Result
 }
 
 /// As [`compile`], but in place of the file's statements the program calls `function` on its inputs, and
-/// outputs the result.
+/// outputs each result.
 pub fn compile_call(
     context: &Context,
     sources: &mut Sources,
@@ -59,6 +59,23 @@ pub fn compile_call(
     translate(context, sources, &program)
 }
 
+/// The errors and warnings that the front end has for the program in the file `main`, in the order of the source.
+///
+/// Names are checked only once every statement parses, since one that does not may be where a name is defined.
+///
+/// ```
+/// use blastoff_source::{Source, Sources};
+///
+/// let mut sources = Sources::default();
+/// let main = sources.add(Source::new("a.bl", "x = 7 % 2;\ny = (1 + 2;\nz = 'open;\nz = 1 2;"));
+/// let errors = blastoff_lang::diagnose(&mut sources, main);
+/// assert!(errors.iter().filter_map(|error| Some(error.span.as_ref()?.line)).eq([1, 2, 3, 4]));
+/// ```
+pub fn diagnose(sources: &mut Sources, main: FileId) -> Vec<Diagnostic> {
+    let checked = load(sources, main).and_then(|program| check_own(sources, &program));
+    checked.map_or_else(|errors| errors, |(_, warnings)| warnings)
+}
+
 /// The functions that the file `main` can call, but for the intrinsics. Its definitions are checked.
 pub fn callables(sources: &mut Sources, main: FileId) -> Result<Vec<Callable>, Vec<Diagnostic>> {
     let mut program = load(sources, main)?;
@@ -68,7 +85,8 @@ pub fn callables(sources: &mut Sources, main: FileId) -> Result<Vec<Callable>, V
 }
 
 fn load(sources: &mut Sources, main: FileId) -> Result<Program, Vec<Diagnostic>> {
-    Program::load(sources, main).map_err(|problems| sources.diagnostics(problems))
+    let (program, problems) = Program::load(sources, main);
+    if problems.is_empty() { Ok(program) } else { Err(sources.diagnostics(problems)) }
 }
 
 /// Checks the user's code, and gives the facts about it with the warnings.

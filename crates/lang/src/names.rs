@@ -28,7 +28,7 @@ const FOREIGN: &[(&[&str], &str)] = &[
     (&["size", "shape", "len", "length", "rows"], "`|A|` is the size of A, and `|A|[0]` its number of rows"),
     (&["transpose"], "a transpose is `A^T`"),
     (&["inv", "inverse"], "an inverse is `A^-1`"),
-    (&["pow", "power"], "a matrix power is `A^k`"),
+    (&["power"], "a matrix power is `A^k`, and an entry-wise one `pow(A, k)`"),
     (&["println", "printf", "disp"], "`printM(A)` prints a matrix, and `print(text)` prints text"),
     (&["all"], "a condition is true when all its entries are above 0, so `if (A)` asks that"),
 ];
@@ -37,10 +37,8 @@ const FOREIGN: &[(&[&str], &str)] = &[
 fn misuse(name: &str, given: usize) -> Option<&'static str> {
     Some(match (name, given) {
         ("print", 2..) => "join text with `:`, as in `'n = ' : str(n)`",
-        ("max", 1) => {
-            "it compares two matrices entry by entry; a column's greatest entry is `v[argmax(v^T)]`"
-        }
-        ("min", 1) => "it compares two matrices entry by entry; a column's least entry is `v[argmin(v^T)]`",
+        ("max", 1) => "it compares two matrices entry by entry; a column's greatest entry is `rowMax(v^T)`",
+        ("min", 1) => "it compares two matrices entry by entry; a column's least entry is `rowMin(v^T)`",
         ("sum", 2) => "`+%A` sums each row, and `plusColumnReduce(A)` each column",
         ("where", 1) => {
             "`find(A)` lists the entries that are not 0, and `rangeFromVector(v)` their positions"
@@ -54,6 +52,11 @@ impl Program {
     /// What a call of `name` with so many arguments runs.
     pub(crate) fn callee(&self, scope: Scope, name: &str, arguments: usize) -> Option<Callee> {
         self.candidates(scope, name).find(|&(_, arity)| arity == arguments).map(|(callee, _)| callee)
+    }
+
+    /// How many results a call gives.
+    pub(crate) fn results_of(&self, callee: Callee) -> usize {
+        if let Callee::Function(id) = callee { self[id].results } else { 1 }
     }
 
     /// As [`Self::callee`], with an error that says what else was perhaps meant.
@@ -151,9 +154,18 @@ impl Program {
 /// The prelude's function that converts the base of a power whose exponent is a negative literal.
 pub(crate) const FLOAT: &str = "float";
 
+/// The prelude's function that gives what a lone `:` stands for, from a matrix and an axis.
+pub(crate) const EVERY_INDEX: &str = "_everyIndex";
+
 /// The prelude's functions, with their arities, that the lowering calls if kernels cannot compute a semiring.
-pub(crate) const SEMIRING_LOOPS: [(&str, usize); 5] =
-    [("_entrywise", 3), ("_reduceRows", 2), ("_total", 1), ("_product", 2), ("_gather", 4)];
+pub(crate) const SEMIRING_LOOPS: [(&str, usize); 6] = [
+    ("_entrywise", 3),
+    ("_reduceRows", 2),
+    ("_total", 1),
+    ("_product", 2),
+    ("_gather", 4),
+    ("_runningSums", 1),
+];
 
 impl Operator {
     /// The prelude's function of two arguments that this operator stands for, if it has no op of its own.

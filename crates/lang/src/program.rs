@@ -6,7 +6,7 @@ use std::sync::Arc;
 use blastoff_source::{FileId, Problem, Sources, Span};
 use rustc_hash::FxHashMap;
 
-use crate::ast::{Function, Name, Semiring, Statement};
+use crate::ast::{Function, Grouping, Name, Semiring, Statement};
 use crate::imports::Imports;
 use crate::parser::parse;
 
@@ -52,20 +52,25 @@ pub(crate) struct Program {
     pub(crate) start: Span,
     /// The top-level statements of the main file.
     pub(crate) statements: Vec<Statement>,
+    /// Those of the user's files.
+    pub(crate) groupings: Vec<Grouping>,
     functions: Vec<(Scope, Arc<Function>)>,
     semirings: Vec<(Scope, Arc<Semiring>)>,
     names: [Names; 3],
 }
 
 impl Program {
-    /// Parses `main` and all that it imports, or gives every error that is met on the way.
-    pub(crate) fn load(sources: &mut Sources, main: FileId) -> Result<Self, Vec<Problem>> {
-        let (statements, functions, semirings, names) = Default::default();
-        let mut program = Self { start: Span::new(main, 0..0), statements, functions, semirings, names };
+    /// Parses `main` and all that it imports, as far as they can be, and gives every error that is met on the way.
+    pub(crate) fn load(sources: &mut Sources, main: FileId) -> (Self, Vec<Problem>) {
+        let (statements, groupings, functions, semirings, names) = Default::default();
+        let mut program =
+            Self { start: Span::new(main, 0..0), statements, groupings, functions, semirings, names };
         let mut imports = Imports::new(sources, main);
         let mut problems = Vec::new();
         while let Some((id, scope, text)) = imports.next_file() {
-            let file = parse(id, text, scope).map_err(|faults| problems.extend(faults)).unwrap_or_default();
+            let (file, faults) = parse(id, text, scope);
+            problems.extend(faults);
+            program.groupings.extend(file.groupings.into_iter().filter(|_| scope == Scope::Program));
             problems.extend(file.imports.iter().filter_map(|path| imports.import(path).err()));
             problems
                 .extend(file.functions.into_iter().filter_map(|it| program.define(scope, it.into()).err()));
@@ -75,11 +80,12 @@ impl Program {
                 program.statements = file.statements;
             }
         }
-        if problems.is_empty() { Ok(program) } else { Err(problems) }
+        (program, problems)
     }
 
     /// Takes on the definitions of an earlier program, but for those of which this one has its own.
     pub(crate) fn inherit(&mut self, earlier: &Self) {
+        self.groupings.extend(earlier.groupings.iter().cloned());
         for (scope, function) in &earlier.functions {
             _ = self.define(*scope, Arc::clone(function));
         }

@@ -28,10 +28,8 @@ fn try_compile(context: &Context, text: &str) -> Result<Module, Vec<Diagnostic>>
 fn every_function_of_the_libraries_passes_the_checks() {
     let mut sources = Sources::default();
     let main = sources.add(Source::new("test.bl", "import 'graph';"));
-    let problems = match Program::load(&mut sources, main) {
-        Ok(program) => check::check(&program, program.definitions()).1,
-        Err(problems) => problems,
-    };
+    let (program, mut problems) = Program::load(&mut sources, main);
+    problems.extend(check::check(&program, program.definitions()).1);
     let messages: Vec<_> = problems.into_iter().map(|it| sources.diagnostic(it).to_string()).collect();
     assert_eq!(messages, [""; 0]);
 }
@@ -95,7 +93,7 @@ const ODDITIES: &[&str] = &[
 /// The tokens of a program, each with the blanks before it.
 fn pieces(text: &str) -> Vec<&str> {
     let file = Sources::default().add(Source::new("", text));
-    let ends = lexer::tokens(file, text).unwrap().into_iter().map(|token| token.span.range().end);
+    let ends = lexer::tokens(file, text).into_iter().map(|token| token.span.range().end);
     ends.scan(0, |start, end| Some(&text[std::mem::replace(start, end)..end])).collect()
 }
 

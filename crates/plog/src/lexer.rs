@@ -11,6 +11,8 @@ pub(crate) enum Kind {
     String,
     /// A keyword, an operator or punctuation.
     Symbol(&'static str),
+    /// All the text from the first point at which no token begins.
+    Invalid,
     End,
 }
 
@@ -39,7 +41,11 @@ pub(crate) const SYMBOLS: &[&str] = &[
 
 /// The tokens of a file, of which the last is [`Kind::End`].
 pub(crate) fn tokens(file: FileId, text: &str) -> Parsed<Vec<Token<Kind>>> {
-    tokenise(file, text, skip_blanks, token, refuse)
+    let tokens = tokenise(file, text, skip_blanks, |rest| token(rest).unwrap_or((Kind::Invalid, rest.len())));
+    match tokens.iter().find(|token| token.kind == Kind::Invalid) {
+        Some(invalid) => Err(refuse(text, invalid.span.part(0, 0))),
+        None => Ok(tokens),
+    }
 }
 
 /// Whether a text begins with a function, a graph or a named node, as no other language's can.

@@ -88,6 +88,9 @@ fn operation<'m>(b: Builder<'m>, description: &Description, operands: &[Value<'m
     let (input, second) = (operands[0], || operands[1]);
     let reshape =
         |name, rank| b.op(name).operands([input]).integer("axis", axis as i64).value(type_of(b, dtype, rank));
+    let routine = |name, operands: &[Value<'m>], rank| {
+        b.op(name).operands(operands.iter().copied()).value(type_of(b, dtype, rank))
+    };
     b.formula(match kind {
         Kind::Transpose => Formula::Transpose { input },
         Kind::Apply => Formula::Apply { input, function: block(0, Role::TransformOut) },
@@ -136,6 +139,24 @@ fn operation<'m>(b: Builder<'m>, description: &Description, operands: &[Value<'m
         }
         Kind::Expand => return reshape(graphblas::AS_MATRIX, 2),
         Kind::Squeeze => return reshape(graphblas::AS_VECTOR, 1),
+        Kind::Gather => return routine(graphblas::GATHER, operands, 1),
+        Kind::Reshape => {
+            let sizes: Vec<_> = operands[1..].iter().map(index).collect();
+            return routine(graphblas::RESHAPE, &[&[input], &sizes[..]].concat(), sizes.len());
+        }
+        Kind::Scan => {
+            return b.op(graphblas::SCAN).operands([input]).region(block(1, Role::Add)).value(input.ty());
+        }
+        Kind::Top => {
+            return routine(
+                graphblas::TOP_PER_ROW,
+                &[input, b.number(input.ty().element(), 0), index(&second())],
+                2,
+            );
+        }
+        Kind::Sample => return routine(graphblas::SAMPLE_ROWS, operands, 1),
+        Kind::Solve => return routine(graphblas::SOLVE, operands, 2),
+        Kind::Orthonormal => return routine(graphblas::ORTHONORMAL, operands, 2),
     })
 }
 

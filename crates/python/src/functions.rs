@@ -49,23 +49,24 @@ impl SourceFunctions {
         Ok(callables.into_iter().map(|it| (it.name, it.parameters, it.is_library)).collect())
     }
 
-    /// Calls a function on terms of 64-bit integers or floats. `print` is given the bytes that it prints.
+    /// Calls a function on terms of 64-bit integers or floats, and gives its results. `print` is given the bytes that
+    /// it prints.
     fn call<'py>(
         &self,
         name: &str,
         arguments: Vec<Dense<'py, Bound<'py, Term>>>,
         print: Bound<'py, PyAny>,
-    ) -> PyResult<Dense<'py, Term>> {
+    ) -> PyResult<Vec<Dense<'py, Term>>> {
         let py = print.py();
         let (parameters, inputs): (Vec<_>, Vec<_>) = arguments.iter().map(passed).collect::<PyResult<_>>()?;
         let program = self.programs.get((name.to_owned(), parameters.clone()), || {
             compiling(|session| session.compile_call(self.text.clone(), name, &parameters))
         })?;
-        let outcome = supervised(print, |options| program.call(options, inputs))?.pop();
-        received(
-            py,
-            outcome.ok_or_else(|| PyRuntimeError::new_err(format!("`{name}` ended without a result")))?,
-        )
+        let outcomes = supervised(print, |options| program.call(options, inputs))?;
+        if outcomes.is_empty() {
+            return Err(PyRuntimeError::new_err(format!("`{name}` ended without a result")));
+        }
+        outcomes.into_iter().map(|outcome| received(py, outcome)).collect()
     }
 }
 

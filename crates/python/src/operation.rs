@@ -45,6 +45,20 @@ pub(crate) enum Kind {
     Expand,
     /// A matrix, which gives a vector.
     Squeeze,
+    /// A matrix and two lists of positions, which give a vector.
+    Gather,
+    /// A tensor, and a size for each dimension of the result.
+    Reshape,
+    /// A tensor, whose running sums it gives.
+    Scan,
+    /// A matrix, and how many entries to keep of each row.
+    Top,
+    /// A matrix and a seed, which give a vector.
+    Sample,
+    /// Two matrices of floats.
+    Solve,
+    /// A matrix of floats.
+    Orthonormal,
 }
 
 /// One op of a region, or an `argument`, a `position`, a `capture` or a `constant`.

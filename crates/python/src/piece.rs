@@ -2,7 +2,7 @@
 //!
 //! A node that something outside the piece refers to is stored, so that no work is done twice. But a node is
 //! *passed over*, and stays deferred, if storing it might cost far more than the piece does: a product or a
-//! full matrix that is only wanted under a mask, and the operand of a total. If it turns out to be needed
+//! full matrix that is only wanted under a mask, and the operand of a total or a draw. If it turns out to be needed
 //! after all then it is stored, as is all that its line of source makes from then on.
 
 use std::sync::{Arc, LazyLock, Mutex};
@@ -91,7 +91,7 @@ impl Piece {
                 it.operands.iter().for_each(|&operand| covered[operand] = true);
             }
             let is_conversion = it.kind() == Some(Kind::Apply) && it.node.site().is_none();
-            if it.kind() == Some(Kind::Total) || (totalled[place] && is_conversion) {
+            if matches!(it.kind(), Some(Kind::Total | Kind::Sample)) || (totalled[place] && is_conversion) {
                 totalled[it.operands[0]] = true;
             }
         }
@@ -132,6 +132,7 @@ impl Piece {
                     _ => 1.0,
                 },
                 Some(Kind::Fill | Kind::Broadcast | Kind::Range | Kind::Positions | Kind::Extract) => area,
+                Some(Kind::Gather | Kind::Scan | Kind::Solve | Kind::Orthonormal) => area,
                 Some(Kind::Multiply) if it.node.shape.len() == 2 => {
                     let [height, width] = [0, 1].map(|axis| it.node.shape[axis] as f64);
                     (of(0) * of(1)).min(of(0) * width).min(of(1) * height)

@@ -21,6 +21,7 @@ mod ops;
 mod options;
 mod output;
 mod profile;
+mod routines;
 mod sample;
 mod settings;
 mod slab;

@@ -1,6 +1,6 @@
 //! Tokens, and the loop that cuts a text into them.
 
-use crate::{FileId, Parsed, Problem, Span};
+use crate::{FileId, Span};
 
 /// The kinds of token of a language.
 pub trait TokenKind: Copy + Eq {
@@ -27,26 +27,24 @@ pub struct Token<K> {
 /// The tokens of a file, of which the last is [`TokenKind::END`].
 ///
 /// `skip_blanks` and `token` are given the rest of the text, and the latter gives the kind and the length of the
-/// token that it begins with. If there is none, `refuse` is given the whole text and the point, and says why.
+/// token that it begins with. What is no token of the language needs a kind too, so that a parser can go on past it.
 pub fn tokenise<K: TokenKind>(
     file: FileId,
     text: &str,
     skip_blanks: fn(&str) -> &str,
-    token: fn(&str) -> Option<(K, usize)>,
-    refuse: fn(&str, Span) -> Problem,
-) -> Parsed<Vec<Token<K>>> {
+    token: fn(&str) -> (K, usize),
+) -> Vec<Token<K>> {
     let (mut tokens, mut last) = (Vec::new(), Span::new(file, 0..0));
     loop {
         let rest = skip_blanks(&text[last.range().end..]);
         if rest.is_empty() {
             // The end is marked just after the last token, not after the comments that follow it.
             tokens.push(Token { kind: K::END, span: last.end() });
-            return Ok(tokens);
+            return tokens;
         }
         let start = text.len() - rest.len();
-        let point = Span::new(file, start..start);
-        let (kind, length) = token(rest).ok_or_else(|| refuse(text, point))?;
-        last = point.part(0, length);
+        let (kind, length) = token(rest);
+        last = Span::new(file, start..start + length);
         tokens.push(Token { kind, span: last });
     }
 }

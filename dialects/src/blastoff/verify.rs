@@ -99,6 +99,13 @@ fn definition(op: Op<'_>) -> Verdict {
     )?;
     require!(writes.is_empty() || !op.flag("library"), "is a library function, and so cannot write")?;
 
+    let gives = op.integer("gives");
+    require!(gives.is_none_or(|count| count > 1), "has `gives` only for several results")?;
+    let differs = |inner: Op<'_>| {
+        inner.name() == blastoff::RETURN && inner.operand_count() as i64 != gives.unwrap_or(1)
+    };
+    require!(!op.contains(differs), "must return as many results as it gives")?;
+
     let inherits =
         op.contains(|inner| inner.name() == blastoff::USE && built_in(inner) == Some(CALLERS_SEMIRING));
     require!(op.flag("inherits") == inherits, "must be marked `inherits` exactly if it uses \"_\"")
@@ -115,7 +122,9 @@ fn lookup<'m>(from: Op<'m>, kind: OpName<'_>, symbol: &str) -> Result<Op<'m>, St
 }
 
 fn semiring_function(op: Op<'_>, symbol: &str) -> Verdict {
-    let parameters = lookup(op, blastoff::DEF, symbol)?.array("parameters");
+    let function = lookup(op, blastoff::DEF, symbol)?;
+    require!(function.attribute("gives").is_none(), "must name functions of one result")?;
+    let parameters = function.array("parameters");
     require!(parameters.is_some_and(|all| all.len() == 2), "must name functions of two parameters")
 }
 

@@ -9,22 +9,22 @@ use crate::ops::graphblas;
 use crate::types::rank;
 
 /// Checks that a value is a sparse tensor, and gives its rank.
-fn sparse(value: Value<'_>) -> Result<usize, String> {
+pub(super) fn sparse(value: Value<'_>) -> Result<usize, String> {
     Sparse::any("operand or result", value).map(|sparse| sparse.rank())
 }
 
-fn of_rank(value: Value<'_>, wanted: usize) -> Verdict {
+pub(super) fn of_rank(value: Value<'_>, wanted: usize) -> Verdict {
     Sparse::of_rank(wanted, "operand or result", value).map(drop)
 }
 
 /// Checks for a vector of `i64`, as text and lists of positions are.
-fn integers(value: Value<'_>) -> Verdict {
+pub(super) fn integers(value: Value<'_>) -> Verdict {
     of_rank(value, 1)?;
     require!(value.ty().element().kind() == TypeKind::Integer(64), "needs a vector of i64")
 }
 
 /// Checks that numbers or tensors have the element type of a tensor.
-fn elements<'m>(tensor: Value<'m>, others: impl IntoIterator<Item = Value<'m>>) -> Verdict {
+pub(super) fn elements<'m>(tensor: Value<'m>, others: impl IntoIterator<Item = Value<'m>>) -> Verdict {
     sparse(tensor)?;
     let wanted = tensor.ty().element();
     match others.into_iter().map(|other| other.ty().element()).find(|&found| found != wanted) {
@@ -33,7 +33,7 @@ fn elements<'m>(tensor: Value<'m>, others: impl IntoIterator<Item = Value<'m>>) 
     }
 }
 
-fn one_for_each_dimension(tensor: Value<'_>, count: usize, what: &str) -> Verdict {
+pub(super) fn one_for_each_dimension(tensor: Value<'_>, count: usize, what: &str) -> Verdict {
     require!(sparse(tensor)? == count, "needs one {what} for each dimension")
 }
 
@@ -46,7 +46,7 @@ fn number_or_tensor<'m>(value: Value<'m>, absent: Option<Value<'m>>) -> Verdict 
     absent.map_or(Ok(()), |absent| elements(value, [absent]))
 }
 
-fn merge_region(op: Op<'_>) -> Verdict {
+pub(super) fn merge_region(op: Op<'_>) -> Verdict {
     let Some(region) = op.blocks().next() else { return Ok(()) };
     require!(
         op.region_count() == 1 && Role::Add.is_of(region),

@@ -18,7 +18,7 @@ use blastoff_ir::{Attribute, Block, Diagnostic, Location, Op, OpName};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::calls::Calls;
-use self::frame::{Choice, Frame, RESULT, SEMIRING, SET, Slot, Status, UNSET};
+use self::frame::{Choice, Frame, SEMIRING, SET, Slot, Status, UNSET};
 use self::loops::{Head, Nest};
 pub(crate) use self::program::Program;
 use crate::matrix::{Guess, Matrix, Shape};
@@ -121,11 +121,11 @@ impl<'e, 'm> Evaluator<'e, 'm> {
             }
             blastoff::BINARY => {
                 let operator = Binary::from_sign(text("sign")).expect("the op is verified");
-                self.binary(operator, &operands[0], &operands[1])?
+                r.hinting(op.text("hint"), || self.binary(operator, &operands[0], &operands[1]))?
             }
             blastoff::AND => self.short_circuit(r.holds(&operands[0]), true, op.body(0))?,
             blastoff::OR => self.short_circuit(r.holds(&operands[0]), false, op.body(0))?,
-            blastoff::CALL => self.call(op, &operands)?,
+            blastoff::CALL => return self.call(op, &operands),
             blastoff::INTRINSIC => self.intrinsic(op, text("callee"), &operands)?,
             statement => return self.statement(op, statement, &operands),
         };
@@ -154,9 +154,12 @@ impl<'e, 'm> Evaluator<'e, 'm> {
             blastoff::BREAK => self.frame.set_status(Status::Break),
             blastoff::CONTINUE => self.frame.set_status(Status::Continue),
             blastoff::RETURN => {
-                // The program's own value is dropped, so there is no need to carry it.
+                // The program's own values are dropped, so there is no need to carry them.
                 let is_main = self.frame.function.op == self.program.main.op;
-                self.assign(RESULT, if is_main { Matrix::NOTHING } else { operands[0] });
+                let values = if is_main { &[Matrix::NOTHING][..] } else { operands };
+                for (slot, &value) in self.frame.function.result_slots().zip(values) {
+                    self.assign(slot, value);
+                }
                 self.frame.set_status(Status::Return);
             }
             _ => {}

@@ -13,6 +13,7 @@ mod lists;
 mod positions;
 mod product;
 mod reduce;
+mod routines;
 mod selection;
 mod shape;
 mod speculation;

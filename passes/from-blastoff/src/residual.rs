@@ -40,6 +40,8 @@ pub(crate) struct Residual<'m> {
     pub(crate) replaced: Cell<Option<Operand>>,
     /// Whether the program uses `#maxmin`, under which it pays to know that a matrix has no negative entry.
     pub(crate) minds_signs: bool,
+    /// See [`Self::hinting`].
+    hint: Cell<Option<&'m str>>,
     terms: Terms,
     bodies: RefCell<Vec<Body<'m>>>,
     open: RefCell<Vec<Scope>>,
@@ -70,6 +72,7 @@ impl<'m> Residual<'m> {
             location,
             replaced,
             minds_signs,
+            hint: Cell::new(None),
             terms,
             bodies,
             open,

@@ -199,9 +199,14 @@ pub(crate) enum Math {
     Abs,
     Floor,
     Ceil,
+    /// To the nearest whole number, and halves to the even one.
+    Round,
     Sqrt,
     Exp,
     Log,
+    Sin,
+    Cos,
+    Tanh,
 }
 
 /// A pure function of two numbers whose code the residual program holds.
@@ -235,6 +240,8 @@ pub(crate) enum Primitive {
     Divide,
     /// What that leaves of an integer.
     Remainder,
+    /// Of floats.
+    Power,
     Min,
     Max,
     And,

@@ -3,6 +3,7 @@
 //! Tensors are values here, so the passes see pure dataflow between a skeleton of effects. Every pass
 //! leaves alone a function that has been through [`ownership()`], since its tensors are values no longer.
 
+mod absorb;
 mod carry;
 mod control;
 mod costs;
@@ -34,6 +35,7 @@ use blastoff_ir::{Module, Op};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
+pub use self::absorb::absorb;
 pub use self::carry::carry_masks;
 pub use self::costs::{SIZES_ATTRIBUTE, find_costs};
 pub use self::expand::expand;

@@ -388,6 +388,43 @@ func.func @main() {
   %order = graphblas.argsort %u else %zero : !cv, f64 to !ints
   graphblas.print %order {strings = []} : !ints  // prints: [2, 1, _]
 
+  // op: gather
+  %both_rows = graphblas.index_range %c0, %c2
+  %later_columns = graphblas.index_range %c1, %c2
+  %pairs = graphblas.gather %A[%both_rows, %later_columns] : !csr to !cv
+  graphblas.print %pairs {strings = []} : !cv  // prints: [2, 3]
+
+  // op: reshape
+  %c6 = arith.constant 6 : index
+  %flat = graphblas.reshape %A[%c6] : !csr to !cv
+  graphblas.print %flat {strings = []} : !cv  // prints: [1, 2, _, _, _, 3]
+
+  // op: scan
+  %running = graphblas.scan %u : !cv {
+  ^bb0(%so_far: f64, %term: f64):
+    %further = arith.addf %so_far, %term : f64
+    graphblas.yield add %further : f64
+  }
+  graphblas.print %running {strings = []} : !cv  // prints: [4, 4, 3]
+
+  // op: top_per_row
+  %best = graphblas.top_per_row %A else %zero keep %c1 : !csr, f64
+  graphblas.print_tensor %best {level = 1} : !csr  // prints: values=(2, 3)
+
+  // op: sample_rows
+  %drawn = graphblas.sample_rows %best seed %one : !csr to !ints
+  graphblas.print %drawn {strings = []} : !ints  // prints: [1, 2]
+
+  // op: solve
+  %dense_system = arith.constant dense<[[1.0, 1.0], [0.0, 2.0]]> : tensor<2x2xf64>
+  %system = sparse_tensor.convert %dense_system : tensor<2x2xf64> to !csr
+  %solution = graphblas.solve %system, %A : (!csr, !csr) to !csr
+  graphblas.print_tensor %solution {level = 1} : !csr  // prints: values=(1, 2, -1.5, 1.5)
+
+  // op: orthonormal
+  %basis = graphblas.orthonormal %system : !csr
+  graphblas.print_tensor %basis {level = 1} : !csr  // prints: values=(1, 1)
+
   // op: first_absent
   %gap = graphblas.first_absent %u : !cv to index
   graphblas.print %gap {strings = []} : index  // prints: 1

@@ -16,8 +16,8 @@ pub enum Entrance<'a> {
     Main(Language, &'a str),
     /// `int (int argc, const char *const *argv, char **error)`: runs a program from a function.
     Run(Language, &'a str),
-    /// `int (arguments..., blastoff_matrix *result, char **error)`: calls a BLAStoff function.
-    Call(&'a str, &'a [Parameter]),
+    /// `int (arguments..., blastoff_matrix results[], char **error)`: calls a BLAStoff function of so many results.
+    Call(&'a str, &'a [Parameter], usize),
 }
 
 impl Session {
@@ -47,8 +47,8 @@ impl Session {
         parameters: &[Parameter],
     ) -> Result<Program, Failed> {
         self.guard(|session| {
-            let (module, entry) = session.module_for(source, Entrance::Call(function, parameters))?;
-            session.compile_module(module, entry)
+            let module = session.module_calling(source, function, parameters)?;
+            session.compile_module(module, "main")
         })
     }
 
@@ -63,7 +63,7 @@ impl Session {
         let (runner, constants, parameters) = match entrance {
             Entrance::Main(..) => ("blastoff_standalone_main", Vec::new(), vec![Scalar::I64; 2]),
             Entrance::Run(..) => ("blastoff_standalone_run", Vec::new(), vec![Scalar::I64; 3]),
-            Entrance::Call(_, parameters) => {
+            Entrance::Call(_, parameters, results) => {
                 let described = parameters.iter().flat_map(|parameter| parameter.to_words());
                 let register = |parameter: &Parameter| match (parameter.form, parameter.element) {
                     (Form::Number, ElementKind::F64) => Scalar::F64,
@@ -72,7 +72,7 @@ impl Session {
                 let registers = parameters.iter().map(register).chain([Scalar::I64; 2]).collect();
                 (
                     "blastoff_standalone_call",
-                    [parameters.len() as u64].into_iter().chain(described).collect(),
+                    [results as u64, parameters.len() as u64].into_iter().chain(described).collect(),
                     registers,
                 )
             }
@@ -95,12 +95,21 @@ impl Session {
             Entrance::Main(language, entry) | Entrance::Run(language, entry) => {
                 Ok((self.parse(source, language)?, entry))
             }
-            Entrance::Call(function, parameters) => {
-                let (context, file) = (blastoff_dialects::context(), self.sources.add(source));
-                let module =
-                    blastoff_lang::compile_call(&context, &mut self.sources, file, function, parameters);
-                Ok((module.map_err(|errors| self.refuse(errors))?, "main"))
+            Entrance::Call(function, parameters, _) => {
+                Ok((self.module_calling(source, function, parameters)?, "main"))
             }
         }
+    }
+
+    /// The module whose `main` calls a function on its inputs.
+    fn module_calling(
+        &mut self,
+        source: Source,
+        function: &str,
+        parameters: &[Parameter],
+    ) -> Result<Module, Failed> {
+        let (context, file) = (blastoff_dialects::context(), self.sources.add(source));
+        let module = blastoff_lang::compile_call(&context, &mut self.sources, file, function, parameters);
+        module.map_err(|errors| self.refuse(errors))
     }
 }

@@ -18,6 +18,9 @@ pub(super) trait Flow<'p> {
         self.expression(step, fact);
     }
 
+    /// One of the variables of `a, b = f(x);`, after the call.
+    fn unpacked(&mut self, _variable: &'p Name, _fact: &mut Self::Fact) {}
+
     /// `#name;`.
     fn semiring(&mut self, _name: &'p Name, _fact: &mut Self::Fact) {}
 }
@@ -43,6 +46,10 @@ fn sequence<'p, F: Flow<'p>>(
     for statement in statements {
         match statement {
             Statement::Expression(expression) => flow.expression(expression, &mut fact),
+            Statement::Unpack { variables, call } => {
+                flow.expression(call, &mut fact);
+                variables.iter().for_each(|variable| flow.unpacked(variable, &mut fact));
+            }
             Statement::Use(name) => flow.semiring(name, &mut fact),
             Statement::If { condition, consequent, alternative } => {
                 flow.expression(condition, &mut fact);
@@ -66,8 +73,8 @@ fn sequence<'p, F: Flow<'p>>(
                 jumps.continues = join(jumps.continues.take(), Some(fact));
                 return None;
             }
-            Statement::Return(_, value) => {
-                value.iter().for_each(|value| flow.expression(value, &mut fact));
+            Statement::Return(_, values) => {
+                values.iter().for_each(|value| flow.expression(value, &mut fact));
                 return None;
             }
         }

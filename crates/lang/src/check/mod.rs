@@ -5,6 +5,8 @@
 mod effects;
 mod flow;
 mod printing;
+mod results;
+mod sizes;
 mod steps;
 mod variables;
 mod writes;
@@ -13,7 +15,7 @@ use blastoff_source::{Problem, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ast::{Expr, ExprKind, Name, Operator, Statement};
-use crate::names::{Callee, FLOAT, SEMIRING_LOOPS, Semiring};
+use crate::names::{Callee, EVERY_INDEX, FLOAT, SEMIRING_LOOPS, Semiring};
 use crate::program::{Definition, FunctionId, Program, Scope, SemiringId};
 
 /// How many unknown names are reported. More would help nobody, and the hint for each is a search.
@@ -34,6 +36,8 @@ struct Call<'p> {
     callee: Callee,
     name: &'p Name,
     arguments: &'p [Expr],
+    /// How many results are taken of it.
+    taken: usize,
 }
 
 /// The statements of a function or of the top level.
@@ -47,8 +51,8 @@ struct Body<'p> {
 
 /// Checks the top level, the `roots`, and all that they use.
 pub(crate) fn check(program: &Program, roots: impl Iterator<Item = Definition>) -> (Facts, Vec<Problem>) {
-    let (seen, waiting, calls, inherits, problems) = Default::default();
-    let mut checker = Checker { program, seen, waiting, calls, inherits, problems, unknown: 0 };
+    let (seen, waiting, calls, unpacked, inherits, problems) = Default::default();
+    let mut checker = Checker { program, seen, waiting, calls, unpacked, inherits, problems, unknown: 0 };
     roots.for_each(|root| checker.reach(root));
     checker.body(Body {
         function: None,
@@ -64,6 +68,7 @@ pub(crate) fn check(program: &Program, roots: impl Iterator<Item = Definition>) 
             Definition::Function(id) => {
                 let (parameters, statements) = (&program[id].parameters, &program[id].body);
                 checker.body(Body { function: Some(id), scope, parameters, statements });
+                checker.problems.extend(results::check_returns(&program[id]));
                 own.extend((scope == Scope::Program).then_some(id));
             }
             Definition::Semiring(id) => semirings.extend(checker.semiring(scope, id)),
@@ -74,6 +79,11 @@ pub(crate) fn check(program: &Program, roots: impl Iterator<Item = Definition>) 
     let writes = writes::written_parameters(program, &own);
     problems.extend(calls.iter().filter_map(|call| writes::aliasing(program, call, &writes)));
     problems.extend(calls.iter().flat_map(|call| printing::check(program, call)));
+    problems.extend(calls.iter().filter_map(|call| results::check_call(program, call)));
+    problems.extend(
+        semirings.iter().filter_map(|&(name, callee)| results::check_operator(program, name, callee)),
+    );
+    problems.extend(sizes::check(program, &calls));
     problems.extend(effects::check(program, &calls, &semirings));
     problems.extend(steps::check(program, &own));
     (Facts { writes, inherits }, problems)
@@ -84,6 +94,8 @@ struct Checker<'p> {
     seen: FxHashSet<Definition>,
     waiting: Vec<Definition>,
     calls: Vec<Call<'p>>,
+    /// How many variables take the results of a call, for each `a, b = f(x);` whose call is yet to be visited.
+    unpacked: FxHashMap<*const Expr, usize>,
     inherits: FxHashSet<FunctionId>,
     problems: Vec<Problem>,
     /// How many of the problems are errors about unknown names.
@@ -145,6 +157,9 @@ impl<'p> Checker<'p> {
     }
 
     fn statement(&mut self, body: Body<'p>, statement: &'p Statement) {
+        if let Statement::Unpack { variables, call } = statement {
+            self.unpacked.insert(call, variables.len());
+        }
         let Statement::Use(name) = statement else { return };
         match self.resolve(|program| program.resolve_semiring(body.scope, name)) {
             Some(Semiring::Callers) => self.inherits.extend(body.function),
@@ -160,12 +175,17 @@ impl<'p> Checker<'p> {
             }
             ExprKind::Call { callee: name, arguments } => {
                 let callee = self.callee(body.scope, name, arguments.len());
+                let taken = self.unpacked.remove(&std::ptr::from_ref(expression)).unwrap_or(1);
                 self.calls.extend(callee.map(|callee| Call {
+                    taken,
                     caller: body.function,
                     callee,
                     name,
                     arguments,
                 }));
+            }
+            ExprKind::EveryIndex => {
+                self.callee(Scope::Prelude, &Name { text: EVERY_INDEX.into(), span: expression.span }, 2);
             }
             ExprKind::Chain { links, .. } => {
                 links.iter().for_each(|link| self.operator(link.operator, link.mark))

@@ -29,7 +29,12 @@ impl<'p> Reads<'p> {
     fn statements(&mut self, statements: &'p [Statement]) {
         for statement in statements {
             match statement {
-                Statement::Expression(value) | Statement::Return(_, Some(value)) => self.expression(value),
+                Statement::Expression(value) => self.expression(value),
+                Statement::Return(_, values) => values.iter().for_each(|value| self.expression(value)),
+                Statement::Unpack { variables, call } => {
+                    self.expression(call);
+                    self.assigned.extend(variables.iter().map(|variable| variable.text.as_str()));
+                }
                 Statement::If { condition, consequent, alternative } => {
                     self.expression(condition);
                     self.statements(consequent);
@@ -87,6 +92,11 @@ impl<'p> Reads<'p> {
 fn assigned_in(statements: &[Statement]) -> FxHashSet<&str> {
     let mut variables = FxHashSet::default();
     for statement in statements {
+        statement.walk(&mut |inner| {
+            if let Statement::Unpack { variables: unpacked, .. } = inner {
+                variables.extend(unpacked.iter().map(|variable| variable.text.as_str()));
+            }
+        });
         statement.walk_expressions(&mut |expression| {
             if matches!(&expression.kind, ExprKind::Assign(assignment) if assignment.operator.is_none()) {
                 variables.extend(expression.assigned_variable());

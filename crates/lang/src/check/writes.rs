@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Call;
 use super::flow::{Flow, follow};
 use crate::arguments::{Passing, passing};
-use crate::ast::{Expr, ExprKind};
+use crate::ast::{Expr, ExprKind, Name};
 use crate::names::Callee;
 use crate::program::{FunctionId, Program, Scope};
 
@@ -44,6 +44,10 @@ impl<'p> Flow<'p> for Uses<'p> {
     fn join(mut first: Self::Fact, second: Self::Fact) -> Self::Fact {
         first.extend(second);
         first
+    }
+
+    fn unpacked(&mut self, variable: &'p Name, joined: &mut Self::Fact) {
+        joined.remove(variable.text.as_str());
     }
 
     fn expression(&mut self, expression: &'p Expr, joined: &mut Self::Fact) {

@@ -1,12 +1,13 @@
 //! Emits expressions. The order of the ops is the order of evaluation.
 
 use blastoff_dialects::ops::blastoff;
-use blastoff_ir::{Attribute, Builder, Value};
+use blastoff_ir::{Attribute, Builder, Op, Value};
+use blastoff_source::Span;
 
 use super::{CHECKED, Emitter};
 use crate::arguments::{Passing, passing};
-use crate::ast::{Assignment, Expr, ExprKind, Operator};
-use crate::names::{Callee, FLOAT};
+use crate::ast::{Assignment, Expr, ExprKind, Number, Operator};
+use crate::names::{Callee, EVERY_INDEX, FLOAT};
 use crate::program::Scope;
 
 impl<'m> Emitter<'m, '_> {
@@ -30,22 +31,43 @@ impl<'m> Emitter<'m, '_> {
                 b.op(blastoff::UNARY).text("sign", operator.sign()).operands([self.expression(b, operand)])
             }
             ExprKind::Select { source, parts, .. } => {
-                b.op(blastoff::SELECT).operands([self.expression(b, source)]).operands(self.values(b, parts))
+                let source = self.expression(b, source);
+                b.op(blastoff::SELECT).operands([source]).operands(self.parts(b, parts, |_| source))
             }
+            ExprKind::EveryIndex => unreachable!("a lone `:` is parsed only as a part of a selection"),
             ExprKind::Literal { rows, columns, entries } => return self.literal(b, *rows, *columns, entries),
             ExprKind::Variable(name) => return self.load(b, name),
-            ExprKind::Call { callee, arguments } => return self.named_call(b, &callee.text, arguments),
+            ExprKind::Call { callee, arguments } => {
+                return self.named_call(b, &callee.text, arguments).result(0);
+            }
             ExprKind::Assign(assignment) => return self.assignment(b, assignment),
             ExprKind::Chain { first, links } => {
                 return links.iter().fold(self.expression(b, first), |left, link| {
-                    self.combine(self.at(b, link.mark), left, link.operator, &link.operand)
+                    self.combine(b, left, (link.operator, link.mark), &link.operand)
                 });
             }
         };
         op.value(self.matrix)
     }
 
-    fn values(&mut self, b: Builder<'m>, expressions: &[Expr]) -> Vec<Value<'m>> {
+    /// The parts of a selection. A lone `:` needs the matrix that is selected from, for its size.
+    fn parts(
+        &mut self,
+        b: Builder<'m>,
+        parts: &[Expr],
+        source: impl Fn(&Self) -> Value<'m>,
+    ) -> Vec<Value<'m>> {
+        let part = |(axis, part): (i64, &Expr)| {
+            let ExprKind::EveryIndex = part.kind else { return self.expression(b, part) };
+            let axis =
+                self.expression(b, &Expr { kind: ExprKind::Number(Number::Integer(axis)), span: part.span });
+            let source = source(self);
+            self.prelude_call(b, EVERY_INDEX, &[source, axis])
+        };
+        (0..).zip(parts).map(part).collect()
+    }
+
+    pub(super) fn values(&mut self, b: Builder<'m>, expressions: &[Expr]) -> Vec<Value<'m>> {
         expressions.iter().map(|expression| self.expression(b, expression)).collect()
     }
 
@@ -69,12 +91,17 @@ impl<'m> Emitter<'m, '_> {
         &mut self,
         b: Builder<'m>,
         mut left: Value<'m>,
-        operator: Operator,
+        (operator, mark): (Operator, Span),
         right: &Expr,
     ) -> Value<'m> {
+        let b = self.at(b, mark);
         let op = match operator {
             Operator::Binary(binary) => {
-                b.op(blastoff::BINARY).text("sign", binary.sign()).operands([left, self.expression(b, right)])
+                let hint = self.hints.get(&mark).map(|hint| self.module.string_attribute(hint));
+                b.op(blastoff::BINARY)
+                    .text("sign", binary.sign())
+                    .attribute("hint", hint)
+                    .operands([left, self.expression(b, right)])
             }
             Operator::And => b.op(blastoff::AND).operands([left]).region(self.condition(b, right)),
             Operator::Or => b.op(blastoff::OR).operands([left]).region(self.condition(b, right)),
@@ -91,7 +118,8 @@ impl<'m> Emitter<'m, '_> {
 
     fn assignment(&mut self, b: Builder<'m>, assignment: &Assignment) -> Value<'m> {
         let (variable, b) = (&assignment.variable, self.at(b, assignment.target));
-        let parts = self.values(b, &assignment.parts);
+        let parts =
+            self.parts(b, &assignment.parts, |this| this.load(this.at(b, variable.span), &variable.text));
         let value = match assignment.operator {
             None => self.expression(b, &assignment.value),
             Some(operator) => {
@@ -99,7 +127,7 @@ impl<'m> Emitter<'m, '_> {
                 if !parts.is_empty() {
                     old = b.op(blastoff::SELECT).operands([old]).operands(parts.clone()).value(self.matrix);
                 }
-                self.combine(self.at(b, assignment.mark), old, operator, &assignment.value)
+                self.combine(b, old, (operator, assignment.mark), &assignment.value)
             }
         };
         let name = if parts.is_empty() { blastoff::STORE } else { blastoff::WRITE };
@@ -107,7 +135,7 @@ impl<'m> Emitter<'m, '_> {
         value
     }
 
-    fn named_call(&mut self, b: Builder<'m>, name: &str, arguments: &[Expr]) -> Value<'m> {
+    pub(super) fn named_call(&mut self, b: Builder<'m>, name: &str, arguments: &[Expr]) -> Op<'m> {
         let callee = self.program.callee(self.scope, name, arguments.len()).expect(CHECKED);
         let (values, references) = match callee {
             Callee::Function(id) if self.program.scope_of(id.into()) == Scope::Program => {
@@ -139,7 +167,7 @@ impl<'m> Emitter<'m, '_> {
 
     fn prelude_call(&mut self, b: Builder<'m>, name: &str, arguments: &[Value<'m>]) -> Value<'m> {
         let callee = self.program.callee(Scope::Prelude, name, arguments.len()).expect(CHECKED);
-        self.call(b, callee, arguments, None)
+        self.call(b, callee, arguments, None).result(0)
     }
 
     pub(super) fn call(
@@ -148,11 +176,12 @@ impl<'m> Emitter<'m, '_> {
         callee: Callee,
         arguments: &[Value<'m>],
         references: Option<Attribute<'m>>,
-    ) -> Value<'m> {
+    ) -> Op<'m> {
         let op = match callee {
             Callee::Function(id) => b.op(blastoff::CALL).attribute("callee", self.reach(id.into())),
             Callee::Intrinsic(name) => b.op(blastoff::INTRINSIC).text("callee", name),
         };
-        op.attribute("references", references).operands(arguments.iter().copied()).value(self.matrix)
+        let results = vec![self.matrix; self.program.results_of(callee)];
+        op.attribute("references", references).operands(arguments.iter().copied()).results(results).build()
     }
 }

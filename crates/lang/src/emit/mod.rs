@@ -8,9 +8,9 @@ use blastoff_dialects::blastoff::{CALLERS_SEMIRING, matrix_type};
 use blastoff_dialects::ops::blastoff;
 use blastoff_ir::{Attribute, Block, Builder, Module, Type};
 use blastoff_source::{Sources, Span};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::ast::{Expr, Name, Number, Statement};
+use crate::ast::{Expr, ExprKind, Name, Number, Statement};
 use crate::check::Facts;
 use crate::names::{Callee, SEMIRING_LOOPS, Semiring};
 use crate::program::{Definition, FunctionId, Program, Scope, SemiringId};
@@ -20,7 +20,10 @@ const CHECKED: &str = "the checker has resolved every name";
 pub(crate) fn emit(module: &Module, sources: &Sources, program: &Program, facts: &Facts) {
     let (matrix, scope) = (matrix_type(module), Scope::Program);
     let (defined, waiting) = Default::default();
-    let mut emitter = Emitter { module, sources, program, facts, matrix, scope, defined, waiting };
+    let groupings = program.groupings.iter();
+    let hints =
+        groupings.flat_map(|it| it.operators.iter().map(|&(_, mark)| (mark, it.hint.as_str()))).collect();
+    let mut emitter = Emitter { module, sources, program, facts, hints, matrix, scope, defined, waiting };
     let b = emitter.top_level(program.start);
     b.op(blastoff::PROGRAM).region(emitter.block(b, &program.statements)).build();
     while let Some((definition, symbol)) = emitter.waiting.pop_front() {
@@ -37,6 +40,8 @@ struct Emitter<'m, 'p> {
     sources: &'p Sources,
     program: &'p Program,
     facts: &'p Facts,
+    /// What an error of an operator should suggest, by its mark, if that is not the usual.
+    hints: FxHashMap<Span, &'p str>,
     matrix: Type<'m>,
     /// Whose code is being emitted.
     scope: Scope,
@@ -96,6 +101,10 @@ impl<'m> Emitter<'m, '_> {
             .text("sym_name", symbol)
             .attribute("parameters", self.strings(function.parameters.iter().map(|name| name.text.as_str())))
             .attribute("writes", (!written.is_empty()).then(|| self.module.integers_attribute(&written)))
+            .attribute(
+                "gives",
+                (function.results > 1).then(|| self.module.i64_attribute(function.results as i64)),
+            )
             .flag("inherits", self.facts.inherits.contains(&id))
             .flag("library", self.scope != Scope::Program)
             .region(self.block(b, &function.body))
@@ -132,7 +141,7 @@ impl<'m> Emitter<'m, '_> {
             let body = b.nested(&[]);
             let arguments = parameters.map(|parameter| self.load(body, parameter));
             let result = self.call(body, Callee::Intrinsic(intrinsic), &arguments, None);
-            body.op(blastoff::RETURN).operands([result]).build();
+            body.op(blastoff::RETURN).operands(result.results()).build();
             let function = b.op(blastoff::DEF).text("sym_name", &symbol).flag("library", true);
             function.attribute("parameters", self.strings(parameters)).region(body.block()).build();
         }
@@ -165,6 +174,16 @@ impl<'m> Emitter<'m, '_> {
                 self.expression(b, expression);
                 return;
             }
+            Statement::Unpack { variables, call } => {
+                let ExprKind::Call { callee, arguments } = &call.kind else {
+                    unreachable!("the parser takes a call")
+                };
+                let results = self.named_call(self.at(b, call.span), &callee.text, arguments).results();
+                for (Name { text, span }, result) in variables.iter().zip(results) {
+                    self.at(b, *span).op(blastoff::STORE).text("variable", text).operands([result]).build();
+                }
+                return;
+            }
             Statement::If { condition, consequent, alternative } => {
                 let value = self.expression(b, condition);
                 let branches = [self.block(b, consequent), self.block(b, alternative)];
@@ -180,13 +199,11 @@ impl<'m> Emitter<'m, '_> {
             }
             Statement::Break(keyword) => self.at(b, *keyword).op(blastoff::BREAK),
             Statement::Continue(keyword) => self.at(b, *keyword).op(blastoff::CONTINUE),
-            Statement::Return(keyword, value) => {
+            Statement::Return(keyword, values) => {
                 let b = self.at(b, *keyword);
-                let value = match value {
-                    Some(value) => self.expression(b, value),
-                    None => self.literal(b, 0, 0, &[]),
-                };
-                b.op(blastoff::RETURN).operands([value])
+                let values =
+                    if values.is_empty() { vec![self.literal(b, 0, 0, &[])] } else { self.values(b, values) };
+                b.op(blastoff::RETURN).operands(values)
             }
             Statement::Use(name) => {
                 let semiring = match self.program.resolve_semiring(self.scope, name).expect(CHECKED) {

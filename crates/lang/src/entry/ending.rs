@@ -102,11 +102,12 @@ pub(super) fn terminated(source: &Source) -> String {
     text
 }
 
-/// The tokens of a text, without the mark of its end.
+/// The tokens of a text, without the mark of its end or a comment that is still open. It has none if any other is
+/// invalid, since no further line would mend that.
 fn tokens(source: &Source) -> Vec<Token<Kind>> {
-    let mut tokens = lexer::tokens(Sources::default().add(source.clone()), source.text()).unwrap_or_default();
-    tokens.pop();
-    tokens
+    let mut tokens = lexer::tokens(Sources::default().add(source.clone()), source.text());
+    tokens.retain(|token| token.kind != Kind::End && !source.text()[token.span.range()].starts_with("/*"));
+    if tokens.iter().any(|token| token.kind == Kind::Invalid) { Vec::new() } else { tokens }
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 use blastoff_dialects::blastoff::{Binary, Unary};
 use blastoff_source::{Descend, Problem, Span};
 
+use super::grouping::Infix;
 use super::{Parsed, Parser, reserved};
 use crate::ast::{Assignment, Expr, ExprKind, Link, Name, Number, Operator};
 use crate::lexer::Kind;
@@ -14,14 +15,16 @@ fn precedence(sign: &str) -> Option<u8> {
         "&&" => 2,
         "<" | "<=" | ">" | ">=" | "==" | "!=" => 3,
         ".<" | ".<=" | ".>" | ".>=" | ".==" | ".!=" => 4,
-        "+" | "-" | ".+" | ".-" => 5,
+        "+" | "-" | ".+" | ".-" => SUM,
         "*" | "@" | "~" | "/" | ".*" | "./" => 6,
-        ":" => 7,
+        ":" => STACK,
         _ => return None,
     })
 }
 
 const OR: u8 = 1;
+pub(super) const SUM: u8 = 5;
+pub(super) const STACK: u8 = 7;
 
 impl Parser<'_> {
     pub(super) fn expression(&mut self) -> Parsed<Expr> {
@@ -31,7 +34,10 @@ impl Parser<'_> {
     /// An assignment, or infix operators of at least the precedence `loosest`.
     fn assignment(&mut self, loosest: u8) -> Parsed<Expr> {
         self.nested(|parser| {
-            let target = parser.chain(loosest)?;
+            let (start, outer) = (parser.position(), parser.infixes.len());
+            let target = parser.chain(loosest);
+            let (infixes, target) = (parser.infixes.split_off(outer), target?);
+            parser.note_groupings(&infixes, start..parser.position());
             let Kind::Symbol(sign) = parser.peek().kind else { return Ok(target) };
             let operator = match sign {
                 "=" => None,
@@ -68,6 +74,8 @@ impl Parser<'_> {
         let mut links = Vec::new();
         while let Some((operator, precedence, length)) = self.infix().filter(|&(_, it, _)| it >= loosest) {
             let mark = self.peek().span.to(self.ahead(length - 1).span);
+            let first = self.position();
+            self.infixes.push(Infix { operator, precedence, start: first, end: first + length });
             self.skip(length);
             links.push(Link { operator, mark, operand: self.nested(|parser| parser.chain(precedence + 1))? });
         }
@@ -113,14 +121,28 @@ impl Parser<'_> {
     }
 
     fn selection(&mut self, source: Expr, open: Span) -> Parsed<ExprKind> {
-        let parts = self.list(open, "]", Self::expression)?;
+        let parts = self.list(open, "]", Self::part)?;
         if !matches!(parts.len(), 1 | 2 | 4) {
             let message = format!("a selection has 1, 2 or 4 parts, but this has {}", parts.len());
             let help = "write `M[rows]`, `M[rows, columns]` or `M[rows, columns, height, width]`";
             return Err(Problem::error(self.since(open), message).help(help));
         }
+        if let Some(colon) =
+            parts.iter().find(|part| parts.len() == 4 && matches!(part.kind, ExprKind::EveryIndex))
+        {
+            let problem = Problem::error(colon.span, "`:` cannot stand in a selection of blocks");
+            return Err(problem.help("write `M[rows, :]`, or list the corners of the blocks"));
+        }
         let mark = self.since(if source.as_variable().is_some() { source.span } else { open });
         Ok(ExprKind::Select { source: Box::new(source), parts, mark })
+    }
+
+    /// One part of a selection.
+    fn part(&mut self) -> Parsed<Expr> {
+        if self.sees(":") && matches!(self.ahead(1).kind, Kind::Symbol("," | "]")) {
+            return Ok(Expr { kind: ExprKind::EveryIndex, span: self.advance().span });
+        }
+        self.expression()
     }
 
     fn power(&mut self, base: Expr, mark: Span) -> Parsed<ExprKind> {
@@ -167,8 +189,9 @@ impl Parser<'_> {
                 ExprKind::Unary { operator: Unary::Size, operand, mark }
             }
             Kind::Symbol("T") => return Err(reserved(first.span, "T")),
-            Kind::Symbol(":") if matches!(self.previous().kind, Kind::Symbol("[" | ",")) => {
-                return Err(self.unexpected("an expression").help("all of n indices are `range(n)`"));
+            _ if self.sees(":") || self.previous().kind == Kind::Symbol(":") && self.sees("]") => {
+                let help = "`M[i, :]` is a whole row, and the indices from a up to b are `range(a, b)`";
+                return Err(self.unexpected("an expression").help(help));
             }
             Kind::Symbol("*") if self.previous().kind == Kind::Symbol("*") => {
                 return Err(self.unexpected("an expression").help("a matrix power is `A^k`"));
@@ -199,6 +222,7 @@ fn place(target: Expr, sign: &str) -> Parsed<(Name, Vec<Expr>)> {
         ExprKind::Variable(text) => return Ok((Name { text, span: base.span }, parts)),
         ExprKind::Select { .. } => "an entry is written by `M[row, column] = x`",
         ExprKind::Call { .. } => "an entry is selected with square brackets, as in `v[i] = x`",
+        ExprKind::Literal { .. } => "several results are taken by `a, b = f(x);`",
         _ if sign == "=" => "to compare, write `==`",
         _ => "give it a name first",
     };

@@ -25,7 +25,8 @@ impl Parser<'_> {
             (_, ".+" | ".-" | ".*" | "./", "=") => {
                 "an operator with a dot does not assign: write `A = A .* B`"
             }
-            (_, _, ",") if self.position() == start + 1 => "an assignment has one variable on its left",
+            ("return", _, ",") => "several results need no brackets: `return a, b;`",
+            ("(", _, ",") => "several results are taken by `a, b = f(x);`",
             _ => return None,
         })
     }

@@ -1,30 +1,37 @@
 //! A recursive-descent parser. This file holds what its parts share.
 
 mod expression;
+mod grouping;
 mod habits;
 mod literal;
+mod recovery;
 mod statement;
 
 use std::ops::{Deref, DerefMut};
 
 use blastoff_source::{Cursor, FileId, Parsed, Problem, Span};
 
-use crate::ast::{File, Name};
+use crate::ast::{File, Grouping, Name};
 use crate::lexer::{self, Kind, RESERVED};
 use crate::program::Scope;
 
-/// Parses a file, or gives all its syntax errors.
-pub(crate) fn parse(id: FileId, text: &str, scope: Scope) -> Result<File, Vec<Problem>> {
-    let tokens = lexer::tokens(id, text).map_err(|problem| vec![problem])?;
-    let mut parser = Parser { cursor: Cursor::new(text, tokens), scope, problems: Vec::new() };
+/// Parses a file, and gives all its syntax errors. The tree lacks only the statements that have them.
+pub(crate) fn parse(id: FileId, text: &str, scope: Scope) -> (File, Vec<Problem>) {
+    let cursor = Cursor::new(text, lexer::tokens(id, text));
+    let (problems, infixes, groupings) = Default::default();
+    let mut parser = Parser { cursor, text, scope, problems, infixes, groupings };
     let file = parser.file();
-    if parser.problems.is_empty() { Ok(file) } else { Err(parser.problems) }
+    (File { groupings: parser.groupings, ..file }, parser.problems)
 }
 
 struct Parser<'a> {
     cursor: Cursor<'a, Kind>,
+    text: &'a str,
     scope: Scope,
     problems: Vec<Problem>,
+    /// The infix operators of the expressions that are open, innermost last.
+    infixes: Vec<grouping::Infix>,
+    groupings: Vec<Grouping>,
 }
 
 impl<'a> Deref for Parser<'a> {

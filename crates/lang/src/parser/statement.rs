@@ -1,9 +1,9 @@
-//! Definitions and statements, and recovery from their errors.
+//! Definitions and statements.
 
 use blastoff_source::{Descend, Problem, Span};
 
 use super::{Parsed, Parser};
-use crate::ast::{Expr, ExprKind, File, Function, Name, Number, Semiring, Statement};
+use crate::ast::{Expr, ExprKind, File, Function, Name, Number, Semiring, Statement, returns};
 use crate::lexer::Kind;
 
 /// The words that begin a definition.
@@ -19,41 +19,13 @@ impl Parser<'_> {
         let mut file = File::default();
         while self.peek().kind != Kind::End {
             self.recovering(|parser| match parser.definition() {
-                Some(Definition::Function) => parser.function().map(|it| file.functions.push(it)),
+                Some(Definition::Function) => parser.function(&mut file.functions),
                 Some(Definition::Import) => parser.import().map(|it| file.imports.push(it)),
                 Some(Definition::Semiring) => parser.semiring().map(|it| file.semirings.push(it)),
                 None => parser.statement(&mut file.statements),
             });
         }
         file
-    }
-
-    /// If `parse` fails, records its error and skips the rest of its statement.
-    ///
-    /// That ends only where a line ends with all brackets closed. A bracket that is never closed thus hides
-    /// the errors after it, which is better than inventing some.
-    fn recovering(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<()>) {
-        let start = self.position();
-        let Err(problem) = parse(self) else { return };
-        if self.problems.is_empty() || self.peek().kind != Kind::End {
-            self.problems.push(problem.or_help(self.habit(start)));
-        }
-        let failed = self.position();
-        self.seek(start);
-        let mut open = 0_usize;
-        loop {
-            let last = self.advance().kind;
-            match last {
-                Kind::End => return,
-                Kind::Symbol("(" | "[" | "{") => open += 1,
-                Kind::Symbol(")" | "]" | "}") => open = open.saturating_sub(1),
-                _ => {}
-            }
-            let ended = matches!(last, Kind::Symbol(";" | "}")) && self.begins_line() && !self.sees("else");
-            if self.position() >= failed && open == 0 && (ended || self.is_nested() && self.sees("}")) {
-                return;
-            }
-        }
     }
 
     fn definition(&self) -> Option<Definition> {
@@ -65,14 +37,17 @@ impl Parser<'_> {
         }
     }
 
-    fn function(&mut self) -> Parsed<Function> {
-        self.advance();
+    /// Appends a function, even if its body is never closed.
+    fn function(&mut self, into: &mut Vec<Function>) -> Parsed<()> {
+        let keyword = self.advance().span;
         let name = self.name("the function's name")?;
         let open = self.expect("(")?;
         let parameters = self.list(open, ")", |parser| parser.name("a parameter's name"))?;
         let mut body = Vec::new();
-        self.nested(|parser| parser.block(&mut body))?;
-        Ok(Function { name, parameters, body })
+        let closed = self.nested(|parser| parser.block(&mut body));
+        let results = returns(&body).first().map_or(1, |&(_, count)| count);
+        into.push(Function { name, parameters, body, results, span: self.since(keyword) });
+        closed
     }
 
     fn import(&mut self) -> Parsed<Name> {
@@ -106,7 +81,9 @@ impl Parser<'_> {
     fn block(&mut self, into: &mut Vec<Statement>) -> Parsed<()> {
         let open = self.expect("{")?;
         while !self.accept("}") {
-            if self.peek().kind == Kind::End {
+            let begins_function =
+                self.sees("def") && self.text[..self.peek().span.range().start].ends_with('\n');
+            if self.peek().kind == Kind::End || begins_function {
                 return Err(Problem::error(open, "this `{` is never closed"));
             }
             self.recovering(|parser| parser.statement(into));
@@ -153,7 +130,10 @@ impl Parser<'_> {
         } else if self.accept("continue") {
             Some(Statement::Continue(first.span))
         } else if self.accept("return") {
-            Some(Statement::Return(first.span, self.expression_before(";")?))
+            let values = if self.sees(";") { Vec::new() } else { self.several(Self::expression)? };
+            Some(Statement::Return(first.span, values))
+        } else if first.kind == Kind::Name && self.ahead(1).kind == Kind::Symbol(",") {
+            Some(self.unpacking()?)
         } else if first.kind == Kind::Semiring {
             self.advance();
             Some(Statement::Use(Name { text: self.spelling(first)[1..].into(), span: first.span }))
@@ -162,6 +142,19 @@ impl Parser<'_> {
         };
         self.expect(";")?;
         Ok(statement)
+    }
+
+    /// `a, b = f(x)`.
+    fn unpacking(&mut self) -> Parsed<Statement> {
+        let variables = self.several(|parser| parser.name("a variable"))?;
+        self.expect("=").map_err(|problem| problem.help("several results are taken by `a, b = f(x);`"))?;
+        let call = self.expression()?;
+        if !matches!(call.kind, ExprKind::Call { .. }) || self.sees(",") {
+            let problem =
+                Problem::error(call.span, "several variables need one call of a function on their right");
+            return Err(problem.help("any other assignment has one variable on its left"));
+        }
+        Ok(Statement::Unpack { variables, call })
     }
 
     fn expression_before(&mut self, end: &'static str) -> Parsed<Option<Expr>> {

@@ -251,6 +251,7 @@ STAND_INS: dict[object, Callable[..., Any]] = {
         for name in names.split()
     },
     **{getattr(np, name): rounded(name) for name in ("floor", "ceil", "trunc")},
+    np.rint: rounded("roundeven"),
     **{getattr(module, name): tested(name) for module in (math, np) for name in ("isnan", "isinf", "isfinite")},
     **{getattr(np, ufunc): as_operator(getattr(operator, name)) for ufunc, name in UFUNCS.items()},
     **{getattr(operator, name): getattr(operator, name) for name in [*UFUNCS.values(), "and_", "or_", "xor", "not_"]},

@@ -136,6 +136,14 @@ def reduction(monoid: Sum, dtype: Code, axis: int | None) -> tuple[Operation, Co
 
 
 @cached
+def running_sum(monoid: Sum, dtype: Code) -> tuple[Operation, Code]:
+    """Sums each entry with those before it. They must first be given the type that is returned."""
+    dtype = INT64 if (monoid[0].body, dtype) == ("Plus", BOOL) else dtype
+    description = summing(Kind.SCAN, monoid, dtype, lambda _: None)
+    return Operation(description), description.dtype
+
+
+@cached
 def product(
     monoid: Sum, multiply: Operator, dtypes: tuple[Code, Code], values: tuple[Values, Values]
 ) -> tuple[Operation, Values]:

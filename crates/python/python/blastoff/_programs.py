@@ -57,9 +57,15 @@ def printer() -> Callable[[bytes], None]:
     return lambda text: print(decoder.decode(text), end="")
 
 
-def call(source: _core.SourceFunctions, name: str, arguments: Sequence[Dense]) -> Dense:
-    """The entries of a function's result, and the value of all its other positions."""
+def results(source: _core.SourceFunctions, name: str, arguments: Sequence[Dense]) -> list[Dense]:
+    """For each result of a function, its entries and the value of all its other positions."""
     return source.call(name, arguments, printer())
+
+
+def call(source: _core.SourceFunctions, name: str, arguments: Sequence[Dense]) -> Dense:
+    """The same for a function of one result."""
+    (result,) = results(source, name, arguments)
+    return result
 
 
 def received(term: Term, background: float, absent: float) -> Term:
@@ -92,6 +98,16 @@ def in_one_order(operands: list[Container | float]) -> tuple[list[Container | fl
     return [ordered(x) if isinstance(x, Container) else x for x in operands], known
 
 
+def returned(result: Dense, absent: float, known: dict[int, names.Names]) -> Any:
+    """A result as a number, a container or None. An axis takes the names that are `known` for its length."""
+    term, background = result
+    rows, columns = (*term.shape, 1)[:2]
+    if rows == columns <= 1:
+        return as_number(term, background) if rows else None
+    term = received(as_vector(term) if columns == 1 else term, background, absent)
+    return wrapped(term, Labels(tuple(map(known.get, term.shape))))
+
+
 class Function:
     """A function of a BLAStoff source. It is compiled once for each combination of kinds of argument."""
 
@@ -103,6 +119,7 @@ class Function:
 
         `absent` is the value of a position that has no entry, both in the arguments and in the result: use
         `math.inf` for lengths. A result of 1×1 is a number, a column is a `Vector`, and 0×0 is None.
+        Several results come as a tuple.
         """
         if all(len(parameters) != len(arguments) for parameters in self._signatures):
             raise TypeError(f"{self!r} cannot take {len(arguments)} arguments")
@@ -111,12 +128,8 @@ class Function:
         operands, known = in_one_order(list(map(operand, arguments)))
         is_text = [isinstance(argument, str | os.PathLike) for argument in arguments]
         inputs = [passed(value, 0 if text else absent) for value, text in zip(operands, is_text, strict=True)]
-        term, background = call(self._source, self.__name__, inputs)
-        rows, columns = (*term.shape, 1)[:2]
-        if rows == columns <= 1:
-            return as_number(term, background) if rows else None
-        term = received(as_vector(term) if columns == 1 else term, background, absent)
-        return wrapped(term, Labels(tuple(map(known.get, term.shape))))
+        given = tuple(returned(result, absent, known) for result in results(self._source, self.__name__, inputs))
+        return given if len(given) > 1 else given[0]
 
     def __repr__(self) -> str:
         return " or ".join(f"{self.__name__}({', '.join(parameters)})" for parameters in self._signatures)

@@ -1,14 +1,51 @@
-"""Small helpers for preparing graphs."""
+"""The operations that have no sign, under the names that BLAStoff's library gives them."""
 
 import operator
 
 from blastoff import _terms as terms
 from blastoff._core import Term
 from blastoff._dtypes import FLOATS
+from blastoff._elementary import cos, pow, round, sign, sin, tanh
 from blastoff._matrix import Matrix
 from blastoff._operators import NAMED, Function, Monoid, instance_of
+from blastoff._routines import (
+    at,
+    cumsum,
+    kron,
+    orthonormal,
+    renumber,
+    reshape,
+    row_max,
+    row_min,
+    sample_rows,
+    solve,
+    top_per_row,
+    trace,
+)
 
-__all__ = ["normalize_rows", "tril", "triu"]
+__all__ = [
+    "at",
+    "cos",
+    "cumsum",
+    "kron",
+    "normalize_rows",
+    "orthonormal",
+    "pow",
+    "renumber",
+    "reshape",
+    "round",
+    "row_max",
+    "row_min",
+    "sample_rows",
+    "sign",
+    "sin",
+    "solve",
+    "tanh",
+    "top_per_row",
+    "trace",
+    "tril",
+    "triu",
+]
 
 _PLUS = Monoid("Plus")
 

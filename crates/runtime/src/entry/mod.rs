@@ -12,6 +12,7 @@ mod merge;
 mod named;
 mod owners;
 mod program;
+mod routines;
 mod state;
 mod storage;
 
@@ -59,6 +60,7 @@ pub fn symbols() -> impl Iterator<Item = Symbol> {
         elements::SYMBOLS,
         state::SYMBOLS,
         storage::SYMBOLS,
+        routines::SYMBOLS,
         program::SYMBOLS,
         named::SYMBOLS,
         exchange::SYMBOLS,

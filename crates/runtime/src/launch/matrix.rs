@@ -9,22 +9,34 @@ use super::candidates::Candidates;
 use super::heap::Heap;
 use crate::error::Result;
 use crate::memory::Buf;
+use crate::routines::Top;
 use crate::storage::{Coords, Matrix, Rows, Values, is_hypersparse, width_for};
 
 impl Launch<'_> {
-    pub(super) fn make_matrix(&mut self, stored: Stored, target: Option<Matrix>) -> Result<Matrix> {
+    /// With `top`, each row is pruned as soon as it is made.
+    pub(super) fn make_matrix(
+        &mut self,
+        stored: Stored,
+        target: Option<Matrix>,
+        top: Option<Top>,
+    ) -> Result<Matrix> {
         let nest = &self.plan.nest;
         let shape = (self.extents[nest.outer], nest.inner.map_or(1, |inner| self.extents[inner]));
         let mut candidates = self.candidates(nest)?;
-        let target = target.filter(|target| target.shape() == shape && candidates.len() < shape.0);
+        let target =
+            target.filter(|target| target.shape() == shape && candidates.len() < shape.0 && top.is_none());
         if stored.target.is_some() && target.is_none() {
             candidates = Candidates::All(shape.0);
         }
         let uniform = stored.uniform.or_else(|| self.copied_uniform(stored));
         let symmetric = stored.keeps_symmetry
+            && top.is_none()
             && !self.matrices.is_empty()
             && self.matrices.iter().all(Matrix::is_symmetric);
-        let (heap, lengths) = self.make_rows(stored.spent, &candidates, uniform.is_none())?;
+        let (heap, lengths) = match top {
+            Some(top) => self.make_top_rows(top, &candidates, uniform)?,
+            None => self.make_rows(stored.spent, &candidates, uniform.is_none())?,
+        };
         if let (Some(target), Some(how)) = (target, stored.target) {
             self.matrices.clear();
             return replace_rows(target, how, &candidates, &heap, &lengths, uniform);

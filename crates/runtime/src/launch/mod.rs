@@ -72,6 +72,7 @@ struct FoldState {
 /// Runs the kernel of a site on some words, and writes its results over the first of them.
 pub(crate) fn launch(context: &Context, site: &Site, words: &mut [u64]) -> Result<()> {
     let Plans(plans) = plans_of(site)?;
+    let (top, plans) = rows::top::asked_for(context, plans);
     let mut launch = Launch::pick(context, site, plans, words)?;
     let plan = launch.plan;
     launch.choose_directions()?;
@@ -89,8 +90,12 @@ pub(crate) fn launch(context: &Context, site: &Site, words: &mut [u64]) -> Resul
                 None => launch.make_vector(stored, target.map(Tensor::into_vector).transpose()?)?.into(),
                 Some(_) => {
                     let turn = |matrix: Matrix| if plan.by_columns { matrix.transposed() } else { matrix };
-                    turn(launch.make_matrix(stored, target.map(Tensor::into_matrix).transpose()?.map(turn))?)
-                        .into()
+                    turn(launch.make_matrix(
+                        stored,
+                        target.map(Tensor::into_matrix).transpose()?.map(turn),
+                        top,
+                    )?)
+                    .into()
                 }
             };
             SmallVec::from_slice(&[context.insert(tensor).0])

@@ -4,6 +4,8 @@
 //! demand, and the pieces are joined. Where there is a tight bound, the tasks write to the result itself instead,
 //! each in a window as long as its bound.
 
+pub(super) mod top;
+
 use std::ops::Range;
 
 use blastoff_abi::plan::{OutputField, Role, Slot, Spent};

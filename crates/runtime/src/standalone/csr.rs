@@ -130,6 +130,15 @@ impl Csr {
         Ok(Arrays { starts, indices, values, integers })
     }
 
+    /// Frees a result that C will not get.
+    ///
+    /// # Safety
+    /// It must have been made by [`Self::of`].
+    pub(super) unsafe fn free(self) {
+        // SAFETY: the block begins at `starts`, and is this result's alone.
+        unsafe { libc::free(self.starts.cast_mut().cast()) }
+    }
+
     /// Copies a result into one block of C's heap, which begins at `starts`.
     pub(super) fn of(Outcome { tensor, element, background }: Outcome) -> Result<Self> {
         let matrix = match tensor {

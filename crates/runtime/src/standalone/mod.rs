@@ -104,17 +104,18 @@ unsafe extern "C" fn blastoff_standalone_run(entry: Entry, &[count, list, messag
     unsafe { report(caught(|| run(entry, options(arguments(count, list))?)), message as _) }
 }
 
-/// The runner of `int function(arguments..., blastoff_matrix *result, char **error)`.
+/// The runner of `int function(arguments..., blastoff_matrix results[], char **error)`.
 ///
-/// The words are the number of arguments, the [`Parameter`] of each, and then the C function's own.
+/// The words are the numbers of results and of arguments, the [`Parameter`] of each argument, and then the C function's own.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn blastoff_standalone_call(entry: Entry, words: *const u64) -> c_int {
     // SAFETY: the compiler lays the words out as described.
-    let (parameters, arguments, [result, message]) = unsafe {
+    let (given, parameters, arguments, [results, message]) = unsafe {
+        let (given, words) = (*words as usize, words.add(1));
         let count = *words as usize;
         let parameters = slice::from_raw_parts(words.add(1).cast::<[u64; 3]>(), count);
         let arguments = slice::from_raw_parts(words.add(1 + 3 * count), count);
-        (parameters, arguments, *words.add(1 + 4 * count).cast::<[u64; 2]>())
+        (given, parameters, arguments, *words.add(1 + 4 * count).cast::<[u64; 2]>())
     };
     let input = |(number, (&parameter, &word))| {
         let parameter =
@@ -129,24 +130,31 @@ unsafe extern "C" fn blastoff_standalone_call(entry: Entry, words: *const u64) -
             .map(Input::Tensor)
             .map_err(|error| Error::new(format!("argument {number}: {}", error.message())))
     };
-    let mut answer = Csr::EMPTY;
+    let mut answers = Vec::new();
     let outcome = caught(|| {
         let options = options(Vec::new())?;
         Settings::resolve(&options)?.apply(|| {
             let inputs = (1..).zip(parameters.iter().zip(arguments)).map(input).collect::<Result<_>>()?;
             // SAFETY: the code is the compiler's.
-            let outcome = unsafe { call(entry, options, inputs) }?.pop();
-            let outcome = outcome.ok_or_else(|| Error::new("the output was closed"))?;
-            if result != 0 {
-                answer = Csr::of(outcome)?;
+            let outcomes = unsafe { call(entry, options, inputs) }?;
+            if outcomes.len() != given {
+                return Err(Error::new("the output was closed"));
+            }
+            for outcome in outcomes.into_iter().filter(|_| results != 0) {
+                answers.push(Csr::of(outcome)?);
             }
             Ok(())
         })
     });
+    if outcome.is_err() {
+        // SAFETY: each was made just now.
+        answers.drain(..).for_each(|answer| unsafe { answer.free() });
+    }
+    answers.resize_with(if results == 0 { 0 } else { given }, || Csr::EMPTY);
     // SAFETY: the header tells C that each pointer must be null or writable. The arguments have been copied.
     unsafe {
-        if result != 0 {
-            (result as *mut Csr).write(answer);
+        for (place, answer) in answers.into_iter().enumerate() {
+            (results as *mut Csr).add(place).write(answer);
         }
         report(outcome, message as _)
     }

@@ -104,6 +104,7 @@ impl<'m> Emitter<'_, 'm> {
             Divide if real => b.divf(x, y),
             Divide => b.binary(arith::DIVSI, x, y),
             Remainder => b.binary(arith::REMSI, x, y),
+            Power => b.binary(math::POWF, x, y),
             // Unlike `arith.minimumf`, these are one instruction.
             Min if real => b.select(b.compare(Compare::Lt, x, y), x, y),
             Max if real => b.select(b.compare(Compare::Lt, y, x), x, y),
@@ -129,5 +130,9 @@ fn math_op(function: Math) -> OpName<'static> {
         Math::Sqrt => math::SQRT,
         Math::Exp => math::EXP,
         Math::Log => math::LOG,
+        Math::Round => math::ROUNDEVEN,
+        Math::Sin => math::SIN,
+        Math::Cos => math::COS,
+        Math::Tanh => math::TANH,
     }
 }

@@ -8,11 +8,12 @@ use blastoff_ir::Op;
 use rustc_hash::FxHashMap;
 
 use super::Evaluator;
-use super::frame::{Choice, Frame, RESULT, SEMIRING, SET, Slot, Status, UNSET};
+use super::frame::{Choice, Frame, SEMIRING, SET, Slot, Status, UNSET};
 use super::layout::{Forget, Layout};
 use super::program::{Function, PRELUDE, Program};
 use crate::matrix::Matrix;
 use crate::residual::{Definition, Flow, Literal, Residual, Runs, Scope, Unreachable};
+use crate::scalar::FALSE;
 
 /// A function of up to so many ops is inlined however often it is called.
 const MOST_OPS_OF_SMALL: usize = 160;
@@ -39,7 +40,7 @@ pub(super) struct Calls<'m> {
 /// A function, specialised on the layouts of its arguments and of the semiring that it inherits.
 struct Version {
     parameters: Vec<Layout>,
-    /// The layouts of its result and of what it writes, or none if it has not been seen to return.
+    /// The layouts of its results and of what it writes, or none if it has not been seen to return.
     results: Option<Vec<Layout>>,
     state: State,
 }
@@ -81,7 +82,7 @@ impl<'m> Calls<'m> {
 
 impl<'e, 'm> Evaluator<'e, 'm> {
     /// `blastoff.call`.
-    pub(super) fn call(&mut self, op: Op<'m>, arguments: &[Matrix]) -> Flow<Matrix> {
+    pub(super) fn call(&mut self, op: Op<'m>, arguments: &[Matrix]) -> Flow<()> {
         let callee = self.program.function(op, "callee");
         let function = &self.program.functions[callee];
         let inherited = match function.op.flag("inherits") {
@@ -91,15 +92,18 @@ impl<'e, 'm> Evaluator<'e, 'm> {
         let site = self.calls.site(self.frame.site, op);
         let outputs = self.invoke(callee, arguments, inherited, site)?;
         let names = op.texts("references");
-        for (reference, &written) in function.references.iter().zip(&outputs[1..]) {
+        for (reference, &written) in function.references.iter().zip(&outputs[function.results..]) {
             if let Some(name) = names.get(reference.position).filter(|name| !name.is_empty()) {
                 self.assign(self.frame.function.slot(name), written);
             }
         }
-        Ok(outputs[0])
+        for (result, output) in op.results().zip(outputs) {
+            self.frame.values.insert(result, self.residual.settle(output));
+        }
+        Ok(())
     }
 
-    /// Inlines a function at a site or calls it, and gives its result and then what it writes.
+    /// Inlines a function at a site or calls it, and gives its results and then what it writes.
     pub(super) fn invoke(
         &mut self,
         callee: usize,
@@ -129,7 +133,7 @@ impl<'e, 'm> Evaluator<'e, 'm> {
         inlines
     }
 
-    /// Evaluates a function here, and gives its result and then what it writes.
+    /// Evaluates a function here, and gives its results and then what it writes.
     pub(super) fn enter(&mut self, callee: usize, frame: Frame<'e, 'm>) -> Flow<Vec<Matrix>> {
         let (function, location) = (frame.function, self.residual.location.get());
         let caller = std::mem::replace(&mut self.frame, frame);
@@ -145,11 +149,15 @@ impl<'e, 'm> Evaluator<'e, 'm> {
         let (r, nothing) = (self.residual, &function.liveness.nothing);
         self.statements(function.op.body(0), nothing)?;
         self.while_running(nothing, |this| {
-            this.frame.set(RESULT, Matrix::NOTHING.into());
+            if let (name, count @ 2..) = (function.name(), function.results) {
+                r.require(FALSE, &format!("`{name}` ends without a `return` of its {count} results"), &[])?;
+            }
+            this.frame.set(function.result_slots().start, Matrix::NOTHING.into());
             this.frame.set_status(Status::Return);
             Ok(nothing)
         })?;
-        let mut outputs = vec![self.frame.get(RESULT).matrix.ok_or(Unreachable)?];
+        let results = function.result_slots().map(|slot| self.frame.get(slot).matrix.ok_or(Unreachable));
+        let mut outputs = results.collect::<Flow<Vec<_>>>()?;
         for reference in &function.references {
             outputs.push(self.choose(
                 self.frame.get(reference.detached).choice.is(r, SET),

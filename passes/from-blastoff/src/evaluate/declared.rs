@@ -20,6 +20,7 @@ pub(super) enum Operation {
     RowSums,
     RowProducts,
     Total,
+    RunningSums,
     Product,
     Build,
 }
@@ -114,6 +115,7 @@ impl<'m> Evaluator<'_, 'm> {
                 ("_reduceRows", Some(operation == Operation::RowSums))
             }
             Operation::Total => ("_total", None),
+            Operation::RunningSums => ("_runningSums", None),
             Operation::Product => ("_product", None),
             Operation::Build => ("_gather", None),
         };

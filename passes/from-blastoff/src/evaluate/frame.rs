@@ -18,12 +18,10 @@ use crate::scalar::{Scalar, Terms, ZERO};
 pub(super) const STATUS: usize = 0;
 /// The slot of the semiring in force.
 pub(super) const SEMIRING: usize = 1;
-/// The slot of what `return` gave.
-pub(super) const RESULT: usize = 2;
 /// The slot by which an expression's value leaves a branch.
-pub(super) const SCRATCH: usize = 3;
-/// The slot of the first variable.
-pub(super) const VARIABLES: usize = 4;
+pub(super) const SCRATCH: usize = 2;
+/// The slot of the first variable. What `return` gave comes after the last.
+pub(super) const VARIABLES: usize = 3;
 
 /// The choice of a variable that has no value.
 pub(super) const UNSET: u32 = 0;
@@ -149,7 +147,8 @@ impl<'e, 'm> Frame<'e, 'm> {
         let mut slots = vec![Choice::only(Status::Running).into(), Choice::only(Choice::ARITHMETIC).into()];
         slots.resize(VARIABLES, Slot::dead());
         slots.extend(arguments.iter().map(|&argument| Slot::from(argument)));
-        slots.resize(function.slot_count(), Choice::only(UNSET).into());
+        slots.resize(function.result_slots().start, Choice::only(UNSET).into());
+        slots.resize(function.result_slots().end, Slot::dead());
         Self {
             function,
             site,
@@ -222,7 +221,7 @@ impl<'e, 'm> Frame<'e, 'm> {
         let needed = match slot {
             STATUS => true,
             SEMIRING => status.among[..] != [Status::Return.into()],
-            RESULT => status.may_be(Status::Return),
+            _ if self.function.result_slots().contains(&slot) => status.may_be(Status::Return),
             _ => {
                 self.function
                     .references

@@ -24,6 +24,11 @@ impl<'m> Evaluator<'_, 'm> {
             ("sqrt", _) => math(Math::Sqrt),
             ("exp", _) => math(Math::Exp),
             ("log", _) => math(Math::Log),
+            ("round", _) => math(Math::Round),
+            ("sin", _) => math(Math::Sin),
+            ("cos", _) => math(Math::Cos),
+            ("tanh", _) => math(Math::Tanh),
+            ("pow", _) => self.pairwise(name, arguments, Terms::raise)?,
             ("float", [a]) => r.promoted(a, true),
             ("int", [a]) => r.map(a, |x| r.to_integer(x)),
             ("min", _) => self.pairwise(name, arguments, Terms::min)?,
@@ -37,6 +42,10 @@ impl<'m> Evaluator<'_, 'm> {
             ("sum", [a]) => self.follow_semiring(Operation::Total, arguments, |semiring| {
                 Ok(number(r.total(a, semiring.sum(a.is_real()))))
             })?,
+            ("cumsum", [a]) => self.follow_semiring(Operation::RunningSums, arguments, |semiring| {
+                Ok(r.running_sums(a, semiring.sum(a.is_real())))
+            })?,
+            ("orthonormal", [a]) => r.orthonormal(a),
             ("nnz", [a]) => number(r.count_non_zero(a)?),
             ("any", [a]) => number(r.any(a)),
             ("find", [a]) => r.find(a)?,
@@ -161,6 +170,11 @@ impl<'m> Evaluator<'_, 'm> {
                 r.rebase(a, r.promote(r.number(background, "a background")?, a.is_real()))
             }
             ("_rebase", [a, _]) => *a,
+            ("_at", [a, rows, columns]) => r.gather(a, rows, columns)?,
+            ("_reshape", [a, like]) => r.reflow(a, like.shape),
+            ("_topPerRow", [a, count]) => r.top_per_row(a, integer(count)?),
+            ("_sampleRows", [a, seed]) => r.sample_rows(a, integer(seed)?),
+            ("_solve", [a, _, b]) => r.solve(a, b, wording(op.operand(1))),
             ("_spread", [a]) => r.spread(a)?,
             ("_diagonal", [a]) => r.diagonal(a),
             ("_stored", [a]) => r.stored_positions(a),
@@ -180,7 +194,7 @@ pub(super) fn is_wording(text: Op<'_>) -> bool {
         it.op.name() == blastoff::INTRINSIC
             && matches!(
                 (it.op.text("callee"), it.index),
-                (Some("_require" | "_whole"), 1) | (Some("_isSet"), 0)
+                (Some("_require" | "_solve" | "_whole"), 1) | (Some("_isSet"), 0)
             )
     })
 }

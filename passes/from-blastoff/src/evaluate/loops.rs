@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 use blastoff_dialects::ops::{blastoff, scf};
 use blastoff_ir::Op;
 
-use super::frame::{Choice, Path, RESULT, SEMIRING, STATUS, Slot, Status};
+use super::frame::{Choice, Path, SEMIRING, STATUS, Slot, Status};
 use super::layout::Layout;
 use super::liveness::Loop;
 use super::{Evaluator, versioning};
@@ -216,7 +216,7 @@ impl<'e, 'm> Evaluator<'e, 'm> {
             self.unpack(&test.forwarded, r.parameters(scope));
             carried.extend(test.forwarded.keys().filter_map(|&slot| tensor(self, slot)));
             self.frame.set_status(Status::Running);
-            self.frame.set(RESULT, Slot::dead());
+            self.frame.function.result_slots().for_each(|slot| self.frame.set(slot, Slot::dead()));
             self.statements(op.body(1), &variables.step)?;
             self.frame.land(r, Status::Continue);
             self.statements(op.body(2), &variables.head)

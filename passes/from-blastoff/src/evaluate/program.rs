@@ -1,5 +1,7 @@
 //! The functions of a program, and what is known of each before any is evaluated.
 
+use std::ops::Range;
+
 use blastoff_dialects::ops::blastoff;
 use blastoff_ir::{Op, OpName};
 use rustc_hash::FxHashMap;
@@ -26,6 +28,8 @@ pub(super) struct Function<'m> {
     pub(super) library: bool,
     /// How many ops it has.
     pub(super) size: usize,
+    /// How many results it gives.
+    pub(super) results: usize,
     /// The slot of each variable. The parameters come first.
     slots: FxHashMap<&'m str, usize>,
     /// The parameters that it may write through.
@@ -93,7 +97,16 @@ impl<'m> Function<'m> {
             Reference { position: position as usize, slot: VARIABLES + position as usize, detached }
         });
         let liveness = Liveness::of(op.body(0), &slots);
-        Self { op, library: op.flag("library"), size, references: references.collect(), slots, liveness }
+        let results = op.integer("gives").unwrap_or(1) as usize;
+        Self {
+            op,
+            library: op.flag("library"),
+            size,
+            results,
+            references: references.collect(),
+            slots,
+            liveness,
+        }
     }
 
     pub(super) fn name(&self) -> &'m str {
@@ -104,7 +117,9 @@ impl<'m> Function<'m> {
         self.slots[variable]
     }
 
-    pub(super) fn slot_count(&self) -> usize {
-        VARIABLES + self.slots.len() + self.references.len()
+    /// The slots of what `return` gave, which are the last.
+    pub(super) fn result_slots(&self) -> Range<usize> {
+        let first = VARIABLES + self.slots.len() + self.references.len();
+        first..first + self.results
     }
 }

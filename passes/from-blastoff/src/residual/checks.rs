@@ -17,11 +17,23 @@ pub(crate) type Flow<T> = Result<T, Unreachable>;
 /// How far into `and` and `or` a condition is taken apart.
 const PARTS_DEPTH: u32 = 3;
 
-impl Residual<'_> {
+impl<'m> Residual<'m> {
+    /// Records something whose checks suggest a hint, if one is given, in place of their own.
+    pub(crate) fn hinting<T>(&self, hint: Option<&'m str>, record: impl FnOnce() -> T) -> T {
+        let outer = self.hint.replace(hint);
+        let result = record();
+        self.hint.set(outer);
+        result
+    }
+
     /// Ends the program unless a condition holds. Each `{}` of the message shows the next number.
     pub(crate) fn require(&self, condition: Scalar, message: &str, numbers: &[Scalar]) -> Flow<()> {
         let condition = self.decide(condition);
         if condition != TRUE {
+            let message = match self.hint.get() {
+                Some(hint) => format!("{}\n{hint}", message.lines().next().unwrap_or_default()),
+                None => message.to_owned(),
+            };
             let check = self.op(graphblas::CHECK).text("message", message).operands([self.flag(condition)]);
             check.operands(numbers.iter().map(|&number| self.value(number))).record();
             self.assume(condition);

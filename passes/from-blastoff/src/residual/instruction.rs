@@ -12,6 +12,13 @@ pub(crate) enum Type {
     Indices,
 }
 
+impl Type {
+    /// The type of a tensor with the same elements, and so many dimensions.
+    pub(crate) fn with_rank(self, rank: usize) -> Self {
+        if let Self::Tensor { real, .. } = self { Self::Tensor { rank, real } } else { self }
+    }
+}
+
 /// What an instruction takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Operand {

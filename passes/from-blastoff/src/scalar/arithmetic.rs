@@ -161,6 +161,29 @@ impl Terms {
         if right.non_zero && right.finite { quotient } else { self.select(self.truth(a), quotient, ZERO) }
     }
 
+    /// `a` to the power `b`, in floats.
+    pub(crate) fn raise(&self, a: Scalar, b: Scalar) -> Scalar {
+        let (a, b) = (self.promote(a, true), self.promote(b, true));
+        match (a.float(), b.float()) {
+            (Some(a), Some(b)) => a.powf(b).into(),
+            (Some(1.0), _) | (_, Some(0.0)) => 1.0.into(),
+            (_, Some(1.0)) => a,
+            (_, Some(2.0)) => self.multiply(a, a),
+            _ => {
+                let known = self.facts(a);
+                // Adding 0 turns -0 into 0.
+                let unsigned = known.non_zero || a.is_constant();
+                let base = if unsigned { a } else { self.primitive(Primitive::Add, a, 0.0.into(), known) };
+                self.primitive(
+                    Primitive::Power,
+                    base,
+                    b,
+                    Facts { non_negative: known.non_negative, ..Facts::NONE },
+                )
+            }
+        }
+    }
+
     /// The quotient rounded down, which is 0 if `b` is.
     pub(crate) fn floor_divide(&self, a: Scalar, b: Scalar) -> Scalar {
         if a.is_real() || b.is_real() {
@@ -254,19 +277,25 @@ impl Terms {
         }
     }
 
-    /// `abs`, `floor` and `ceil` keep integers; the others give floats.
+    /// `abs`, `floor`, `ceil` and `round` keep integers; the others give floats.
     pub(crate) fn math(&self, function: Math, a: Scalar) -> Scalar {
         let known = self.facts(a);
         match function {
             Math::Abs if known.non_negative => return a,
             Math::Abs if !a.is_real() => return self.max(a, self.negate(a)),
-            Math::Floor | Math::Ceil if !a.is_real() => return a,
+            Math::Floor | Math::Ceil | Math::Round if !a.is_real() => return a,
             _ => {}
         }
         let (fold, facts): (fn(f64) -> f64, _) = match function {
             Math::Abs => (f64::abs, Facts { non_negative: true, ..known }),
             Math::Floor => (f64::floor, Facts { non_zero: false, ..known }),
             Math::Ceil => (f64::ceil, Facts { non_zero: false, ..known }),
+            Math::Round => (f64::round_ties_even, Facts { non_zero: false, half_width: false, ..known }),
+            Math::Sin => (f64::sin, Facts { finite: known.finite, ..Facts::NONE }),
+            Math::Cos => (f64::cos, Facts { finite: known.finite, ..Facts::NONE }),
+            Math::Tanh => {
+                (f64::tanh, Facts { finite: known.finite, non_negative: known.non_negative, ..Facts::NONE })
+            }
             Math::Sqrt => (f64::sqrt, Facts { non_negative: true, non_zero: known.non_zero, ..Facts::NONE }),
             Math::Exp => (f64::exp, Facts { non_negative: true, ..Facts::NONE }),
             Math::Log => (f64::ln, Facts::NONE),

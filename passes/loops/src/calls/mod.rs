@@ -9,6 +9,7 @@ mod handles;
 mod literal;
 mod named;
 mod regions;
+mod routines;
 mod state;
 mod table;
 
@@ -16,6 +17,7 @@ use blastoff_abi::NO_RETURN_ATTRIBUTE;
 use blastoff_dialects::ops::graphblas;
 use blastoff_ir::{Diagnostic, Module, Op, OpName};
 
+pub(crate) use self::routines::ask_for_top;
 use crate::runtime::Runtime;
 
 /// Fails at the first op that needs a tensor and is not a call of the runtime.

@@ -41,4 +41,5 @@ static inline void blastoff_free(blastoff_matrix *result) {
 #endif
 
 /* Each function gives 0, or 1 if it failed. Then `*error` is its message, which the caller must free(); else it
- * is null. `result` and `error` may be null. Several threads may call at once. */
+ * is null. `result` and `error` may be null. A function of several results fills an array of them, and each must be
+ * freed. Several threads may call at once. */

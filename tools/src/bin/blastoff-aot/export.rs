@@ -67,6 +67,7 @@ pub(crate) struct Export {
     pub(crate) name: String,
     pub(crate) parameters: Vec<String>,
     pub(crate) types: Vec<Parameter>,
+    pub(crate) results: usize,
 }
 
 impl Export {
@@ -97,8 +98,8 @@ impl Export {
         requests.iter().enumerate().map(choose).collect()
     }
 
-    fn new(Callable { name, parameters, .. }: &Callable, types: Option<Vec<Parameter>>) -> Self {
+    fn new(Callable { name, parameters, results, .. }: &Callable, types: Option<Vec<Parameter>>) -> Self {
         let types = types.unwrap_or_else(|| vec![MATRIX; parameters.len()]);
-        Self { name: name.clone(), parameters: parameters.clone(), types }
+        Self { name: name.clone(), parameters: parameters.clone(), types, results: *results }
     }
 }

@@ -38,7 +38,10 @@ impl fmt::Display for Header {
             for (name, &parameter) in export.parameters.iter().zip(&export.types) {
                 writeln!(f, "    {}, /* {name}: {} */", c_type(parameter), describe(parameter))?;
             }
-            writeln!(f, "    blastoff_matrix *result, char **error);\n")?;
+            match export.results {
+                1 => writeln!(f, "    blastoff_matrix *result, char **error);\n")?,
+                count => writeln!(f, "    blastoff_matrix results[{count}], char **error);\n")?,
+            }
         }
         for symbol in symbols {
             writeln!(f, "/* Runs the program's statements. argv[0] is its first argument, not its name. */")?;

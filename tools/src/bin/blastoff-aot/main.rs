@@ -157,7 +157,8 @@ impl Build {
         };
         let prefix = self.prefix.clone().unwrap_or_else(|| header::prefix_for(&self.output));
         let header = Header { prefix, exports, has_top_level: self.export.is_empty() };
-        let calls = header.exports.iter().map(|export| Entrance::Call(&export.name, &export.types));
+        let calls =
+            header.exports.iter().map(|export| Entrance::Call(&export.name, &export.types, export.results));
         let entrances = calls.chain(header.has_top_level.then_some(Entrance::Run(language, entry)));
         let compile =
             |(entrance, symbol): (_, String)| session.compile_object(source.clone(), entrance, &symbol, cpu);
