@@ -53,6 +53,7 @@ pub const INTRINSICS: &[(&str, RangeInclusive<usize>)] = &[
     ("write", 2..=3 + 2 * MOST_COLUMNS),
     ("_admit", 1..=1),
     ("_at", 3..=3),
+    ("_asGraph", 1..=1),
     ("_background", 1..=1),
     ("_build", 4..=4),
     ("_diagonal", 1..=1),

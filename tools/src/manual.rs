@@ -2,9 +2,13 @@
 //!
 //! The library's manual is the tables of the docs, so there is no second copy to keep true.
 
+use std::sync::LazyLock;
+
 use blastoff_driver::{Symbol, SymbolKind};
 
 const PAGES: [&str; 2] = [include_str!("../../docs/language.md"), include_str!("../../docs/library.md")];
+
+static ROWS: LazyLock<Vec<Row>> = LazyLock::new(|| rows().collect());
 
 /// The description of a function or a semiring.
 pub struct Manual {
@@ -19,8 +23,8 @@ pub struct Manual {
 impl Manual {
     /// All that is known of a symbol.
     pub fn of(symbol: &Symbol) -> Self {
-        let row = rows().find(|row| symbol.is_library && !row.usages(symbol).is_empty());
-        let listed = row.as_ref().map(|row| row.usages(symbol)).unwrap_or_default();
+        let row = ROWS.iter().find(|row| symbol.is_library && !row.usages(symbol).is_empty());
+        let listed = row.map(|row| row.usages(symbol)).unwrap_or_default();
         let usage = match symbol.kind {
             _ if !symbol.headings.is_empty() => symbol.headings.join("\n"),
             SymbolKind::Semiring => format!("#{}", symbol.name),
@@ -28,7 +32,7 @@ impl Manual {
             SymbolKind::Function if !listed.is_empty() => listed.join("\n"),
             _ => symbol.name.clone(),
         };
-        let paragraphs = row.as_ref().map(|row| row.paragraphs(listed.len())).unwrap_or_default();
+        let paragraphs = row.map(|row| row.paragraphs(listed.len())).unwrap_or_default();
         Self { usage, paragraphs, comment: symbol.comment.clone() }
     }
 }

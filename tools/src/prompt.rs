@@ -4,16 +4,17 @@ mod piped;
 mod terminal;
 mod value;
 
-use std::io::{self, IsTerminal};
+use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use blastoff_driver::cause;
 use blastoff_driver::{
     Effects, Options, Outcome, RunOptions, Source, Style, Symbol, SymbolKind, Variables, Workspace,
 };
 
-use crate::{Manual, show, style, write_output};
+use crate::{Manual, show, style};
 
 const HELP: &str = "\
 Type statements, definitions or a value to be shown. The last `;` may be left out.
@@ -70,6 +71,7 @@ impl Prompt<'_> {
         let answer = match text.split_whitespace().collect::<Vec<_>>()[..] {
             [] => return,
             [":quit" | ":q"] => return self.is_over = true,
+            [word @ ("exit" | "quit" | "help")] if !self.variables.contains_key(word) => HELP.into(),
             [":vars"] => self.list_variables(),
             [":help"] => HELP.into(),
             [":help", name] => self.describe(name),
@@ -82,8 +84,10 @@ impl Prompt<'_> {
                 shown.map(|it| value::shown(&it)).unwrap_or_default()
             }
         };
-        if let Err(error) = write_output(None, answer.as_bytes()) {
-            self.fail(&format!("error: {error}"));
+        match io::stdout().write_all(answer.as_bytes()) {
+            Ok(()) => {}
+            Err(error) if error.kind() == ErrorKind::BrokenPipe => self.is_over = true,
+            Err(error) => self.fail(&format!("error: cannot write the output: {}", cause(&error))),
         }
     }
 

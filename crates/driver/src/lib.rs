@@ -24,7 +24,7 @@ mod session;
 pub use blastoff_abi::{ElementKind, Form, Parameter};
 pub use blastoff_codegen::{Cpu, Unit};
 pub use blastoff_ir::{Diagnostic, Module, Printing, Severity, Span};
-pub use blastoff_lang::{Callable, Ending, Entry, Symbol, SymbolKind, ending};
+pub use blastoff_lang::{Callable, Ending, Entry, Outline, Symbol, SymbolKind, ending};
 pub use blastoff_passes::{Explain, Level, Notation, Options, PASSES, Pass, SIZES_ATTRIBUTE, pipeline};
 pub use blastoff_runtime::{Error as RunError, Input, Options as RunOptions, Outcome, parse_size};
 pub use blastoff_source::{Source, Style, cause, closest};

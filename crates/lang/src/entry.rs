@@ -40,6 +40,16 @@ pub struct Entry {
     defined: Vec<Definition>,
 }
 
+/// A variable that has a value when an entry begins.
+pub struct Variable<'a> {
+    /// Its name.
+    pub name: &'a str,
+    /// Its type. A number's value is given as its background.
+    pub parameter: Parameter,
+    /// Whether it has 1 for each edge and 0 elsewhere, and so draws the warnings that a graph literal does.
+    pub is_graph: bool,
+}
+
 /// What the outputs of an entry's program mean. They come in pairs: a position in `variables`, and its value.
 pub struct Outputs {
     variables: Vec<String>,
@@ -87,20 +97,20 @@ impl Environment {
         Ok(Entry { program, defined })
     }
 
-    /// Translates an entry. The program's inputs are the `variables`, of which a number is given as its background.
+    /// Translates an entry. The program's inputs are the `variables`.
     pub fn compile(
         &self,
         context: &Context,
         sources: &Sources,
         entry: Entry,
-        variables: &[(&str, Parameter)],
+        variables: &[Variable<'_>],
     ) -> Result<(Module, Outputs), Vec<Diagnostic>> {
         let read = entry.variables_read();
         let Entry { mut program, defined } = entry;
         let (start, mut own) = (program.start, std::mem::take(&mut program.statements));
         let prologue = |is_wanted: &dyn Fn(&str) -> bool| {
-            let wanted = (0..).zip(variables).filter(|(_, (name, _))| is_wanted(name));
-            let inputs = wanted.map(|(position, (name, kind))| rewrite::take_in(start, position, name, kind));
+            let wanted = (0..).zip(variables).filter(|(_, variable)| is_wanted(variable.name));
+            let inputs = wanted.map(|(position, variable)| rewrite::take_in(start, position, variable));
             inputs.chain([Statement::Use(self.semiring.clone())]).collect::<Vec<_>>()
         };
 

@@ -21,6 +21,7 @@ mod entry;
 mod imports;
 mod lexer;
 mod names;
+mod outline;
 mod parser;
 mod program;
 mod symbols;
@@ -33,7 +34,8 @@ use blastoff_source::{FileId, Sources};
 
 pub use self::call::Callable;
 use self::check::Facts;
-pub use self::entry::{Ending, Entry, Environment, Output, Outputs, ending};
+pub use self::entry::{Ending, Entry, Environment, Output, Outputs, Variable, ending};
+pub use self::outline::Outline;
 use self::program::Program;
 pub use self::symbols::{Symbol, SymbolKind};
 

@@ -32,6 +32,12 @@ impl Outcome {
         self.tensor.get(row, column).unwrap_or(self.background)
     }
 
+    /// Whether it is known to be a matrix that has the integer 1 for each entry, and 0 elsewhere.
+    pub fn is_graph(&self) -> bool {
+        let has_ones = matches!(&self.tensor, Tensor::Matrix(matrix) if matrix.uniform() == Some(1));
+        has_ones && (self.element, self.background) == (ElementKind::Integer, 0)
+    }
+
     /// One of its values, as a program would print it.
     pub fn spelled(&self, word: u64) -> String {
         Number { element: self.element, word }.to_string()

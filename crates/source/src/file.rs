@@ -77,7 +77,7 @@ impl Source {
     }
 
     /// One line, counted from 1, without its end.
-    pub(crate) fn line(&self, number: usize) -> Option<&str> {
+    pub fn line(&self, number: usize) -> Option<&str> {
         let start = *self.lines.get(number.checked_sub(1)?)? as usize;
         let end = self.lines.get(number).map_or(self.text.len(), |&next| next as usize - 1);
         Some(&self.text[start..end])

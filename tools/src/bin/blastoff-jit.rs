@@ -50,7 +50,7 @@ struct Running {
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     max_memory: Option<usize>,
 
-    /// At the end, report each kernel's calls, time and entries by source line
+    /// At the end, report where the time went, by source line
     #[arg(long)]
     profile: bool,
 }

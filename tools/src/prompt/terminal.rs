@@ -1,5 +1,6 @@
 //! Entries that a person types, with editing, history and completion.
 
+use std::io::ErrorKind;
 use std::path::PathBuf;
 
 use blastoff_driver::{Ending, Symbol, SymbolKind, ending};
@@ -39,6 +40,9 @@ pub(super) fn converse(prompt: &mut Prompt<'_>) -> Result<()> {
             }
             Err(ReadlineError::Interrupted) => {}
             Err(ReadlineError::Eof) => break,
+            Err(ReadlineError::Io(error)) if error.kind() == ErrorKind::InvalidData => {
+                prompt.fail("error: the terminal sent something that is not UTF-8");
+            }
             Err(error) => return Err(error),
         }
     }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 
 use blastoff_abi::{Form, Parameter};
-use blastoff_lang::{Entry, Environment, Output, Outputs, Symbol};
+use blastoff_lang::{Entry, Environment, Output, Outputs, Symbol, Variable};
 use blastoff_runtime::{Error, Input, Outcome, Tensor};
 use blastoff_source::{Source, Style};
 
@@ -80,12 +80,11 @@ impl Workspace {
 
     /// Compiles an entry for the values that the variables have now.
     pub fn compile(&mut self, entry: Entry, variables: &Variables) -> Result<CompiledEntry, Failed> {
-        let passed = variables.iter().map(|(name, value)| (name.as_str(), parameter(value)));
-        let parameters: Vec<_> = passed.collect();
+        let known: Vec<_> = variables.iter().map(|(name, value)| variable(name, value)).collect();
         let inputs = variables.values().map(|value| Input::Tensor(value.tensor.clone())).collect();
         self.session.guard(|session| {
             let context = blastoff_dialects::context();
-            let compiled = self.environment.compile(&context, &session.sources, entry, &parameters);
+            let compiled = self.environment.compile(&context, &session.sources, entry, &known);
             let (module, outputs) = compiled.map_err(|errors| session.refuse(errors))?;
             session.record(module.take_reports());
             Ok(CompiledEntry { program: session.compile_module(module, "main")?, inputs, outputs })
@@ -119,11 +118,15 @@ impl Workspace {
 }
 
 /// What an entry is compiled to know of a value.
-fn parameter(value: &Outcome) -> Parameter {
+fn variable<'a>(name: &'a str, value: &Outcome) -> Variable<'a> {
     let (form, background) = match value.tensor {
         _ if value.tensor.shape() == (1, 1) => (Form::Number, value.word(0, 0)),
         Tensor::Vector(_) => (Form::Column, value.background),
         Tensor::Matrix(_) => (Form::Matrix, value.background),
     };
-    Parameter { form, element: value.element, background }
+    Variable {
+        name,
+        parameter: Parameter { form, element: value.element, background },
+        is_graph: value.is_graph(),
+    }
 }

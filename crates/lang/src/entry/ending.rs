@@ -54,8 +54,9 @@ pub fn ending(text: &str) -> Ending {
                     open.truncate(matching);
                 }
             }
-            // Only the parentheses of a `for` hold a `;`, so any others will never be closed.
-            Kind::Symbol(";") => {
+            // Only the parentheses of a `for` hold a `;`, so any others will never be closed. Nor will those whose
+            // end lies in text that lacks its closing quote.
+            Kind::Symbol(";") | Kind::Invalid => {
                 while open.pop_if(|it| it.closer == ")" && it.keyword != Some("for")).is_some() {}
             }
             _ => {}
@@ -66,8 +67,8 @@ pub fn ending(text: &str) -> Ending {
         [.., Kind::Symbol(last)] => !LAST_SYMBOLS.contains(&last),
         _ => false,
     };
-    let after_tokens = &source.text()[tokens.last().map_or(0, |last| last.span.range().end)..];
-    if !open.is_empty() || needs_body || needs_operand || lexer::skip_blanks(after_tokens).starts_with("/*") {
+    let is_in_comment = tokens.last().is_some_and(|last| source.text()[last.span.range()].starts_with("/*"));
+    if !open.is_empty() || needs_body || needs_operand || is_in_comment {
         Ending::Unfinished
     } else if ifs > 0 {
         Ending::BeforeElse
@@ -94,7 +95,8 @@ fn keyword_before(kinds: &[Kind]) -> Option<&'static str> {
 pub(super) fn terminated(source: &Source) -> String {
     let mut text = source.text().to_owned();
     // After a block it is an empty statement, but a graph literal needs it.
-    if let Some(last) = tokens(source).last().filter(|last| last.kind != Kind::Symbol(";"))
+    if let Some(last) =
+        tokens(source).last().filter(|last| !matches!(last.kind, Kind::Symbol(";") | Kind::Invalid))
         && ending(&text) != Ending::Unfinished
     {
         text.insert(last.span.range().end, ';');
@@ -102,12 +104,11 @@ pub(super) fn terminated(source: &Source) -> String {
     text
 }
 
-/// The tokens of a text, without the mark of its end or a comment that is still open. It has none if any other is
-/// invalid, since no further line would mend that.
+/// The tokens of a text, without the mark of its end.
 fn tokens(source: &Source) -> Vec<Token<Kind>> {
     let mut tokens = lexer::tokens(Sources::default().add(source.clone()), source.text());
-    tokens.retain(|token| token.kind != Kind::End && !source.text()[token.span.range()].starts_with("/*"));
-    if tokens.iter().any(|token| token.kind == Kind::Invalid) { Vec::new() } else { tokens }
+    tokens.pop();
+    tokens
 }
 
 #[cfg(test)]
@@ -122,6 +123,7 @@ mod tests {
             "for (i = 0; i < 3;",
             "while (f(x))",
             "if (x) y = 1; else",
+            "def f(x) {\n  y = x % 2;",
             "A = [1, 2;",
             "x = 1 + // two",
             "x = a ||",
@@ -138,6 +140,7 @@ mod tests {
             "x = (1 + ;",
             "x = 1)",
             "x = A'",
+            "print('a);",
             "def f(x) { g(x; }",
             "if (x) y = 1; else y = 2;",
             "if (x) { y = 1; } z = 2",

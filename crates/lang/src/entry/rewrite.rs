@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use blastoff_abi::{Form, Parameter};
+use blastoff_abi::Form;
 use blastoff_source::Span;
 
+use super::Variable;
 use crate::ast::{Assignment, Expr, ExprKind, Name, Number, Statement};
 use crate::call::{background, call, input, number};
 use crate::check::Facts;
@@ -17,12 +18,14 @@ pub(super) const SEMIRING: &str = "_semiring";
 pub(super) const SHOWN: &str = "_shown";
 
 /// Gives a variable its earlier value. A number becomes a literal, so that it is folded as in a whole program.
-pub(super) fn take_in(span: Span, position: i64, variable: &str, parameter: &Parameter) -> Statement {
-    let is_number = parameter.form == Form::Number;
-    assign(
-        variable,
-        if is_number { number(span, background(parameter)) } else { input(span, position, parameter) },
-    )
+pub(super) fn take_in(span: Span, position: i64, variable: &Variable<'_>) -> Statement {
+    let Variable { name, parameter, is_graph } = variable;
+    let value = match parameter.form {
+        Form::Number => number(span, background(parameter)),
+        _ if *is_graph => call(span, "_asGraph", [input(span, position, parameter)]),
+        _ => input(span, position, parameter),
+    };
+    assign(name, value)
 }
 
 /// The variables that some statements assign, or pass to a function that may write into them.

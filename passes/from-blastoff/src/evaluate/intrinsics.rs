@@ -6,7 +6,7 @@ use blastoff_ir::{Op, Value};
 use super::Evaluator;
 use super::declared::Operation;
 use super::frame::{SEMIRING, SET};
-use crate::matrix::{Form, Matrix, Shape, Triangle};
+use crate::matrix::{Form, Matrix, Origin, Shape, Triangle};
 use crate::residual::{Flow, Pending, Type, Unreachable};
 use crate::scalar::{Facts, Kind, Math, Scalar, Terms, ZERO};
 use crate::semiring::Semiring;
@@ -120,6 +120,7 @@ impl<'m> Evaluator<'_, 'm> {
                     [None, Some(Form::Column), Some(Form::Matrix)][constant(rank)?.clamp(0, 2) as usize];
                 r.input(constant(position)?.max(0), form, r.number(like, "a background")?)
             }
+            ("_asGraph", [a]) => a.with_origin(Origin::Graph),
             ("_output", [a]) => {
                 r.output(a);
                 Matrix::NOTHING
