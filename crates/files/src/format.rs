@@ -14,7 +14,7 @@ pub(crate) enum Format {
     Rows(Shape, Option<u8>),
     Dot,
     Foreign(Foreign),
-    /// One that we neither read nor write, as a message calls it.
+    /// One that we do not read, as a message calls it.
     Other(&'static str),
 }
 
@@ -30,6 +30,8 @@ pub(crate) enum Shape {
 }
 
 impl Format {
+    pub(crate) const SVG: Self = Self::Other("a picture");
+
     /// The format with this name or extension, in lower case.
     pub(crate) fn named(name: &str) -> Option<Self> {
         Some(match name.trim_start_matches('.') {
@@ -40,6 +42,7 @@ impl Format {
             "adjacency" | "adjlist" => Self::Rows(Shape::Adjacency, None),
             "table" => Self::Rows(Shape::Table, None),
             "dot" | "gv" => Self::Dot,
+            "svg" => Self::SVG,
             "graphml" => Self::Foreign(Foreign::GraphMl),
             "gexf" => Self::Foreign(Foreign::Gexf),
             "gml" => Self::Foreign(Foreign::Gml),

@@ -22,6 +22,13 @@ const GRAPH: &[(&str, &str)] = &[
     ("<graph/centrality>", include_str!("../library/graph/centrality.bl")),
     ("<graph/cohesion>", include_str!("../library/graph/cohesion.bl")),
     ("<graph/partitions>", include_str!("../library/graph/partitions.bl")),
+    ("<graph/routes>", include_str!("../library/graph/routes.bl")),
+    ("<graph/prominence>", include_str!("../library/graph/prominence.bl")),
+    ("<graph/flows>", include_str!("../library/graph/flows.bl")),
+    ("<graph/communities>", include_str!("../library/graph/communities.bl")),
+    ("<graph/derived>", include_str!("../library/graph/derived.bl")),
+    ("<graph/layout>", include_str!("../library/graph/layout.bl")),
+    ("<graph/pictures>", include_str!("../library/graph/pictures.bl")),
     ("<graph/names>", include_str!("../library/graph/names.bl")),
 ];
 
@@ -59,11 +66,15 @@ impl<'a> Imports<'a> {
             .extend(files.iter().map(|&(name, text)| (scope, self.sources.add(Source::new(name, text)))));
     }
 
+    pub(crate) fn import_graph(&mut self) {
+        if !std::mem::replace(&mut self.has_graph, true) {
+            self.add_library(Scope::Graph, GRAPH);
+        }
+    }
+
     pub(crate) fn import(&mut self, name: &Name) -> Result<(), Problem> {
         if name.text == "graph" {
-            if !std::mem::replace(&mut self.has_graph, true) {
-                self.add_library(Scope::Graph, GRAPH);
-            }
+            self.import_graph();
             return Ok(());
         }
         let folder = self.sources[name.span.file].path().and_then(Path::parent);

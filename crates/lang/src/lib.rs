@@ -23,6 +23,7 @@ mod lexer;
 mod names;
 mod outline;
 mod parser;
+mod pictures;
 mod program;
 mod symbols;
 #[cfg(test)]

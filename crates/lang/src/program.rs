@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use crate::ast::{Function, Grouping, Name, Semiring, Statement};
 use crate::imports::Imports;
 use crate::parser::parse;
+use crate::pictures;
 
 /// Whose definition something is. A scope sees its own names first, and then those of each later scope.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -67,20 +68,37 @@ impl Program {
             Self { start: Span::new(main, 0..0), statements, groupings, functions, semirings, names };
         let mut imports = Imports::new(sources, main);
         let mut problems = Vec::new();
+        program.gather(&mut imports, &mut problems);
+        if program.redirect_pictures() {
+            imports.import_graph();
+            program.gather(&mut imports, &mut problems);
+        }
+        (program, problems)
+    }
+
+    /// Parses the files that are waiting, and those that they import.
+    fn gather(&mut self, imports: &mut Imports, problems: &mut Vec<Problem>) {
         while let Some((id, scope, text)) = imports.next_file() {
             let (file, faults) = parse(id, text, scope);
             problems.extend(faults);
-            program.groupings.extend(file.groupings.into_iter().filter(|_| scope == Scope::Program));
+            self.groupings.extend(file.groupings.into_iter().filter(|_| scope == Scope::Program));
             problems.extend(file.imports.iter().filter_map(|path| imports.import(path).err()));
-            problems
-                .extend(file.functions.into_iter().filter_map(|it| program.define(scope, it.into()).err()));
-            problems
-                .extend(file.semirings.into_iter().filter_map(|it| program.declare(scope, it.into()).err()));
-            if id == main {
-                program.statements = file.statements;
+            problems.extend(file.functions.into_iter().filter_map(|it| self.define(scope, it.into()).err()));
+            problems.extend(file.semirings.into_iter().filter_map(|it| self.declare(scope, it.into()).err()));
+            if id == self.start.file {
+                self.statements = file.statements;
             }
         }
-        (program, problems)
+    }
+
+    /// Has the library draw what the user's code writes as a picture. Says whether there is any such code.
+    fn redirect_pictures(&mut self) -> bool {
+        if self.names[Scope::Program as usize].functions.contains_key("write") {
+            return false;
+        }
+        let own = self.functions.iter_mut().filter(|(scope, _)| *scope == Scope::Program);
+        let bodies = own.filter_map(|(_, function)| Some(&mut Arc::get_mut(function)?.body));
+        bodies.chain([&mut self.statements]).fold(false, |found, body| found | pictures::redirect(body))
     }
 
     /// Takes on the definitions of an earlier program, but for those of which this one has its own.

@@ -3,6 +3,7 @@
 mod attributes;
 mod formats;
 mod matrix;
+mod svg;
 mod xml;
 
 use std::fs::File;
@@ -36,6 +37,7 @@ enum Format {
     Dot,
     GraphMl,
     Gexf,
+    Svg,
 }
 
 /// The format that the path declares or its extension names, as it suits a matrix of this shape.
@@ -57,14 +59,17 @@ fn choose(
         _ => ' ',
     };
     let is_graph = rows == columns;
-    let is_xml = matches!(declared.or(named), Some(Named::Foreign(Foreign::GraphMl | Foreign::Gexf)));
+    let is_xml =
+        matches!(declared.or(named), Some(Named::Foreign(Foreign::GraphMl | Foreign::Gexf) | Named::SVG));
     path.allow_only(if is_xml { &["format", "directed"] } else { &["format"] }, "`write`")?;
     Ok(match declared.or(named) {
         Some(Rows(Shape::Edges, Some(_)) | Rows(Shape::Table, _)) if has_attributes => {
             Format::Attributes(separator)
         }
         _ if has_attributes && !is_xml => {
-            return Err(Fault::new("only .csv, .tsv, .graphml and .gexf can hold columns for the vertices"));
+            return Err(Fault::new(
+                "only .csv, .tsv, .graphml, .gexf and .svg can hold columns for the vertices",
+            ));
         }
         Some(Market) => Format::Market,
         Some(Rows(Shape::Edges, Some(_))) if !is_graph && (columns == 1 || has_names) => {
@@ -80,8 +85,9 @@ fn choose(
         Some(Dot) => Format::Dot,
         Some(Named::Foreign(Foreign::GraphMl)) => Format::GraphMl,
         Some(Named::Foreign(Foreign::Gexf)) => Format::Gexf,
+        Some(Named::SVG) => Format::Svg,
         _ => {
-            let cause = "the name must end in .mtx, .csv, .tsv, .dot, .graphml or .gexf, to say which format to write";
+            let cause = "the name must end in .mtx, .csv, .tsv, .dot, .graphml, .gexf or .svg, to say which format to write";
             return Err(Fault::new(cause).answer("or it can declare one", "format=csv"));
         }
     })
@@ -102,7 +108,7 @@ pub(crate) fn write<I: Iterator<Item = Entry> + Clone>(
         return Err(Fault::new(format!("{names} for the {rows} rows of the matrix")));
     }
     if let Some(text) = names
-        && !matches!(format, Format::Market | Format::Values(_) | Format::Attributes(_))
+        && !matches!(format, Format::Market | Format::Values(_) | Format::Attributes(_) | Format::Svg)
     {
         // Two vertices of one name would become one.
         Names::from_lines(text)?;
@@ -143,5 +149,9 @@ pub(crate) fn write<I: Iterator<Item = Entry> + Clone>(
         Format::Dot => fill(&|out| matrix.write_dot(out, &Labels::for_dot(lines.as_deref()))),
         Format::GraphMl => document().and_then(|document| fill(&|out| document.write_graphml(out))),
         Format::Gexf => document().and_then(|document| fill(&|out| document.write_gexf(out))),
+        Format::Svg => {
+            let picture = svg::Picture::new(matrix, lines.as_deref(), attributes, path.declared()?.directed)?;
+            fill(&|out| picture.write(out))
+        }
     }
 }

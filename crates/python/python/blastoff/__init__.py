@@ -19,6 +19,7 @@ from blastoff._files import read, write
 from blastoff._functions import apply, explain, reduce, select
 from blastoff._matrix import Matrix, Vector
 from blastoff._operators import Accumulator, BinaryOp, Monoid, ReplaceFlag, Semiring, UnaryOp
+from blastoff._pictures import Picture, draw
 from blastoff._process import configure, statistics
 from blastoff._programs import load
 
@@ -81,6 +82,7 @@ __all__ = [
     "MinTimesSemiring",
     "Monoid",
     "NoMask",
+    "Picture",
     "PlusMonoid",
     "Replace",
     "Semiring",
@@ -90,6 +92,7 @@ __all__ = [
     "algorithms",
     "apply",
     "configure",
+    "draw",
     "explain",
     "load",
     "read",

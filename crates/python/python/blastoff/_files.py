@@ -128,7 +128,7 @@ def write(
     format: str | None = None,
     directed: bool | None = None,
 ) -> None:
-    """Writes `.mtx`, `.csv`, `.tsv`, `.dot`, `.graphml` or `.gexf`, by the extension unless `format` says otherwise.
+    """Writes `.mtx`, `.csv`, `.tsv`, `.dot`, `.graphml`, `.gexf` or `.svg`, by the extension or by `format`.
 
     A vector is a column. Vertices are named by `nodes`, or else by the container's own.
 
@@ -137,25 +137,32 @@ def write(
 
     GraphML and GEXF are undirected if the matrix is symmetric, unless `directed` says otherwise.
 
+    SVG is a picture as `draw` makes it, with the columns `colour` and `size`. Columns `x` and `y` replace its layout.
+
     The file is replaced all at once or not at all.
     """
+    given = {"format": format, "directed": directed}
+    declared = declaring(path, {key: value for key, value in given.items() if value is not None})
+    file = _core.file_of(path)
+    require(os.path.dirname(file) or os.curdir, os.W_OK)
+    refuse_folder(file)
     term, axes = checked(x, "write")._under(nodes)
+    if (format or os.path.splitext(file)[1][1:]).lower() == "svg" and set(columns or ()) <= {"colour", "size"}:
+        from blastoff._pictures import draw  # which imports this module
+
+        draw(Matrix(x, nodes=nodes), os.fsdecode(declared), **(columns or {}))  # type: ignore[arg-type]
+        return
     if (own := x._labels.values) is not None and axes[0] is not None and axes[0].holds_those_of(own):
         term, axes = names.aligned(term, axes, (own, *axes[1:])), (own, *axes[1:])
     rows = x.shape[0]
     if x.shape == (rows, rows):
         term = names.aligned(term, axes, (axes[0], axes[0]))
-    file = _core.file_of(path)
-    require(os.path.dirname(file) or os.curdir, os.W_OK)
-    refuse_folder(file)
     values, _ = arrays.to_coordinates(term)
     if term.dtype == UINT64 and values.max(initial=0) >= 1 << 63:
         raise OverflowError(f"{values.max()} is too large for a file, whose integers are signed")
     # The writers leave out the value that stands for absence, so it must not be one that is stored.
     absent = 0 if values.all() else int(np.setdiff1d(np.arange(len(values) + 1), values)[0])
     term = terms.cast(term, FLOAT64 if term.dtype in FLOATS else INT64)
-    given = {"format": format, "directed": directed}
-    declared = declaring(path, {key: value for key, value in given.items() if value is not None})
     vertices = x._labels.values
     if vertices is not None and vertices != axes[0] and nodes is None:
         raise ValueError("the values are vertices that this container has no rows for; write the whole of it")

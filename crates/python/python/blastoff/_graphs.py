@@ -3,20 +3,22 @@
 import math
 import operator
 import re
-from collections.abc import Callable, Hashable, Mapping, Set
+from collections.abc import Callable, Collection, Hashable, Mapping, Set
 from typing import Any
 
 import numpy as np
 
+from blastoff import _arrays as arrays
 from blastoff import _core
 from blastoff import _interchange as interchange
 from blastoff import _names as names
 from blastoff import _programs as programs
+from blastoff import _tables as tables
 from blastoff import _terms as terms
 from blastoff._containers import Container, wrapped
 from blastoff._core import Term
-from blastoff._dtypes import FLOAT64, FLOATS, INT64
-from blastoff._indexing import position
+from blastoff._dtypes import FLOAT64, FLOATS, INT64, is_number
+from blastoff._indexing import Selection, position
 from blastoff._matrix import Matrix, Vector
 from blastoff._names import Labels, Names
 from blastoff._operations import ONES
@@ -32,6 +34,11 @@ def kept(term: Term, test: Function, positions: int = 0) -> Term:
     """The entries that pass a test. If all do, that is the term itself, and its transpose need not be made again."""
     passing = terms.selected(instance_of(test, 1 + positions), term, positions)
     return term if terms.reduced(COUNT, terms.pattern(passing)).item() == term.count() else passing
+
+
+def finite(term: Term) -> Term:
+    """The entries that are not infinite."""
+    return term if term.dtype not in FLOATS or term.values == ONES else kept(term, lambda x: abs(x) != math.inf)
 
 
 def as_matrix(data: object) -> Matrix:
@@ -60,6 +67,29 @@ def with_parallel_edges(data: Any, coordinates: Callable[[], tuple[Any, ...]]) -
     return matrix._keep_shortest(interchange.least_of_repeats(matrix._term, values.astype(float), rows, columns))
 
 
+def results(name: str, *arguments: Dense | float) -> list[Dense]:
+    """Calls a function of the library."""
+    inputs = [argument if isinstance(argument, tuple) else programs.passed(argument) for argument in arguments]
+    try:
+        return programs.results(LIBRARY, name, inputs)
+    except ValueError as error:
+        # The place is that of a call which the user never wrote.
+        raise ValueError(re.sub(r"(?m)\n *(-->|\d* \|).*$", "", str(error))) from None
+
+
+def as_list(column: Dense) -> list[Any]:
+    """Every value of a result that is a column."""
+    values: list[Any] = arrays.to_dense(programs.as_vector(column[0]), column[1]).tolist()
+    return values
+
+
+def as_graph(result: Dense, labels: Labels) -> Matrix:
+    """A result that is a graph, in which a 0 is no edge."""
+    term = programs.received(*result, 0)
+    matrix: Matrix = wrapped(term if len(term.shape) == 2 else terms.reshaped(term, 1), labels)
+    return matrix
+
+
 class Graph:
     """A square matrix, read as the library needs it. The matrix keeps each reading until it is next changed."""
 
@@ -79,8 +109,7 @@ class Graph:
         return self._readings[purpose]
 
     def _finite(self, term: Term) -> Term:
-        term = names.aligned(term, self._labels.axes, (self.nodes, self.nodes))
-        return term if term.dtype not in FLOATS or term.values == ONES else kept(term, lambda x: abs(x) != math.inf)
+        return finite(names.aligned(term, self._labels.axes, (self.nodes, self.nodes)))
 
     @property
     def _entries(self) -> Term:
@@ -117,6 +146,19 @@ class Graph:
             return terms.pattern(term) if term.values == ONES else kept(terms.cast(term, FLOAT64), lambda x: x != 0)
 
         return self._reading("weights", make), 0
+
+    @property
+    def weights_at_ends(self) -> Dense:
+        """The same, but a self-loop that has no direction counts at both its ends, as any other such edge does."""
+        weights = self.weights[0]
+        if self._labels.is_undirected and (loops := kept(weights, lambda _, row, column: row == column, 2)).count():
+            weights = terms.union(NAMED["Plus"], terms.cast(weights, FLOAT64), terms.cast(loops, FLOAT64))
+        return weights, 0
+
+    @property
+    def drawn_weights(self) -> Dense:
+        """What a picture goes by: the weights, or 1 for each edge if the weights would lose one that is 0."""
+        return self.weights if self.weights[0].count() == self._entries.count() else self.edges
 
     @property
     def lengths(self) -> Dense:
@@ -168,6 +210,42 @@ class Graph:
         """The same, for the library."""
         return terms.nonzero(terms.cast(self._vector(given), FLOAT64)), 0
 
+    def partition(self, given: Any) -> tuple[Dense, list[Hashable]]:
+        """The number of each vertex's part, and the label of each part. It is given as labels, or as sets of vertices.
+
+        Parts are in ascending order if their labels are numbers, and else in that of their first vertices.
+        """
+        if isinstance(given, Vector):
+            vector = Vector(given, self.order, nodes=self.nodes if given.nodes else None)
+            given = vector.to_list()
+            if (vertices := vector._labels.values) is not None:
+                given = [None if vertex is None else vertices[vertex] for vertex in given]
+        elif hasattr(given, "items"):
+            given = list(map(dict(given.items()).get, self.nodes or range(self.order)))
+        elif (given := list(given)) and all(isinstance(part, Set | list) for part in given):
+            given = self._labels_of(given)
+        if len(given) != self.order:
+            raise ValueError(f"a partition needs a label for each of the {self.order} vertices, not {len(given)}")
+        labels = list(dict.fromkeys(given))
+        if lacking := [label for label in labels if tables.cell(label) is None]:
+            raise ValueError(f"the vertex {(self.nodes or range(self.order))[given.index(lacking[0])]!r} is in no part")
+        labels = sorted(labels) if all(map(is_number, labels)) else labels
+        numbers = {label: number for number, label in enumerate(labels)}
+        return programs.passed(Vector(np.array([numbers[label] for label in given], np.int64))), labels
+
+    def _labels_of(self, parts: list[Collection[Hashable]]) -> list[int | None]:
+        labels: list[int | None] = [None] * self.order
+        for label, part in enumerate(parts):
+            for vertex, at in zip(part, self.positions(list(part)), strict=True):
+                if labels[at] is not None:
+                    raise ValueError(f"the vertex {vertex!r} is in two parts")
+                labels[at] = label
+        return labels
+
+    def named(self, positions: list[int]) -> list[Any]:
+        """Vertices by name if the graph has names, and else by position."""
+        return positions if self.nodes is None else [self.nodes[at] for at in positions]
+
     def edges_of(self, data: object) -> Dense:
         """The edges of another graph among the same vertices."""
         if interchange.is_graph(data):
@@ -179,8 +257,8 @@ class Graph:
         terms.check_same_shape(other._term, self._term, "use pairs of shape {} with a graph of shape {}")
         return names.aligned(other.edges[0], (other.nodes, other.nodes), (self.nodes, self.nodes)), 0
 
-    def among(self, keep: Any) -> Matrix:
-        """The edges among some vertices, with their values."""
+    def marks(self, keep: Any) -> Term:
+        """An entry for each vertex of a list or a set, or for each at which a vector or a mapping is not 0."""
         # A view of NetworkX's nodes is both a set and a mapping.
         if isinstance(keep, Set) or not (isinstance(keep, Container | Mapping) or interchange.is_sparse(keep)):
             listed = [keep] if self._is_one_vertex(keep) else list(keep)
@@ -189,7 +267,11 @@ class Graph:
                 if len(listed) == self.order > len(set(positions)) and all(it in (0, 1) for it in listed):
                     raise ValueError("this could be a list of vertices or a mask; give a set, or truth values")
                 keep = Vector((True, positions), self.order)
-        allowed = terms.across_rows(terms.nonzero(self._vector(keep)), self.order)
+        return terms.nonzero(self._vector(keep))
+
+    def among(self, keep: Any) -> Matrix:
+        """The edges among some vertices, with their values."""
+        allowed = terms.across_rows(self.marks(keep), self.order)
 
         def inside(term: Term) -> Term:
             return terms.masked(terms.masked(term, allowed), terms.transposed(allowed))
@@ -198,14 +280,16 @@ class Graph:
         parallel = self._readings.get("shortest")
         return result._keep_shortest(None if parallel is None else inside(self._finite(parallel)))
 
+    def induced(self, positions: list[int]) -> Matrix:
+        """The same without the other vertices. Those that stay are named as they were known here."""
+        selection, nodes = Selection((positions, positions), self.matrix.shape), Names(self.named(positions))
+        result: Matrix = wrapped(selection.extracted(self._entries), self._labels._replace(axes=(nodes, nodes)))
+        parallel = self._readings.get("shortest")
+        return result._keep_shortest(None if parallel is None else selection.extracted(self._finite(parallel)))
+
     def call(self, name: str, *arguments: Dense | float, absent: float = math.inf) -> Term:
         """The result of a function of the library, without entries where it is `absent`."""
-        inputs = [argument if isinstance(argument, tuple) else programs.passed(argument) for argument in arguments]
-        try:
-            return programs.received(*programs.call(LIBRARY, name, inputs), absent)
-        except ValueError as error:
-            # The place is that of a call which the user never wrote.
-            raise ValueError(re.sub(r"(?m)\n *(-->|\d* \|).*$", "", str(error))) from None
+        return programs.received(*results(name, *arguments)[0], absent)
 
     def vector(self, name: str, *arguments: Dense | float, absent: float = math.inf) -> Vector:
         """A result that has a number for each vertex."""
