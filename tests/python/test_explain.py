@@ -36,20 +36,20 @@ REWORDINGS = {
     "not linear": Rewording(
         "printM(sum(abs(A * A - A) * x) - sum(where(A, 0, abs(A * A - A)) * x));",
         "the product on line 3 can have n×n entries",
-        "M @ (A * B)",
+        "where(M, A * B, 0)",
         "printM(sum(abs(where(A, A * A, 0) - A) * x));",
     ),
     "write": Rewording(
         "P = A * A; P[0, 0] = 1; printM(sum(A .* P));",
         "is stored whole because of the write on line 3",
         "mask it where it is made",
-        "P = A @ (A * A); P[0, 0] = 1; printM(sum(A .* P));",
+        "P = where(A, A * A, 0); P[0, 0] = 1; printM(sum(A .* P));",
     ),
     "clock": Rewording(
         "P = A * A; if (clock() >= 0) printM(sum(A .* P));",
         "the clock is read before its use on line 3",
         "mask it where it is made",
-        "P = A @ (A * A); if (clock() >= 0) printM(sum(A .* P));",
+        "P = where(A, A * A, 0); if (clock() >= 0) printM(sum(A .* P));",
     ),
     "carried": Rewording(
         "P = A; for (i = 0; i < 2; i++) P = A * P; printM(sum(P * x));",
@@ -80,6 +80,12 @@ REWORDINGS = {
         "this formula is too long",
         "`(I(n) + A)^k`",
         "A = A[0, 0, 300, 300] / 900; x = x[range(300)]; printM(sum((I(300) + A)^256 * x - x));",
+    ),
+    "best of each row": Rewording(
+        "P = A * A^T; write(arg(0) : '.out.mtx', P); printM(sum(topPerRow(P, 3)));",
+        "is stored whole because",
+        "`topPerRow(A * B, k)`",
+        "printM(sum(topPerRow(A * A^T, 3)));",
     ),
     "broadcast": Rewording(
         "B = A .+ x; B[0, 0] = 1; printM(sum(A .* B));",
@@ -210,6 +216,7 @@ def test_a_profile_says_why_a_plan_was_declined(graphs: list[Path]) -> None:
         "printM(sum(A @ (A * A)) + sum((A - x * y^T)^3 * x) + (A * A)[3, 4]);",
         "X = random(n : 16, 1); for (i = 0; i < 3; i++) X = abs(A * A * X); printM(sum(X));",
         "printM(nnz(where(A, exp(x .+ y^T), 0)) + nnz(diag(x) * A * diag(y)) + nnz(A ./ +%A));",
+        "B = random(600 : 600, 1) .< 0.01; P = where(B, B * B, 0); P[0, 0] = 1; printM(sum(P));",
         "for (i = 0; i < 20; i++) x = 0.85 .* A * x .+ 0.15; printM(sum(x));",
         "import 'graph'; printM(sum(pageRank(A)) + triangleCount(A) + sum(weakComponents(A)));",
     ],

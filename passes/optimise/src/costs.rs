@@ -35,10 +35,13 @@ pub fn find_costs(module: &Module, options: Options) -> Result<(), Diagnostic> {
 }
 
 /// The library, and the built-in operations, make dense matrices only for unusual arguments. Their products are costly
-/// for any.
+/// for any. To visit a product for its best entries is what the advice on storing one recommends.
 fn is_worth_a_note(cost: &Cost<'_>) -> bool {
     let is_users_own = cost.kernel.location().library_span().is_none() && !wording::is_inner_step(cost);
-    cost.likelihood == Likelihood::Usual && (is_users_own || cost.growth.origin == Origin::Product)
+    let is_pruned = cost.visitor.is_some_and(|op| op.name() == graphblas::TOP_PER_ROW);
+    cost.likelihood == Likelihood::Usual
+        && !is_pruned
+        && (is_users_own || cost.growth.origin == Origin::Product)
 }
 
 fn costs_in<'m>(block: Block<'m>, sizes: &Sizes<'m>) -> Vec<Cost<'m>> {

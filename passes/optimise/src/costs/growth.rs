@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::sizes::{Shape, Sizes};
 use crate::estimate::{Entrywise, fullness_condition};
+use crate::ring::as_number;
 
 /// A matrix with no more rows or columns than this is a block of vectors, which is meant to be full.
 const MOST_THIN_LINES: i64 = 512;
@@ -51,7 +52,7 @@ pub(super) struct Cost<'m> {
     pub(super) growth: Growth<'m>,
     pub(super) matrix: Value<'m>,
     pub(super) shape: Shape,
-    /// The product or the reduction that visits it, unless it is the kernel's result.
+    /// The product, reduction or `top_per_row` that visits it, unless it is stored.
     pub(super) visitor: Option<Op<'m>>,
     pub(super) likelihood: Likelihood,
 }
@@ -71,7 +72,8 @@ impl<'m> Cost<'m> {
                 continue;
             }
             costs.extend(op.operands().filter_map(|matrix| {
-                let (growth, visitor) = (*grown.get(&matrix)?, formula.is_some().then_some(op));
+                let (growth, visitor) =
+                    (*grown.get(&matrix)?, formula.is_some().then_some(op).or_else(|| pruner(kernel)));
                 Some(Self {
                     kernel,
                     growth,
@@ -87,6 +89,11 @@ impl<'m> Cost<'m> {
 }
 
 impl<'m> Growth<'m> {
+    /// Whether it starts at a function of the position alone, such as `random`.
+    fn is_generated(&self) -> bool {
+        matches!(Formula::of(self.source), Some(Formula::Combine(combine)) if combine.inputs.is_empty())
+    }
+
     fn of(op: Op<'m>, formula: &Formula<'m>, grown: &FxHashMap<Value<'m>, Self>) -> Option<Self> {
         let start = |origin, is_usual| {
             let likelihood = if is_usual { Likelihood::Usual } else { Likelihood::Seldom };
@@ -94,6 +101,12 @@ impl<'m> Growth<'m> {
         };
         match *formula {
             Formula::Transpose { input } => grown.get(&input).copied(),
+            // To keep the few entries of a full matrix that pass a test is a way to make a sparse one.
+            Formula::Select { input, .. }
+                if let Some(&full) = grown.get(&input).filter(|it| it.is_generated()) =>
+            {
+                Some(Self { likelihood: Likelihood::Seldom, ..full })
+            }
             Formula::Broadcast { .. } => Some(start(Origin::Broadcast, true)),
             Formula::Multiply { mask: Some(mask), .. } if !mask.complement => None,
             Formula::Multiply { a, b, .. } => Some(start(Origin::Product, !is_narrow(a) && !is_narrow(b))),
@@ -118,6 +131,13 @@ impl<'m> Growth<'m> {
             }
         }
     }
+}
+
+/// The `top_per_row` for which a kernel keeps only the best of each row, as it does if that alone follows it.
+fn pruner(kernel: Op<'_>) -> Option<Op<'_>> {
+    let top = kernel.next().filter(|op| op.name() == graphblas::TOP_PER_ROW)?;
+    let is_only_user = kernel.result(0).uses().iter().all(|it| it.op == top);
+    (is_only_user && as_number(top.operand(1)) == Some(0.0)).then_some(top)
 }
 
 /// Whether a factor is a diagonal matrix or a selection, by which a product seldom grows much.

@@ -96,7 +96,16 @@ impl<'m> Sizes<'m> {
             (None, graphblas::SIZE | graphblas::NUM_ROWS | graphblas::NUM_INDICES | graphblas::INDICES) => {
                 [operand(0)[0], None]
             }
-            (None, graphblas::ASSIGN | graphblas::SET_ELEMENT | arith::INDEX_CAST) => operand(0),
+            (None, graphblas::RESHAPE) => listed(&op.operands().skip(1).collect::<Vec<_>>()),
+            (None, graphblas::SOLVE) => operand(1),
+            (
+                None,
+                graphblas::ASSIGN
+                | graphblas::SET_ELEMENT
+                | graphblas::SCAN
+                | graphblas::ORTHONORMAL
+                | arith::INDEX_CAST,
+            ) => operand(0),
             _ => return None,
         })
     }

@@ -3,7 +3,7 @@
 //! `tests/python/test_explain.py` has a slow program and its rewording for each piece of advice, and checks that the two
 //! agree and that the second visits or stores less.
 
-use blastoff_dialects::formula::{Combine, Formula};
+use blastoff_dialects::formula::{Combine, Formula, is_fused};
 use blastoff_dialects::ops::{func, graphblas, scf};
 use blastoff_dialects::types::rank;
 use blastoff_ir::{Diagnostic, Op, Severity, Use, Value};
@@ -43,13 +43,13 @@ impl Advice {
                 "if only the positions of a sparse M are wanted, `C[M] = A @ B` computes no others"
             }
             (Self::MaskProduct, _) => {
-                "if only the positions of a sparse M matter, `M @ (A * B)` computes no others"
+                "if only the positions of a sparse M matter, `where(M, A * B, 0)` computes no others"
             }
             (Self::MaskEarlier, _) => {
-                "if only the positions of a sparse M are used later, mask it where it is made: `P = M @ (A * B)`"
+                "if only the positions of a sparse M are used later, mask it where it is made: `P = where(M, A * B, 0)`"
             }
             (Self::KeepBestOfRows, _) => {
-                "if only some entries are wanted, `M @ (A * B)` and `topPerRow(A * B, k)` store no others"
+                "if only some entries are wanted, `where(M, A * B, 0)` and `topPerRow(A * B, k)` store no others"
             }
             (Self::MaskBroadcast, Notation::Python) => {
                 "if only the positions of a sparse M are wanted, assign under it: `C[M] = ...`"
@@ -67,7 +67,7 @@ impl Advice {
                 "if it is only multiplied by a vector in the end, carry that: `x = A * x` for `P = A * P`"
             }
             (Self::UseWhereMade, _) => {
-                "pass on only what is taken of it, such as `A * B * x` or `M @ (A * B)`, and not the product itself"
+                "pass on only what is taken of it, such as `A * B * x` or `where(M, A * B, 0)`, and not the product itself"
             }
             (Self::ApplyPower, _) => {
                 "if it is only multiplied by a vector in the end, `A^k * x` stores no matrix"
@@ -161,6 +161,7 @@ fn why_visited(cost: &Cost<'_>, visitor: Op<'_>, notation: Notation) -> (String,
     let noun = match visitor.name() {
         graphblas::MATRIX_MULTIPLY_GENERIC => "product with a vector",
         graphblas::NUM_VALS => "count",
+        graphblas::TOP_PER_ROW => return (format!("`topPerRow`{} visits them all", on_line(visitor)), None),
         _ => "reduction",
     };
     let reason = format!("the {noun}{} visits them all", on_line(visitor));
@@ -238,7 +239,16 @@ fn why_stored(cost: &Cost<'_>) -> (String, Option<Advice>) {
         _ if is_clock_between(cost.kernel, reader) => {
             (format!("the clock is read before its use{line}"), Advice::MaskEarlier)
         }
-        _ => (format!("it is used again, or in a loop,{line}"), Advice::MaskEarlier),
+        _ if cost
+            .kernel
+            .result(0)
+            .uses()
+            .iter()
+            .any(|it| it.op.parent() != reader.parent() && is_fused(it.op)) =>
+        {
+            (format!("it is used{line} and elsewhere"), Advice::MaskEarlier)
+        }
+        _ => (format!("it is computed ahead of its use{line}"), Advice::MaskEarlier),
     };
     let advice = match cost.growth.origin {
         Origin::Product => Some(advice),
@@ -260,10 +270,13 @@ pub(super) fn is_inner_step(cost: &Cost<'_>) -> bool {
 fn chief_reader(kernel: Op<'_>) -> Option<Op<'_>> {
     let mut readers = Vec::new();
     gather_readers(kernel.result(0), &mut readers);
-    readers
-        .into_iter()
-        .rev()
-        .min_by_key(|reader| (Formula::of(*reader).is_some(), !multiplies_matrices(*reader)))
+    readers.into_iter().rev().min_by_key(|reader| {
+        (
+            Formula::of(*reader).is_some(),
+            reader.name() == graphblas::TOP_PER_ROW,
+            !multiplies_matrices(*reader),
+        )
+    })
 }
 
 /// Whether an op is a product of matrices, which reads both from memory.

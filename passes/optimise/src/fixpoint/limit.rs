@@ -108,9 +108,14 @@ impl<'r, 'm> Relaxation<'r, 'm> {
             );
             absents.map(move |absent| Self { round, product, zero, least_is_best, best, absent })
         });
-        relaxations.find(Self::is_lawful).ok_or(
-            refuse("this product's results are not simply kept when better").advised(Advice::Accumulate),
-        )
+        let forgets = |slot| {
+            round.slot(slot) == product.operand
+                && !round.entrywise_cone(round.next[slot]).contains(&product.operand)
+        };
+        let advice = round.live_slots(Kind::Tracked).any(forgets).then_some(Advice::Accumulate);
+        relaxations
+            .find(Self::is_lawful)
+            .ok_or(refuse("this product's results are not simply kept when better").advised(advice))
     }
 
     /// Whether a better offer becomes the best and joins the front, and nothing else does either.

@@ -64,13 +64,15 @@ pub(super) fn replace<'m>(
         options.drawing(module, cone.root, || {
             draw::dot(function, &terms, &plan.instance, &plan.chosen, &plan.rules())
         });
-        if plan.search.was_cut_short {
-            options.note(module, || {
-                let message = "this formula is too long for all its cheaper orders to be tried";
-                Diagnostic::new(Severity::Note, cone.root.location().span(), message)
-                    .with_hint(Advice::WritePower.text(options.notation))
-            });
-        }
+    }
+    if found.iter().any(|(plan, _)| plan.search.was_cut_short)
+        && found.iter().all(|(plan, _)| is_still_large(plan))
+    {
+        options.note(module, || {
+            let message = "this formula is too long for all its cheaper orders to be tried";
+            Diagnostic::new(Severity::Note, cone.root.location().span(), message)
+                .with_hint(Advice::WritePower.text(options.notation))
+        });
     }
     let mut next = cone.last();
     if !found.is_empty() {
@@ -90,6 +92,11 @@ pub(super) fn replace<'m>(
         }
     }
     !found.is_empty()
+}
+
+fn is_still_large(plan: &Plan) -> bool {
+    let mut members = plan.chosen.placement.kernels.iter().flat_map(|kernel| &kernel.members);
+    members.any(|&(class, _)| plan.instance.egraph[class].data.figures.is_large())
 }
 
 struct Brancher<'a, 'm> {
