@@ -55,7 +55,9 @@ pub(super) fn read(blocks: Blocks, request: Request) -> Result<Graph, Fault> {
     })?;
     let (promise, _) =
         problem.ok_or_else(|| Fault::new("the file has no line `p problem vertices edges`"))?;
-    promise.check(count, last_line, request)?;
+    if !request.declared.partial {
+        promise.check(count, last_line).map_err(|fault| fault.answer("to read those", "partial=yes"))?;
+    }
     Ok(Graph::numbered(promise.order, edges))
 }
 

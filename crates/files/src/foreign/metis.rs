@@ -78,11 +78,13 @@ pub(super) fn read(blocks: Blocks, request: Request) -> Result<Graph, Fault> {
     let Header { promise, .. } = header.ok_or_else(|| Fault::new("the file has no line `vertices edges`"))?;
     let is_listed_once = !edges.are_listed_both_ways();
     let is_counted_once = is_listed_once && (vertex == promise.order || request.declared.directed.is_some());
-    promise.check(if is_counted_once { ends_of_edges } else { ends_of_edges / 2 }, last_line, request)?;
+    promise.check(if is_counted_once { ends_of_edges } else { ends_of_edges / 2 }, last_line)?;
     if is_listed_once && request.declared.directed.is_none() {
-        return Err(Fault::new("METIS lists each edge at both its ends, but some here are at only one")
-            .answer("if each edge goes both ways", "directed=no")
-            .answer("if each goes one way", "directed=yes"));
+        return Err(Fault::new(
+            "METIS lists each edge at both its ends with one weight, and this file does not",
+        )
+        .answer("if each edge goes both ways", "directed=no")
+        .answer("if each goes one way", "directed=yes"));
     }
     Ok(Graph::numbered(promise.order, edges))
 }

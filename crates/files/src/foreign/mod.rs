@@ -26,7 +26,7 @@ use graph::Graph;
 pub(crate) use xml::stated_encoding;
 
 use crate::error::Fault;
-use crate::path::Declared;
+use crate::path::{Declared, OrNone};
 use crate::text::Blocks;
 
 /// A format of this module.
@@ -68,12 +68,13 @@ impl Foreign {
             Self::GraphMl | Self::Gexf | Self::Gml | Self::Pajek => {
                 &["weight", "missing", "label", "directed", "encoding", "format"]
             }
-            Self::Dimacs | Self::Metis => &["weight", "missing", "directed", "partial", "encoding", "format"],
+            Self::Dimacs => &["weight", "missing", "directed", "partial", "encoding", "format"],
+            Self::Metis => &["weight", "missing", "directed", "encoding", "format"],
         }
     }
 
     pub(crate) fn read(self, blocks: Blocks, mut request: Request) -> Result<Graph, Fault> {
-        request.values &= request.declared.weight != Some(crate::path::OrNone::None);
+        request.values &= request.declared.weight != Some(OrNone::None);
         match self {
             Self::GraphMl => graphml::read(&blocks.into_text(request.memory)?, request),
             Self::Gexf => gexf::read(&blocks.into_text(request.memory)?, request),

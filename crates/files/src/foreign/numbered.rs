@@ -1,6 +1,5 @@
 //! What Pajek, DIMACS and METIS have in common: a line that gives counts, and vertices numbered from 1.
 
-use super::Request;
 use crate::error::{Fault, quoted};
 
 /// The number of vertices that `word` gives.
@@ -34,14 +33,14 @@ impl Promise {
     }
 
     /// Refuses a file that ends on `last_line` with fewer `edges` than it promised.
-    pub(super) fn check(self, edges: u64, last_line: u64, request: Request) -> Result<(), Fault> {
-        if edges >= self.edges || request.declared.partial {
+    pub(super) fn check(self, edges: u64, last_line: u64) -> Result<(), Fault> {
+        if edges >= self.edges {
             return Ok(());
         }
         let cause = format!(
             "the file is cut short: line {} promises {} edges, and it has {edges}",
             self.line, self.edges
         );
-        Err(Fault::at(last_line, cause).answer("to read those", "partial=yes"))
+        Err(Fault::at(last_line, cause))
     }
 }

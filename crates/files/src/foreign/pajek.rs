@@ -16,7 +16,7 @@ const BYTES_PER_NAME: u64 = 200;
 
 #[derive(Clone, Copy)]
 enum Section {
-    /// Before `*Vertices`.
+    /// Before `*Vertices`, where Pajek allows any text.
     Start,
     /// `number label`, and where and how to draw it.
     Vertices,
@@ -54,7 +54,10 @@ pub(super) fn read(blocks: Blocks, request: Request) -> Result<Graph, Fault> {
         Some(_) => reader.row(text, line),
     })?;
     reader.end_section(last_line)?;
-    let (order, line) = reader.order.ok_or_else(|| Fault::new("the file has no line `*Vertices count`"))?;
+    let (order, line) = reader.order.ok_or_else(|| {
+        Fault::new("the file has no line `*Vertices count`")
+            .answer("if it is a list of edges", "format=edges")
+    })?;
     if reader.labels.is_empty() {
         return Ok(Graph::numbered(order, reader.edges));
     }
@@ -116,12 +119,9 @@ impl Pajek<'_> {
 
     fn row(&mut self, text: &str, line: u64) -> Result<(), Fault> {
         let order = match (self.section, self.order) {
-            (Section::Other, _) => return Ok(()),
+            (Section::Start | Section::Other, _) => return Ok(()),
             (_, Some((order, _))) => order,
-            (_, None) => {
-                return Err(Fault::at(line, format!("expected `*Vertices count`, found {}", quoted(text)))
-                    .answer("if the file is a list of edges", "format=edges"));
-            }
+            (_, None) => return Err(Fault::at(line, "an edge cannot come before `*Vertices`")),
         };
         let mut words = text.split_ascii_whitespace().peekable();
         // An edge may start with the number of its relation, as `2: 1 5`.

@@ -6,7 +6,7 @@ use super::*;
 
 /// The graph in `text` under a path that ends in `declared`: its edges by name with repeats summed, and then any
 /// lone vertices. It must be the same whether the vertices are numbered by the reader or by `vertices`.
-fn graph(text: &str, declared: &str) -> Result<String, Error> {
+pub(super) fn graph(text: &str, declared: &str) -> Result<String, Error> {
     with_file("g", text, |file| {
         let path = file.with_file_name(format!("g{}{declared}", if declared.is_empty() { "" } else { "?" }));
         let unnamed = read(&path, &VALUES)?;
@@ -109,6 +109,10 @@ fn a_doubt_is_refused_with_the_paths_that_settle_it() {
         ),
         ("Von;Nach;km\nBern;Nach;98\n", 1, &[("header=yes", "Bern>Nach=98")]),
         ("0,1\nann,bob\n", 1, &[("header=yes", "ann>bob=1")]),
+        ("0,1\n5,7\n7,9\n", 1, &[("header=yes", "5>7=1 7>9=1"), ("header=no", "0>1=1 5>7=1 7>9=1")]),
+        ("0,1,2\n0,1,0.5\n1,2,3.0\n2,0,1.0\n", 1, &[("header=yes", "0>1=0.5 1>2=3 2>0=1")]),
+        ("0 1 2\n1 2 NaN\n", 2, &[("missing=1", "0>1=2 1>2=1"), ("weight=none", "0>1=1 1>2=1")]),
+        ("a b {'weight': nan}\n", 1, &[("missing=1", "a>b=1")]),
         ("u v\nv w\n", 1, &[("header=yes", "v>w=1"), ("header=no", "u>v=1 v>w=1")]),
         ("3 2\n1 2\n2 3\n", 1, &[("header=yes", "1>2=1 2>3=1"), ("header=no", "1>2=1 2>3=1 3>2=1")]),
         ("3 3 1\n1 3 5\n", 1, &[("header=yes", "1>3=5")]),

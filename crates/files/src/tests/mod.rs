@@ -2,6 +2,7 @@
 
 mod declared;
 mod edges;
+mod foreign;
 mod fuzz;
 mod market;
 mod write;

@@ -1,5 +1,5 @@
 use super::*;
-use crate::{Matrix, Number};
+use crate::{Attribute, Cell, Matrix, Number};
 
 const INF: f64 = f64::INFINITY;
 
@@ -25,9 +25,13 @@ fn matrix(
 
 /// What the file holds afterwards, or the cause of a refusal, which must leave the file alone.
 fn written(name: &str, matrix: &Matrix<Stored>, names: Option<&str>) -> String {
+    written_with(name, matrix, names, &[])
+}
+
+fn written_with(name: &str, matrix: &Matrix<Stored>, names: Option<&str>, columns: &[Attribute]) -> String {
     let file = name.split('?').next().unwrap();
     with_file(file, "old", |path| {
-        let outcome = crate::write(&path.with_file_name(name), matrix, names.map(str::as_bytes), &[]);
+        let outcome = crate::write(&path.with_file_name(name), matrix, names.map(str::as_bytes), columns);
         let text = std::fs::read_to_string(path).unwrap();
         assert_eq!(outcome.is_err(), text == "old");
         outcome.map_or_else(|error| error.cause, |()| text)
@@ -125,4 +129,48 @@ fn the_comment_in_an_mtx_claims_no_value_for_what_is_not_listed() {
         text.lines().nth(1),
         Some("% Each entry that is listed is an edge, even a 0. There are no other edges.")
     );
+}
+
+fn attribute(heading: &str, cells: [Cell; 2]) -> Attribute {
+    Attribute { heading: heading.into(), cells: cells.into() }
+}
+
+#[test]
+fn columns_make_a_table_in_which_text_stays_text() {
+    let graph = matrix((2, 2), 0.0, 0.0, &[(0, 1, 1.0)]);
+    let rank = attribute("rank", [Cell::Number(Number::Float(0.25)), Cell::Empty]);
+    let note = attribute("=a, b", [Cell::Text("@x".into()), Cell::Number(Number::Integer(-3))]);
+    assert_eq!(
+        written_with("t.csv", &graph, Some("a\nb\n"), &[rank.clone(), note]),
+        "vertex,rank,\"'=a, b\"\n\"a\",0.25,\"'@x\"\n\"b\",,-3\n"
+    );
+    for (name, columns, cause) in [
+        ("t.mtx", vec![rank.clone()], "can hold columns"),
+        ("t.csv", vec![rank.clone(), rank.clone()], "both called `rank`"),
+        ("t.csv", vec![Attribute { heading: "vertex".into(), ..rank.clone() }], "`vertex`"),
+        ("t.gexf", vec![Attribute { heading: "a\nb\n".into(), ..rank.clone() }], "one line"),
+        ("t.gexf", vec![Attribute { cells: Vec::new(), ..rank.clone() }], "has 0 rows, and the matrix 2"),
+        ("t.gexf", vec![attribute("bell", [Cell::Text("\x07".into()), Cell::Empty])], "XML cannot hold"),
+        ("t.graphml?directed=no", vec![], "symmetric"),
+    ] {
+        assert!(written_with(name, &graph, None, &columns).contains(cause), "{cause}");
+    }
+}
+
+#[test]
+fn graphml_and_gexf_give_back_the_matrix_and_its_names() {
+    let names = "<b>&amp;\n\"a\"\t'b'\n ü \n";
+    let directed = [(0, 1, -INF), (1, 0, 0.0), (2, 2, 1e-300)];
+    for name in ["g.graphml", "g.gexf"] {
+        let text = written(name, &matrix((3, 3), INF, INF, &directed), Some(names));
+        assert_eq!(names_in(&text), names);
+        assert_eq!(triples(&load(&text, &VALUES).unwrap()), directed);
+
+        let symmetric = matrix((3, 3), 0.0, 0.0, &[(0, 2, 1.0), (1, 1, 1.0), (2, 0, 1.0)]);
+        let text = written(name, &symmetric, None);
+        assert!(text.contains("\"undirected\"") && !text.contains("weight"), "{text}");
+        assert_eq!(outcome(text, &VALUES), "3x3 0>2=1 1>1=1");
+        let text = written(&format!("{name}?directed=yes"), &symmetric, None);
+        assert_eq!(outcome(text, &VALUES), "3x3 0>2=1 1>1=1 2>0=1");
+    }
 }

@@ -31,6 +31,8 @@ pub(super) fn check(attributes: &[Attribute], vertices: u64) -> Result<(), Fault
     for (at, Attribute { heading, cells }) in attributes.iter().enumerate() {
         let cause = if heading.trim().is_empty() || heading.contains(char::is_control) {
             format!("a heading is one line of text, as in `'rank', rank`, but this is {}", quoted(heading))
+        } else if heading == "vertex" {
+            "`vertex` is the heading of the names, so this column needs another".into()
         } else if attributes[..at].iter().any(|earlier| earlier.heading == *heading) {
             format!("two columns are both called {}", quoted(heading))
         } else if cells.len() as u64 != vertices {
