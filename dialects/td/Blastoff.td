@@ -15,6 +15,7 @@
 #define BLASTOFF_DIALECT
 
 include "mlir/IR/AttrTypeBase.td"
+include "mlir/IR/OpAsmInterface.td"
 include "mlir/IR/OpBase.td"
 include "mlir/IR/SymbolInterfaces.td"
 include "mlir/Interfaces/SideEffectInterfaces.td"
@@ -227,7 +228,9 @@ def Blastoff_OrOp : Blastoff_ShortCircuit<"or"> {
   }];
 }
 
-def Blastoff_CallOp : Blastoff_Op<"call", [DeclareOpInterfaceMethods<SymbolUserOpInterface>]> {
+// Its own OpAsmOpInterface, which names nothing, keeps its results numbered like all others.
+def Blastoff_CallOp
+    : Blastoff_Op<"call", [OpAsmOpInterface, DeclareOpInterfaceMethods<SymbolUserOpInterface>]> {
   let summary = "Calls a function";
   let description = [{
     `references`, if present, has one string for each argument: the name of the variable that it passes by

@@ -48,8 +48,8 @@ def GraphBLAS_TopPerRowOp : GraphBLAS_PureRoutine<"top_per_row", [AllTypesMatch<
     It keeps up to `count` in each row, and of equal ones the earlier. Integers have signs, and a `nan` is greatest.
     If the value after `else` is not 0, the absent entries take part with that value, and no entry that is 0 does.
 
-    Otherwise a kernel that stands just before this op, and has no other use, drops the rest of each row as it goes. So
-    what it computes is never stored whole.
+    A kernel that stands just before this op, and has no other use, drops the rest of each row as it goes. So what it
+    computes is never stored whole. If absent entries take part, that holds only for the rows whose top beats them.
   }];
   let arguments = (ins GraphBLAS_Tensor:$input, GraphBLAS_Scalar:$absent, Index:$count);
   let results = (outs GraphBLAS_Tensor:$output);

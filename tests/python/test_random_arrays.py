@@ -200,6 +200,9 @@ def test_draws_follow_the_chances_however_the_rows_are_reached(width: int) -> No
         Copied = build(range(90000), rows, 1, 90000 : 3) * A;
         if (drawn != sampleRows(Copied, 7) || drawn != sampleRows(float(Copied), 7)) fail('the wording matters');
         if (drawn == sampleRows(Copied, 8)) fail('the seed does not matter');
+        if (drawn != sampleRows(Copied, 7)) fail('the running sums that are kept give other draws');
+        A[0, :] = range({width})^T .== 4;
+        if (sampleRows(A[Zero(999 : 1), :], 7) != 4 .* One(999 : 1)) fail('the running sums outlive a change');
     """
     counts = matrix(output("-e", program))
     chances = np.array([[0, *np.arange(width) % 4], [0, *[1] * width], [1, *[0] * width]])

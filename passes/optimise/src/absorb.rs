@@ -22,18 +22,11 @@ pub fn absorb(module: &Module) -> Result<(), Diagnostic> {
         }
         let timeline = Timeline::of(&effects, function);
         for routine in routines {
-            let input = routine.operand(0);
-            let Some(source) = input.definition().filter(|_| input.uses().len() == 1) else { continue };
-            if timeline.moment(source).lap != timeline.moment(routine).lap {
-                continue;
-            }
+            let is_in_lap = |source: &Op<'_>| timeline.moment(*source).lap == timeline.moment(routine).lap;
+            let Some(source) = sole_source(routine).filter(is_in_lap) else { continue };
             match routine.name() {
-                graphblas::SAMPLE_ROWS
-                    if source.name() == graphblas::EXTRACT && routine.operand_count() == 2 =>
-                {
-                    routine.set_operand(0, source.operand(0));
-                    routine.append_operands(source.operands().skip(1));
-                    module.erase(source);
+                graphblas::SAMPLE_ROWS if routine.operand_count() == 2 => {
+                    absorb_selection(module, routine, source)
                 }
                 graphblas::TOP_PER_ROW if effects.is_movable(source) && !repeats_without(routine, source) => {
                     source.move_before(routine);
@@ -43,6 +36,31 @@ pub fn absorb(module: &Module) -> Result<(), Diagnostic> {
         }
     }
     Ok(())
+}
+
+/// The op that gives an op's first operand, if nothing else uses that.
+fn sole_source(op: Op<'_>) -> Option<Op<'_>> {
+    op.operand(0).definition().filter(|_| op.operand(0).uses().len() == 1)
+}
+
+/// Gives a `sample_rows` the lists of the `extract` that its input comes from, if it does.
+fn absorb_selection<'m>(module: &'m Module, sample: Op<'m>, source: Op<'m>) {
+    let mut chain = vec![source];
+    chain.extend(single_row_behind(source).into_iter().flatten());
+    let Some(&extract) = chain.last().filter(|op| op.name() == graphblas::EXTRACT) else { return };
+    sample.set_operand(0, extract.operand(0));
+    sample.append_operands(extract.operands().skip(1));
+    chain.into_iter().for_each(|op| module.erase(op));
+}
+
+/// The `as_vector` and the `extract` behind an op, if it makes a matrix again of the one row that those took.
+fn single_row_behind(op: Op<'_>) -> Option<[Op<'_>; 2]> {
+    let is_of_row = |op: Op<'_>, name| op.name() == name && op.integer("axis") == Some(0);
+    is_of_row(op, graphblas::AS_MATRIX).then_some(())?;
+    let vector = sole_source(op).filter(|&it| is_of_row(it, graphblas::AS_VECTOR))?;
+    let extract = sole_source(vector).filter(|it| it.name() == graphblas::EXTRACT)?;
+    let rows = extract.operand(1).definition().filter(|it| it.name() == graphblas::INDEX_RANGE)?;
+    (rows.operand(1).constant()?.as_integer() == Some(1)).then_some([vector, extract])
 }
 
 /// Whether an op is in a loop that an earlier op is not in.

@@ -131,6 +131,10 @@ impl<'m> Demands<'m> {
 
     /// What a use needs of its operand, from the needs of the formulas that come later.
     pub(crate) fn need_at(&self, it: Use<'m>, needs: &FxHashMap<Op<'m>, Need>) -> Need {
+        // Its operand's kernel keeps only a few entries of each row, as if under a mask.
+        if it.op.name() == graphblas::TOP_PER_ROW && it.index == 0 {
+            return Need::Probed;
+        }
         let user = Formula::of(it.op).filter(|_| rank(it.op.operand(it.index).ty()) > 0);
         let (Some(user), Some(&own)) = (user, needs.get(&it.op)) else { return Need::Stored };
         match (&user, Entrywise::of(&user)) {

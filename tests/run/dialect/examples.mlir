@@ -396,8 +396,8 @@ func.func @main() {
 
   // op: reshape
   %c6 = arith.constant 6 : index
-  %flat = graphblas.reshape %A[%c6] : !csr to !cv
-  graphblas.print %flat {strings = []} : !cv  // prints: [1, 2, _, _, _, 3]
+  %in_line = graphblas.reshape %A[%c6] : !csr to !cv
+  graphblas.print %in_line {strings = []} : !cv  // prints: [1, 2, _, _, _, 3]
 
   // op: scan
   %running = graphblas.scan %u : !cv {

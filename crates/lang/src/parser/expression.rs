@@ -189,7 +189,9 @@ impl Parser<'_> {
                 ExprKind::Unary { operator: Unary::Size, operand, mark }
             }
             Kind::Symbol("T") => return Err(reserved(first.span, "T")),
-            _ if self.sees(":") || self.previous().kind == Kind::Symbol(":") && self.sees("]") => {
+            Kind::Symbol(next)
+                if matches!((self.spelling(self.previous()), next), ("[" | ",", ":") | (":", "]" | ",")) =>
+            {
                 let help = "`M[i, :]` is a whole row, and the indices from a up to b are `range(a, b)`";
                 return Err(self.unexpected("an expression").help(help));
             }

@@ -110,7 +110,7 @@ def renumber(v: Vector) -> Vector:
     if not isinstance(v, Vector):
         raise TypeError(f"`renumber` needs a Vector, not {type(v).__name__}")
     values, indices = arrays.to_coordinates(v._term.copy())
-    ranks = np.unique(values, return_inverse=True).inverse_indices.astype(np.int64)
+    ranks = np.unique(values, return_inverse=True)[1].astype(np.int64)
     return v._like(arrays.from_coordinates(ranks, indices, v.shape))
 
 
@@ -153,5 +153,7 @@ def solve(A: Matrix, B: C) -> C:
 def orthonormal(A: Matrix) -> Matrix:
     """The Q of `A = Q @ R`, where the diagonal of R is positive. Absent entries are 0, and zeros are left out."""
     floats = terms.cast(matrix(A, "orthonormal")._term, FLOAT64)
-    basis: Matrix = wrapped(Term(plain(Kind.ORTHONORMAL, FLOAT64), A.shape, NONZERO, floats), Labels((A.nodes, None)))
+    basis: Matrix = wrapped(
+        Term(plain(Kind.ORTHONORMAL, FLOAT64), A.shape, NONZERO, floats), Labels((A._labels.axes[0], None))
+    )
     return basis.wait()

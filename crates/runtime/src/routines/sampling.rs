@@ -2,46 +2,55 @@
 //!
 //! A draw inverts the row's running sums at a number that is a hash of the seed and the draw's place.
 //!
-//! | The row's entries are | A draw costs |
+//! | The matrix's entries are | A draw costs |
 //! |---|---|
 //! | Known to be equal, as in a graph | A constant |
-//! | Few | One pass over them |
-//! | Many | A search of their running sums, which are made once for all draws from that row |
+//! | Any others | A pass over its row, until such passes have cost more than one over the whole matrix |
+//! | The same, after that | A search of the row's running sums, which are kept with the matrix |
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rustc_hash::FxHashMap;
-
 use crate::error::{Error, Result};
-use crate::memory::Buf;
+use crate::memory::{self, Buf};
 use crate::ops::Indices;
 use crate::storage::{Matrix, Number, RowsView, Vector};
 
-/// A row with no more entries than this is summed afresh for each draw.
-const SHORT_ROW: usize = 32;
+/// So many draws go through each step together, so that their misses of the cache overlap.
+const DRAWS_IN_BATCH: usize = 64;
 
 /// A column for each of the `drawn` rows that has an entry above 0. The entries are of the type of `like`.
 pub(crate) fn sample_rows(input: &Matrix, like: Number, drawn: &Indices, seed: u64) -> Result<Vector> {
     drawn.fit(input.shape().0)?;
     let rows = input.rows()?;
-    let mut chances = Chances { rows, like, long_rows: FxHashMap::default(), sums: Buf::default() };
-    if rows.uniform.is_none() && !matches!(drawn, Indices::Range { .. }) {
-        drawn.iter().try_for_each(|row| chances.remember(row))?;
-    }
+    let mut chances = Chances { rows, like, sums: None };
+    chances.sums = chances.sums_if_worthwhile(input, drawn)?;
     // Threads meet the faults in any order, and the first is to be reported.
     let first_fault = AtomicUsize::new(usize::MAX);
-    let draw = |place: usize| {
-        chances.draw(drawn.get(place), uniform(seed, place)).unwrap_or_else(|Invalid| {
+    let draw = |place: usize, extent| {
+        chances.slot(drawn.get(place), extent, uniform(seed, place)).unwrap_or_else(|Invalid| {
             first_fault.fetch_min(place, Ordering::Relaxed);
             None
         })
     };
+    let column = |slot| rows.columns.get(slot) as u64;
     let columns = if rows.occupied.is_some() && drawn.is_all(rows.height) {
-        let entries = rows.listed()?.filter_map(|row| Some((row, draw(row)?)));
+        let entries = rows.listed()?.filter_map(|row| Some((row, column(draw(row, rows.extent(row))?))));
         Vector::from_entries(rows.height, rows.count.min(rows.height), None, entries)?
     } else {
-        Vector::from_fn(drawn.len(), draw)?
+        Vector::from_pieces(drawn.len(), |first, present, values| {
+            let (mut extents, mut slots) = ([const { 0..0 }; DRAWS_IN_BATCH], [None; DRAWS_IN_BATCH]);
+            let batches = present.chunks_mut(DRAWS_IN_BATCH).zip(values.chunks_mut(DRAWS_IN_BATCH));
+            for (start, (present, values)) in (first..).step_by(DRAWS_IN_BATCH).zip(batches) {
+                let batch = 0..values.len();
+                batch.clone().for_each(|at| extents[at] = rows.extent(drawn.get(start + at)));
+                batch.clone().for_each(|at| chances.prefetch(&extents[at]));
+                batch.clone().for_each(|at| slots[at] = draw(start + at, extents[at].clone()));
+                batch.for_each(|at| {
+                    (present[at], values[at]) = (slots[at].is_some().into(), slots[at].map_or(0, column))
+                });
+            }
+        })?
     };
     let place = first_fault.into_inner();
     let mut entries = (place < drawn.len()).then(|| rows.row(drawn.get(place))).into_iter().flatten();
@@ -86,22 +95,24 @@ enum Spread {
     },
 }
 
+/// In place of its total, the running sums of a row that is not uneven end with one of these.
+const NOTHING: f64 = 0.0;
+const EVEN: f64 = -1.0;
+const INVALID: f64 = -2.0;
+
 struct Chances<'a> {
     rows: RowsView<'a>,
     like: Number,
-    /// The long rows that are drawn from, each with its part of the `sums`.
-    long_rows: FxHashMap<usize, (Result<Spread, Invalid>, Range<usize>)>,
-    /// The bits of floats.
-    sums: Buf<u64>,
+    /// The bits of each slot's running sum within its row.
+    sums: Option<&'a [u64]>,
 }
 
 impl<'a> Chances<'a> {
-    fn values(&self, row: usize) -> impl Iterator<Item = f64> + Clone + use<'a> {
-        let (rows, like) = (self.rows, self.like);
-        rows.extent(row).map(move |slot| like.like(rows.value(row, slot)).to_f64())
+    fn values(&self, row: usize) -> impl Iterator<Item = f64> + Clone {
+        self.rows.extent(row).map(move |slot| self.like.like(self.rows.value(row, slot)).to_f64())
     }
 
-    fn running_sums(&self, row: usize, greatest: f64) -> impl Iterator<Item = f64> + Clone + use<'a> {
+    fn running_sums(&self, row: usize, greatest: f64) -> impl Iterator<Item = f64> + Clone {
         self.values(row).scan(0.0, move |sum, value| {
             *sum += value / greatest;
             Some(*sum)
@@ -121,37 +132,76 @@ impl<'a> Chances<'a> {
         })
     }
 
-    /// Makes the running sums of a row, if it is long and they have not been made.
-    fn remember(&mut self, row: usize) -> Result<()> {
-        if self.rows.extent(row).len() > SHORT_ROW && !self.long_rows.contains_key(&row) {
-            let (spread, start) = (self.spread(row), self.sums.len());
-            if let Ok(Spread::Uneven { greatest }) = spread {
-                self.running_sums(row, greatest).try_for_each(|sum| self.sums.push(sum.to_bits()))?;
-            }
-            self.long_rows.insert(row, (spread, start..self.sums.len()));
+    /// The running sums of the matrix, if it has them, or if doing without has by now cost more than making them would.
+    fn sums_if_worthwhile(&self, matrix: &'a Matrix, drawn: &Indices) -> Result<Option<&'a [u64]>> {
+        if self.rows.uniform.is_some() {
+            return Ok(None);
         }
-        Ok(())
+        let kept = matrix.running_sums();
+        if kept.sums.get().is_none() {
+            let work = match drawn.is_all(self.rows.height) {
+                true => self.rows.count,
+                false => drawn.iter().map(|row| self.rows.extent(row).len()).fold(0, usize::saturating_add),
+            };
+            if kept.work.fetch_add(work, Ordering::Relaxed).saturating_add(work) > self.rows.count {
+                _ = kept.sums.set(self.all_running_sums()?);
+            }
+        }
+        Ok(kept.sums.get().map(|sums| &sums[..]))
     }
 
-    /// The column at which a row's running sum passes this `fraction` of its total.
+    fn all_running_sums(&self) -> Result<Buf<u64>> {
+        let mut sums = Buf::new(self.rows.columns.len())?;
+        for row in self.rows.listed()? {
+            let own = &mut sums[self.rows.extent(row)];
+            let end = match self.spread(row) {
+                Ok(Spread::Uneven { greatest }) => {
+                    own.iter_mut()
+                        .zip(self.running_sums(row, greatest))
+                        .for_each(|(word, sum)| *word = sum.to_bits());
+                    continue;
+                }
+                Ok(Spread::Nothing) => NOTHING,
+                Ok(Spread::Even) => EVEN,
+                Err(Invalid) => INVALID,
+            };
+            own.last_mut().into_iter().for_each(|word| *word = end.to_bits());
+        }
+        Ok(sums)
+    }
+
+    /// Asks for the running sums that a search of these slots reads first.
     #[inline]
-    fn draw(&self, row: usize, fraction: f64) -> Result<Option<u64>, Invalid> {
-        let extent = self.rows.extent(row);
-        let known = if extent.len() > SHORT_ROW { self.long_rows.get(&row) } else { None };
+    fn prefetch(&self, extent: &Range<usize>) {
+        if let Some(sums) = self.sums {
+            for slot in [extent.start, extent.start.midpoint(extent.end), extent.end.saturating_sub(1)] {
+                memory::prefetch(sums, slot);
+            }
+        }
+    }
+
+    /// The slot, within the `extent` of a row, at which its running sum passes this `fraction` of its total.
+    #[inline]
+    fn slot(&self, row: usize, extent: Range<usize>, fraction: f64) -> Result<Option<usize>, Invalid> {
         let mark = |total: f64| (fraction * total).min(total.next_down());
-        let offset = match (known.map_or_else(|| self.spread(row), |known| known.0)?, known) {
-            (Spread::Nothing, _) => return Ok(None),
-            (Spread::Even, _) => mark(extent.len() as f64) as usize,
-            (Spread::Uneven { .. }, Some((_, sums))) => {
-                let mark = mark(f64::from_bits(self.sums[sums.end - 1]));
-                self.sums[sums.clone()].partition_point(|&sum| f64::from_bits(sum) <= mark)
-            }
-            (Spread::Uneven { greatest }, None) => {
-                let sums = self.running_sums(row, greatest);
-                let mark = mark(sums.clone().last().unwrap_or_default());
-                sums.take_while(|&sum| sum <= mark).count()
-            }
+        let evenly = || mark(extent.len() as f64) as usize;
+        let offset = match self.sums.map(|sums| &sums[extent.clone()]) {
+            Some(sums) => match sums.last().map_or(NOTHING, |&word| f64::from_bits(word)) {
+                NOTHING => return Ok(None),
+                INVALID => return Err(Invalid),
+                EVEN => evenly(),
+                total => sums.partition_point(|&sum| f64::from_bits(sum) <= mark(total)),
+            },
+            None => match self.spread(row)? {
+                Spread::Nothing => return Ok(None),
+                Spread::Even => evenly(),
+                Spread::Uneven { greatest } => {
+                    let sums = self.running_sums(row, greatest);
+                    let mark = mark(sums.clone().last().unwrap_or_default());
+                    sums.take_while(|&sum| sum <= mark).count()
+                }
+            },
         };
-        Ok(Some(self.rows.columns.get(extent.start + offset) as u64))
+        Ok(Some(extent.start + offset))
     }
 }

@@ -27,7 +27,7 @@ impl Winners {
     /// The best of some entries. Both come in the order of their columns.
     ///
     /// The worst of those kept so far is at the top of a heap, so most entries cost one comparison.
-    pub(crate) fn among(
+    fn among(
         &mut self,
         top: Top,
         entries: impl Iterator<Item = (usize, u64)>,
@@ -53,9 +53,25 @@ impl Winners {
 }
 
 impl Top {
-    /// Whether only stored entries take part, so that any row can be pruned alone and at any time.
-    pub(crate) fn ignores_absent(self) -> bool {
+    /// Whether only stored entries take part.
+    fn ignores_absent(self) -> bool {
         self.absent.equals(0)
+    }
+
+    /// The entries of a row that must stay stored for its top to be the same.
+    ///
+    /// Those that go will count as absent. So if the absent take part, the winners must all beat them, or none may go.
+    pub(crate) fn prune(
+        self,
+        winners: &mut Winners,
+        row: impl Iterator<Item = (usize, u64)> + Clone,
+    ) -> impl ExactSizeIterator<Item = (usize, u64)> {
+        let (all, bar, zero) = (self.ignores_absent(), self.absent.sort_key(), self.absent.like(0));
+        let beats = move |value| self.absent.like(value).sort_key() > bar && !zero.equals(value);
+        let may_prune =
+            all || row.clone().filter(|entry| beats(entry.1)).take(self.count).count() == self.count;
+        let top = if may_prune { self } else { Self { count: usize::MAX, ..self } };
+        winners.among(top, row.filter(move |entry| all || !may_prune || beats(entry.1)))
     }
 
     pub(crate) fn of_each_row(self, input: &Matrix) -> Result<Matrix> {

@@ -36,8 +36,19 @@ struct Store {
     /// See [`Matrix::has_symmetric_pattern`] and [`Matrix::is_undirected`]. A change forgets them.
     symmetric_pattern: OnceLock<bool>,
     empty_diagonal: OnceLock<bool>,
+    /// For each orientation, see [`Matrix::running_sums`]. A change forgets them.
+    running_sums: OnceLock<Box<[RunningSums; 2]>>,
     /// A mere estimate, which a change keeps, so that single changes between kernels stay cheap.
     likely_bandwidth: OnceLock<usize>,
+}
+
+/// What repeated draws from the rows of a matrix keep with it.
+#[derive(Default)]
+pub(crate) struct RunningSums {
+    /// How many entries have been summed for want of `sums`.
+    pub(crate) work: AtomicUsize,
+    /// One for each slot of the heap.
+    pub(crate) sums: OnceLock<Buf<u64>>,
 }
 
 impl Store {
@@ -52,6 +63,7 @@ impl Store {
             bandwidth: OnceLock::new(),
             symmetric_pattern: OnceLock::new(),
             empty_diagonal: OnceLock::new(),
+            running_sums: OnceLock::new(),
             likely_bandwidth: OnceLock::new(),
         }
     }
@@ -198,6 +210,11 @@ impl Matrix {
         *self.store.likely_bandwidth.get_or_init(|| self.store.rows.bandwidth(sample(self.store.rows.height)))
     }
 
+    /// The place for the running sums of its [`Self::rows`].
+    pub(crate) fn running_sums(&self) -> &RunningSums {
+        &self.store.running_sums.get_or_init(Box::default)[usize::from(self.flipped)]
+    }
+
     fn has_both(&self) -> bool {
         self.is_symmetric() || self.store.transposed.get().is_some()
     }
@@ -291,6 +308,7 @@ impl Matrix {
         store.bandwidth.take();
         store.symmetric_pattern.take();
         store.empty_diagonal.take();
+        store.running_sums.take();
         if let Some(value) = self.uniform.take() {
             for rows in [&mut store.rows].into_iter().chain(store.transposed.get_mut()) {
                 rows.values = Values::Uniform(value);

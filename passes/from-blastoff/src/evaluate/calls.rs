@@ -150,6 +150,9 @@ impl<'e, 'm> Evaluator<'e, 'm> {
         self.statements(function.op.body(0), nothing)?;
         self.while_running(nothing, |this| {
             if let (name, count @ 2..) = (function.name(), function.results) {
+                if !function.library {
+                    r.location.set(function.op.location());
+                }
                 r.require(FALSE, &format!("`{name}` ends without a `return` of its {count} results"), &[])?;
             }
             this.frame.set(function.result_slots().start, Matrix::NOTHING.into());

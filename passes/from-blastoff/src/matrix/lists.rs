@@ -17,7 +17,7 @@ impl<'m> Residual<'m> {
     /// For each entry that differs from the background, row by row: its row, its column or its value, for a `field` of 0,
     /// 1 or 2.
     pub(crate) fn entries(&self, matrix: &Matrix, field: i64) -> Matrix {
-        let matrix = self.rebase(&self.sparse(matrix), matrix.background);
+        let matrix = self.rebase(matrix, matrix.background);
         let (tensor, shape) = (self.tensor_as(&matrix, Form::Matrix), Shape::column(self.count(&matrix)));
         if field < 2 {
             return self.coordinates(tensor, field, shape);

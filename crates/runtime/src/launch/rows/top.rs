@@ -22,10 +22,9 @@ const ROWS_IN_BATCH: usize = 8;
 /// A `top_per_row` that follows the kernel has pushed its numbers. It still runs, so to ignore them is never wrong.
 pub(in crate::launch) fn asked_for<'p>(context: &Context, plans: &'p [Plan]) -> (Option<Top>, &'p [Plan]) {
     let [absent, count] = context.pushed.take()[..] else { return (None, plans) };
-    let top = Top { absent, count: count.word as usize };
     match plans.iter().position(|plan| plan.condition == Condition::Always && !plan.by_columns) {
-        Some(by_rows) if top.ignores_absent() => (Some(top), &plans[by_rows..]),
-        _ => (None, plans),
+        Some(by_rows) => (Some(Top { absent, count: count.word as usize }), &plans[by_rows..]),
+        None => (None, plans),
     }
 }
 
@@ -40,7 +39,7 @@ impl Launch<'_> {
         let (job, tasks) = (Job::new(self, candidates, uniform.is_none())?, self.short_tasks(candidates));
         let joiner = Joiner::new(job.heap(0)?, tasks.stretches.len());
         self.run(&tasks, |task, scratch| {
-            joiner.add(task, job.pruned_piece(top, tasks.stretches[task].clone(), scratch)?)
+            joiner.add(task, job.pruned_piece(top, uniform, tasks.stretches[task].clone(), scratch)?)
         })?;
         Ok((joiner.finish()?, job.finish()))
     }
@@ -48,7 +47,13 @@ impl Launch<'_> {
 
 impl Job<'_> {
     /// The winners of a stretch of rows, whose lengths are noted in place of those of the whole rows.
-    fn pruned_piece(&self, top: Top, mut stretch: Range<usize>, scratch: &Scratch) -> Result<Heap> {
+    fn pruned_piece(
+        &self,
+        top: Top,
+        uniform: Option<u64>,
+        mut stretch: Range<usize>,
+        scratch: &Scratch,
+    ) -> Result<Heap> {
         let (mut batch, mut kept, mut winners) = (self.heap(LEAST_BATCH)?, self.heap(0)?, Winners::default());
         while !stretch.is_empty() {
             let [stopped, _, wanted] =
@@ -61,11 +66,12 @@ impl Job<'_> {
                     stopped - stretch.start,
                 )
             };
-            let entry =
-                |slot| (batch.columns.get(slot), batch.values.as_ref().map_or(0, |values| values[slot]));
+            let value =
+                |slot| batch.values.as_ref().map_or(uniform.unwrap_or_default(), |values| values[slot]);
+            let entry = |slot| (batch.columns.get(slot), value(slot));
             let mut start = 0;
             for length in lengths {
-                let best = winners.among(top, (start..start + *length).map(entry));
+                let best = top.prune(&mut winners, (start..start + *length).map(entry));
                 (start, *length) = (start + *length, best.len());
                 for (column, value) in best {
                     kept.columns.push(column)?;
