@@ -125,6 +125,11 @@ def test_a_costly_line_has_a_note(editor: Editor) -> None:
     assert editor.diagnostics("A = read(arg(0));\nP = A * A;\nwrite(arg(1), A .* P);") == []
 
 
+def test_the_manual(editor: Editor) -> None:
+    program = re.search(r"```blastoff.*?\n(.*?)```", (ROOT / "docs" / "editors.md").read_text(), re.DOTALL)[1]
+    assert [(it.range.start.line + 1, "n×n" in it.message) for it in editor.diagnostics(program)] == [(3, True)]
+
+
 def test_nothing_is_run(editor: Editor) -> None:
     assert editor.diagnostics("write('made.mtx', I(2)); print('Content-Length: 1'); while (1) {}") == []
     assert list(editor.folder.iterdir()) == []
@@ -161,7 +166,7 @@ def test_an_error_in_an_imported_file_is_marked_at_the_import(editor: Editor) ->
         ("sum‸(1);", ["sum(A)", "caller's semiring"]),
         ("import 'graph'; ‸pageRank(A);", ["pageRank(A, damping)", "Damping is 0.85", "Brin and Page"]),
         ("#min‸plus;", ["#minplus", "`inf`"]),
-        ("// Is A*B*C.\ndef sum(A, B) {}\nsu‸m(1, 2);", ["sum(A, B)\n```\n\nIs A\\*B\\*C\\."]),
+        ("// Is A*B*C.\ndef sum(A, B) {}\nsu‸m(1, 2);", ["```blastoff\n// Is A*B*C.\nsum(A, B)\n```"]),
         ("sum = 1 : 2;\nx = su‸m;", ["sum = 1 : 2;"]),
         ("semiring s(ma‸x, min, 0, 1);", ["max(A, B)"]),
     ],

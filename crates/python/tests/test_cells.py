@@ -13,6 +13,7 @@ import networkx as nx
 import numpy as np
 import pytest
 import scipy.sparse
+from IPython.core.error import UsageError
 from IPython.core.interactiveshell import InteractiveShell
 from traitlets.config import Config
 
@@ -72,7 +73,15 @@ def test_a_background_lasts_until_python_changes_the_container(shell: Interactiv
 
 
 def test_integers_stay_integers_beside_an_infinite_absent(shell: InteractiveShell) -> None:
-    assert cell(shell, "range(3)", "--absent inf").to_list() == [0, 1, 2]
+    for options in "--absent inf", "--absent -inf", "--absent=0.5":
+        counts = cell(shell, "range(3)", options)
+        assert (counts.dtype, counts.nvals, counts.to_list()) == (np.int64, 3, [0, 1, 2])
+
+
+@pytest.mark.parametrize("options", ["--absent", "--absent nan", "--absent none", "x = 1;"])
+def test_wrong_options(shell: InteractiveShell, options: str) -> None:
+    with pytest.raises(UsageError, match="takes only `--absent NUMBER`"):
+        cell(shell, "1", options)
 
 
 def test_vertices_meet_by_name(shell: InteractiveShell) -> None:
@@ -107,7 +116,9 @@ def test_a_warning_is_shown_once(shell: InteractiveShell, capsys: pytest.Capture
     assert capsys.readouterr().err.count("warning: `print` writes this number as a byte") == 1
 
 
-def test_an_interrupt_changes_nothing(shell: InteractiveShell) -> None:
+def test_an_interrupt_changes_nothing(shell: InteractiveShell, request: pytest.FixtureRequest) -> None:
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     shell.push({"v": gb.Vector([1, 2])})
     threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT]).start()
     assert type(shell.run_cell("%%blastoff\nwhile (1) v = v .+ 1;").error_in_exec) is KeyboardInterrupt

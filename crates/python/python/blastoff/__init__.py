@@ -52,9 +52,9 @@ MaxSelect2ndSemiring = Semiring(MaxMonoid, "Second")
 
 def load_ipython_extension(shell: Any) -> None:
     """Adds the `%%blastoff` cell. IPython calls this for `%load_ext blastoff`."""
-    from blastoff._cells import BlastoffMagics  # which imports IPython
+    from blastoff._cells import Notebook  # which imports IPython
 
-    shell.register_magics(BlastoffMagics)
+    shell.register_magic_function(Notebook(shell).run, "cell", "blastoff")
 
 
 __all__ = [

@@ -4,15 +4,13 @@ Values cross as they do for a function of `load`. A container that a cell made a
 until Python changes it, later cells get it back exactly, and as sparse as it was.
 """
 
+import contextlib
 import math
 import os
 import sys
 from typing import Any, cast
 
-import numpy as np
-from IPython.core import magic_arguments
 from IPython.core.error import UsageError
-from IPython.core.magic import Magics, cell_magic, magics_class
 
 from blastoff import _core
 from blastoff import _interchange as interchange
@@ -27,8 +25,11 @@ from blastoff._programs import Dense
 # What a container that a cell made keeps among its other readings: its stored entries, and the value of the rest.
 ENTRIES, BACKGROUND = "entries of a cell", "background of a cell"
 
-# What a cell can see of Python's variables, besides numbers, graphs and sparse arrays.
-SHARED = Container | str | os.PathLike | np.ndarray | list | tuple | range
+
+def is_shared(value: object) -> bool:
+    """Whether a value of Python's is of a kind that a cell can read."""
+    is_array = hasattr(value, "__array__") or interchange.is_graph(value) or interchange.is_sparse(value)
+    return is_array or is_number(value) or isinstance(value, Container | str | os.PathLike | list | tuple | range)
 
 
 class Exchange:
@@ -56,9 +57,7 @@ class Exchange:
         """A value in one of BLAStoff's two types, and its background."""
         if isinstance(value, Container) and value._derived and ENTRIES in value._derived:
             return unrecorded(value._derived[ENTRIES], value._labels), value._derived[BACKGROUND].item()
-        if not (
-            isinstance(value, SHARED) or is_number(value) or interchange.is_graph(value) or interchange.is_sparse(value)
-        ):
+        if not is_shared(value):
             raise TypeError(f"a {type(value).__name__} is no matrix")
         operand = programs.operand(value)
         term, background = programs.passed(operand, 0 if isinstance(value, str | os.PathLike) else self._absent)
@@ -77,26 +76,19 @@ class Exchange:
         return container
 
 
-@magics_class
-class BlastoffMagics(Magics):  # type: ignore[misc]
+class Notebook:
     """The cells of one shell."""
 
     def __init__(self, shell: Any) -> None:
-        super().__init__(shell)
-        self._cells, self._count = _core.Cells(), 0
+        self._shell, self._cells, self._count = shell, _core.Cells(), 0
 
-    @magic_arguments.magic_arguments()
-    @magic_arguments.argument(
-        "--absent", type=float, default=0, help="the value of a position that has no entry; use inf for lengths"
-    )
-    @cell_magic
-    def blastoff(self, line: str, cell: str) -> Any:
-        """Runs BLAStoff on Python's variables. Functions and the semiring are kept for later cells."""
-        absent = magic_arguments.parse_argstring(self.blastoff, line).absent
-        if math.isnan(absent):
-            raise UsageError("absent entries cannot stand for nan")
+    def run(self, line: str, cell: str) -> Any:
+        """Runs BLAStoff on Python's variables. Functions and the semiring are kept for later cells.
+
+        `%%blastoff --absent inf` gives the value of a position that has no entry, which is otherwise 0.
+        """
+        exchange = Exchange(self._shell.user_ns, absent_value(line))
         self._count += 1
-        exchange = Exchange(self.shell.user_ns, absent)
         try:
             changed, shown = self._cells.run(f"<cell {self._count}>", cell, exchange.look_up, warn, programs.printer())
         except (CompileError, ValueError, MemoryError) as error:
@@ -104,8 +96,19 @@ class BlastoffMagics(Magics):  # type: ignore[misc]
             lines = [f"{type(error).__name__}: {error}", *exchange.refusals]
             error._render_traceback_ = lambda: lines  # type: ignore[union-attr]
             raise
-        self.shell.user_ns.update({name: exchange.result(*value) for name, value in changed.items()})
+        self._shell.user_ns.update({name: exchange.result(*value) for name, value in changed.items()})
         return None if shown is None or shown[0].shape == (0, 0) else exchange.result(*shown)
+
+
+def absent_value(line: str) -> float:
+    """What the rest of the `%%blastoff` line says that absent entries stand for."""
+    with contextlib.suppress(ValueError):
+        match line.replace("=", " ").split():
+            case []:
+                return 0
+            case ["--absent", number] if not math.isnan(float(number)):
+                return float(number)
+    raise UsageError(f"%%blastoff takes only `--absent NUMBER`, not `{line.strip()}`; statements go on the next line")
 
 
 def warn(text: str) -> None:

@@ -1,6 +1,6 @@
 //! Compiles each document as it changes, for its errors, its warnings and the notes on its costly lines.
 
-use std::collections::BTreeMap;
+use std::collections::VecDeque;
 use std::path::Path;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::Duration;
@@ -21,12 +21,15 @@ const MOST_DIAGNOSTICS: usize = 200;
 
 /// Checks the latest version of each document that changes, until the server ends.
 pub(crate) fn check_each(changes: &Receiver<(Uri, Version)>, publish: impl Fn(PublishDiagnosticsParams)) {
-    let mut unchecked = BTreeMap::new();
+    let mut unchecked = VecDeque::new();
     loop {
         match changes.recv_timeout(if unchecked.is_empty() { Duration::MAX } else { PAUSE }) {
-            Ok(change) => unchecked.extend([change]),
+            Ok((uri, version)) => {
+                unchecked.retain(|(other, _)| *other != uri);
+                unchecked.push_front((uri, version));
+            }
             Err(RecvTimeoutError::Timeout) => {
-                let Some((uri, version)) = unchecked.pop_first() else { continue };
+                let Some((uri, version)) = unchecked.pop_front() else { continue };
                 let diagnostics = version.iter().flat_map(|(source, _)| check(&uri, source)).collect();
                 publish(PublishDiagnosticsParams::new(uri, diagnostics, version.map(|(_, number)| number)));
             }

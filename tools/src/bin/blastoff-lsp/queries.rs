@@ -67,12 +67,8 @@ impl<'a> Query<'a> {
 }
 
 fn markdown(Manual { usage, paragraphs, comment }: &Manual) -> MarkupContent {
-    // A comment is plain text, in which `A * B * C` stresses nothing and `![](…)` fetches no picture.
-    let escaped =
-        |character: char| character.is_ascii_punctuation().then_some('\\').into_iter().chain([character]);
-    let comment =
-        comment.lines().map(str::trim).flat_map(|line| line.chars().flat_map(escaped).chain(['\n']));
-    let blocks = [format!("```blastoff\n{usage}\n```")].into_iter().chain(paragraphs.iter().cloned());
-    let value = blocks.chain([comment.collect()]).collect::<Vec<_>>().join("\n\n");
+    // The comment stays in the code, where `A * B * C` stresses nothing and `![](…)` fetches no picture.
+    let comment: String = comment.lines().map(|line| format!("// {line}\n")).collect();
+    let value = format!("```blastoff\n{comment}{usage}\n```\n\n{}", paragraphs.join("\n\n"));
     MarkupContent { kind: MarkupKind::Markdown, value: value.trim_end().into() }
 }
