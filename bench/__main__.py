@@ -17,6 +17,7 @@ from pathlib import Path
 from bench.cases import PROGRAMS, Benchmark
 from bench.graphs import KINDS, ROOT
 from bench.jobs import GRAPHBLAS, LIBRARY, OURS, PACKAGE, PACKAGE_PEER, PEERS, PLAIN, PLOG, PLOG_PEER
+from bench.library import COMMUNITIES
 from bench.measure import Results, Samples
 from bench.sections import QUICK, SECTIONS
 
@@ -94,7 +95,7 @@ def main() -> int:
     sides = (OURS, PLAIN, LIBRARY, GRAPHBLAS, PACKAGE, PACKAGE_PEER, PLOG, PLOG_PEER)
     essential = [job for job in dict.fromkeys(bench.jobs) if job.side in sides]
     faults = [f"{job} failed: {failure}" for job in essential if (failure := bench.results[job].failure)]
-    faults += bench.results.disagreements(bench.jobs)
+    faults += bench.results.disagreements([job for job in bench.jobs if job.program not in COMMUNITIES])
     report.append("\n".join(f"- **{fault}**" for fault in faults) or "All answers agree.")
     print(report[-1])
     (options.output / "report.md").write_text("\n\n".join(report) + "\n")

@@ -30,7 +30,17 @@ WIDER = {
 # Harder cases of two of those.
 HARDER = {"eleven": WIDER["block"], "shifted": WIDER["block"], "batched": WIDER["betweenness"]}
 PATTERNS = ("ends", "middles")
-PROGRAMS = (*HEADLINE, *WIDER, *HARDER, *PATTERNS, *pygb.ALGORITHMS, *library.ALGORITHMS, "load", "print")
+PROGRAMS = (
+    *HEADLINE,
+    *WIDER,
+    *HARDER,
+    *PATTERNS,
+    *pygb.ALGORITHMS,
+    *library.ALGORITHMS,
+    *library.COMMUNITIES,
+    "load",
+    "print",
+)
 
 
 def shrunk(job: Job, factor: int) -> Job:
@@ -104,6 +114,15 @@ class Benchmark:
             )
             cases[job] = (ours, dict(zip(peers, others, strict=True)))
         return cases
+
+    def communities(self) -> dict[Job, list[Samples]]:
+        """For Louvain and for Leiden: our samples, NetworKit's and igraph's."""
+        return {
+            job: self.hold(
+                Contest([replace(job, side=side) for side in (LIBRARY, NETWORKIT, IGRAPH)], self.rounds, 10, 60)
+            )
+            for job in self.cases(library.COMMUNITIES, shrink=10, kinds=LIBRARY_KINDS)
+        }
 
     def one_thread(self, job: Job) -> list[Samples]:
         """The samples of `job` on one thread, and on all."""

@@ -67,6 +67,23 @@ def library(bench: Benchmark) -> str:
     return f"{table([NETWORKIT, IGRAPH, SCIPY, OURS, 'Speed', 'Our first call'], rows)}\n\n{summary(speedups)}"
 
 
+def communities(bench: Benchmark) -> str:
+    """Communities beside NetworKit and igraph
+
+    The time in ms of a call from Python on a tenth of the vertices, with the modularity that it reaches in brackets.
+    NetworKit's Louvain is PLM. Each Leiden makes two passes.
+    """
+
+    def cell(samples: Samples) -> str:
+        return samples.failure or f"{figure(samples, tables.kernel)} ({tables.answer(samples):.4f})"
+
+    rows = [
+        [*label(job), *map(cell, [*peers, ours]), ratio(tables.fastest(peers), ours), figure(ours, tables.first_run)]
+        for job, (ours, *peers) in bench.communities().items()
+    ]
+    return table([NETWORKIT, IGRAPH, OURS, "Speed", "Our first call"], rows)
+
+
 def race(bench: Benchmark, jobs: list[Job]) -> str:
     """Kernel times beside python-graphblas's."""
     rows, speedups = [], []
@@ -248,6 +265,7 @@ SECTIONS: dict[str, Callable[[Benchmark], str]] = {
     for section in (
         gap,
         library,
+        communities,
         kernels,
         processes,
         wider,

@@ -34,6 +34,11 @@ def peak(samples: Samples) -> float:
     return max(samples.peak_bytes) / 1e6
 
 
+def answer(samples: Samples) -> float:
+    """The median of an answer that is one number, and differs from run to run."""
+    return statistics.median(value for (value,) in samples.answers)
+
+
 def figure(samples: Samples, metric: Metric) -> str:
     """One figure, to about three digits."""
     if samples.failure:

@@ -84,6 +84,17 @@ def native_targets(bench: Benchmark) -> Iterator[Target]:
     library = {name(job): quotient(tables.fastest(peers.values()), ours) for job, (ours, peers) in calls}
     yield Target("Ten library algorithms over the fastest peer, in the geometric mean", mean(library), 1.5)
     yield Target("Each of those", library, 0.5)
+    found = bench.communities()
+    plm = {job.graph: sides[1] for job, sides in found.items() if job.program == "louvain"}
+    leiden = {job.graph: sides[2] for job, sides in found.items() if job.program == "leiden"}
+    speeds = {name(job): quotient(plm[job.graph], sides[0]) for job, sides in found.items() if job.graph in plm}
+    yield Target("Louvain and Leiden over NetworKit's PLM", speeds, 1)
+    qualities = {
+        name(job): quotient(sides[0], leiden[job.graph], tables.answer)
+        for job, sides in found.items()
+        if job.graph in leiden
+    }
+    yield Target("Their modularity over that of igraph's Leiden", qualities, 0.99)
 
 
 def all_targets(bench: Benchmark) -> Iterator[Target]:

@@ -1,7 +1,8 @@
-"""Ten algorithms of the library, called from Python, and the same in the libraries that analysts use.
+"""Algorithms of the library, called from Python, and the same in the libraries that analysts use.
 
 Each side builds its graph before the clock starts. Where the answer is not unique, as for label propagation, or is
-an estimate, a side prints none.
+an estimate, a side prints none. For Louvain and Leiden it prints the modularity, which is shown and need
+not agree.
 """
 
 from collections.abc import Callable
@@ -27,6 +28,7 @@ ALGORITHMS = (
     "minimum_spanning_forest",
     "betweenness_from",
 )
+COMMUNITIES = ("louvain", "leiden")
 
 DAMPING = 0.85
 TOLERANCE = 1e-10  # of the sum of the changes in a round of PageRank

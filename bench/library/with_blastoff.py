@@ -8,7 +8,7 @@ import blastoff as gb
 import numpy as np
 from blastoff import algorithms
 
-from bench.library import ALGORITHMS, DAMPING, sources, thinned, timed, weights
+from bench.library import ALGORITHMS, COMMUNITIES, DAMPING, sources, thinned, timed, weights
 from bench.peers import Answer, main
 
 
@@ -30,10 +30,11 @@ def run(name: str, path: str) -> Answer:
         "weak_components": lambda it: [len(np.unique(np.asarray(it)))],
         "strong_components": lambda it: [len(np.unique(np.asarray(it)))],
         "label_propagation": lambda _: [],
+        **dict.fromkeys(COMMUNITIES, lambda it: [algorithms.modularity(graph, it)]),
         "minimum_spanning_forest": lambda it: [gb.reduce(it) / 2],
     }
     return answers[name](result) if name in answers else [gb.reduce(result)]
 
 
 if __name__ == "__main__":
-    main({name: partial(run, name) for name in ALGORITHMS})
+    main({name: partial(run, name) for name in ALGORITHMS + COMMUNITIES})

@@ -63,6 +63,18 @@ def label_propagation(path: str) -> Answer:
     return []
 
 
+def louvain(path: str) -> Answer:
+    """Its multilevel method."""
+    graph = build(weights(path))
+    return [graph.modularity(timed(lambda: graph.community_multilevel("weight")), "weight")]
+
+
+def leiden(path: str) -> Answer:
+    """Two passes, as ours makes."""
+    graph = build(weights(path))
+    return [graph.modularity(timed(lambda: graph.community_leiden("modularity", "weight")), "weight")]
+
+
 def minimum_spanning_forest(path: str) -> Answer:
     """As a list of edges."""
     graph = build(weights(path))

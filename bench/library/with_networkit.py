@@ -75,6 +75,22 @@ def label_propagation(path: str) -> Answer:
     return []
 
 
+def modularity(path: str, algorithm: Callable[[Any], Any]) -> Answer:
+    """Times a search for communities, and gives their modularity."""
+    graph = build(weights(path), weighted=True)
+    return [nk.community.Modularity().getQuality(ran(graph, algorithm).getPartition(), graph)]
+
+
+def louvain(path: str) -> Answer:
+    """PLM, without its refinement."""
+    return modularity(path, nk.community.PLM)
+
+
+def leiden(path: str) -> Answer:
+    """Two passes, as ours makes."""
+    return modularity(path, lambda it: nk.community.ParallelLeiden(it, iterations=2))
+
+
 def minimum_spanning_forest(path: str) -> Answer:
     """Kruskal's algorithm."""
     return [ran(build(weights(path), weighted=True), nk.graph.KruskalMSF).getTotalWeight()]
