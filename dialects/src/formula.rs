@@ -1,6 +1,7 @@
 //! A typed view of the formula ops of `Formulas.td`, and builders for them.
 
 mod build;
+mod operator;
 mod regions;
 mod role;
 
@@ -8,6 +9,7 @@ use crate::ops::{arith, graphblas, math, scf};
 use blastoff_ir::{Attribute, Block, Op, OpName, Value};
 
 pub use self::build::BuildFormulas;
+pub use self::operator::{Operator, as_number, number_in, without_conversions};
 pub use self::regions::check_regions;
 pub use self::role::Role;
 

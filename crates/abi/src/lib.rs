@@ -7,7 +7,7 @@ pub mod plan;
 mod site;
 mod specialisation;
 
-pub use element::ElementKind;
+pub use element::{ElementKind, ValueType};
 pub use parameter::{Form, Parameter};
 pub use site::{Bytes, Compile, Part, PartFn, Site, time_spent_compiling};
 pub use specialisation::{Expectation, Specialisation};
@@ -23,7 +23,8 @@ pub const NO_RETURN_ATTRIBUTE: &str = "blastoff.noreturn";
 pub const KERNEL_ATTRIBUTE: &str = "blastoff.kernel";
 /// The attribute of a part that has a character for the [`Expectation`] of each parameter.
 pub const EXPECTS_ATTRIBUTE: &str = "blastoff.expects";
-/// The attribute of an `scf.for` in a part that says how many of its rounds may run side by side: 4, 8 or 16.
+/// The attribute of an `scf.for` in a part that says how many of its rounds may run side by side: a power of two
+/// from 4 to 128.
 ///
 /// It promises that no round touches an element of an array that another writes, unless to write the same, and
 /// that what the rounds add to a variable from outside may be added in any order. It promises nothing else of such

@@ -8,6 +8,7 @@
 //! of words, its *arguments*: handles of tensors, and numbers. The results are written over the first ones.
 
 mod cover;
+mod slot;
 
 use std::fmt;
 use std::str::FromStr;
@@ -15,7 +16,8 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 pub use self::cover::Cover;
-use crate::Expectation;
+pub use self::slot::{FoldField, MatrixField, OutputField, Slot, VectorField};
+use crate::ValueType;
 
 /// The number of an index variable.
 pub type Axis = usize;
@@ -49,6 +51,8 @@ pub struct Plan {
     pub folds: Vec<Fold>,
     /// The loops over its result; for an update, over what may change.
     pub nest: Nest,
+    /// How it takes patterns 64 columns at a time, if it does.
+    pub panels: Option<Panels>,
     /// What it makes.
     pub output: Output,
     /// Its functions.
@@ -64,11 +68,28 @@ impl Plan {
     }
 }
 
+/// A variant that runs once for each panel of 64 positions along an axis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Panels {
+    /// The axis that lies within words.
+    pub axis: Axis,
+    /// The value of all entries of a result that is made of words.
+    pub uniform: Option<u64>,
+    /// The matrix whose values those are otherwise. The variant cannot be taken unless that is uniform.
+    pub copies: Option<Argument>,
+}
+
 /// When a variant is taken.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Condition {
     /// If this matrix is known to be its own transpose.
     Symmetric(Argument),
+    /// If its patterns are worth keeping in bits.
+    Bits,
+    /// If its target is worth keeping as a dense block.
+    InPlace,
+    /// If much of its result has entries.
+    Blocks,
     /// If the result is tall or wide, and this loop order costs less than that of [`Self::Always`].
     Cheaper,
     /// If no earlier one is.
@@ -117,6 +138,21 @@ pub struct VectorOperand {
     pub argument: Argument,
     /// What indexes it.
     pub axis: Axis,
+    /// The type of its values.
+    pub ty: ValueType,
+    /// If it is a panel of a matrix's pattern: whether the rows that it has a word for are that matrix's columns.
+    pub words: Option<bool>,
+}
+
+/// The formats in which a kernel can read a matrix.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Takes {
+    /// Sparse rows. The method of a product may still choose a block for its operand.
+    Rows,
+    /// Sparse rows, or a dense block, which it walks as if that were rows with every column.
+    RowsOrBlock,
+    /// A dense block.
+    Block,
 }
 
 /// A matrix that is read row by row.
@@ -130,12 +166,16 @@ pub struct MatrixOperand {
     pub axes: [Axis; 2],
     /// The direction that a fold must take for this to be read at all.
     pub only_if: Option<(usize, Direction)>,
+    /// The type of its values.
+    pub ty: ValueType,
+    /// How it may be stored.
+    pub takes: Takes,
 }
 
 impl MatrixOperand {
     /// Whether two read the same rows of the same matrix.
     pub fn is_same_view(&self, other: Self) -> bool {
-        Self { only_if: other.only_if, ..*self } == other
+        Self { only_if: other.only_if, takes: other.takes, ..*self } == other
     }
 }
 
@@ -244,6 +284,14 @@ pub struct Product {
     pub demand: Option<Cover<Operand>>,
     /// Whether it has code to sum whole rows.
     pub may_scatter: bool,
+    /// Whether it has code for those if the right operand is a block.
+    pub has_tiles: bool,
+    /// Whether it has code for dot products of two blocks.
+    pub has_dense_dots: bool,
+    /// Whether it is ordinary arithmetic on two blocks of floats, and can be given its sums.
+    pub takes_library: bool,
+    /// Its zero, if that annihilates and is left out. If not, a block with holes does not serve as an operand.
+    pub zero: Option<u64>,
 }
 
 /// What a kernel makes.
@@ -253,7 +301,7 @@ pub enum Output {
     ///
     /// For a vector, the main part gives how many positions it listed and by how much the entries grew. For a
     /// matrix it gives the candidate at which it stopped, how many entries the buffers then hold, and how
-    /// many more they need room for if it stopped early.
+    /// many more they need room for if it stopped early. For a dense block it gives by how much the entries grew.
     Tensor(Stored),
     /// Numbers, which the main part gives.
     Numbers {
@@ -267,6 +315,10 @@ pub enum Output {
 /// How a resulting tensor is stored.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Stored {
+    /// The type of its values.
+    pub ty: ValueType,
+    /// A value that its entries are unlikely to have, or in a variant for [`Condition::InPlace`] never have.
+    pub background: Option<Number>,
     /// The value of all its entries, which the kernel then does not write.
     pub uniform: Option<u64>,
     /// The tensor whose values it copies. If that one is uniform, so is the result.
@@ -279,7 +331,16 @@ pub struct Stored {
     pub keeps_symmetry: bool,
 }
 
-/// A matrix that is of no use after a kernel.
+/// The word of a number that a launch is given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Number {
+    /// A constant.
+    Fixed(u64),
+    /// An argument.
+    Given(Argument),
+}
+
+/// A tensor that is of no use after a kernel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Spent {
     /// Its handle, which the launch consumes.
@@ -296,128 +357,6 @@ pub struct Target {
     pub argument: Argument,
     /// The value that its entries take where the kernel leaves them alone.
     pub read_as: Option<u64>,
-}
-
-/// What the runtime passes for one parameter of a part.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum Slot {
-    /// An argument of the launch.
-    Argument(Argument),
-    /// The extent of an axis.
-    Extent(Axis),
-    /// Whether the candidates are a list, rather than every position.
-    Listed,
-    /// Whether each of [`Plan::vectors`] has every entry.
-    Full,
-    /// The list of candidates.
-    Candidates,
-    /// The first candidate to visit, by its place.
-    First,
-    /// The place after the last one.
-    Last,
-    /// The first position of the result that a push may touch.
-    Low,
-    /// The position after the last one.
-    High,
-    /// A position is passed over if its dot product's column has more than this many entries beyond its row's.
-    Slack,
-    /// Part of one of [`Plan::vectors`].
-    Vector(usize, VectorField),
-    /// Part of one of [`Plan::matrices`].
-    Matrix(usize, MatrixField),
-    /// What one of [`Plan::folds`] works with.
-    Fold(usize, FoldField),
-    /// A worker's buffer of this number, in which to merge lists along an axis.
-    Merge(usize, Axis),
-    /// One of the numbers that are being joined: all of the first run's, then all of the second's.
-    Partial(usize),
-    /// Where the result goes.
-    Output(OutputField),
-}
-
-impl Slot {
-    /// What its word usually is.
-    pub fn expectation(self) -> Expectation {
-        match self {
-            Self::Listed | Self::Full | Self::Fold(_, FoldField::Scatters | FoldField::IsDense) => {
-                Expectation::Switch
-            }
-            Self::Vector(_, VectorField::PresentMask | VectorField::ValueMask) => Expectation::Ones,
-            Self::Matrix(_, MatrixField::RowMask) => Expectation::Zero,
-            _ => Expectation::Any,
-        }
-    }
-}
-
-/// Position i is present if `Present[i & PresentMask]` is 1, and then has `Values[i & ValueMask]`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[expect(missing_docs, reason = "the type's own description covers them")]
-pub enum VectorField {
-    Present,
-    PresentMask,
-    Values,
-    ValueMask,
-    /// The positions that are present, ascending.
-    Sorted,
-    /// How many they are.
-    Count,
-}
-
-/// Row i is the places p from `Starts[i]` up to `Ends[i]`, each with `Columns[p]` and
-/// `Values[(p & EntryMask) + (i & RowMask)]`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[expect(missing_docs, reason = "the type's own description covers them")]
-pub enum MatrixField {
-    Starts,
-    Ends,
-    Columns,
-    Values,
-    EntryMask,
-    RowMask,
-    /// The last place of `Columns` that holds a coordinate.
-    Last,
-}
-
-/// A fold's direction and workspace. A product has a workspace for each thread, which it leaves clear.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum FoldField {
-    /// Whether its direction is [`Direction::Scatter`].
-    Scatters,
-    /// A byte for each position: 1 if it was touched, else 0.
-    Marks,
-    /// The value at each touched position.
-    Totals,
-    /// The touched positions, with room for one more.
-    Touched,
-    /// Whether the rows that it opens are far enough apart to be worth fetching ahead. For a pull: whether it reads
-    /// many of its vector's values, and many of those from a [`LONG_ROW`].
-    IsFar,
-    /// Whether `Dense` is given. For a product: whether its right operand has a value of its own for every
-    /// position, row after row.
-    IsDense,
-    /// The values of [`VectorFold::dense`] at every position.
-    Dense,
-}
-
-/// The arrays that a kernel fills.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum OutputField {
-    /// A vector's byte for each position: 0 absent, 1 present, 2 absent but listed.
-    Present,
-    /// The byte of a position whose entry is deleted: 2, or 0 if the vector keeps no list.
-    Deleted,
-    /// The values: a vector's by position, a matrix's beside `Coordinates`.
-    Values,
-    /// What to mask a place in `Values` with: 0 if the result turned out to be uniform.
-    ValueMask,
-    /// A matrix's columns, or a vector's newly listed positions. It lists them only if [`Slot::Listed`].
-    Coordinates,
-    /// How many entries the row of each candidate has.
-    Lengths,
-    /// How many entries a matrix's buffers hold already.
-    Used,
-    /// How many they can hold.
-    Capacity,
 }
 
 impl fmt::Display for Plans {

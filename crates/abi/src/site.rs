@@ -54,7 +54,7 @@ impl Bytes {
 /// One function of a kernel, in all its specialisations.
 #[repr(C)]
 pub struct Part {
-    /// The code for each [`Specialisation`], or null while it is not compiled.
+    /// The code for each listed [`Specialisation`], or null while it is not compiled.
     code: [AtomicPtr<c_void>; Specialisation::COUNT],
     /// Null in a program that was compiled ahead of time.
     compile: Option<Compile>,
@@ -63,16 +63,22 @@ pub struct Part {
 }
 
 impl Part {
+    /// Whether it has code for more than the listed specialisations.
+    pub fn can_be_exact(&self) -> bool {
+        self.compile.is_some()
+    }
+
     /// The code of this part, compiled now if this is its first use; or why it could not be.
     pub fn code(&self, specialisation: impl Into<Specialisation>) -> Result<PartFn, String> {
         let specialisation = specialisation.into();
-        let slot = &self.code[specialisation.index()];
-        let (mut code, mut fault) = (slot.load(Ordering::Acquire), String::new());
+        let slot = specialisation.index().map(|index| &self.code[index]);
+        let mut code = slot.map_or(std::ptr::null_mut(), |slot| slot.load(Ordering::Acquire));
+        let mut fault = String::new();
         if let Some(compile) = self.compile.filter(|_| code.is_null()) {
             let started = Instant::now();
             // SAFETY: the code generator stored its own callback beside the arguments that it expects.
             code = unsafe { compile(self.compiler, self.id, specialisation, &mut fault) };
-            slot.store(code, Ordering::Release);
+            slot.inspect(|slot| slot.store(code, Ordering::Release));
             COMPILING.set(COMPILING.get() + started.elapsed());
         }
         // SAFETY: a slot holds null or the address of a function with the signature of `PartFn`.

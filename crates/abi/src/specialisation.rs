@@ -3,13 +3,19 @@
 //! Some parameters of a part only say which form its operands have: whether the candidates are listed, whether a
 //! fold scatters, whether a vector has an array of values. In a tight loop, heeding them takes half the
 //! instructions. So a part is also compiled with constants in their place, for each case that is to be expected.
+//!
+//! Those cases are *listed*, so that an executable can hold them all. For work that repays a compilation, the JIT also
+//! makes an *exact* specialisation, with a constant for every such parameter, however unusual their combination.
 
 use crate::Width;
 
 /// Only so many of a part's switches make specialisations.
 const SWITCHES: usize = 3;
 
-/// What is to be expected of a parameter.
+/// An exact specialisation fixes only so many parameters.
+const MOST_FIXED: usize = 63;
+
+/// What is to be expected of a parameter. Unless that is nothing, it is a flag, or a mask with all its bits alike.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u8)]
 pub enum Expectation {
@@ -21,50 +27,55 @@ pub enum Expectation {
     Ones = b'1',
     /// That it is sometimes 0 and sometimes 1.
     Switch = b'?',
+    /// That it is 0 or else set, which only an exact specialisation heeds.
+    Either = b'~',
 }
 
 impl Expectation {
     /// Reads one character of an [`EXPECTS_ATTRIBUTE`](crate::EXPECTS_ATTRIBUTE).
     pub fn from_byte(byte: u8) -> Option<Self> {
-        [Self::Any, Self::Zero, Self::Ones, Self::Switch].into_iter().find(|&known| known as u8 == byte)
+        [Self::Any, Self::Zero, Self::Ones, Self::Switch, Self::Either]
+            .into_iter()
+            .find(|&known| known as u8 == byte)
     }
 }
 
 /// One compilation of a part. Each [`Width`] has a general one, and the others are narrow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(transparent)]
-pub struct Specialisation(u8);
+pub struct Specialisation(u64);
 
 impl From<Width> for Specialisation {
     fn from(width: Width) -> Self {
-        Self(width as u8)
+        Self(width as u64)
     }
 }
 
 impl Specialisation {
     /// The first that is not general. The bits of what a later one adds to it are its switches.
-    const SPECIAL: u8 = 2;
+    const SPECIAL: u64 = 2;
 
-    /// How many a part can have.
+    /// Marks an exact one. Its other bits say which of the fixed parameters are set.
+    const EXACT: u64 = 1 << MOST_FIXED;
+
+    /// How many a part can list.
     pub const COUNT: usize = Self::SPECIAL as usize + (1 << SWITCHES);
 
     /// Those that [`Self::fitting`] may give, in the order of their indices.
     pub fn all(expectations: &[Expectation]) -> impl Iterator<Item = Self> + use<> {
         let switches = expectations.iter().filter(|&&expected| expected == Expectation::Switch).count();
         let expects = expectations.iter().any(|&expected| expected != Expectation::Any);
-        (0..Self::SPECIAL + (u8::from(expects) << switches.min(SWITCHES))).map(Self)
+        (0..Self::SPECIAL + (u64::from(expects) << switches.min(SWITCHES))).map(Self)
     }
 
-    /// The quickest specialisation that is right for these arguments.
+    /// The quickest listed specialisation that is right for these arguments.
     pub fn fitting(width: Width, arguments: impl Iterator<Item = (Expectation, u64)>) -> Self {
         let (mut bits, mut switches, mut expects) = (0, 0, false);
         for (expected, word) in arguments.filter(|&(expected, _)| expected != Expectation::Any) {
             match (expected, word) {
                 (Expectation::Switch, _) if switches == SWITCHES => {}
-                (Expectation::Switch, 0 | 1) => {
-                    (bits, switches) = (bits | (word as u8) << switches, switches + 1)
-                }
-                (Expectation::Zero, 0) | (Expectation::Ones, u64::MAX) => {}
+                (Expectation::Switch, 0 | 1) => (bits, switches) = (bits | word << switches, switches + 1),
+                (Expectation::Zero, 0) | (Expectation::Ones, u64::MAX) | (Expectation::Either, _) => {}
                 _ => return width.into(),
             }
             expects = true;
@@ -72,16 +83,24 @@ impl Specialisation {
         if expects && width == Width::Narrow { Self(Self::SPECIAL + bits) } else { width.into() }
     }
 
-    /// The word that this specialisation takes each parameter to be, if any.
+    /// The specialisation for just these arguments, with narrow coordinates.
+    pub fn exact(arguments: impl Iterator<Item = (Expectation, u64)>) -> Self {
+        let fixed = arguments.filter(|&(expected, _)| expected != Expectation::Any).zip(0..MOST_FIXED);
+        Self(fixed.fold(Self::EXACT, |bits, ((_, word), place)| bits | u64::from(word != 0) << place))
+    }
+
+    /// The word that this specialisation takes each parameter to be, if any. A flag is the lowest bit of its word.
     pub fn constants(self, expectations: &[Expectation]) -> impl Iterator<Item = Option<u64>> {
-        let mut switches = 0..SWITCHES;
+        let (mut switches, mut fixed) = (0..SWITCHES, 0..MOST_FIXED);
         expectations.iter().map(move |expected| {
             let bits = self.0.checked_sub(Self::SPECIAL)?;
             match expected {
                 Expectation::Any => None,
+                _ if self.index().is_none() => fixed.next().map(|place| (self.0 >> place & 1).wrapping_neg()),
+                Expectation::Either => None,
                 Expectation::Zero => Some(0),
                 Expectation::Ones => Some(u64::MAX),
-                Expectation::Switch => switches.next().map(|switch| u64::from(bits >> switch & 1)),
+                Expectation::Switch => switches.next().map(|switch| bits >> switch & 1),
             }
         })
     }
@@ -96,15 +115,24 @@ impl Specialisation {
         self.0 < Self::SPECIAL
     }
 
-    /// A number below [`Self::COUNT`].
-    pub fn index(self) -> usize {
-        self.0.into()
+    /// A number below [`Self::COUNT`], if it is listed.
+    pub fn index(self) -> Option<usize> {
+        (self.0 < Self::EXACT).then_some(self.0 as usize)
+    }
+}
+
+impl std::fmt::Display for Specialisation {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self.index() {
+            Some(index) => write!(f, "v{index}"),
+            None => write!(f, "x{:x}", self.0 - Self::EXACT),
+        }
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::Expectation::{Any, Ones, Switch};
+    use super::Expectation::{Any, Either, Ones, Switch};
     use super::*;
 
     #[test]
@@ -124,5 +152,12 @@ mod tests {
         );
         assert_eq!(constants(Width::Narrow, [1, 7, 0, 0, 1, 1]), [None; 6]);
         assert_eq!(constants(Width::Wide, [1, 7, u64::MAX, 0, 1, 1]), [None; 6]);
+    }
+
+    #[test]
+    fn an_exact_specialisation_fixes_even_what_was_not_expected() {
+        let expectations = [Either, Any, Ones, Switch];
+        let exact = Specialisation::exact(expectations.into_iter().zip([1, 7, 0, 0]));
+        assert!(exact.constants(&expectations).eq([Some(u64::MAX), None, Some(0), Some(0)]));
     }
 }

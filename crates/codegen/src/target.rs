@@ -50,7 +50,7 @@ impl Code {
         match self.specialisation.width() {
             Width::Wide => name + Width::Wide.suffix(),
             Width::Narrow if self.specialisation.is_general() => name,
-            Width::Narrow => format!("{name}_v{}", self.specialisation.index()),
+            Width::Narrow => format!("{name}_{}", self.specialisation),
         }
     }
 }

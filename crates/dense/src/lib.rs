@@ -6,4 +6,4 @@ mod factorise;
 mod product;
 
 pub use factorise::{orthonormalise, solve};
-pub use product::{Factor, multiply_f32, multiply_f64};
+pub use product::{Factor, Float};

@@ -39,7 +39,9 @@ impl Part {
 
     /// This array of a tensor whose lines are its rows.
     pub(crate) fn words(self, tensor: &Tensor) -> Result<Buf<u64>> {
-        if let (Self::Indices, Tensor::Vector(vector)) = (self, tensor) {
+        if let (Self::Indices, Tensor::Vector(vector)) = (self, tensor)
+            && vector.has_arrays()
+        {
             let mut words = Buf::new(vector.count())?;
             vector.store().copy_ascending_to(&mut words)?;
             return Ok(words);

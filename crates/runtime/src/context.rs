@@ -100,6 +100,12 @@ impl Context {
         Ok(tensor)
     }
 
+    /// Gives a handle the same tensor in another form.
+    pub(crate) fn replace(&self, handle: Handle, tensor: impl Into<Tensor>) -> Result<()> {
+        *self.slab().tensor(handle)? = tensor.into();
+        Ok(())
+    }
+
     /// Gives the program a tensor.
     #[inline]
     pub(crate) fn insert(&self, tensor: impl Into<Tensor>) -> Handle {

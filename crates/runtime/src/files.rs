@@ -4,6 +4,7 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
+use blastoff_abi::ValueType;
 use blastoff_files::{Attribute, Cell, Chunk, Chunks, Entries, Meaning, ReadOptions, Reader, Symmetry};
 
 use crate::error::{Error, Result};
@@ -59,7 +60,7 @@ pub(crate) struct Listed {
 
 impl Listed {
     pub(crate) fn merged(self, rule: Rule<'_>) -> Result<Matrix> {
-        Ok(Matrix::with_symmetry(rule.apply(self.sorted)?, self.is_undirected))
+        Ok(Matrix::with_symmetry(rule.apply(self.sorted)?.narrowed(ValueType::F64), self.is_undirected))
     }
 }
 

@@ -8,11 +8,11 @@ mod nearest;
 mod order;
 mod queue;
 
-use blastoff_abi::Part;
+use blastoff_abi::{Part, ValueType};
 
 pub(crate) use self::order::Order;
 use crate::error::Result;
-use crate::storage::{Matrix, RowsBuilder, RowsView, Tensor, Vector};
+use crate::storage::{Matrix, Renumbering, RowsBuilder, RowsView, Tensor, Vector};
 
 /// Union-find visits every vertex, so it is used only if the front has one in so many.
 const VERTICES_PER_SOURCE: usize = 4;
@@ -20,6 +20,7 @@ const VERTICES_PER_SOURCE: usize = 4;
 /// All but the values of a `graphblas.fixpoint`.
 pub(crate) struct Fixpoint<'a> {
     pub(crate) edges: &'a Matrix,
+    pub(crate) edge_type: ValueType,
     pub(crate) order: Order,
     /// The best value of a vertex that has no entry, and the value that is no offer.
     pub(crate) absent: u64,
@@ -35,6 +36,15 @@ pub(crate) struct Fixpoint<'a> {
 impl Fixpoint<'_> {
     /// The entries of the limit that are better than `best`, or none if a law fails.
     pub(crate) fn improvements(&self, best: &Tensor, front: &Tensor) -> Result<Tensor> {
+        let (mut renumbering, tensors) =
+            (Renumbering::default(), [self.edges.clone().into(), best.clone(), front.clone()]);
+        renumbering.consider(self.edges.shape().0, &tensors)?;
+        let [edges, start, front] = tensors.map(|tensor| renumbering.compacted(tensor));
+        let improved = Fixpoint { edges: &edges?.into_matrix()?, ..*self }.improve(&start?, &front?)?;
+        renumbering.restored(improved, best.shape())
+    }
+
+    fn improve(&self, best: &Tensor, front: &Tensor) -> Result<Tensor> {
         let (vertices, width) = self.edges.shape();
         let fits = |len| best.shape() == front.shape() && vertices == width && len == vertices;
         Ok(match (best, front) {

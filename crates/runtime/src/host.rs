@@ -9,7 +9,7 @@ use crate::files::{self, Listed};
 use crate::ops::{self, Merge, Rule};
 use crate::options::Options;
 use crate::settings::Settings;
-use crate::storage::{Accumulator, Element, Matrix, Number, Piece, Sorted, Tensor, Vector, sort_into_rows};
+use crate::storage::{Element, Matrix, Number, Piece, Sorted, Tensor, Vector, sort_into_rows};
 use crate::{memory, threads};
 
 /// Options whose open choices have been made, once for any number of calls.
@@ -219,12 +219,15 @@ fn summed_vector(
     if entries.len() == 0 {
         return Ok(Vector::empty(len));
     }
-    let mut store = Accumulator::expecting(len, entries.len(), uniform)?;
+    let mut vector = Vector::expecting(len, entries.len())?;
+    let count = entries.len();
     for (position, value) in entries {
-        let total = if store.contains(position) { add(store.value(position), value) } else { value };
-        store.insert(position, total)?;
+        vector.set(position, Some(vector.get(position).map_or(value, |total| add(total, value))))?;
     }
-    Vector::new(store)
+    Ok(match uniform {
+        Some(value) if vector.count() == count => vector.with_uniform(value),
+        _ => vector,
+    })
 }
 
 /// Some of the entries of a matrix. A single value serves for all.

@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 pub struct Force {
     /// Store coordinates in 64 bits.
     pub wide: bool,
-    /// Share out all work, however small.
+    /// Take all work to be large: share it out, and compile code for just its operands.
     pub threads: bool,
     /// Multiply a matrix and a vector from the vector's entries.
     pub push: bool,
@@ -24,6 +24,14 @@ pub struct Force {
     pub scatter: bool,
     /// Make a matrix by its columns, where a kernel can.
     pub columns: bool,
+    /// Make dense blocks, and multiply by them, however few their entries.
+    pub blocks: bool,
+    /// Keep patterns in bits, and update dense blocks in place.
+    pub bits: bool,
+    /// Keep whole values in 32 bits, however few they are.
+    pub narrow: bool,
+    /// Take every side to be long, and so renumber it.
+    pub long: bool,
 }
 
 impl Force {
@@ -35,6 +43,10 @@ impl Force {
         dot: false,
         scatter: false,
         columns: false,
+        blocks: false,
+        bits: false,
+        narrow: false,
+        long: false,
     };
 
     pub(crate) fn from_environment() -> Result<Self> {
@@ -56,9 +68,13 @@ impl FromStr for Force {
                 "dot" => &mut force.dot,
                 "scatter" => &mut force.scatter,
                 "columns" => &mut force.columns,
+                "blocks" => &mut force.blocks,
+                "bits" => &mut force.bits,
+                "narrow" => &mut force.narrow,
+                "long" => &mut force.long,
                 _ => {
                     return Err(Error::new(format!("BLASTOFF_FORCE has no variant `{name}`"))
-                        .with_hint("the variants are wide, threads, push, pull, dot, scatter and columns"));
+                        .with_hint("the variants are wide, threads, push, pull, dot, scatter, columns, blocks, bits, narrow and long"));
                 }
             } = true;
         }

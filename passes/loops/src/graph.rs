@@ -8,6 +8,7 @@ mod cover;
 mod facts;
 mod function;
 mod read;
+mod words;
 
 use blastoff_abi::plan::Axis;
 use blastoff_dialects::formula;
@@ -19,6 +20,8 @@ pub(crate) use self::read::Order;
 
 /// The axis of a kernel's outer loop.
 pub(crate) const OUTER: Axis = 0;
+/// That of the inner loop of a kernel over a matrix.
+pub(crate) const INNER: Axis = 1;
 
 /// A node of a [`Graph`]. Its operands have lower numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -113,6 +116,17 @@ pub(crate) struct Product {
     pub(crate) right: Id,
     /// The result's other axis.
     pub(crate) columns: Axis,
+    /// How its terms are made, if they are products that are added.
+    pub(crate) arithmetic: Option<Arithmetic>,
+}
+
+/// Ordinary arithmetic on the entries of a product's right operand.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Arithmetic {
+    /// Each is multiplied by an entry of the left operand.
+    Weighted,
+    /// Each is a term as it is: the left operand's entries are read as 1.
+    Unweighted,
 }
 
 /// One number that a kernel gives: the sum of a node's entries, or without a monoid their count.
@@ -143,6 +157,19 @@ pub(crate) struct Graph<'m> {
     pub(crate) dimensions: Vec<Axis>,
     pub(crate) results: Results<'m>,
     pub(crate) covers: Covers,
+    /// The stored matrices whose patterns are read in words, each with its two axes. As a node, each is the vector of
+    /// its words along the axis that is not the inner one.
+    words: Vec<(Id, [Axis; 2])>,
+    /// If the result is made of such words, what its entries hold.
+    pub(crate) entry_value: EntryValue<'m>,
+}
+
+/// The value of all entries of a pattern.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct EntryValue<'m> {
+    pub(crate) uniform: Option<Attribute<'m>>,
+    /// The matrix whose values they are otherwise.
+    pub(crate) copies: Option<Value<'m>>,
 }
 
 impl<'m> Graph<'m> {
@@ -152,6 +179,20 @@ impl<'m> Graph<'m> {
 
     pub(crate) fn kind(&self, id: Id) -> &Kind<'m> {
         &self.nodes[id.0].kind
+    }
+
+    /// Whether a node is a pattern that is read in words.
+    pub(crate) fn is_words(&self, id: Id) -> bool {
+        self.words.iter().any(|it| it.0 == id)
+    }
+
+    /// The axis of each dimension of a stored tensor, or none for any other node.
+    pub(crate) fn stored_axes(&self, id: Id) -> &[Axis] {
+        match (self.words.iter().find(|it| it.0 == id), self.kind(id)) {
+            (Some((_, axes)), _) => axes,
+            (None, Kind::Stored { axes, .. }) => axes,
+            _ => &[],
+        }
     }
 
     pub(crate) fn is_costly(&self, id: Id) -> bool {

@@ -1,13 +1,14 @@
 //! What the runtime must know of a variant: its operands, and the loops for which it lists positions.
 
+use blastoff_abi::ValueType;
 use blastoff_abi::plan::{
-    self, Argument, Axis, Cover, Dense, Direction, MatrixOperand, Nest, Operand, Output, Plan, Sharing, Size,
-    Spent, Stored, Target, VectorFold, VectorOperand,
+    self, Argument, Axis, Cover, Dense, Direction, MatrixOperand, Nest, Number, Operand, Output, Panels,
+    Plan, Reads, Sharing, Size, Spent, Stored, Takes, Target, VectorFold, VectorOperand,
 };
 use blastoff_ir::{Attribute, Value};
 
-use crate::graph::{Extent, Fold, Graph, Id, Kind, OUTER, Results};
-use crate::runtime::constant_word;
+use crate::graph::{Extent, Fold, Graph, INNER, Id, Kind, OUTER, Results};
+use crate::runtime::{constant_word, value_type};
 use crate::schedule::{Condition, Loop, Method, Schedule, Sink, Variant};
 
 /// The numbers by which a plan and its code refer to what a launch is given.
@@ -21,42 +22,49 @@ pub(crate) struct Operands<'k, 'm> {
 impl<'k, 'm> Operands<'k, 'm> {
     pub(crate) fn of(Variant { graph, schedule, .. }: &'k Variant<'m>, arguments: &'k [Value<'m>]) -> Self {
         let mut operands = Self { graph, arguments, vectors: Vec::new(), matrices: Vec::new() };
-        for id in graph.ids() {
-            if let Kind::Stored { tensor, axes } = graph.kind(id)
-                && let &[axis] = &axes[..]
-            {
-                operands.vectors.push(VectorOperand { argument: operands.argument(*tensor), axis });
-            }
-        }
-        let mut walk = |roots: &[Id], walked: Axis, only_if| {
+        operands.vectors = graph.ids().filter_map(|id| operands.as_vector(id)).collect();
+        let mut walk = |roots: &[Id], walked: Axis, only_if, takes| {
             for matrix in graph.leaves(roots).into_iter().filter(|&leaf| graph.is_matrix(leaf)) {
-                let operand = MatrixOperand { only_if, ..operands.by_rows(matrix, walked) };
+                let takes = if schedule.blocks.contains(&matrix) { Takes::Block } else { takes };
+                let operand = MatrixOperand { only_if, takes, ..operands.by_rows(matrix, walked) };
                 match operands.matrices.iter_mut().find(|known| known.is_same_view(operand)) {
-                    Some(known) => known.only_if = only_if.filter(|_| known.only_if == only_if),
+                    Some(known) => {
+                        known.only_if = only_if.filter(|_| known.only_if == only_if);
+                        known.takes = if known.takes == takes { takes } else { Takes::Rows };
+                    }
                     None => operands.matrices.push(operand),
                 }
             }
         };
-        graph.inner.into_iter().for_each(|inner| walk(&graph.roots(), inner, None));
+        graph.inner.into_iter().for_each(|inner| walk(&graph.roots(), inner, None, Takes::RowsOrBlock));
         for (_, fold) in graph.folds() {
             let [gathering, scattering] =
                 [Direction::Gather, Direction::Scatter].map(|it| Some((fold.number, it)));
+            let pulled = if graph.reads(fold) == Reads::Length { Takes::Rows } else { Takes::RowsOrBlock };
             match fold.product {
                 Some(product) => {
-                    walk(&[product.left], fold.axis, None);
-                    walk(&[product.right], product.columns, scattering);
+                    walk(&[product.left], fold.axis, None, Takes::Rows);
+                    walk(&[product.right], product.columns, scattering, Takes::Rows);
                     if schedule.gathers(fold) {
-                        walk(&[product.right], fold.axis, gathering);
+                        walk(&[product.right], fold.axis, gathering, Takes::Rows);
                     }
                 }
                 None if schedule.scatters(fold) => {
-                    walk(&[fold.body], fold.axis, gathering);
-                    walk(&[fold.body], OUTER, scattering);
+                    walk(&[fold.body], fold.axis, gathering, pulled);
+                    walk(&[fold.body], OUTER, scattering, Takes::RowsOrBlock);
                 }
-                None => walk(&[fold.body], fold.axis, None),
+                None => walk(&[fold.body], fold.axis, None, pulled),
             }
         }
         operands
+    }
+
+    fn as_vector(&self, id: Id) -> Option<VectorOperand> {
+        let Kind::Stored { tensor, axes } = self.graph.kind(id) else { return None };
+        let (argument, &[axis]) = (self.argument(*tensor), &axes[..]) else { return None };
+        let words = self.graph.is_words(id).then(|| self.graph.stored_axes(id)[0] == INNER);
+        let ty = if words.is_some() { ValueType::I64 } else { value_type(tensor.ty().element()) };
+        Some(VectorOperand { argument, axis, ty, words })
     }
 
     /// The place of a value among the launch's arguments.
@@ -66,9 +74,10 @@ impl<'k, 'm> Operands<'k, 'm> {
 
     /// The number of a stored vector.
     pub(crate) fn vector(&self, id: Id) -> usize {
-        let Kind::Stored { tensor, axes } = self.graph.kind(id) else { unreachable!("the node is stored") };
-        let operand = VectorOperand { argument: self.argument(*tensor), axis: axes[0] };
-        self.vectors.iter().position(|&known| known == operand).expect("every stored vector is an operand")
+        self.vectors
+            .iter()
+            .position(|&known| Some(known) == self.as_vector(id))
+            .expect("every stored vector is an operand")
     }
 
     /// The number of a stored matrix whose rows run along `walked`, and its other axis.
@@ -82,7 +91,14 @@ impl<'k, 'm> Operands<'k, 'm> {
         let Kind::Stored { tensor, axes } = self.graph.kind(id) else { unreachable!("the node is stored") };
         let transposed = axes[0] == walked;
         let axes = [axes[usize::from(transposed)], walked];
-        MatrixOperand { argument: self.argument(*tensor), transposed, axes, only_if: None }
+        MatrixOperand {
+            argument: self.argument(*tensor),
+            transposed,
+            axes,
+            only_if: None,
+            ty: value_type(tensor.ty().element()),
+            takes: Takes::Rows,
+        }
     }
 
     /// The plan of the variant that these are the operands of.
@@ -99,6 +115,9 @@ impl<'k, 'm> Operands<'k, 'm> {
             condition: match variant.condition {
                 Condition::Symmetric(matrix) => plan::Condition::Symmetric(self.argument(matrix)),
                 Condition::Cheaper => plan::Condition::Cheaper,
+                Condition::Bits => plan::Condition::Bits,
+                Condition::InPlace => plan::Condition::InPlace,
+                Condition::Blocks => plan::Condition::Blocks,
                 Condition::Always => plan::Condition::Always,
                 Condition::ShorterSide => plan::Condition::ShorterSide,
             },
@@ -108,6 +127,11 @@ impl<'k, 'm> Operands<'k, 'm> {
             matrices: self.matrices.clone(),
             folds: graph.folds().map(|(id, fold)| self.fold(schedule, id, fold)).collect(),
             nest: self.nest(&schedule.outer, graph.inner),
+            panels: graph.ids().any(|id| graph.is_words(id)).then(|| Panels {
+                axis: INNER,
+                uniform: graph.entry_value.uniform.and_then(constant_word),
+                copies: graph.entry_value.copies.map(|matrix| self.argument(matrix)),
+            }),
             output: match graph.results {
                 Results::Tensor { root, target } => Output::Tensor(self.stored(schedule, root, target)),
                 Results::Numbers(ref totals) => {
@@ -128,6 +152,10 @@ impl<'k, 'm> Operands<'k, 'm> {
                 right: self.matrix(product.right, product.columns).0,
                 demand: schedule.gathers(fold).then(|| demand(Some(product.columns))),
                 may_scatter: schedule.scatters(fold),
+                has_tiles: schedule.sum(fold, Method::Tiles).is_some(),
+                has_dense_dots: schedule.sum(fold, Method::DenseDots).is_some(),
+                takes_library: schedule.sum(fold, Method::Library).is_some(),
+                zero: fold.monoid.identity.constant().filter(|_| fold.drop_identity).and_then(constant_word),
             });
         }
         let (pull, inner) = (schedule.sum(fold, Method::Pull), Some(fold.axis));
@@ -176,7 +204,13 @@ impl<'k, 'm> Operands<'k, 'm> {
             Kind::Combine { inputs, function, .. } => !function.reads_positions(inputs.len()),
             kind => kind.function().is_none_or(|function| !function.reads_positions(kind.operands().len())),
         });
+        let number = |value: Value<'m>| match value.constant() {
+            Some(constant) => constant_word(constant).map(Number::Fixed),
+            None => Some(Number::Given(self.argument(value))),
+        };
         let stored = Stored {
+            ty: value_type(graph.nodes[root.0].element),
+            background: graph.background(root).and_then(number),
             uniform: graph.uniform(root).and_then(constant_word),
             keeps_symmetry,
             ..Stored::default()
@@ -191,7 +225,8 @@ impl<'k, 'm> Operands<'k, 'm> {
         let spent = target.map(|target| {
             let is_target = |id| matches!(graph.kind(id), Kind::Stored { tensor, .. } if *tensor == target);
             let is_read_once = graph.ids().filter(|&id| is_target(id)).count() == 1;
-            let is_walked = schedule.inner.as_ref().and_then(|inner| inner.row(graph)).is_some_and(is_target);
+            let is_walked = !schedule.is_dense()
+                && schedule.inner.as_ref().and_then(|inner| inner.row(graph)).is_some_and(is_target);
             let may_overwrite = is_read_once && is_walked && graph.folds().next().is_none();
             Spent { argument: self.argument(target), may_overwrite }
         });

@@ -1,8 +1,8 @@
-//! Calls of the runtime, and the 64-bit words in which values cross to it.
+//! Calls of the runtime, the 64-bit words in which values cross to it, and the types of its arrays.
 
 use std::cell::RefCell;
 
-use blastoff_abi::{HELPER_ATTRIBUTE, RUNTIME_ATTRIBUTE};
+use blastoff_abi::{COORDINATE_SPACE, HELPER_ATTRIBUTE, RUNTIME_ATTRIBUTE, ValueType};
 use blastoff_dialects::formula::is_calculation;
 use blastoff_dialects::ops::{arith, builtin, scf};
 use blastoff_ir::{Attribute, Builder, Module, Op, Type, TypeKind, Value};
@@ -107,6 +107,56 @@ pub(crate) fn constant_word(constant: Attribute<'_>) -> Option<u64> {
         TypeKind::F32 => constant.as_float().map(|value| (value as f32).to_bits().into()),
         _ => constant.as_integer().map(|value| value as u64),
     }
+}
+
+/// How many bytes a cache line holds.
+pub(crate) const LINE_BYTES: i64 = 64;
+
+/// What the runtime is told of a type of element.
+pub(crate) fn value_type(element: Type<'_>) -> ValueType {
+    match element.kind() {
+        TypeKind::F64 => ValueType::F64,
+        TypeKind::F32 => ValueType::F32,
+        TypeKind::Integer(..=8) => ValueType::I8,
+        TypeKind::Integer(16) => ValueType::I16,
+        TypeKind::Integer(32) => ValueType::I32,
+        _ => ValueType::I64,
+    }
+}
+
+/// The size of a value in an array.
+pub(crate) fn bytes_of(element: Type<'_>) -> i64 {
+    match value_type(element) {
+        ValueType::I8 => 1,
+        ValueType::I16 => 2,
+        ValueType::I32 | ValueType::F32 => 4,
+        ValueType::I64 | ValueType::F64 => 8,
+    }
+}
+
+/// The integer type of that size.
+pub(crate) fn bits_type<'m>(module: &'m Module, element: Type<'m>) -> Type<'m> {
+    module.integer_type(8 * bytes_of(element) as u32)
+}
+
+/// The type in which an array holds a value.
+pub(crate) fn cell_type<'m>(module: &'m Module, element: Type<'m>) -> Type<'m> {
+    if element.is_float() { element } else { bits_type(module, element) }
+}
+
+/// A value as the same bits in a float or an integer of its size, or as a truth value in a byte; or the other way round.
+pub(crate) fn recast<'m>(b: Builder<'m>, value: Value<'m>, ty: Type<'m>) -> Value<'m> {
+    if value.ty().is_float() == ty.is_float() { b.convert(value, ty) } else { b.bitcast(value, ty) }
+}
+
+/// The type of an array of coordinates.
+pub(crate) fn coordinates_type(module: &Module) -> Type<'_> {
+    module.ty(&format!("memref<?xindex, {COORDINATE_SPACE}>"))
+}
+
+/// Whether the sparse rows of a matrix of this type may keep its values as 32-bit integers.
+pub(crate) fn may_be_narrowed(element: Type<'_>) -> bool {
+    bytes_of(element) == 8
 }
 
 /// Joins a tensor and its handle until every tensor has become one.

@@ -30,6 +30,9 @@ pub(crate) struct Variant<'m> {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Condition<'m> {
     Symmetric(Value<'m>),
+    Bits,
+    InPlace,
+    Blocks,
     Cheaper,
     Always,
     ShorterSide,
@@ -44,6 +47,8 @@ pub(crate) struct Schedule {
     /// For a kernel over a matrix, the loop along each row.
     pub(crate) inner: Option<Loop>,
     pub(crate) sink: Sink,
+    /// The stored matrices that those loops read as dense blocks.
+    pub(crate) blocks: Vec<Id>,
 }
 
 #[derive(Clone)]
@@ -60,6 +65,8 @@ pub(crate) struct Loop {
     pub(crate) sharing: Sharing,
     pub(crate) lanes: Option<i64>,
     pub(crate) tile: Option<i64>,
+    /// Whether it visits every position, and finds each of its matrices' values by arithmetic.
+    is_dense: bool,
 }
 
 /// One way to compute a fold.
@@ -80,6 +87,8 @@ pub(crate) enum Method {
     Dots,
     Rows,
     Tiles,
+    DenseDots,
+    Library,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -94,6 +103,11 @@ impl Schedule {
     /// A method of a fold, if there is to be code for it.
     pub(crate) fn sum(&self, fold: &Fold<'_>, method: Method) -> Option<&Sum> {
         self.sums[fold.number].iter().find(|sum| sum.method == method)
+    }
+
+    /// Whether its loops visit every position, of operands that are all blocks.
+    pub(crate) fn is_dense(&self) -> bool {
+        self.inner.as_ref().is_some_and(|inner| inner.is_dense)
     }
 
     /// Whether a fold has code that computes single entries.
@@ -135,7 +149,7 @@ pub fn schedule(module: &Module) -> Result<(), Diagnostic> {
         body.ops()
             .filter(|&op| op != body.terminator() && !is_formula(op))
             .for_each(|op| op.move_before(fused));
-        for variant in planner::variants(fused)? {
+        for variant in planner::variants(module, fused)? {
             notation::describe(module, &variant)
                 .build(module.before(body.terminator()).located(fused.location()));
         }

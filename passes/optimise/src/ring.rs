@@ -1,12 +1,10 @@
 //! The semiring of a product, and what its regions turn out to be.
 
-mod operator;
-
 use blastoff_dialects::formula::{General, Monoid, Role, Semiring};
 use blastoff_ir::{Attribute, Block, Builder, Type, TypeKind, Value};
 
-pub(crate) use self::operator::{Operator, without_conversions};
 use crate::term::Term;
+pub(crate) use blastoff_dialects::formula::{Operator, as_number, number_in, without_conversions};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Ring<'m> {
@@ -144,13 +142,4 @@ pub(crate) fn read<'m>(
     ty: Type<'m>,
 ) -> Value<'m> {
     b.convert(stored.map_or(entry, |constant| b.constant(constant)), ty)
-}
-
-/// The value of a constant of any type.
-pub(crate) fn as_number(value: Value<'_>) -> Option<f64> {
-    number_in(value.constant()?)
-}
-
-pub(crate) fn number_in(constant: Attribute<'_>) -> Option<f64> {
-    constant.as_float().or_else(|| constant.as_integer().map(|whole| whole as f64))
 }

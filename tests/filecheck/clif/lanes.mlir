@@ -1,7 +1,7 @@
 // RUN: blastoff-opt %s --emit=clif | FileCheck %s
 // RUN: sed 's/lanes = 4/lanes = 5/' %s > %t.mlir
 // RUN: not blastoff-opt %t.mlir --emit=clif 2>&1 | FileCheck %s --check-prefix=ODD
-// ODD: only a signed loop of a kernel has lanes: 4, 8 or 16
+// ODD: only a signed loop of a kernel has lanes: a power of two from 4 to 128
 
 // Four rounds take two registers, and a plain loop does the rounds that are left.
 // CHECK-LABEL: function %square(i64, i64)

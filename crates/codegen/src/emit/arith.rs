@@ -8,6 +8,7 @@ use cranelift_codegen::ir::condcodes::{CondCode, FloatCC, IntCC};
 use cranelift_codegen::ir::immediates::{Ieee32, Ieee64};
 use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, Opcode, types};
 
+use super::constants::{folded, passed_on};
 use super::{Emitter, Words};
 use crate::tree::{Arith, Class, Kind, Op, Sign, Value};
 use crate::types::Scalar;
@@ -15,11 +16,17 @@ use crate::types::Scalar;
 impl<'a> Emitter<'a> {
     pub(super) fn arith(&mut self, kind: Arith, op: &'a Op) {
         let result = op.results[0];
+        if let Some(operand) = passed_on(kind, op, self.scalar_of(result), |value| self.bits_of(value)) {
+            (self.values[result], self.definitions[result]) =
+                (self.values[operand].clone(), self.definitions[operand]);
+            return;
+        }
         self.definitions[result] = Some(op);
         let scalar = self.scalar_of(result);
         let ty = scalar.clif();
         let x = self.words(&op.operands);
         let number = match kind {
+            _ if let Some(bits) = folded(kind, op, |value| self.bits_of(value)) => self.literal(scalar, bits),
             Arith::Constant(bits) => self.literal(scalar, bits),
             Arith::Float(opcode) => self.instruction(opcode, ty, &x),
             Arith::Integer(opcode @ (Opcode::Band | Opcode::Bor | Opcode::Bxor), _) => {
@@ -107,7 +114,7 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    fn float(&mut self, ty: clif::Type, number: f64) -> clif::Value {
+    pub(super) fn float(&mut self, ty: clif::Type, number: f64) -> clif::Value {
         if ty == types::F32 { self.b.ins().f32const(number as f32) } else { self.b.ins().f64const(number) }
     }
 

@@ -249,15 +249,14 @@ impl<'a> Emitter<'a> {
         self.enter(after, &op.results);
     }
 
-    /// The value of a condition that is a constant, or the negation of one.
+    /// The arm of an `scf.if` that is sure to run, if it needs no block of its own.
+    pub(super) fn decided_arm(&self, op: &'a Op) -> Option<&'a Region> {
+        op.regions.get(usize::from(!self.decided(op.operands[0])?)).filter(|arm| arm.blocks.len() == 1)
+    }
+
+    /// The value of a condition that is a constant.
     fn decided(&self, condition: Value) -> Option<bool> {
-        let bit = |value| self.constant(self.number(value)).map(|bits| bits & 1 == 1);
-        match self.definitions[condition] {
-            Some(Op { kind: Kind::Arith(Arith::Integer(Opcode::Bxor, _)), operands, .. }) => {
-                Some(bit(operands[0])? ^ bit(operands[1])?)
-            }
-            _ => bit(condition),
-        }
+        self.bits_of(condition).map(|bits| bits & 1 == 1)
     }
 
     /// What a condition that only tests for NaN is if it finds one.

@@ -3,6 +3,7 @@
 mod arith;
 mod branch;
 mod call;
+mod constants;
 mod divide;
 mod lanes;
 mod loops;
@@ -123,6 +124,10 @@ impl<'a> Emitter<'a> {
 
     fn control(&mut self, kind: &'a Control, op: &'a Op) {
         match *kind {
+            Control::If { .. } if let Some(arm) = self.decided_arm(op) => {
+                let yielded = self.inline(arm, &[]);
+                self.bind(&op.results, &self.words(yielded));
+            }
             Control::If { unlikely } => {
                 self.if_(op, unlikely, &mut |this, arm, after| this.region(arm, Some(after)))
             }

@@ -22,10 +22,14 @@ impl<'m> Body<'m, '_, '_> {
                 let is_positive = op.operand(2).constant().and_then(ir::Attribute::as_integer) > Some(0);
                 let lanes = match op.integer(LANES_ATTRIBUTE) {
                     None => None,
-                    Some(lanes @ (4 | 8 | 16)) if self.is_part && sign == Sign::Signed => {
+                    Some(lanes @ (4 | 8 | 16 | 32 | 64 | 128)) if self.is_part && sign == Sign::Signed => {
                         Some(lanes as usize)
                     }
-                    Some(_) => return Err(op.error("only a signed loop of a kernel has lanes: 4, 8 or 16")),
+                    Some(_) => {
+                        return Err(op.error(
+                            "only a signed loop of a kernel has lanes: a power of two from 4 to 128",
+                        ));
+                    }
                 };
                 Control::For {
                     sign,

@@ -32,7 +32,10 @@ fn loops(body: &str, [from, to]: [&str; 2], lanes: usize) -> Jit {
 fn agree(body: &str, types: [&str; 2]) {
     let (inputs, size) = match types[0] {
         "f64" => (FLOATS.map(f64::to_bits).to_vec(), 8),
+        "f32" => (FLOATS.map(|it| (it as f32).to_bits().into()).to_vec(), 4),
         "i8" => (integers(8), 1),
+        "i16" => (integers(16), 2),
+        "i32" => (integers(32), 4),
         _ => (integers(64), 8),
     };
     let count = inputs.len().pow(2);
@@ -43,17 +46,22 @@ fn agree(body: &str, types: [&str; 2]) {
         bytes.as_chunks().0.iter().copied().map(u64::from_le_bytes).collect()
     };
     let (xs, ys) = (column(&|at| at / inputs.len()), column(&|at| at % inputs.len()));
-    for lanes in [4, 8, 16] {
+    for lanes in [4, 8, 32] {
         let jit = loops(body, types, lanes);
         let code = jit.unit().clif().unwrap();
-        assert!(code.contains("64x2") || code.contains("32x4"), "{body} has no lanes");
+        assert!(["64x2", "32x4", "16x8", "8x16"].iter().any(|ty| code.contains(ty)), "{body} has no lanes");
         for (start, end) in [(0, count), (3, count - 2), (1, 24), (5, 8), (9, 9), (40, 2)] {
             let run = |name| {
                 let mut results = vec![0x5555_5555_5555_5555_u64; count];
                 let arrays = [xs.as_ptr(), ys.as_ptr(), results.as_mut_ptr()].map(|array| array as u64);
                 let total = call(&jit, name, &[&[start as u64, end as u64], &arrays[..]].concat());
-                let is_nan = |word| types[1] == "f64" && f64::from_bits(word).is_nan();
-                (total, results.into_iter().map(|word| (!is_nan(word)).then_some(word)).collect::<Vec<_>>())
+                let single = |bits: u64| if f32::from_bits(bits as u32).is_nan() { 1 } else { bits };
+                let canonical = |word: u64| match types[1] {
+                    "f64" if f64::from_bits(word).is_nan() => 1,
+                    "f32" => single(word >> 32) << 32 | single(word & 0xffff_ffff),
+                    _ => word,
+                };
+                (total, results.into_iter().map(canonical).collect::<Vec<_>>())
             };
             assert_eq!(run("wide"), run("plain"), "{body} in {lanes} lanes, from {start} to {end}");
         }
@@ -62,17 +70,18 @@ fn agree(body: &str, types: [&str; 2]) {
 
 #[test]
 fn arithmetic() {
-    for op in ["addi", "subi", "muli", "andi", "ori", "xori", "minsi", "maxsi"] {
-        agree(&format!("%r = arith.{op} %x, %y : i64"), ["i64"; 2]);
+    for ty in ["i8", "i16", "i32", "i64"] {
+        for op in ["addi", "subi", "muli", "andi", "ori", "xori", "minsi", "maxsi", "minui", "maxui"] {
+            agree(&format!("%r = arith.{op} %x, %y : {ty}"), [ty; 2]);
+        }
     }
-    for op in ["addf", "subf", "mulf", "divf", "minimumf", "maximumf"] {
-        agree(&format!("%r = arith.{op} %x, %y : f64"), ["f64"; 2]);
-    }
-    for op in [arith::NEGF, math::ABSF, math::SQRT] {
-        agree(&format!("%r = {op} %x : f64"), ["f64"; 2]);
-    }
-    for op in ["andi", "ori", "xori"] {
-        agree(&format!("%r = arith.{op} %x, %y : i8"), ["i8"; 2]);
+    for ty in ["f32", "f64"] {
+        for op in ["addf", "subf", "mulf", "divf", "minimumf", "maximumf"] {
+            agree(&format!("%r = arith.{op} %x, %y : {ty}"), [ty; 2]);
+        }
+        for op in [arith::NEGF, math::ABSF, math::SQRT] {
+            agree(&format!("%r = {op} %x : {ty}"), [ty; 2]);
+        }
     }
 }
 
@@ -80,7 +89,7 @@ fn arithmetic() {
 fn comparisons() {
     let byte = "%r = arith.extui %c : i1 to i8";
     for predicate in ["eq", "ne", "slt", "sle", "sgt", "sge", "ult", "ule", "ugt", "uge"] {
-        for ty in ["i8", "i64"] {
+        for ty in ["i8", "i32", "i64"] {
             agree(&format!("%c = arith.cmpi {predicate}, %x, %y : {ty}\n {byte}"), [ty, "i8"]);
         }
     }
@@ -92,7 +101,19 @@ fn comparisons() {
 #[test]
 fn conversions() {
     agree("%r = arith.sitofp %x : i64 to f64", ["i64", "f64"]);
-    agree("%r = arith.extsi %x : i8 to i64", ["i8", "i64"]);
+    for (op, from, to) in [
+        ("extsi", "i8", "i64"),
+        ("extui", "i16", "i32"),
+        ("trunci", "i64", "i8"),
+        ("trunci", "i32", "i16"),
+        ("sitofp", "i32", "f32"),
+        ("sitofp", "i8", "f64"),
+        ("uitofp", "i32", "f64"),
+        ("extf", "f32", "f64"),
+        ("truncf", "f64", "f32"),
+    ] {
+        agree(&format!("%r = arith.{op} %x : {from} to {to}"), [from, to]);
+    }
     agree("%r = arith.bitcast %x : f64 to i64", ["f64", "i64"]);
     let less = "%c = arith.cmpi slt, %x, %y : i64";
     for op in ["uitofp", "sitofp"] {
@@ -121,6 +142,21 @@ fn the_lanes_add_to_one_total() {
                 %after = arith.addi %before, %r : i64
                 memref.store %after, %sum[] : memref<i64>";
     agree(body, ["i64"; 2]);
+}
+
+#[test]
+fn narrow_lanes_count_where_a_test_holds() {
+    for ty in ["i8", "i32", "i64"] {
+        let body = format!(
+            "%c = arith.cmpi slt, %x, %y : {ty}
+             %r = arith.select %c, %x, %y : {ty}
+             %one = arith.extui %c : i1 to i64
+             %before = memref.load %sum[] : memref<i64>
+             %after = arith.addi %before, %one : i64
+             memref.store %after, %sum[] : memref<i64>"
+        );
+        agree(&body, [ty; 2]);
+    }
 }
 
 #[test]

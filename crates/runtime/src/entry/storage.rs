@@ -5,7 +5,7 @@
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
-use blastoff_abi::Site;
+use blastoff_abi::{Site, ValueType};
 
 use super::entry_points;
 use super::merge::with_rule;
@@ -20,6 +20,10 @@ use crate::text;
 /// A size, which generated code holds as a signed number.
 fn size(size: i64) -> Result<usize> {
     usize::try_from(size).map_err(|_| Error::new(format!("a size cannot be negative, but this is {size}")))
+}
+
+fn value_type(word: u64) -> Result<ValueType> {
+    ValueType::from_word(word).ok_or_else(|| Error::internal("unknown element type"))
 }
 
 fn insert_indices(context: &Context, indices: Indices) -> Handle {
@@ -99,7 +103,12 @@ entry_points! {
         Ok(context.insert(context.matrix(input)?.transposed()))
     }
 
-    fn blastoff_with_uniform(context, _, input: Handle, value: u64) -> Handle {
+    /// Takes a tensor, and gives it back with its values in the width of their type.
+    fn blastoff_pack(context, _, input: Handle, ty: u64) -> Handle {
+        Ok(context.insert(context.take(input)?.packed(value_type(ty)?)?))
+    }
+
+fn blastoff_with_uniform(context, _, input: Handle, value: u64) -> Handle {
         Ok(context.insert(context.tensor(input)?.with_uniform(value)))
     }
 
@@ -189,10 +198,12 @@ entry_points! {
     /// The site's parts relax edges and perhaps link them.
     fn blastoff_fixpoint(
         context, site, edges: Handle, best: Handle, front: Handle, kind: u64, absent: u64, zero: u64, greatest: u64,
+        edge_type: u64,
     ) -> Handle {
         let captured: Vec<_> = context.pushed.take().iter().map(|number| number.word).collect();
         let fixpoint = Fixpoint {
             edges: &context.matrix(edges)?,
+            edge_type: value_type(edge_type)?,
             order: Order::new(Number::decode(kind, absent)?.element, greatest != 0),
             absent,
             zero,

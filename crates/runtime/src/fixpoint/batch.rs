@@ -7,7 +7,7 @@ use super::queue::{Entry, Queue};
 use crate::error::{Error, Result};
 use crate::guard::guard;
 use crate::memory::{Buf, prefetch};
-use crate::storage::{RowsView, Values, with_coords};
+use crate::storage::{RowsView, Words, with_cells, with_coords};
 use crate::threads;
 
 /// A batch is relaxed once it has this many edges, which bounds the room for its offers.
@@ -23,6 +23,8 @@ const OFFERS_AHEAD: usize = 16;
 pub(super) struct Batch<'a> {
     fixpoint: &'a Fixpoint<'a>,
     edges: RowsView<'a>,
+    /// Those of the edges, unless they are uniform.
+    values: Option<&'a Words>,
     /// For each row: its first slot, its end, the value of its vertex, and the edges of the rows before it.
     rows: Buf<[u64; 4]>,
     edge_count: usize,
@@ -31,9 +33,11 @@ pub(super) struct Batch<'a> {
 
 impl<'a> Batch<'a> {
     pub(super) fn new(fixpoint: &'a Fixpoint<'a>) -> Result<Self> {
+        let edges = fixpoint.edges.rows()?;
         Ok(Self {
             fixpoint,
-            edges: fixpoint.edges.rows()?,
+            edges,
+            values: edges.values_for_kernel(fixpoint.edge_type)?,
             rows: Buf::default(),
             edge_count: 0,
             offers: Buf::default(),
@@ -52,8 +56,8 @@ impl<'a> Batch<'a> {
         ])?;
         if self.rows.len() <= FIRST_ROWS {
             with_coords!(&self.edges.columns, columns => prefetch(columns, extent.start));
-            if let Values::PerEntry(values) = &self.edges.values {
-                prefetch(values, extent.start);
+            if let Some(values) = self.values {
+                with_cells!(values, cells => prefetch(cells, extent.start));
             }
         }
         self.edge_count += extent.len();
@@ -82,12 +86,18 @@ impl<'a> Batch<'a> {
         let code = self.fixpoint.relax.code(self.edges.columns.width()).map_err(Error::new)?;
         let uniform = self.edges.uniform.unwrap_or_default();
         // One value stands for all by a mask that makes each slot 0.
-        let (values, slot_mask) = match &self.edges.values {
-            Values::PerEntry(values) if self.edges.uniform.is_none() => (values.as_raw() as u64, u64::MAX),
-            _ => (&raw const uniform as u64, 0),
-        };
+        let (values, slot_mask) =
+            self.values.map_or((&raw const uniform as u64, 0), |values| (values.raw(0) as u64, u64::MAX));
+        let is_narrowed = self.values.is_some() && self.edges.is_narrowed(self.fixpoint.edge_type);
         let workers = threads::workers_for(self.edge_count * WORK_PER_EDGE);
-        let shared = [self.edges.columns.as_raw() as u64, values, slot_mask, keys.as_raw() as u64];
+        let shared = [
+            self.edges.columns.as_raw() as u64,
+            values,
+            values,
+            is_narrowed.into(),
+            slot_mask,
+            keys.as_raw() as u64,
+        ];
         let (rows, offers, captured) = (&self.rows[..], &self.offers, self.fixpoint.captured);
 
         let step = threads::piece_len(workers, rows.len());

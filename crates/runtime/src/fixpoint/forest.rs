@@ -38,7 +38,7 @@ pub(super) fn solve(
     best: &Vector,
     front: &Vector,
 ) -> Result<Option<Vector>> {
-    let (len, edges, order) = (best.len(), fixpoint.edges.stored().0, fixpoint.order);
+    let (len, edges, order) = (best.len(), fixpoint.edges.stored()?.0, fixpoint.order);
     let Some(mut keys) = keys(fixpoint, best, front)? else { return Ok(None) };
     let mut forest = Forest { parents: Buf::new(len)?, edges, link };
     (0..).zip(forest.parents.iter_mut()).for_each(|(vertex, parent)| *parent = vertex);
@@ -92,12 +92,8 @@ impl Forest<'_> {
         assert!(edges.height == len && edges.width == len);
         let code = self.link.code(edges.columns.width()).map_err(Error::new)?;
         let workers = threads::workers_for(len * WORK_PER_ROW);
-        let arrays = [
-            edges.starts.as_raw().cast(),
-            edges.raw_ends().cast(),
-            edges.columns.as_raw(),
-            self.parents.as_raw().cast(),
-        ];
+        let [starts, ends] = edges.raw_extents()?;
+        let arrays = [starts.cast(), ends.cast(), edges.columns.as_raw(), self.parents.as_raw().cast()];
         let [starts, ends, columns, parents] = arrays.map(|array| array as usize);
         let (spared, is_shared) = (spared.unwrap_or(usize::MAX), usize::from(workers > 1));
         threads::parallel_each(workers, threads::pieces(workers, len), |rows| {

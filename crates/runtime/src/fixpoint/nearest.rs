@@ -9,7 +9,7 @@ use super::batch::Batch;
 use super::queue::Queue;
 use crate::error::Result;
 use crate::memory::{Buf, prefetch};
-use crate::storage::Vector;
+use crate::storage::{Vector, with_cells};
 
 /// What has become of a vertex. One that has not yet left the queue has 0.
 const REFUSED: u8 = 1;
@@ -47,8 +47,8 @@ pub(super) fn solve(fixpoint: &Fixpoint<'_>, best: &Vector, front: &Vector) -> R
         queue.push([key, vertex as u64])?;
     }
     // If the sources are all that has a value, an offer that has reached the queue needs no second look.
-    let is_all_front = fixpoint.absent == fixpoint.zero && offers.listed.len() == best.count();
-    if !offers.drain(fixpoint, best, is_all_front, &mut queue)? {
+    let only_sources_have_values = fixpoint.absent == fixpoint.zero && offers.listed.len() == best.count();
+    if !offers.drain(fixpoint, best, only_sources_have_values, &mut queue)? {
         return Ok(None);
     }
 
@@ -71,7 +71,7 @@ impl Offers {
         &mut self,
         fixpoint: &Fixpoint<'_>,
         best: &Vector,
-        is_all_front: bool,
+        only_sources_have_values: bool,
         queue: &mut Queue,
     ) -> Result<bool> {
         let zero = fixpoint.order.key(fixpoint.zero);
@@ -88,16 +88,19 @@ impl Offers {
             for (at, &[key, vertex]) in all[..current].iter().enumerate() {
                 if let Some(&[_, later]) = all.get(at + ENTRIES_AHEAD) {
                     prefetch(&self.states, later as usize);
-                    if !is_all_front {
+                    if !only_sources_have_values {
                         prefetch(&best.store().present, later as usize);
-                        prefetch(&best.store().values, later as usize);
+                        with_cells!(&best.store().values, cells => prefetch(cells, later as usize));
                     }
                     batch.expect(later as usize);
                 }
                 let (vertex, state) = (vertex as usize, self.states[vertex as usize]);
                 if state != IMPROVED {
-                    let best =
-                        if is_all_front && state == 0 { Some(zero) } else { fixpoint.best_key(best, vertex) };
+                    let best = if only_sources_have_values && state == 0 {
+                        Some(zero)
+                    } else {
+                        fixpoint.best_key(best, vertex)
+                    };
                     let Some(best) = best else { return Ok(false) };
                     if state == 0 {
                         self.listed.push(vertex)?;

@@ -136,7 +136,8 @@ impl Launch<'_> {
         let matrix = &self.matrices[index];
         Ok(match () {
             () if matrix.count() == 0 => Candidates::All(0),
-            () if (matrix.has_rows() || self.reads(&self.plan.matrices[index]))
+            () if self.sparse(index).is_some()
+                && (matrix.has_rows() || self.reads(&self.plan.matrices[index]))
                 && matrix.rows()?.occupied.is_some() =>
             {
                 Candidates::Rows(matrix.clone())
@@ -150,7 +151,11 @@ impl Launch<'_> {
         let (left, right, state) =
             (&self.matrices[product.left], &self.matrices[product.right], &self.folds[index]);
         let rows = self.rows(product.left)?;
-        if state.direction != Some(Direction::Scatter) || is_dense(state.entries as usize, rows.len()) {
+        let are_sparse = self.sparse(product.left).and(self.sparse(product.right)).is_some();
+        if !are_sparse
+            || state.direction != Some(Direction::Scatter)
+            || is_dense(state.entries as usize, rows.len())
+        {
             return Ok(rows);
         }
         let Some(occupied) = &right.rows()?.rows.occupied else { return Ok(rows) };

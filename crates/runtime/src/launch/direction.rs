@@ -1,35 +1,34 @@
-//! Push or pull, and dot products or rows: the direction of each fold, chosen anew for each launch.
+//! Push or pull: the direction of each fold to a vector, chosen anew for each launch.
 //!
 //! Costs are in units of one entry read in sequence, about a nanosecond.
 
-use blastoff_abi::plan::{Direction, Fold, LONG_ROW, Product, Reads, VectorFold};
+use blastoff_abi::plan::{Direction, Fold, LONG_ROW, Reads, VectorFold};
 
 use super::Launch;
 use crate::error::Result;
-use crate::memory::Buf;
+
 use crate::settings::Settings;
-use crate::storage::{Matrix, Vector};
+use crate::storage::{Matrix, Packing, Vector, Words, with_cells};
 use crate::threads;
 
 /// Passing over a position that a mask refuses.
 const SKIP_WORK: f64 = 0.7;
 /// Starting on a row.
-const ROW_WORK: f64 = 4.0;
-/// Adding a term into a workspace.
-const SCATTER_WORK: f64 = 2.0;
-/// The same, if the workspace is a whole vector and so further from the core.
+pub(super) const ROW_WORK: f64 = 4.0;
+/// Adding a term into a vector, which is far from the core.
 const PUSH_WORK: f64 = 3.0;
 /// Visiting a touched position afterwards, out of order.
 const TOUCHED_WORK: f64 = 4.0;
 
 /// So many entries of a matrix stay in the cache of a core.
-const CACHED_ENTRIES: usize = 1 << 15;
+pub(super) const CACHED_ENTRIES: usize = 1 << 15;
 
 impl Launch<'_> {
-    /// Chooses for every fold, and runs the pushes.
+    /// Chooses for every fold that has no direction yet, and runs the pushes.
     pub(super) fn choose_directions(&mut self) -> Result<()> {
         for (index, fold) in self.plan.folds.iter().enumerate() {
             match fold {
+                _ if self.folds[index].direction.is_some() => {}
                 Fold::Vector(fold) => self.choose_for_vector(index, fold)?,
                 Fold::Product(product) => self.choose_for_product(index, product)?,
             }
@@ -78,7 +77,11 @@ impl Launch<'_> {
             let is_full = vector.count() == vector.len();
             let pays = wanted * read >= vector.len() as f64 || Settings::current().force.pull;
             if pays && !(is_full && vector.uniform().is_none()) && (is_full || dense.padding.is_some()) {
-                self.folds[index].padded = Some(padded(vector, dense.padding.unwrap_or(0))?);
+                self.folds[index].padded = Some(padded(
+                    vector,
+                    Packing::of(self.plan.vectors[dense.vector].ty),
+                    dense.padding.unwrap_or(0),
+                )?);
             }
             let are_like = || self.leading(&fold.pull).is_some_and(Matrix::has_like_rows);
             let is_read = self.folds[index].padded.is_some() || 4 * vector.count() >= vector.len();
@@ -87,50 +90,8 @@ impl Launch<'_> {
         Ok(())
     }
 
-    fn choose_for_product(&mut self, index: usize, product: &Product) -> Result<()> {
-        let (left, right) = (&self.matrices[product.left], &self.matrices[product.right]);
-        let force = Settings::current().force;
-        let nest = self.plan.folds.iter().find_map(|fold| match fold {
-            Fold::Vector(fold) if fold.pull.inner == Some(self.plan.matrices[product.right].axes[1]) => {
-                Some(&fold.pull)
-            }
-            _ => None,
-        });
-        let gather = product.demand.as_ref().map(|demand| {
-            let column = right.count() as f64 / right.shape().1.max(1) as f64;
-            self.entries(demand, nest.unwrap_or(&self.plan.nest)) * (ROW_WORK + column)
-                + 2.0 * left.count() as f64
-        });
-        let gathers = |flops: f64| {
-            let scatter = flops * SCATTER_WORK + left.count() as f64 * ROW_WORK;
-            gather.is_some_and(|gather| {
-                force.dot
-                    || !product.may_scatter
-                    || (!force.scatter && self.cheaper(index, gather, scatter) == Direction::Gather)
-            })
-        };
-        // Counting the terms takes the rows of both operands, so first see whether even the fewest are too many.
-        let flops = if !right.has_rows() && gathers(self.even_flops(product)) {
-            None
-        } else {
-            Some(self.flops(product)?)
-        };
-        let (direction, work) = match flops.filter(|&flops| !gathers(flops)) {
-            Some(flops) => (Direction::Scatter, flops),
-            None => (Direction::Gather, gather.unwrap_or_default()),
-        };
-        let mask = self.leading(&self.plan.nest).filter(|_| direction == Direction::Gather);
-        let row = right.count() / right.shape().0.max(1) + 1;
-        let is_far = right.count() > CACHED_ENTRIES
-            && mask.unwrap_or(left).likely_bandwidth().saturating_mul(row) > CACHED_ENTRIES;
-        let state = &mut self.folds[index];
-        state.is_far = is_far;
-        (state.direction, state.entries, state.work, state.terms) = (Some(direction), work, work, work);
-        Ok(())
-    }
-
     /// The cheaper direction, unless it needs a transposition that has not yet proved worth making.
-    fn cheaper(&self, fold: usize, gather: f64, scatter: f64) -> Direction {
+    pub(super) fn cheaper(&self, fold: usize, gather: f64, scatter: f64) -> Direction {
         let (better, worse) = if gather < scatter {
             (Direction::Gather, Direction::Scatter)
         } else {
@@ -154,14 +115,14 @@ fn shared(work: f64) -> f64 {
     work / threads::workers_for(work as usize) as f64
 }
 
-/// A word for each position of a vector, with `padding` for the absent ones.
-fn padded(vector: &Vector, padding: u64) -> Result<Buf<u64>> {
-    let mut words = Buf::new(vector.len())?;
+/// A value for each position of a vector, with `padding` for the absent ones.
+fn padded(vector: &Vector, packing: Packing, padding: u64) -> Result<Words> {
+    let mut words = Words::new(packing, vector.len())?;
     let workers = threads::workers_for(words.len() / 4);
     let step = threads::piece_len(workers, words.len());
-    threads::parallel_each(workers, words.chunks_mut(step).enumerate(), |(piece, words)| {
-        vector.copy_to(piece * step, padding, words);
+    with_cells!(&mut words, cells => threads::parallel_each(workers, cells.chunks_mut(step).enumerate(), |(piece, cells)| {
+        vector.copy_to(piece * step, padding, cells);
         Ok(())
-    })?;
+    }))?;
     Ok(words)
 }

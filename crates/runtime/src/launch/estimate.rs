@@ -6,7 +6,7 @@ use super::Launch;
 use super::candidates::Candidates;
 use crate::error::Result;
 use crate::sample::sampled;
-use crate::storage::{Matrix, RowsView};
+use crate::storage::{Layout, Matrix, RowsView};
 
 /// So few rows are quicker to look at than to think about.
 const FEW_ROWS: usize = 32;
@@ -51,12 +51,11 @@ impl Launch<'_> {
         })
     }
 
-    fn occupied_rows(&self, matrix: usize) -> f64 {
+    pub(super) fn occupied_rows(&self, matrix: usize) -> f64 {
         let matrix = &self.matrices[matrix];
-        match matrix.stored() {
-            (rows, false) if matrix.count() > 0 => {
-                rows.occupied.as_ref().map_or(rows.height, |rows| rows.len()) as f64
-            }
+        let is_at_hand = matrix.count() > 0 && !matrix.is_flipped() && matrix.has(Layout::Rows);
+        match is_at_hand.then(|| matrix.rows()) {
+            Some(Ok(rows)) => rows.occupied.as_ref().map_or(rows.height, |rows| rows.len()) as f64,
             _ => matrix.shape().0.min(matrix.count()) as f64,
         }
     }
@@ -105,7 +104,7 @@ impl Launch<'_> {
 
     pub(super) fn leading(&self, nest: &Nest) -> Option<&Matrix> {
         let mut matrices = nest.cover.sides().iter().filter_map(|side| match *side {
-            Cover::Of(Operand::Matrix(index)) => Some(&self.matrices[index]),
+            Cover::Of(Operand::Matrix(index)) => self.sparse(index),
             _ => None,
         });
         matrices.find(|matrix| matrix.has_rows())

@@ -1,15 +1,20 @@
 //! The words with which a part is called.
 
-use blastoff_abi::plan::{Direction, Fold, FoldField, MatrixField, Role, Slot, VectorField};
+use blastoff_abi::plan::{Direction, Fold, FoldField, Role, Slot};
 use blastoff_abi::{PartFn, Specialisation, Width};
 use smallvec::SmallVec;
 
 use super::Launch;
 use super::candidates::Candidates;
+use super::fields::Copies;
 use crate::error::{Error, Result};
 use crate::guard::guard;
 use crate::memory::Buf;
-use crate::storage::{ABSENT, Accumulator, Coords, Values};
+use crate::settings::Settings;
+use crate::storage::{Coords, PANEL};
+
+/// So many entries take about as long as a tenth of a compilation, and a kernel that visits them is likely to run again.
+const WORK_FOR_EXACT_CODE: f64 = 32768.0;
 
 /// What a part gives.
 pub(super) type Words = SmallVec<[u64; 4]>;
@@ -34,12 +39,6 @@ pub(super) struct Frame<'a> {
     _copies: Copies,
 }
 
-/// Arrays that are made only for the calls of one frame.
-struct Copies {
-    converted: Vec<Coords>,
-    uniforms: Buf<u64>,
-}
-
 /// The arrays in which one worker makes the rows of products, and merges lists.
 #[derive(Default)]
 pub(super) struct Scratch {
@@ -55,6 +54,10 @@ struct Workspace {
 }
 
 impl Scratch {
+    /// The sums of a fold that is a product.
+    pub(super) fn totals(&self, fold: usize) -> &Buf<u64> {
+        &self.workspaces[fold].as_ref().expect("a product has a workspace").totals
+    }
     pub(super) fn word(&self, slot: Slot) -> Option<u64> {
         match slot {
             Slot::Merge(..) => {
@@ -92,8 +95,7 @@ impl Launch<'_> {
     ) -> Result<Frame<'a>> {
         let part = self.plan.part(role).ok_or_else(|| Error::internal("a kernel lacks a part"))?;
         let (slots, guarded) = (&part.slots, self.plan.calls_out);
-        let mut copies =
-            Copies { converted: Vec::new(), uniforms: Buf::new(self.vectors.len() + self.matrices.len())? };
+        let mut copies = Copies::for_operands(self.vectors.len() + self.matrices.len())?;
         let mut words = SmallVec::<[u64; 32]>::new();
         for &slot in slots {
             let word = match slot {
@@ -101,6 +103,13 @@ impl Launch<'_> {
                 Slot::Argument(argument) => self.arguments[argument],
                 Slot::Extent(axis) => self.extents[axis] as u64,
                 Slot::Slack => self.slack as u64,
+                Slot::Low => (self.panel * PANEL) as u64,
+                Slot::IsRenumbered(axis) => self.directories.get(axis).is_some_and(Option::is_some).into(),
+                Slot::Positions(axis) => self
+                    .directories
+                    .get(axis)
+                    .and_then(Option::as_ref)
+                    .map_or(0, |it| address(it.positions().as_raw())),
                 Slot::Listed => candidates.listed().is_some().into(),
                 Slot::Full => {
                     let mut vectors = self.vectors.iter().zip(&self.plan.vectors);
@@ -109,17 +118,36 @@ impl Launch<'_> {
                 Slot::Candidates => candidates.listed().map_or(0, |list| address(list.as_raw())),
                 Slot::Vector(index, field) => self.vector_word(&mut copies, index, field)?,
                 Slot::Matrix(index, field) => self.matrix_word(&mut copies, index, field)?,
-                Slot::Fold(index, field) => self.fold_word(index, field),
+                Slot::Fold(index, field) => self.fold_word(index, field)?,
                 _ => 0,
             };
             words.push(word);
         }
-        let specialisation = Specialisation::fitting(
-            self.width,
+        let (function, forms) = (
+            self.site.parts()[part.function],
             slots.iter().map(|slot| slot.expectation()).zip(words.iter().copied()),
         );
-        let code = self.site.parts()[part.function].code(specialisation).map_err(Error::new)?;
+        let specialisation =
+            if self.width == Width::Narrow && function.can_be_exact() && self.is_large(role, candidates) {
+                Specialisation::exact(forms)
+            } else {
+                Specialisation::fitting(self.width, forms)
+            };
+        let code = function.code(specialisation).map_err(Error::new)?;
         Ok(Frame { code, slots, words, guarded, _copies: copies })
+    }
+
+    /// Whether a part has enough to do to be compiled for just the forms that its operands have.
+    fn is_large(&self, role: Role, candidates: &Candidates) -> bool {
+        let work = match role {
+            Role::Main => {
+                candidates.len() as f64 * (1.0 + self.row_length(&self.plan.nest))
+                    + self.folds.iter().map(|fold| fold.work).sum::<f64>()
+            }
+            Role::Push(fold) => self.folds[fold].terms,
+            Role::Join => return false,
+        };
+        work >= WORK_FOR_EXACT_CODE || Settings::current().force.threads
     }
 
     /// What one worker needs for itself.
@@ -133,11 +161,14 @@ impl Launch<'_> {
                 if state.direction == Some(Direction::Scatter) { columns } else { summed },
                 state.work as usize,
             );
-            let touched = touched.min(len);
+            let touched = if state.is_dense { len } else { touched.min(len) };
             scratch.workspaces.resize_with(index, || None);
             scratch.workspaces.push(Some(Workspace {
                 marks: Buf::sparse_zeroed(len, touched)?,
-                totals: Buf::sparse(len, touched)?,
+                totals: match self.rows_in_tile().filter(|_| state.factors.is_some()) {
+                    Some(rows) => Buf::new(rows.min(self.shape().0) * len)?,
+                    None => Buf::sparse(len, touched)?,
+                },
                 touched: Coords::list(self.width, len + 1, touched)?,
             }));
         }
@@ -147,97 +178,6 @@ impl Launch<'_> {
             }
         }
         Ok(scratch)
-    }
-
-    fn vector_word(&self, copies: &mut Copies, index: usize, field: VectorField) -> Result<u64> {
-        let vector = &self.vectors[index];
-        Ok(match (field, vector.uniform()) {
-            (VectorField::Sorted, _) => copies.coordinates(vector.ascending()?, self.width)?,
-            (VectorField::Values, Some(value)) => copies.uniform(index, value),
-            (VectorField::ValueMask, Some(_)) => 0,
-            _ => store_word(vector.store(), field),
-        })
-    }
-
-    fn matrix_word(&self, copies: &mut Copies, index: usize, field: MatrixField) -> Result<u64> {
-        if !self.reads(&self.plan.matrices[index]) {
-            return Ok(0);
-        }
-        let rows = self.matrices[index].rows()?;
-        Ok(match (field, rows.uniform, &rows.values) {
-            (MatrixField::Starts, ..) => address(rows.starts.as_raw()),
-            (MatrixField::Ends, ..) => address(rows.raw_ends()),
-            (MatrixField::Last, ..) => rows.columns.len().saturating_sub(1) as u64,
-            (MatrixField::Columns, ..) => copies.coordinates(&rows.columns, self.width)?,
-            (MatrixField::Values, Some(value), _) | (MatrixField::Values, _, &Values::Uniform(value)) => {
-                copies.uniform(self.vectors.len() + index, value)
-            }
-            (MatrixField::Values, _, Values::PerEntry(values) | Values::PerRow(values)) => {
-                address(values.as_raw())
-            }
-            (MatrixField::EntryMask, None, Values::PerEntry(_))
-            | (MatrixField::RowMask, None, Values::PerRow(_)) => EACH,
-            (MatrixField::EntryMask | MatrixField::RowMask, ..) => 0,
-        })
-    }
-
-    fn fold_word(&self, index: usize, field: FoldField) -> u64 {
-        let state = &self.folds[index];
-        let dense = || match (&state.padded, &self.plan.folds[index]) {
-            (Some(padded), _) => Some(padded),
-            (None, Fold::Vector(fold)) => {
-                let vector = &self.vectors[fold.dense?.vector];
-                (vector.count() == vector.len() && vector.uniform().is_none()).then(|| &vector.store().values)
-            }
-            (None, Fold::Product(_)) => None,
-        };
-        let pushed = state.pushed.as_ref().map(|pushed| pushed.store());
-        match field {
-            FoldField::Scatters => (state.direction == Some(Direction::Scatter)).into(),
-            FoldField::IsFar => state.is_far.into(),
-            FoldField::IsDense => match &self.plan.folds[index] {
-                Fold::Vector(_) => dense().is_some().into(),
-                Fold::Product(product) => (state.direction == Some(Direction::Scatter)
-                    && self.matrices[product.right].is_dense())
-                .into(),
-            },
-            FoldField::Dense => dense().map_or(0, |values| address(values.as_raw())),
-            FoldField::Marks => pushed.map_or(0, |store| address(store.present.as_raw())),
-            FoldField::Totals => pushed.map_or(0, |store| address(store.values.as_raw())),
-            FoldField::Touched => 0,
-        }
-    }
-}
-
-/// A field of a vector's own arrays. One that has never had an entry may have none.
-pub(super) fn store_word(store: &Accumulator, field: VectorField) -> u64 {
-    static NO_ENTRY: u8 = ABSENT;
-    match (field, &store.uniform) {
-        (VectorField::Present, _) if store.present.is_empty() => address(&NO_ENTRY),
-        (VectorField::Present, _) => address(store.present.as_raw()),
-        (VectorField::PresentMask, _) => EACH * u64::from(!store.present.is_empty()),
-        (VectorField::Values, Some(uniform)) => address(uniform),
-        (VectorField::Values, None) => address(store.values.as_raw()),
-        (VectorField::ValueMask, uniform) => EACH * u64::from(uniform.is_none()),
-        (VectorField::Count, _) => store.count as u64,
-        (VectorField::Sorted, _) => 0,
-    }
-}
-
-impl Copies {
-    fn coordinates(&mut self, coordinates: &Coords, width: Width) -> Result<u64> {
-        if coordinates.width() == width {
-            return Ok(address(coordinates.as_raw()));
-        }
-        let converted = coordinates.to_width(width)?;
-        let word = address(converted.as_raw());
-        self.converted.push(converted);
-        Ok(word)
-    }
-
-    fn uniform(&mut self, operand: usize, value: u64) -> u64 {
-        self.uniforms[operand] = value;
-        address(self.uniforms.as_raw().wrapping_add(operand))
     }
 }
 

@@ -10,38 +10,43 @@ use std::sync::{Mutex, PoisonError, RwLock};
 use blastoff_abi::Width;
 
 use crate::error::Result;
-use crate::memory::{self, Buf};
-use crate::storage::{Coords, with_coords};
+use crate::memory;
+use crate::storage::{Coords, Packing, Words, with_cells, with_coords};
 
 /// Entries in the order of their candidates, or room for them.
 pub(super) struct Heap {
     pub(super) columns: Coords,
     /// Nothing if they are uniform.
-    pub(super) values: Option<Buf<u64>>,
+    pub(super) values: Option<Words>,
 }
 
 impl Heap {
-    pub(super) fn entry_bytes(width: Width, has_values: bool) -> usize {
-        width.bytes() + size_of::<u64>() * usize::from(has_values)
+    pub(super) fn entry_bytes(width: Width, values: Option<Packing>) -> usize {
+        width.bytes() + values.map_or(0, Packing::bytes)
     }
 
-    pub(super) fn new(width: Width, has_values: bool, len: usize) -> Result<Self> {
-        memory::ensure(len as u128, Self::entry_bytes(width, has_values))?;
-        Ok(Self { columns: Coords::new(width, len)?, values: has_values.then(|| Buf::new(len)).transpose()? })
+    pub(super) fn new(width: Width, values: Option<Packing>, len: usize) -> Result<Self> {
+        memory::ensure(len as u128, Self::entry_bytes(width, values))?;
+        Ok(Self {
+            columns: Coords::new(width, len)?,
+            values: values.map(|packing| Words::new(packing, len)).transpose()?,
+        })
     }
 
     pub(super) fn len(&self) -> usize {
         self.columns.len()
     }
 
-    pub(super) fn arrays(&self) -> (&Coords, Option<&Buf<u64>>) {
+    pub(super) fn arrays(&self) -> (&Coords, Option<&Words>) {
         (&self.columns, self.values.as_ref())
     }
 
     /// Keeps only some (start, length) windows, which ascend, and closes the gaps.
     pub(super) fn closed_up(mut self, windows: &[(usize, usize)]) -> Result<Self> {
         self.columns.join_windows(windows.iter().copied());
-        self.values.iter_mut().for_each(|values| values.join_windows(windows.iter().copied()));
+        self.values
+            .iter_mut()
+            .for_each(|values| with_cells!(values, cells => cells.join_windows(windows.iter().copied())));
         let len = self.len();
         self.shrunk(len)
     }
@@ -55,7 +60,9 @@ impl Heap {
     pub(super) fn grow(&mut self, used: usize, len: usize) -> Result<()> {
         self.set_len(used);
         with_coords!(&mut self.columns, columns => columns.reserve(len - used))?;
-        self.values.iter_mut().try_for_each(|values| values.reserve(len - used))?;
+        self.values
+            .iter_mut()
+            .try_for_each(|values| with_cells!(values, cells => cells.reserve(len - used)))?;
         self.set_len(len);
         Ok(())
     }
@@ -93,13 +100,17 @@ impl Joiner {
         for (start, piece) in self.place(task, piece)? {
             let whole = self.whole.read().unwrap_or_else(PoisonError::into_inner);
             let width = whole.columns.width();
-            assert!(start + piece.len() <= whole.len() && piece.columns.width() == width, "the piece fits");
+            let [packing, own] = [&*whole, &piece].map(|heap| heap.values.as_ref().map(Words::packing));
+            assert!(
+                start + piece.len() <= whole.len() && piece.columns.width() == width && own == packing,
+                "the piece fits"
+            );
             // SAFETY: the stretch lies within the whole, and `place` has given it to no other piece.
             unsafe {
                 let columns = whole.columns.as_raw().add(start * width.bytes());
                 ptr::copy_nonoverlapping(piece.columns.as_raw(), columns, piece.len() * width.bytes());
                 if let (Some(from), Some(to)) = (&piece.values, &whole.values) {
-                    ptr::copy_nonoverlapping(from.as_raw(), to.as_raw().add(start), piece.len());
+                    ptr::copy_nonoverlapping(from.raw(0), to.raw(start), piece.len() * to.packing().bytes());
                 }
             }
         }
@@ -138,15 +149,18 @@ mod tests {
 
     #[test]
     fn pieces_are_joined_in_the_order_of_their_tasks() {
-        let joiner = Joiner::new(Heap::new(Width::Narrow, true, 0).unwrap(), 3);
+        let joiner = Joiner::new(Heap::new(Width::Narrow, Some(Packing::Word), 0).unwrap(), 3);
         for (task, len) in [(2, 500), (0, 1), (1, 40)] {
-            let mut piece = Heap::new(Width::Narrow, true, len).unwrap();
+            let mut piece = Heap::new(Width::Narrow, Some(Packing::Word), len).unwrap();
             (0..len).for_each(|at| piece.columns.set(at, at));
-            piece.values.as_mut().unwrap().fill(task as u64);
+            piece.values.as_mut().unwrap().widened().unwrap().fill(task as u64);
             joiner.add(task, piece).unwrap();
         }
         let whole = joiner.finish().unwrap();
         assert!(whole.columns.iter().eq((0..1).chain(0..40).chain(0..500)));
-        assert_eq!(whole.values.unwrap()[..], [vec![0], vec![1; 40], vec![2; 500]].concat());
+        assert_eq!(
+            whole.values.unwrap().widened().unwrap()[..],
+            [vec![0], vec![1; 40], vec![2; 500]].concat()
+        );
     }
 }

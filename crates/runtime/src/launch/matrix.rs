@@ -1,8 +1,9 @@
 //! Kernels that make or update a matrix, from the [`rows`](super::rows) that they write.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
-use blastoff_abi::plan::{Stored, Target};
+use blastoff_abi::plan::{MatrixOperand, Stored, Target};
 
 use super::Launch;
 use super::candidates::Candidates;
@@ -10,7 +11,18 @@ use super::heap::Heap;
 use crate::error::Result;
 use crate::memory::Buf;
 use crate::routines::Top;
-use crate::storage::{Coords, Matrix, Rows, Values, is_hypersparse, width_for};
+use crate::storage::{Coords, Layout, Matrix, Packing, Rows, Values, is_hypersparse, width_for};
+
+/// Stands in for an operand that has been given up.
+pub(super) fn nothing() -> Result<Matrix> {
+    thread_local! {
+        static NOTHING: OnceCell<Matrix> = const { OnceCell::new() };
+    }
+    NOTHING.with(|cell| match cell.get() {
+        Some(known) => Ok(known.clone()),
+        None => Matrix::empty((0, 0)).map(|empty| cell.get_or_init(|| empty).clone()),
+    })
+}
 
 impl Launch<'_> {
     /// With `top`, each row is pruned as soon as it is made.
@@ -20,22 +32,25 @@ impl Launch<'_> {
         target: Option<Matrix>,
         top: Option<Top>,
     ) -> Result<Matrix> {
-        let nest = &self.plan.nest;
-        let shape = (self.extents[nest.outer], nest.inner.map_or(1, |inner| self.extents[inner]));
-        let mut candidates = self.candidates(nest)?;
+        let (shape, mut candidates) = (self.shape(), self.candidates(&self.plan.nest)?);
         let target =
             target.filter(|target| target.shape() == shape && candidates.len() < shape.0 && top.is_none());
         if stored.target.is_some() && target.is_none() {
             candidates = Candidates::All(shape.0);
         }
         let uniform = stored.uniform.or_else(|| self.copied_uniform(stored));
-        let symmetric = stored.keeps_symmetry
-            && top.is_none()
-            && !self.matrices.is_empty()
-            && self.matrices.iter().all(Matrix::is_symmetric);
+        let (symmetric, packing) =
+            (top.is_none() && self.keeps_symmetry(stored), uniform.is_none().then(|| Packing::of(stored.ty)));
+        // What is made entry by entry of narrowed values is likely to allow that too.
+        let is_narrowed = |(matrix, operand): (&Matrix, &MatrixOperand)| {
+            matrix.layout() == Layout::Rows
+                && matrix.stored().is_ok_and(|(rows, _)| rows.is_narrowed(operand.ty))
+        };
+        let may_narrow =
+            self.folds.is_empty() && self.matrices.iter().zip(&self.plan.matrices).any(is_narrowed);
         let (heap, lengths) = match top {
-            Some(top) => self.make_top_rows(top, &candidates, uniform)?,
-            None => self.make_rows(stored.spent, &candidates, uniform.is_none())?,
+            Some(top) => self.make_top_rows(top, &candidates, uniform, packing)?,
+            None => self.make_rows(stored.spent, &candidates, packing)?,
         };
         if let (Some(target), Some(how)) = (target, stored.target) {
             self.matrices.clear();
@@ -44,10 +59,15 @@ impl Launch<'_> {
         if heap.len() == 0 {
             return Matrix::empty(shape);
         }
-        Ok(Matrix::with_symmetry(assemble(shape, &candidates, heap, lengths, uniform)?, symmetric))
+        let rows = assemble(shape, &candidates, heap, lengths, uniform)?;
+        Ok(Matrix::with_symmetry(if may_narrow { rows.narrowed(stored.ty) } else { rows }, symmetric))
     }
 
-    fn copied_uniform(&self, stored: Stored) -> Option<u64> {
+    pub(super) fn keeps_symmetry(&self, stored: Stored) -> bool {
+        stored.keeps_symmetry && !self.matrices.is_empty() && self.matrices.iter().all(Matrix::is_symmetric)
+    }
+
+    pub(super) fn copied_uniform(&self, stored: Stored) -> Option<u64> {
         let is_copied = |argument| Some(argument) == stored.copies;
         match self.plan.matrices.iter().position(|operand| is_copied(operand.argument)) {
             Some(index) => self.matrices[index].uniform(),
@@ -73,29 +93,24 @@ fn assemble(
     (height, width): (usize, usize),
     candidates: &Candidates,
     heap: Heap,
-    mut lengths: Buf<usize>,
+    lengths: Buf<usize>,
     uniform: Option<u64>,
 ) -> Result<Rows> {
     let count = heap.columns.len();
-    let (starts, ends, occupied) = if candidates.listed().is_none() && !is_hypersparse(height, count) {
-        lengths[0] = 0;
-        lengths.iter_mut().fold(0, |before, length| {
-            *length += before;
-            *length
-        });
-        (lengths, None, None)
-    } else {
-        let most = count.min(candidates.len());
-        let (mut starts, mut ends) = (Buf::sparse_zeroed(height, most)?, Buf::sparse_zeroed(height, most)?);
-        let mut occupied = Coords::with_capacity(width_for(height), most)?;
-        for (row, slots) in extents(candidates, &lengths).filter(|(_, slots)| !slots.is_empty()) {
-            occupied.push(row)?;
-            (starts[row], ends[row]) = (slots.start, slots.end);
-        }
-        (starts, Some(ends), Some(occupied))
-    };
     let values = heap.values.map_or(Values::Uniform(uniform.unwrap_or_default()), Values::PerEntry);
-    Ok(Rows { height, width, count, starts, ends, occupied, columns: heap.columns, values })
+    if candidates.listed().is_none() && candidates.len() == height && !is_hypersparse(height, count) {
+        return Ok(Rows::compact(width, Rows::summed(lengths), heap.columns, values));
+    }
+    let most = count.min(candidates.len());
+    let (mut starts, mut ends) = (Buf::sparse_zeroed(height, most)?, Buf::sparse_zeroed(height, most)?);
+    let mut occupied = Coords::with_capacity(width_for(height), most)?;
+    for (row, slots) in extents(candidates, &lengths).filter(|(_, slots)| !slots.is_empty()) {
+        occupied.push(row)?;
+        (starts[row], ends[row]) = (slots.start, slots.end);
+    }
+    let mut rows = Rows::loose(width, [starts, ends], count, heap.columns, values);
+    rows.occupied = Some(occupied);
+    Ok(rows)
 }
 
 fn replace_rows(
@@ -120,7 +135,7 @@ fn replace_rows(
                 slots.map(|slot| {
                     (
                         heap.columns.get(slot),
-                        heap.values.as_ref().map_or(uniform.unwrap_or_default(), |values| values[slot]),
+                        heap.values.as_ref().map_or(uniform.unwrap_or_default(), |values| values.get(slot)),
                     )
                 }),
             )?;

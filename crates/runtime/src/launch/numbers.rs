@@ -21,9 +21,10 @@ impl Launch<'_> {
         let candidates = self.candidates(&self.plan.nest)?;
         let frame = self.frame(Role::Main, &candidates)?;
         let run = |tasks: &Tasks| {
-            // SAFETY: the part writes nothing but its worker's scratch and its results.
-            self.run(tasks, |task, scratch| unsafe {
-                frame.call(count, |slot| task_word(slot, &tasks.stretches[task], scratch))
+            self.run(tasks, |task, scratch| {
+                self.multiply_by_library(&tasks.stretches[task], scratch)?;
+                // SAFETY: the part writes nothing but its worker's scratch and its results.
+                unsafe { frame.call(count, |slot| task_word(slot, &tasks.stretches[task], scratch)) }
             })
         };
         if only_tested && candidates.len() > FIRST_CANDIDATES {

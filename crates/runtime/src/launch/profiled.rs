@@ -1,6 +1,6 @@
 //! What a profile is told of a launch.
 
-use blastoff_abi::plan::{Direction, Fold, Output};
+use blastoff_abi::plan::{Condition, Direction, Fold, Output};
 
 use super::Launch;
 use crate::profile::Launched;
@@ -12,6 +12,8 @@ impl Launch<'_> {
         let makes = match (&self.plan.output, nest.inner) {
             (Output::Numbers { .. }, _) => "number",
             (Output::Tensor(stored), _) if stored.target.is_some() => "update",
+            _ if self.plan.condition == Condition::Bits => "bits",
+            _ if self.plan.condition == Condition::Blocks => "block",
             (_, None) => "vector",
             (_, Some(_)) => "matrix",
         };
@@ -19,6 +21,9 @@ impl Launch<'_> {
             match (fold, state.direction == Some(Direction::Scatter)) {
                 (Fold::Vector(_), true) => "push",
                 (Fold::Vector(_), false) => "pull",
+                _ if state.factors.is_some() => "library",
+                (Fold::Product(_), true) if state.is_dense => "tiles",
+                (Fold::Product(_), false) if state.is_dense => "dense dot",
                 (Fold::Product(_), true) => "rows",
                 (Fold::Product(_), false) => "dot",
             }
@@ -28,8 +33,11 @@ impl Launch<'_> {
         } else {
             self.positions(&nest.cover, nest.outer)
         };
-        let counts =
-            self.vectors.iter().map(|it| it.count()).chain(self.matrices.iter().map(|it| it.count()));
+        let counts = self
+            .vectors
+            .iter()
+            .map(|it| it.count())
+            .chain(self.matrices.iter().chain(self.patterns.iter().map(|it| &it.1)).map(|it| it.count()));
         Launched {
             makes,
             visited: positions.max(self.folds.iter().map(|fold| fold.terms).sum()),

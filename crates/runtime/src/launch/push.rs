@@ -98,7 +98,7 @@ impl Launch<'_> {
                 Slot::Low => Some(tasks.stretches[task].start as u64),
                 Slot::High => Some(tasks.stretches[task].end as u64),
                 Slot::Fold(_, FoldField::Marks) => Some(address(store.present.as_raw())),
-                Slot::Fold(_, FoldField::Totals) => Some(address(store.values.as_raw())),
+                Slot::Fold(_, FoldField::Totals) => Some(address(store.values.raw(0))),
                 Slot::Fold(_, FoldField::Touched) => Some(coordinate_address(&touched, window(task))),
                 _ => task_word(slot, &places, scratch),
             };

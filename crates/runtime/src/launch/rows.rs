@@ -18,7 +18,7 @@ use super::tasks::{Tasks, task_word};
 use crate::error::{Error, Result};
 use crate::memory::{self, Buf};
 use crate::settings::Settings;
-use crate::storage::{Coords, Values};
+use crate::storage::{Coords, Layout, Packing, Words};
 
 /// A piece starts with room for at most this many entries.
 const FIRST_CAPACITY: usize = 1 << 19;
@@ -35,11 +35,12 @@ struct Job<'a> {
     frame: Frame<'a>,
     /// One more than the candidates: the length of each one's row is written after its place.
     lengths: Buf<usize>,
-    has_values: bool,
+    /// That of the values, unless they are uniform.
+    packing: Option<Packing>,
 }
 
 /// The coordinates that a part writes to, and the values unless they are uniform.
-type Arrays<'a> = (&'a Coords, Option<&'a Buf<u64>>);
+type Arrays<'a> = (&'a Coords, Option<&'a Words>);
 
 impl Launch<'_> {
     /// Runs the main part. Gives the entries, and after a spare word the length of each candidate's row.
@@ -47,12 +48,12 @@ impl Launch<'_> {
         &mut self,
         spent: Option<Spent>,
         candidates: &Candidates,
-        has_values: bool,
+        packing: Option<Packing>,
     ) -> Result<(Heap, Buf<usize>)> {
         if let Some(operand) = spent.and_then(|spent| self.overwritable(spent, candidates)) {
-            return self.make_rows_over(operand, candidates, has_values);
+            return self.make_rows_over(operand, candidates, packing);
         }
-        let (nest, job) = (&self.plan.nest, Job::new(self, candidates, has_values)?);
+        let (nest, job) = (&self.plan.nest, Job::new(self, candidates, packing)?);
         let (height, width) = (candidates.len(), nest.inner.map_or(1, |inner| self.extents[inner]));
         let (most, tasks) = (self.entries(&nest.cover, nest), self.short_tasks(candidates));
         job.refuse_if_too_large(most, height)?;
@@ -68,7 +69,8 @@ impl Launch<'_> {
     /// The operand that the result can be written over: one that nothing else holds, with no gaps in its rows.
     fn overwritable(&self, spent: Spent, candidates: &Candidates) -> Option<usize> {
         let operand = self.plan.matrices.iter().position(|operand| operand.argument == spent.argument)?;
-        let (rows, flipped) = self.matrices[operand].stored();
+        let matrix = self.sparse(operand).filter(|matrix| matrix.layout() == Layout::Rows)?;
+        let (rows, flipped) = matrix.stored().ok()?;
         let is_whole = candidates.listed().is_none() && candidates.len() == rows.height;
         let is_plain = !flipped && rows.ends.is_none() && rows.columns.width() == self.width;
         let is_free = spent.may_overwrite && !self.matrices[operand].is_shared();
@@ -80,23 +82,27 @@ impl Launch<'_> {
         &mut self,
         operand: usize,
         candidates: &Candidates,
-        has_values: bool,
+        packing: Option<Packing>,
     ) -> Result<(Heap, Buf<usize>)> {
-        let (job, rows) = (Job::new(self, candidates, has_values)?, self.matrices[operand].rows()?);
-        let own = if let Values::PerEntry(values) = &rows.values { Some(values) } else { None };
-        let fresh = (has_values && own.is_none()).then(|| Buf::new(rows.columns.len())).transpose()?;
-        let arrays = (&rows.columns, own.or(fresh.as_ref()).filter(|_| has_values));
+        let (job, rows) = (Job::new(self, candidates, packing)?, self.matrices[operand].rows()?);
+        let own = rows.words().filter(|own| Some(own.packing()) == packing);
+        let fresh =
+            packing.filter(|_| own.is_none()).map(|it| Words::new(it, rows.columns.len())).transpose()?;
+        let arrays = (&rows.columns, own.or(fresh.as_ref()));
         let windows = job.in_windows(&self.short_tasks(candidates), arrays, |place| rows.starts[place])?;
         let lengths = job.finish();
         let (columns, own) = self.matrices[operand].take_heap()?;
-        Ok((Heap { columns, values: own.or(fresh).filter(|_| has_values) }.closed_up(&windows)?, lengths))
+        Ok((
+            Heap { columns, values: fresh.or(own).filter(|_| packing.is_some()) }.closed_up(&windows)?,
+            lengths,
+        ))
     }
 }
 
 impl<'a> Job<'a> {
-    fn new(launch: &'a Launch<'a>, candidates: &'a Candidates, has_values: bool) -> Result<Self> {
+    fn new(launch: &'a Launch<'a>, candidates: &'a Candidates, packing: Option<Packing>) -> Result<Self> {
         let (frame, lengths) = (launch.frame(Role::Main, candidates)?, Buf::new(candidates.len() + 1)?);
-        Ok(Self { launch, frame, lengths, has_values })
+        Ok(Self { launch, frame, lengths, packing })
     }
 
     fn finish(self) -> Buf<usize> {
@@ -104,11 +110,11 @@ impl<'a> Job<'a> {
     }
 
     fn entry_bytes(&self) -> usize {
-        Heap::entry_bytes(self.launch.width, self.has_values)
+        Heap::entry_bytes(self.launch.width, self.packing)
     }
 
     fn heap(&self, len: usize) -> Result<Heap> {
-        Heap::new(self.launch.width, self.has_values, len)
+        Heap::new(self.launch.width, self.packing, len)
     }
 
     /// Appends rows to the free `room` of a heap, until they are done or one might not fit. Gives the
@@ -122,11 +128,11 @@ impl<'a> Job<'a> {
     ) -> Result<[usize; 3]> {
         assert!(room.end <= columns.len(), "the room is within the heap");
         let mut unwanted = 0u64;
-        let values = values.map_or(&raw mut unwanted, Buf::as_raw);
+        let values = values.map_or((&raw mut unwanted).cast(), |values| values.raw(0));
         let own = |slot| match slot {
             Slot::Output(OutputField::Coordinates) => Some(address(columns.as_raw())),
             Slot::Output(OutputField::Values) => Some(address(values)),
-            Slot::Output(OutputField::ValueMask) => Some(EACH * u64::from(self.has_values)),
+            Slot::Output(OutputField::ValueMask) => Some(EACH * u64::from(self.packing.is_some())),
             Slot::Output(OutputField::Lengths) => Some(address(self.lengths.as_raw().wrapping_add(1))),
             Slot::Output(OutputField::Used) => Some(room.start as u64),
             Slot::Output(OutputField::Capacity) => Some(room.end as u64),

@@ -22,6 +22,8 @@ const MOST_TASKS: usize = 1024;
 const MOST_TASK_WORK: f64 = 1e7;
 /// What a row costs besides its entries.
 const ROW_WORK: usize = 4;
+/// What it costs to write the cell of a block for a bit of a pattern.
+const BIT_WORK: f64 = 4.0;
 
 /// Stretches of the candidates, in order, and how many workers should take them.
 pub(super) struct Tasks {
@@ -69,9 +71,21 @@ impl Launch<'_> {
 
     fn cut(&self, candidates: &Candidates, always: bool) -> Tasks {
         let (nest, len) = (&self.plan.nest, candidates.len());
-        let terms = if nest.inner.is_some() { self.terms(nest, candidates) } else { 0.0 };
+        let terms = match (nest.inner, self.plan.panels) {
+            (Some(_), Some(_)) => {
+                self.patterns.iter().map(|it| it.1.count() as f64).fold(f64::INFINITY, f64::min) * BIT_WORK
+            }
+            (Some(_), None) => self.terms(nest, candidates),
+            (None, _) => 0.0,
+        };
         let work = len as f64 * 2.0 + terms + self.folds.iter().map(|fold| fold.work).sum::<f64>();
         let workers = if nest.sharing == Sharing::Never { 1 } else { threads::workers_for(work as usize) };
+        if let Some(rows) = self.rows_in_tile() {
+            return Tasks {
+                workers,
+                stretches: (0..len).step_by(rows).map(|start| start..len.min(start + rows)).collect(),
+            };
+        }
         if workers == 1 && !always {
             return Tasks::one(0..len);
         }
@@ -94,7 +108,7 @@ impl Launch<'_> {
     /// The matrix whose row lengths say best what each candidate costs.
     fn heaviest_rows(&self) -> Option<RowsView<'_>> {
         let from_folds = self.plan.folds.iter().zip(&self.folds).find_map(|(fold, state)| match fold {
-            Fold::Product(product) => self.matrices[product.left].rows().ok(),
+            Fold::Product(product) => self.sparse(product.left)?.rows().ok(),
             Fold::Vector(fold) => self.leading_rows(&fold.pull).filter(|_| state.pushed.is_none()),
         });
         from_folds.or_else(|| self.leading_rows(&self.plan.nest))

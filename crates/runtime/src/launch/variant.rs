@@ -8,12 +8,11 @@
 //! graph with hubs most of the time goes into scanning long columns for short rows. A second pass by columns swaps the
 //! roles, so that between them the two scan only the shorter side of each pair, at the price of transposing the mask.
 
-use blastoff_abi::Site;
-use blastoff_abi::plan::{Condition, Direction, Fold, Output, Plan, Product, SEARCH_RATIO, Stored};
+use blastoff_abi::plan::{Condition, Direction, Fold, Output, Product, SEARCH_RATIO, Stored};
 
 use super::Launch;
-use crate::context::Context;
-use crate::error::{Error, Result};
+use super::operands::Binder;
+use crate::error::Result;
 use crate::sample::sampled;
 use crate::settings::Settings;
 use crate::slab::Handle;
@@ -25,7 +24,7 @@ const NEGLIGIBLE_WORK: f64 = 4096.0;
 /// To transpose an entry, and to look up the row of a product for it.
 const TRANSPOSE_WORK: f64 = 4.0;
 const LOOK_UP_WORK: f64 = 3.0;
-/// What a term of a product saves if the right operand is full, and so needs no scattering.
+/// What a term of a product saves if the right operand is dense, and so needs no scattering.
 const WORK_SAVED_IN_LANES: f64 = 2.0;
 /// What a second pass of dot products costs for each entry of the mask.
 const SECOND_PASS_WORK: f64 = 40.0;
@@ -35,50 +34,50 @@ const WASTEFUL_RATIO: f64 = 64.0;
 /// Such waste is taken to go on for so many times as long.
 const ROUNDS_TO_COME: f64 = 8.0;
 
-impl<'a> Launch<'a> {
+impl<'a> Binder<'a> {
     /// Binds the arguments to the first variant whose condition holds.
-    pub(super) fn pick(
-        context: &'a Context,
-        site: &'a Site,
-        plans: &'a [Plan],
-        arguments: &'a [u64],
-    ) -> Result<Self> {
-        let (bind, mut if_cheaper) = (|plan| Self::bind(context, site, plan, arguments), None);
-        for plan in plans {
-            match plan.condition {
-                Condition::Symmetric(matrix) if context.matrix(Handle(arguments[matrix]))?.is_symmetric() => {
-                    return bind(plan);
+    pub(super) fn pick(&self) -> Result<Launch<'a>> {
+        let mut if_cheaper = None;
+        for alike in self.plans.chunk_by(|a, b| a.condition == b.condition) {
+            match alike[0].condition {
+                Condition::Symmetric(matrix)
+                    if self.context.matrix(Handle(self.arguments[matrix]))?.is_symmetric() =>
+                {
+                    return self.bind(&alike[0]);
                 }
-                Condition::Cheaper if Settings::current().force.columns => return bind(plan),
-                Condition::Cheaper => if_cheaper = Some(plan),
-                Condition::Always => {
-                    let usual = bind(plan)?;
-                    let Some((other, (stored, overhead))) =
-                        if_cheaper.and_then(|it| Some((it, usual.overhead_if_oblong()?)))
-                    else {
-                        return Ok(usual);
-                    };
-                    return Ok(Some(bind(other)?)
-                        .filter(|other| other.overhead(stored) < overhead)
-                        .unwrap_or(usual));
+                Condition::Bits | Condition::InPlace | Condition::Blocks
+                    if let Some(launch) = self.in_other_format(alike)? =>
+                {
+                    return Ok(launch);
                 }
-                Condition::Symmetric(_) | Condition::ShorterSide => {}
+                Condition::Cheaper if Settings::current().force.columns => return self.bind(&alike[0]),
+                Condition::Cheaper => if_cheaper = Some(&alike[0]),
+                _ => {}
             }
         }
-        Err(Error::internal("a kernel has no variant for these operands"))
+        let usual = self.bind(self.usual()?)?;
+        let Some((other, (stored, overhead))) =
+            if_cheaper.and_then(|it| Some((it, usual.overhead_if_oblong()?)))
+        else {
+            return Ok(usual);
+        };
+        Ok(Some(self.bind(other)?).filter(|other| other.overhead(stored) < overhead).unwrap_or(usual))
     }
+}
 
+impl<'a> Launch<'a> {
     /// The launch that takes the dot products whose column is the longer side, if there is one and it pays. This launch
     /// then leaves those alone.
-    pub(super) fn second_pass(&mut self, context: &'a Context, plans: &'a [Plan]) -> Result<Option<Self>> {
-        let plan = plans.iter().find(|plan| plan.condition == Condition::ShorterSide);
+    pub(super) fn second_pass(&mut self, binder: &Binder<'a>) -> Result<Option<Self>> {
+        let plan = binder.plans.iter().find(|plan| plan.condition == Condition::ShorterSide);
         let (Some(plan), [Fold::Product(product)]) = (plan, &self.plan.folds[..]) else { return Ok(None) };
         if self.folds[0].direction != Some(Direction::Gather)
+            || self.folds[0].is_dense
             || !(Settings::current().force.dot || self.second_pass_pays(product)?)
         {
             return Ok(None);
         }
-        let mut second = Launch::bind(context, self.site, plan, self.arguments)?;
+        let mut second = binder.bind(plan)?;
         (second.folds[0].direction, second.folds[0].work) = (Some(Direction::Gather), self.folds[0].work);
         // A tie belongs to the first pass.
         (self.slack, second.slack) = (0, -1);
@@ -122,7 +121,8 @@ impl<'a> Launch<'a> {
             let (left, right) = (&self.matrices[product.left], &self.matrices[product.right]);
             let row = left.count() as f64 / left.shape().0.max(1) as f64;
             let terms = self.even_flops(product);
-            let saved = if right.is_full() { terms * WORK_SAVED_IN_LANES } else { 0.0 };
+            let saved =
+                if right.density() >= super::products::DENSE { terms * WORK_SAVED_IN_LANES } else { 0.0 };
             (left.count() as f64).min(terms * row) * LOOK_UP_WORK - saved
         });
         let target =

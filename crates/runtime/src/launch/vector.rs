@@ -4,36 +4,46 @@ use blastoff_abi::plan::{OutputField, Role, Slot, Stored, Target};
 
 use super::Launch;
 use super::candidates::Candidates;
-use super::frame::{EACH, address, coordinate_address, store_word};
+use super::fields::store_word;
+use super::frame::{EACH, address, coordinate_address};
 use super::operands::stretch_vector;
 use super::tasks::task_word;
 use crate::error::Result;
 use crate::memory::Buf;
-use crate::storage::{Accumulator, Coords, Vector};
+use crate::storage::{Accumulator, Coords, Packing, Vector};
 
 /// A new vector with an entry in this many positions keeps no list of them.
 const POSITIONS_PER_UNLISTED_ENTRY: usize = 2;
 
-thread_local! {
-    /// Stands in for an operand that has been given up.
-    static NOTHING: Vector = Vector::empty(0);
+/// Stands in for an operand that has been given up.
+pub(super) fn nothing() -> Vector {
+    thread_local! {
+        static NOTHING: Vector = Vector::empty(0);
+    }
+    NOTHING.with(Vector::clone)
 }
 
 impl Launch<'_> {
-    pub(super) fn make_vector(&mut self, stored: Stored, target: Option<Vector>) -> Result<Vector> {
-        let (len, candidates) = (self.extents[self.plan.nest.outer], self.candidates(&self.plan.nest)?);
+    pub(super) fn make_vector(
+        &mut self,
+        stored: Stored,
+        target: Option<Vector>,
+        candidates: &Candidates,
+    ) -> Result<Vector> {
+        let len = self.extents[self.plan.nest.outer];
         if let (Some(how), Some(target)) = (stored.target, target) {
-            return self.update_vector(stretch_vector(target, len)?, how, stored.uniform, &candidates);
+            return self.update_vector(stretch_vector(target, len)?, how, stored, candidates);
         }
         if candidates.len() == 0 {
             return Ok(Vector::empty(len));
         }
         let copied = self.plan.vectors.iter().position(|operand| Some(operand.argument) == stored.copies);
         let uniform = stored.uniform.or_else(|| self.vectors[copied?].uniform());
-        let mut store = Accumulator::new(len, candidates.len(), uniform, None)?;
+        let mut store =
+            Accumulator::with_packing(Packing::of(stored.ty), len, candidates.len(), uniform, None)?;
         let listed =
             candidates.listed().map(|_| Coords::list(self.width, len + 1, candidates.len())).transpose()?;
-        let windows = self.fill(&mut store, None, listed.as_ref(), &candidates)?;
+        let windows = self.fill(&mut store, None, listed.as_ref(), candidates)?;
         match listed {
             Some(mut list) => {
                 list.join_windows(windows.into_iter());
@@ -49,7 +59,7 @@ impl Launch<'_> {
         &mut self,
         mut target: Vector,
         how: Target,
-        uniform: Option<u64>,
+        Stored { uniform, ty, .. }: Stored,
         candidates: &Candidates,
     ) -> Result<Vector> {
         // The kernel reads the target through the arrays that it writes, so the launch lets go of its copy.
@@ -60,7 +70,7 @@ impl Launch<'_> {
             .iter()
             .position(|operand| operand.argument == how.argument && operand.axis == outer);
         if let Some(operand) = operand {
-            self.vectors[operand] = NOTHING.with(Vector::clone);
+            self.vectors[operand] = nothing();
         }
         if let Some(value) = how.read_as {
             target = target.with_uniform(value);
@@ -72,8 +82,8 @@ impl Launch<'_> {
                 if store.list.is_some() || store.present.is_empty() {
                     store.make_list(self.width)?;
                 }
-                if uniform.is_none() {
-                    store.spread_values()?;
+                if uniform.is_none() || store.uniform.is_none() {
+                    store.spread_values(Packing::of(ty))?;
                 }
                 if candidates.listed().is_none() {
                     store.list = None;
@@ -113,7 +123,7 @@ impl Launch<'_> {
                 Slot::Output(OutputField::Values) if store.uniform.is_some() => {
                     Some(address(unwanted.as_raw().wrapping_add(task)))
                 }
-                Slot::Output(OutputField::Values) => Some(address(store.values.as_raw())),
+                Slot::Output(OutputField::Values) => Some(address(store.values.raw(0))),
                 Slot::Output(OutputField::ValueMask) => Some(EACH * u64::from(store.uniform.is_none())),
                 Slot::Output(OutputField::Coordinates) => {
                     list.map(|list| coordinate_address(list, stretch.start))

@@ -41,6 +41,11 @@ impl Block {
         Self { start: NonNull::from_ref(&NOTHING).cast(), size: 0 }
     }
 
+    /// A block that owns nothing, and starts where somebody else's memory does.
+    pub(super) fn foreign(start: NonNull<u8>) -> Self {
+        Self { start, size: 0 }
+    }
+
     /// A block of zeros. The size is not 0, and a size that is mapped is a multiple of the page size.
     pub(super) fn new(size: usize, pages: Pages) -> Option<Self> {
         if size < MAPPED {

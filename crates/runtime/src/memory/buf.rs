@@ -1,8 +1,11 @@
 //! The array type of all storage.
 
+use std::any::Any;
 use std::marker::PhantomData;
 use std::mem;
 use std::ops::{Deref, DerefMut, Range};
+use std::ptr::NonNull;
+use std::sync::Arc;
 
 use super::block::{Block, HUGE_PAGE, Pages};
 use super::limit::{Charge, out_of_memory};
@@ -27,25 +30,29 @@ pub(crate) unsafe trait Plain: Copy + Send + Sync + 'static {}
 
 macro_rules! plain {
     ($($element:ty),*) => {$(
-        // SAFETY: any bytes are an integer.
+        // SAFETY: any bytes are a number.
         unsafe impl Plain for $element {}
     )*};
 }
-plain!(u8, u16, u32, u64, usize);
+plain!(i8, i16, i32, u8, u16, u32, u64, usize, f32, f64);
 
 // SAFETY: an array adds no padding.
 unsafe impl<T: Plain, const N: usize> Plain for [T; N] {}
 
+/// What keeps the memory of a [borrowed](Buf::borrowed) array alive.
+pub(crate) type Lender = Arc<Box<dyn Any + Send + Sync>>;
+
 /// An array whose allocation can fail, is counted, and is recycled.
 ///
 /// All of its capacity is initialised, if only with what an earlier owner left there, and so are some
-/// bytes beyond it.
+/// bytes beyond it, unless it is [borrowed](Self::borrowed).
 pub(crate) struct Buf<T: Plain> {
     block: Block,
     len: usize,
     /// Whether the block came from the pool and is charged in full, rather than reserved.
     pooled: bool,
     charge: Charge,
+    lender: Option<Lender>,
     element: PhantomData<T>,
 }
 
@@ -95,6 +102,21 @@ impl<T: Plain> Buf<T> {
         }
     }
 
+    /// An array in memory that is not ours. It has no capacity, and nothing beyond its end may be read.
+    ///
+    /// # Safety
+    /// `start` must be aligned, and point at `len` elements for as long as the lender lives. The array must never be
+    /// written: a tensor that holds one counts as shared, so that a change copies it.
+    pub(crate) unsafe fn borrowed(start: NonNull<u8>, len: usize, lender: Lender) -> Self {
+        let (block, charge) = (Block::foreign(start), Charge::default());
+        Self { block, len, pooled: false, charge, lender: Some(lender), element: PhantomData }
+    }
+
+    #[inline]
+    pub(crate) fn is_borrowed(&self) -> bool {
+        self.lender.is_some()
+    }
+
     /// An empty array that can take this many elements without moving.
     pub(crate) fn with_capacity(capacity: usize) -> Result<Self> {
         let mut buf = Self::new(capacity)?;
@@ -131,14 +153,14 @@ impl<T: Plain> Buf<T> {
         let bytes = Self::bytes(len)?;
         let charge = Charge::new(bytes)?;
         let block = pool::take(pool::rounded(bytes), contents).ok_or_else(|| out_of_memory(bytes as u128))?;
-        Ok(Self { block, len, pooled: true, charge, element: PhantomData })
+        Ok(Self { block, len, pooled: true, charge, lender: None, element: PhantomData })
     }
 
     fn mapped(len: usize, charged: usize, pages: Pages) -> Result<Self> {
         let size = Self::bytes(len)?.next_multiple_of(HUGE_PAGE);
         let charge = Charge::new(charged)?;
         let block = pool::fresh(size, pages).ok_or_else(|| out_of_memory(size as u128))?;
-        Ok(Self { block, len, pooled: false, charge, element: PhantomData })
+        Ok(Self { block, len, pooled: false, charge, lender: None, element: PhantomData })
     }
 
     /// The start of the array, valid for all its capacity. A kernel may write through it only while no
@@ -161,7 +183,7 @@ impl<T: Plain> Buf<T> {
     /// Pays for a [sparse](Self::sparse) array, now that up to this many elements have been written.
     #[inline]
     pub(crate) fn touch(&mut self, touched: usize) -> Result<()> {
-        if self.pooled || self.len == 0 {
+        if self.pooled || self.len == 0 || self.is_borrowed() {
             return Ok(());
         }
         self.charge.raise_to(touched.saturating_mul(PAGE).min(self.len * size_of::<T>()))
@@ -243,6 +265,7 @@ impl<T: Plain> Buf<T> {
             len: self.len * size_of::<T>(),
             pooled: mem::take(&mut self.pooled),
             charge,
+            lender: self.lender.take(),
             element: PhantomData,
         }
     }
@@ -269,7 +292,14 @@ impl<T: Plain> Buf<T> {
 impl<T: Plain> Default for Buf<T> {
     /// An empty array, which allocates nothing.
     fn default() -> Self {
-        Self { block: Block::empty(), len: 0, pooled: false, charge: Charge::default(), element: PhantomData }
+        Self {
+            block: Block::empty(),
+            len: 0,
+            pooled: false,
+            charge: Charge::default(),
+            lender: None,
+            element: PhantomData,
+        }
     }
 }
 
@@ -293,7 +323,8 @@ impl<T: Plain> Deref for Buf<T> {
 impl<T: Plain> DerefMut for Buf<T> {
     #[inline]
     fn deref_mut(&mut self) -> &mut [T] {
-        // SAFETY: as for `deref`, and the buffer owns its block.
+        debug_assert!(!self.is_borrowed());
+        // SAFETY: as for `deref`, and a buffer that is written owns its block.
         unsafe { std::slice::from_raw_parts_mut(self.as_raw(), self.len) }
     }
 }

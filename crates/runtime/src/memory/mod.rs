@@ -9,7 +9,7 @@ mod buf;
 mod limit;
 mod pool;
 
-pub(crate) use buf::{Buf, Plain};
+pub(crate) use buf::{Buf, Lender, Plain};
 pub use limit::largest_stack;
 pub(crate) use limit::{Charge, available, ensure, machine_limit, out_of_memory};
 pub(crate) use pool::empty_pool;

@@ -4,7 +4,7 @@ use super::Indices;
 use super::extract::goes_by_rows;
 use crate::error::{Error, Result};
 use crate::memory::{self, Buf};
-use crate::storage::{Accumulator, Change, Matrix, RowsView, Vector};
+use crate::storage::{Change, Matrix, RowsView, Vector, is_long};
 
 /// A change is small if the matrix has this many entries for each that it writes.
 const MIRRORED: usize = 8;
@@ -61,38 +61,53 @@ pub(crate) fn assign_vector(
         (Written::Number(Some(value)), _) if indices.is_all(len) => return Vector::full(len, value),
         (Written::Tile(tile), _) if indices.is_all(len) && tile.len() == len => return Ok(tile.clone()),
         (Written::Number(value), &Indices::Repeat { position, .. }) => target.set(position, value)?,
-        (Written::Number(None), &Indices::Range { start, len }) => {
-            target.edit(|store| clear(store, start, len))?
+        (Written::Number(None), &Indices::Range { start, len }) => clear(&mut target, start, len)?,
+        (Written::Tile(tile), &Indices::Range { start, len }) => {
+            clear(&mut target, start, len)?;
+            let corners = (start..start + len).step_by(tile.len());
+            let entries = corners.flat_map(|corner| {
+                tile.unordered_entries().map(move |(at, value)| (corner + at, Some(value)))
+            });
+            write(&mut target, (len / tile.len()).saturating_mul(tile.count()), entries)?;
         }
-        (Written::Tile(tile), &Indices::Range { start, len }) => target.edit(|store| {
-            clear(store, start, len)?;
-            store.expect((len / tile.len()).saturating_mul(tile.count()))?;
-            (start..start + len).step_by(tile.len()).try_for_each(|corner| {
-                tile.unordered_entries().try_for_each(|(at, value)| store.insert(corner + at, value))
-            })
-        })?,
-        (Written::Number(value), _) => target.edit(|store| {
-            store.expect(value.map_or(0, |_| indices.len()))?;
-            indices.iter().try_for_each(|position| store.set(position, value))
-        })?,
-        (Written::Tile(tile), _) => target.edit(|store| {
-            let mut places = indices.iter().zip((0..tile.len()).cycle());
-            places.try_for_each(|(position, at)| store.set(position, tile.get(at)))
-        })?,
+        (Written::Number(value), _) => {
+            write(
+                &mut target,
+                value.map_or(0, |_| indices.len()),
+                indices.iter().map(|position| (position, value)),
+            )?;
+        }
+        (Written::Tile(tile), _) => {
+            let places = indices.iter().zip((0..tile.len()).cycle());
+            write(&mut target, tile.count(), places.map(|(position, at)| (position, tile.get(at))))?;
+        }
     }
     Ok(target)
 }
 
-/// Deletes the entries in a range, at the cost of the range or of all entries, whichever is less.
-fn clear(store: &mut Accumulator, start: usize, len: usize) -> Result<()> {
-    if len <= store.count {
-        (start..start + len).for_each(|position| store.remove(position));
-        return Ok(());
+/// Makes some changes, which may add so many entries.
+fn write(target: &mut Vector, added: usize, mut changes: impl Iterator<Item = Change>) -> Result<()> {
+    if !target.has_arrays() && is_long(target.len(), target.count().saturating_add(added)) {
+        memory::ensure(added as u128, size_of::<usize>())?;
+        return changes.try_for_each(|(position, value)| target.set(position, value));
     }
-    let mut doomed = Buf::with_capacity(store.count)?;
-    store.positions().filter(|at| (start..start + len).contains(at)).try_for_each(|at| doomed.push(at))?;
-    doomed.iter().for_each(|&position| store.remove(position));
-    Ok(())
+    target.edit(|store| {
+        store.expect(added)?;
+        changes.try_for_each(|(position, value)| store.set(position, value))
+    })
+}
+
+/// Deletes the entries in a range, at the cost of the range or of all entries, whichever is less.
+fn clear(target: &mut Vector, start: usize, len: usize) -> Result<()> {
+    if len <= target.count() {
+        return write(target, 0, (start..start + len).map(|position| (position, None)));
+    }
+    let mut doomed = Buf::with_capacity(target.count())?;
+    target
+        .unordered_entries()
+        .filter(|(at, _)| (start..start + len).contains(at))
+        .try_for_each(|(at, _)| doomed.push(at))?;
+    write(target, 0, doomed.iter().map(|&position| (position, None)))
 }
 
 pub(crate) fn assign_matrix(

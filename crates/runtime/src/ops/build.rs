@@ -1,13 +1,15 @@
 //! Making tensors from lists of coordinates and values.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::rule::BATCH;
 use super::{Indices, Rule};
 use crate::error::{Error, Result};
-use crate::memory;
+use crate::memory::{self, Buf};
 use crate::storage::{
-    Accumulator, Matrix, Number, Piece, Vector, insert_first, list_present, sort_into_rows,
+    Accumulator, Coords, Directory, Matrix, Number, Packing, Piece, Vector, Words, insert_first, is_long,
+    list_present, sort_into_rows, width_for,
 };
 use crate::threads;
 
@@ -92,8 +94,8 @@ impl<'a> Listed<'a> {
             if repeats > 0 && !stays_uniform {
                 stays_uniform = store.uniform.map_or(Ok(false), |uniform| rule.keeps_uniform(uniform))?;
                 if !stays_uniform {
-                    store.spread_values()?;
-                    rule.merge(&mut store.values, &places[..repeats], &batch[..repeats])?;
+                    store.spread_values(Packing::Word)?;
+                    rule.merge(store.values.widened()?, &places[..repeats], &batch[..repeats])?;
                 }
             }
         }
@@ -124,7 +126,21 @@ pub(crate) fn build_vector(
         return Ok(Vector::empty(len));
     }
     positions.fit(len)?;
-    let count = listed.count();
+    if !is_long(len, listed.count()) {
+        return build_in_arrays(len, listed, rule);
+    }
+    let mut occurring = Buf::new(positions.len())?;
+    positions.copy_to(0, &mut occurring);
+    let directory = Arc::new(Directory::sorted(len, occurring)?);
+    let bound = directory.short_side();
+    let mut slots = Coords::with_capacity(width_for(bound), positions.len())?;
+    positions.iter().filter_map(|position| directory.slot(position)).try_for_each(|slot| slots.push(slot))?;
+    let rows = &Indices::List { positions: slots, bound };
+    Vector::on(&directory, build_in_arrays(bound, Listed { rows, ..listed }, rule)?)
+}
+
+fn build_in_arrays(len: usize, listed: Listed<'_>, rule: Rule<'_>) -> Result<Vector> {
+    let (count, values) = (listed.count(), listed.values);
     // Each worker has a whole vector of its own, so there must be many values for each position, and memory to spare.
     let shares = rule.is_shareable && values.uniform().is_none() && 2 * count >= len;
     let affordable = (2 * count / len).min(memory::available() / 4 / len / size_of::<u64>());
@@ -152,8 +168,11 @@ fn settle_dense(store: &mut Accumulator, later: &[Accumulator], rule: Rule<'_>) 
         for (start, (present, values)) in (first..).step_by(BATCH).zip(batches) {
             for part in later {
                 let count = list_present(&part.present[start..][..present.len()], 0, &mut batch);
+                let Words::Word(words) = &part.values else {
+                    unreachable!("the parts are made of whole words")
+                };
                 for (place, word) in places.iter_mut().zip(&mut batch[..count]) {
-                    (*place, *word) = (*word as usize, part.values[start + *word as usize]);
+                    (*place, *word) = (*word as usize, words[start + *word as usize]);
                 }
                 let repeats = insert_first(present, values, &mut places[..count], &mut batch);
                 rule.merge(values, &places[..repeats], &batch[..repeats])?;
@@ -184,7 +203,7 @@ pub(crate) fn build_matrix(
     memory::ensure(listed.count() as u128, size_of::<u32>())?;
     let ranges = threads::pieces(threads::workers_for(listed.count()), listed.count());
     let pieces = ranges.map(|range| Listed { range, ..listed }).collect();
-    Ok(Matrix::new(rule.apply(sort_into_rows(shape, pieces, values.uniform())?)?))
+    Ok(Matrix::new(rule.narrowed(rule.apply(sort_into_rows(shape, pieces, values.uniform())?)?)))
 }
 
 // SAFETY: the entries are borrowed, so they do not change.

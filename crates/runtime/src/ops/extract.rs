@@ -1,11 +1,12 @@
 //! Reading the entries at lists of positions.
 
+use smallvec::SmallVec;
+
 use super::Indices;
 use crate::error::Result;
 use crate::memory::{self, Buf};
 use crate::storage::{
-    Accumulator, Coord, Coords, Matrix, PRESENT, Rows, RowsBuilder, RowsView, Values, Vector, is_hypersparse,
-    width_for, with_coords,
+    Coord, Matrix, PRESENT, Rows, RowsBuilder, RowsView, Vector, Words, is_hypersparse, with_coords,
 };
 use crate::threads;
 
@@ -32,6 +33,9 @@ pub(crate) fn extract_vector(input: &Vector, indices: &Indices) -> Result<Vector
             return Vector::from_entries(len, input.count(), input.uniform(), moved);
         }
         Indices::Range { start, .. } => Vector::from_fn(len, |at| input.get(start + at)),
+        Indices::List { ref positions, .. } if !input.has_arrays() => {
+            Vector::from_fn(len, |at| input.get(positions.get(at)))
+        }
         Indices::List { ref positions, .. } => with_coords!(positions, positions => gather(input, positions)),
     }?;
     Ok(match input.uniform() {
@@ -45,9 +49,14 @@ fn gather(input: &Vector, positions: &[impl Coord]) -> Result<Vector> {
     let store = input.store();
     Vector::from_pieces(positions.len(), |first, present, values| {
         let positions = positions[first..].iter().map(|position| position.get());
-        if input.uniform().is_none() {
-            let from = &store.values[..];
-            values.iter_mut().zip(positions.clone()).for_each(|(value, position)| *value = from[position]);
+        let pairs = values.iter_mut().zip(positions.clone());
+        match &store.values {
+            _ if input.uniform().is_some() => {}
+            Words::Word(from) => {
+                let from = &from[..];
+                pairs.for_each(|(value, position)| *value = from[position]);
+            }
+            from => pairs.for_each(|(value, position)| *value = from.get(position)),
         }
         if input.count() == input.len() {
             present.fill(PRESENT);
@@ -70,6 +79,12 @@ pub(crate) fn extract_matrix(input: &Matrix, rows: &Indices, columns: &Indices) 
     }
     if input.count() == 0 || rows.len() == 0 || columns.len() == 0 {
         return Matrix::empty((rows.len(), columns.len()));
+    }
+    if let Some((block, is_transposed)) = input.own_block() {
+        let [rows, columns] = if is_transposed { [columns, rows] } else { [rows, columns] };
+        let part = block.select((rows.len(), |at| rows.get(at)), (columns.len(), |at| columns.get(at)))?;
+        let part = Matrix::of_block(part, false);
+        return Ok(if is_transposed { part.transposed() } else { part });
     }
     if goes_by_rows(input, rows, columns) {
         extract_rows(input.rows()?, rows, columns)
@@ -97,9 +112,16 @@ fn extract_rows(input: RowsView<'_>, rows: &Indices, columns: &Indices) -> Resul
         && threads::workers_for(rows.len() * ROW_WORK) > 1
         && !matches!(rows, Indices::Repeat { .. })
     {
-        let starts = picker.starts(rows)?;
+        let starts = Rows::starts_of(rows.len(), |at| picker.count(rows.get(at)))?;
         if !is_hypersparse(rows.len(), starts[rows.len()]) {
-            return picker.many_rows(rows, starts);
+            let picked = Rows::filled(columns.len(), starts, input.uniform, |at, output| {
+                let row = rows.get(at);
+                picker.pick(row, |column, slot| {
+                    output.entry(column, input.value(row, slot));
+                    Ok(())
+                })
+            });
+            return Ok(Matrix::new(picked?.packed(input.packing())?));
         }
     }
     let count = match *rows {
@@ -109,12 +131,11 @@ fn extract_rows(input: RowsView<'_>, rows: &Indices, columns: &Indices) -> Resul
     memory::ensure(count, size_of::<u32>())?;
     let mut output = RowsBuilder::new((rows.len(), columns.len()), count as usize, input.uniform)?;
     if count > 0 {
-        let found = &mut Vec::new();
         for (to, row) in visited(input, rows)? {
-            picker.pick(row, found, |column, slot| output.push(to, column, input.value(row, slot)))?;
+            picker.pick(row, |column, slot| output.push(to, column, input.value(row, slot)))?;
         }
     }
-    Ok(Matrix::new(output.finish()))
+    Ok(Matrix::new(output.finish().packed(input.packing())?))
 }
 
 /// Each row of the result that may have entries, in order, with the row of the input that it comes from.
@@ -136,70 +157,23 @@ struct Picker<'a> {
     input: RowsView<'a>,
     columns: &'a Indices,
     /// For a list: the last place in it of each column.
-    last: Accumulator,
+    last: Vector,
     /// For each place in a list: how many places up to it name its column, and the one of those before it.
     links: Buf<[usize; 2]>,
 }
 
 impl<'a> Picker<'a> {
     fn new(input: RowsView<'a>, columns: &'a Indices) -> Result<Self> {
-        let (mut last, mut links) = (Accumulator::empty(input.width), Buf::<[usize; 2]>::default());
+        let (mut last, mut links) = (Vector::empty(input.width), Buf::<[usize; 2]>::default());
         if let Indices::List { positions, .. } = columns {
-            (last, links) =
-                (Accumulator::expecting(input.width, positions.len(), None)?, Buf::new(positions.len())?);
+            (last, links) = (Vector::expecting(input.width, positions.len())?, Buf::new(positions.len())?);
             for (place, column) in positions.iter().enumerate() {
                 let before = last.get(column).map(|before| before as usize);
                 links[place] = before.map_or([1, 0], |before| [links[before][0] + 1, before]);
-                last.insert(column, place as u64)?;
+                last.set(column, Some(place as u64))?;
             }
         }
         Ok(Self { input, columns, last, links })
-    }
-
-    /// Where each of some rows would start in the result, and where the last would end.
-    fn starts(&self, rows: &Indices) -> Result<Buf<usize>> {
-        let (mut starts, workers) =
-            (Buf::<usize>::new(rows.len() + 1)?, threads::workers_for(rows.len() * ROW_WORK));
-        let step = threads::piece_len(workers, rows.len());
-        threads::parallel_each(workers, starts[1..].chunks_mut(step).enumerate(), |(piece, counts)| {
-            (piece * step..).zip(counts).for_each(|(at, count)| *count = self.count(rows.get(at)));
-            Ok(())
-        })?;
-        starts[0] = 0;
-        starts.iter_mut().fold(0, |before: usize, start| {
-            *start = before.saturating_add(*start);
-            *start
-        });
-        Ok(starts)
-    }
-
-    /// The result with these [`starts`](Self::starts), on several threads.
-    fn many_rows(&self, rows: &Indices, starts: Buf<usize>) -> Result<Matrix> {
-        let (input, height, width, count) = (self.input, rows.len(), self.columns.len(), starts[rows.len()]);
-        memory::ensure(count as u128, size_of::<u32>())?;
-        let mut columns = Coords::new(width_for(width), count)?;
-        let mut values = Buf::new(if input.uniform.is_some() { 0 } else { count })?;
-        let workers = threads::workers_for(height * ROW_WORK + count);
-        with_coords!(&mut columns, columns => {
-            let (mut columns, mut values) = (&mut columns[..], &mut values[..]);
-            let pieces = threads::pieces(workers, height).map(|piece| {
-                let len = starts[piece.end] - starts[piece.start];
-                (piece, columns.split_off_mut(..len).unwrap_or_default(), values.split_off_mut(..len))
-            });
-            threads::parallel_each(workers, pieces, |(piece, columns, mut values)| {
-                let (found, mut used) = (&mut Vec::new(), 0);
-                piece.map(|at| rows.get(at)).try_for_each(|row| {
-                    self.pick(row, found, |column, slot| {
-                        columns[used] = Coord::new(column);
-                        values.iter_mut().for_each(|values| values[used] = input.value(row, slot));
-                        used += 1;
-                        Ok(())
-                    })
-                })
-            })
-        })?;
-        let values = input.uniform.map_or(Values::PerEntry(values), Values::Uniform);
-        Ok(Matrix::new(Rows { height, width, count, starts, ends: None, occupied: None, columns, values }))
     }
 
     /// The slots of a row that lie in a range of columns.
@@ -231,14 +205,8 @@ impl<'a> Picker<'a> {
         }
     }
 
-    /// Gives each place of the selection where a row has an entry, in order, with that entry's slot. `found` is
-    /// room to sort them in.
-    fn pick(
-        &self,
-        row: usize,
-        found: &mut Vec<(usize, usize)>,
-        mut take: impl FnMut(usize, usize) -> Result<()>,
-    ) -> Result<()> {
+    /// Gives each place of the selection where a row has an entry, in order, with that entry's slot.
+    fn pick(&self, row: usize, mut take: impl FnMut(usize, usize) -> Result<()>) -> Result<()> {
         let input = self.input;
         match *self.columns {
             Indices::Range { start, len } => {
@@ -251,7 +219,7 @@ impl<'a> Picker<'a> {
                 input.find(row, column).map_or(Ok(()), |slot| take(place, slot))
             }),
             _ => {
-                found.clear();
+                let mut found = SmallVec::<[_; 64]>::new();
                 for slot in input.extent(row) {
                     let last = self.last.get(input.columns.get(slot)).map(|place| place as usize);
                     let earlier = |&place: &usize| {

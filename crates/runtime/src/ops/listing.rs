@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::memory::Buf;
-use crate::storage::{Matrix, Number, Tensor, Vector};
+use crate::storage::{Matrix, Number, Rows, Tensor, Vector};
 
 /// What to list of each entry.
 #[derive(Clone, Copy)]
@@ -25,16 +25,21 @@ pub(crate) fn entries(input: &Tensor, field: Field) -> Result<Vector> {
         Field::Value => Some(value),
     };
     match input {
+        Tensor::Vector(vector) if vector.has_arrays() => {
+            let positions = vector.store().ascending()?;
+            Vector::from_fn(count, |at| pick((positions.get(at), 0, vector.get(positions.get(at))?)))
+        }
         Tensor::Vector(vector) => {
-            let positions = vector.ascending()?;
-            Vector::from_fn(count, |at| pick((positions.get(at), 0, vector.value(positions.get(at)))))
+            let picked = vector
+                .entries()?
+                .enumerate()
+                .filter_map(|(at, (row, value))| Some((at, pick((row, 0, value))?)));
+            Vector::from_entries(count, count, None, picked)
         }
         Tensor::Matrix(matrix) if count > 0 && matrix.rows()?.occupied.is_none() => {
             let rows = matrix.rows()?;
             // How many entries come before each row, and before none.
-            let mut before = Buf::<usize>::new(rows.height + 1)?;
-            before[0] = 0;
-            (0..rows.height).for_each(|row| before[row + 1] = before[row] + rows.extent(row).len());
+            let before = Rows::starts_of(rows.height, |row| rows.extent(row).len())?;
             Vector::from_pieces(count, |first, mut present, mut values| {
                 let mut row = before.partition_point(|&entries| entries <= first).saturating_sub(1);
                 let mut start = rows.extent(row).start + first - before[row];

@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::memory;
-use crate::storage::{Matrix, RowsBuilder, Tensor, Vector};
+use crate::storage::{Matrix, RowsBuilder, Tensor, Vector, is_long};
 
 /// Puts one tensor above another of the same rank.
 pub(crate) fn concat(top: Tensor, bottom: &Tensor) -> Result<Tensor> {
@@ -20,12 +20,15 @@ fn concat_vectors(mut top: Vector, bottom: &Vector, len: usize) -> Result<Vector
         return Ok(bottom.clone());
     }
     let mut moved = bottom.unordered_entries().map(|(at, value)| (offset + at, value));
+    if is_long(len, count) && !top.has_arrays() {
+        return Vector::from_entries(len, count, None, top.unordered_entries().chain(moved));
+    }
     if !top.is_shared() && top.edit(|store| Ok(store.try_lengthen(len)))? {
         top.edit(|store| moved.try_for_each(|(at, value)| store.insert(at, value)))?;
         return Ok(top);
     }
     // Blocks come in sizes that grow geometrically, so most appends find room.
-    let mut store = top.store().copy(len, count, top.uniform())?;
+    let mut store = top.with_arrays()?.store().copy(len, count, top.uniform())?;
     moved.try_for_each(|(at, value)| store.insert(at, value))?;
     Vector::new(store)
 }
@@ -39,7 +42,7 @@ fn concat_matrices(mut top: Matrix, bottom: &Matrix, height: usize) -> Result<Ma
             return Err(Error::new(format!("cannot put a {a}×{b} matrix above a {c}×{d} one")));
         }
     };
-    let (stored, flipped) = top.stored();
+    let (stored, flipped) = top.stored()?;
     if !top.is_shared() && !flipped && stored.occupied.is_none() && bottom.shape().0 <= offset {
         top.rows_mut()?.append_rows(bottom.rows()?)?;
         return Ok(top);
@@ -69,7 +72,7 @@ pub(crate) fn row_as_vector(matrix: &Matrix) -> Result<Vector> {
     if height > 1 {
         return Err(Error::new(format!("expected one row or column, found {height}")));
     }
-    let (rows, flipped) = matrix.stored();
+    let (rows, flipped) = matrix.stored()?;
     let entries = rows.entries()?.map(|(row, column, value)| (if flipped { row } else { column }, value));
     Vector::from_entries(width, rows.count, rows.uniform, entries)
 }
@@ -83,7 +86,7 @@ pub(crate) fn diag(input: &Tensor) -> Result<Tensor> {
             Ok(Matrix::with_symmetry(rows.finish(), true).into())
         }
         Tensor::Matrix(matrix) => {
-            let rows = matrix.stored().0;
+            let rows = matrix.stored()?.0;
             let len = rows.height.min(rows.width);
             let entries =
                 rows.listed()?.take_while(|&at| at < len).filter_map(|at| Some((at, rows.get(at, at)?)));

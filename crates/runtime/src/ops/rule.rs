@@ -3,8 +3,10 @@
 //! Merging is a semiring's sum, so generated code does it. It gets the repeats in batches, which spreads
 //! the cost of the call and leaves it a tight loop.
 
+use blastoff_abi::ValueType;
+
 use crate::error::Result;
-use crate::storage::{Number, Rows, Sorted, Values};
+use crate::storage::{Element, Number, Rows, Sorted, Values, Words};
 
 /// How many values are merged at a time.
 pub(super) const BATCH: usize = 1024;
@@ -51,13 +53,22 @@ impl Rule<'_> {
         let any_dropped = || match &rows.values {
             Values::Uniform(value) => self.drops(*value),
             Values::PerEntry(values) | Values::PerRow(values) => {
-                values.iter().any(|&value| self.drops(value))
+                (0..values.len()).any(|slot| self.drops(values.get(slot)))
             }
         };
         if repeats || self.background.is_some() && any_dropped() {
             self.close_up(&mut rows)?;
         }
         Ok(rows)
+    }
+
+    /// The same rows in fewer bits, if the background tells what the values are and they allow it.
+    pub(crate) fn narrowed(self, rows: Rows) -> Rows {
+        match self.background.map(|background| background.element) {
+            Some(Element::Integer) => rows.narrowed(ValueType::I64),
+            Some(Element::F64) => rows.narrowed(ValueType::F64),
+            Some(Element::F32) | None => rows,
+        }
     }
 
     /// Leaves the total of each position in its first slot.
@@ -87,7 +98,7 @@ impl Rule<'_> {
             }
         }
         self.merge(&mut totals, &places, &values)?;
-        rows.values = Values::PerEntry(totals);
+        rows.values = Values::PerEntry(Words::Word(totals));
         Ok(())
     }
 
@@ -96,19 +107,21 @@ impl Rule<'_> {
         let unused = usize::from(rows.occupied.is_some());
         let mut kept = unused;
         for row in rows.listed()? {
-            let (extent, mut previous) = (rows.extent(row), None);
-            rows.starts[row] = kept;
+            let (extent, start, mut previous) = (rows.extent(row), kept, None);
             for slot in extent {
                 let (column, total) = (rows.columns.get(slot), rows.view(None).value(row, slot));
                 if previous.replace(column) != Some(column) && !self.drops(total) {
                     rows.columns.set(kept, column);
                     if let Values::PerEntry(values) = &mut rows.values {
-                        values[kept] = total;
+                        values.set(kept, total)?;
                     }
                     kept += 1;
                 }
             }
-            rows.ends.iter_mut().for_each(|ends| ends[row] = kept);
+            match rows.ends {
+                Some(_) => rows.set_extent(row, start..kept)?,
+                None => rows.starts[row] = start,
+            }
         }
         if rows.ends.is_none() {
             rows.starts[rows.height] = kept;

@@ -36,7 +36,7 @@ pub(super) struct Work {
 /// The entry points that take constant time, and only keep the books.
 const BOOKKEEPING: &str = "argument argument_count cell_is_empty cell_load cell_store check_pointer check_stack clock dup \
     empty_matrix empty_vector expose exposed_count fail fail_with index_range input list_length load memref_alloc \
-    memref_free new_cell new_list new_reference num_cols num_indices num_rows num_vals outlive_output output parse_number \
+    memref_free new_cell new_list new_reference num_cols num_indices num_rows num_vals outlive_output output pack parse_number \
     poll push random_double release store text_literal transpose with_uniform withdraw";
 
 impl Work {

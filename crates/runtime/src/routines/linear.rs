@@ -10,7 +10,7 @@ const NEGLIGIBLE_SHARE: f64 = 1e-13;
 
 /// The greatest magnitude among the entries, or `nan` if one is.
 fn greatest(matrix: &Matrix) -> Result<f64> {
-    let magnitudes = matrix.stored().0.entries()?.map(|(_, _, word)| f64::from_bits(word).abs());
+    let magnitudes = matrix.stored()?.0.entries()?.map(|(_, _, word)| f64::from_bits(word).abs());
     Ok(magnitudes.max_by(f64::total_cmp).unwrap_or(0.0))
 }
 

@@ -45,7 +45,8 @@ impl Globals {
         if value.is_none() && self.get_in_vector(key, position).is_none() {
             return Ok(());
         }
-        self.vector(key, position.saturating_add(1))?.set(position, value)
+        // Kernels read a global between its writes, so it keeps arrays by position however few its entries.
+        self.vector(key, position.saturating_add(1))?.edit(|store| store.set(position, value))
     }
 
     /// Likewise.

@@ -1,8 +1,8 @@
-//! The one format of vectors: a sparse accumulator.
+//! The arrays of a vector: a sparse accumulator.
 //!
 //! ```text
 //! present  0 1 0 2 1 0     a byte for each position
-//! values   ? 7 ? ? 9 ?     a word for each position, unless all entries have one value
+//! values   ? 7 ? ? 9 ?     a value for each position, unless all entries have one value
 //! list     4 3 1           the positions whose byte is not 0, in any order
 //! ```
 //!
@@ -16,7 +16,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use blastoff_abi::Width;
 
 use super::presence::{ABSENT, DELETED, PRESENT, count_present, insert_first, list_all_present};
-use super::{Coord, Coords, width_for, with_coords};
+use super::{Coord, Coords, Packing, Words, width_for, with_cells, with_coords};
 use crate::error::Result;
 use crate::memory::{self, Buf};
 use crate::threads;
@@ -34,7 +34,7 @@ pub(crate) struct Accumulator {
     /// From [`Buf::zeroed`]. A vector that has never had an entry may have none of its arrays.
     pub(crate) present: Buf<u8>,
     /// Unused if there is a `uniform` value.
-    pub(crate) values: Buf<u64>,
+    pub(crate) values: Words,
     pub(crate) uniform: Option<u64>,
     /// Has room for every position. A dense vector may do without it, and then has no `DELETED` bytes.
     pub(crate) list: Option<Coords>,
@@ -42,6 +42,8 @@ pub(crate) struct Accumulator {
     pub(crate) sorted: bool,
     /// The positions of the entries in order, once somebody has asked and the list would not do.
     ascending: OnceLock<Coords>,
+    /// See [`Self::values_in`].
+    repacked: OnceLock<Box<Words>>,
 }
 
 impl Accumulator {
@@ -60,13 +62,24 @@ impl Accumulator {
         uniform: Option<u64>,
         list: Option<Width>,
     ) -> Result<Self> {
-        let bytes = 1 + uniform.map_or(8, |_| 0) + list.map_or(0, Width::bytes);
+        Self::with_packing(Packing::Word, len, expected, uniform, list)
+    }
+
+    /// Likewise, for values of any width.
+    pub(crate) fn with_packing(
+        packing: Packing,
+        len: usize,
+        expected: usize,
+        uniform: Option<u64>,
+        list: Option<Width>,
+    ) -> Result<Self> {
+        let bytes = 1 + uniform.map_or(packing.bytes(), |_| 0) + list.map_or(0, Width::bytes);
         memory::ensure(expected.min(len) as u128, bytes)?;
         let mut new = Self::empty(len);
         new.uniform = uniform;
         new.list = list.map(|width| Coords::list(width, len, expected)).transpose()?;
         if uniform.is_none() {
-            new.values = Buf::sparse(len, expected)?;
+            new.values = Words::sparse(packing, len, expected)?;
         }
         new.present = Buf::sparse_zeroed(len, expected)?;
         Ok(new)
@@ -91,7 +104,7 @@ impl Accumulator {
     /// The value at a position that has an entry.
     #[inline]
     pub(crate) fn value(&self, position: usize) -> u64 {
-        self.uniform.unwrap_or_else(|| self.values[position])
+        self.uniform.unwrap_or_else(|| self.values.get(position))
     }
 
     #[inline]
@@ -148,7 +161,7 @@ impl Accumulator {
         } else if self.count == 0 {
             self.uniform = Some(value);
         } else {
-            self.spread_values()?;
+            self.spread_values(Packing::Word)?;
         }
         Ok(())
     }
@@ -159,7 +172,7 @@ impl Accumulator {
             self.admit(value)?;
         }
         if self.uniform.is_none() {
-            self.values[position] = value;
+            self.values.set(position, value)?;
         }
         let before = self.present[position];
         if before == ABSENT
@@ -177,7 +190,7 @@ impl Accumulator {
     pub(crate) fn insert_first(&mut self, positions: &mut [usize], values: &mut [u64]) -> Result<usize> {
         let mut repeats = 0;
         if self.list.is_none() && self.uniform.is_none() {
-            repeats = insert_first(&mut self.present, &mut self.values, positions, values);
+            repeats = insert_first(&mut self.present, self.values.widened()?, positions, values);
             self.count += positions.len() - repeats;
             return Ok(repeats);
         }
@@ -225,7 +238,7 @@ impl Accumulator {
     ) -> Result<()> {
         let workers = threads::workers_for(self.len);
         let (step, count) = (threads::piece_len(workers, self.len), AtomicUsize::new(0));
-        let pieces = self.present.chunks_mut(step).zip(self.values.chunks_mut(step)).enumerate();
+        let pieces = self.present.chunks_mut(step).zip(self.values.widened()?.chunks_mut(step)).enumerate();
         threads::parallel_each(workers, pieces, |(piece, (present, values))| {
             write(piece * step, present, values)?;
             count.fetch_add(count_present(present), Ordering::Relaxed);
@@ -245,15 +258,37 @@ impl Accumulator {
         Ok(())
     }
 
-    /// Gives each entry a value of its own.
-    #[cold]
-    pub(crate) fn spread_values(&mut self) -> Result<()> {
-        if let Some(uniform) = self.uniform {
-            let mut values = Buf::sparse(self.len, self.count)?;
-            self.positions().for_each(|position| values[position] = uniform);
-            (self.values, self.uniform) = (values, None);
+    /// Gives each entry a value of its own, in a packing that they fit.
+    #[inline]
+    pub(crate) fn spread_values(&mut self, packing: Packing) -> Result<()> {
+        if self.uniform.is_some() || self.values.packing() != packing {
+            (self.values, self.uniform) = (self.copy_values(packing)?, None);
         }
         Ok(())
+    }
+
+    #[cold]
+    fn copy_values(&self, packing: Packing) -> Result<Words> {
+        if self.list.is_none() && self.uniform.is_none() {
+            return self.values.copy(packing);
+        }
+        let mut values = Words::sparse(packing, self.len, self.count)?;
+        self.positions().try_for_each(|position| values.set(position, self.value(position)))?;
+        Ok(values)
+    }
+
+    /// The values, which are not uniform, in a packing that they fit. Any copy is made once.
+    #[inline]
+    pub(crate) fn values_in(&self, packing: Packing) -> Result<&Words> {
+        super::words::in_packing(&self.values, &self.repacked, packing, || self.copy_values(packing))
+    }
+
+    /// Begins a change. Values that a kernel has asked for in another packing keep that from now on.
+    #[inline]
+    pub(super) fn unsettle(&mut self) {
+        if self.repacked.get().is_some() {
+            self.values = self.repacked.take().map(|values| *values).unwrap_or_default();
+        }
     }
 
     /// Makes sure that there is a `present` array, and a list of this width, for a kernel to add to.
@@ -327,11 +362,13 @@ impl Accumulator {
         if expected == 0 {
             return Ok(Self::empty(len));
         }
-        let mut copy = Self::expecting(len, expected, uniform.or(self.uniform))?;
+        let list = (expected < len / DENSE).then(|| width_for(len));
+        let mut copy =
+            Self::with_packing(self.values.packing(), len, expected, uniform.or(self.uniform), list)?;
         if copy.list.is_none() && self.list.as_ref().is_none_or(|list| list.len() == self.count) {
             copy.present[..self.present.len()].copy_from_slice(&self.present);
             if copy.uniform.is_none() {
-                copy.values[..self.len].copy_from_slice(&self.values[..self.len]);
+                with_cells!(&mut copy.values, cells => self.values.copy_to(0, &mut cells[..self.len]));
             }
             copy.count = self.count;
         } else {

@@ -19,10 +19,12 @@ pub(crate) trait Coord: Plain + Ord {
     fn new(position: usize) -> Self;
     fn get(self) -> usize;
     fn wrap(array: Buf<Self>) -> Coords;
+    /// An array as the narrow or the wide one of a pair, whose other is empty.
+    fn either(array: &mut [Self]) -> (&mut [u32], &mut [u64]);
 }
 
 macro_rules! coord {
-    ($integer:ty, $variant:ident) => {
+    ($integer:ty, $variant:ident, $side:tt) => {
         impl Coord for $integer {
             #[inline]
             fn new(position: usize) -> Self {
@@ -37,11 +39,17 @@ macro_rules! coord {
             fn wrap(array: Buf<Self>) -> Coords {
                 Coords::$variant(array)
             }
+
+            fn either(array: &mut [Self]) -> (&mut [u32], &mut [u64]) {
+                let mut pair: (&mut [u32], &mut [u64]) = Default::default();
+                pair.$side = array;
+                pair
+            }
         }
     };
 }
-coord!(u32, Narrow);
-coord!(u64, Wide);
+coord!(u32, Narrow, 0);
+coord!(u64, Wide, 1);
 
 /// An array of coordinates. Any array may be wide; a narrow one belongs to a dimension that fits.
 pub(crate) enum Coords {
@@ -105,6 +113,10 @@ impl Coords {
     /// A number that fits this width, but is no coordinate of any dimension that has it.
     pub(super) fn vacancy(&self) -> usize {
         usize::MAX >> (usize::BITS as usize - 8 * self.width().bytes())
+    }
+
+    pub(crate) fn is_borrowed(&self) -> bool {
+        with_coords!(self, array => array.is_borrowed())
     }
 
     pub(crate) fn capacity(&self) -> usize {

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::{Matrix, Rows, RowsView, Values, is_hypersparse, with_coords};
+use super::{Matrix, Rows, RowsView, Values, Words, is_hypersparse, with_cells, with_coords};
 use crate::error::Result;
 use crate::memory::Buf;
 
@@ -34,7 +34,9 @@ impl Rows {
     /// Gives each entry a value of its own.
     pub(crate) fn spread_values(&mut self) -> Result<()> {
         match self.values {
-            Values::Uniform(value) => self.values = Values::PerEntry(Buf::filled(self.columns.len(), value)?),
+            Values::Uniform(value) => {
+                self.values = Values::PerEntry(Words::Word(Buf::filled(self.columns.len(), value)?))
+            }
             Values::PerRow(_) => *self = self.view(None).copy()?,
             Values::PerEntry(_) => {}
         }
@@ -45,7 +47,7 @@ impl Rows {
     pub(crate) fn take_values(&mut self) -> Result<Buf<u64>> {
         self.spread_values()?;
         Ok(match &mut self.values {
-            Values::PerEntry(values) | Values::PerRow(values) => std::mem::take(values),
+            Values::PerEntry(values) | Values::PerRow(values) => std::mem::take(values.widened()?),
             Values::Uniform(_) => Buf::default(),
         })
     }
@@ -76,11 +78,11 @@ impl Rows {
         }
         for (done, &(column, value)) in changes.iter().enumerate() {
             match (self.find(row, column), value, &mut self.values) {
-                (Some(slot), Some(value), Values::PerEntry(values)) => values[slot] = value,
+                (Some(slot), Some(value), Values::PerEntry(values)) => values.set(slot, value)?,
                 (Some(_), Some(_), _) | (None, None, _) => {}
                 (Some(slot), None, _) if changes.len() <= FEW => self.delete_in_place(row, slot)?,
                 (None, Some(value), _) if changes.len() <= FEW => {
-                    if !self.insert_in_place(row, column, value) {
+                    if !self.insert_in_place(row, column, value)? {
                         return self.rewrite_row(row, &changes[done..], true);
                     }
                 }
@@ -97,18 +99,18 @@ impl Rows {
         if slot - start < end - 1 - slot {
             self.shift(start..slot, start + 1);
             self.columns.set(start, self.columns.vacancy());
-            self.starts[row] += 1;
+            self.set_extent(row, start + 1..end)?;
         } else {
             self.shift(slot + 1..end, slot);
             self.columns.set(end - 1, self.columns.vacancy());
-            self.ends.iter_mut().for_each(|ends| ends[row] -= 1);
+            self.set_extent(row, start..end - 1)?;
         }
         self.count -= 1;
         self.tidy()
     }
 
     /// Says whether there was room. No row holds a vacant slot, so whichever row it follows may take it.
-    fn insert_in_place(&mut self, row: usize, column: usize, value: u64) -> bool {
+    fn insert_in_place(&mut self, row: usize, column: usize, value: u64) -> Result<bool> {
         let extent = self.extent(row);
         let has_room = self.ends.is_some()
             && !extent.is_empty()
@@ -119,18 +121,18 @@ impl Rows {
             self.shift(slot..extent.end, slot + 1);
             self.columns.set(slot, column);
             if let Values::PerEntry(values) = &mut self.values {
-                values[slot] = value;
+                values.set(slot, value)?;
             }
-            self.ends.iter_mut().for_each(|ends| ends[row] += 1);
+            self.set_extent(row, extent.start..extent.end + 1)?;
             self.count += 1;
         }
-        has_room
+        Ok(has_room)
     }
 
     fn shift(&mut self, slots: Range<usize>, to: usize) {
         with_coords!(&mut self.columns, columns => columns.copy_within(slots.clone(), to));
         if let Values::PerEntry(values) = &mut self.values {
-            values.copy_within(slots, to);
+            with_cells!(values, cells => cells.copy_within(slots, to));
         }
     }
 
@@ -195,18 +197,9 @@ impl Rows {
     }
 
     /// Makes a row of slots that have been appended to the heap.
-    fn move_row(&mut self, row: usize, Range { start, end }: Range<usize>) -> Result<()> {
-        let old = self.extent(row);
-        if let Some(occupied) = self.occupied.as_mut().filter(|_| old.end == 0) {
-            occupied.push(row)?;
-            self.ends
-                .iter_mut()
-                .chain([&mut self.starts])
-                .try_for_each(|array| array.touch(occupied.len()))?;
-        }
-        self.starts[row] = start;
-        self.ends.iter_mut().for_each(|ends| ends[row] = end);
-        self.count = self.count - old.len() + (end - start);
+    fn move_row(&mut self, row: usize, slots: Range<usize>) -> Result<()> {
+        self.count = self.count - self.extent(row).len() + slots.len();
+        self.set_extent(row, slots)?;
         self.tidy()
     }
 
@@ -237,7 +230,7 @@ impl Rows {
 impl Matrix {
     /// Writes or deletes the entry at a position within the shape, at the cost of its row and its column.
     pub fn set(&mut self, row: usize, column: usize, value: Option<u64>) -> Result<()> {
-        let (row, column) = if self.stored().1 { (column, row) } else { (row, column) };
+        let (row, column) = if self.is_flipped() { (column, row) } else { (row, column) };
         let (rows, transposed) = self.both_mut()?;
         rows.change_row(row, &[(column, value)])?;
         transposed.map_or(Ok(()), |transposed| transposed.change_row(column, &[(row, value)]))
@@ -249,7 +242,7 @@ impl Matrix {
         if changes.is_empty() {
             return Ok(());
         }
-        if self.stored().1 {
+        if self.is_flipped() {
             changes.iter_mut().for_each(flip);
         }
         let (rows, transposed) = self.both_mut()?;

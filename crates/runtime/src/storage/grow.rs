@@ -9,7 +9,7 @@ impl Vector {
     #[cold]
     pub(crate) fn grow(&mut self, len: usize) -> Result<()> {
         if len != self.len() {
-            *self = Self::new(self.store().copy(len, self.count(), self.uniform())?)?;
+            *self = Self::new(self.with_arrays()?.store().copy(len, self.count(), self.uniform())?)?;
         }
         Ok(())
     }
@@ -37,7 +37,7 @@ impl Rows {
             let old = self.view(None);
             let mut new = RowsBuilder::new((side, side), old.count, old.uniform)?;
             old.entries()?.try_for_each(|(row, column, value)| new.push(row, column, value))?;
-            *self = new.finish();
+            *self = new.finish().packed(old.packing())?;
             return Ok(());
         }
         let height = self.height;

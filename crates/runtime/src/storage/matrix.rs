@@ -1,15 +1,19 @@
 //! Matrices as values.
 
+mod formats;
+
 use std::mem;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use super::{Coords, Rows, RowsBuilder, RowsView, Values, sort, unshare};
+pub(crate) use self::formats::Layout;
+use self::formats::{Copies, Home};
+use super::{Coords, Packing, Rows, RowsBuilder, RowsView, Values, Words, unshare};
 use crate::error::Result;
 use crate::memory::Buf;
 use crate::sample::sample;
 
-/// A sparse matrix. A clone or a transpose shares its arrays until one of the two is changed.
+/// A matrix in any [format](super::format). A clone or a transpose shares its arrays until one of the two is changed.
 #[derive(Clone)]
 pub struct Matrix {
     store: Arc<Store>,
@@ -20,15 +24,19 @@ pub struct Matrix {
 }
 
 struct Store {
-    rows: Rows,
-    /// The other orientation, once somebody has needed it.
+    home: Home,
+    /// The sparse rows of the other orientation, once somebody has needed them.
     transposed: OnceLock<Rows>,
-    /// Whether `rows` is known to be the other orientation too.
+    /// Other formats, likewise.
+    copies: OnceLock<Box<Copies>>,
+    /// Whether each orientation is known to be the other too.
     symmetric: bool,
     /// The work that has been spent on doing without the other orientation.
     detours: AtomicUsize,
     /// See [`Matrix::waste_so_far`].
     waste: AtomicUsize,
+    /// See [`Matrix::is_worth_converting`].
+    forgone: AtomicUsize,
     /// For each orientation, see [`Matrix::has_like_rows`].
     like_rows: [OnceLock<bool>; 2],
     /// See [`Matrix::bandwidth`]. A change forgets it.
@@ -52,9 +60,11 @@ pub(crate) struct RunningSums {
 }
 
 impl Store {
-    fn new(rows: Rows, symmetric: bool) -> Self {
+    fn new(home: Home, symmetric: bool) -> Self {
         Self {
-            rows,
+            home,
+            copies: OnceLock::new(),
+            forgone: AtomicUsize::new(0),
             transposed: OnceLock::new(),
             symmetric,
             detours: AtomicUsize::new(0),
@@ -82,27 +92,31 @@ impl Matrix {
 
     /// As [`Self::new`]. A matrix that is known to be `symmetric` is never transposed.
     pub(crate) fn with_symmetry(rows: Rows, symmetric: bool) -> Self {
-        Self { store: Arc::new(Store::new(rows, symmetric)), flipped: false, uniform: None }
+        Self::at_home(Home::Rows(rows), symmetric)
+    }
+
+    fn at_home(home: Home, symmetric: bool) -> Self {
+        Self { store: Arc::new(Store::new(home, symmetric)), flipped: false, uniform: None }
     }
 
     /// The number of rows and of columns.
     #[inline]
     pub fn shape(&self) -> (usize, usize) {
-        let Rows { height, width, .. } = self.store.rows;
+        let (height, width) = self.store.home.shape();
         if self.flipped { (width, height) } else { (height, width) }
     }
 
     /// The number of entries.
     #[inline]
     pub fn count(&self) -> usize {
-        self.store.rows.count
+        self.store.home.count()
     }
 
     /// The entry at a position within the shape, if there is one.
     #[inline]
     pub fn get(&self, row: usize, column: usize) -> Option<u64> {
-        let (rows, flipped) = self.stored();
-        if flipped { rows.get(column, row) } else { rows.get(row, column) }
+        let (row, column) = if self.flipped { (column, row) } else { (row, column) };
+        self.store.home.get(row, column).map(|value| self.uniform.unwrap_or(value))
     }
 
     /// The row, the column and the value of each entry, row by row.
@@ -122,7 +136,7 @@ impl Matrix {
 
     /// The value of all entries, if they are known to have one.
     pub(crate) fn uniform(&self) -> Option<u64> {
-        self.stored().0.uniform
+        self.uniform.or_else(|| self.store.home.uniform())
     }
 
     /// Whether the matrix is known to equal its transpose.
@@ -132,7 +146,7 @@ impl Matrix {
 
     /// Whether its pattern is symmetric, with nothing on the diagonal. That too is found once.
     pub(crate) fn is_undirected(&self) -> Result<bool> {
-        let rows = &self.store.rows;
+        let rows = self.store.rows()?;
         if !self.has_symmetric_pattern()? {
             return Ok(false);
         }
@@ -148,17 +162,23 @@ impl Matrix {
         if let Some(&known) = self.store.symmetric_pattern.get().or(self.store.symmetric.then_some(&true)) {
             return Ok(known);
         }
-        let is_symmetric = self.store.rows.has_symmetric_pattern()?;
+        let is_symmetric = self.store.rows()?.has_symmetric_pattern()?;
         Ok(*self.store.symmetric_pattern.get_or_init(|| is_symmetric))
     }
 
-    /// The orientation that is always at hand, and whether its rows are this matrix's columns.
+    /// The sparse rows of the orientation in which it was made, and whether those are this matrix's columns.
     #[inline]
-    pub(crate) fn stored(&self) -> (RowsView<'_>, bool) {
-        (self.store.rows.view(self.uniform), self.flipped)
+    pub(crate) fn stored(&self) -> Result<(RowsView<'_>, bool)> {
+        Ok((self.store.rows()?.view(self.uniform), self.flipped))
     }
 
-    /// The rows, for which the store is transposed the first time if need be.
+    /// Whether it was made by its columns.
+    #[inline]
+    pub(crate) fn is_flipped(&self) -> bool {
+        self.flipped
+    }
+
+    /// The sparse rows, for which the store is converted or transposed the first time if need be.
     pub(crate) fn rows(&self) -> Result<RowsView<'_>> {
         self.oriented(self.flipped)
     }
@@ -168,12 +188,12 @@ impl Matrix {
         self.oriented(!self.flipped)
     }
 
-    /// Whether [`Self::rows`] would take no work.
+    /// Whether it is at hand by rows, in some format.
     pub(crate) fn has_rows(&self) -> bool {
         !self.flipped || self.has_both()
     }
 
-    /// Whether [`Self::columns`] would take no work.
+    /// Whether it is at hand by columns, likewise.
     pub(crate) fn has_columns(&self) -> bool {
         self.flipped || self.has_both()
     }
@@ -189,25 +209,24 @@ impl Matrix {
         })
     }
 
-    /// Whether it has a value of its own for every position.
-    pub(crate) fn is_full(&self) -> bool {
+    /// The fraction of its positions that have entries.
+    pub(crate) fn density(&self) -> f64 {
         let (height, width) = self.shape();
-        height.checked_mul(width) == Some(self.count()) && self.uniform().is_none()
-    }
-
-    /// Whether it is full, and its rows are at hand and follow each other in the heap.
-    pub(crate) fn is_dense(&self) -> bool {
-        self.is_full() && self.has_rows() && self.rows().is_ok_and(|rows| rows.ends.is_none())
+        self.count() as f64 / (height as f64 * width as f64).max(1.0)
     }
 
     /// How far from the diagonal the farthest entry is. Finding that once takes a pass over the rows.
     pub(crate) fn bandwidth(&self) -> usize {
-        *self.store.bandwidth.get_or_init(|| self.store.rows.bandwidth(0..self.store.rows.height))
+        *self
+            .store
+            .bandwidth
+            .get_or_init(|| self.store.rows().map_or(usize::MAX, |rows| rows.bandwidth(0..rows.height)))
     }
 
     /// The same, from a sample of the rows that is taken once.
     pub(crate) fn likely_bandwidth(&self) -> usize {
-        *self.store.likely_bandwidth.get_or_init(|| self.store.rows.bandwidth(sample(self.store.rows.height)))
+        let sampled = |rows: &Rows| rows.bandwidth(sample(rows.height));
+        *self.store.likely_bandwidth.get_or_init(|| self.store.rows().map_or(usize::MAX, sampled))
     }
 
     /// The place for the running sums of its [`Self::rows`].
@@ -216,13 +235,13 @@ impl Matrix {
     }
 
     fn has_both(&self) -> bool {
-        self.is_symmetric() || self.store.transposed.get().is_some()
+        self.is_symmetric() || self.store.transposed.get().is_some() || self.store.has_transposed_block()
     }
 
     /// Records `work` that the missing orientation would save, and says whether all such work has by now
     /// cost as much as a transposition. Waiting until then is never more than twice as dear as the best choice.
     pub(crate) fn detour_outweighs_transposing(&self, work: usize) -> bool {
-        let Rows { count, height, width, .. } = self.store.rows;
+        let ((height, width), count) = (self.shape(), self.count());
         let before = self.store.detours.fetch_add(work, Ordering::Relaxed);
         before.saturating_add(work) > 2 * count + height.max(width).min(16 * count)
     }
@@ -236,12 +255,11 @@ impl Matrix {
     fn oriented(&self, other: bool) -> Result<RowsView<'_>> {
         let store = &*self.store;
         let rows = match store.transposed.get() {
-            _ if !other || self.is_symmetric() => &store.rows,
+            _ if !other || self.is_symmetric() => store.rows()?,
             Some(transposed) => transposed,
-            None if self.uniform().is_some() && self.has_symmetric_pattern()? => &store.rows,
+            None if self.uniform().is_some() && self.has_symmetric_pattern()? => store.rows()?,
             None => {
-                let transposed =
-                    crate::profile::transposing(self.count(), || sort::transpose(store.rows.view(None)))?;
+                let transposed = crate::profile::transposing(self.count(), || store.transpose())?;
                 store.transposed.get_or_init(|| transposed)
             }
         };
@@ -250,7 +268,7 @@ impl Matrix {
 
     /// Whether a change would have to copy the arrays first.
     pub(crate) fn is_shared(&self) -> bool {
-        Arc::strong_count(&self.store) > 1
+        Arc::strong_count(&self.store) > 1 || self.store.home.is_borrowed()
     }
 
     /// The rows, to be changed in place. They are copied if they are shared, and the columns are forgotten.
@@ -265,17 +283,17 @@ impl Matrix {
         let store = self.own()?;
         *store.detours.get_mut() = 0;
         if let Some(transposed) = store.transposed.take().filter(|_| flipped) {
-            store.rows = transposed;
+            store.home = Home::Rows(transposed);
             *store.waste.get_mut() = 0;
         }
-        Ok(&mut store.rows)
+        Ok(store.home.rows_mut())
     }
 
     /// Takes out the heap of the stored orientation, with any array of values, and leaves no entries.
-    pub(crate) fn take_heap(&mut self) -> Result<(Coords, Option<Buf<u64>>)> {
+    pub(crate) fn take_heap(&mut self) -> Result<(Coords, Option<Words>)> {
         let mut taken = mem::replace(self, Self::empty(self.shape())?);
         taken.uniform = None;
-        let rows = &mut taken.own()?.rows;
+        let rows = taken.own()?.home.rows_mut();
         let values =
             if let Values::PerEntry(values) = &mut rows.values { Some(mem::take(values)) } else { None };
         Ok((mem::replace(&mut rows.columns, Coords::Narrow(Buf::default())), values))
@@ -298,19 +316,41 @@ impl Matrix {
     /// The stored orientation and the other one if it is at hand, to be changed alike.
     pub(super) fn both_mut(&mut self) -> Result<(&mut Rows, Option<&mut Rows>)> {
         let store = self.own()?;
-        Ok((&mut store.rows, store.transposed.get_mut()))
+        Ok((store.home.rows_mut(), store.transposed.get_mut()))
     }
 
+    /// The same, with the values of any sparse rows in a packing that they fit.
+    pub(super) fn packed(mut self, packing: Packing) -> Result<Self> {
+        if self.uniform().is_none()
+            && matches!(&self.store.home, Home::Rows(rows) if rows.packing() != packing)
+        {
+            let symmetric = self.store.symmetric;
+            let store = self.own()?;
+            store.symmetric = symmetric;
+            store.transposed.take();
+            if let Values::PerEntry(values) = &mut store.home.rows_mut().values {
+                values.pack(packing)?;
+            }
+        }
+        Ok(self)
+    }
+
+    /// The store as sparse rows that nothing else holds, with all forgotten that a change would spoil.
     fn own(&mut self) -> Result<&mut Store> {
-        let copy = |store: &Store| Ok(Store::new(store.rows.view(self.uniform).copy()?, false));
-        let store = unshare(&mut self.store, copy)?;
+        let is_borrowed = self.store.home.is_borrowed();
+        let copy =
+            |store: &Store| Ok(Store::new(Home::Rows(store.rows()?.view(self.uniform).copy()?), false));
+        let store = unshare(&mut self.store, is_borrowed, copy)?;
+        store.move_home_to_rows()?;
         store.symmetric = false;
         store.bandwidth.take();
         store.symmetric_pattern.take();
         store.empty_diagonal.take();
         store.running_sums.take();
-        if let Some(value) = self.uniform.take() {
-            for rows in [&mut store.rows].into_iter().chain(store.transposed.get_mut()) {
+        let uniform = self.uniform.take();
+        for rows in [store.home.rows_mut()].into_iter().chain(store.transposed.get_mut()) {
+            rows.unsettle();
+            if let Some(value) = uniform {
                 rows.values = Values::Uniform(value);
             }
         }

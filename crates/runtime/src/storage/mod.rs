@@ -1,34 +1,51 @@
 //! How vectors and matrices are stored.
 //!
-//! Every value is one 64-bit word, whatever its type. A [`Tensor`] is a cheap handle on shared arrays, which
-//! are copied when a handle that is not their only owner changes them. Kernels read and write the arrays of
-//! an [`Accumulator`] and of [`Rows`] directly.
+//! A [`Tensor`] is a cheap handle on shared arrays, which are copied when a handle that is not their only owner
+//! changes them. A vector is an [`Accumulator`], and a matrix has one of several [`format`]s. Kernels read and write
+//! their arrays directly. Values are [`words`], and along a long side a [`directory`] stands between positions and arrays.
 
 mod accumulator;
+mod bits;
+mod block;
 mod coords;
+mod directory;
 mod edit;
 mod element;
+mod format;
 mod grow;
 mod matrix;
 mod pending;
 mod presence;
+mod renumbered;
+mod renumbering;
 mod rows;
 mod sort;
 mod vector;
+mod words;
 
 use std::sync::Arc;
 use std::sync::atomic::{Ordering, fence};
 
 pub(crate) use accumulator::Accumulator;
+pub(crate) use bits::{Bits, PANEL, count_bits};
+pub(crate) use block::{Block, holes};
 pub(crate) use coords::{Coord, Coords, width_for, with_coords};
+pub(crate) use directory::{Directory, is_long};
 pub(crate) use edit::Change;
 pub(crate) use element::{Element, Number};
+pub(crate) use format::Format;
+pub(crate) use matrix::Layout;
 pub use matrix::Matrix;
 pub(crate) use pending::Pending;
 pub(crate) use presence::{ABSENT, PRESENT, insert_first, list_present};
+pub(crate) use renumbered::{Renumbered, Sides};
+pub(crate) use renumbering::Renumbering;
 pub(crate) use rows::{Rows, RowsBuilder, RowsView, Values, is_hypersparse};
 pub(crate) use sort::{Piece, Sorted, sort_into_rows};
 pub use vector::Vector;
+pub(crate) use words::{Cell, Packing, Words, with_cells};
+
+use blastoff_abi::ValueType;
 
 use crate::error::{Error, Result};
 
@@ -75,6 +92,15 @@ impl Tensor {
         }
     }
 
+    /// The same entries, in arrays of the width of their type.
+    pub fn packed(self, ty: ValueType) -> Result<Self> {
+        match (self, Packing::of(ty)) {
+            (wide, Packing::Word) => Ok(wide),
+            (Self::Vector(vector), packing) => vector.packed(packing).map(Self::from),
+            (Self::Matrix(matrix), packing) => matrix.packed(packing).map(Self::from),
+        }
+    }
+
     pub(crate) fn into_vector(self) -> Result<Vector> {
         match self {
             Self::Vector(vector) => Ok(vector),
@@ -102,12 +128,12 @@ impl From<Matrix> for Tensor {
     }
 }
 
-/// The contents of an `Arc` for writing, replaced by a `copy` first if they are shared.
+/// The contents of an `Arc` for writing, replaced by a `copy` first if they are shared or `is_borrowed`.
 ///
 /// `Arc::get_mut` would take a locked instruction, which is most of the time of a single write.
 #[inline]
-fn unshare<T>(shared: &mut Arc<T>, copy: impl FnOnce(&T) -> Result<T>) -> Result<&mut T> {
-    if Arc::strong_count(shared) != 1 {
+fn unshare<T>(shared: &mut Arc<T>, is_borrowed: bool, copy: impl FnOnce(&T) -> Result<T>) -> Result<&mut T> {
+    if Arc::strong_count(shared) != 1 || is_borrowed {
         *shared = Arc::new(copy(shared)?);
     }
     fence(Ordering::Acquire);

@@ -133,7 +133,7 @@ impl Pending {
     fn copy(&mut self, (axis, set): (usize, &Vector)) -> Result<Matrix> {
         let rows = self.lines(axis)?;
         let writes = |line| self.postponed.lines[axis].get(&line).into_iter().flatten();
-        let lines = set.ascending()?.iter().take_while(|&line| line < rows.height);
+        let lines = set.entries()?.map(|(line, _)| line).take_while(|&line| line < rows.height);
         let most = lines.clone().map(|line| rows.extent(line).len() + writes(line).count()).sum();
         let mut copy = RowsBuilder::new((rows.height, rows.width), most, None)?;
         for line in lines {

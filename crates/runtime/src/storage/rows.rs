@@ -1,4 +1,4 @@
-//! The one format of matrices: rows over a heap.
+//! Sparse rows over a heap.
 //!
 //! Row `i` is `columns[starts[i]..ends[i]]`, in ascending order, with its values alongside. It has three
 //! forms, which kernels read alike:
@@ -10,19 +10,29 @@
 //! | hypersparse | likewise | lists the rows whose end is not 0 | the same, when most rows are empty |
 //!
 //! A hypersparse matrix leaves slot 0 of the heap unused, and recycles `starts` and `ends` as zeros, so it
-//! costs only its entries.
+//! costs only its entries. If its height is long, those two are indexed by the slots of a [`Directory`].
+
+mod builder;
 
 use std::mem;
 use std::ops::{Deref, Range};
 use std::rc::Rc;
+use std::sync::OnceLock;
 
-use super::{Coord, Coords, width_for, with_coords};
+use blastoff_abi::ValueType;
+
+pub(crate) use self::builder::RowsBuilder;
+use super::{Coord, Coords, Directory, Format, PANEL, Packing, Words, with_coords, words};
 use crate::error::Result;
-use crate::memory::{self, Buf};
+use crate::memory::Buf;
 use crate::sample::sample;
+use crate::settings::Settings;
 
 /// A matrix with more than this many rows for each entry is hypersparse.
 const HYPERSPARSE: usize = 16;
+
+/// Fewer values than this stay in the cache at any width, and are not worth narrowing.
+const FEWEST_NARROWED: usize = 1 << 12;
 
 pub(crate) fn is_hypersparse(height: usize, count: usize) -> bool {
     count < height / HYPERSPARSE
@@ -33,9 +43,9 @@ pub(crate) enum Values {
     /// One for all entries.
     Uniform(u64),
     /// One for each slot of the heap.
-    PerEntry(Buf<u64>),
+    PerEntry(Words),
     /// One for each row: a column that is stretched for a kernel, whose rows share their part of the heap.
-    PerRow(Buf<u64>),
+    PerRow(Words),
 }
 
 /// The arrays of a matrix, in one orientation.
@@ -53,19 +63,148 @@ pub(crate) struct Rows {
     /// The heap, as long as the part of it that has been used.
     pub(crate) columns: Coords,
     pub(crate) values: Values,
+    long: Option<Box<Long>>,
+    /// See [`RowsView::values_for_kernel`].
+    repacked: OnceLock<Box<Words>>,
+}
+
+/// What stands between the rows of a long side and their starts and ends.
+struct Long {
+    directory: Directory,
+    /// A start and an end for every row, once a kernel has needed those.
+    by_position: OnceLock<[Buf<usize>; 2]>,
 }
 
 impl Rows {
+    /// Compact rows: each starts where the last one ends.
+    pub(crate) fn compact(width: usize, starts: Buf<usize>, columns: Coords, values: Values) -> Self {
+        let (height, count, repacked) = (starts.len() - 1, columns.len(), OnceLock::new());
+        Self {
+            height,
+            width,
+            count,
+            starts,
+            ends: None,
+            occupied: None,
+            columns,
+            values,
+            long: None,
+            repacked,
+        }
+    }
+
+    /// Rows with a start and an end each, and so many entries in all.
+    pub(crate) fn loose(
+        width: usize,
+        [starts, ends]: [Buf<usize>; 2],
+        count: usize,
+        columns: Coords,
+        values: Values,
+    ) -> Self {
+        let (height, ends, repacked) = (starts.len(), Some(ends), OnceLock::new());
+        Self { height, width, count, starts, ends, occupied: None, columns, values, long: None, repacked }
+    }
+
     /// The slots of the heap that hold a row.
     #[inline]
     pub(crate) fn extent(&self, row: usize) -> Range<usize> {
-        self.starts[row]..self.ends.as_ref().map_or_else(|| self.starts[row + 1], |ends| ends[row])
+        match (&self.ends, &self.long) {
+            (None, _) => self.starts[row]..self.starts[row + 1],
+            (Some(ends), None) => self.starts[row]..ends[row],
+            (Some(ends), Some(long)) => long.directory.slot(row).map_or(0..0, |at| self.starts[at]..ends[at]),
+        }
     }
 
-    /// The array of ends for a kernel, whichever the form.
+    /// Gives a row that has an end of its own other slots of the heap.
+    pub(crate) fn set_extent(&mut self, row: usize, Range { start, end }: Range<usize>) -> Result<()> {
+        let is_new = self.occupied.is_some() && self.extent(row).end == 0;
+        let (starts, ends) = (&mut self.starts, self.ends.as_mut().expect("the rows are loose"));
+        if let Some(occupied) = self.occupied.as_mut().filter(|_| is_new) {
+            occupied.push(row)?;
+            match &mut self.long {
+                Some(long) => long.directory.push(row).and(starts.push(0)).and(ends.push(0))?,
+                None => starts.touch(occupied.len()).and(ends.touch(occupied.len()))?,
+            }
+        }
+        let at = self.long.as_ref().and_then(|long| long.directory.slot(row)).unwrap_or(row);
+        (starts[at], ends[at]) = (start, end);
+        Ok(())
+    }
+
+    /// Whether it has no arrays that are indexed by row.
+    pub(super) fn is_long(&self) -> bool {
+        self.long.as_ref().is_some_and(|long| long.by_position.get().is_none())
+    }
+
+    /// The start and the end of each row for a kernel, whichever the form.
+    pub(crate) fn raw_extents(&self) -> Result<[*mut usize; 2]> {
+        let Some(long) = &self.long else {
+            let starts = self.starts.as_raw();
+            return Ok([starts, self.ends.as_ref().map_or(starts.wrapping_add(1), Buf::as_raw)]);
+        };
+        if long.by_position.get().is_none() {
+            let zeros = || Buf::sparse_zeroed(self.height, self.starts.len());
+            let (mut starts, mut ends) = (zeros()?, zeros()?);
+            for &row in long.directory.positions().iter() {
+                Range { start: starts[row], end: ends[row] } = self.extent(row);
+            }
+            long.by_position.get_or_init(|| [starts, ends]);
+        }
+        Ok(long.by_position.get().expect("they have been made").each_ref().map(Buf::as_raw))
+    }
+
+    /// Begins a change. The arrays that a kernel has asked for take the place of those that they were made from.
+    pub(super) fn unsettle(&mut self) {
+        if let Some([starts, ends]) = self.long.as_mut().and_then(|long| long.by_position.take()) {
+            (self.starts, self.ends, self.long) = (starts, Some(ends), None);
+        }
+        if let (Some(repacked), Values::PerEntry(values)) = (self.repacked.take(), &mut self.values) {
+            *values = *repacked;
+        }
+    }
+
+    /// The array of values, if there is one.
     #[inline]
-    pub(crate) fn raw_ends(&self) -> *mut usize {
-        self.ends.as_ref().map_or(self.starts.as_raw().wrapping_add(1), Buf::as_raw)
+    pub(crate) fn words(&self) -> Option<&Words> {
+        match &self.values {
+            Values::Uniform(_) => None,
+            Values::PerEntry(values) | Values::PerRow(values) => Some(values),
+        }
+    }
+
+    pub(crate) fn packing(&self) -> Packing {
+        self.words().map_or(Packing::Word, Words::packing)
+    }
+
+    /// Whether its values are of a type, and are kept in fewer bits than that has.
+    pub(crate) fn is_narrowed(&self, ty: ValueType) -> bool {
+        Some(self.packing()) == Packing::narrowed(ty)
+    }
+
+    pub(crate) fn is_borrowed(&self) -> bool {
+        self.columns.is_borrowed() || self.words().is_some_and(Words::is_borrowed)
+    }
+
+    /// The same, in a packing that the values fit.
+    pub(crate) fn packed(mut self, packing: Packing) -> Result<Self> {
+        if let Values::PerEntry(values) = &mut self.values {
+            values.pack(packing)?;
+        }
+        Ok(self)
+    }
+
+    /// The same, with values of a wide type in half the bits if there are many, none changes by that, and
+    /// there is room for the copy.
+    pub(crate) fn narrowed(mut self, ty: ValueType) -> Self {
+        let pays = self.count >= FEWEST_NARROWED || Settings::current().force.narrow;
+        if let (Values::PerEntry(values), Some(packing), true) =
+            (&mut self.values, Packing::narrowed(ty), pays)
+            && let Ok(Some(narrowed)) = values.narrowed(packing)
+            && let Words::Word(wide) = mem::replace(values, narrowed)
+        {
+            wide.discard();
+        }
+        self
     }
 
     /// The slot of an entry.
@@ -117,11 +256,15 @@ impl Rows {
 
     /// The rows that may have entries, in ascending order.
     pub(crate) fn listed(&self) -> Result<impl ExactSizeIterator<Item = usize> + Clone + use<>> {
-        let mut sorted = self.occupied.as_ref().map(|list| list.to_width(list.width())).transpose()?;
-        sorted.iter_mut().for_each(Coords::sort);
-        let sorted = sorted.map(Rc::new);
+        let sorted = self.sorted_occupied()?.map(Rc::new);
         let len = sorted.as_deref().map_or(self.height, Coords::len);
         Ok((0..len).map(move |at| sorted.as_ref().map_or(at, |sorted| sorted.get(at))))
+    }
+
+    fn sorted_occupied(&self) -> Result<Option<Coords>> {
+        let mut sorted = self.occupied.as_ref().map(|list| list.to_width(list.width())).transpose()?;
+        sorted.iter_mut().for_each(Coords::sort);
+        Ok(sorted)
     }
 
     /// These rows, with a `uniform` value in place of their own if one is given.
@@ -134,7 +277,7 @@ impl Rows {
 
 impl Drop for Rows {
     fn drop(&mut self) {
-        if let (Some(occupied), Some(ends)) = (&self.occupied, self.ends.take()) {
+        if let (Some(occupied), Some(ends), None) = (&self.occupied, self.ends.take(), &self.long) {
             for mut array in [mem::take(&mut self.starts), ends] {
                 occupied.iter().for_each(|row| array[row] = 0);
                 array.recycle_zeroed();
@@ -160,14 +303,24 @@ impl Deref for RowsView<'_> {
     }
 }
 
-impl RowsView<'_> {
+impl<'a> RowsView<'a> {
+    /// The array of values as a kernel reads those of a type, unless they are uniform. Any copy is made once.
+    pub(crate) fn values_for_kernel(self, ty: ValueType) -> Result<Option<&'a Words>> {
+        let (rows, packing) =
+            (self.rows, if self.is_narrowed(ty) { self.packing() } else { Packing::of(ty) });
+        let values = rows.words().filter(|_| self.uniform.is_none());
+        values
+            .map(|values| words::in_packing(values, &rows.repacked, packing, || values.copy(packing)))
+            .transpose()
+    }
+
     /// The value in a slot of a row.
     #[inline]
     pub(crate) fn value(self, row: usize, slot: usize) -> u64 {
         match (self.uniform, &self.values) {
             (Some(value), _) | (None, &Values::Uniform(value)) => value,
-            (None, Values::PerEntry(values)) => values[slot],
-            (None, Values::PerRow(values)) => values[row],
+            (None, Values::PerEntry(values)) => values.get(slot),
+            (None, Values::PerRow(values)) => values.get(row),
         }
     }
 
@@ -189,81 +342,41 @@ impl RowsView<'_> {
 
     /// A copy with no gaps in its heap.
     pub(crate) fn copy(self) -> Result<Rows> {
-        let mut copy = RowsBuilder::new((self.height, self.width), self.count, self.uniform)?;
-        self.entries()?.try_for_each(|(row, column, value)| copy.push(row, column, value))?;
-        Ok(copy.finish())
+        Rows::of(&self, self.packing())
     }
 }
 
-/// Makes compact or hypersparse [`Rows`] from entries that come row by row.
-pub(crate) struct RowsBuilder {
-    rows: Rows,
-    /// The first row that has not begun.
-    next_row: usize,
-}
-
-impl RowsBuilder {
-    /// Makes room for the `expected` entries. A `uniform` value stands in for all that are pushed.
-    pub(crate) fn new(
-        (height, width): (usize, usize),
-        expected: usize,
-        uniform: Option<u64>,
-    ) -> Result<Self> {
-        memory::ensure(expected as u128, width_for(width).bytes() + uniform.map_or(8, |_| 0))?;
-        let mut columns = Coords::with_capacity(width_for(width), expected + 1)?;
-        let mut values = match uniform {
-            Some(value) => Values::Uniform(value),
-            None => Values::PerEntry(Buf::with_capacity(expected + 1)?),
-        };
-        let (starts, ends, occupied) = if is_hypersparse(height, expected) {
-            columns.push(0)?;
-            if let Values::PerEntry(values) = &mut values {
-                values.push(0)?;
-            }
-            let occupied = Coords::with_capacity(width_for(height), expected)?;
-            (
-                Buf::sparse_zeroed(height, expected)?,
-                Some(Buf::sparse_zeroed(height, expected)?),
-                Some(occupied),
-            )
-        } else {
-            (Buf::new(height + 1)?, None, None)
-        };
-        Ok(Self {
-            rows: Rows { height, width, count: 0, starts, ends, occupied, columns, values },
-            next_row: 0,
-        })
+impl Format for RowsView<'_> {
+    fn shape(&self) -> (usize, usize) {
+        (self.height, self.width)
     }
 
-    /// Adds an entry after all earlier ones.
+    fn count(&self) -> usize {
+        self.count
+    }
+
+    fn uniform(&self) -> Option<u64> {
+        self.uniform
+    }
+
+    fn occupied_rows(&self) -> Result<Option<Coords>> {
+        self.sorted_occupied()
+    }
+
+    fn row_len(&self, row: usize) -> usize {
+        self.extent(row).len()
+    }
+
     #[inline]
-    pub(crate) fn push(&mut self, row: usize, column: usize, value: u64) -> Result<()> {
-        let rows = &mut self.rows;
-        let slot = rows.columns.len();
-        if row >= self.next_row {
-            match &mut rows.occupied {
-                Some(occupied) => {
-                    occupied.push(row)?;
-                    rows.starts[row] = slot;
-                }
-                None => rows.starts[self.next_row..=row].fill(slot),
-            }
-            self.next_row = row + 1;
-        }
-        if let Some(ends) = &mut rows.ends {
-            ends[row] = slot + 1;
-        }
-        if let Values::PerEntry(values) = &mut rows.values {
-            values.push(value)?;
-        }
-        rows.count += 1;
-        rows.columns.push(column)
+    fn walk(&self, row: usize, mut visit: impl FnMut(usize, u64)) {
+        self.row(row).for_each(|(column, value)| visit(column, value));
     }
 
-    pub(crate) fn finish(mut self) -> Rows {
-        if self.rows.ends.is_none() {
-            self.rows.starts[self.next_row..].fill(self.rows.count);
-        }
-        self.rows
+    fn word(&self, row: usize, panel: usize) -> u64 {
+        let extent = self.extent(row);
+        let first =
+            if panel == 0 { extent.start } else { self.columns.lower_bound(extent.clone(), panel * PANEL) };
+        let bits = (first..extent.end).map(|slot| self.columns.get(slot) - panel * PANEL);
+        bits.take_while(|&bit| bit < PANEL).fold(0, |word, bit| word | 1 << bit)
     }
 }

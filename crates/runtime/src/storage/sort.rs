@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use blastoff_abi::Width;
 
 use super::rows::is_hypersparse;
-use super::{Coord, Rows, RowsBuilder, RowsView, Values, width_for, with_coords};
+use super::{Coord, Rows, RowsBuilder, RowsView, Values, Words, is_long, width_for, with_coords};
 use crate::error::Result;
 use crate::memory::{self, Buf, Plain};
 use crate::threads;
@@ -51,7 +51,7 @@ pub(crate) fn sort_into_rows(
     uniform: Option<u64>,
 ) -> Result<Sorted> {
     let count = pieces.iter().map(Piece::count).sum();
-    if is_hypersparse(shape.0, count) {
+    if is_hypersparse(shape.0, count) || is_long(shape.0, count) {
         return sort_few(shape, pieces, count, uniform);
     }
     match width_for(shape.1) {
@@ -154,8 +154,8 @@ fn sort_many<C: Coord, P: Piece>(
         })?;
     }
 
-    let (columns, values) = (C::wrap(columns), uniform.map_or(Values::PerEntry(values), Values::Uniform));
-    let rows = Rows { height, width, count, starts, ends: None, occupied: None, columns, values };
+    let values = uniform.map_or(Values::PerEntry(Words::Word(values)), Values::Uniform);
+    let rows = Rows::compact(width, starts, C::wrap(columns), values);
     Ok(Sorted { rows, repeats: repeats.into_inner() })
 }
 
@@ -255,7 +255,7 @@ unsafe impl Piece for Flipped<'_> {
             let extent = self.rows.extent(row);
             let columns = columns[extent.clone()].iter().map(|column| column.get());
             if let (None, Values::PerEntry(values)) = (self.rows.uniform, &self.rows.values) {
-                columns.zip(&values[extent]).for_each(|(column, &value)| visit(column, row, value));
+                columns.zip(extent).for_each(|(column, slot)| visit(column, row, values.get(slot)));
             } else {
                 let value = self.rows.value(row, extent.start);
                 columns.for_each(|column| visit(column, row, value));
@@ -268,5 +268,5 @@ pub(super) fn transpose(rows: RowsView<'_>) -> Result<Rows> {
     let listed = rows.occupied.as_ref().map_or(rows.height, |occupied| occupied.len());
     let ranges = threads::pieces(threads::workers_for(rows.count), listed);
     let pieces = ranges.map(|range| Flipped { rows, range }).collect();
-    Ok(sort_into_rows((rows.width, rows.height), pieces, rows.uniform)?.rows)
+    sort_into_rows((rows.width, rows.height), pieces, rows.uniform)?.rows.packed(rows.packing())
 }

@@ -1,9 +1,11 @@
 //! One call of the runtime, described argument by argument.
 
 use blastoff_abi::{ElementKind, PARTS_ATTRIBUTE, TEXT_ATTRIBUTE};
-use blastoff_ir::{Attribute, Builder, Compare, Op, Type, TypeKind, Value};
+use blastoff_dialects::ops::graphblas;
+use blastoff_dialects::types::is_sparse;
+use blastoff_ir::{Attribute, Builder, Compare, Op, Type, Value};
 
-use crate::runtime::{Runtime, from_word, to_word};
+use crate::runtime::{Runtime, bytes_of, from_word, to_word, value_type};
 
 /// A call whose arguments are being gathered. All of them are words, and so is any result.
 #[must_use = "a call exists only once it is made"]
@@ -53,11 +55,7 @@ impl<'r, 'm> Call<'r, 'm> {
 
     /// The word that says how to read numbers of a type.
     pub(super) fn kind(self, ty: Type<'m>) -> Self {
-        self.constant(match ty.kind() {
-            TypeKind::F64 => ElementKind::F64,
-            TypeKind::F32 => ElementKind::F32,
-            _ => ElementKind::Integer,
-        } as i64)
+        self.constant(value_type(ty).kind() as i64)
     }
 
     /// A number, and whether to store it, which is so unless it equals the background.
@@ -111,6 +109,18 @@ impl<'r, 'm> Call<'r, 'm> {
     pub(super) fn replace(self, op: Op<'m>) {
         let module = self.b.module();
         match op.results().next() {
+            // The runtime moves values as words. Single writes to a matrix wait, and packing would not let them.
+            Some(result)
+                if is_sparse(result.ty())
+                    && bytes_of(result.ty().element()) < 8
+                    && op.name() != graphblas::SET_ELEMENT =>
+            {
+                let (pack, ty) = (Call::new(self.runtime, self.b, "pack"), result.ty());
+                module.replace(
+                    op,
+                    &[pack.word(self.value(ty)).constant(value_type(ty.element()) as i64).value(ty)],
+                );
+            }
             Some(result) => module.replace(op, &[self.value(result.ty())]),
             None => {
                 self.run();

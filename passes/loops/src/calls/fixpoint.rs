@@ -2,13 +2,15 @@
 //!
 //! The runtime's `fixpoint` module has the other side of each parameter.
 
-use blastoff_abi::COORDINATE_SPACE;
 use blastoff_dialects::ops::{arith, memref};
 use blastoff_ir::{Builder, Compare, Op, Value};
 
 use super::call::Call;
 use super::regions::Outlined;
-use crate::runtime::{Runtime, from_word};
+use crate::runtime::{
+    LINE_BYTES, Runtime, bytes_of, cell_type, coordinates_type, from_word, may_be_narrowed, recast,
+    value_type,
+};
 
 /// The words that describe a row of a batch: its first slot, its end, its value, and one that the runtime uses.
 const WORDS_PER_ROW: i64 = 4;
@@ -16,7 +18,6 @@ const WORDS_PER_ROW: i64 = 4;
 /// How many rows ahead their entries are asked for, and how many of those.
 const ROWS_AHEAD: i64 = 4;
 const SLOTS_AHEAD: i64 = 48;
-const WORDS_IN_LINE: i64 = 8;
 
 /// The number of `minu` in `arith::AtomicRMWKind`.
 const MINU: i64 = 11;
@@ -30,6 +31,7 @@ pub(super) fn lower<'m>(runtime: &Runtime<'m>, b: Builder<'m>, op: Op<'m>) {
         .typed(op.operand(2))
         .word(op.operand(4))
         .constant(op.flag("greatest").into())
+        .constant(value_type(region.argument(0).ty()) as i64)
         .parts(parts.iter().flatten())
         .pushing(outlined.captured())
         .replace(op);
@@ -43,9 +45,14 @@ fn relax<'m>(outlined: &Outlined<'_, 'm>, b: Builder<'m>, op: Op<'m>) -> String 
     let (region, greatest) = (op.body(0), op.flag("greatest"));
     let (word, index) = (b.module().i64_type(), b.module().index_type());
     let words = b.module().memref_type(&[None], word);
-    let parameters = [coordinates(b), words, index, words, words, index, words];
+    let edge = region.argument(0).ty();
+    let [cells, narrowed] = [cell_type(b.module(), edge), b.module().integer_type(32)]
+        .map(|ty| b.module().memref_type(&[None], ty));
+    let parameters =
+        [coordinates_type(b.module()), cells, narrowed, index, index, words, words, index, words];
     outlined.part("relax", &parameters, true, |b, arguments, mapping| {
-        let &[columns, values, slot_mask, keys, rows, row_count, offers] = arguments else {
+        let &[columns, values, narrowed, is_narrowed, slot_mask, keys, rows, row_count, offers] = arguments
+        else {
             unreachable!("these are the parameters")
         };
         let (words_used, faults) = (b.variable(b.index(0)), b.variable(b.i64(0)));
@@ -55,15 +62,28 @@ fn relax<'m>(outlined: &Outlined<'_, 'm>, b: Builder<'m>, op: Op<'m>) -> String 
         b.for_range(b.index(0), row_count, |b, row| {
             let later = b.minsi(b.addi(row, b.index(ROWS_AHEAD)), b.subi(row_count, b.index(1)));
             let [first, end] = [0, 1].map(|at| b.convert(field(b, later, at), index));
-            b.for_step(first, b.minsi(end, b.addi(first, b.index(SLOTS_AHEAD))), WORDS_IN_LINE, |b, slot| {
-                b.prefetch(columns, slot);
-                b.prefetch(values, b.andi(slot, slot_mask));
-            });
+            b.for_step(
+                first,
+                b.minsi(end, b.addi(first, b.index(SLOTS_AHEAD))),
+                LINE_BYTES / bytes_of(edge).max(4),
+                |b, slot| {
+                    b.prefetch(columns, slot);
+                    b.prefetch(values, b.binary(arith::SHRUI, b.andi(slot, slot_mask), is_narrowed));
+                },
+            );
 
             let [start, end] = [0, 1].map(|at| b.convert(field(b, row, at), index));
             let value = from_word(b, field(b, row, 2), region.argument(1).ty());
             b.for_range(start, end, |b, slot| {
-                let edge = from_word(b, b.load(values, b.andi(slot, slot_mask)), region.argument(0).ty());
+                let whole = |b: Builder<'m>| vec![recast(b, b.load(values, b.andi(slot, slot_mask)), edge)];
+                let edge = match may_be_narrowed(edge) {
+                    true => b.if_else(
+                        b.convert(is_narrowed, b.bool_type()),
+                        |b| vec![b.convert(b.load(narrowed, slot), edge)],
+                        whole,
+                    ),
+                    false => whole(b),
+                }[0];
                 let offer = b.inline(region, &[edge, value], mapping)[0];
                 let is_no_better = b.compare(if greatest { Compare::Le } else { Compare::Ge }, offer, value);
                 b.when(b.not(is_no_better), |b| faults.set(b, b.i64(1)));
@@ -100,8 +120,11 @@ fn link<'m>(outlined: &Outlined<'_, 'm>, b: Builder<'m>) -> String {
     let indices = b.module().memref_type(&[None], index);
     let vertex = b.module().integer_type(32);
     let forest = b.module().memref_type(&[None], vertex);
-    let parameters =
-        [[indices, indices, coordinates(b), forest, word], [index, index, index, index, vertex]].concat();
+    let parameters = [
+        [indices, indices, coordinates_type(b.module()), forest, word],
+        [index, index, index, index, vertex],
+    ]
+    .concat();
     outlined.part("link", &parameters, false, |b, arguments, _| {
         let &[starts, ends, columns, parents, is_shared, first_row, end_row, first, last, spared] = arguments
         else {
@@ -135,10 +158,6 @@ fn link<'m>(outlined: &Outlined<'_, 'm>, b: Builder<'m>) -> String {
         });
         Vec::new()
     })
-}
-
-fn coordinates(b: Builder<'_>) -> blastoff_ir::Type<'_> {
-    b.module().ty(&format!("memref<?xindex, {COORDINATE_SPACE}>"))
 }
 
 /// Gives a vertex a lower parent than the one that was just read, and gives the one that it had by then.

@@ -45,8 +45,8 @@ impl<'m> Kernel<'_, 'm> {
 #[derive(Clone, Copy)]
 pub(super) struct Tally<'m> {
     identity: Value<'m>,
-    found: Variable<'m>,
-    total: Variable<'m>,
+    pub(super) found: Variable<'m>,
+    pub(super) total: Variable<'m>,
 }
 
 /// Whether to branch on each term's presence.
@@ -88,7 +88,13 @@ impl<'m> Point<'_, 'm> {
             let found = point.is_touched(id, fold, position);
             let total = match point.graph.settled(fold) {
                 Some(value) => point.b.constant(value),
-                None => point.load(point.totals(fold, identity), position, identity.ty()),
+                None => {
+                    let place = match point.known[id.0].access {
+                        Some(Access::Sums { start, .. }) => point.b.addi(start, position),
+                        _ => position,
+                    };
+                    point.load(point.totals(fold, identity), place, identity.ty())
+                }
             };
             sum.found.set(point.b, found);
             sum.total.set(

@@ -3,14 +3,14 @@
 use std::cell::RefCell;
 
 use blastoff_abi::plan::{self, Axis, Role, Slot};
-use blastoff_abi::{COORDINATE_SPACE, EXPECTS_ATTRIBUTE, KERNEL_ATTRIBUTE};
+use blastoff_abi::{EXPECTS_ATTRIBUTE, KERNEL_ATTRIBUTE};
 use blastoff_dialects::ops::func;
-use blastoff_ir::{Block, Location, Module, Type, TypeKind, Value};
+use blastoff_ir::{Block, Location, Module, Type, Value};
 
 use super::point::Point;
 use crate::graph::Graph;
 use crate::plan::Operands;
-use crate::runtime::Runtime;
+use crate::runtime::{Runtime, cell_type, coordinates_type};
 use crate::schedule::Schedule;
 
 /// A variant of a kernel that is being emitted.
@@ -111,7 +111,7 @@ impl<'m> Part<'m> {
     }
 
     pub(super) fn coordinates(&self, slot: Slot) -> Value<'m> {
-        self.slot(slot, self.module.ty(&format!("memref<?xindex, {COORDINATE_SPACE}>")))
+        self.slot(slot, coordinates_type(self.module))
     }
 
     /// A new buffer in which to merge lists along an axis.
@@ -120,13 +120,8 @@ impl<'m> Part<'m> {
         self.coordinates(Slot::Merge(number, axis))
     }
 
-    /// An array with a word for each value of type `element`.
+    /// An array of values of type `element`.
     pub(super) fn values(&self, slot: Slot, element: Type<'m>) -> Value<'m> {
-        self.array(slot, word_type(self.module, element))
+        self.array(slot, cell_type(self.module, element))
     }
-}
-
-/// The type in which an array holds a value.
-pub(super) fn word_type<'m>(module: &'m Module, element: Type<'m>) -> Type<'m> {
-    if element.kind() == TypeKind::F64 { element } else { module.i64_type() }
 }

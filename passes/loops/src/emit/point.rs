@@ -8,11 +8,13 @@ use blastoff_abi::plan::{Axis, Slot, VectorField};
 use blastoff_dialects::formula::Input;
 use blastoff_ir::{Builder, Compare, Mapping, Type, Value, Variable};
 
+use super::block::BlockRow;
 use super::part::{Kernel, Part};
+use super::row::Row;
 use super::stage::Stage;
-use super::walk::Row;
-use crate::graph::{Function, Graph, Id, Kind, Position};
-use crate::runtime::{from_word, to_word};
+
+use crate::graph::{Function, Graph, INNER, Id, Kind, Position};
+use crate::runtime::{bits_type, from_word, recast};
 use crate::schedule::Schedule;
 
 /// Whether a node has an entry.
@@ -27,10 +29,16 @@ pub(super) enum Presence<'m> {
 pub(super) enum Access<'m> {
     /// A row of a matrix, by a cursor.
     Row(Row<'m>),
+    /// A row of a dense block.
+    Block(BlockRow<'m>),
+    /// A panel of a row of a pattern.
+    Word(Value<'m>),
     /// Arrays that are indexed by an axis. Without marks every position is present.
     Spread { axis: Axis, marks: Option<Value<'m>>, values: Value<'m> },
     /// A row of a product, with so many positions in its workspace. It may be `pending` until it is looked at.
     Product { touched: Variable<'m>, pending: Option<Variable<'m>> },
+    /// The same once it has been summed, from `start` on. Unless it `is_full`, the marks say where.
+    Sums { is_full: Value<'m>, start: Value<'m> },
 }
 
 /// What the code so far has worked out about a node.
@@ -54,15 +62,17 @@ pub(super) struct Point<'p, 'm> {
     /// The position on each axis that a loop has fixed.
     pub(super) positions: Vec<Option<Value<'m>>>,
     pub(super) known: Vec<Known<'m>>,
-    /// Where to find the kernel's one fold, if it has been pulled already. Then no node is costly.
+    /// Where to find the kernel's one fold, if it has been pulled already.
     pub(super) stage: Option<Stage<'m>>,
+    /// Whether all folds have been summed and no operator can fail, so that no node is costly.
+    pub(super) is_straight: bool,
 }
 
 impl<'p, 'm> Point<'p, 'm> {
     pub(super) fn new(kernel: &'p Kernel<'p, 'm>, part: &'p Part<'m>, b: Builder<'m>) -> Self {
         let Kernel { graph, schedule, .. } = *kernel;
         let (positions, known) = (vec![None; graph.axes.len()], vec![Known::default(); graph.nodes.len()]);
-        Self { kernel, graph, schedule, part, b, positions, known, stage: None }
+        Self { kernel, graph, schedule, part, b, positions, known, stage: None, is_straight: false }
     }
 
     /// The same knowledge, in a nested region.
@@ -95,7 +105,7 @@ impl<'p, 'm> Point<'p, 'm> {
     /// Whether a node is to be evaluated only within its guards. Here that goes for moving a cursor too.
     fn is_costly(&self, id: Id) -> bool {
         let is_unprobed = |leaf: Id| self.row(leaf).is_some() && self.known[leaf.0].presence.is_none();
-        (self.graph.is_costly(id) && self.stage.is_none())
+        (self.graph.is_costly(id) && !self.is_straight)
             || self.graph.leaves(&[id]).into_iter().any(is_unprobed)
     }
 
@@ -203,6 +213,8 @@ impl<'p, 'm> Point<'p, 'm> {
             }
             Kind::Stored { axes, .. } => match self.known[id.0].access {
                 Some(Access::Row(row)) => self.probe(id, row),
+                Some(Access::Block(row)) => self.look_in_block(id, row),
+                Some(Access::Word(word)) => self.has_bit(word, INNER),
                 Some(Access::Spread { marks: None, .. }) => return Presence::Certain,
                 Some(Access::Spread { marks: Some(marks), axis, .. }) => {
                     self.is_marked(marks, self.position(axis))
@@ -252,10 +264,7 @@ impl<'p, 'm> Point<'p, 'm> {
         }
         let element = self.graph.nodes[id.0].element;
         let value = match self.graph.kind(id) {
-            Kind::Stored { .. } => {
-                let (array, place) = self.stored_place(id, element);
-                self.load(array, place, element)
-            }
+            Kind::Stored { .. } => self.stored_value(id, element),
             Kind::Gate { condition: value } | Kind::Fill { value, .. } => self.scalar(*value),
             Kind::Mask { input, .. } | Kind::Select { input, .. } => self.value(*input),
             Kind::Apply { input, function } => self.apply(function, &[*input]),
@@ -306,14 +315,19 @@ impl<'p, 'm> Point<'p, 'm> {
         let presence = self.presence(id);
         let default = self.scalar(input.default);
         let b = self.b;
-        let unread = matches!(self.graph.kind(id), Kind::Stored { .. }) && self.known[id.0].value.is_none();
+        let is_vector = matches!(self.graph.kind(id), Kind::Stored { .. }) && !self.graph.is_matrix(id);
+        let unread = is_vector && self.known[id.0].value.is_none();
         match (presence, input.stored) {
             (Presence::Certain, None) => self.value(id),
             (Presence::Certain, Some(stored)) => b.constant(stored),
             (Presence::If(present), Some(stored)) => self.b.select(present, b.constant(stored), default),
             (Presence::If(present), None) if unread => {
-                let (array, place) = self.stored_place(id, b.i64_type());
-                from_word(b, b.select(present, b.load(array, place), to_word(b, default)), default.ty())
+                let bits = bits_type(b.module(), default.ty());
+                recast(
+                    b,
+                    b.select(present, self.stored_value(id, bits), recast(b, default, bits)),
+                    default.ty(),
+                )
             }
             (Presence::If(present), None) => {
                 let value = self.value(id);
@@ -322,21 +336,24 @@ impl<'p, 'm> Point<'p, 'm> {
         }
     }
 
-    /// The array of a stored tensor's values, read as `element`, and the place of this position's.
-    fn stored_place(&self, id: Id, element: Type<'m>) -> (Value<'m>, Value<'m>) {
-        let Kind::Stored { axes, .. } = self.graph.kind(id) else {
-            unreachable!("only stored tensors have arrays")
-        };
+    /// The value of a stored tensor at this position. That of a vector may be read as any type of its size.
+    fn stored_value(&self, id: Id, ty: Type<'m>) -> Value<'m> {
         match self.known[id.0] {
-            Known { access: Some(Access::Row(row)), place: Some(place), .. } => {
-                row.value_place(self, place, element)
+            Known { access: Some(Access::Row(row)), place: Some(place), .. } => row.value(self, place, ty),
+            Known { access: Some(Access::Block(row)), .. } => {
+                recast(self.b, row.cell(self, self.position(row.axis), ty), ty)
             }
-            Known { access: Some(Access::Spread { axis, values, .. }), .. } => (values, self.position(axis)),
+            Known { access: Some(Access::Spread { axis, values, .. }), .. } => {
+                self.load(values, self.position(axis), ty)
+            }
             _ => {
+                let Kind::Stored { axes, .. } = self.graph.kind(id) else {
+                    unreachable!("only stored tensors have arrays")
+                };
                 let field = self.vector_slots(id);
                 let place =
                     self.b.andi(self.position(axes[0]), self.part.index(field(VectorField::ValueMask)));
-                (self.part.values(field(VectorField::Values), element), place)
+                self.load(self.part.values(field(VectorField::Values), ty), place, ty)
             }
         }
     }
@@ -348,14 +365,12 @@ impl<'p, 'm> Point<'p, 'm> {
 
     /// Reads from an array of [`Part::values`].
     pub(super) fn load(&self, array: Value<'m>, place: Value<'m>, element: Type<'m>) -> Value<'m> {
-        let word = self.b.load(array, place);
-        if word.ty() == element { word } else { from_word(self.b, word, element) }
+        recast(self.b, self.b.load(array, place), element)
     }
 
     /// Writes to an array of [`Part::values`].
     pub(super) fn store(&self, array: Value<'m>, place: Value<'m>, value: Value<'m>) {
-        let word = if value.ty() == array.ty().element() { value } else { to_word(self.b, value) };
-        self.b.store(array, place, word);
+        self.b.store(array, place, recast(self.b, value, array.ty().element()));
     }
 
     /// A value from outside the kernel.
@@ -369,6 +384,13 @@ impl<'p, 'm> Point<'p, 'm> {
         } else {
             from_word(self.b, self.part.slot(slot, self.b.i64_type()), value.ty())
         }
+    }
+
+    /// The position on an axis as the program knows it, although the loop may run over the slots of a directory.
+    fn own_position(&self, axis: Axis) -> Value<'m> {
+        let slot = self.position(axis);
+        let look_up = |point: &mut Self| [point.b.load(point.part.places(Slot::Positions(axis)), slot)];
+        self.branch(self.part.flag(Slot::IsRenumbered(axis)), look_up, |_| [slot])[0]
     }
 
     /// Inlines a region on the values of nodes, computing only those that it reads.
@@ -391,7 +413,7 @@ impl<'p, 'm> Point<'p, 'm> {
                 None => b.index(0),
                 Some(Position { axis, own }) => {
                     let stretched = b.compare(Compare::Eq, self.part.index(Slot::Extent(own)), b.index(1));
-                    b.andi(self.position(axis), b.select(stretched, b.index(0), b.index(-1)))
+                    b.andi(self.own_position(axis), b.select(stretched, b.index(0), b.index(-1)))
                 }
             }));
         }

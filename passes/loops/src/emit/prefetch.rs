@@ -4,26 +4,27 @@
 //! sparse row cannot be predicted. Asking for what a later round will read keeps the misses overlapped.
 
 use blastoff_abi::plan::{Axis, FoldField, MatrixField, OutputField, Reads, Slot, VectorField};
+use blastoff_dialects::ops::arith;
 use blastoff_ir::{Compare, Value};
 
 use super::point::Point;
 use super::walk::List;
 use crate::graph::{Fold, Id, Kind, OUTER, Results};
+use crate::runtime::{LINE_BYTES, bytes_of, may_be_narrowed};
 
 /// How many rounds ahead to ask for one value, for the start of a row, and for the entries that a loop walks.
 const VALUES_AHEAD: i64 = 48;
 const CANDIDATES_AHEAD: i64 = 24;
 const ROWS_AHEAD: i64 = 6;
 const STREAM_AHEAD: i64 = 512;
-/// A full row takes so little time that it is asked for earlier.
-const FULL_ROWS_AHEAD: i64 = 36;
+/// The row of a block takes so little time that it is asked for earlier.
+const BLOCK_ROWS_AHEAD: i64 = 36;
 
-/// How many words, and how many narrow coordinates, a cache line holds.
-const WORDS_IN_LINE: i64 = 8;
-const COORDINATES_IN_LINE: i64 = 16;
+/// How many narrow coordinates a cache line holds.
+const COORDINATES_IN_LINE: i64 = LINE_BYTES / 4;
 
-/// An offset in each line that the first 16 values of a row lie in.
-const FIRST_LINES: [i64; 3] = [0, WORDS_IN_LINE, 2 * WORDS_IN_LINE - 1];
+/// An offset in each line that the first 128 bytes of a row's values lie in.
+const FIRST_LINES: [i64; 3] = [0, LINE_BYTES, 2 * LINE_BYTES - 1];
 
 impl<'m> Point<'_, 'm> {
     /// Whether the heap goes on for long enough after a stored row to [`prefetch_values`](Self::prefetch_values).
@@ -43,16 +44,16 @@ impl<'m> Point<'_, 'm> {
         let Some(matrix) = list.driver else { return };
         let ahead = self.b.addi(place, self.b.index(STREAM_AHEAD));
         self.b.prefetch(list.array, ahead);
-        self.prefetch_entries(matrix, walked, ahead, &[0]);
+        self.prefetch_entries(matrix, walked, [self.b.index(0), ahead], &[0]);
     }
 
     /// Before a loop that reads only the first few entries of a row of each of its matrices.
     pub(super) fn prefetch_later_row(&self, list: &List<'m>) {
         let Some(row) = list.driver.and_then(|matrix| self.row(matrix)) else { return };
-        let (b, starts) = (self.b, self.part.places(Slot::Matrix(row.matrix, MatrixField::Starts)));
+        let b = self.b;
         let last = b.subi(self.part.index(Slot::Extent(OUTER)), b.index(1));
         let later = b.minui(b.addi(self.position(OUTER), b.index(4 * ROWS_AHEAD)), last);
-        self.b.prefetch(list.array, b.load(starts, later));
+        self.b.prefetch(list.array, self.row_bound(row.matrix, MatrixField::Starts, later));
     }
 
     /// In a loop over a stored row that opens, at each position, a row of `matrix` along `walked`.
@@ -71,8 +72,8 @@ impl<'m> Point<'_, 'm> {
         }
     }
 
-    /// Likewise, if `matrix` has every entry, row after row, and is read from `column` on.
-    pub(super) fn prefetch_full_row(
+    /// Likewise, if `matrix` is a block, and is read from `column` on.
+    pub(super) fn prefetch_block_row(
         &self,
         list: &List<'m>,
         place: Value<'m>,
@@ -81,9 +82,9 @@ impl<'m> Point<'_, 'm> {
         column: Value<'m>,
     ) {
         if let Some(last) = self.last_place(list) {
-            let (b, row) = (self.b, self.upcoming(list, place, FULL_ROWS_AHEAD, last));
+            let (b, row) = (self.b, self.upcoming(list, place, BLOCK_ROWS_AHEAD, last));
             let start = b.addi(b.muli(row, self.part.index(Slot::Extent(walked))), column);
-            self.prefetch_offsets(self.entry_values(matrix, walked), start, &FIRST_LINES);
+            self.prefetch_values_from(matrix, walked, MatrixField::Cells, start, &FIRST_LINES);
         }
     }
 
@@ -190,27 +191,45 @@ impl<'m> Point<'_, 'm> {
         // Beyond the list's own end the heap has unused slots, which may hold anything.
         let row = self.upcoming(list, place, ROWS_AHEAD, last);
         let height = self.part.index(Slot::Extent(fixed));
-        let start = b.load(starts, b.minui(row, b.subi(height, b.index(1))));
+        let row = b.minui(row, b.subi(height, b.index(1)));
+        let start = self.row_bound(number, MatrixField::Starts, row);
         self.prefetch_offsets(
             self.part.coordinates(field(MatrixField::Columns)),
             start,
             &[0, COORDINATES_IN_LINE],
         );
-        self.prefetch_entries(matrix, walked, start, &FIRST_LINES);
+        self.prefetch_entries(matrix, walked, [row, start], &FIRST_LINES);
     }
 
-    /// Asks for the values at some offsets from a place, if anything reads them.
-    fn prefetch_entries(&self, matrix: Id, walked: Axis, start: Value<'m>, offsets: &[i64]) {
+    /// Asks for the values so many bytes on from a place of a row, if anything reads them.
+    fn prefetch_entries(&self, matrix: Id, walked: Axis, [row, place]: [Value<'m>; 2], bytes: &[i64]) {
         if self.graph.covers.is_read(matrix) {
-            let number = self.kernel.operands.matrix(matrix, walked).0;
-            let start = self.b.andi(start, self.part.index(Slot::Matrix(number, MatrixField::EntryMask)));
-            self.prefetch_offsets(self.entry_values(matrix, walked), start, offsets);
+            let (b, number) = (self.b, self.kernel.operands.matrix(matrix, walked).0);
+            let mut start = self.value_place(number, row, place);
+            if may_be_narrowed(self.graph.nodes[matrix.0].element) {
+                let is_narrowed = self.part.flag(Slot::Matrix(number, MatrixField::IsNarrowed));
+                start = b.select(is_narrowed, b.binary(arith::SHRUI, start, b.index(1)), start);
+            }
+            self.prefetch_values_from(matrix, walked, MatrixField::Values, start, bytes);
         }
     }
 
-    fn entry_values(&self, matrix: Id, walked: Axis) -> Value<'m> {
-        let number = self.kernel.operands.matrix(matrix, walked).0;
-        self.part.values(Slot::Matrix(number, MatrixField::Values), self.graph.nodes[matrix.0].element)
+    fn prefetch_values_from(
+        &self,
+        matrix: Id,
+        walked: Axis,
+        array: MatrixField,
+        start: Value<'m>,
+        bytes: &[i64],
+    ) {
+        let element = self.graph.nodes[matrix.0].element;
+        let values =
+            self.part.values(Slot::Matrix(self.kernel.operands.matrix(matrix, walked).0, array), element);
+        self.prefetch_offsets(
+            values,
+            start,
+            &bytes.iter().map(|bytes| bytes / bytes_of(element)).collect::<Vec<_>>(),
+        );
     }
 
     fn prefetch_offsets(&self, array: Value<'m>, start: Value<'m>, offsets: &[i64]) {

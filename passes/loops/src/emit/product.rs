@@ -23,9 +23,11 @@ impl<'m> Point<'_, 'm> {
         self.known[id.0].access = Some(Access::Product { touched, pending });
         let scatter = |point: &mut Self, product: Product| {
             if pending.is_none() {
-                point.when(point.leaves_room(demand, product.columns), |point| {
-                    point.scatter_rows(fold, product, touched)
-                });
+                let mut is_needed = point.leaves_room(demand, product.columns);
+                if point.schedule.sum(fold, Method::Library).is_some() {
+                    is_needed = point.b.not(point.part.flag(Slot::Fold(fold.number, FoldField::IsGiven)));
+                }
+                point.when(is_needed, |point| point.scatter_rows(fold, product, touched));
             }
         };
         let spread = |point: &mut Self, product: Product| {
@@ -56,9 +58,10 @@ impl<'m> Point<'_, 'm> {
     fn leaves_room(&self, cover: &Cover<Id>, axis: Axis) -> Value<'m> {
         let b = self.b;
         match cover {
-            Cover::Outside(id) if let Some(row) = self.row(*id) => {
-                b.compare(Compare::Lt, row.length(b), self.part.index(Slot::Extent(axis)))
-            }
+            Cover::Outside(id) if let Some(row) = self.row(*id) => b.ori(
+                b.compare(Compare::Lt, row.length(b), self.part.index(Slot::Extent(axis))),
+                row.has_holes(self),
+            ),
             Cover::Both(sides) => {
                 sides.iter().fold(b.bool(true), |room, side| b.andi(room, self.leaves_room(side, axis)))
             }
@@ -83,7 +86,7 @@ impl<'m> Point<'_, 'm> {
             });
             []
         };
-        self.if_dense(fold, |point| point.sum_dense_rows(fold, product, touched), sparse);
+        self.if_dense(fold, Method::Tiles, |point| point.sum_dense_rows(fold, product, touched), sparse);
     }
 
     /// The mask that spares the rows of a product their marks.
@@ -110,7 +113,7 @@ impl<'m> Point<'_, 'm> {
         });
     }
 
-    pub(super) fn add_to_total(&self, fold: &Fold<'m>, position: Value<'m>, term: Value<'m>) {
+    fn add_to_total(&self, fold: &Fold<'m>, position: Value<'m>, term: Value<'m>) {
         let identity = self.call(&fold.monoid.identity, &[]);
         let totals = self.totals(fold, identity);
         let total = self.load(totals, position, identity.ty());
@@ -130,27 +133,18 @@ impl<'m> Point<'_, 'm> {
             Some(_) => [point.b.bool(true)],
             None => [point.is_marked(marks, position)],
         };
-        self.if_dense(fold, any, marked)[0]
+        match self.known[id.0].access {
+            Some(Access::Sums { is_full, .. }) => self.b.ori(is_full, self.is_marked(marks, position)),
+            _ => self.if_dense(fold, Method::Tiles, any, marked)[0],
+        }
     }
 
     /// Adds one row of the right operand, times an entry of the left, into the workspace.
     fn scatter_row(&mut self, fold: &Fold<'m>, product: Product, touched: Variable<'m>) {
-        let (b, axis) = (self.b, product.columns);
-        let list = self.list_of(&Cover::Of(product.right), axis, false);
-        let sparse = |point: &mut Self| {
-            point.each(&list, axis, |point, _| {
-                point.where_present(fold.body, |point| point.scatter(fold, axis, touched))
-            });
-            []
-        };
-        if !self.graph.has_every_term(fold) {
-            sparse(self);
-            return;
-        }
-        let row = self.row(product.right).expect("the row is open");
-        let is_full = b.compare(Compare::Eq, row.length(b), self.part.index(Slot::Extent(axis)));
-        let is_plain = b.andi(is_full, row.has_own_values(self));
-        self.branch(is_plain, |point| point.add_full_row(fold, product, touched), sparse);
+        let list = self.list_of(&Cover::Of(product.right), product.columns, false);
+        self.each(&list, product.columns, |point, _| {
+            point.where_present(fold.body, |point| point.scatter(fold, product.columns, touched))
+        });
     }
 
     /// Clears what [`open_product`](Self::open_product) marked.
@@ -165,7 +159,7 @@ impl<'m> Point<'_, 'm> {
                 []
             };
             if point.sole_mask(fold).is_none() {
-                point.if_dense(fold, |_| [], unmark);
+                point.if_dense(fold, Method::Tiles, |_| [], unmark);
             }
         };
         let spread = |point: &mut Self, product| {
@@ -191,6 +185,16 @@ impl<'m> Point<'_, 'm> {
 
     /// Adds up the terms of one entry of a product, from the side that has fewer.
     pub(super) fn dot(&mut self, fold: &Fold<'m>, product: Product, sum: Tally<'m>) {
+        let dense = |point: &mut Self| {
+            // Blocks with holes serve only a product whose total says whether it is an entry.
+            sum.found.set(point.b, point.b.bool(true));
+            point.dense_dot(fold, product, sum.total);
+            []
+        };
+        self.if_dense(fold, Method::DenseDots, dense, |point| point.sparse_dot(fold, product, sum));
+    }
+
+    fn sparse_dot(&mut self, fold: &Fold<'m>, product: Product, sum: Tally<'m>) -> [Value<'m>; 0] {
         self.along(&[fold.body], fold.axis, |point| {
             let b = point.b;
             let [left, right] = point.lengths(product);
@@ -209,8 +213,8 @@ impl<'m> Point<'_, 'm> {
                 b.compare(Compare::Gt, right, b.muli(left, b.index(SEARCH_RATIO as i64))),
                 search,
                 scan,
-            );
-        });
+            )
+        })
     }
 
     /// If two variants share the dot products: whether this position's is for this one, which has spread the row and
@@ -239,6 +243,18 @@ impl<'m> Point<'_, 'm> {
         gather: impl FnOnce(&mut Self, Product),
     ) {
         let product = fold.product.expect("the fold is a product of matrices");
+        // Dot products of blocks need no workspace.
+        let gather = |point: &mut Self, product| {
+            point.if_dense(
+                fold,
+                Method::DenseDots,
+                |_| [],
+                |point| {
+                    gather(point, product);
+                    []
+                },
+            );
+        };
         match (self.schedule.gathers(fold), self.schedule.scatters(fold)) {
             (false, _) => return scatter(&mut self.clone(), product),
             (_, false) => return gather(&mut self.clone(), product),

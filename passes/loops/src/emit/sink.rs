@@ -15,6 +15,12 @@ impl Kernel<'_, '_> {
         let (schedule, totals) = (self.schedule, self.graph.totals());
         let main = self.part(name, Role::Main, |point| match (&self.graph.results, &schedule.inner) {
             (Results::Numbers(totals), _) => point.reduce(totals),
+            (&Results::Tensor { root, .. }, Some(inner)) if schedule.is_dense() => {
+                point.store_block(root, inner)
+            }
+            (&Results::Tensor { root, .. }, Some(inner)) if !schedule.blocks.is_empty() => {
+                point.update_block(root, inner)
+            }
             (&Results::Tensor { root, .. }, Some(inner)) => point.store_rows(root, inner),
             (&Results::Tensor { root, .. }, None) if schedule.sink == Sink::Update => {
                 point.update_vector(root)
@@ -37,7 +43,7 @@ impl<'m> Point<'_, 'm> {
 
     /// Emits the outer loop of a kernel over vectors, whose rounds need not take turns.
     fn every_candidate(&self, body: impl FnOnce(&mut Self)) {
-        let Loop { tile, lanes, .. } = self.schedule.outer;
+        let (tile, lanes) = (self.schedule.outer.tile, self.lanes(&self.schedule.outer));
         match (tile, self.graph.folds().next()) {
             (Some(tile), Some((_, fold))) => self.in_tiles(fold, tile, body),
             _ => {
@@ -87,7 +93,7 @@ impl<'m> Point<'_, 'm> {
     /// 1 or 2      1           `Deleted`
     /// ```
     fn update_vector(&mut self, root: Id) -> Vec<Value<'m>> {
-        let [listed, growth] = [(); 2].map(|()| self.b.variable(self.b.index(0)));
+        let [listed, now, before] = [(); 3].map(|()| self.b.variable(self.b.index(0)));
         self.every_candidate(|point| {
             let (b, position) = (point.b, point.position(OUTER));
             let presence = point.presence(root);
@@ -104,11 +110,10 @@ impl<'m> Point<'_, 'm> {
             };
             let [absent] = point.branch(point.part.flag(Slot::Listed), list, |_| [zero]);
             b.store(bytes, position, b.select(present, one, absent));
-            let [now, before] =
-                [present, b.compare(Compare::Eq, old, one)].map(|flag| b.convert(flag, b.index_type()));
-            growth.set(b, b.addi(growth.get(b), b.subi(now, before)));
+            point.count(presence, now);
+            point.count(Presence::If(b.compare(Compare::Eq, old, one)), before);
         });
-        vec![listed.get(self.b), growth.get(self.b)]
+        vec![listed.get(self.b), self.b.subi(now.get(self.b), before.get(self.b))]
     }
 
     /// Appends rows to buffers, and returns early for the runtime to enlarge them if a row might not fit.
@@ -177,7 +182,7 @@ impl<'m> Point<'_, 'm> {
         );
     }
 
-    fn count(&self, presence: Presence<'m>, count: Variable<'m>) {
+    pub(super) fn count(&self, presence: Presence<'m>, count: Variable<'m>) {
         let b = self.b;
         count.set(b, b.addi(count.get(b), b.convert(self.test(presence, true), b.index_type())));
     }
@@ -198,6 +203,7 @@ impl<'m> Point<'_, 'm> {
         self.each_candidate(|point, round| {
             match &point.schedule.inner {
                 None => take_in(point),
+                Some(inner) if point.schedule.is_dense() => point.across_row(inner, take_in),
                 Some(inner) => point.along(&point.graph.roots(), inner.axis, |point| {
                     let list = point.drive(inner);
                     point.each(&list, inner.axis, |point, round| {

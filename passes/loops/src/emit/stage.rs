@@ -7,10 +7,11 @@ use blastoff_abi::plan::Slot;
 use blastoff_ir::{Type, Value};
 
 use super::fold::Rows;
-use super::part::word_type;
+
 use super::point::Point;
 use super::walk::List;
 use crate::graph::{Fold, OUTER};
+use crate::runtime::cell_type;
 
 /// Where the sum of this position has been put.
 #[derive(Clone, Copy)]
@@ -26,7 +27,7 @@ impl<'m> Point<'_, 'm> {
     pub(super) fn in_tiles(&self, fold: &Fold<'m>, length: i64, body: impl FnOnce(&mut Self)) {
         let (b, all) = (self.b, self.candidates());
         let array = |element| b.array(length as u64, element);
-        let totals = array(word_type(b.module(), self.call(&fold.monoid.identity, &[]).ty()));
+        let totals = array(cell_type(b.module(), self.call(&fold.monoid.identity, &[]).ty()));
         let found = (!fold.drop_identity).then(|| array(b.integer_type(8)));
         b.for_step(all.begin, all.end, length, |b, begin| {
             let (point, end) = (self.nested(b), b.minsi(b.addi(begin, b.index(length)), all.end));
@@ -52,9 +53,10 @@ impl<'m> Point<'_, 'm> {
                     None => any(point),
                 };
             });
-            point.every(&tile, OUTER, point.schedule.outer.lanes, |point, place| {
+            point.every(&tile, OUTER, point.lanes(&point.schedule.outer), |point, place| {
                 point.when(point.part.flag(Slot::Listed), |point| point.prefetch_candidate(&all, place));
                 point.stage = Some(Stage { found, totals, place: point.b.subi(place, begin) });
+                point.is_straight = true;
                 body(point);
             });
         });

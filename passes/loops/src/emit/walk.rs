@@ -1,68 +1,17 @@
-//! Loops over an axis: what drives them, and the cursors that follow along.
+//! Loops over an axis, and what drives them.
 //!
 //! However many operands a formula has, its body is emitted once, in one loop over a list of positions. The
 //! list is a row of one operand, the shorter side of an intersection, a merge of the sides of a union, or
 //! simply every position. The other operands are probed.
 
 use blastoff_abi::LANES_ATTRIBUTE;
-use blastoff_abi::plan::{Axis, Cover, MatrixField, Slot, VectorField};
+use blastoff_abi::plan::{Axis, Cover, Slot, VectorField};
 use blastoff_dialects::ops::scf;
-use blastoff_ir::{Builder, Compare, Type, Value, Variable};
+use blastoff_ir::{Builder, Compare, Value, Variable};
 
 use super::point::{Access, Point, Presence};
 use crate::graph::{Id, Kind};
 use crate::schedule::Loop;
-
-/// A cursor steps over this many entries itself, and calls a search to go further.
-const STRIDE: i64 = 8;
-
-/// One row of a stored matrix, with a cursor that only moves forward.
-#[derive(Clone, Copy)]
-pub(super) struct Row<'m> {
-    pub(super) matrix: usize,
-    axis: Axis,
-    number: Value<'m>,
-    begin: Value<'m>,
-    end: Value<'m>,
-    cursor: Variable<'m>,
-}
-
-impl<'m> Row<'m> {
-    pub(super) fn begin(self) -> Value<'m> {
-        self.begin
-    }
-
-    pub(super) fn length(self, b: Builder<'m>) -> Value<'m> {
-        b.subi(self.end, self.begin)
-    }
-
-    fn columns(self, point: &Point<'_, 'm>) -> Value<'m> {
-        point.part.coordinates(Slot::Matrix(self.matrix, MatrixField::Columns))
-    }
-
-    /// The array of values, read as `element`, and where in it the entry at `place` has its value.
-    pub(super) fn value_place(
-        self,
-        point: &Point<'_, 'm>,
-        place: Value<'m>,
-        element: Type<'m>,
-    ) -> (Value<'m>, Value<'m>) {
-        let (b, field) = (point.b, |field| Slot::Matrix(self.matrix, field));
-        let by_entry = b.andi(place, point.part.index(field(MatrixField::EntryMask)));
-        let by_row = b.andi(self.number, point.part.index(field(MatrixField::RowMask)));
-        (self.values(point, element), b.addi(by_entry, by_row))
-    }
-
-    pub(super) fn values(self, point: &Point<'_, 'm>, element: Type<'m>) -> Value<'m> {
-        point.part.values(Slot::Matrix(self.matrix, MatrixField::Values), element)
-    }
-
-    /// Whether each entry has its value at its own place.
-    pub(super) fn has_own_values(self, point: &Point<'_, 'm>) -> Value<'m> {
-        let mask = point.part.index(Slot::Matrix(self.matrix, MatrixField::EntryMask));
-        point.b.compare(Compare::Ne, mask, point.b.index(0))
-    }
-}
 
 /// The positions that a loop visits: those at the places from `begin` up to `end` of an array.
 #[derive(Clone)]
@@ -142,6 +91,11 @@ impl<'m> Point<'_, 'm> {
         op.attribute(LANES_ATTRIBUTE, lanes.map(|lanes| b.i64_attribute(lanes))).build();
     }
 
+    /// How many rounds of a loop may run side by side.
+    pub(super) fn lanes(&self, it: &Loop) -> Option<i64> {
+        it.lanes.map(|words| self.graph.lanes(words))
+    }
+
     /// Reads what a loop does not change.
     fn before_loop(&self, list: &List<'m>) -> Self {
         let mut outside = self.clone();
@@ -163,8 +117,7 @@ impl<'m> Point<'_, 'm> {
             Some(listed) => point.branch(listed, |point| [point.b.load(list.array, place)], |_| [place])[0],
         });
         if let Some(driver) = list.driver {
-            point.known[driver.0].presence = Some(Presence::Certain);
-            point.known[driver.0].place = Some(place);
+            point.enter_row(driver, place);
         }
         point
     }
@@ -176,7 +129,9 @@ impl<'m> Point<'_, 'm> {
         for &id in &leaves {
             match self.graph.kind(id) {
                 Kind::Stored { .. } if self.known[id.0].access.is_some() => {}
-                Kind::Stored { axes, .. } if axes.len() == 2 => point.open_row(id, axis),
+                _ if self.schedule.blocks.contains(&id) => point.locate(id, axis),
+                _ if self.graph.is_matrix(id) => point.open_row(id, axis),
+                _ if self.graph.is_words(id) && self.graph.inner == Some(axis) => point.open_word(id),
                 _ => {}
             }
             if !point.graph.varies(id, axis) {
@@ -191,26 +146,7 @@ impl<'m> Point<'_, 'm> {
         result
     }
 
-    fn open_row(&mut self, id: Id, axis: Axis) {
-        let (matrix, fixed) = self.kernel.operands.matrix(id, axis);
-        let extent = [MatrixField::Starts, MatrixField::Ends]
-            .map(|field| self.b.load(self.part.places(Slot::Matrix(matrix, field)), self.position(fixed)));
-        self.open_row_at(id, axis, extent);
-    }
-
-    /// Opens a row whose places are known.
-    pub(super) fn open_row_at(&mut self, id: Id, axis: Axis, [begin, end]: [Value<'m>; 2]) {
-        let (matrix, fixed) = self.kernel.operands.matrix(id, axis);
-        let (number, cursor) = (self.position(fixed), self.b.variable(begin));
-        self.known[id.0].access = Some(Access::Row(Row { matrix, axis, number, begin, end, cursor }));
-    }
-
-    /// The open row of a stored matrix.
-    pub(super) fn row(&self, id: Id) -> Option<Row<'m>> {
-        if let Some(Access::Row(row)) = self.known[id.0].access { Some(row) } else { None }
-    }
-
-    /// A list of every position, for a row that is known to have them all.
+    /// A list of every position.
     pub(super) fn every_position(&self, axis: Axis) -> List<'m> {
         let (array, end) = (self.part.coordinates(Slot::Candidates), self.part.index(Slot::Extent(axis)));
         List {
@@ -221,46 +157,6 @@ impl<'m> Point<'_, 'm> {
             driver: None,
             implied: Vec::new(),
         }
-    }
-
-    /// Moves a row's cursor up to this position, and gives whether it has an entry here.
-    pub(super) fn probe(&mut self, id: Id, row: Row<'m>) -> Value<'m> {
-        let (b, columns, wanted) = (self.b, row.columns(self), self.position(row.axis));
-        // The element after a row's last can always be read.
-        let holds = |b: Builder<'m>, place, how| {
-            b.andi(b.compare(Compare::Lt, place, row.end), b.compare(how, b.load(columns, place), wanted))
-        };
-        // Rows with like patterns move in step, and then this is all that it takes.
-        let step = b.convert(holds(b, row.cursor.get(b), Compare::Lt), b.index_type());
-        row.cursor.set(b, b.addi(row.cursor.get(b), step));
-        b.when(holds(b, row.cursor.get(b), Compare::Lt), |b| {
-            // No more entries can follow than there are positions, which finds the place in a row that is full.
-            let following = b.subi(self.part.index(Slot::Extent(row.axis)), wanted);
-            row.cursor.set(b, b.subi(row.end, b.minui(following, b.subi(row.end, row.cursor.get(b)))));
-            let far = b.minui(b.addi(row.cursor.get(b), b.index(STRIDE)), row.end);
-            b.when(holds(b, far, Compare::Lt), |b| {
-                row.cursor.set(b, self.nested(b).seek(columns, far, row.end, wanted))
-            });
-            b.while_loop(
-                &[],
-                |b, _| holds(b, row.cursor.get(b), Compare::Lt),
-                |b, _| {
-                    row.cursor.set(b, b.addi(row.cursor.get(b), b.index(1)));
-                    Vec::new()
-                },
-            );
-        });
-        let place = row.cursor.get(b);
-        self.known[id.0].place = Some(place);
-        holds(b, place, Compare::Eq)
-    }
-
-    /// The first place from `begin` whose coordinate is at least `wanted`, or `end`.
-    fn seek(&self, array: Value<'m>, begin: Value<'m>, end: Value<'m>, wanted: Value<'m>) -> Value<'m> {
-        self.kernel
-            .runtime
-            .call_helper(self.b, "seek", &[array, begin, end, wanted], Some(begin.ty()))
-            .result(0)
     }
 
     /// The stretch of a stored row from position `low` up to `high`.

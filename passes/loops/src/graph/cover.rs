@@ -113,7 +113,7 @@ impl Covers {
             copied.then_some((Changes { cover, read_as: read_as.or(below.read_as) }, leaf))
         };
         match graph.kind(id) {
-            Kind::Stored { tensor, axes } => (*tensor == target && *axes == graph.dimensions)
+            Kind::Stored { tensor, .. } => (*tensor == target && graph.stored_axes(id) == graph.dimensions)
                 .then_some((Changes { cover: Cover::Nothing, read_as: None }, id)),
             Kind::Mask { input, complement: true, .. } => through(*input, None),
             Kind::Union { a, b, .. } => through(*a, None).or_else(|| through(*b, None)),

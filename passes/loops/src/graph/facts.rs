@@ -1,10 +1,11 @@
 //! What can be told of a kernel's nodes, folds and results without running it.
 
 use blastoff_abi::plan::{Axis, Reads};
-use blastoff_ir::{Attribute, Value};
+use blastoff_ir::{Attribute, Compare, Value};
 
 use super::cover::Changes;
 use super::{Fold, Graph, Id, Kind, Monoid, Results, Total};
+use crate::runtime::bytes_of;
 
 impl<'m> Monoid<'m> {
     /// The value at which a sum may stop, unless it is an extreme that data seldom reach.
@@ -40,7 +41,7 @@ impl<'m> Graph<'m> {
     /// Whether a leaf changes along an inner loop.
     pub(crate) fn varies(&self, leaf: Id, axis: Axis) -> bool {
         match self.kind(leaf) {
-            Kind::Stored { axes, .. } => axes.contains(&axis),
+            Kind::Stored { .. } => self.stored_axes(leaf).contains(&axis),
             Kind::Fold(fold) => fold.product.is_some(),
             _ => false,
         }
@@ -68,6 +69,39 @@ impl<'m> Graph<'m> {
         if let Kind::Stored { tensor, .. } = self.kind(self.value_source(id)) { Some(*tensor) } else { None }
     }
 
+    /// A number that a node's entries do not equal, as far as its formula shows.
+    pub(crate) fn background(&self, id: Id) -> Option<Value<'m>> {
+        match self.kind(id) {
+            Kind::Combine { spec, .. } => Some(spec.background),
+            Kind::Fold(fold) if fold.drop_identity && fold.transform.is_none() => {
+                Some(fold.monoid.identity.block.yielded()).filter(|zero| zero.constant().is_some())
+            }
+            Kind::Select { input, test } => {
+                let refused = test.block.yielded().definition().filter(|&op| {
+                    Compare::of(op) == Some(Compare::Ne) && op.operand(0) == test.block.argument(0)
+                });
+                let refused = refused
+                    .map(|op| op.operand(1))
+                    .filter(|it| it.constant().is_some() || test.captures.contains(it));
+                refused.or_else(|| self.background(*input))
+            }
+            Kind::Mask { input, .. } => self.background(*input),
+            _ => None,
+        }
+    }
+
+    /// Whether every operator may be run on any values, and so needs no branch round it.
+    pub(crate) fn is_speculable(&self) -> bool {
+        self.nodes.iter().filter_map(|node| node.kind.function()).all(|function| function.speculable)
+    }
+
+    /// How many of the kernel's widest values fill so many lanes of 64 bits.
+    pub(crate) fn lanes(&self, words: i64) -> i64 {
+        let sizes =
+            self.ids().filter(|&id| self.covers.is_read(id)).map(|id| bytes_of(self.nodes[id.0].element));
+        words * 8 / sizes.max().unwrap_or(8)
+    }
+
     /// Whether any of the kernel's operators may call the runtime.
     pub(crate) fn calls_out(&self) -> bool {
         let in_monoid = |monoid: &Monoid<'m>| monoid.identity.calls_out || monoid.add.calls_out;
@@ -90,10 +124,15 @@ impl<'m> Graph<'m> {
         }
     }
 
-    /// Whether a product has a term to add for each pair of stored entries, with no formula to refuse one.
+    /// Whether a product has a term for each pair of stored entries, with no formula to refuse one.
+    pub(crate) fn keeps_patterns(&self, fold: &Fold<'m>) -> bool {
+        let is_stored = |&side: &Id| matches!(self.kind(self.pattern_source(side)), Kind::Stored { .. });
+        self.kind(fold.body).operands().iter().all(is_stored)
+    }
+
+    /// Whether it also has to add them all.
     pub(crate) fn has_every_term(&self, fold: &Fold<'m>) -> bool {
-        let keeps_pattern = |&side: &Id| matches!(self.kind(self.pattern_source(side)), Kind::Stored { .. });
-        self.settled(fold).is_none() && self.kind(fold.body).operands().iter().all(keeps_pattern)
+        self.settled(fold).is_none() && self.keeps_patterns(fold)
     }
 
     /// The node whose pattern this one only passes on.

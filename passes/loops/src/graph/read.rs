@@ -1,14 +1,14 @@
 //! Reading the formulas of a `graphblas.fused` into a [`Graph`].
 
 use blastoff_abi::plan::Axis;
-use blastoff_dialects::formula::{self, Formula, Semiring};
+use blastoff_dialects::formula::{self, Formula, Operator, Semiring, as_number, number_in};
 use blastoff_dialects::types::rank;
 use blastoff_ir::{Block, Diagnostic, Op, Type, Value};
 use rustc_hash::FxHashMap;
 
 use super::cover::Covers;
 use super::function::{Function, Position};
-use super::{Extent, Fold, Graph, Id, Kind, Monoid, Node, OUTER, Product, Results, Total};
+use super::{Arithmetic, Extent, Fold, Graph, INNER, Id, Kind, Monoid, Node, OUTER, Product, Results, Total};
 
 /// Which dimension of a matrix the outer loop runs over.
 #[derive(Clone, Copy, PartialEq)]
@@ -61,9 +61,18 @@ impl<'m> Graph<'m> {
                 Results::Tensor { root: reader.read(yielded[0], &axes)?, target: fused.operands().next() }
             }
         };
-        let inner = (dimensions == 2).then_some(1);
+        let inner = (dimensions == 2).then_some(INNER);
         let covers = Covers::default();
-        let graph = Self { nodes: reader.nodes, axes: reader.axes, inner, dimensions: axes, results, covers };
+        let graph = Self {
+            nodes: reader.nodes,
+            axes: reader.axes,
+            inner,
+            dimensions: axes,
+            results,
+            covers,
+            words: Vec::new(),
+            entry_value: Default::default(),
+        };
         Ok(Self { covers: Covers::of(&graph), ..graph })
     }
 }
@@ -205,14 +214,15 @@ impl<'m> Reader<'m> {
         let j = (rank(b.ty()) == 2).then(|| axes[axes.len() - 1]);
         let a = self.read(a, &i.into_iter().chain([k]).collect::<Vec<_>>())?;
         let b = self.read(b, &[k].into_iter().chain(j).collect::<Vec<_>>())?;
-        let product = match (i, j) {
-            (Some(OUTER), Some(columns)) => {
-                Some(Product { left: self.stored(a, value)?, right: self.stored(b, value)?, columns })
+        let product = match i.zip(j) {
+            Some((i, j)) => {
+                let (side, columns) = if i == OUTER { (0, j) } else { (1, i) };
+                let operands = [[a, b][side], [a, b][1 - side]];
+                let [left, right] = [self.stored(operands[0], value)?, self.stored(operands[1], value)?];
+                let arithmetic = arithmetic(semiring, side).filter(|_| [left, right] == operands);
+                Some(Product { left, right, columns, arithmetic })
             }
-            (Some(columns), Some(_)) => {
-                Some(Product { left: self.stored(b, value)?, right: self.stored(a, value)?, columns })
-            }
-            _ => None,
+            None => None,
         };
         let function = self.function(semiring.multiply, 2, &[i, j, Some(k)]);
         let body =
@@ -313,4 +323,26 @@ impl<'m> Reader<'m> {
             self.measures.push((axis, extent));
         }
     }
+}
+
+/// What a semiring is if it is ordinary arithmetic, with the left operand on this side of its `mult`.
+fn arithmetic(semiring: Semiring<'_>, left: usize) -> Option<Arithmetic> {
+    let general = semiring.general.filter(|general| general.stored[1 - left].is_none())?;
+    let is_ordinary = Operator::of_region(semiring.sum.add) == Some(Operator::Add)
+        && Operator::of_region(general.times) == Some(Operator::Multiply)
+        && as_number(semiring.sum.identity.yielded()) == Some(0.0)
+        && semiring.multiply.arguments().all(|it| {
+            it.ty().is_number()
+                && (it.is_unused() || is_exactly_converted(it.ty(), semiring.sum.add.yielded().ty()))
+        });
+    match general.stored[left].map(number_in) {
+        _ if !is_ordinary => None,
+        None => Some(Arithmetic::Weighted),
+        Some(constant) => (constant == Some(1.0)).then_some(Arithmetic::Unweighted),
+    }
+}
+
+/// Whether it is plain how an operand becomes a factor. A narrow integer may have no sign, which its type does not say.
+fn is_exactly_converted(operand: Type<'_>, sum: Type<'_>) -> bool {
+    operand == sum || operand.is_float() && sum.is_float()
 }

@@ -11,6 +11,7 @@ use blastoff_ir::{Diagnostic, Module, Op, OpName};
 
 use super::notation::{Names, describe};
 use super::{Condition, Loop, Method, Sum, Variant, covers, planner, variant_ops};
+use crate::graph::OUTER;
 
 const LANES: [i64; 3] = [4, 8, 16];
 /// A tile lies on the stack.
@@ -18,7 +19,8 @@ const TILES: RangeInclusive<i64> = 1..=4096;
 
 /// The variants of a scheduled kernel.
 pub(crate) fn read<'m>(module: &'m Module, fused: Op<'m>) -> Result<Vec<Variant<'m>>, Diagnostic> {
-    let (mut offered, mut variants) = (planner::variants(fused)?.into_iter(), Vec::<Variant<'m>>::new());
+    let (mut offered, mut variants) =
+        (planner::variants(module, fused)?.into_iter(), Vec::<Variant<'m>>::new());
     let is_alone = variant_ops(fused).count() == 1;
     for op in variant_ops(fused) {
         let (condition, order) =
@@ -26,6 +28,10 @@ pub(crate) fn read<'m>(module: &'m Module, fused: Op<'m>) -> Result<Vec<Variant<
         // A loop order that is offered for some launches is right for all.
         let fits = |variant: &Variant<'m>| match variant.condition {
             Condition::Cheaper if is_alone && condition == Some("always") => order == Some("j"),
+            offered @ (Condition::Bits | Condition::InPlace) => {
+                Some(offered.name()) == condition
+                    && (order == Some("i")) == (variant.graph.dimensions[0] == OUTER)
+            }
             offered => Some(offered.name()) == condition,
         };
         let mut variant =
@@ -48,8 +54,8 @@ fn within<'m>(op: Op<'m>, name: OpName<'static>) -> impl Iterator<Item = Op<'m>>
 }
 
 fn edit<'m>(Variant { graph, schedule, .. }: &mut Variant<'m>, op: Op<'m>) -> Result<(), Diagnostic> {
-    let names = Names::of(graph);
-    let methods = [Method::Pull, Method::Push, Method::Dots, Method::Rows, Method::Tiles].map(Method::name);
+    let names = Names::of(graph, &schedule.blocks);
+    let methods = Method::ALL.map(Method::name);
     if let Some(sum) =
         within(op, graphblas::SUM).find(|sum| !methods.contains(&sum.text("by").unwrap_or_default()))
     {
@@ -60,11 +66,15 @@ fn edit<'m>(Variant { graph, schedule, .. }: &mut Variant<'m>, op: Op<'m>) -> Re
         for mut sum in std::mem::take(&mut schedule.sums[fold.number]) {
             let is_it =
                 |it: &Op<'_>| it.text("label") == names.leaf(id) && it.text("by") == Some(sum.method.name());
-            let has_rows = kept.iter().any(|sum| sum.method == Method::Rows);
+
             let Some(written) = within(op, graphblas::SUM).find(is_it) else { continue };
-            if sum.method == Method::Tiles && !has_rows {
-                return Err(written
-                    .error("a sum by \"tiles\" needs one by \"rows\", for an operand that is not full"));
+            if let Some(sparse) =
+                sum.method.replaces().filter(|&sparse| kept.iter().all(|sum| sum.method != sparse))
+            {
+                let (dense, sparse) = (sum.method.name(), sparse.name());
+                return Err(written.error(format!(
+                    "a sum by \"{dense}\" needs one by \"{sparse}\", for operands that are not dense"
+                )));
             }
             edit_nest(&names, sum.loops.iter_mut(), written)?;
             sum.helper = sum.helper.filter(|_| written.text("array").or(written.text("under")).is_some());

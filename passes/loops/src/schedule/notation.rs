@@ -65,6 +65,9 @@ impl Condition<'_> {
     pub(super) fn name(self) -> &'static str {
         match self {
             Self::Symmetric(_) => "symmetric",
+            Self::Bits => "bits",
+            Self::InPlace => "in place",
+            Self::Blocks => "blocks",
             Self::Cheaper => "cheaper",
             Self::Always => "always",
             Self::ShorterSide => "shorter side",
@@ -73,6 +76,18 @@ impl Condition<'_> {
 }
 
 impl Method {
+    pub(super) const ALL: [Self; 7] =
+        [Self::Pull, Self::Push, Self::Dots, Self::DenseDots, Self::Rows, Self::Tiles, Self::Library];
+
+    /// The method whose place this one takes, if the operands are dense.
+    pub(super) fn replaces(self) -> Option<Self> {
+        match self {
+            Self::DenseDots => Some(Self::Dots),
+            Self::Tiles => Some(Self::Rows),
+            Self::Library => Some(Self::Tiles),
+            _ => None,
+        }
+    }
     pub(super) fn name(self) -> &'static str {
         match self {
             Self::Pull => "pull",
@@ -80,6 +95,8 @@ impl Method {
             Self::Dots => "dots",
             Self::Rows => "rows",
             Self::Tiles => "tiles",
+            Self::DenseDots => "dense dots",
+            Self::Library => "library",
         }
     }
 }
@@ -92,12 +109,18 @@ pub(super) struct Names<'g, 'm> {
 }
 
 impl<'g, 'm> Names<'g, 'm> {
-    pub(super) fn of(graph: &'g Graph<'m>) -> Self {
+    pub(super) fn of(graph: &'g Graph<'m>, blocks: &[Id]) -> Self {
         let mut leaves: Vec<(Id, String, _, _)> = Vec::new();
         for id in graph.ids() {
             let (initial, value, axes) = match graph.kind(id) {
-                Kind::Stored { tensor, axes } => {
-                    (if axes.len() == 2 { 'M' } else { 'v' }, *tensor, &axes[..])
+                Kind::Stored { tensor, .. } => {
+                    let formats =
+                        [('w', graph.is_words(id)), ('B', blocks.contains(&id)), ('M', graph.is_matrix(id))];
+                    (
+                        formats.into_iter().find(|format| format.1).map_or('v', |format| format.0),
+                        *tensor,
+                        graph.stored_axes(id),
+                    )
                 }
                 Kind::Fold(fold) => ('s', fold.value, &fold.indices[..]),
                 Kind::Gate { condition } if condition.constant().is_none() => ('c', *condition, &[][..]),
@@ -132,7 +155,7 @@ impl<'g, 'm> Names<'g, 'm> {
 
 pub(super) fn describe<'m>(module: &'m Module, variant: &Variant<'m>) -> Outline<'m> {
     let Variant { condition, graph, schedule } = variant;
-    let writer = Writer { module, names: Names::of(graph) };
+    let writer = Writer { module, names: Names::of(graph, &schedule.blocks) };
     let accesses = writer.names.leaves.iter().map(|(_, name, value, axes)| {
         let indices =
             module.array_attribute(axes.iter().map(|&axis| module.string_attribute(writer.names.axis(axis))));
@@ -186,7 +209,7 @@ impl<'m> Writer<'_, 'm> {
         let attributes = vec![
             ("label", label(Some(id))),
             ("by", self.text(sum.method.name())),
-            ("when", self.text(if sum.method == Method::Tiles { "full" } else { "cheapest" })),
+            ("when", self.text(if sum.method.replaces().is_some() { "dense" } else { "cheapest" })),
             ("reads", self.text(reads)),
             ("array", label(sum.helper.filter(|_| sum.method == Method::Pull))),
             ("under", label(sum.helper.filter(|_| sum.method == Method::Rows))),

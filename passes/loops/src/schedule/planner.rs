@@ -3,10 +3,12 @@
 //! What depends on the data is not decided here. A fold gets each method that could be the quickest, and a kernel each
 //! loop order, for the runtime to choose among.
 
+mod formats;
+
 use blastoff_abi::plan::{Axis, Cover, Reads, Sharing};
 use blastoff_dialects::formula::{Formula, update_targets};
 use blastoff_dialects::ops::{arith, scf};
-use blastoff_ir::{Attribute, Diagnostic, Op, Type, TypeKind, Use};
+use blastoff_ir::{Attribute, Diagnostic, Module, Op, TypeKind, Use};
 
 use super::covers::driver;
 use super::{Condition, Loop, Method, Schedule, Sink, Sum, Variant};
@@ -16,11 +18,11 @@ use crate::graph::{Fold, Graph, Id, Kind, OUTER, Order, Product, Results, Total}
 const LANES: i64 = 4;
 /// How many positions are pulled ahead of the formulas that use them. Their sums stay in the first cache.
 const PULLED_AHEAD: i64 = 512;
-/// A product with a full matrix sums two runs of so many columns at a time, which fill half the vector registers.
+/// A product with a dense block sums two runs of so many columns at a time, which fill half the vector registers.
 const COLUMNS_IN_RUN: i64 = 8;
 
 /// The variants of a kernel, in the order in which their conditions are tested.
-pub(super) fn variants(fused: Op<'_>) -> Result<Vec<Variant<'_>>, Diagnostic> {
+pub(super) fn variants<'m>(module: &'m Module, fused: Op<'m>) -> Result<Vec<Variant<'m>>, Diagnostic> {
     let variant = |condition, order| {
         let graph = Graph::read(fused, order)?;
         Ok(Variant { condition, schedule: plan(&graph, is_only_tested(fused)), graph })
@@ -28,6 +30,9 @@ pub(super) fn variants(fused: Op<'_>) -> Result<Vec<Variant<'_>>, Diagnostic> {
     let (usual, mut variants) = (variant(Condition::Always, Order::ByRows)?, Vec::new());
     if let Some(matrix) = usual.graph.matrix_read_both_ways() {
         variants.push(variant(Condition::Symmetric(matrix), Order::Symmetric(matrix))?);
+    }
+    if usual.graph.inner.is_some() {
+        variants.extend(formats::variants(module, fused)?);
     }
     if may_be_oblong(fused, &usual.graph) {
         variants.push(variant(Condition::Cheaper, Order::ByColumns)?);
@@ -67,7 +72,11 @@ fn may_be_oblong(fused: Op<'_>, graph: &Graph<'_>) -> bool {
     graph.inner.is_some()
         && matches!(graph.results, Results::Tensor { .. })
         && (graph.folds().next().is_some() || updates())
-        && fused.ancestors().any(|op| matches!(op.name(), scf::WHILE | scf::FOR))
+        && is_in_loop(fused)
+}
+
+fn is_in_loop(fused: Op<'_>) -> bool {
+    fused.ancestors().any(|op| matches!(op.name(), scf::WHILE | scf::FOR))
 }
 
 /// Whether a kernel sums the entries of one masked product, in any order.
@@ -82,10 +91,8 @@ fn plan(graph: &Graph<'_>, is_only_tested: bool) -> Schedule {
     let entries = graph.covers.any(roots.iter().copied());
     let (sink, visited) = match graph.results {
         Results::Numbers(_) => (if is_only_tested { Sink::Test } else { Sink::Total }, entries.clone()),
-        Results::Tensor { target, .. } => match graph.changes() {
+        Results::Tensor { .. } => match graph.changes() {
             Some(changes) => (Sink::Update, changes.cover),
-            // A vector that the result does not copy is simply overwritten everywhere.
-            None if target.is_some() && graph.inner.is_none() => (Sink::Update, Cover::All),
             None => (Sink::Store, entries.clone()),
         },
     };
@@ -108,21 +115,16 @@ fn plan(graph: &Graph<'_>, is_only_tested: bool) -> Schedule {
         Some(product) => matrix_methods(graph, id, fold, product),
         None => vector_methods(graph, fold),
     });
-    Schedule { sums: sums.collect(), outer, inner, sink }
+    Schedule { sums: sums.collect(), outer, inner, sink, blocks: Vec::new() }
 }
 
 /// Whether the kernel's one fold is needed everywhere, and is followed by formulas that lanes can run.
 fn is_worth_pulling_ahead(graph: &Graph<'_>) -> bool {
     let [(id, fold)] = graph.folds().collect::<Vec<_>>()[..] else { return false };
-    let is_wide = |ty: Type<'_>| matches!(ty.kind(), TypeKind::F64 | TypeKind::Integer(1 | 64));
-    let is_plain = graph
-        .nodes
-        .iter()
-        .all(|node| is_wide(node.element) && node.kind.function().is_none_or(|function| function.speculable));
     let is_followed = fold.transform.is_some()
         || graph.ids().any(|later| later > id && !matches!(graph.kind(later), Kind::Stored { .. }));
     let is_whole = *graph.covers.demand(id) == Cover::All && graph.reads(fold) == Reads::All;
-    is_plain && is_followed && is_whole && fold.product.is_none()
+    graph.is_speculable() && is_followed && is_whole && fold.product.is_none()
 }
 
 /// Pull and push, as in Beamer, Asanović and Patterson, "Direction-Optimizing Breadth-First Search", 2012.
@@ -157,6 +159,12 @@ fn matrix_methods(graph: &Graph<'_>, id: Id, fold: &Fold<'_>, product: Product) 
         let terms = Loop::fixed(fold.axis, Cover::both(sides.map(Cover::Of)), sides.into());
         let loops = vec![Loop { ascending: !fold.monoid.commutative, ..terms }];
         methods.push(Sum { method: Method::Dots, loops, helper: None });
+        if graph.has_every_term(fold) {
+            let (ascending, lanes) =
+                (!fold.monoid.commutative, fold.monoid.commutative.then_some(COLUMNS_IN_RUN));
+            let terms = Loop { ascending, lanes, ..Loop::dense(fold.axis, sides.into()) };
+            methods.push(Sum { method: Method::DenseDots, loops: vec![terms], helper: None });
+        }
     }
     let loops = vec![left.clone(), along(product.right, product.columns)];
     methods.push(Sum { method: Method::Rows, loops, helper: sole_mask(graph, demand, fold) });
@@ -208,6 +216,12 @@ impl Loop {
             sharing: Sharing::Never,
             lanes: None,
             tile: None,
+            is_dense: false,
         }
+    }
+
+    /// A loop over every position of some leaves that can all be located.
+    fn dense(axis: Axis, leaves: Vec<Id>) -> Self {
+        Self { needs: Some(Cover::All), is_dense: true, ..Self::fixed(axis, Cover::All, leaves) }
     }
 }

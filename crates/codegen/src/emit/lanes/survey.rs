@@ -3,8 +3,9 @@
 use cranelift_codegen::ir::Opcode;
 use rustc_hash::FxHashMap;
 
-use super::registers::{has_instruction, has_lanes};
+use super::registers::has_instruction;
 use crate::emit::Emitter;
+use crate::emit::constants::{folded, passed_on};
 use crate::tree::{Arith, Control, Exit, Kind, Memory, Op, Region, Sign, Value};
 use crate::types::{Scalar, Type};
 
@@ -59,6 +60,11 @@ pub(super) enum Step<'a> {
         total: Value,
         term: Value,
     },
+    /// Adds 1 to such a variable for each lane in which a truth value holds.
+    Count {
+        total: Value,
+        truth: Value,
+    },
     /// An inner `scf.for`, which all lanes go through together.
     Loop(&'a Op, Sign, Vec<Step<'a>>),
 }
@@ -67,6 +73,10 @@ pub(super) struct Survey<'a> {
     pub(super) steps: Vec<Step<'a>>,
     /// The variables from outside that the rounds add to.
     pub(super) totals: Vec<Value>,
+    /// The bits of the widest element that the lanes load or store.
+    pub(super) widest: u32,
+    /// The truth value of which each of these words is the 0 or 1.
+    truths: FxHashMap<Value, Value>,
     /// Those of the values that the loop defines. All others are uniform.
     shapes: FxHashMap<Value, Shape>,
 }
@@ -74,7 +84,9 @@ pub(super) struct Survey<'a> {
 impl<'a> Survey<'a> {
     /// Nothing if a round does something that lanes cannot.
     pub(super) fn of(e: &Emitter<'a>, op: &'a Op) -> Option<Self> {
-        let mut survey = Self { steps: Vec::new(), totals: Vec::new(), shapes: FxHashMap::default() };
+        let (steps, totals, truths, shapes) = Default::default();
+        let mut survey = Self { steps, totals, widest: 8, truths, shapes };
+        (e.scalar_of(op.operands[0]) == Scalar::I64).then_some(())?;
         survey.steps = survey.body(e, op, Shape::Consecutive)?;
         Some(survey)
     }
@@ -89,7 +101,7 @@ impl<'a> Survey<'a> {
 
     /// Likewise, with the bits of a constant from outside.
     fn known(&self, e: &Emitter<'a>, value: Value) -> Shape {
-        let outside = || Shape::Uniform(e.constant(e.number(value)).map(|bits| bits as u64));
+        let outside = || Shape::Uniform(e.bits_of(value));
         self.shapes.get(&value).copied().unwrap_or_else(outside)
     }
 
@@ -99,8 +111,7 @@ impl<'a> Survey<'a> {
 
     /// Whether registers can hold a value.
     fn fits(&self, e: &Emitter<'a>, value: Value) -> bool {
-        matches!(*e.type_of(value), Type::Scalar(scalar) if has_lanes(scalar))
-            && !matches!(self.shape(value), Shape::Total { .. })
+        matches!(e.type_of(value), Type::Scalar(_)) && !matches!(self.shape(value), Shape::Total { .. })
     }
 
     /// The steps of an `scf.for` whose counter has this shape.
@@ -150,29 +161,21 @@ impl<'a> Survey<'a> {
         use Shape::{Consecutive, Total, Uniform, Varying};
         let [result] = op.results[..] else { return None };
         let shapes: Vec<_> = op.operands.iter().map(|&operand| self.known(e, operand)).collect();
-        let passed_on = match (kind, &shapes[..]) {
-            (Arith::Select, &[Uniform(Some(bits)), ..]) => Some(op.operands[2 - (bits & 1) as usize]),
-            (Arith::Integer(Opcode::Band, _), [Uniform(Some(1)), Varying])
-                if e.scalar_of(result) == Scalar::Bool =>
-            {
-                Some(op.operands[1])
-            }
-            _ => None,
-        };
-        if let Some(from) = passed_on {
+        let bits = |value| if let Uniform(bits) = self.known(e, value) { bits } else { None };
+        if let Some(from) = passed_on(kind, op, e.scalar_of(result), bits) {
             return self.copy(e, from, result);
         }
         let shape = match (kind, &shapes[..]) {
-            (Arith::Constant(bits), _) => Uniform(Some(bits)),
-            (Arith::Integer(Opcode::Bxor, _), &[Uniform(Some(a)), Uniform(Some(b))]) => Uniform(Some(a ^ b)),
-            _ if shapes.iter().all(|shape| matches!(shape, Uniform(_))) => Uniform(None),
+            (Arith::Constant(bits), _) if !e.scalar_of(result).clif().is_float() => {
+                Uniform(Some(bits & u64::MAX >> (64 - e.scalar_of(result).bits())))
+            }
+            _ if shapes.iter().all(|shape| matches!(shape, Uniform(_))) => Uniform(folded(kind, op, bits)),
             (Arith::Integer(Opcode::Iadd, _), [Consecutive, Uniform(_)] | [Uniform(_), Consecutive])
-            | (Arith::Integer(Opcode::Isub, _), [Consecutive, Uniform(_)])
-            | (Arith::Integer(Opcode::Band, _), [Consecutive, Uniform(Some(u64::MAX))]) => Consecutive,
+            | (Arith::Integer(Opcode::Isub, _), [Consecutive, Uniform(_)]) => Consecutive,
             (
                 Arith::Integer(Opcode::Iadd, _) | Arith::Float(Opcode::Fadd),
                 &[Total { variable, term: None }, _],
-            ) if self.fits(e, op.operands[1]) && e.scalar_of(result).bits() == 64 => {
+            ) if self.fits(e, op.operands[1]) && e.scalar_of(result).bits() >= 32 => {
                 self.shapes.insert(result, Total { variable, term: Some(op.operands[1]) });
                 return Some(());
             }
@@ -180,6 +183,12 @@ impl<'a> Survey<'a> {
                 let fits = op.operands.iter().chain([&result]).all(|&value| self.fits(e, value));
                 (fits && has_instruction(kind, e.scalar_of(op.operands[0]), e.scalar_of(result)))
                     .then_some(())?;
+                if matches!(kind, Arith::Resize(Sign::Unsigned))
+                    && e.scalar_of(op.operands[0]) == Scalar::Bool
+                    && e.scalar_of(result) == Scalar::I64
+                {
+                    self.truths.insert(result, op.operands[0]);
+                }
                 Varying
             }
         };
@@ -192,11 +201,11 @@ impl<'a> Survey<'a> {
         let is_run = |array, index| {
             let ty = e.memref_type(array);
             self.shape(index) == Shape::Consecutive
-                && matches!(ty.element, Scalar::I8 | Scalar::I64 | Scalar::F64)
+                && ty.element != Scalar::Bool
                 && (ty.has_no_gaps() && !ty.coordinates)
         };
         match (kind, &op.operands[..], &op.results[..]) {
-            (Memory::Variable, _, &[variable]) if has_lanes(e.scalar_of(variable)) => {
+            (Memory::Variable, _, &[variable]) => {
                 self.define(variable, Shape::Varying, Step::Declare(variable))
             }
             (Memory::Load(_), &[variable], &[result]) if is_own(variable) => {
@@ -211,6 +220,10 @@ impl<'a> Survey<'a> {
             (Memory::Store(_), &[value, total], _) => {
                 let Shape::Total { variable, term: Some(term) } = self.shape(value) else { return None };
                 (variable == total).then_some(())?;
+                if let Some(&truth) = self.truths.get(&term) {
+                    self.steps.push(Step::Count { total, truth });
+                    return Some(());
+                }
                 self.totals.extend(Some(total).filter(|total| !self.totals.contains(total)));
                 self.steps.push(Step::Add { total, term });
             }
@@ -218,11 +231,13 @@ impl<'a> Survey<'a> {
                 self.define(result, Shape::Uniform(None), Step::Once(op))
             }
             (Memory::Load(None), &[array, index], &[result]) if is_run(array, index) => {
+                self.widest = self.widest.max(e.scalar_of(array).bits());
                 self.define(result, Shape::Varying, Step::Load { op, is_movable: false })
             }
             (Memory::Store(None), &[value, array, index], _)
                 if is_run(array, index) && self.fits(e, value) =>
             {
+                self.widest = self.widest.max(e.scalar_of(array).bits());
                 self.steps.push(Step::Store(op))
             }
             (Memory::Prefetch, &[_, index], _)
@@ -235,7 +250,22 @@ impl<'a> Survey<'a> {
         Some(())
     }
 
-    /// A branch must be decided, or else only compute, so that both its arms can run.
+    /// Whether a region only computes and reads arrays, and does so alike in all lanes.
+    fn is_alike(&self, region: &Region) -> bool {
+        let are_uniform = |values: &[Value]| values.iter().all(|&value| self.is_uniform(value));
+        let is_alike = |op: &Op| {
+            let is_harmless = matches!(
+                (&op.kind, op.operands.len()),
+                (Kind::Arith(_) | Kind::Control(Control::If { .. }), _)
+                    | (Kind::Memory(Memory::Load(None)), 2)
+            );
+            is_harmless && are_uniform(&op.operands) && op.regions.iter().all(|inner| self.is_alike(inner))
+        };
+        region.ops().all(is_alike)
+            && matches!(&region.entry().exit, Exit::Yield(values) if are_uniform(values))
+    }
+
+    /// A branch must be decided, or go alike in all lanes, or else only compute, so that both its arms can run.
     fn if_(&mut self, e: &Emitter<'a>, op: &'a Op) -> Option<()> {
         let condition = op.operands[0];
         if let Shape::Uniform(Some(bits)) = self.known(e, condition) {
@@ -243,6 +273,11 @@ impl<'a> Survey<'a> {
             for (&from, &to) in self.region(e, arm)?.iter().zip(&op.results) {
                 self.copy(e, from, to)?;
             }
+            return Some(());
+        }
+        if self.is_uniform(condition) && op.regions.iter().all(|arm| self.is_alike(arm)) {
+            self.shapes.extend(op.results.iter().map(|&result| (result, Shape::Uniform(None))));
+            self.steps.push(Step::Once(op));
             return Some(());
         }
         let [yes, no] = &op.regions[..] else { return None };

@@ -11,6 +11,7 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::memory::Buf;
 use crate::routines::{Top, Winners};
+use crate::storage::Packing;
 
 /// A batch has room for at least so many entries.
 const LEAST_BATCH: usize = 1 << 14;
@@ -35,8 +36,9 @@ impl Launch<'_> {
         top: Top,
         candidates: &Candidates,
         uniform: Option<u64>,
+        packing: Option<Packing>,
     ) -> Result<(Heap, Buf<usize>)> {
-        let (job, tasks) = (Job::new(self, candidates, uniform.is_none())?, self.short_tasks(candidates));
+        let (job, tasks) = (Job::new(self, candidates, packing)?, self.short_tasks(candidates));
         let joiner = Joiner::new(job.heap(0)?, tasks.stretches.len());
         self.run(&tasks, |task, scratch| {
             joiner.add(task, job.pruned_piece(top, uniform, tasks.stretches[task].clone(), scratch)?)
@@ -67,7 +69,7 @@ impl Job<'_> {
                 )
             };
             let value =
-                |slot| batch.values.as_ref().map_or(uniform.unwrap_or_default(), |values| values[slot]);
+                |slot| batch.values.as_ref().map_or(uniform.unwrap_or_default(), |values| values.get(slot));
             let entry = |slot| (batch.columns.get(slot), value(slot));
             let mut start = 0;
             for length in lengths {

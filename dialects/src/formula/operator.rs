@@ -3,13 +3,14 @@
 //! BLAStoff's zero annihilates even `inf` and `nan`, which takes some ops besides the machine's own. Those are looked
 //! through, so what is recognised is the operator as it acts on finite numbers.
 
-use blastoff_dialects::ops::{arith, scf};
-use blastoff_ir::{Block, Compare, Op, TypeKind, Value};
+use blastoff_ir::{Attribute, Block, Compare, Op, TypeKind, Value};
 
-use super::as_number;
+use crate::ops::{arith, scf};
 
+/// An operator on two numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Operator {
+#[expect(missing_docs, reason = "the names say it all")]
+pub enum Operator {
     Add,
     Subtract,
     Multiply,
@@ -25,14 +26,14 @@ pub(crate) enum Operator {
 
 impl Operator {
     /// The operator that a region applies to its two arguments.
-    pub(crate) fn of_region(region: Block<'_>) -> Option<Self> {
+    pub fn of_region(region: Block<'_>) -> Option<Self> {
         let (operator, operands) = Self::giving(region.yielded())?;
         let arguments: Vec<_> = region.arguments().collect();
         (arguments == operands || arguments == [operands[1], operands[0]]).then_some(operator)
     }
 
     /// The operator that gives a value, and its operands.
-    pub(crate) fn giving(value: Value<'_>) -> Option<(Self, [Value<'_>; 2])> {
+    pub fn giving(value: Value<'_>) -> Option<(Self, [Value<'_>; 2])> {
         let op = value.definition()?;
         let operands = || [op.operand(0), op.operand(1)];
         let is_truth = value.ty().kind() == TypeKind::Integer(1);
@@ -74,12 +75,22 @@ impl Operator {
     }
 }
 
+/// The number that a value is, if it is a constant.
+pub fn as_number(value: Value<'_>) -> Option<f64> {
+    number_in(value.constant()?)
+}
+
+/// The number that a constant holds.
+pub fn number_in(constant: Attribute<'_>) -> Option<f64> {
+    constant.as_float().or_else(|| constant.as_integer().map(|whole| whole as f64))
+}
+
 fn is_zero(value: Value<'_>) -> bool {
     as_number(value) == Some(0.0)
 }
 
 /// The integer of which a float is the conversion, or else the value itself.
-pub(crate) fn without_conversions(value: Value<'_>) -> Value<'_> {
+pub fn without_conversions(value: Value<'_>) -> Value<'_> {
     value.definition().filter(|op| op.name() == arith::SITOFP).map_or(value, |op| op.operand(0))
 }
 

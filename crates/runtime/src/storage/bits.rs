@@ -1,0 +1,108 @@
+//! Patterns in bits: matrices whose entries all have one value.
+//!
+//! ```text
+//!          columns 0..64    64..128
+//! row 0    …0101            absent
+//! row 1    absent           …1000
+//! ```
+//!
+//! Each *panel* of 64 columns is a vector of words, with no entry where the word would be 0. A kernel takes a panel as
+//! it does any vector, so it pushes from a few rows or pulls into many, and 64 searches advance in one word. Then,
+//! Kaufmann, Chirigati and others, "The More the Merrier: Efficient Multi-Source Graph Traversal", 2014.
+
+use super::{Accumulator, Coords, Format, Vector, width_for};
+use crate::error::Result;
+
+/// The columns of a panel.
+pub(crate) const PANEL: usize = u64::BITS as usize;
+
+#[derive(Clone)]
+pub(crate) struct Bits {
+    pub(crate) height: usize,
+    pub(crate) width: usize,
+    pub(crate) count: usize,
+    /// That of every entry.
+    pub(crate) value: u64,
+    pub(crate) panels: Vec<Vector>,
+}
+
+impl Bits {
+    /// The pattern of any format.
+    pub(crate) fn of(source: &impl Format, value: u64) -> Result<Self> {
+        let ((height, width), occupied) = (source.shape(), source.occupied_rows()?);
+        let panel = |panel| {
+            let word = |row| Some(source.word(row, panel)).filter(|&word| word != 0);
+            let Some(rows) = &occupied else { return Vector::from_fn(height, word) };
+            let mut words = Accumulator::expecting(height, rows.len(), None)?;
+            rows.iter().try_for_each(|row| words.set(row, word(row)))?;
+            Vector::new(words)
+        };
+        let panels = (0..width.div_ceil(PANEL)).map(panel).collect::<Result<_>>()?;
+        Ok(Self { height, width, count: source.count(), value, panels })
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, row: usize, column: usize) -> Option<u64> {
+        (self.word(row, column / PANEL) >> (column % PANEL) & 1 == 1).then_some(self.value)
+    }
+
+    /// Flips some bits of the first panel in some rows, or in all, after which there are `count`.
+    pub(crate) fn flip(&mut self, rows: Option<&Coords>, flips: &[u64], count: usize) -> Result<()> {
+        self.count = count;
+        self.panels[0].edit(|words| {
+            flips.iter().enumerate().filter(|it| *it.1 != 0).try_for_each(|(place, flips)| {
+                let row = rows.map_or(place, |rows| rows.get(place));
+                words.set(row, Some(words.get(row).unwrap_or(0) ^ flips).filter(|&word| word != 0))
+            })
+        })
+    }
+}
+
+/// How many bits a panel has set in some of its rows.
+pub(crate) fn count_bits(panel: &Vector, rows: impl Iterator<Item = usize>) -> usize {
+    rows.filter_map(|row| panel.get(row)).map(|word| word.count_ones() as usize).sum()
+}
+
+impl Format for Bits {
+    fn shape(&self) -> (usize, usize) {
+        (self.height, self.width)
+    }
+
+    fn count(&self) -> usize {
+        self.count
+    }
+
+    fn uniform(&self) -> Option<u64> {
+        Some(self.value)
+    }
+
+    fn occupied_rows(&self) -> Result<Option<Coords>> {
+        let words = self.panels.iter().map(Vector::count).sum();
+        let mut rows = Accumulator::new(self.height, words, Some(0), Some(width_for(self.height)))?;
+        self.panels
+            .iter()
+            .flat_map(Vector::unordered_entries)
+            .try_for_each(|(row, _)| rows.insert(row, 0))?;
+        rows.ascending()?.to_width(width_for(self.height)).map(Some)
+    }
+
+    fn row_len(&self, row: usize) -> usize {
+        (0..self.panels.len()).map(|panel| self.word(row, panel).count_ones() as usize).sum()
+    }
+
+    #[inline]
+    fn walk(&self, row: usize, mut visit: impl FnMut(usize, u64)) {
+        for panel in 0..self.panels.len() {
+            let mut word = self.word(row, panel);
+            while word != 0 {
+                visit(panel * PANEL + word.trailing_zeros() as usize, self.value);
+                word &= word - 1;
+            }
+        }
+    }
+
+    #[inline]
+    fn word(&self, row: usize, panel: usize) -> u64 {
+        self.panels[panel].get(row).unwrap_or(0)
+    }
+}
