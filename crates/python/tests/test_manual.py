@@ -13,8 +13,9 @@ def test_the_version_is_the_workspace_s() -> None:
     assert f'version = "{gb.__version__}"' in (ROOT / "Cargo.toml").read_text()
 
 
-def test_the_manual(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
-    manual = (ROOT / "docs" / "python.md").read_text().replace("```", "")
+@pytest.mark.parametrize("page", ["python.md", "tables.md"])
+def test_the_manual(page: str, tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
+    manual = (ROOT / "docs" / page).read_text().replace("```", "")
     monkeypatch.chdir(tmp_path)
     runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
     for text in manual, gb.__doc__:

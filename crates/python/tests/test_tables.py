@@ -29,6 +29,7 @@ KINDS = {
     "lazy": pl.LazyFrame,
     "table": pa.table,
     "dictionary": lambda data: pa.table({key: pa.array(cells).dictionary_encode() for key, cells in data.items()}),
+    "arrow-categories": lambda data: KINDS["dictionary"](data).to_pandas(types_mapper=pd.ArrowDtype),
     "stream": lambda data: pa.table(data).to_reader(max_chunksize=2),
 }
 any_kind = pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)

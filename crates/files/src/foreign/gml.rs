@@ -136,6 +136,8 @@ impl<'t> Parser<'t> {
                 None
             }
             word if word.starts_with('"') => Some(unescaped(&word[1..word.len() - 1])),
+            // NetworkX writes a number of NumPy's as `NP.FLOAT64(2.5)`.
+            word if word.starts_with("NP.") => word.split(['(', ')']).nth(1).or(Some(word)).map(Cow::from),
             word => Some(word.into()),
         };
         Ok(Some(Pair { key, value, line }))

@@ -73,6 +73,7 @@ fn gml_gives_its_graph() {
             "",
             "a>b=inf b>a=1",
         ),
+        (&gml("edge [ source 1 target 2 weight NP.FLOAT64(2.5) ]"), "", "a>b=2.5"),
         (&gml("edge [ source 1 target 2 Length 3 year 1999 ]"), "", "a>b=3"),
         (&gml("edge [ source 1 target 2 directed 0 year 1999 ]"), "", "a>b=1 b>a=1"),
     ]);
@@ -157,7 +158,7 @@ fn a_doubt_or_a_fault_is_refused_with_its_cause() {
         ("2 1\n2\n\n", "format=metis", "at both its ends"),
         ("2 1\n2\n1\n1\n", "format=metis", "this is one more"),
         (&two, "weight=km", "no edge has the attribute `km`; they have `cost`, `length`"),
-        (&two, "label=city", "no vertex has the attribute `city`; they have `id`, `label`"),
+        (&gml(""), "label=city", "no vertex has the attribute `city`; they have `id`, `label`"),
         (&two, "header=yes", "GML takes no `header`"),
     ] {
         let error = graph(text, declared).expect_err(text);

@@ -3,6 +3,7 @@
 A container is a name for a term. A statement gives it a new term, and leaves the old one to whoever uses it.
 """
 
+import contextlib
 import sys
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any, ClassVar, Self, TypeAlias
@@ -435,6 +436,10 @@ class Container:
 
     def _subscripts(self, key: object) -> tuple[object, ...]:
         """A subscript for each axis, by position."""
+        rows = self._labels.axes[0]
+        if self._rank == 1 and rows is not None and isinstance(key, tuple) and len(key) > 1:
+            with contextlib.suppress(KeyError, TypeError):
+                return (rows.positions[key],)  # a name that is a tuple
         keys = indexing.subscripts(key, self.shape)
         return tuple(map(names.positional, keys, self._labels.axes)) if any(self._labels.axes) else keys
 
@@ -449,7 +454,7 @@ class Container:
         if position := indexing.single(keys, self.shape):
             value, vertices = self._entry(position), self._labels.values
             # A value that stands for a vertex is given as it was asked for: by name, or by position.
-            if value is None or vertices is None or indexing.single(indexing.subscripts(key, self.shape), self.shape):
+            if value is None or vertices is None or keys == (key if isinstance(key, tuple) else (key,)):
                 return value
             return vertices[int(value)]
         selection = Selection(keys, self.shape)

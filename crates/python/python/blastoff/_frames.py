@@ -33,11 +33,12 @@ class Frame:
     """The columns of a frame of pandas or Polars, of a mapping of lists, or of any Arrow stream."""
 
     def __init__(self, data: Any) -> None:
-        library = {kind.__module__.partition(".")[0] for kind in type(data).__mro__}
+        libraries = {kind.__module__.partition(".")[0] for kind in type(data).__mro__}
+        if "polars" in libraries and hasattr(data, "collect"):
+            data = data.collect()
         if isinstance(data, Mapping):
             self.headings = list(data)
-        elif library & {"pandas", "polars"} and hasattr(data, "iloc" if "pandas" in library else "select"):
-            data = data.collect() if "polars" in library and hasattr(data, "collect") else data
+        elif libraries & {"pandas", "polars"}:
             self.headings = list(getattr(data, "columns", ()))
         elif hasattr(data, "__arrow_c_stream__"):
             data = importlib.import_module("pyarrow").table(data)
@@ -52,6 +53,8 @@ class Frame:
             known = ", ".join(map(repr, self.headings)) or "none"
             raise ValueError(f"the frame has {count or 'no'} columns called {heading!r}; it has {known}")
         cells = self._data[heading]
+        if hasattr(cells, "chunks") and hasattr(cells.type, "index_type"):
+            cells = cells.cast(cells.type.value_type)  # or Arrow would give NumPy some value for each null
         # NumPy would make text of the numbers in a list that has both.
         return np.fromiter(cells, object, len(cells)) if isinstance(cells, Sequence) else np.asarray(cells)
 
