@@ -505,6 +505,9 @@ func.func @main() {
   %path = graphblas.literal {text = "edges.csv"} : !ints
   %graph = graphblas.diag %v : !cv to !csr
   graphblas.write %path, %graph else %zero omit %zero : !ints, !csr, f64, f64
+  %table = graphblas.literal {text = "scores.csv"} : !ints
+  %heading = graphblas.literal {text = "score"} : !ints
+  graphblas.write %table, %graph else %zero omit %zero columns(%heading, %v, %zero : !ints, !cv, f64) : !ints, !csr, f64, f64
   %read = graphblas.read %path : !ints to !csr
   graphblas.print_tensor %read {level = 1} : !csr  // prints: values=(5, 6)
   %ids = graphblas.vertices %path : !ints to !ints
