@@ -216,7 +216,7 @@ def test_a_profile_says_why_a_plan_was_declined(graphs: list[Path]) -> None:
         "printM(sum(A @ (A * A)) + sum((A - x * y^T)^3 * x) + (A * A)[3, 4]);",
         "X = random(n : 16, 1); for (i = 0; i < 3; i++) X = abs(A * A * X); printM(sum(X));",
         "printM(nnz(where(A, exp(x .+ y^T), 0)) + nnz(diag(x) * A * diag(y)) + nnz(A ./ +%A));",
-        "B = random(600 : 600, 1) .< 0.01; P = where(B, B * B, 0); P[0, 0] = 1; printM(sum(P));",
+        "B = random(600 : 600, 1) .> 0.99; P = where(B, B * B, 0); P[0, 0] = 1; printM(sum(P));",
         "for (i = 0; i < 20; i++) x = 0.85 .* A * x .+ 0.15; printM(sum(x));",
         "import 'graph'; printM(sum(pageRank(A)) + triangleCount(A) + sum(weakComponents(A)));",
     ],
@@ -227,11 +227,13 @@ def test_what_is_cheap_draws_no_note(program: str, graphs: list[Path]) -> None:
 
 
 def test_a_profile_counts_entries(graphs: list[Path]) -> None:
-    a = scipy.sparse.csr_array(scipy.io.mmread(graphs[0]))
-    program = "P = A^T * A; P[0, 0] = 1; for (i = 0; i < n; i++) x[0] += P[i, i]; printM(x[0]);"
+    a = scipy.sparse.csr_array(scipy.io.mmread(graphs[1]))
+    program = "P = G^T * G; P[0, 0] = 1; for (i = 0; i < n; i++) x[0] += P[i, i]; printM(x[0] + sum(P));"
     rows = {row["work"]: row for row in reversed(profiled(program, graphs).rows) if ":3:" in row["place"]}
-    assert rows["matrix"]["made"] == f"{(a.T @ a).nnz:,}"
-    assert int(rows["matrix"]["visited"].replace(",", "")) == pytest.approx((np.diff(a.indptr) ** 2).sum(), rel=0.05)
+    product = rows["matrix"]
+    assert rows["merge writes"]["made"] == "1"
+    assert product["made"] == f"{(a.T @ a).nnz:,}"
+    assert int(product["visited"].replace(",", "")) == pytest.approx((np.diff(a.indptr) ** 2).sum(), rel=0.05)
     assert (rows["transpose"]["calls"], rows["transpose"]["made"]) == ("1", f"{a.nnz:,}")
     assert (rows["get entry"]["calls"], rows["get entry"]["ms"]) == (f"{N:,}", "")
 
@@ -243,5 +245,5 @@ def test_a_profile_is_sorted_and_adds_up(graphs: list[Path]) -> None:
     assert any(re.search(r":3:\d+ > <graph/\w+>:\d+$", row["place"]) for row in profile.rows)
     assert f"{N * 20:,}" in [row["made"] for row in profile.rows if row["work"] == "read"]
     *parts, whole = re.findall(r"(?m)^([a-z ]+?) +([\d.]+) ms +\d+%$", profile.text)
-    assert {"kernels", "compiling", "loading files", "transposing"} <= {name for name, _ in parts}
+    assert {"kernels", "compiling", "loading files", "transposing and converting"} <= {name for name, _ in parts}
     assert whole[0] == "total" and sum(float(time) for _, time in parts) == pytest.approx(float(whole[1]), abs=0.01)

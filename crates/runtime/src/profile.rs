@@ -1,8 +1,8 @@
 //! Where the time of a run went, for `--profile`.
 //!
-//! Each call of the runtime is timed from its entry point, and charged to its site. Compiling and transposing happen in
-//! whichever call first needs them, so their time is taken out of that call and gets a row of its own. Generated code is
-//! the same with and without a profile, so what a kernel visits is the runtime's own estimate and not a count.
+//! Each call of the runtime is timed from its entry point, and charged to its site. Compiling, and [`deferred`] work
+//! such as transposing, happen in whichever call first needs them, so their time is taken out of that call. Generated
+//! code is the same with and without a profile, so what a kernel visits is the runtime's own estimate and not a count.
 
 mod report;
 mod work;
@@ -13,7 +13,8 @@ use std::time::{Duration, Instant};
 use blastoff_abi::{Site, time_spent_compiling};
 use rustc_hash::FxHashMap;
 
-use self::work::{Kind, Work};
+use self::work::Kind;
+pub(crate) use self::work::Work;
 use crate::context::with_profile;
 
 /// What has been done so far in a run.
@@ -36,7 +37,7 @@ struct Row {
     advice: String,
     work: Work,
     own: Totals,
-    transposing: Totals,
+    deferred: BTreeMap<Work, Totals>,
 }
 
 #[derive(Clone, Default)]
@@ -53,9 +54,10 @@ struct Totals {
 struct Call {
     row: usize,
     started: Instant,
-    /// What [`time_spent_compiling`] and the row's time for transposing were at the start.
+    /// What [`time_spent_compiling`] was at the start.
     compiling: Duration,
-    transposing: Duration,
+    /// How much of it has gone into [`deferred`] work.
+    deferred: Duration,
     /// The entries of the tensors that it has given the program, less those that it has taken to change in place.
     growth: isize,
 }
@@ -86,11 +88,11 @@ impl Profile {
             Some(self.rows.len() - 1)
         };
         let Some(row) = *self.sites.entry(site).or_insert_with(new_row) else { return false };
-        let Row { work, own, transposing, .. } = &mut self.rows[row];
+        let Row { work, own, .. } = &mut self.rows[row];
         own.calls += 1;
         if work.kind != Kind::SingleEntries {
-            let (compiling, transposing) = (time_spent_compiling(), transposing.time);
-            self.open = Some(Call { row, started: Instant::now(), compiling, transposing, growth: 0 });
+            let (started, compiling) = (Instant::now(), time_spent_compiling());
+            self.open = Some(Call { row, started, compiling, deferred: Duration::ZERO, growth: 0 });
         }
         self.open.is_some()
     }
@@ -99,8 +101,7 @@ impl Profile {
     pub(crate) fn end(&mut self) {
         let Some(call) = self.open.take() else { return };
         let (row, compiling) = (&mut self.rows[call.row], time_spent_compiling() - call.compiling);
-        row.own.time +=
-            call.started.elapsed().saturating_sub(compiling + row.transposing.time - call.transposing);
+        row.own.time += call.started.elapsed().saturating_sub(compiling + call.deferred);
         row.own.made += call.growth.max(0) as usize;
         self.compiling[1] += compiling;
     }
@@ -131,14 +132,14 @@ impl Row {
             Some((within, source)) => (format!("{place} > {within}"), source),
             None => (place, site.source_line()),
         };
-        let (own, transposing) = Default::default();
+        let (own, deferred) = Default::default();
         Self {
             place,
             source: source.trim().to_owned(),
             advice: site.advice().to_owned(),
             work,
             own,
-            transposing,
+            deferred,
         }
     }
 }
@@ -148,17 +149,18 @@ pub(crate) fn visit(entries: usize) {
     with_profile(|profile| profile.current().into_iter().for_each(|row| row.own.visited += entries as f64));
 }
 
-/// Transposes a matrix of so many entries, and charges that apart from the call that needs it.
-pub(crate) fn transposing<T>(entries: usize, transpose: impl FnOnce() -> T) -> T {
-    let started = with_profile(|_| Instant::now());
-    let transposed = transpose();
+/// Does work on so many entries that an earlier operation put off, and charges it apart from the call that now needs it.
+pub(crate) fn deferred<T>(work: Work, entries: usize, body: impl FnOnce() -> T) -> T {
+    let start = with_profile(|profile| Some((Instant::now(), profile.open.as_ref()?.deferred))).flatten();
+    let result = body();
+    let Some((started, earlier)) = start else { return result };
     with_profile(|profile| {
-        let totals = &mut profile.current()?.transposing;
-        totals.time += started?.elapsed();
-        totals.calls += 1;
-        totals.visited += entries as f64;
-        totals.made += entries;
-        Some(())
+        let Some(call) = &mut profile.open else { return };
+        // One such work may need another, which has been charged by now.
+        let time = started.elapsed().saturating_sub(call.deferred - earlier);
+        call.deferred += time;
+        let totals = Totals { calls: 1, time, visited: entries as f64, made: entries, ..Totals::default() };
+        profile.rows[call.row].deferred.entry(work).or_default().add(&totals);
     });
-    transposed
+    result
 }

@@ -13,11 +13,11 @@ const MOST_ROWS: usize = 30;
 /// A longer line of source is cut.
 const MOST_QUOTED_CHARACTERS: usize = 48;
 
-/// A kernel's advice is shown if it takes this share of the kernels' time, and makes or visits so many times the entries
-/// of its largest operand. The product of a graph and a thin block does neither.
+/// A kernel's advice is shown if it has this share of all visits, and makes or visits so many times the entries
+/// of its largest operand. The product of a graph and a block of 16 vectors does neither.
 const ADVISED_SHARE: f64 = 0.1;
 const ADVISED_GROWTH: f64 = 2.0;
-const ADVISED_VISITS: f64 = 32.0;
+const ADVISED_VISITS: f64 = 20.0;
 /// One that visits fewer entries is over too soon to matter.
 const FEWEST_ADVISED_VISITS: f64 = 1e5;
 
@@ -28,9 +28,8 @@ impl fmt::Display for Profile {
         rows.iter().for_each(|row| *kinds.entry(row.work.kind).or_default() += row.own.time);
         kinds.insert(Kind::SingleEntries, whole.saturating_sub(kinds.values().sum()));
 
-        for row in
-            rows.iter().filter(|row| row.deserves_advice(kinds.get(&Kind::Kernels).copied().unwrap_or(whole)))
-        {
+        let all_visits = rows.iter().map(|row| row.own.visited).sum();
+        for row in rows.iter().filter(|row| row.deserves_advice(all_visits)) {
             writeln!(f, "note: {}: {}\n", row.place, row.advice.replace('\n', "\nhelp: "))?;
         }
 
@@ -69,12 +68,12 @@ impl Profile {
     fn sorted_rows(&self) -> Vec<Row> {
         let mut merged = BTreeMap::new();
         for row in &self.rows {
-            let parts = [(row.work, &row.own), (Work::TRANSPOSE, &row.transposing)];
-            for (work, totals) in parts.into_iter().filter(|(_, totals)| totals.calls > 0) {
+            let deferred = row.deferred.iter().map(|(&work, totals)| (work, totals));
+            for (work, totals) in [(row.work, &row.own)].into_iter().chain(deferred) {
                 let advice = if work.kind == Kind::Kernels { row.advice.as_str() } else { "" };
                 let empty = || Row { work, own: Totals::default(), advice: String::new(), ..row.clone() };
                 let sum: &mut Row = merged.entry((&row.place, work)).or_insert_with(empty);
-                if totals.time >= sum.own.time {
+                if totals.visited >= sum.own.visited {
                     advice.clone_into(&mut sum.advice);
                 }
                 sum.own.add(totals);
@@ -95,17 +94,17 @@ impl Row {
         }
     }
 
-    fn deserves_advice(&self, in_kernels: Duration) -> bool {
-        let Totals { time, visited, made, given, .. } = self.own;
+    fn deserves_advice(&self, all_visits: f64) -> bool {
+        let Totals { visited, made, given, .. } = self.own;
         !self.advice.is_empty()
-            && time >= in_kernels.mul_f64(ADVISED_SHARE)
+            && visited >= ADVISED_SHARE * all_visits
             && visited >= FEWEST_ADVISED_VISITS
             && (made as f64 > ADVISED_GROWTH * given as f64 || visited > ADVISED_VISITS * given as f64)
     }
 }
 
 impl Totals {
-    fn add(&mut self, other: &Self) {
+    pub(super) fn add(&mut self, other: &Self) {
         self.calls += other.calls;
         self.time += other.time;
         self.visited += other.visited;
@@ -121,8 +120,8 @@ fn rows_shown(mut rows: Vec<Row>) -> Vec<Row> {
         rest.iter().for_each(|row| own.add(&row.own));
         own.directions.clear();
         let (place, work) = (format!("{} more", rest.len()), Work { kind: Kind::Kernels, name: "" });
-        let (source, advice, transposing) = Default::default();
-        rows.push(Row { place, source, advice, work, own, transposing });
+        let (source, advice, deferred) = Default::default();
+        rows.push(Row { place, source, advice, work, own, deferred });
     }
     rows
 }

@@ -19,7 +19,7 @@ impl Kind {
             Self::Kernels => "kernels",
             Self::Loading => "loading files",
             Self::Building => "building and selecting",
-            Self::Transposing => "transposing",
+            Self::Transposing => "transposing and converting",
             Self::Output => "printing and writing",
             Self::Compiling => "compiling",
             Self::SingleEntries => "numbers and single entries",
@@ -28,7 +28,7 @@ impl Kind {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Work {
+pub(crate) struct Work {
     pub(super) kind: Kind,
     pub(super) name: &'static str,
 }
@@ -40,7 +40,11 @@ const BOOKKEEPING: &str = "argument argument_count cell_is_empty cell_load cell_
     poll push random_double release store text_literal transpose with_uniform withdraw";
 
 impl Work {
-    pub(super) const TRANSPOSE: Self = Self { kind: Kind::Transposing, name: "transpose" };
+    pub(crate) const TRANSPOSE: Self = Self { kind: Kind::Transposing, name: "transpose" };
+    /// A change of a matrix's format.
+    pub(crate) const CONVERT: Self = Self { kind: Kind::Transposing, name: "convert" };
+    /// Putting single writes into the rows of a matrix.
+    pub(crate) const MERGE: Self = Self { kind: Kind::Building, name: "merge writes" };
 
     /// The work of an entry point, unless it is too slight to mention. Most are called what their ops are.
     pub(super) fn of(entry_point: &'static str) -> Option<Self> {

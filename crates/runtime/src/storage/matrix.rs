@@ -11,6 +11,7 @@ use self::formats::{Copies, Home};
 use super::{Coords, Packing, Rows, RowsBuilder, RowsView, Values, Words, unshare};
 use crate::error::Result;
 use crate::memory::Buf;
+use crate::profile::{self, Work};
 use crate::sample::sample;
 
 /// A matrix in any [format](super::format). A clone or a transpose shares its arrays until one of the two is changed.
@@ -259,7 +260,7 @@ impl Matrix {
             Some(transposed) => transposed,
             None if self.uniform().is_some() && self.has_symmetric_pattern()? => store.rows()?,
             None => {
-                let transposed = crate::profile::transposing(self.count(), || store.transpose())?;
+                let transposed = profile::deferred(Work::TRANSPOSE, self.count(), || store.transpose())?;
                 store.transposed.get_or_init(|| transposed)
             }
         };

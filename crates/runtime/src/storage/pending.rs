@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::{Change, Matrix, RowsBuilder, RowsView, Vector};
 use crate::error::Result;
 use crate::memory;
+use crate::profile::{self, Work};
 
 /// How many entries one write may cause to be moved. A write to a longer line waits until enough others have come
 /// to share the cost, or readers have spent as much on doing without the merge.
@@ -174,9 +175,9 @@ impl Pending {
                 .into_iter()
                 .for_each(|(column, write)| _ = self.writes.entry((row, column)).or_insert(write));
         }
-        self.matrix.change_entries(
-            self.writes.drain().map(|((row, column), write)| (row, (column, write))).collect(),
-        )
+        let writes: Vec<_> =
+            self.writes.drain().map(|((row, column), write)| (row, (column, write))).collect();
+        profile::deferred(Work::MERGE, writes.len(), || self.matrix.change_entries(writes))
     }
 }
 

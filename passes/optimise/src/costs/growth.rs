@@ -90,7 +90,7 @@ impl<'m> Cost<'m> {
 
 impl<'m> Growth<'m> {
     /// Whether it starts at a function of the position alone, such as `random`.
-    fn is_generated(&self) -> bool {
+    pub(super) fn is_generated(&self) -> bool {
         matches!(Formula::of(self.source), Some(Formula::Combine(combine)) if combine.inputs.is_empty())
     }
 
@@ -102,11 +102,7 @@ impl<'m> Growth<'m> {
         match *formula {
             Formula::Transpose { input } => grown.get(&input).copied(),
             // To keep the few entries of a full matrix that pass a test is a way to make a sparse one.
-            Formula::Select { input, .. }
-                if let Some(&full) = grown.get(&input).filter(|it| it.is_generated()) =>
-            {
-                Some(Self { likelihood: Likelihood::Seldom, ..full })
-            }
+            Formula::Select { input, .. } if grown.get(&input).is_some_and(Self::is_generated) => None,
             Formula::Broadcast { .. } => Some(start(Origin::Broadcast, true)),
             Formula::Multiply { mask: Some(mask), .. } if !mask.complement => None,
             Formula::Multiply { a, b, .. } => Some(start(Origin::Product, !is_narrow(a) && !is_narrow(b))),

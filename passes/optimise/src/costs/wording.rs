@@ -167,7 +167,7 @@ fn why_visited(cost: &Cost<'_>, visitor: Op<'_>, notation: Notation) -> (String,
     let reason = format!("the {noun}{} visits them all", on_line(visitor));
     let function = |map: Op<'_>| Some(Operator::giving(map.blocks().next()?.yielded())?.0);
     let advice = match cost.growth.origin {
-        Origin::Fill if is_product => {
+        Origin::Fill if is_product && !cost.growth.is_generated() => {
             return (format!("{reason}, because {FILLED_FOR_PRODUCT}"), Some(Advice::UseSemiringZero));
         }
         Origin::Product
@@ -180,8 +180,9 @@ fn why_visited(cost: &Cost<'_>, visitor: Op<'_>, notation: Notation) -> (String,
             Advice::SplitOffNumber
         }
         Origin::Product => Advice::MaskProduct,
+        Origin::Fill => return (reason, None),
         _ if is_square(cost.matrix) => Advice::ExpandSquare,
-        _ => Advice::MaskBroadcast,
+        Origin::Broadcast => Advice::MaskBroadcast,
     };
     (reason, Some(advice))
 }
@@ -205,7 +206,10 @@ fn why_stored(cost: &Cost<'_>) -> (String, Option<Advice>) {
     let Some(reader) = chief_reader(cost.kernel) else { return ("is stored whole".to_owned(), None) };
     let (line, holder) = (on_line(reader), reader.parent().unwrap_or(reader));
     let (because, advice) = match reader.name() {
-        _ if multiplies_matrices(reader) && cost.growth.origin == Origin::Fill => {
+        _ if multiplies_matrices(reader)
+            && cost.growth.origin == Origin::Fill
+            && !cost.growth.is_generated() =>
+        {
             return (format!("is stored whole because {FILLED_FOR_PRODUCT}"), Some(Advice::UseSemiringZero));
         }
         _ if multiplies_matrices(reader) => {

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::{Matrix, Store};
 use crate::error::Result;
+use crate::profile::{self, Work};
 use crate::storage::{Bits, Block, Directory, Format, PANEL, Packing, Renumbered, Rows, Sides, holes, sort};
 
 /// What it costs to write a position of a block or to read one, to move an entry of sparse rows, and to begin a
@@ -108,7 +109,8 @@ impl Store {
     pub(super) fn rows(&self) -> Result<&Rows> {
         match self.rows_at_hand(false) {
             Some(rows) => Ok(rows),
-            None => self.convert_to_rows().map(|rows| self.copies().rows.get_or_init(|| rows)),
+            None => profile::deferred(Work::CONVERT, self.home.count(), || self.convert_to_rows())
+                .map(|rows| self.copies().rows.get_or_init(|| rows)),
         }
     }
 
