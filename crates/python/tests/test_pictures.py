@@ -1,7 +1,10 @@
 """Pictures: what the SVG holds, and how good the layout is."""
 
+import doctest
 import math
+import runpy
 from itertools import combinations
+from pathlib import Path
 from xml.etree import ElementTree
 
 import blastoff as gb
@@ -11,6 +14,7 @@ import pytest
 import scipy.sparse
 from blastoff import algorithms
 
+ROOT = Path(__file__).parents[3]
 MISERABLES = nx.les_miserables_graph()
 GREY = "#9aa1ac"
 
@@ -134,3 +138,12 @@ def test_a_refusal_writes_nothing(tmp_path, columns, cause):
     with pytest.raises(ValueError, match=cause):
         gb.write(tmp_path / "g.svg", gb.Matrix(nx.path_graph(2)), columns=columns)
     assert not list(tmp_path.iterdir())
+
+
+def test_the_manual_and_its_picture(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    failed, attempted = doctest.testfile(str(ROOT / "docs/pictures.md"), module_relative=False, encoding="utf-8")
+    assert attempted and not failed
+    monkeypatch.setattr("sys.argv", ["", "calls.svg"])
+    runpy.run_path(str(ROOT / "examples/library_calls.py"))
+    assert "pageRank" in circles(Path("calls.svg").read_text())
