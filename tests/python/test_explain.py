@@ -122,12 +122,6 @@ REWORDINGS = {
     "timed loop": Rewording(
         loop("e = d + W * d; if (clock() < 0) break;"), "this reads the clock", "outside the loop", NEAREST_FIRST
     ),
-    "single write": Rewording(
-        loop("e = d + W * d; e[0] = 0;"),
-        "the loop on line 3 is not limited to what changed",
-        "`x = where(m, e, x)`",
-        "m = s .== 0; " + loop("e = where(m, 0, d + W * d);"),
-    ),
 }
 
 
@@ -187,6 +181,11 @@ def test_advice_is_equal_and_cheaper(case: Rewording, graphs: list[Path]) -> Non
     slow, quick = profiled(case.slow, graphs), profiled(case.quick, graphs)
     assert matrix(quick.printed) == pytest.approx(matrix(slow.printed), rel=1e-9)
     assert any(1.5 * quick.total(it) < slow.total(it) for it in ("visited", "made")), slow.text + quick.text
+
+
+def test_a_loop_with_no_better_wording_still_draws_a_note() -> None:
+    explanation = explained(loop("e = d + W * d; e[0] = 0;"))
+    assert "the loop on line 3 is not limited to what changed" in explanation and "help" not in explanation
 
 
 def test_a_refusal_gives_the_same_advice_and_it_fits(graphs: list[Path]) -> None:

@@ -33,7 +33,6 @@ pub(crate) enum Advice {
     JoinProducts,
     Accumulate,
     HideRounds,
-    WriteThroughMask,
 }
 
 impl Advice {
@@ -91,9 +90,6 @@ impl Advice {
             }
             (Self::Accumulate, _) => "add the product to the old values: `x + W * x` for `start + W * x`",
             (Self::HideRounds, _) => "print, and read the clock, only outside the loop",
-            (Self::WriteThroughMask, _) => {
-                "write entries through a mask: `x = where(m, e, x)` for `x[r] = e`"
-            }
         }
     }
 }

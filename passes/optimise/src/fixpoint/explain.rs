@@ -1,12 +1,11 @@
 //! Tells which form a loop was given, and what kept it from a better one.
 
 use blastoff_dialects::formula::Formula;
-use blastoff_dialects::ops::graphblas;
 use blastoff_ir::{Diagnostic, Module, Op, Severity};
 
 use super::{Form, Obstacle};
 use crate::Options;
-use crate::costs::wording::{Advice, on_line};
+use crate::costs::wording::on_line;
 use crate::ring::Operator;
 
 /// A remark on any loop, and a note on one that seeks least or greatest values more slowly than it could.
@@ -31,15 +30,11 @@ pub(super) fn explain<'m>(module: &'m Module, options: Options, repeat: Op<'m>, 
         format!("this loop {done}; it cannot {better}, since {reason}")
     });
 
-    let (cost, advice) = match form {
-        Form::AsWritten(_) => {
-            let writes =
-                repeat.contains(|op| matches!(op.name(), graphblas::SET_ELEMENT | graphblas::ASSIGN));
-            ("is not limited to what changed", advice.or(writes.then_some(Advice::WriteThroughMask)))
-        }
+    let cost = match form {
+        Form::AsWritten(_) => "is not limited to what changed",
         // Most loops that see their rounds mean to, as one of a few hops does.
         _ if advice.is_none() => return,
-        _ => ("may improve each entry many times", advice),
+        _ => "may improve each entry many times",
     };
     if seeks_best && repeat.location().library_span().is_none() {
         options.note(module, || {
