@@ -1,6 +1,6 @@
 //! The eleven types of element, and the words in which the runtime keeps their values.
 
-use blastoff_abi::ElementKind;
+use blastoff_abi::{ElementKind, ValueType};
 use blastoff_ir::{Attribute, Module, Type};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
@@ -93,6 +93,18 @@ impl Dtype {
             Self::F64 => ElementKind::F64,
             Self::F32 => ElementKind::F32,
             _ => ElementKind::Integer,
+        }
+    }
+
+    /// How an array keeps it.
+    pub(crate) fn value_type(self) -> ValueType {
+        match self {
+            Self::Bool | Self::Signed(8) | Self::Unsigned(8) => ValueType::I8,
+            Self::Signed(16) | Self::Unsigned(16) => ValueType::I16,
+            Self::Signed(32) | Self::Unsigned(32) => ValueType::I32,
+            Self::Signed(_) | Self::Unsigned(_) => ValueType::I64,
+            Self::F32 => ValueType::F32,
+            Self::F64 => ValueType::F64,
         }
     }
 

@@ -32,7 +32,9 @@ mod _core {
         operation::{Kind, Operation},
         process::{after_fork, configure, statistics},
         term::{Term, word},
-        transfer::{build, entries, file_of, read, write},
+        transfer::{
+            View, build, compressed_view, dense_view, entries, file_of, of_compressed, of_dense, read, write,
+        },
     };
 
     #[pymodule_export]

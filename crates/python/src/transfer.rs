@@ -1,7 +1,9 @@
 //! Moving entries between tensors and NumPy arrays or [`files`].
 
+mod arrays;
 mod files;
 
+pub(crate) use arrays::{View, compressed_view, dense_view, of_compressed, of_dense};
 use blastoff_runtime::Tensor;
 pub(crate) use files::{file_of, read, write};
 use pyo3::buffer::PyBuffer;
@@ -48,7 +50,8 @@ pub(crate) fn build(
 ) -> PyResult<Term> {
     let positions: Vec<&[u64]> = positions.iter_mut().map(|list| &*list.words()).collect();
     let (host, values) = (host()?, values.words());
-    let tensor = py.detach(|| host.build(&shape, &positions, values, |a, b| dtype.add(a, b)));
+    let tensor =
+        py.detach(|| host.build(&shape, dtype.value_type(), &positions, values, |a, b| dtype.add(a, b)));
     Ok(Node::stored(dtype, tensor.map_err(exception)?).into())
 }
 

@@ -1,15 +1,19 @@
 //! What a language that embeds the runtime does with tensors between runs.
 
+mod arrays;
+
 use std::panic::{self, AssertUnwindSafe};
 
+use blastoff_abi::ValueType;
 use blastoff_files::{Attribute, Meaning, Reader};
 
+pub use self::arrays::{CompressedView, DenseView, Keeping, Lent, View};
 use crate::error::{Error, Result};
 use crate::files::{self, Listed};
 use crate::ops::{self, Merge, Rule};
 use crate::options::Options;
 use crate::settings::Settings;
-use crate::storage::{Element, Matrix, Number, Piece, Sorted, Tensor, Vector, sort_into_rows};
+use crate::storage::{Element, Matrix, Number, Packing, Piece, Sorted, Tensor, Vector, sort_into_rows};
 use crate::{memory, threads};
 
 /// Options whose open choices have been made, once for any number of calls.
@@ -113,6 +117,7 @@ impl Host {
     pub fn build(
         self,
         shape: &[usize],
+        ty: ValueType,
         positions: &[&[u64]],
         values: &[u64],
         add: impl Fn(u64, u64) -> u64 + Sync,
@@ -129,7 +134,7 @@ impl Host {
             (&[len], [positions]) => {
                 let value = |at: usize| uniform.unwrap_or_else(|| values[at]);
                 let entries = positions.iter().enumerate().map(|(at, &to)| (to as usize, value(at)));
-                Ok(summed_vector(len, uniform, entries, add)?.into())
+                Tensor::from(summed_vector(len, uniform, entries, add)?).packed(ty)
             }
             (&[height, width], [rows, columns]) => {
                 memory::ensure(count as u128, size_of::<u32>())?;
@@ -139,7 +144,8 @@ impl Host {
                     values: if uniform.is_some() { values } else { &values[range] },
                 });
                 let sorted = sort_into_rows((height, width), pieces.collect(), uniform)?;
-                Ok(Matrix::new(summing(add, |rule| rule.apply(sorted))?).into())
+                let rows = summing(add, |rule| rule.apply(sorted))?;
+                Ok(Matrix::new(rows.packed(Packing::of(ty))?.narrowed(ty)).into())
             }
             _ => Err(Error::new("a tensor has one or two dimensions, and a list of positions for each")),
         })

@@ -36,7 +36,7 @@ pub use context::{call, run};
 pub use entry::{Symbol, symbols};
 pub use error::{Error, ErrorKind, Result};
 pub use exchange::{Input, Outcome};
-pub use host::{Host, Labelling, Loaded, Naming, Repeats};
+pub use host::{CompressedView, DenseView, Host, Keeping, Labelling, Lent, Loaded, Naming, Repeats, View};
 pub use memory::largest_stack;
 pub use options::{Options, parse_size};
 pub use settings::Force;

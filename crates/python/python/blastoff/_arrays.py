@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blastoff import _core
+from blastoff import _views as views
 from blastoff._core import Term
 from blastoff._dtypes import FLOAT64, FLOATS, UINT64, Code, code_of, is_number
-from blastoff._operations import ANY, NONZERO, ONES
+
 
 Array: TypeAlias = NDArray[Any]
 
@@ -73,11 +74,11 @@ def from_coordinates(values: Array, indices: Sequence[object], shape: tuple[int,
         words = words[:1]
     term = _core.build(shape, code_of(values.dtype), [along.astype(np.uint64) for along in lists], words)
     if term.count() == len(lists[0]):
-        term.values = ONES if (values == 1).all() else NONZERO if values.all() else ANY
+        term.values = views.known_of(values)
     return term
 
 
-def from_dense(data: object, rank: int, dtype: Code | None, absent: float | None = None) -> Term:
+def from_dense(data: object, rank: int, dtype: Code | None, absent: float | None = None, copy: bool = True) -> Term:
     """An entry for each element, but for those that are None, equal `absent`, or are hidden by a masked array."""
     array = np.asarray(data)
     if array.ndim != rank:
@@ -85,6 +86,8 @@ def from_dense(data: object, rank: int, dtype: Code | None, absent: float | None
         if not array.ndim and not is_number(data):
             raise TypeError(f"cannot make entries of a value of type {type(data).__name__}")
         raise ValueError(f"the data of a {wanted}, not {array.ndim}")
+    if absent is None and array.size and array.dtype != object and not hasattr(data, "mask"):
+        return views.of_dense(numbers(data, dtype), copy)
     stored = np.ones(array.shape, bool) if absent is None else array != absent if absent == absent else array == array
     if hasattr(data, "mask") and isinstance(data, np.ma.MaskedArray):
         stored &= ~np.ma.getmaskarray(data)
@@ -106,10 +109,25 @@ def to_coordinates(term: Term) -> tuple[Array, tuple[Array, ...]]:
     return from_words(words, term.dtype), tuple(along.view(np.int64) for along in indices)
 
 
-def to_dense(term: Term, absent: float) -> Array:
-    """Every position. The type is widened if it cannot hold `absent`."""
-    values, indices = to_coordinates(term)
+def to_dense(term: Term, absent: float, copy: bool = True) -> Array:
+    """Every position. The type is widened if it cannot hold `absent`. Unless it is to `copy`, the array is read-only."""
     fits = term.dtype in FLOATS or (np.isfinite(absent) and np.array(absent).astype(term.dtype) == absent)
-    array = np.full(term.shape, absent, term.dtype if fits else np.result_type(term.dtype, np.array(absent)))
-    array[indices] = values
+    dtype = term.dtype if fits else np.result_type(term.dtype, np.array(absent))
+    if viewed := views.dense(term):
+        cells, hole = viewed
+        fills = hole is not None and (not fits or hole.tobytes() != np.array(absent).astype(dtype).tobytes())
+        array = np.array(cells, dtype, order="C") if copy or fills else cells.astype(dtype, copy=False)
+        if fills and hole is not None:
+            array[cells.view(f"u{hole.itemsize}") == hole.view(f"u{hole.itemsize}")] = absent
+    else:
+        values, indices = to_coordinates(term)
+        array = np.full(term.shape, absent, dtype)
+        array[indices] = values
+    if not copy:
+        array.flags.writeable = False
     return array
+
+
+def is_view(array: Array) -> bool:
+    """Whether a result of `to_dense` is over the memory of its term."""
+    return array.base is not None

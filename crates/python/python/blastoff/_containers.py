@@ -110,6 +110,7 @@ class Container:
         absent: float | None = None,
         weight: str | None = USUAL_WEIGHT,
         nodes: Nodes = None,
+        copy: bool = True,
     ) -> None:
         rank, given = self._rank, names_of(nodes)
         sizes = None if shape is None else checked_shape(shape, rank)
@@ -132,13 +133,13 @@ class Container:
             term, shortest = interchange.from_graph(data, given, code, weight)
             labels = Labels((None, None), None, not data.is_directed(), shortest is not None)  # type: ignore[attr-defined]
         elif interchange.is_sparse(data):
-            term = interchange.from_sparse(data, rank, code)
+            term = interchange.from_sparse(data, rank, code, copy)
         elif isinstance(data, Mapping) and rank == 1:
             term = interchange.from_mapping(data, given, bounds, code)
         elif isinstance(data, tuple) and interchange.is_coordinates(data, rank):
             term = arrays.from_coordinates(arrays.numbers(data[0], code), data[1:] if rank == 1 else data[1], bounds)
         else:
-            term, absent = arrays.from_dense(data, rank, code, absent), None
+            term, absent = arrays.from_dense(data, rank, code, absent, copy), None
         if len(term.shape) != rank or sizes not in (None, term.shape):
             wanted = type(self).__name__ + (f" of shape {sizes}" if sizes else "")
             raise ValueError(f"cannot make a {wanted} from data of shape {term.shape}")
@@ -241,9 +242,12 @@ class Container:
         self._term.count()
         return self
 
-    def to_numpy(self, absent: float = 0) -> Array:
-        """A dense array, with `absent` where there is no entry."""
-        return arrays.to_dense(self._term.copy(), absent)
+    def to_numpy(self, absent: float = 0, *, copy: bool = True) -> Array:
+        """A dense array, with `absent` where there is no entry.
+
+        With `copy=False` it is read-only, and is a view of the entries if they are kept in that layout.
+        """
+        return arrays.to_dense(self._term.copy(), absent, copy)
 
     def to_list(self, absent: object = None) -> list[Any]:
         """A list, or a list of rows, with `absent` where there is no entry."""
@@ -252,11 +256,9 @@ class Container:
         array[indices] = values.tolist()
         return list(array.tolist())
 
-    def to_scipy(self) -> Any:
-        """A SciPy `csr_array` with the same entries, zeros included."""
-        import scipy.sparse
-
-        return scipy.sparse.coo_array(arrays.to_coordinates(self._term.copy()), self.shape).tocsr()
+    def to_scipy(self, *, copy: bool = True) -> Any:
+        """A SciPy `csr_array` with the same entries, zeros included. `copy` is as for `to_numpy`."""
+        return interchange.to_sparse(self._term.copy(), copy)
 
     def _under(self, nodes: Nodes) -> tuple[Term, Axes]:
         """The entries and their names, which are `nodes` if those are given."""
@@ -265,9 +267,10 @@ class Container:
         return names.renamed(self._term.copy(), self._labels.axes, given)
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
-        if copy is False:
-            raise ValueError("a dense array of a sparse container is always a copy")
-        return np.asarray(self.to_numpy(), dtype)
+        array = self.to_numpy(copy=copy is not False)
+        if copy is False and not arrays.is_view(array):
+            raise ValueError("the entries are not kept as a dense array, so that needs a copy")
+        return np.asarray(array, dtype, copy=False if copy is False else None)
 
     def __reduce__(self) -> tuple[object, ...]:
         values, indices = arrays.to_coordinates(self._term.copy())

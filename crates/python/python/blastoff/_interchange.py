@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from blastoff import _arrays as arrays
+from blastoff import _terms as terms
+from blastoff import _views as views
 from blastoff._arrays import Array
 from blastoff._core import Term
 from blastoff._dtypes import INT64, Code
@@ -77,8 +79,12 @@ def least_of_repeats(summed: Term, values: Array, rows: Array, columns: Array) -
     return arrays.from_coordinates(values[least], (rows[least], columns[least]), summed.shape)
 
 
-def from_sparse(data: Any, rank: int, dtype: Code | None) -> Term:
+def from_sparse(data: Any, rank: int, dtype: Code | None, copy: bool) -> Term:
     """The stored entries, in any order and with repeats. A vector may come as one row or one column."""
+    if rank == data.ndim == 2 and data.format in ("csr", "csc") and data.nnz:
+        is_by_rows, parts = data.format == "csr", [data.indptr, data.indices, arrays.numbers(data.data, dtype)]
+        if (term := views.of_compressed(data.shape[is_by_rows], parts, copy)) is not None:
+            return term if is_by_rows else terms.transposed(term)
     data = data.tocoo()
     indices, shape = data.coords, data.shape
     if rank == 1 and len(shape) == 2 and 1 in shape:
@@ -87,6 +93,20 @@ def from_sparse(data: Any, rank: int, dtype: Code | None) -> Term:
     if len(shape) != rank:
         raise ValueError(f"cannot make a {'vector' if rank == 1 else 'matrix'} of a sparse array of shape {shape}")
     return arrays.from_coordinates(arrays.numbers(data.data, dtype), indices, shape)
+
+
+def to_sparse(term: Term, copy: bool) -> Any:
+    """A `csr_array` with the same entries. Unless it is to `copy`, the arrays of a matrix are read-only."""
+    import scipy.sparse
+
+    if len(term.shape) == 1:
+        return scipy.sparse.coo_array(arrays.to_coordinates(term), term.shape).tocsr()
+    sparse = scipy.sparse.csr_array(term.shape, dtype=term.dtype)
+    parts = views.compressed(term)
+    # The constructor would copy the arrays, for being small parts of others or to change the type of the indices.
+    sparse.data, sparse.indices, sparse.indptr = (part.copy() for part in parts) if copy else parts
+    sparse.has_canonical_format = True
+    return sparse
 
 
 def to_graph(term: Term, names: Names | range, weight: str, directed: bool | None, prefers_undirected: bool) -> Any:

@@ -26,7 +26,8 @@ class Vector(Container):
     `data` is `(values, indices)`, a list, a dictionary, a NumPy array, a SciPy sparse array, another vector or a
     matrix of one row or column; without it, the vector of that `shape` is empty. Values at one index are summed.
     Every element of a list or an array becomes an entry, unless it is None or equals `absent`. `nodes` names the
-    vertices, as for `to_dict`, and a dictionary then goes by those names.
+    vertices, as for `to_dict`, and a dictionary then goes by those names. With `copy=False` a contiguous array
+    is shared, and is read-only for as long as it is.
     """
 
     __slots__ = ()
@@ -111,6 +112,7 @@ class Matrix(Container):
     or another matrix; without it, the matrix of that `shape` is empty. Values at one position are summed. Every
     element of a list or an array becomes an entry, unless it is None or equals `absent`. An edge of a graph
     becomes its attribute `weight`, or 1 if it has none. `nodes` names the vertices, or orders those of a graph.
+    With `copy=False` a contiguous array, or those of a CSR or CSC matrix, are shared, and read-only while they are.
     """
 
     __slots__ = ()

@@ -49,7 +49,7 @@ impl<'a> Binder<'a> {
         let Some((conversion, mut launch)) = best else { return Ok(None) };
         let force = Settings::current().force;
         let pays = match launch.plan.condition {
-            Condition::Blocks => force.blocks || self.bind(self.usual()?)?.is_dense(conversion),
+            Condition::Blocks => force.blocks || self.bind(self.usual()?)?.suits_blocks(conversion),
             _ if force.bits || conversion == 0.0 => true,
             _ => {
                 let work = self.bind(self.usual()?)?.work_in_rows();
@@ -170,7 +170,7 @@ impl Launch<'_> {
     }
 
     /// For the usual variant: whether it would visit so much of a large matrix that blocks are quicker.
-    fn is_dense(mut self, conversion: f64) -> bool {
+    fn suits_blocks(mut self, conversion: f64) -> bool {
         let (height, width) = self.shape();
         let positions = height as f64 * width as f64;
         let is_large =

@@ -23,6 +23,10 @@ pub(crate) enum Layout {
     Bits,
 }
 
+#[expect(
+    clippy::large_enum_variant,
+    reason = "sparse rows are the usual home, and a store is on the heap already"
+)]
 pub(super) enum Home {
     Rows(Rows),
     Block(Arc<Block>),
