@@ -13,6 +13,7 @@ mod evaluate;
 mod explain;
 mod functions;
 mod interrupt;
+mod networkx;
 mod node;
 mod operation;
 mod piece;
@@ -29,6 +30,7 @@ mod _core {
         compiled::CompileError,
         explain::explain,
         functions::SourceFunctions,
+        networkx::{adjacency, finishing_order, meeting_order},
         operation::{Kind, Operation},
         process::{after_fork, configure, statistics},
         term::{Term, word},

@@ -1,4 +1,4 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from os import PathLike
 from typing import Any, ClassVar, final
 
@@ -99,6 +99,17 @@ def of_compressed(width: int, dtype: str, arrays: Sequence[NDArray[Any]], copies
 def dense_view(term: Term) -> tuple[View, bool, int | None] | None: ...
 def compressed_view(term: Term) -> tuple[View, View, View | None, int]: ...
 def entries(term: Term, positions: Sequence[NDArray[np.uint64]], values: NDArray[np.uint64]) -> None: ...
+def adjacency(
+    neighbours: object, positions: dict[Hashable, int], attribute: Hashable, is_multigraph: bool, upper_only: bool
+) -> tuple[bytearray, bytearray, tuple[bytearray, str] | list[object], int]: ...
+def meeting_order(
+    tails: NDArray[np.int64],
+    heads: NDArray[np.int64],
+    sources: NDArray[np.int64],
+    ranks: NDArray[np.int64],
+    awaits: NDArray[np.int64],
+) -> tuple[bytearray, bytearray]: ...
+def finishing_order(tails: NDArray[np.int64], heads: NDArray[np.int64], count: int) -> bytearray: ...
 def read(
     path: bytes, names: bytes | None, keeps_names: bool, values: bool, repeats: str | None
 ) -> tuple[Term, Term | None, bytes | None, bool]: ...

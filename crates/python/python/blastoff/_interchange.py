@@ -1,7 +1,7 @@
 """Making terms of whatever users hold. SciPy and NetworkX are never imported for that: whoever holds one has."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,9 +9,10 @@ import numpy as np
 from blastoff import _arrays as arrays
 from blastoff import _terms as terms
 from blastoff import _views as views
+from blastoff import _core
 from blastoff._arrays import Array
 from blastoff._core import Term
-from blastoff._dtypes import INT64, Code
+from blastoff._dtypes import FLOAT64, Code, code_of
 from blastoff._names import Names
 
 
@@ -47,17 +48,37 @@ def from_mapping(
     return arrays.from_coordinates(arrays.numbers(list(values.values()), dtype), [indices], shape)
 
 
+def edges_of(
+    neighbours: object, positions: dict[Hashable, int], attribute: Hashable, is_multigraph: bool, upper_only: bool
+) -> tuple[Array, Array, Array | list[Any], int]:
+    """The rows, columns and values of the edges in NetworkX's dictionaries, and how many have the attribute.
+
+    The others have the value 1. The values are a list unless all are plain integers or floats.
+    """
+    *ends, listed, found = _core.adjacency(neighbours, positions, attribute, is_multigraph, upper_only)
+    rows, columns = (np.frombuffer(end, np.int64) for end in ends)
+    if attribute is None:
+        return rows, columns, np.ones(len(rows), np.int64), found
+    return rows, columns, listed if isinstance(listed, list) else np.frombuffer(*listed), found
+
+
 def from_graph(graph: Any, names: Names, dtype: Code | None, weight: str | None) -> tuple[Term, Term | None]:
     """The adjacency matrix in the order of `names`, in which the weights of parallel edges are summed.
 
     If there are such edges, also the matrix of the least of them.
     """
-    edges = list(graph.edges(data=weight)) if weight else [(u, v, None) for u, v in graph.edges()]
-    if weight and edges and not isinstance(weight, UsualWeight) and all(edge[2] is None for edge in edges):
+    rows, columns, listed, found = edges_of(
+        graph._adj, names.positions, weight or None, graph.is_multigraph(), upper_only=not graph.is_directed()
+    )
+    if isinstance(listed, list):
+        found -= sum(value is None for value in listed)
+        listed = [1 if value is None else value for value in listed]
+    elif dtype not in (None, FLOAT64, code_of(listed.dtype)):
+        listed = listed.tolist()  # so that each is checked to fit
+    if weight and len(rows) and not found and not isinstance(weight, UsualWeight):
         known = sorted({repr(key) for *_, attributes in graph.edges(data=True) for key in attributes})
         raise ValueError(f"no edge has the attribute {weight!r}; they have {', '.join(known) or 'none'}")
-    rows, columns = (np.array([names.positions[edge[end]] for edge in edges], np.int64) for end in (0, 1))
-    values = arrays.numbers([1 if edge[2] is None else edge[2] for edge in edges], dtype if edges else dtype or INT64)
+    values = arrays.numbers(listed, dtype)
     if not graph.is_directed():
         back = rows != columns
         rows, columns, values = (
