@@ -5,11 +5,10 @@ export PATH := $(PATH):$(HOME)/.cargo/bin
 
 VENV := target/venv
 PYTHON := $(VENV)/bin/python
-PACKAGE = $$($(PYTHON) -c 'import sysconfig; print(sysconfig.get_path("platlib"))')/blastoff
-REQUIREMENTS := bench/requirements.txt tests/python/requirements.txt .ci/requirements.txt
+REQUIREMENTS := bench/requirements.txt crates/python/requirements.txt tests/python/requirements.txt .ci/requirements.txt
 DIST := blastoff-$(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)-$(shell uname -m)-linux
 
-.PHONY: build run package wheel test daily lint bench dist deps
+.PHONY: build run plain-wheel package wheel test daily lint bench dist deps
 
 # Every build names the whole workspace, which gives each dependency one set of features, so that it is compiled once.
 build: deps
@@ -18,15 +17,21 @@ build: deps
 run: build
 	target/release/blastoff-jit run examples/pagerank.bl $(ARGS)
 
-# The Python package, in the venv.
-package: deps $(VENV)/tests/python/requirements.txt
+# The Python package as a wheel for this machine, from the same build as the tools.
+plain-wheel: deps $(VENV)/crates/python/requirements.txt
 	cargo build --release --locked --workspace --bins --lib
-	rm -rf $(PACKAGE) && cp -r crates/python/python/blastoff $(PACKAGE)
-	cp target/release/libblastoff_python.so $(PACKAGE)/_core.abi3.so
-	$(PYTHON) -m compileall -q $(PACKAGE)
+	rm -rf target/plain-wheel
+	cd crates/python && BLASTOFF_EXTENSION=$(CURDIR)/target/release/libblastoff_python.so \
+		$(CURDIR)/$(PYTHON) -m hatchling build --target wheel --directory $(CURDIR)/target/plain-wheel
 
-wheel: deps $(PYTHON)
-	$(PYTHON) -m pip wheel --no-deps --wheel-dir target/wheels ./crates/python
+# It in the venv.
+package: plain-wheel $(VENV)/tests/python/requirements.txt
+	$(PYTHON) -m pip install --quiet --disable-pip-version-check --no-deps --force-reinstall target/plain-wheel/*.whl
+
+# It for other machines, tagged with the oldest C library that will do.
+wheel: plain-wheel
+	rm -rf target/wheels
+	PATH=$(CURDIR)/$(VENV)/bin:$$PATH auditwheel repair --wheel-dir target/wheels target/plain-wheel/*.whl
 
 test: package
 	cargo test --release --locked --workspace --no-fail-fast

@@ -21,7 +21,9 @@ LIBRARY = "BLAStoff's library"
 NETWORKIT = "NetworKit"
 IGRAPH = "igraph"
 CSGRAPH = "SciPy's csgraph"
-PEERS = (GRAPHBLAS, SCIPY, GAP, NETWORKIT, IGRAPH, CSGRAPH)
+NETWORKX = "NetworkX"
+BACKEND = "BLAStoff under NetworkX"
+PEERS = (GRAPHBLAS, SCIPY, GAP, NETWORKIT, IGRAPH, CSGRAPH, NETWORKX)
 
 
 @dataclass(frozen=True)
@@ -47,9 +49,9 @@ def compiled(*flags: str, suffix: str = "bl", within: str = "") -> Callable[[Job
     return lambda job, jit: [jit, "run", "--threads", str(job.threads), *flags, f"{folder / job.program}.{suffix}"]
 
 
-def python(module: str) -> Callable[[Job, str], list[str]]:
+def python(module: str, *arguments: str) -> Callable[[Job, str], list[str]]:
     """A side that is a module with a function for each program; see `bench.peers.main`."""
-    return lambda job, _: [sys.executable, "-m", module, job.program]
+    return lambda job, _: [sys.executable, "-m", module, *arguments, job.program]
 
 
 # How each side is started. A new front end needs a line here and a section that names it.
@@ -67,6 +69,8 @@ SIDES = {
     NETWORKIT: python("bench.library.with_networkit"),
     IGRAPH: python("bench.library.with_igraph"),
     CSGRAPH: python("bench.library.with_scipy"),
+    NETWORKX: python("bench.library.through_networkx", "networkx"),
+    BACKEND: python("bench.library.through_networkx", "blastoff"),
     PACKAGE: python("bench.pygb.with_blastoff"),
     PACKAGE_PEER: python("bench.pygb.with_graphblas"),
 }

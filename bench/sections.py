@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from bench import pygb, tables
+from bench.backend import networkx
 from bench.cases import HARDER, HEADLINE, WIDER, Benchmark
 from bench.graphs import Graph
 from bench.jobs import (
@@ -266,6 +267,7 @@ SECTIONS: dict[str, Callable[[Benchmark], str]] = {
         gap,
         library,
         communities,
+        networkx,
         kernels,
         processes,
         wider,

@@ -15,6 +15,7 @@ mod functions;
 mod interrupt;
 mod networkx;
 mod node;
+mod old_libc;
 mod operation;
 mod piece;
 mod process;
@@ -30,7 +31,7 @@ mod _core {
         compiled::CompileError,
         explain::explain,
         functions::SourceFunctions,
-        networkx::{adjacency, finishing_order, meeting_order},
+        networkx::{adjacency, finishing_order, meeting_order, tight_edges},
         operation::{Kind, Operation},
         process::{after_fork, configure, statistics},
         term::{Term, word},

@@ -4,7 +4,7 @@ mod edges;
 mod orders;
 
 pub(crate) use edges::adjacency;
-pub(crate) use orders::{finishing_order, meeting_order};
+pub(crate) use orders::{finishing_order, meeting_order, tight_edges};
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 

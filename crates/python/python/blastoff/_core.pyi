@@ -90,6 +90,7 @@ class Cells:
 def build(
     shape: Sequence[int], dtype: str, positions: Sequence[NDArray[np.uint64]], values: NDArray[np.uint64]
 ) -> Term: ...
+
 @final
 class View:
     def place(self) -> tuple[int, int, int]: ...
@@ -109,6 +110,9 @@ def meeting_order(
     ranks: NDArray[np.int64],
     awaits: NDArray[np.int64],
 ) -> tuple[bytearray, bytearray]: ...
+def tight_edges(
+    tails: NDArray[np.int64], heads: NDArray[np.int64], lengths: NDArray[np.float64], distances: NDArray[np.float64]
+) -> bytearray: ...
 def finishing_order(tails: NDArray[np.int64], heads: NDArray[np.int64], count: int) -> bytearray: ...
 def read(
     path: bytes, names: bytes | None, keeps_names: bool, values: bool, repeats: str | None

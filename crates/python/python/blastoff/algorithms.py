@@ -34,6 +34,7 @@ __all__ = [
     "condensation",
     "core_numbers",
     "degrees",
+    "directed_core_numbers",
     "edge_betweenness",
     "edge_betweenness_from",
     "ego_network",
@@ -333,6 +334,11 @@ def jaccard(graph: object, pairs: object = None) -> Matrix:
 def core_numbers(graph: object) -> Vector:
     """For each vertex, the largest k whose core it is in."""
     return (g := Graph(graph)).vector("coreNumbers", g.edges)
+
+
+def directed_core_numbers(graph: object) -> Vector:
+    """The same, but an edge that goes both ways counts as two."""
+    return (g := Graph(graph)).vector("directedCoreNumbers", g.edges)
 
 
 def k_core(graph: object, k: int) -> Matrix:

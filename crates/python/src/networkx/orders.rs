@@ -3,7 +3,8 @@
 //! A matrix knows distances and components, but not which of two equally near vertices NetworkX lists first, nor which
 //! of two shortest paths it gives. Those follow from the order of the edges in its dictionaries, which is replayed here.
 
-use pyo3::buffer::PyBuffer;
+use pyo3::buffer::{Element, PyBuffer, ReadOnlyCell};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 
@@ -27,6 +28,31 @@ fn starts(keys: &[usize], count: usize) -> Vec<usize> {
     keys.iter().for_each(|&key| starts[key + 1] += 1);
     (0..count).for_each(|key| starts[key + 1] += starts[key]);
     starts
+}
+
+/// The elements of an array, which is not copied.
+fn cells<'a, T: Element>(py: Python<'a>, array: &'a PyBuffer<T>) -> PyResult<&'a [ReadOnlyCell<T>]> {
+    array.as_slice(py).ok_or_else(|| PyValueError::new_err("expected a contiguous array"))
+}
+
+/// The places, in a list of edges, of those that lie on shortest paths with these `distances`.
+#[pyfunction]
+pub(crate) fn tight_edges(
+    py: Python<'_>,
+    tails: PyBuffer<i64>,
+    heads: PyBuffer<i64>,
+    lengths: PyBuffer<f64>,
+    distances: PyBuffer<f64>,
+) -> PyResult<Bound<'_, PyByteArray>> {
+    let (tails, heads, lengths) = (cells(py, &tails)?, cells(py, &heads)?, cells(py, &lengths)?);
+    let (distances, mut places) = (distances.to_vec(py)?, Vec::new());
+    for place in 0..tails.len() {
+        let offer = distances[tails[place].get() as usize] + lengths[place].get();
+        if offer == distances[heads[place].get() as usize] && offer.is_finite() {
+            places.push(place as i64);
+        }
+    }
+    as_bytes(py, &places)
 }
 
 /// The vertices that a search from `sources` meets, in order, and for each vertex the one it was met from, or -1.
