@@ -5,6 +5,7 @@ pub mod blastoff;
 pub mod formula;
 pub mod intrinsics;
 pub mod operators;
+pub mod ranks;
 pub mod storage;
 mod tensors;
 pub mod types;

@@ -5,7 +5,8 @@ use blastoff_ir::{Op, OpName};
 
 /// The operand that one of these ops takes ownership of, so that it can change it in place.
 pub fn consumed_operand(op: Op<'_>) -> Option<usize> {
-    matches!(op.name(), graphblas::SET_ELEMENT | graphblas::ASSIGN | graphblas::CONCAT).then_some(0)
+    let changes = matches!(op.name(), graphblas::SET_ELEMENT | graphblas::ASSIGN | graphblas::CONCAT);
+    (changes || crate::ranks::takes_ownership(op)).then_some(0)
 }
 
 /// Whether this is one of these ops, and only gives a value that depends on its operands alone.

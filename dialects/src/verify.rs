@@ -5,6 +5,7 @@
 
 mod formulas;
 mod named;
+mod ranks;
 mod routines;
 mod shape;
 mod state;
@@ -32,6 +33,7 @@ const VERIFIERS: &[fn(Op<'_>) -> Verdict] = &[
     crate::blastoff::verify,
     formulas::verify,
     named::verify,
+    ranks::verify,
     routines::verify,
     state::verify,
     storage::verify,

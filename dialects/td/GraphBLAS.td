@@ -3,6 +3,7 @@
 include "Formulas.td"
 include "Named.td"
 include "Program.td"
+include "Ranks.td"
 include "Routines.td"
 include "Schedule.td"
 include "State.td"

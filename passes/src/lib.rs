@@ -31,6 +31,8 @@ pub struct Options {
     pub interruptible: bool,
     /// A seed from which the optimiser makes its choices, rather than by cost. The answers are the same.
     pub random_plans: Option<u64>,
+    /// Whether the pipeline shares the work among the ranks of an MPI job.
+    pub distribute: bool,
 }
 
 impl Default for Options {
@@ -44,6 +46,7 @@ impl Default for Options {
             allow_unregistered: false,
             interruptible: false,
             random_plans: None,
+            distribute: false,
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The levels of IR, and the passes that lead from each to the next.
 
-use self::When::{Always, Optimising};
+use self::When::{Always, Distributing, Optimising};
 use crate::{Options, Pass};
 
 /// A form of the program that can be printed, parsed again and run.
@@ -22,6 +22,7 @@ pub enum Level {
 enum When {
     Always,
     Optimising,
+    Distributing,
 }
 
 /// Each pass, with the level that it works towards.
@@ -41,6 +42,7 @@ const PIPELINE: &[(Level, When, &str)] = &[
     (Level::Fused, Always, "graphblas-outline"),
     (Level::Fused, Optimising, "graphblas-generalise"),
     (Level::Fused, Always, "graphblas-find-costs"),
+    (Level::Fused, Distributing, "graphblas-distribute"),
     (Level::Scheduled, Always, "graphblas-ownership"),
     (Level::Scheduled, Always, "graphblas-schedule"),
     (Level::Loops, Always, "graphblas-to-loops"),
@@ -48,8 +50,11 @@ const PIPELINE: &[(Level, When, &str)] = &[
 
 /// The passes that bring any module to `level`, in order.
 pub fn pipeline(level: Level, options: Options) -> impl Iterator<Item = &'static Pass> {
-    let steps = PIPELINE
-        .iter()
-        .filter(move |&&(goal, when, _)| goal <= level && (when == Always || options.optimise));
+    let is_wanted = move |when| match when {
+        Always => true,
+        Optimising => options.optimise,
+        Distributing => options.distribute,
+    };
+    let steps = PIPELINE.iter().filter(move |&&(goal, when, _)| goal <= level && is_wanted(when));
     steps.map(|(_, _, name)| Pass::named(name).expect("the pipeline names passes of the table"))
 }

@@ -81,6 +81,13 @@ pub const PASSES: &[Pass] = &[
         Choosing(optimise::find_costs),
     ),
     pass(
+        "graphblas-distribute",
+        "Put collectives round the kernels, so that the ranks of an MPI job share their work",
+        Choosing(|module, options| {
+            blastoff_distribute::run(module, options.explain >= optimise::Explain::Costs)
+        }),
+    ),
+    pass(
         "graphblas-ownership",
         "Free each tensor after its last use, or reuse it",
         Plain(optimise::ownership),

@@ -7,6 +7,7 @@ mod input;
 mod manual;
 mod output;
 mod prompt;
+mod running;
 
 use std::process::ExitCode;
 
@@ -20,6 +21,7 @@ pub use input::read_source;
 pub use manual::Manual;
 pub use output::protect_sources;
 pub use prompt::run_prompt;
+pub use running::{Run, Running};
 
 /// Shows help, a version or a mistake in the command line. As any bad input does, a mistake gives status 1.
 pub fn explain_usage(error: &clap::Error) -> ExitCode {

@@ -11,6 +11,7 @@ use std::time::Instant;
 use blastoff_codegen::{Jit, Unit};
 use blastoff_ir::{Diagnostic, Module, Severity};
 use blastoff_passes::{Level, Options, Pass, pipeline};
+use blastoff_runtime::Symbol;
 use blastoff_source::{Source, Sources, Style, count};
 
 pub use self::outside::Entrance;
@@ -30,12 +31,20 @@ pub struct Session {
     options: Options,
     sources: Sources,
     diagnostics: Vec<Diagnostic>,
+    /// The entry points that programs may call besides those of the runtime.
+    extension: fn() -> Vec<Symbol>,
 }
 
 impl Session {
     /// A session that has read nothing.
     pub fn new(options: Options) -> Self {
-        Self { options, sources: Sources::default(), diagnostics: Vec::new() }
+        Self { options, sources: Sources::default(), diagnostics: Vec::new(), extension: Vec::new }
+    }
+
+    /// Lets programs call the entry points of an [extension](blastoff_runtime::extension) of the runtime.
+    #[must_use]
+    pub fn linking(self, extension: fn() -> Vec<Symbol>) -> Self {
+        Self { extension, ..self }
     }
 
     /// Compiles a program that starts at the function `entry`, which for source is `main`.
@@ -90,7 +99,8 @@ impl Session {
     pub fn unit(&mut self, module: &Module) -> Result<Unit, Failed> {
         let offered =
             blastoff_runtime::symbols().filter(|it| self.options.interruptible || it.name != "blastoff_poll");
-        let symbols: HashMap<_, _> = offered.map(|it| (it.name, it.address)).collect();
+        let symbols: HashMap<_, _> =
+            offered.chain((self.extension)()).map(|it| (it.name, it.address)).collect();
         let line = |file: &str, line| self.sources.line(file, line).map(str::to_owned);
         Unit::read(module, &|name| symbols.get(name).copied(), &line).map_err(|error| self.refuse([error]))
     }

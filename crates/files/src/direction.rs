@@ -8,6 +8,7 @@ use std::hash::{BuildHasher, BuildHasherDefault};
 use rayon::prelude::*;
 
 use crate::entries::{Chunk, Coordinate, Symmetry};
+use crate::team::Team;
 
 /// Which of a file's edges are undirected.
 pub(crate) enum Undirected {
@@ -17,11 +18,18 @@ pub(crate) enum Undirected {
 }
 
 /// Completes the way back for each undirected edge: by a further chunk, or by the symmetry that it gives.
-pub(crate) fn complete<C: Coordinate>(chunks: &mut Vec<Chunk<C>>, undirected: Undirected) -> Symmetry {
+pub(crate) fn complete<C: Coordinate>(
+    chunks: &mut Vec<Chunk<C>>,
+    undirected: Undirected,
+    team: Team,
+) -> Symmetry {
     match undirected {
-        Undirected::Listed(lists) if lists.iter().all(Vec::is_empty) => Symmetry::General,
+        Undirected::Listed(lists) if !team.any(lists.iter().any(|list| !list.is_empty())) => {
+            Symmetry::General
+        }
         Undirected::Listed(lists)
-            if lists.iter().zip(&*chunks).any(|(list, chunk)| list.len() < chunk.positions.len()) =>
+            if team
+                .any(lists.iter().zip(&*chunks).any(|(list, chunk)| list.len() < chunk.positions.len())) =>
         {
             let mut reversed = Chunk::with_capacity(lists.iter().map(Vec::len).sum());
             for (list, chunk) in lists.iter().zip(&*chunks) {
@@ -30,19 +38,19 @@ pub(crate) fn complete<C: Coordinate>(chunks: &mut Vec<Chunk<C>>, undirected: Un
                     .filter(|([from, to], _)| from != to)
                     .for_each(|([from, to], weight)| reversed.push([to, from], weight));
             }
-            if imbalance(edges_of(&reversed)) != 0 {
+            if team.sum(imbalance(edges_of(&reversed))) != 0 {
                 chunks.push(reversed);
             }
             Symmetry::General
         }
-        _ if is_listed_both_ways(chunks) => Symmetry::ListedBothWays,
+        _ if is_listed_both_ways(chunks, team) => Symmetry::ListedBothWays,
         _ => Symmetry::Symmetric,
     }
 }
 
 /// Whether each edge comes as often as its reverse, with the same weight.
-pub(crate) fn is_listed_both_ways<C: Coordinate>(chunks: &[Chunk<C>]) -> bool {
-    chunks.par_iter().map(|chunk| imbalance(edges_of(chunk))).reduce(|| 0, u64::wrapping_add) == 0
+pub(crate) fn is_listed_both_ways<C: Coordinate>(chunks: &[Chunk<C>], team: Team) -> bool {
+    team.sum(chunks.par_iter().map(|chunk| imbalance(edges_of(chunk))).reduce(|| 0, u64::wrapping_add)) == 0
 }
 
 /// The ends of each edge, and the bits of its weight.

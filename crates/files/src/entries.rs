@@ -1,5 +1,7 @@
 //! What reading a file gives: a shape, and the entries as the file lists them.
 
+use serde::{Deserialize, Serialize};
+
 /// The matrix in a file, not yet sorted, merged or mirrored.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Entries {
@@ -14,7 +16,7 @@ pub struct Entries {
 }
 
 /// What an entry (i, j) off the diagonal says about (j, i).
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Symmetry {
     /// Nothing.
     General,

@@ -2,6 +2,8 @@
 
 use std::{fmt, io};
 
+use serde::{Deserialize, Serialize};
+
 /// A file that cannot be read or written. It prints as `roads.csv, line 7: cause`, and a line for each reading.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Error {
@@ -27,7 +29,7 @@ impl fmt::Display for Error {
 impl std::error::Error for Error {}
 
 /// An [`Error`] on its way to the caller that knows the path.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Fault {
     pub(crate) line: Option<u64>,
     pub(crate) cause: String,

@@ -37,6 +37,7 @@ mod numeral;
 mod path;
 mod scan;
 mod spreadsheet;
+mod team;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -53,6 +54,8 @@ use foreign::{Foreign, Request, ldbc};
 use format::{Format, Shape};
 pub use names::composed_bytes;
 use path::{Declared, DeclaredPath};
+pub use team::Peers;
+use team::Team;
 use text::{Blocks, Pipes};
 pub use write::{Attribute, Cell, Matrix, Meaning, Number};
 
@@ -85,14 +88,26 @@ enum Opened<'a> {
 impl Reader {
     /// The matrix of a file.
     pub fn read(&self, path: &Path, options: &ReadOptions) -> Result<Entries, Error> {
+        self.read_in(Team::ALONE, path, options)
+    }
+
+    /// The same matrix with only the entries of this reader's part of the file. The parts lie in the order of the peers.
+    ///
+    /// Lists of edges, adjacency lists and Matrix Market's coordinates are shared out, if all can open the file. All of
+    /// any other is the part of the first.
+    pub fn read_part(&self, path: &Path, options: &ReadOptions, peers: &dyn Peers) -> Result<Entries, Error> {
+        self.read_in(Team::of(peers), path, options)
+    }
+
+    fn read_in(&self, team: Team, path: &Path, options: &ReadOptions) -> Result<Entries, Error> {
         let path = DeclaredPath::of(path);
         let Some(set) = ldbc::DataSet::of(&path) else {
-            let entries = path.declared().and_then(|declared| self.entries(&path, declared, options));
+            let entries = path.declared().and_then(|declared| self.entries(team, &path, declared, options));
             return entries.map_err(|fault| path.blame(fault));
         };
         let own = options.names.is_none().then(|| set.vertices(&self.pipes, options.memory)).transpose()?;
         let options = ReadOptions { names: options.names.or(own.as_deref()), ..*options };
-        let entries = self.entries(&set.edges, set.declared(&self.pipes, options.memory)?, &options);
+        let entries = self.entries(team, &set.edges, set.declared(&self.pipes, options.memory)?, &options);
         entries.map_err(|fault| set.edges.blame(fault))
     }
 
@@ -101,42 +116,63 @@ impl Reader {
     /// Ids come in numeric order, or by first appearance if some are not numbers. Those of a format that only counts
     /// its vertices, as Matrix Market does, are 1 to n.
     pub fn vertices(&self, path: &Path, memory: u64) -> Result<Vec<u8>, Error> {
+        self.vertices_in(Team::ALONE, path, memory)
+    }
+
+    /// The same lines, all of them, though each reader looks only at its [part](Self::read_part) of the file.
+    pub fn vertices_together(&self, path: &Path, memory: u64, peers: &dyn Peers) -> Result<Vec<u8>, Error> {
+        self.vertices_in(Team::of(peers), path, memory)
+    }
+
+    fn vertices_in(&self, team: Team, path: &Path, memory: u64) -> Result<Vec<u8>, Error> {
         let path = DeclaredPath::of(path);
         if let Some(set) = ldbc::DataSet::of(&path) {
             return set.vertices(&self.pipes, memory);
         }
-        let opened = path.declared().and_then(|declared| self.open(&path, declared, memory));
-        let text = opened.and_then(|(blocks, opened)| match opened {
-            Opened::Rows(file) => file.vertices(blocks),
-            Opened::Market(header) => header.ids(memory),
-            Opened::Foreign(format, declared) => format
-                .read(blocks, Request { declared: &declared, values: false, memory })?
-                .into_names(memory),
-        });
-        text.map_err(|fault| path.blame(fault))
+        self.ids(team, &path, memory).map_err(|fault| path.blame(fault))
+    }
+
+    fn ids(&self, team: Team, path: &DeclaredPath, memory: u64) -> Result<Vec<u8>, Fault> {
+        if !team.can_all_open(&path.file) {
+            return team.text_by_first(|| self.ids(Team::ALONE, path, memory));
+        }
+        match self.open(team, path, path.declared()?, memory)? {
+            (blocks, Opened::Rows(file)) => file.vertices(blocks),
+            (_, Opened::Market(header)) => header.ids(memory),
+            (blocks, Opened::Foreign(format, declared)) => team.text_by_first(|| {
+                format
+                    .read(blocks, Request { declared: &declared, values: false, memory })?
+                    .into_names(memory)
+            }),
+        }
     }
 
     fn entries(
         &self,
+        team: Team,
         path: &DeclaredPath,
         declared: Declared,
         options: &ReadOptions,
     ) -> Result<Entries, Fault> {
         let ReadOptions { values, names, memory } = *options;
-        match self.open(path, declared, memory)? {
+        if !team.can_all_open(&path.file) {
+            return team.entries_by_first(|| self.entries(Team::ALONE, path, declared, options));
+        }
+        match self.open(team, path, declared, memory)? {
             (blocks, Opened::Rows(file)) => file.read(blocks, options),
             (blocks, Opened::Market(header)) => {
                 names::check_count(names, header.vertices())?;
-                header.entries(blocks, options)
+                header.entries(blocks, options, team)
             }
-            (blocks, Opened::Foreign(format, declared)) => {
+            (blocks, Opened::Foreign(format, declared)) => team.entries_by_first(|| {
                 format.read(blocks, Request { declared: &declared, values, memory })?.into_entries(names)
-            }
+            }),
         }
     }
 
     fn open<'a>(
         &'a self,
+        team: Team<'a>,
         path: &'a DeclaredPath,
         declared: Declared,
         memory: u64,
@@ -164,7 +200,7 @@ impl Reader {
                     Shape::Edges => path.allow_only(edges::KEYS, "a list of edges")?,
                     _ => path.allow_only(edges::KEYS_WITHOUT_COLUMNS, "an adjacency list or a table")?,
                 }
-                Opened::Rows(EdgeFile { pipes: &self.pipes, path, declared, shape, memory })
+                Opened::Rows(EdgeFile { pipes: &self.pipes, team, path, declared, shape, memory })
             }
             Format::Foreign(format) => {
                 path.allow_only(format.keys(), format.name())?;

@@ -5,6 +5,7 @@ use crate::entries::{Chunk, Coordinate, Entries, Symmetry};
 use crate::error::{Fault, quoted};
 use crate::path::{Declared, OrNone};
 use crate::scan::Scanner;
+use crate::team::Team;
 use crate::text::{Block, Blocks};
 use crate::{ReadOptions, limits};
 
@@ -136,15 +137,28 @@ impl Header {
     }
 
     /// Reads the entries that follow the header.
-    pub(crate) fn entries(&self, blocks: Blocks, options: &ReadOptions) -> Result<Entries, Fault> {
+    pub(crate) fn entries(
+        &self,
+        mut blocks: Blocks,
+        options: &ReadOptions,
+        team: Team,
+    ) -> Result<Entries, Fault> {
+        match self.format {
+            Format::Coordinate => blocks.keep_part(team)?,
+            Format::Array => blocks.keep_with_first(team),
+        }
         let options = ReadOptions { values: options.values && self.declared.weight.is_none(), ..*options };
         match self.vertices() <= u32::LIMIT {
-            true => self.entries_as_declared(self.chunks::<u32>(blocks, &options)?),
-            false => self.entries_as_declared(self.chunks::<u64>(blocks, &options)?),
+            true => self.entries_as_declared(self.chunks::<u32>(blocks, &options, team)?, team),
+            false => self.entries_as_declared(self.chunks::<u64>(blocks, &options, team)?, team),
         }
     }
 
-    fn entries_as_declared<C: Coordinate>(&self, mut chunks: Vec<Chunk<C>>) -> Result<Entries, Fault> {
+    fn entries_as_declared<C: Coordinate>(
+        &self,
+        mut chunks: Vec<Chunk<C>>,
+        team: Team,
+    ) -> Result<Entries, Fault> {
         let (mut rows, mut columns) = (self.rows, self.columns);
         if self.column_offset() > 0 {
             (rows, columns) = (self.vertices(), self.vertices());
@@ -153,7 +167,7 @@ impl Header {
             }
         }
         let symmetry = match (self.declared.directed, self.symmetry) {
-            (Some(false), Symmetry::General) => direction::complete(&mut chunks, Undirected::All),
+            (Some(false), Symmetry::General) => direction::complete(&mut chunks, Undirected::All, team),
             (Some(true), Symmetry::Symmetric) => Symmetry::General,
             (_, Symmetry::Skew) if self.declared.weight.is_some() => Symmetry::Symmetric,
             (_, said) => said,
@@ -161,18 +175,24 @@ impl Header {
         Ok(Entries { rows, columns, symmetry, chunks: C::wrap(chunks) })
     }
 
-    fn chunks<C: Coordinate>(&self, blocks: Blocks, options: &ReadOptions) -> Result<Vec<Chunk<C>>, Fault> {
+    fn chunks<C: Coordinate>(
+        &self,
+        blocks: Blocks,
+        options: &ReadOptions,
+        team: Team,
+    ) -> Result<Vec<Chunk<C>>, Fault> {
         let (mut chunks, mut found, mut bytes, mut last_line) = (Vec::new(), 0, 0, self.size_line);
         let mut places = self.array_places();
         let keep_values = options.values || self.format == Format::Array;
-        blocks.fold(
+        let too_many = || format!("more entries than the {} promised", self.promised);
+        let outcome = blocks.fold(
             (),
             |(), block| self.parse::<C>(block, keep_values),
             |(), block, mut chunk| {
-                let allowed = self.promised - found;
-                if chunk.positions.len() as u128 > allowed {
-                    let cause = format!("more entries than the {} promised", self.promised);
-                    return Err(Fault::at(line_of_entry(block, allowed as usize), cause));
+                let allowed = self.promised.saturating_sub(found);
+                // Only the first reader knows how many entries come before a line.
+                if chunk.positions.len() as u128 > allowed && team.place().0 == 0 {
+                    return Err(Fault::at(line_of_entry(block, allowed as usize), too_many()));
                 }
                 found += chunk.positions.len() as u128;
                 if self.format == Format::Array {
@@ -183,8 +203,14 @@ impl Header {
                 last_line = block.last_line();
                 limits::check_memory(bytes, options.memory, last_line)
             },
-        )?;
+        );
+        team.agree(outcome)?;
+        let found = u128::from(team.sum(found as u64));
+        if found > self.promised {
+            return Err(Fault::new(too_many()));
+        }
         if found < self.promised {
+            let last_line = team.all(last_line).into_iter().fold(0, u64::max);
             let (line, promised) = (self.size_line, self.promised);
             let cause =
                 format!("the file is cut short: line {line} promises {promised} entries, and it has {found}");

@@ -135,11 +135,15 @@ impl Context {
     }
 }
 
-/// Does something to the profile of the run on this thread, if there is one and it has one.
-pub(crate) fn with_profile<R>(action: impl FnOnce(&mut Profile) -> R) -> Option<R> {
+/// Does something with the run on this thread, if there is one.
+pub(crate) fn with_context<R>(action: impl FnOnce(&Context) -> R) -> Option<R> {
     // SAFETY: a context is current only while `run` keeps it alive.
-    let context = unsafe { CURRENT.get().as_ref() }?;
-    Some(action(&mut context.profile.as_ref()?.borrow_mut()))
+    unsafe { CURRENT.get().as_ref() }.map(action)
+}
+
+/// Does something to the profile of that run, if it has one.
+pub(crate) fn with_profile<R>(action: impl FnOnce(&mut Profile) -> R) -> Option<R> {
+    with_context(|context| Some(action(&mut context.profile.as_ref()?.borrow_mut())))?
 }
 
 /// Fails if another call might overflow the stack.

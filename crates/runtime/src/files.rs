@@ -27,12 +27,12 @@ pub(crate) enum Wanted<'a> {
     Values(Rule<'a>),
 }
 
-fn path_of(bytes: &[u8]) -> &Path {
+pub(crate) fn path_of(bytes: &[u8]) -> &Path {
     Path::new(OsStr::from_bytes(bytes))
 }
 
 /// Runs a parser on threads of its own, as many as the settings allow and the file deserves.
-fn parse<T: Send>(
+pub(crate) fn parse<T: Send>(
     path: &Path,
     parser: impl FnOnce(u64) -> Result<T, blastoff_files::Error> + Send,
 ) -> Result<T> {
@@ -187,16 +187,26 @@ pub(crate) fn write(
     names: Option<&[u8]>,
     attributes: &[Attribute],
 ) -> Result<()> {
-    let number = |word| written(absent.like(word));
-    let (rows, columns) = matrix.shape();
-    let matrix = blastoff_files::Matrix {
+    let matrix = to_write(matrix.shape(), matrix.entries()?, absent, omit, meaning);
+    blastoff_files::write(path_of(path), &matrix, names, attributes)
+        .map_err(|error| Error::new(error.to_string()))
+}
+
+/// The entries of a matrix, row by row, as the writers take them.
+pub(crate) fn to_write(
+    (rows, columns): (usize, usize),
+    entries: impl Iterator<Item = (usize, usize, u64)> + Clone,
+    absent: Number,
+    omit: Number,
+    meaning: Meaning,
+) -> blastoff_files::Matrix<impl Iterator<Item = (u64, u64, blastoff_files::Number)> + Clone> {
+    let number = move |word| written(absent.like(word));
+    blastoff_files::Matrix {
         rows: rows as u64,
         columns: columns as u64,
         background: number(absent.word),
         zero: omit.to_f64(),
         meaning,
-        stored: matrix.entries()?.map(|(row, column, value)| (row as u64, column as u64, number(value))),
-    };
-    blastoff_files::write(path_of(path), &matrix, names, attributes)
-        .map_err(|error| Error::new(error.to_string()))
+        stored: entries.map(move |(row, column, value)| (row as u64, column as u64, number(value))),
+    }
 }

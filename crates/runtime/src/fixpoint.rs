@@ -72,7 +72,7 @@ impl Fixpoint<'_> {
         Ok(Some(Matrix::new(improved.finish())))
     }
 
-    fn solve(&self, best: &Vector, front: &Vector) -> Result<Option<Vector>> {
+    pub(crate) fn solve(&self, best: &Vector, front: &Vector) -> Result<Option<Vector>> {
         let is_all_front =
             front.count() == front.len() || self.absent == self.zero && front.count() == best.count();
         let is_wide =

@@ -9,6 +9,7 @@ mod context;
 mod entry;
 mod error;
 mod exchange;
+pub mod extension;
 mod files;
 mod fixpoint;
 mod guard;

@@ -32,6 +32,8 @@ pub struct Force {
     pub narrow: bool,
     /// Take every side to be long, and so renumber it.
     pub long: bool,
+    /// Under MPI, split even short sides among the ranks.
+    pub split: bool,
 }
 
 impl Force {
@@ -47,6 +49,7 @@ impl Force {
         bits: false,
         narrow: false,
         long: false,
+        split: false,
     };
 
     pub(crate) fn from_environment() -> Result<Self> {
@@ -72,9 +75,10 @@ impl FromStr for Force {
                 "bits" => &mut force.bits,
                 "narrow" => &mut force.narrow,
                 "long" => &mut force.long,
+                "split" => &mut force.split,
                 _ => {
                     return Err(Error::new(format!("BLASTOFF_FORCE has no variant `{name}`"))
-                        .with_hint("the variants are wide, threads, push, pull, dot, scatter, columns, blocks, bits, narrow and long"));
+                        .with_hint("the variants are wide, threads, push, pull, dot, scatter, columns, blocks, bits, narrow, long and split"));
                 }
             } = true;
         }

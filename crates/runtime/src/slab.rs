@@ -3,6 +3,7 @@
 //! Code holds only numbers, so an error can abandon it at any point, and a mistake of the compiler in
 //! freeing is an error here rather than a crash.
 
+use std::any::Any;
 use std::cell::RefCell;
 use std::mem;
 use std::rc::Rc;
@@ -38,6 +39,8 @@ pub(crate) enum Object {
     Cell(Option<Content>),
     List(List),
     Reference(Rc<RefCell<Reference>>),
+    /// One of an [extension](crate::extension)'s own.
+    Foreign(Rc<dyn Any>),
 }
 
 /// What a cell holds.
@@ -114,6 +117,7 @@ impl Slab {
             Object::Indices(indices) => Object::Indices(indices.clone()),
             Object::List(list) => Object::List(list.clone()),
             Object::Reference(reference) => Object::Reference(reference.clone()),
+            Object::Foreign(object) => Object::Foreign(object.clone()),
             _ => return Err(Error::internal("a cell cannot be copied")),
         };
         Ok(self.insert(copy))

@@ -7,6 +7,7 @@ use super::weight::Marks;
 use crate::direction::{self, Undirected};
 use crate::entries::{Chunk, Coordinate, Entries};
 use crate::error::Fault;
+use crate::team::Team;
 
 /// The chunks so far, and what only all of them together can show.
 pub(super) struct Gathered<'l, C> {
@@ -66,6 +67,35 @@ impl<'l, C: Coordinate> Gathered<'l, C> {
         }
     }
 
+    /// Gives each end of an edge the position that stands at its old one.
+    pub(super) fn renumber(&mut self, positions: &[u32]) {
+        let ends = self.chunks.iter_mut().flat_map(|chunk| chunk.positions.as_flattened_mut());
+        ends.for_each(|end| *end = C::from_index(positions[(*end).into() as usize].into()));
+    }
+
+    /// Takes in all but the edges of the other readers' parts. This part has the ids `seen`, besides those in its chunks.
+    pub(super) fn join(&mut self, team: Team, seen: &[u32]) {
+        if team.is_alone() {
+            return;
+        }
+        let alone: Option<[u64; 2]> = self.alone.map(|ends| ends.map(Into::into));
+        let parts = team.all((self.edges, self.table_rows, self.last_line, self.marks, alone));
+        (self.edges, self.table_rows, self.marks) = Default::default();
+        let mut first = None;
+        for (reader, (edges, table_rows, last_line, marks, alone)) in parts.into_iter().enumerate() {
+            first = if self.edges == 0 { alone.map(|ends| (reader, ends)) } else { first };
+            (self.edges, self.table_rows) = (self.edges + edges, self.table_rows + table_rows);
+            self.last_line = self.last_line.max(last_line);
+            self.marks.extend(marks);
+        }
+        let comes_again = |&(reader, ends): &(usize, [u64; 2])| {
+            let listed = self.chunks.iter().flat_map(|chunk| chunk.positions.as_flattened());
+            let mut ids = listed.map(|&id| id.into()).chain(seen.iter().map(|&id| u64::from(id)));
+            team.any(reader != team.place().0 && ids.any(|id: u64| ends.contains(&id)))
+        };
+        self.alone = first.filter(|first| !comes_again(first)).map(|(_, ends)| ends.map(C::from_index));
+    }
+
     /// Refuses a file that is cut short, or whose first row or weights are still in doubt.
     pub(super) fn check(&self) -> Result<(), Fault> {
         if let (Some(FirstRow::UnlessAlone(line)), Some(_)) = (self.layout.first_row, self.alone) {
@@ -82,10 +112,10 @@ impl<'l, C: Coordinate> Gathered<'l, C> {
     }
 
     /// The square matrix, in which undirected edges go both ways.
-    pub(super) fn into_entries(mut self, vertices: u64) -> Entries {
+    pub(super) fn into_entries(mut self, vertices: u64, team: Team) -> Entries {
         let undirected =
             if self.layout.is_undirected { Undirected::All } else { Undirected::Listed(self.undirected) };
-        let symmetry = direction::complete(&mut self.chunks, undirected);
+        let symmetry = direction::complete(&mut self.chunks, undirected, team);
         Entries { rows: vertices, columns: vertices, symmetry, chunks: C::wrap(self.chunks) }
     }
 }

@@ -8,6 +8,7 @@ use crate::names::{Names, lines};
 use crate::numeral::{Numeral, is_null};
 use crate::path::Ids;
 use crate::spreadsheet;
+use crate::team::Team;
 
 /// Collects the ids of a file as they first appear.
 pub(super) struct Census<'l> {
@@ -53,6 +54,23 @@ impl<'l> Census<'l> {
             self.null = Some(null_among_numbers(id, line));
         }
         Ok(position)
+    }
+
+    /// Takes in the ids of the other readers' parts. Gives the names of the whole file, and the position among those of
+    /// each of this reader's `own`.
+    pub(super) fn join(&mut self, own: &Names, team: Team) -> Result<(Names, Vec<u32>), Fault> {
+        let doubts = team.all((self.padded.drain().collect::<Vec<_>>(), self.null.take()));
+        let (mut names, mut positions) = (Names::default(), Vec::new());
+        for (reader, (padded, null)) in doubts.into_iter().enumerate() {
+            padded.into_iter().for_each(|(name, line)| _ = self.padded.entry(name).or_insert(line));
+            self.null = self.null.take().or(null);
+            let text = team.bytes_of(reader, own.text());
+            let added = lines(&text).map(|name| names.add(name)).collect::<Result<_, _>>()?;
+            if reader == team.place().0 {
+                positions = added;
+            }
+        }
+        Ok((names, positions))
     }
 
     /// A line for each vertex, sources first. Numbers go in order, under their first spelling; else all stay as added.

@@ -29,6 +29,8 @@ mod weight;
 
 use std::cell::LazyCell;
 
+use serde::{Deserialize, Serialize};
+
 use gather::Gathered;
 pub(crate) use headings::{Role, role};
 use ids::{ByValue, Census};
@@ -42,6 +44,7 @@ use crate::format::Shape;
 use crate::names::{Names, lines, not_given};
 use crate::numeral::Numeral;
 use crate::path::{Declared, DeclaredPath, Ids};
+use crate::team::Team;
 use crate::text::{Blocks, Pipes};
 
 /// What a path may declare of a list of edges.
@@ -65,6 +68,7 @@ pub(crate) const KEYS_WITHOUT_COLUMNS: &[&str] =
     &["header", "directed", "bipartite", "ids", "comments", "encoding", "format"];
 
 /// Why a pass over the file ended early.
+#[derive(Serialize, Deserialize)]
 enum Stop {
     Fault(Fault),
     /// An id is a word, where the sample had numbers. The fault is for a path that declares numbers.
@@ -99,6 +103,7 @@ fn null_among_numbers(id: &[u8], line: u64) -> Stop {
 #[derive(Clone)]
 pub(crate) struct EdgeFile<'a> {
     pub(crate) pipes: &'a Pipes,
+    pub(crate) team: Team<'a>,
     pub(crate) path: &'a DeclaredPath,
     pub(crate) declared: Declared,
     pub(crate) shape: Shape,
@@ -180,8 +185,18 @@ impl EdgeFile<'_> {
 }
 
 impl<'p> Pass<'p> {
+    /// This reader's part of the rows.
+    fn own(&self, mut blocks: Blocks) -> Result<Blocks, Fault> {
+        match self.rows.layout.body {
+            Body::Table { .. } => blocks.keep_with_first(self.file.team),
+            Body::Edges(_) | Body::Adjacency => blocks.keep_part(self.file.team)?,
+        }
+        Ok(blocks)
+    }
+
     fn by_positions<C: Coordinate>(&self, blocks: Blocks) -> Result<Entries, Stop> {
-        let (gathered, extent) = positions::read::<C>(blocks, self.rows, self.file.memory)?;
+        let (gathered, extent) =
+            positions::read::<C>(self.own(blocks)?, self.rows, self.file.memory, self.file.team)?;
         self.check(&gathered)?;
         if extent.is_padded && self.file.declared.ids.is_none() {
             // Positions have lost their spellings, so it takes a pass that keeps those to find two of one id.
@@ -190,13 +205,13 @@ impl<'p> Pass<'p> {
             let (census, names, _) = self.census(blocks, false)?;
             census.into_lines(&names, true)?;
         }
-        Ok(gathered.into_entries(extent.vertices))
+        Ok(gathered.into_entries(extent.vertices, self.file.team))
     }
 
     fn by_first_appearance(&self, blocks: Blocks) -> Result<Entries, Stop> {
         let (_, names, gathered) = self.census(blocks, true)?;
         self.check(&gathered)?;
-        Ok(gathered.into_entries(names.len() as u64))
+        Ok(gathered.into_entries(names.len() as u64, self.file.team))
     }
 
     /// Numbers the vertices as the lines of `text` do.
@@ -209,15 +224,17 @@ impl<'p> Pass<'p> {
         };
         let mut gathered = Gathered::new(layout, true);
         let names = named::read(
-            blocks,
+            self.own(blocks)?,
             self.rows,
             Names::from_lines(text)?,
             &mut gathered,
             self.file.memory,
             resolve,
-        )?;
+        );
+        let names = self.file.team.agree(names)?;
+        gathered.join(self.file.team, &[]);
         self.check(&gathered)?;
-        Ok(gathered.into_entries(names.len() as u64))
+        Ok(gathered.into_entries(names.len() as u64, self.file.team))
     }
 
     /// Numbers the vertices by first appearance.
@@ -229,7 +246,15 @@ impl<'p> Pass<'p> {
         let mut census = Census::new(self.rows.layout.kinds.as_ref(), self.file.declared.ids);
         let mut gathered = Gathered::new(self.rows.layout, keeps_edges);
         let add = |names: &mut Names, id: &[u8], line| census.add(names, id, line);
-        let names = named::read(blocks, self.rows, Names::default(), &mut gathered, self.file.memory, add)?;
+        let (blocks, team) = (self.own(blocks)?, self.file.team);
+        let own = named::read(blocks, self.rows, Names::default(), &mut gathered, self.file.memory, add);
+        let own = team.agree(own)?;
+        if team.is_alone() {
+            return Ok((census, own, gathered));
+        }
+        let (names, positions) = census.join(&own, team)?;
+        gathered.renumber(&positions);
+        gathered.join(team, &positions);
         Ok((census, names, gathered))
     }
 

@@ -1,5 +1,7 @@
 //! Edge lists whose ids are the positions of their vertices.
 
+use serde::{Deserialize, Serialize};
+
 use super::gather::Gathered;
 use super::record::Separator;
 use super::rows::{Rows, Sink};
@@ -9,12 +11,13 @@ use crate::error::{Fault, quoted};
 use crate::limits;
 use crate::numeral::{Numeral, is_null};
 use crate::scan::Scanner;
+use crate::team::Team;
 use crate::text::Blocks;
 
 const HINT: &str = "to number the ids that occur, use `names = vertices(path)` and `read(path, names)`";
 
 /// What the ids of some rows come to.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct Extent {
     /// The largest id plus one, and the line of that id.
     pub(super) vertices: u64,
@@ -23,6 +26,17 @@ pub(super) struct Extent {
     pub(super) is_padded: bool,
     /// The first id that is no position. It matters only if no word follows, to make names of all ids.
     misfit: Option<Stop>,
+}
+
+impl Extent {
+    /// Takes in what a later part of the file showed.
+    fn extend(&mut self, later: Self) {
+        self.misfit = self.misfit.take().or(later.misfit);
+        self.is_padded |= later.is_padded;
+        if later.vertices > self.vertices {
+            (self.vertices, self.line) = (later.vertices, later.line);
+        }
+    }
 }
 
 struct Positions<C> {
@@ -74,9 +88,10 @@ pub(super) fn read<'l, C: Coordinate>(
     blocks: Blocks,
     rows: &Rows<'l>,
     memory: u64,
+    team: Team,
 ) -> Result<(Gathered<'l, C>, Extent), Stop> {
     let (mut gathered, mut extent) = (Gathered::new(rows.layout, true), Extent::default());
-    blocks.fold(
+    let outcome = blocks.fold(
         (),
         |(), block| {
             let mut sink =
@@ -85,15 +100,14 @@ pub(super) fn read<'l, C: Coordinate>(
             Ok((sink, notes))
         },
         |(), block, (Positions { chunk, extent: later }, notes)| {
-            extent.misfit = extent.misfit.take().or(later.misfit);
-            extent.is_padded |= later.is_padded;
-            if later.vertices > extent.vertices {
-                (extent.vertices, extent.line) = (later.vertices, later.line);
-            }
+            extent.extend(later);
             gathered.add(chunk, notes, block.last_line());
             limits::check_memory(gathered.bytes, memory, block.last_line()).map_err(Stop::from)
         },
-    )?;
+    );
+    team.agree(outcome)?;
+    team.all(std::mem::take(&mut extent)).into_iter().for_each(|part| extent.extend(part));
+    gathered.join(team, &[]);
     extent.misfit.take().map_or(Ok(()), Err)?;
     gathered.check()?;
     let Extent { vertices, line, .. } = extent;

@@ -1,5 +1,7 @@
 //! Weights as people write them: `2.5`, `2,5`, `1,234.5`, `1 234,5`, `$80`.
 
+use serde::{Deserialize, Serialize};
+
 use crate::error::{Fault, quoted};
 use crate::numeral::without_groups;
 
@@ -7,7 +9,7 @@ const CURRENCIES: [char; 5] = ['$', '€', '£', '¥', '₹'];
 
 /// The first line on which a file shows each way to mark decimals. One weight cannot always say whether its comma
 /// marks decimals or thousands, so the question is settled for the whole file at the end.
-#[derive(Default, Clone, Copy)]
+#[derive(Default, Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Marks {
     point: Option<u64>,
     comma: Option<u64>,

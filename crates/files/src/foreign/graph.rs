@@ -11,6 +11,7 @@ use crate::error::{Fault, quoted};
 use crate::limits;
 use crate::names::{self, Key, Names, composed};
 use crate::numeral::Numeral;
+use crate::team::Team;
 
 /// How many edges go in a chunk, which is what one thread sorts at a time.
 const CHUNK_EDGES: usize = 1 << 16;
@@ -57,7 +58,7 @@ impl Edges {
 
     /// Whether each edge comes as often as its reverse, with the same weight.
     pub(super) fn are_listed_both_ways(&self) -> bool {
-        direction::is_listed_both_ways(&self.chunks)
+        direction::is_listed_both_ways(&self.chunks, Team::ALONE)
     }
 
     /// Makes each vertex v the vertex `positions[v]`.
@@ -133,7 +134,8 @@ impl Graph {
                 given.len() as u64
             }
         };
-        let symmetry = direction::complete(&mut edges.chunks, Undirected::Listed(edges.undirected));
+        let symmetry =
+            direction::complete(&mut edges.chunks, Undirected::Listed(edges.undirected), Team::ALONE);
         Ok(Entries { rows: order, columns: order, symmetry, chunks: Chunks::Narrow(edges.chunks) })
     }
 }

@@ -2,9 +2,12 @@
 //!
 //! Only a few blocks for each thread exist at a time, so memory follows the result and not the file.
 
+mod part;
+
 use std::io::{self, IsTerminal, Read};
 use std::mem;
-use std::path::Path;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
 
 use encoding_rs::Encoding;
 use memchr::{memchr, memchr_iter, memrchr};
@@ -51,6 +54,11 @@ pub(crate) struct Blocks {
     seam: Seam,
     /// Buffers to use again, which saves faulting their pages in.
     spare: Vec<Vec<u8>>,
+    /// Only the blocks that start on these lines are handed out.
+    wanted: Range<u64>,
+    file: PathBuf,
+    /// The one that is declared.
+    encoding: Option<&'static Encoding>,
 }
 
 impl Blocks {
@@ -65,15 +73,22 @@ impl Blocks {
         if io::stderr().is_terminal() && !(path.file == Path::new("-") && io::stdin().is_terminal()) {
             reader = Box::new(Progress::new(reader, path.name(), length));
         }
-        Ok(Self {
-            reader: decode(reader, encoding)?,
+        Ok(Self::over(decode(reader, encoding)?, path.file.clone(), encoding))
+    }
+
+    fn over(reader: Box<dyn Read + Send>, file: PathBuf, encoding: Option<&'static Encoding>) -> Self {
+        Self {
+            reader,
             started: false,
             ended: false,
             pending: Vec::new(),
             line: 1,
             seam: Box::new(<[u8]>::len),
             spare: Vec::new(),
-        })
+            wanted: 0..u64::MAX,
+            file,
+            encoding,
+        }
     }
 
     /// The first block's worth of the text, whose last line may be incomplete.
@@ -170,6 +185,16 @@ impl Blocks {
     }
 
     fn next_block(&mut self) -> Result<Option<Block>, Fault> {
+        while self.line < self.wanted.end {
+            match self.cut_block()? {
+                Some(block) if block.first_line < self.wanted.start => self.spare.push(block.text),
+                block => return Ok(block),
+            }
+        }
+        Ok(None)
+    }
+
+    fn cut_block(&mut self) -> Result<Option<Block>, Fault> {
         self.peek()?;
         let length = loop {
             if self.ended {

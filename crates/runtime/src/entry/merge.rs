@@ -12,7 +12,7 @@ use crate::storage::Number;
 ///
 /// The site's part, if it has one, takes the three arrays of a [`Merge`], the length of the last two, and
 /// then the numbers that the program has pushed.
-pub(super) fn with_rule<R>(
+pub(crate) fn with_rule<R>(
     context: &Context,
     site: &Site,
     background: Option<Number>,

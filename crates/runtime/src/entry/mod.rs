@@ -16,6 +16,8 @@ mod routines;
 mod state;
 mod storage;
 
+pub(crate) use self::merge::with_rule;
+
 /// The name by which generated code calls a function of the runtime, and its address.
 #[derive(Clone, Copy, Debug)]
 pub struct Symbol {

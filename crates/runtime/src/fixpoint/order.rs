@@ -19,7 +19,7 @@ impl Order {
     }
 
     #[inline]
-    pub(super) fn key(self, word: u64) -> u64 {
+    pub(crate) fn key(self, word: u64) -> u64 {
         let of_float = |bits: u64| bits ^ ((bits as i64 >> 63) as u64 | SIGN);
         self.reversal
             ^ match self.element {

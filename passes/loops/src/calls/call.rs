@@ -2,6 +2,7 @@
 
 use blastoff_abi::{ElementKind, PARTS_ATTRIBUTE, TEXT_ATTRIBUTE};
 use blastoff_dialects::ops::graphblas;
+use blastoff_dialects::ranks::is_collective;
 use blastoff_dialects::types::is_sparse;
 use blastoff_ir::{Attribute, Builder, Compare, Op, Type, Value};
 
@@ -107,23 +108,26 @@ impl<'r, 'm> Call<'r, 'm> {
 
     /// Makes the call in place of an op with at most one result.
     pub(super) fn replace(self, op: Op<'m>) {
-        let module = self.b.module();
+        let (module, collective) =
+            (self.b.module(), is_collective(op).then(|| format!("ranks_{}", self.entry)));
+        let this = Call { entry: collective.as_deref().unwrap_or(self.entry), ..self };
         match op.results().next() {
             // The runtime moves values as words. Single writes to a matrix wait, and packing would not let them.
             Some(result)
                 if is_sparse(result.ty())
                     && bytes_of(result.ty().element()) < 8
-                    && op.name() != graphblas::SET_ELEMENT =>
+                    && op.name() != graphblas::SET_ELEMENT
+                    && collective.is_none() =>
             {
-                let (pack, ty) = (Call::new(self.runtime, self.b, "pack"), result.ty());
+                let (pack, ty) = (Call::new(this.runtime, this.b, "pack"), result.ty());
                 module.replace(
                     op,
-                    &[pack.word(self.value(ty)).constant(value_type(ty.element()) as i64).value(ty)],
+                    &[pack.word(this.value(ty)).constant(value_type(ty.element()) as i64).value(ty)],
                 );
             }
-            Some(result) => module.replace(op, &[self.value(result.ty())]),
+            Some(result) => module.replace(op, &[this.value(result.ty())]),
             None => {
-                self.run();
+                this.run();
                 module.erase(op);
             }
         }

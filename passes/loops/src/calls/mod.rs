@@ -8,6 +8,7 @@ mod fixpoint;
 mod handles;
 mod literal;
 mod named;
+mod ranks;
 mod regions;
 mod routines;
 mod state;

@@ -5,7 +5,7 @@ use blastoff_dialects::ops::graphblas;
 use blastoff_ir::{Builder, Op, Value};
 
 use super::call::Call;
-use super::{fixpoint, literal, named, regions, routines};
+use super::{fixpoint, literal, named, ranks, regions};
 use crate::runtime::Runtime;
 
 /// Replaces an op that the runtime carries out, and leaves any other.
@@ -122,7 +122,7 @@ pub(super) fn lower<'m>(runtime: &Runtime<'m>, b: Builder<'m>, op: Op<'m>) {
         graphblas::CHECK => return regions::check(runtime, b, op),
         graphblas::FIXPOINT => return fixpoint::lower(runtime, b, op),
         graphblas::ONCE => return regions::once(runtime, b, op),
-        _ => return routines::lower(runtime, b, op),
+        _ => return ranks::lower(runtime, b, op),
     };
     call.replace(op);
 }

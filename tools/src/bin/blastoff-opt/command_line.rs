@@ -50,6 +50,10 @@ pub(crate) struct Flags {
     #[arg(long, conflicts_with_all = ["emit", "explain"])]
     pub(crate) explain_dot: bool,
 
+    /// Compile as blastoff-mpi does: --emit shows the collectives, and --explain names what is not split
+    #[arg(long)]
+    pub(crate) mpi: bool,
+
     #[command(flatten)]
     pub(crate) compiling: Compiling,
 

@@ -38,6 +38,7 @@ fn main() -> ExitCode {
             Some(Explanation::All) => Explain::All,
         },
         draw: flags.explain_dot,
+        distribute: flags.mpi,
         verify_each: flags.verify_each,
         allow_unregistered: flags.allow_unregistered_dialect,
         ..flags.compiling.options()

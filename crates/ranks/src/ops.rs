@@ -1,0 +1,6 @@
+//! The ops that move entries, as functions of global tensors. Every rank calls each.
+
+pub(crate) mod files;
+pub(crate) mod fixpoint;
+pub(crate) mod rearrange;
+pub(crate) mod select;
