@@ -16,8 +16,8 @@ SHRINKING = {"kronecker": 29, "road": 3}
 def networkx(bench: Benchmark) -> str:
     """As a back end of NetworkX
 
-    The time in ms of NetworkX's function on half a million edges, by its own code and with `backend="blastoff"`. A first
-    call includes importing BLAStoff, converting the graph and compiling. Each is set beside the same call in NetworkX.
+    The time in ms of NetworkX's function on half a million edges, by its own code and with `backend="blastoff"`. A
+    first call includes importing BLAStoff, converting the graph and compiling.
     """
     rows = []
     for kind, shrink in SHRINKING.items():

@@ -39,6 +39,7 @@ def edges(matrix: gb.Matrix) -> set[frozenset[str]]:
         (algorithms.triangles, nx.triangles),
         (algorithms.clustering, nx.clustering),
         (algorithms.core_numbers, nx.core_number),
+        (algorithms.directed_core_numbers, lambda g: nx.core_number(g.to_directed())),
     ],
 )
 def test_scores_by_name(ours: Callable[[nx.Graph], gb.Vector], theirs: Callable[[nx.Graph], object]) -> None:

@@ -30,7 +30,7 @@ RANDOMISED = ["leiden_communities", "louvain_communities", "maximal_independent_
 ACCIDENTS = {
     "biadjacency_matrix": ["tournament"],
     "forceatlas2_layout": ["one node"],
-    "hits": ["tree", "tournament"],
+    "hits": ["in pieces", "tree", "tournament"],
     "negative_edge_cycle": ["view"],
 }
 OURS = {"backend": "blastoff"}
@@ -161,6 +161,7 @@ def test_networkx_is_left_what_it_does_sooner() -> None:
         assert isinstance(backend.should_run(name, (nx.karate_club_graph(), *args), {}), str)
     for name, args in [("clustering", (0,)), ("single_source_dijkstra", ("aside",)), ("has_path", (0, 1))]:
         assert isinstance(backend.should_run(name, (large, *args), {}), str)
+    assert backend.should_run("betweenness_centrality", (nx.path_graph(5000),), {}) == "the graph is long and thin"
     assert isinstance(backend.should_run("is_connected", (large,), {}), str)
     nx.number_of_selfloops(large, **OURS)
     assert backend.should_run("is_connected", (large,), {}) is True

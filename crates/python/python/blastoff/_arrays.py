@@ -11,7 +11,6 @@ from blastoff import _views as views
 from blastoff._core import Term
 from blastoff._dtypes import FLOAT64, FLOATS, UINT64, Code, code_of, is_number
 
-
 Array: TypeAlias = NDArray[Any]
 
 
@@ -110,7 +109,7 @@ def to_coordinates(term: Term) -> tuple[Array, tuple[Array, ...]]:
 
 
 def to_dense(term: Term, absent: float, copy: bool = True) -> Array:
-    """Every position. The type is widened if it cannot hold `absent`. Unless it is to `copy`, the array is read-only."""
+    """Every position. The type is widened if it cannot hold `absent`. Unless it is to `copy`, it is read-only."""
     fits = term.dtype in FLOATS or (np.isfinite(absent) and np.array(absent).astype(term.dtype) == absent)
     dtype = term.dtype if fits else np.result_type(term.dtype, np.array(absent))
     if viewed := views.dense(term):

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from blastoff import _arrays as arrays
+from blastoff import _core
 from blastoff import _terms as terms
 from blastoff import _views as views
-from blastoff import _core
 from blastoff._arrays import Array
 from blastoff._core import Term
 from blastoff._dtypes import FLOAT64, Code, code_of

@@ -140,9 +140,8 @@ def quotient(graph: object, labels: object) -> Matrix:
     g = Graph(graph)
     numbers, distinct = g.partition(labels)
     nodes = Names(distinct)
-    return as_graph(
-        *results("quotient", g.weights, numbers), Labels((nodes, nodes), None, g.matrix._labels.is_undirected)
-    )
+    (between,) = results("quotient", g.weights, numbers)
+    return as_graph(between, Labels((nodes, nodes), None, g.matrix._labels.is_undirected))
 
 
 def bfs_levels(graph: object, sources: object) -> Any:

@@ -6,19 +6,19 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
-
 from blastoff._arrays import Array
+
 from blastoff_networkx import _kernels as kernels
-from blastoff_networkx._costs import ALL_PAIRS, WORK, Cost
+from blastoff_networkx._costs import ALL_PAIRS, WORK, Arguments, Cost
 from blastoff_networkx._graph import Graph, Node, Weight
-from blastoff_networkx._offers import offer
+from blastoff_networkx._offers import offer, only
 from blastoff_networkx._searches import nearest_first, require
 
 Scores = dict[Node, float]
 Given = Mapping[Node, float] | None
 
 ITERATED = Cost(4)
-BETWEENNESS = Cost(0.3, is_all_pairs=True, compilation=500_000)
+BETWEENNESS = Cost(0.3, is_all_pairs=True, is_by_levels=True, compilation=500_000)
 
 
 def iterated(G: Graph, kernel: str, max_iter: int, tol: float, *arguments: kernels.Argument) -> Array:
@@ -106,11 +106,16 @@ def katz_centrality(
     return G.by_node(scores * (1 / (math.hypot(*scores.tolist()) or 1)) if normalized else scores)
 
 
-@offer(Cost(1, compilation=500_000))
+def enough_rounds(arguments: Arguments) -> str | bool:
+    """A limit: whether NetworkX's solver converges in fewer rounds than usual is its own affair."""
+    return 0 < arguments["max_iter"] < 100 and "`max_iter` is lowered"
+
+
+@offer(Cost(1, compilation=500_000), enough_rounds, only(nstart=None))
 def hits(
     G: Graph, max_iter: int = 100, tol: float = 1e-08, nstart: Given = None, normalized: bool = True
 ) -> tuple[Scores, Scores]:
-    """The library iterates until nothing changes, so where it starts and what is tolerated make no difference."""
+    """The library iterates until nothing changes, which meets any tolerance."""
     if not G.order:
         return {}, {}
     if max_iter <= 0:

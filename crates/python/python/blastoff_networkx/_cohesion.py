@@ -7,8 +7,8 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
-
 from blastoff._arrays import Array
+
 from blastoff_networkx import _kernels as kernels
 from blastoff_networkx._costs import NOTHING, WORK, Cost
 from blastoff_networkx._degrees import degrees
@@ -103,9 +103,8 @@ def jaccard_coefficient(
 def refuse_loops(G: Graph) -> None:
     """Raises what NetworkX does for cores of a graph that has self-loops."""
     if G.loop_count:
-        raise nx.NetworkXNotImplemented(
-            "Input graph has self loops which is not permitted; Consider using G.remove_edges_from(nx.selfloop_edges(G))."
-        )
+        advice = "try `G.remove_edges_from(nx.selfloop_edges(G))`"
+        raise nx.NetworkXNotImplemented(f"Input graph has self loops which is not permitted; {advice}")
 
 
 def cores(G: Graph) -> Array:

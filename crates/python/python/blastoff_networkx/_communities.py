@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterable
 from typing import Any
 
 import numpy as np
+from blastoff._programs import Dense
 from networkx.algorithms.community.quality import NotAPartition
 
-from blastoff._programs import Dense
 from blastoff_networkx import _kernels as kernels
 from blastoff_networkx._costs import HEAVY, WORK, Arguments
 from blastoff_networkx._graph import Graph, Node, Weight

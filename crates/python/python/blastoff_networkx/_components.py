@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator
 
 import networkx as nx
 import numpy as np
-
 from blastoff import _core
 from blastoff._arrays import Array
+
 from blastoff_networkx import _kernels as kernels
-from blastoff_networkx._costs import PASS, WORK
+from blastoff_networkx._costs import PASS, SEARCH
 from blastoff_networkx._graph import Graph, Node, NxGraph
 from blastoff_networkx._offers import offer
 from blastoff_networkx._searches import breadth_first
@@ -41,7 +41,7 @@ def is_connected(G: Graph) -> bool:
     return is_one(G, "weakComponents")
 
 
-@offer(PASS.starting_at("n"))
+@offer(SEARCH.starting_at("n"))
 def node_connected_component(G: Graph, n: Node) -> set[Node]:
     if n not in G:
         raise KeyError(n)
@@ -71,22 +71,22 @@ def strong_labels(G: Graph) -> Array:
     return finished[labels]
 
 
-@offer(WORK)
+@offer(SEARCH)
 def strongly_connected_components(G: Graph) -> Iterator[set[Node]]:
     yield from G.groups(strong_labels(G))
 
 
-@offer(WORK)
+@offer(SEARCH)
 def number_strongly_connected_components(G: Graph) -> int:
     return count(G, "strongComponents")
 
 
-@offer(WORK)
+@offer(SEARCH)
 def is_strongly_connected(G: Graph) -> bool:
     return is_one(G, "strongComponents")
 
 
-@offer(WORK)
+@offer(SEARCH)
 def condensation(G: Graph, scc: Iterable[set[Node]] | None = None) -> NxGraph:
     members = list(strongly_connected_components(G) if scc is None else scc) if G.order else []
     mapping = {node: part for part, nodes in enumerate(members) for node in nodes}

@@ -84,7 +84,7 @@ def from_pandas_edgelist(
     if edge_attr is True:
         headings = [heading for heading in df.columns if heading not in ends]
     else:
-        headings = edge_attr if isinstance(edge_attr, list | tuple) else [edge_attr] * (edge_attr is not None)
+        headings = list(edge_attr) if isinstance(edge_attr, list | tuple) else [edge_attr] * (edge_attr is not None)
     if edge_attr is not None and not headings:
         raise nx.NetworkXError(f"Invalid edge_attr argument: No columns found with name: {headings}")
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
-
 from blastoff._arrays import Array
+
 from blastoff_networkx import _kernels as kernels
 from blastoff_networkx._costs import NOTHING, PASS
 from blastoff_networkx._graph import Graph, Node, Weight

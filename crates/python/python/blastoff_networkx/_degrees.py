@@ -1,12 +1,12 @@
-"""What follows from degrees, and from the edges that go both ways. A dictionary knows its length, so little is gained."""
+"""What follows from degrees, and from the edges that go both ways."""
 
 from collections.abc import Iterator
 from typing import Any
 
 import networkx as nx
 import numpy as np
-
 from blastoff._arrays import Array
+
 from blastoff_networkx import _kernels as kernels
 from blastoff_networkx._costs import NOTHING, PASS, WORK
 from blastoff_networkx._graph import Graph, Node, Weight

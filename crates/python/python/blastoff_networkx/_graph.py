@@ -7,10 +7,10 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import networkx as nx
 import numpy as np
-
 from blastoff._arrays import Array
 from blastoff._interchange import edges_of
 from blastoff._programs import Dense
+
 from blastoff_networkx import _kernels as kernels
 
 NxGraph: TypeAlias = Any
@@ -93,6 +93,10 @@ class Graph:
         return dict(zip(self.nodes, range(self.order), strict=True))
 
     @cached_property
+    def _node_array(self) -> Array:
+        return np.fromiter(self.nodes, object, self.order)
+
+    @cached_property
     def _reverse(self) -> "Graph":
         return Graph(nx.reverse_view(self.source))
 
@@ -123,7 +127,8 @@ class Graph:
 
     def named(self, vertices: Array) -> list[Node]:
         """The nodes of some vertices."""
-        return list(map(self.nodes.__getitem__, vertices.tolist()))
+        nodes: list[Node] = self._node_array[vertices].tolist()
+        return nodes
 
     def by_node(self, values: Array) -> dict[Node, Any]:
         """A value for each vertex, as a dictionary."""

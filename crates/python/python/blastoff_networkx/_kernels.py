@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-
 from blastoff import _arrays as arrays
 from blastoff import _core
 from blastoff import _programs as programs

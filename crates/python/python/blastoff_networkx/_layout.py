@@ -10,8 +10,8 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
-
 from blastoff._arrays import Array
+
 from blastoff_networkx import _kernels as kernels
 from blastoff_networkx._costs import Arguments, Cost
 from blastoff_networkx._degrees import degrees

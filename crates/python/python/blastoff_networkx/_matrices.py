@@ -5,8 +5,8 @@ from typing import Any, Literal
 
 import networkx as nx
 import numpy as np
-
 from blastoff._arrays import Array
+
 from blastoff_networkx._centrality import restarts, shares
 from blastoff_networkx._costs import WORK, Arguments, Cost
 from blastoff_networkx._degrees import degrees

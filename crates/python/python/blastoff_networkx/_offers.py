@@ -6,7 +6,6 @@ which NetworkX takes in the same way; a function that gives an iterator raises t
 
 import inspect
 from collections.abc import Callable
-from functools import cache
 from typing import Any, TypeVar
 
 import networkx as nx
@@ -19,11 +18,10 @@ F = TypeVar("F", bound=Callable[..., Any])
 # Gives the reason to decline a call, or something false.
 Limit = Callable[[Arguments], str | bool]
 
-PLAIN_CLASSES = (nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph)
+PLAIN_CLASSES = {nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph, object}
 READING_METHODS = {"__getitem__", "__iter__", "adj", "adjacency", "degree", "edges", "neighbors", "pred", "succ"}
 
 
-@cache
 def hides_its_edges(kind: type) -> bool:
     """Whether a class of graph may show other edges than its dictionaries hold."""
     own = [base for base in kind.__mro__ if base not in PLAIN_CLASSES]

@@ -5,8 +5,8 @@ from itertools import chain, islice, product, repeat
 
 import networkx as nx
 import numpy as np
-
 from blastoff._arrays import Array
+
 from blastoff_networkx import _kernels as kernels
 from blastoff_networkx._costs import NOTHING
 from blastoff_networkx._graph import Arcs, Graph, Node, NxGraph, edges_with_data

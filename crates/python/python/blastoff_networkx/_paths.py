@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 
 import networkx as nx
 import numpy as np
-
 from blastoff._arrays import Array
+
 from blastoff_networkx import _kernels as kernels
-from blastoff_networkx._costs import ALL_PAIRS, NOTHING, PASS, WORK
+from blastoff_networkx._costs import ALL_PAIRS, NOTHING, PASS, SEARCH, WORK
 from blastoff_networkx._graph import Graph, Node, Weight
 from blastoff_networkx._offers import offer, only
 from blastoff_networkx._searches import (
@@ -47,25 +47,25 @@ def arriving(search: Search, target: Node, complaint: str) -> Search:
 # By the number of edges
 
 
-@offer(PASS.unless("cutoff").starting_at("source"))
+@offer(SEARCH.unless("cutoff").starting_at("source"))
 def single_source_shortest_path(G: Graph, source: Node, cutoff: float | None = None) -> Paths:
     require(G, source, "Source {} not in G")
     return breadth_first(G, [source], cutoff).paths()
 
 
-@offer(PASS.unless("cutoff").starting_at("source"))
+@offer(SEARCH.unless("cutoff").starting_at("source"))
 def single_source_shortest_path_length(G: Graph, source: Node, cutoff: float | None = None) -> Lengths:
     require(G, source, "Source {} is not in G")
     return breadth_first(G, [source], cutoff).lengths()
 
 
-@offer(PASS.unless("cutoff").starting_at("target", backwards=True))
+@offer(SEARCH.unless("cutoff").starting_at("target", backwards=True))
 def single_target_shortest_path(G: Graph, target: Node, cutoff: float | None = None) -> Paths:
     require(G, target, "Target {} not in G")
     return breadth_first(G.backwards, [target], cutoff).paths(is_reversed=True)
 
 
-@offer(PASS.unless("cutoff").starting_at("target", backwards=True))
+@offer(SEARCH.unless("cutoff").starting_at("target", backwards=True))
 def single_target_shortest_path_length(G: Graph, target: Node, cutoff: float | None = None) -> Lengths:
     require(G, target, "Target {} is not in G")
     return breadth_first(G.backwards, [target], cutoff).lengths()
@@ -276,7 +276,7 @@ def by_method(method: str, weight: Weight, *choices: Callable[..., Any]) -> Call
     return choices[0] if weight is None else lambda *given: choices[1 + (method != "dijkstra")](*given, weight=weight)
 
 
-@offer(PASS.unless("target").starting_at("source"))
+@offer(SEARCH.unless("target").starting_at("source"))
 def shortest_path(
     G: Graph, source: Node = None, target: Node = None, weight: Weight = None, method: str = "dijkstra"
 ) -> Any:
@@ -298,7 +298,7 @@ def shortest_path(
     return {node: path[::-1] for node, path in find(G.backwards, target).items()}
 
 
-@offer(PASS.unless("target").starting_at("source"))
+@offer(SEARCH.unless("target").starting_at("source"))
 def shortest_path_length(
     G: Graph, source: Node = None, target: Node = None, weight: Weight = None, method: str = "dijkstra"
 ) -> Any:
@@ -343,7 +343,7 @@ def floyd_warshall_numpy(G: Graph, nodelist: list[Node] | None = None, weight: W
     if strays := {node for node in ([] if nodelist is None else nodelist) if node not in G}:
         raise nx.NetworkXError(f"Nodes {strays} in nodelist is not in G")
     order = np.arange(G.order) if nodelist is None else G.vertices(nodelist)
-    return kernels.table("allPairsShortestPaths", G.lengths(weight))[np.ix_(order, order)]
+    return np.asarray(kernels.table("allPairsShortestPaths", G.lengths(weight))[np.ix_(order, order)])
 
 
 @offer(ALL_PAIRS)

@@ -6,9 +6,9 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
-
 from blastoff import _core
 from blastoff._arrays import Array
+
 from blastoff_networkx import _kernels as kernels
 from blastoff_networkx._graph import Graph, Node, Weight
 
@@ -98,7 +98,7 @@ def dijkstra(G: Graph, source: Node, weight: Weight, cutoff: float | None = None
     """A search by lengths that are not negative, for the nodes that are no further than `cutoff`."""
     check_dijkstra(G, weight)
     start = G.positions[source]
-    distances = kernels.column("distances", G.lengths(weight), start)
+    distances = kernels.column("shortestPaths", G.lengths(weight), start)
     if cutoff is not None:
         distances[distances > cutoff] = math.inf
         distances[start] = 0

@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 
 from blastoff_networkx import _kernels as kernels
-from blastoff_networkx._costs import NOTHING, PASS
+from blastoff_networkx._costs import NOTHING, SEARCH
 from blastoff_networkx._graph import Graph, Node, NxGraph, Weight, runs
 from blastoff_networkx._offers import offer, only
 from blastoff_networkx._searches import breadth_first, meeting_order, nearest_first, require, require_neighbours
@@ -24,7 +24,7 @@ def bfs_edges(
     yield from breadth_first(G.backwards if reverse else G, [source], depth_limit).edges()
 
 
-@offer(PASS.unless("depth_limit").starting_at("source"), UNSORTED)
+@offer(SEARCH.unless("depth_limit").starting_at("source"), UNSORTED)
 def bfs_tree(
     G: Graph, source: Node, reverse: bool = False, depth_limit: float | None = None, sort_neighbors: None = None
 ) -> NxGraph:
@@ -68,13 +68,13 @@ def descendants_at_distance(G: Graph, source: Node, distance: int) -> set[Node]:
     return set(G.named(np.flatnonzero(search.reached & (search.distances == distance))))
 
 
-@offer(PASS.starting_at("source"))
+@offer(SEARCH.starting_at("source"))
 def descendants(G: Graph, source: Node) -> set[Node]:
     require_neighbours(G, source)
     return set(G.named(np.flatnonzero(breadth_first(G, [source]).reached))) - {source}
 
 
-@offer(PASS.starting_at("source", backwards=True))
+@offer(SEARCH.starting_at("source", backwards=True))
 def ancestors(G: Graph, source: Node) -> set[Node]:
     return descendants(G.backwards, source)
 
@@ -90,12 +90,12 @@ def ego_graph(
     return G.induced(kept)
 
 
-@offer(PASS)
+@offer(SEARCH)
 def is_directed_acyclic_graph(G: Graph) -> bool:
     return G.is_directed and bool(kernels.number("isAcyclic", G.pattern))
 
 
-@offer(PASS)
+@offer(SEARCH)
 def topological_generations(G: Graph) -> Iterator[list[Node]]:
     if not G.is_directed:
         raise nx.NetworkXError("Topological sort not defined on undirected graphs.")
@@ -108,7 +108,7 @@ def topological_generations(G: Graph) -> Iterator[list[Node]]:
         raise nx.NetworkXUnfeasible("Graph contains a cycle or graph changed during iteration")
 
 
-@offer(PASS)
+@offer(SEARCH)
 def lowest_common_ancestor(G: Graph, node1: Node, node2: Node, default: object = None) -> Node:
     if not is_directed_acyclic_graph(G):
         raise nx.NetworkXError("LCA only defined on directed acyclic graphs.")

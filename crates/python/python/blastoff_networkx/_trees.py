@@ -4,8 +4,8 @@ import math
 
 import networkx as nx
 import numpy as np
-
 from blastoff import _arrays as arrays
+
 from blastoff_networkx import _kernels as kernels
 from blastoff_networkx._components import number_weakly_connected_components
 from blastoff_networkx._costs import PASS, WORK, Cost
