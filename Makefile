@@ -54,8 +54,8 @@ bench: package $(VENV)/bench/requirements.txt
 
 dist: build
 	rm -rf target/dist && mkdir -p target/dist/$(DIST)/bin
-	install --strip $(addprefix target/release/blastoff-,aot jit opt) target/dist/$(DIST)/bin
-	cp -r README.md CHANGELOG.md LICENSE docs examples target/dist/$(DIST)
+	install --strip $(addprefix target/release/blastoff-,aot jit lsp opt) target/dist/$(DIST)/bin
+	cp -r README.md CHANGELOG.md LICENSE docs examples tools/editors target/dist/$(DIST)
 	tar -C target/dist --owner=0 --group=0 --sort=name -czf target/dist/$(DIST).tar.gz $(DIST)
 
 deps:

@@ -16,7 +16,7 @@ from pathlib import Path
 
 from bench.cases import PROGRAMS, Benchmark
 from bench.graphs import KINDS, ROOT
-from bench.jobs import BACKEND, GRAPHBLAS, LIBRARY, OURS, PACKAGE, PACKAGE_PEER, PEERS, PLAIN, PLOG, PLOG_PEER
+from bench.jobs import GRAPHBLAS, PEERS, UNOPTIMISED
 from bench.library import COMMUNITIES
 from bench.measure import Results, Samples
 from bench.sections import QUICK, SECTIONS
@@ -92,8 +92,8 @@ def main() -> int:
         record = {"machine": machine, **asdict(bench.results)}
         (options.output / "results.json").write_text(json.dumps(record, indent=1) + "\n")
 
-    sides = (OURS, PLAIN, LIBRARY, BACKEND, GRAPHBLAS, PACKAGE, PACKAGE_PEER, PLOG, PLOG_PEER)
-    essential = [job for job in dict.fromkeys(bench.jobs) if job.side in sides]
+    may_fail = {*PEERS, UNOPTIMISED} - {GRAPHBLAS}
+    essential = [job for job in dict.fromkeys(bench.jobs) if job.side not in may_fail]
     faults = [f"{job} failed: {failure}" for job in essential if (failure := bench.results[job].failure)]
     faults += bench.results.disagreements([job for job in bench.jobs if job.program not in COMMUNITIES])
     report.append("\n".join(f"- **{fault}**" for fault in faults) or "All answers agree.")

@@ -28,13 +28,18 @@ WIDER = {
     "betweenness": {"kronecker": 10, "uniform": 10, "grid": 100},
 }
 # Harder cases of two of those.
-HARDER = {"eleven": WIDER["block"], "shifted": WIDER["block"], "batched": WIDER["betweenness"]}
+HARDER = {"eleven": WIDER["block"], "batched": WIDER["betweenness"]}
 PATTERNS = ("ends", "middles")
+BLOCK_PROGRAMS = ("convolution", "factorise", "alternate")
+BLOCK_WIDTHS = ("8 columns", "64 columns", "256 columns")
 PROGRAMS = (
     *HEADLINE,
     *WIDER,
     *HARDER,
     *PATTERNS,
+    *BLOCK_PROGRAMS,
+    *BLOCK_WIDTHS,
+    "searches",
     *pygb.ALGORITHMS,
     *library.ALGORITHMS,
     *library.COMMUNITIES,

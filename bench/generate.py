@@ -34,6 +34,12 @@ def kronecker(n: int, random: np.random.Generator) -> Ends:
     return label[rows], label[columns]
 
 
+def powerlaw(n: int, random: np.random.Generator) -> Ends:
+    """Eight edges from each vertex, to others that are picked so that the degrees follow a power law."""
+    ends = (n * random.random(8 * n) ** 2).astype(np.int64)
+    return np.repeat(np.arange(n), 8), random.permutation(n)[ends]
+
+
 def uniform(n: int, random: np.random.Generator) -> Ends:
     """Edges between vertices that are picked at random."""
     return random.integers(n, size=EDGES_PER_VERTEX * n), random.integers(n, size=EDGES_PER_VERTEX * n)
@@ -74,9 +80,8 @@ def directed(n: int, random: np.random.Generator) -> Ends:
 
 def undirected(kind: str, n: int, random: np.random.Generator) -> Ends:
     """The lower triangle of a graph, column by column, without loops or repeats."""
-    u, v = {"kronecker": kronecker, "uniform": uniform, "grid": grid, "shuffled": shuffled, "road": road}[kind](
-        n, random
-    )
+    generators = {generate.__name__: generate for generate in (kronecker, powerlaw, uniform, grid, shuffled, road)}
+    u, v = generators[kind](n, random)
     keys = np.sort((np.minimum(u, v) * n + np.maximum(u, v))[u != v])
     columns, rows = np.divmod(keys[np.diff(keys, prepend=-1) > 0], n)
     return rows, columns

@@ -15,7 +15,7 @@ class Graph:
     """An undirected graph with weights from 1 to 255, whose vertex 0 is in its largest component.
 
     An `mtx` file is symmetric Matrix Market. The edge lists give each edge once: `txt` by numbers, `csv` by names.
-    The kind `directed`, which is not among `KINDS`, is an edge list whose rows each lead one way.
+    Two kinds are not among `KINDS`: `directed`, an edge list whose rows each lead one way, and `powerlaw`.
     """
 
     kind: str

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from bench.graphs import ROOT, Graph
 
@@ -23,7 +23,12 @@ IGRAPH = "igraph"
 CSGRAPH = "SciPy's csgraph"
 NETWORKX = "NetworkX"
 BACKEND = "BLAStoff under NetworkX"
-PEERS = (GRAPHBLAS, SCIPY, GAP, NETWORKIT, IGRAPH, CSGRAPH, NETWORKX)
+DENSE = "BLAStoff on dense blocks"
+COLUMNS = "BLAStoff times columns"
+NUMPY = "NumPy with SciPy"
+SINGLY = "BLAStoff, a source at a time"
+NARROW = "BLAStoff in float32"
+PEERS = (GRAPHBLAS, SCIPY, NUMPY, GAP, NETWORKIT, IGRAPH, CSGRAPH, NETWORKX)
 
 
 @dataclass(frozen=True)
@@ -49,6 +54,11 @@ def compiled(*flags: str, suffix: str = "bl", within: str = "") -> Callable[[Job
     return lambda job, jit: [jit, "run", "--threads", str(job.threads), *flags, f"{folder / job.program}.{suffix}"]
 
 
+def columns(job: Job, jit: str) -> list[str]:
+    """The side whose programs are called `N columns`."""
+    return [*compiled()(replace(job, program="columns"), jit), job.program.split()[0]]
+
+
 def python(module: str, *arguments: str) -> Callable[[Job, str], list[str]]:
     """A side that is a module with a function for each program; see `bench.peers.main`."""
     return lambda job, _: [sys.executable, "-m", module, *arguments, job.program]
@@ -60,6 +70,11 @@ SIDES = {
     UNOPTIMISED: compiled("-O0"),
     DIALECT: compiled(suffix="mlir"),
     PLAIN: compiled(within="plain"),
+    DENSE: compiled(within="dense"),
+    COLUMNS: columns,
+    SINGLY: compiled(within="singly"),
+    NARROW: python("bench.narrow"),
+    NUMPY: python("bench.peers.with_numpy"),
     PLOG: compiled(suffix="plg"),
     PLOG_PEER: python("bench.peers.patterns"),
     GRAPHBLAS: python("bench.peers.with_graphblas"),

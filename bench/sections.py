@@ -24,6 +24,7 @@ from bench.jobs import (
     Job,
 )
 from bench.measure import Contest, Samples
+from bench.storage import storage
 from bench.tables import figure, quotient, ratio, summary, table, timing
 from bench.targets import speeds_over_gap, targets
 
@@ -133,8 +134,8 @@ def wider(bench: Benchmark) -> str:
 def harder(bench: Benchmark) -> str:
     """Harder cases
 
-    Kernel time in ms of two of those programs in forms that suit us less. The block has 11 columns in `eleven`, and
-    a background of 1 in `shifted`. In `batched`, both sides search from all their sources at once.
+    Kernel time in ms of two of those programs in forms that suit us less. The block has 11 columns in `eleven`. In
+    `batched`, both sides search from all their sources at once.
     """
     return race(bench, bench.sized_cases(HARDER))
 
@@ -268,6 +269,7 @@ SECTIONS: dict[str, Callable[[Benchmark], str]] = {
         library,
         communities,
         networkx,
+        storage,
         kernels,
         processes,
         wider,

@@ -4,7 +4,7 @@ import statistics
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from bench import tables
+from bench import storage, tables
 from bench.cases import HEADLINE, WIDER, Benchmark
 from bench.jobs import PLOG_PEER, Job
 from bench.tables import quotient
@@ -97,12 +97,28 @@ def native_targets(bench: Benchmark) -> Iterator[Target]:
     yield Target("Their modularity over that of igraph's Leiden", qualities, 0.99)
 
 
+def storage_targets(bench: Benchmark) -> Iterator[Target]:
+    """The targets of dense blocks, bits and narrow values."""
+
+    def speeds(duels: storage.Duels) -> Figures:
+        return {name(job): quotient(peer, ours) for job, (ours, peer) in duels.items()}
+
+    dense = speeds(storage.dense_programs(bench))
+    yield Target("Three programs on dense blocks over NumPy with SciPy, in the geometric mean", mean(dense), 1.5)
+    yield Target("Each of those", dense, 1)
+    yield Target("Sparse times a dense block over SciPy", speeds(storage.block_products(bench)), 1.5)
+    for case, speed in speeds(storage.searches(bench)).items():
+        yield Target(f"64 {case} at once, over a loop", {case: speed}, 4 if case.endswith("kronecker") else 1)
+    yield Target("PageRank in `float32` from Python over GAP", speeds(storage.narrow_ranks(bench)), 1)
+
+
 def all_targets(bench: Benchmark) -> Iterator[Target]:
     """Each target, with the figures of the chosen cases."""
     yield from native_targets(bench)
+    yield from storage_targets(bench)
     headline = speedups(bench, bench.cases(HEADLINE))
-    yield Target("Five textbook programs over python-graphblas, in the geometric mean", mean(headline), 2.5)
-    yield Target("Each of those", headline, 0.9)
+    yield Target("Five textbook programs over python-graphblas, in the geometric mean", mean(headline), 5)
+    yield Target("Each of those", headline, 1)
     yield Target("Breadth-first search", speedups(bench, bench.cases(["bfs"])), 4)
     yield Target("Five other programs", speedups(bench, bench.sized_cases(WIDER)), 1)
     patterns = {job.program: bench.against(job, PLOG_PEER) for job in bench.patterns()}

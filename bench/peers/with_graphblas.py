@@ -235,4 +235,4 @@ def hello(_: str) -> Answer:
 if __name__ == "__main__":
     programs = (bfs, sssp, pagerank, triangles, components, square, block, cores, truss, betweenness, batched)
     named: dict[str, Callable[[str], Answer]] = {program.__name__: program for program in programs}
-    main(named | {"print": hello, "eleven": partial(block, width=11), "shifted": block})
+    main(named | {"print": hello, "eleven": partial(block, width=11)})

@@ -140,7 +140,7 @@ class Writer:
 def test_every_form_gives_the_same_bits(kind: str, seed: int, monkeypatch: pytest.MonkeyPatch) -> None:
     program = Writer(KINDS[kind], random.Random(f"{kind} {seed}")).program()
     wanted = output("-O0", "-e", program)
-    monkeypatch.setenv("BLASTOFF_FORCE", ["", "threads", "wide,threads,pull"][seed % 3])
+    monkeypatch.setenv("BLASTOFF_FORCE", ["", "threads", "wide,threads,pull", "bits,narrow", "long"][seed % 5])
     assert output("--verify-each", "-e", program) == wanted, program
 
 

@@ -38,7 +38,7 @@
 //! |---|---|
 //! | `default` | verified after each pass |
 //! | `O0` | not optimised |
-//! | `forced` | run with 64-bit coordinates, in each direction, and on threads for even the smallest work |
+//! | `forced` | run with 64-bit coordinates, in each direction and format, and on threads for even the smallest work |
 //! | `random` | optimised by plans that are chosen by chance |
 //! | `reparsed` | printed at each level, and run from that |
 //! | `executable` | built by `blastoff-aot` |

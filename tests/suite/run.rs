@@ -23,7 +23,13 @@ pub(crate) const MODES: [Mode; 6] =
     [Mode::Default, Mode::Unoptimised, Mode::Forced, Mode::RandomPlans, Mode::Reparsed, Mode::Executable];
 
 /// Values of `BLASTOFF_FORCE` that between them reach every variant of a kernel.
-const FORCED: [&str; 3] = ["wide,threads", "threads,pull,dot,columns", "threads,push,scatter"];
+const FORCED: [&str; 5] = [
+    "wide,threads,narrow",
+    "threads,pull,dot,columns",
+    "threads,push,scatter",
+    "blocks,bits",
+    "long",
+];
 
 impl Mode {
     pub(crate) fn name(self) -> &'static str {
@@ -102,7 +108,7 @@ impl Case<'_> {
             Mode::Default => self.judge(&self.run(&source, &["--verify-each"], "")?),
             Mode::Unoptimised => self.judge(&self.run(&source, &["-O0"], "")?),
             Mode::Forced => {
-                // A direction that is forced may cost a program its sparsity.
+                // A direction or a format that is forced may cost a program its sparsity.
                 let forced = if self.words("skip").is_empty() { &FORCED[..] } else { &FORCED[..1] };
                 forced.iter().try_for_each(|force| self.judge(&self.run(&source, &[], force)?))
             }
