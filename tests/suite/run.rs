@@ -23,13 +23,8 @@ pub(crate) const MODES: [Mode; 6] =
     [Mode::Default, Mode::Unoptimised, Mode::Forced, Mode::RandomPlans, Mode::Reparsed, Mode::Executable];
 
 /// Values of `BLASTOFF_FORCE` that between them reach every variant of a kernel.
-const FORCED: [&str; 5] = [
-    "wide,threads,narrow",
-    "threads,pull,dot,columns",
-    "threads,push,scatter",
-    "blocks,bits",
-    "long",
-];
+const FORCED: [&str; 5] =
+    ["wide,threads,narrow", "threads,pull,dot,columns", "threads,push,scatter", "blocks,bits", "long"];
 
 impl Mode {
     pub(crate) fn name(self) -> &'static str {

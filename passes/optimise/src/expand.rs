@@ -87,6 +87,13 @@ impl<'m> Filled<'m> {
         (is_overlay && sizes.len() == 2).then_some(Self { stored, number, sizes, condition })
     }
 
+    /// Whether it is just its `stored` matrix: the condition fails, and no dimension of 1 is stretched.
+    pub(crate) fn adds_nothing(&self, b: Builder<'m>, stored: Value<'m>) -> Value<'m> {
+        let sizes = b.sizes(stored).into_iter().zip(&self.sizes);
+        let is_off = self.condition.map_or(b.bool(false), |condition| b.not(condition));
+        sizes.fold(is_off, |all, (own, &size)| b.andi(all, b.compare(Compare::Eq, own, size)))
+    }
+
     /// The number in the gaps, which is `absent` if the condition fails.
     pub(crate) fn gap(&self, b: Builder<'m>, absent: Value<'m>) -> Value<'m> {
         self.condition.map_or(self.number, |condition| {

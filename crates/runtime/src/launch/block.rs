@@ -1,6 +1,7 @@
 //! Kernels that make a dense block, or update one in place.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use blastoff_abi::plan::{Condition, Fold, Output, OutputField, Role, Slot, Stored, Takes};
 
@@ -13,7 +14,7 @@ use super::{Launch, Reading};
 use crate::error::{Error, Result};
 use crate::memory::Buf;
 use crate::settings::Settings;
-use crate::storage::{Bits, Block, Matrix, PANEL, Packing, Rows, RowsBuilder, holes};
+use crate::storage::{Bits, Block, Matrix, Packing, Rows, RowsBuilder, holes};
 
 /// How many rows are made on trial, to see how full they are.
 const TRIALS: usize = 7;
@@ -128,7 +129,8 @@ impl Launch<'_> {
         Ok(unsafe { frame.call(1, own) }?[0] as usize)
     }
 
-    /// Changes the target, which has been bound as a block. Its pattern is kept up too, if that is one panel of bits.
+    /// Changes the target, which has been bound as a block. If the changes are in bits, its pattern is kept up in bits too,
+    /// since it is likely to mask the next ones.
     pub(super) fn update_block(&mut self, target: Matrix) -> Result<Matrix> {
         let operand = self.plan.matrices.iter().position(|it| it.takes == Takes::Block);
         let operand = operand.ok_or_else(|| Error::internal("an update in place has no target"))?;
@@ -137,8 +139,9 @@ impl Launch<'_> {
         };
         let mut candidates = self.candidates(&self.plan.nest)?;
         self.matrices[operand] = super::matrix::nothing()?;
-        let (mut block, pattern) = target.into_block(block)?;
-        let mut pattern = pattern.filter(|_| block.width <= PANEL);
+        let pattern = self.plan.panels.map(|_| target.bits()).transpose()?;
+        let mut block = target.into_block(block)?;
+        let mut pattern = pattern.map(Arc::unwrap_or_clone);
         for panel in 0..self.panel_count() {
             if panel > 0 {
                 self.load_panel(panel)?;
@@ -147,7 +150,9 @@ impl Launch<'_> {
             let flips = Buf::<u64>::new(candidates.len())?;
             let growth = self.write_changes((operand, &block), &candidates, &flips)?;
             block.count = block.count.wrapping_add_signed(growth);
-            pattern.iter_mut().try_for_each(|bits| bits.flip(candidates.listed(), &flips, block.count))?;
+            pattern
+                .iter_mut()
+                .try_for_each(|bits| bits.flip(panel, candidates.listed(), &flips, block.count))?;
         }
         Ok(Matrix::of_block_and_pattern(block, pattern))
     }

@@ -24,8 +24,11 @@ const THIN: usize = 4 * PANEL;
 /// not to be kept as a block.
 const DENSE_PATTERN: f64 = 1.0 / 32.0;
 
-/// What a launch on sparse rows costs beyond one on words.
+/// What a launch on sparse rows costs beyond one on words, and what it costs for each entry or term, and for each entry
+/// that it only rewrites. The rows of a thin matrix are short, so that these include much of starting a row.
 const LAUNCH_WORK: f64 = 500.0;
+const VISIT_WORK: f64 = 10.0;
+const REWRITE_WORK: f64 = 4.0;
 
 /// Blocks take at most this fraction of the memory that is left.
 const AFFORDABLE: f64 = 0.5;
@@ -202,6 +205,6 @@ impl Launch<'_> {
             .filter(needs_rows)
             .map(|it| it.1.conversion_work(Layout::Rows))
             .sum();
-        LAUNCH_WORK + 2.0 * (entries + terms + rewritten) + converting
+        LAUNCH_WORK + VISIT_WORK * (entries + terms) + REWRITE_WORK * rewritten + converting
     }
 }

@@ -140,13 +140,15 @@ impl Launch<'_> {
                 .into());
         }
         let turn = |matrix: Matrix| if plan.by_columns { matrix.transposed() } else { matrix };
-        let matrix = match (plan.condition, target.map(Tensor::into_matrix).transpose()?.map(turn)) {
+        let target = target.map(Tensor::into_matrix).transpose()?.map(turn);
+        let credit = target.as_ref().map_or(0, Matrix::credit);
+        let matrix = match (plan.condition, target) {
             (Condition::Bits, target) => self.make_bits(stored, target),
             (Condition::InPlace, Some(target)) => self.update_block(target),
             (Condition::Blocks, _) => self.make_block(stored),
             (_, target) => self.make_matrix(stored, target, top),
         };
-        Ok(turn(matrix?).into())
+        Ok(turn(matrix?.with_credit(credit)).into())
     }
 }
 

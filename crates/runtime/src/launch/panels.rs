@@ -4,11 +4,10 @@ use std::mem;
 
 use blastoff_abi::plan::Stored;
 
-use super::candidates::Candidates;
 use super::frame::Words;
 use super::{FoldState, Launch};
 use crate::error::{Error, Result};
-use crate::storage::{Bits, Matrix, PANEL, Vector, count_bits};
+use crate::storage::{Bits, Matrix, PANEL, count_bits};
 
 impl Launch<'_> {
     /// How many times the kernel runs.
@@ -81,17 +80,12 @@ impl Launch<'_> {
             });
             self.move_to_panel(panel)?;
             let candidates = self.candidates(&self.plan.nest)?;
-            count -= old.as_ref().map_or(0, |old| count_at(old, &candidates));
+            // An update counts only the rows that it may change.
+            let changed = candidates.listed().filter(|_| old.is_some());
+            count -= old.as_ref().map_or(Ok(0), |old| count_bits(old, changed))?;
             *words = self.make_vector(stored, old, &candidates)?;
-            count += count_at(words, &candidates);
+            count += count_bits(words, changed)?;
         }
         Ok(Matrix::of_bits(Bits { height, width, count, value, panels }, false))
-    }
-}
-
-fn count_at(words: &Vector, candidates: &Candidates) -> usize {
-    match candidates.listed() {
-        Some(rows) => count_bits(words, rows.iter()),
-        None => count_bits(words, 0..candidates.len()),
     }
 }

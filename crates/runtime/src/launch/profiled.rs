@@ -42,7 +42,9 @@ impl Launch<'_> {
             makes,
             visited: positions.max(self.folds.iter().map(|fold| fold.terms).sum()),
             largest_operand: counts.max().unwrap_or(0),
-            directions: directions.collect(),
+            directions: directions
+                .chain((self.plan.condition == Condition::InPlace).then_some("in place"))
+                .collect(),
         }
     }
 }

@@ -107,11 +107,6 @@ impl Accumulator {
         self.uniform.unwrap_or_else(|| self.values.get(position))
     }
 
-    #[inline]
-    pub(crate) fn get(&self, position: usize) -> Option<u64> {
-        self.contains(position).then(|| self.value(position))
-    }
-
     /// The position of each entry, in any order.
     #[inline]
     pub(crate) fn positions(&self) -> impl Iterator<Item = usize> {

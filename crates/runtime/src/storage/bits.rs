@@ -10,8 +10,11 @@
 //! it does any vector, so it pushes from a few rows or pulls into many, and 64 searches advance in one word. Then,
 //! Kaufmann, Chirigati and others, "The More the Merrier: Efficient Multi-Source Graph Traversal", 2014.
 
-use super::{Accumulator, Coords, Format, Vector, width_for};
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use super::{Accumulator, Coord, Coords, Format, PRESENT, Packing, Vector, Words, width_for, with_coords};
 use crate::error::Result;
+use crate::threads;
 
 /// The columns of a panel.
 pub(crate) const PANEL: usize = u64::BITS as usize;
@@ -46,21 +49,56 @@ impl Bits {
         (self.word(row, column / PANEL) >> (column % PANEL) & 1 == 1).then_some(self.value)
     }
 
-    /// Flips some bits of the first panel in some rows, or in all, after which there are `count`.
-    pub(crate) fn flip(&mut self, rows: Option<&Coords>, flips: &[u64], count: usize) -> Result<()> {
+    /// Flips some bits of a panel in some rows, or in all, after which there are `count`.
+    pub(crate) fn flip(
+        &mut self,
+        panel: usize,
+        rows: Option<&Coords>,
+        flips: &[u64],
+        count: usize,
+    ) -> Result<()> {
         self.count = count;
-        self.panels[0].edit(|words| {
-            flips.iter().enumerate().filter(|it| *it.1 != 0).try_for_each(|(place, flips)| {
+        self.panels[panel].edit(|words| {
+            if words.present.is_empty() {
+                words.make_list(width_for(words.len))?;
+            }
+            words.spread_values(Packing::Word)?;
+            for (place, &flips) in flips.iter().enumerate().filter(|it| *it.1 != 0) {
                 let row = rows.map_or(place, |rows| rows.get(place));
-                words.set(row, Some(words.get(row).unwrap_or(0) ^ flips).filter(|&word| word != 0))
-            })
+                let (had_word, word) = (words.contains(row), &mut words.values.widened()?[row]);
+                if had_word && *word != flips {
+                    *word ^= flips;
+                } else {
+                    words.set(row, (!had_word).then_some(flips))?;
+                }
+            }
+            Ok(())
         })
     }
 }
 
-/// How many bits a panel has set in some of its rows.
-pub(crate) fn count_bits(panel: &Vector, rows: impl Iterator<Item = usize>) -> usize {
-    rows.filter_map(|row| panel.get(row)).map(|word| word.count_ones() as usize).sum()
+/// How many bits a panel has set in some of its rows, or in all.
+pub(crate) fn count_bits(panel: &Vector, rows: Option<&Coords>) -> Result<usize> {
+    let store = panel.store();
+    if let Some(word) = panel.uniform() {
+        let present =
+            rows.map_or(panel.count(), |rows| rows.iter().filter(|&row| store.contains(row)).count());
+        return Ok(present * word.count_ones() as usize);
+    }
+    let Words::Word(words) = &store.values else { unreachable!("a panel is a vector of whole words") };
+    let bits = |row: usize| usize::from(store.present[row] & PRESENT) * words[row].count_ones() as usize;
+    let rows = rows.or(store.list.as_ref());
+    let (len, total) = (rows.map_or(store.len, Coords::len), AtomicUsize::new(0));
+    let workers = threads::workers_for(len);
+    threads::parallel_each(workers, threads::pieces(workers, len), |places| {
+        let sum = match rows {
+            Some(rows) => with_coords!(rows, rows => rows[places].iter().map(|row| bits(row.get())).sum()),
+            None => places.map(bits).sum(),
+        };
+        total.fetch_add(sum, Ordering::Relaxed);
+        Ok(())
+    })?;
+    Ok(total.into_inner())
 }
 
 impl Format for Bits {

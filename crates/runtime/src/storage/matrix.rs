@@ -37,7 +37,7 @@ struct Store {
     /// See [`Matrix::waste_so_far`].
     waste: AtomicUsize,
     /// See [`Matrix::is_worth_converting`].
-    forgone: AtomicUsize,
+    credit: AtomicUsize,
     /// For each orientation, see [`Matrix::has_like_rows`].
     like_rows: [OnceLock<bool>; 2],
     /// See [`Matrix::bandwidth`]. A change forgets it.
@@ -65,7 +65,7 @@ impl Store {
         Self {
             home,
             copies: OnceLock::new(),
-            forgone: AtomicUsize::new(0),
+            credit: AtomicUsize::new(0),
             transposed: OnceLock::new(),
             symmetric,
             detours: AtomicUsize::new(0),

@@ -10,7 +10,7 @@ use super::shape::plainer;
 use super::{Content, Entries, Form, Guess, Matrix, Origin, Shape, Stored};
 use crate::residual::{Flow, Formula, Product, Residual, Runs};
 use crate::scalar::{FALSE, Facts, ONE, Others, Scalar, Unknown};
-use crate::semiring::{Monoid, Semiring};
+use crate::semiring::{Monoid, Operator, Semiring};
 
 impl<'m> Residual<'m> {
     /// Checks that matrices of two shapes can be multiplied.
@@ -45,12 +45,18 @@ impl<'m> Residual<'m> {
             let terms = self.entrywise(&[self.transpose(a), *b], Shape::column(inner), &times);
             return Matrix::number(self.total(&terms, sum));
         }
-        // Beside one value throughout, all the columns or all the rows of the product are alike.
-        if b.entries == Entries::None {
+        // Beside one value throughout, all the columns or all the rows of the product are alike. But only a
+        // product, and no map of one, lets the optimiser regroup a large factor under another sum than the ordinary one.
+        let is_reduced = |constant: &Matrix, other: &Matrix| {
+            let is_large = other.origin() == Origin::Costly && other.form() == Form::Matrix;
+            let may_regroup = is_large && constant.form() != Form::Matrix && sum.operator != Operator::Add;
+            constant.entries == Entries::None && !may_regroup
+        };
+        if is_reduced(b, a) {
             let column = self.reduce_rows(&self.map(a, |x| times(&[x, b.background])), sum);
             return self.stretch(&column, shape);
         }
-        if a.entries == Entries::None {
+        if is_reduced(a, b) {
             let terms = self.transpose(&self.map(b, |x| times(&[a.background, x])));
             return self.stretch(&self.transpose(&self.reduce_rows(&terms, sum)), shape);
         }

@@ -6,11 +6,11 @@ use blastoff_ir::{Compare, Type, Value};
 use super::point::{Access, Point, Presence};
 use super::walk::List;
 use crate::graph::{Id, OUTER};
-use crate::runtime::{bits_type, cell_type, recast};
+use crate::runtime::{LINE_BYTES, bits_type, bytes_of, cell_type, recast};
 use crate::schedule::{Loop, Method};
 
-/// How many candidates ahead an update asks for the first cell that it will write.
-const UPDATES_AHEAD: i64 = 16;
+/// How many candidates ahead an update asks for the cells that it will write.
+const UPDATES_AHEAD: i64 = 12;
 
 /// One row of a block.
 #[derive(Clone, Copy)]
@@ -124,7 +124,7 @@ impl<'m> Point<'_, 'm> {
         let has_words = self.graph.ids().any(|id| self.graph.is_words(id));
         self.every(&all, OUTER, None, |point, place| {
             if has_words {
-                point.prefetch_first_change(&all, place, inner);
+                point.prefetch_changes(&all, place, inner);
             }
             point.along(&[root], axis, |point| {
                 let Some(Access::Block(row)) = point.known[target.0].access else {
@@ -164,8 +164,8 @@ impl<'m> Point<'_, 'm> {
         vec![growth.get(self.b)]
     }
 
-    /// The rows of a front lie far apart, and each would wait for its cell.
-    fn prefetch_first_change(&self, all: &List<'m>, place: Value<'m>, inner: &Loop) {
+    /// The rows of a front lie far apart, and each would wait for its cells.
+    fn prefetch_changes(&self, all: &List<'m>, place: Value<'m>, inner: &Loop) {
         let (b, target, mut point) = (self.b, self.schedule.blocks[0], self.clone());
         let later = b.minui(b.addi(place, b.index(UPDATES_AHEAD)), b.subi(all.end, b.index(1)));
         let [row] =
@@ -173,10 +173,18 @@ impl<'m> Point<'_, 'm> {
         point.positions[OUTER] = Some(row);
         self.graph.ids().filter(|&id| self.graph.is_words(id)).for_each(|id| point.open_word(id));
         let row = self.block_row(self.kernel.operands.matrix(target, inner.axis).0, inner.axis, row);
-        let word = point.word_of(&inner.walks);
-        let first = b.addi(row.start, point.lowest(word));
-        // An empty word asks for the start of the block, which costs nothing.
-        let first = b.select(b.compare(Compare::Eq, word, b.i64(0)), b.index(0), first);
-        b.prefetch(row.cells(self, self.graph.nodes[target.0].element), first);
+        let element = self.graph.nodes[target.0].element;
+        let in_line = (1u128 << (LINE_BYTES / bytes_of(element))) - 1;
+        b.while_loop(
+            &[point.word_of(&inner.walks)],
+            |b, left| b.compare(Compare::Ne, left[0], b.i64(0)),
+            |b, left| {
+                let point = point.nested(b);
+                let position = point.lowest(left[0]);
+                b.prefetch(row.cells(&point, element), b.addi(row.start, position));
+                let asked = b.muli(point.bit_of(position), b.i64(in_line as i64));
+                vec![b.andi(left[0], b.xori(asked, b.i64(-1)))]
+            },
+        );
     }
 }

@@ -4,7 +4,7 @@ use blastoff_abi::plan::{Axis, Cover, Slot, VectorField};
 use blastoff_dialects::ops::{arith, math};
 use blastoff_ir::{Compare, Value};
 
-use super::point::{Access, Point};
+use super::point::{Access, Point, Presence};
 use crate::graph::{Id, OUTER};
 
 /// Keeps of a position its place within a word.
@@ -58,6 +58,13 @@ impl<'m> Point<'_, 'm> {
             |b, left| {
                 let mut point = self.nested(b);
                 point.positions[axis] = Some(point.lowest(left[0]));
+                for side in cover.sides() {
+                    if let Cover::Of(id) = *side
+                        && self.graph.is_words(id)
+                    {
+                        point.known[id.0].presence = Some(Presence::Certain);
+                    }
+                }
                 body(&mut point);
                 vec![b.andi(left[0], b.subi(left[0], b.i64(1)))]
             },

@@ -85,12 +85,13 @@ impl<'m> Translator<'_, 'm> {
             }
             Kind::Apply { input, .. } => self.translate(input)?,
             Kind::Mask { input, mask, complement: true } => {
-                self.combine(&[(input, true), (mask, false)], Some(0), Vec::new(), |b, x| {
-                    b.andi(x[0], b.xori(x[1], b.i64(-1)))
-                })?
+                let (input, mask) = (self.translate(input)?, self.translate(mask)?);
+                let operands = [(self.unless_all_masked(input, mask), true), (mask, false)];
+                self.combine(&operands, Some(0), Vec::new(), |b, x| b.andi(x[0], b.xori(x[1], b.i64(-1))))
             }
             Kind::Mask { input: a, mask: b, .. } | Kind::Intersect { a, b, .. } => {
-                self.combine(&[(a, true), (b, true)], None, Vec::new(), |b, x| b.andi(x[0], x[1]))?
+                let operands = [(self.translate(a)?, true), (self.translate(b)?, true)];
+                self.combine(&operands, None, Vec::new(), |b, x| b.andi(x[0], x[1]))
             }
             Kind::Union { a, b, .. } => {
                 let (a, b) = (self.translate(a)?, self.translate(b)?);
@@ -104,6 +105,17 @@ impl<'m> Translator<'_, 'm> {
         };
         self.known.insert(id, words);
         Some(words)
+    }
+
+    /// Spares a costly node where a mask refuses all 64 columns. Hubs have most of the edges, and are the first vertices
+    /// that every search has seen.
+    fn unless_all_masked(&mut self, input: Id, mask: Id) -> Id {
+        if !self.nodes[input.0].costly {
+            return input;
+        }
+        let test = self.function(1, |b, x| b.compare(Compare::Eq, x[0], b.i64(-1)));
+        let mask = self.add(Kind::Select { input: mask, test });
+        self.add(Kind::Mask { input, mask, complement: true })
     }
 
     /// A `combine` whose function sees only whether each input is present.
@@ -123,9 +135,10 @@ impl<'m> Translator<'_, 'm> {
             .chain(defaults)
             .chain(present.iter().copied())
             .chain([spec.background]);
-        let operands: Vec<_> =
-            inputs.iter().zip(&spec.inputs).map(|(&id, input)| (id, input.required)).collect();
-        self.combine(&operands, spec.base, captures.collect(), |b, words| {
+        let operands =
+            inputs.iter().zip(&spec.inputs).map(|(&id, it)| Some((self.translate(id)?, it.required)));
+        let operands: Vec<_> = operands.collect::<Option<_>>()?;
+        Some(self.combine(&operands, spec.base, captures.collect(), |b, words| {
             (1..1 << words.len()).fold(b.i64(0), |result, case: usize| {
                 let has = |at: usize| case >> at & 1 == 1;
                 let values: Vec<_> = (0..words.len())
@@ -139,18 +152,18 @@ impl<'m> Translator<'_, 'm> {
                     sides.fold(b.select(is_entry, b.i64(-1), b.i64(0)), |all, side| b.andi(all, side)),
                 )
             })
-        })
+        }))
     }
 
-    /// A function of the words of some nodes, each with whether it is required.
+    /// A function of some nodes of words, each with whether it is required.
     fn combine(
         &mut self,
         operands: &[(Id, bool)],
         base: Option<usize>,
         captures: Vec<Value<'m>>,
         body: impl FnOnce(Builder<'m>, &[Value<'m>]) -> Value<'m>,
-    ) -> Option<Id> {
-        let inputs: Vec<_> = operands.iter().map(|&(id, _)| self.translate(id)).collect::<Option<_>>()?;
+    ) -> Id {
+        let inputs: Vec<_> = operands.iter().map(|&(id, _)| id).collect();
         let (zero, function) = (self.b.i64(0), Function { captures, ..self.function(operands.len(), body) });
         let input =
             |&(_, required): &(Id, bool)| Input { tensor: zero, default: zero, stored: None, required };
@@ -163,7 +176,7 @@ impl<'m> Translator<'_, 'm> {
             uniform: None,
             function: function.block,
         };
-        Some(self.add(Kind::Combine { inputs, everywhere: None, spec, function }))
+        self.add(Kind::Combine { inputs, everywhere: None, spec, function })
     }
 
     /// A product that has an entry wherever it has a term.

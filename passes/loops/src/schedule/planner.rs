@@ -123,7 +123,10 @@ fn is_worth_pulling_ahead(graph: &Graph<'_>) -> bool {
     let [(id, fold)] = graph.folds().collect::<Vec<_>>()[..] else { return false };
     let is_followed = fold.transform.is_some()
         || graph.ids().any(|later| later > id && !matches!(graph.kind(later), Kind::Stored { .. }));
-    let is_whole = *graph.covers.demand(id) == Cover::All && graph.reads(fold) == Reads::All;
+    // A cover does not tell of a mask that is computed.
+    let is_masked =
+        graph.ids().any(|later| matches!(*graph.kind(later), Kind::Mask { input, .. } if input == id));
+    let is_whole = *graph.covers.demand(id) == Cover::All && !is_masked && graph.reads(fold) == Reads::All;
     graph.is_speculable() && is_followed && is_whole && fold.product.is_none()
 }
 

@@ -2,7 +2,7 @@
 
 use blastoff_dialects::formula::{Formula, Role, is_formula};
 use blastoff_dialects::ops::{func, graphblas, scf};
-use blastoff_ir::{Mapping, Module, Op};
+use blastoff_ir::{Builder, Mapping, Module, Op, Value};
 use egg::Id;
 use rustc_hash::FxHashMap;
 
@@ -10,6 +10,7 @@ use crate::costs::wording::on_line;
 use crate::effects::is_loop;
 use crate::egraph::extract::Extraction;
 use crate::egraph::placement::{self, Reason};
+use crate::expand::Filled;
 use crate::options::noun;
 use crate::timeline::Timeline;
 use crate::{Explain, Options};
@@ -29,13 +30,42 @@ impl<'m> Kernel<'m> {
     pub(super) fn build(&self, module: &'m Module) {
         let results: Vec<_> = self.results.iter().map(|op| op.result(0)).collect();
         let b = module.before(self.anchor).located(results[0].location());
+        let built = match self.filling() {
+            Some(filled) => {
+                let stored = self.unfilled(b, &filled);
+                b.if_else(filled.adds_nothing(b, stored), |_| vec![stored], |b| self.fused(b))
+            }
+            None => self.fused(b),
+        };
+        results.iter().zip(built).for_each(|(old, new)| old.replace_uses(new));
+    }
+
+    fn fused(&self, b: Builder<'m>) -> Vec<Value<'m>> {
         let (inner, mut copies) = (b.nested(&[]), Mapping::default());
         let members: Vec<_> = self.members.iter().map(|&member| inner.copy(member, &mut copies)).collect();
-        Role::Result.end(inner, &results.iter().map(|result| copies[result]).collect::<Vec<_>>());
-        members.into_iter().rev().filter(|copy| copy.is_unused()).for_each(|copy| module.erase(copy));
+        let results: Vec<_> = self.results.iter().map(|op| copies[&op.result(0)]).collect();
+        Role::Result.end(inner, &results);
+        members.into_iter().rev().filter(|copy| copy.is_unused()).for_each(|copy| b.module().erase(copy));
         let types = results.iter().map(|result| result.ty());
-        let fused = b.op(graphblas::FUSED).results(types).region(inner.block()).build();
-        results.iter().zip(fused.results()).for_each(|(old, new)| old.replace_uses(new));
+        b.op(graphblas::FUSED).results(types).region(inner.block()).build().results().collect()
+    }
+
+    /// Its result, if all that it does is to fill the gaps of a stored matrix under a condition. That seldom holds, and
+    /// the kernel would then only make a copy.
+    fn filling(&self) -> Option<Filled<'m>> {
+        let result = self.results[0].result(0);
+        let filled =
+            Filled::of(result).filter(|it| it.condition.is_some() && it.stored.ty() == result.ty())?;
+        let working = self.members.iter().filter(|&&op| !Formula::of(op).is_some_and(|it| it.is_view()));
+        (working.count() == 2).then_some(filled)
+    }
+
+    /// The stored matrix, through any views.
+    fn unfilled(&self, b: Builder<'m>, filled: &Filled<'m>) -> Value<'m> {
+        let mut copies = Mapping::default();
+        let views = self.members.iter().filter(|&&op| Formula::of(op).is_some_and(|it| it.is_view()));
+        views.for_each(|&view| _ = b.copy(view, &mut copies));
+        copies.get(&filled.stored).copied().unwrap_or(filled.stored)
     }
 }
 

@@ -14,6 +14,8 @@ use crate::storage::{Bits, Block, Directory, Format, PANEL, Packing, Renumbered,
 const CELL_WORK: f64 = 0.5;
 const ENTRY_WORK: f64 = 2.0;
 const PANEL_WORK: f64 = 200.0;
+/// How many times as long it takes to read a matrix in the other orientation.
+const TRANSPOSING_FACTOR: f64 = 3.0;
 
 /// The formats that a kernel can read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -263,18 +265,30 @@ impl Matrix {
             Layout::Block => self.cells_work(),
             Layout::Bits => self.shape().1.div_ceil(PANEL) as f64 * PANEL_WORK,
         };
-        self.reading_work() * if self.has_rows() { 1.0 } else { 3.0 } + writing
+        self.reading_work() * if self.has_rows() || !self.is_other() { 1.0 } else { TRANSPOSING_FACTOR }
+            + writing
     }
 
-    /// Records `work` that another format would save, and says whether all such work has by now cost as much as the
-    /// `conversion`. Waiting until then is never more than twice as dear as the best choice.
+    /// Credits it with `work` that another format would save, and says whether its credit now pays for the `conversion`,
+    /// which is then taken off. Waiting until then is never more than twice as dear as the best choice.
     pub(crate) fn is_worth_converting(&self, work: f64, conversion: f64) -> bool {
-        let before = self.store.forgone.fetch_add(work.min(u32::MAX.into()) as usize, Ordering::Relaxed);
-        let is_worth_it = before as f64 + work >= conversion;
-        if is_worth_it {
-            self.store.forgone.store(0, Ordering::Relaxed);
-        }
+        let credit = self.credit() as f64 + work;
+        let is_worth_it = credit >= conversion;
+        self.store
+            .credit
+            .store((if is_worth_it { credit - conversion } else { credit }) as usize, Ordering::Relaxed);
         is_worth_it
+    }
+
+    /// Its credit: see [`Self::is_worth_converting`].
+    pub(crate) fn credit(&self) -> usize {
+        self.store.credit.load(Ordering::Relaxed)
+    }
+
+    /// Takes over the credit of the matrix of which this is the next value.
+    pub(crate) fn with_credit(self, work: usize) -> Self {
+        self.store.credit.store(work, Ordering::Relaxed);
+        self
     }
 
     /// The block that it was made as, if it has its own values, and whether that is its transpose.
@@ -341,17 +355,15 @@ impl Matrix {
         Ok(Block::of(&*block, None, packing, hole)?.filter(|block| block.hole.is_some()).map(Arc::new))
     }
 
-    /// Takes a block of it for changing, with its pattern if that is at hand in bits.
-    pub(crate) fn into_block(self, block: Arc<Block>) -> Result<(Block, Option<Bits>)> {
-        let pattern = self.store.bits_at_hand(self.is_other()).cloned();
+    /// Takes a block of it for changing.
+    pub(crate) fn into_block(self, block: Arc<Block>) -> Result<Block> {
         drop(self);
         let copy = |block: &Block| block.select((block.height, |row| row), (block.width, |column| column));
-        let block = match Arc::try_unwrap(block) {
-            Ok(own) if own.cells.is_borrowed() => copy(&own)?,
-            Ok(own) => own,
-            Err(shared) => copy(&shared)?,
-        };
-        Ok((block, pattern.map(Arc::unwrap_or_clone)))
+        match Arc::try_unwrap(block) {
+            Ok(own) if own.cells.is_borrowed() => copy(&own),
+            Ok(own) => Ok(own),
+            Err(shared) => copy(&shared),
+        }
     }
 
     /// Whether it has arrays that are as long as one of its sides.
