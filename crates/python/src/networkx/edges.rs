@@ -1,19 +1,22 @@
 //! Listing the edges of a NetworkX graph, in the order of its dictionaries.
 //!
 //! The dictionaries are scattered over the heap, so the time goes into cache misses. Each step is therefore taken for
-//! a whole batch of edges before the next, which lets the processor wait for several at once.
+//! a whole batch of edges before the next, and is led by a pass that only prefetches, so that many misses overlap.
+
+use std::ptr;
 
 use pyo3::exceptions::PyKeyError;
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyDict, PyFloat, PyInt, PyList};
-use pyo3::{IntoPyObjectExt, intern};
+use pyo3::{IntoPyObjectExt, ffi, intern};
+use rustc_hash::FxHashMap;
 
 use super::as_bytes;
 
 type Object<'py> = Bound<'py, PyAny>;
 
-/// Few enough edges that their objects stay in the cache from one step to the next.
-const BATCH_EDGES: usize = 512;
+/// Few enough rows that, at the usual degrees, their objects stay in the cache from one step to the next.
+const BATCH_ROWS: usize = 32;
 
 /// The row and the column of each edge, their values, and how many had the attribute.
 type Listing<'py> = (Bound<'py, PyByteArray>, Bound<'py, PyByteArray>, Object<'py>, usize);
@@ -44,16 +47,36 @@ pub(crate) fn adjacency<'py>(
     };
     let (mut nodes, mut batch) = (Vec::new(), Vec::new());
     for_each_item(neighbours, |node, adjacent| nodes.push((node, adjacent)))?;
-    for (node, adjacent) in nodes {
-        let row = walk.positions.of(&node)?;
-        for_each_item(&adjacent, |neighbour, attributes| batch.push((row, neighbour, attributes)))?;
-        if batch.len() >= BATCH_EDGES {
-            walk.take(&mut batch)?;
-            py.check_signals()?;
+    for rows in nodes.chunks(BATCH_ROWS) {
+        rows.iter().for_each(|(_, adjacent)| prefetch_items(adjacent));
+        for (node, adjacent) in rows {
+            let row = walk.positions.of(node)?;
+            for_each_item(adjacent, |neighbour, attributes| batch.push((row, neighbour, attributes)))?;
+        }
+        walk.take(&mut batch)?;
+        py.check_signals()?;
+    }
+    Ok((as_bytes(py, &walk.rows)?, as_bytes(py, &walk.columns)?, walk.values.into_object(py)?, walk.found))
+}
+
+/// Asks the cache for the keys and the values of a dictionary. Even taking a reference to one would wait for it.
+fn prefetch_items(mapping: &Object<'_>) {
+    let Ok(dictionary) = mapping.cast_exact::<PyDict>() else { return };
+    let (mut place, mut key, mut value) = (0, ptr::null_mut(), ptr::null_mut());
+    // SAFETY: it is a dictionary, we hold the GIL, and the pointers that come back are not followed.
+    while unsafe { ffi::PyDict_Next(dictionary.as_ptr(), &raw mut place, &raw mut key, &raw mut value) } != 0
+    {
+        #[cfg(target_arch = "x86_64")]
+        for address in [key.cast::<i8>(), value.cast()] {
+            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+            // SAFETY: a prefetch reads nothing that the program can see, and faults at no address.
+            unsafe {
+                _mm_prefetch::<_MM_HINT_T0>(address);
+                // An object's fields often run into the next line.
+                _mm_prefetch::<_MM_HINT_T0>(address.wrapping_add(32));
+            }
         }
     }
-    walk.take(&mut batch)?;
-    Ok((as_bytes(py, &walk.rows)?, as_bytes(py, &walk.columns)?, walk.values.into_object(py)?, walk.found))
 }
 
 /// Visits a mapping, which in a view of a graph is no dictionary. `visit` must not run Python code.
@@ -110,9 +133,10 @@ impl<'py> Walk<'_, 'py> {
         self.rows.extend(edges.iter().map(|edge| edge.0));
         self.columns.extend(edges.iter().map(|edge| edge.1));
         let Some(attribute) = &self.attribute else { return Ok(()) };
-        let values = edges.iter().map(|edge| look_up(&edge.2, attribute)).collect::<PyResult<Vec<_>>>()?;
+        edges.iter().for_each(|edge| prefetch_items(&edge.2));
         let one = PyInt::new(attribute.py(), 1).into_any();
-        for value in &values {
+        for (_, _, attributes) in edges {
+            let value = look_up(&attributes, attribute)?;
             self.found += usize::from(value.is_some());
             self.values.push(value.as_ref().unwrap_or(&one))?;
         }
@@ -120,32 +144,38 @@ impl<'py> Walk<'_, 'py> {
     }
 }
 
-/// The position of each node. Those of small integers, the commonest nodes, are in a table that needs no hashing.
+/// The position of each node. A probe of `all` takes four cache misses in a row, so two smaller tables come first.
 struct Positions<'a, 'py> {
     all: &'a Bound<'py, PyDict>,
+    /// By the value of a small integer.
     of_integers: Vec<Option<u32>>,
+    /// One of the other nodes for each hash.
+    by_hash: FxHashMap<isize, (Object<'py>, i64)>,
 }
 
 impl<'a, 'py> Positions<'a, 'py> {
     fn new(all: &'a Bound<'py, PyDict>) -> PyResult<Self> {
-        let mut of_integers = vec![None; 2 * all.len()];
-        for (node, position) in all {
-            if let Some(slot) = integer(&node).and_then(|it| of_integers.get_mut(it as usize)) {
-                *slot = u32::try_from(position.extract::<i64>()?).ok();
+        let (mut of_integers, mut by_hash) = (vec![None; 2 * all.len()], FxHashMap::default());
+        for (node, position) in all.iter().collect::<Vec<_>>() {
+            let position = position.extract::<i64>()?;
+            match integer(&node).and_then(|it| of_integers.get_mut(it as usize)) {
+                Some(slot) => *slot = u32::try_from(position).ok(),
+                None => _ = by_hash.insert(node.hash()?, (node, position)),
             }
         }
-        Ok(Self { all, of_integers })
+        Ok(Self { all, of_integers, by_hash })
     }
 
     fn of(&self, node: &Object<'py>) -> PyResult<i64> {
-        match integer(node).and_then(|it| *self.of_integers.get(it as usize)?) {
-            Some(position) => Ok(position.into()),
-            None => self
-                .all
-                .get_item(node)?
-                .ok_or_else(|| PyKeyError::new_err((node.clone().unbind(),)))?
-                .extract(),
+        if let Some(position) = integer(node).and_then(|it| *self.of_integers.get(it as usize)?) {
+            return Ok(position.into());
         }
+        if let Some((known, position)) = self.by_hash.get(&node.hash()?)
+            && (known.is(node) || known.eq(node)?)
+        {
+            return Ok(*position);
+        }
+        self.all.get_item(node)?.ok_or_else(|| PyKeyError::new_err((node.clone().unbind(),)))?.extract()
     }
 }
 
