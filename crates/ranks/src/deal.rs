@@ -73,8 +73,10 @@ pub(crate) fn deal_rows(
     };
     let start = |share: &std::ops::Range<usize>, stage| share.start + fraction(share.len(), stage, stages);
     let starts = shares.iter().flat_map(|share| (0..stages).map(move |stage| start(share, stage)));
-    let record = Record { width: Width::of(shape.height().max(shape.width())), uniform };
-    let mut buckets = Buckets::new(starts.collect(), shape.height()).filled(batches, record)?;
+    let buckets = Buckets::new(starts.collect(), shape.height());
+    let tallest = buckets.starts.windows(2).map(|pair| pair[1] - pair[0]).fold(0, usize::max);
+    let record = Record { widths: [tallest, shape.width()].map(Width::of), uniform };
+    let mut buckets = buckets.filled(batches, record)?;
 
     let mut pieces = Vec::new();
     for stage in 0..stages {
@@ -88,7 +90,7 @@ pub(crate) fn deal_rows(
         let _charge = Charge::new(count * size_of::<(usize, usize, u64)>())?;
         let mut entries = Vec::with_capacity(count);
         for bytes in received {
-            entries.extend(record.all(&bytes).map(|(row, column, value)| (row - first, column, value)));
+            entries.extend(record.all(&bytes));
             extension::discard(bytes);
         }
         let piece = match shape.is_vector {
@@ -117,7 +119,7 @@ fn survey(job: &Job, shape: Shape, batches: &[Batch<'_>]) -> Result<(usize, Opti
         })?;
     }
     if balances {
-        job.settle(height, Cuts::balanced(height, ranks, shift, &job.link.sum(&runs)));
+        job.settle(height, Cuts::balanced(height, ranks, shift, &job.link.sum_of_many(&runs)));
     }
     let all = job.link.all_words([runs.iter().sum(), differ.into(), first.unwrap_or(0)]);
     let values =
@@ -133,22 +135,22 @@ fn shift_for(side: usize, runs: usize) -> u32 {
     side.div_ceil(runs).next_power_of_two().ilog2()
 }
 
-/// How an entry is sent: as its row, its column, and its value unless all have one.
+/// How an entry is sent: as its row within its bucket, its column, and its value unless all have one.
 #[derive(Clone, Copy)]
 struct Record {
-    width: Width,
+    widths: [Width; 2],
     uniform: Option<u64>,
 }
 
 impl Record {
     fn bytes(self) -> usize {
-        2 * self.width.0 + self.uniform.map_or(size_of::<u64>(), |_| 0)
+        self.widths[0].0 + self.widths[1].0 + self.uniform.map_or(size_of::<u64>(), |_| 0)
     }
 
     #[inline]
     fn put(self, bytes: &mut Vec<u8>, row: usize, column: usize, value: u64) {
-        self.width.put(bytes, row);
-        self.width.put(bytes, column);
+        self.widths[0].put(bytes, row);
+        self.widths[1].put(bytes, column);
         if self.uniform.is_none() {
             put_word(bytes, value);
         }
@@ -156,7 +158,7 @@ impl Record {
 
     fn all(self, bytes: &[u8]) -> impl Iterator<Item = (usize, usize, u64)> {
         bytes.chunks_exact(self.bytes()).map(move |mut bytes| {
-            let (row, column) = (self.width.take(&mut bytes), self.width.take(&mut bytes));
+            let [row, column] = self.widths.map(|width| width.take(&mut bytes));
             (row, column, self.uniform.unwrap_or_else(|| take_word(&mut bytes)))
         })
     }
@@ -199,7 +201,10 @@ impl Buckets {
         let charges = sizes.iter().map(|&size| Charge::new(size)).collect::<Result<Vec<_>>>()?;
         let mut buckets: Vec<_> = sizes.into_iter().map(Vec::with_capacity).collect();
         for batch in batches {
-            batch(&mut |row, column, value| record.put(&mut buckets[self.of(row)], row, column, value))?;
+            batch(&mut |row, column, value| {
+                let bucket = self.of(row);
+                record.put(&mut buckets[bucket], row - self.starts[bucket], column, value);
+            })?;
         }
         Ok(buckets.into_iter().zip(charges).map(Some).collect())
     }

@@ -6,6 +6,9 @@ use std::time::Instant;
 
 use blastoff_files::Peers;
 
+/// Among so few ranks, a message to each is quicker than setting up a collective that does not block.
+const FEW_RANKS: usize = 3;
+
 /// What joins the ranks of a job. Any thread may call it, but only one at a time.
 ///
 /// Nothing here fails: if another rank does, or a link is lost, the network ends the job.
@@ -92,12 +95,28 @@ impl Link {
 
     /// The words of each rank.
     pub(crate) fn all_words<const N: usize>(&self, own: [u64; N]) -> Vec<[u64; N]> {
+        if self.size <= FEW_RANKS {
+            let all = self.all_gather(own.map(u64::to_le_bytes).as_flattened());
+            return all
+                .iter()
+                .map(|bytes| std::array::from_fn(|at| u64::from_le_bytes(bytes.as_chunks().0[at])))
+                .collect();
+        }
         let all = self.metered(size_of_val(&own) * (self.size - 1), |network| network.all_gather(&own));
         all.as_chunks().0.to_vec()
     }
 
-    /// See [`Network::sum`]. Its bytes are counted as those of recursive doubling.
-    pub(crate) fn sum(&self, own: &[u64]) -> Vec<u64> {
+    /// The sums of each rank's words, place by place.
+    pub(crate) fn sum<const N: usize>(&self, own: [u64; N]) -> [u64; N] {
+        if self.size <= FEW_RANKS {
+            let all = self.all_words(own);
+            return std::array::from_fn(|at| all.iter().map(|words| words[at]).sum());
+        }
+        self.sum_of_many(&own).try_into().expect("there is a sum for each word")
+    }
+
+    /// Likewise. The bytes are counted as those of recursive doubling.
+    pub(crate) fn sum_of_many(&self, own: &[u64]) -> Vec<u64> {
         self.metered(size_of_val(own) * self.size.next_power_of_two().ilog2() as usize, |network| {
             network.sum(own)
         })
@@ -105,7 +124,7 @@ impl Link {
 
     /// Whether any rank says so.
     pub(crate) fn any(&self, own: bool) -> bool {
-        self.sum(&[own.into()])[0] > 0
+        self.sum([own.into()]) != [0]
     }
 
     pub(crate) fn barrier(&self) {

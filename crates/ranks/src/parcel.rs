@@ -1,7 +1,7 @@
 //! Entries as bytes to send, and one tensor from the pieces that several ranks have.
 //!
 //! A parcel with no entries has no bytes. Any other starts with a [`Header`]. What follows has no values if those are
-//! all one, and positions of four bytes where the sides allow.
+//! all one, and positions of as few bytes as the sides allow.
 //!
 //! | Of | Holds |
 //! |---|---|
@@ -28,23 +28,32 @@ const MANY_ENTRIES: usize = 1 << 18;
 pub(crate) struct Width(pub(crate) usize);
 
 impl Width {
+    /// The width of numbers up to and including `side`.
     pub(crate) fn of(side: usize) -> Self {
-        Self(if side <= u32::MAX as usize { 4 } else { 8 })
+        Self(match side {
+            ..=0xffff => 2,
+            0x1_0000..=0xffff_ffff => 4,
+            _ => 8,
+        })
     }
 
     #[inline]
     pub(crate) fn put(self, bytes: &mut Vec<u8>, position: usize) {
-        if self.0 == 4 {
-            bytes.extend_from_slice(&(position as u32).to_le_bytes())
-        } else {
-            put_word(bytes, position as u64)
+        match self.0 {
+            2 => bytes.extend_from_slice(&(position as u16).to_le_bytes()),
+            4 => bytes.extend_from_slice(&(position as u32).to_le_bytes()),
+            _ => put_word(bytes, position as u64),
         }
     }
 
     /// Takes a position off the front of some bytes.
     #[inline]
     pub(crate) fn take(self, bytes: &mut &[u8]) -> usize {
-        if self.0 == 4 { u32::from_le_bytes(take(bytes)) as usize } else { take_word(bytes) as usize }
+        match self.0 {
+            2 => u16::from_le_bytes(take(bytes)).into(),
+            4 => u32::from_le_bytes(take(bytes)) as usize,
+            _ => take_word(bytes) as usize,
+        }
     }
 
     /// All the positions in some bytes.
@@ -128,15 +137,16 @@ pub(crate) fn pack(tensor: &Tensor) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// A parcel of the entries of a vector at some ascending positions, each by its place among those. It costs the
+/// A parcel of the entries of a vector at one or more ascending positions, each by its place among those. It costs the
 /// positions or the entries, whichever are fewer.
 pub(crate) fn pack_at(vector: &Vector, positions: &Positions) -> Vec<u8> {
     let uniform = extension::uniform(&vector.clone().into());
     let header = |count| Header { side: positions.len(), count, uniform };
-    if vector.count() * PROBES_PER_SEARCH < positions.len() {
-        let found = entries_in_any_order(vector)
-            .filter_map(|(at, value)| Some((place_of(positions, at).ok()?, value)));
-        let mut found: Vec<_> = found.collect();
+    let span = positions.get(0)..=positions.get(positions.len() - 1);
+    let near = || entries_in_any_order(vector).filter(|(at, _)| span.contains(at));
+    if vector.count() < positions.len() && near().count() * PROBES_PER_SEARCH < positions.len() {
+        let mut found: Vec<_> =
+            near().filter_map(|(at, value)| Some((place_of(positions, at).ok()?, value))).collect();
         found.sort_unstable();
         return pack_vector(header(found.len()), found.into_iter());
     }
@@ -305,7 +315,7 @@ mod tests {
     #[test]
     fn a_vector_travels_in_its_shortest_form() {
         const HEADER: usize = 17;
-        for (step, bytes) in [(1, 8 * 640), (2, 8 * 320 + 80), (320, 8 * 2 + 4 * 2)] {
+        for (step, bytes) in [(1, 8 * 640), (2, 8 * 320 + 80), (320, 8 * 2 + 2 * 2)] {
             let vector = Vector::from_fn(640, |at| (at % step == 0).then_some(at as u64)).unwrap();
             let parcel = pack_at(&vector, &(0..640).into());
             assert_eq!(parcel.len(), HEADER + bytes);

@@ -164,7 +164,7 @@ impl Split {
     }
 
     pub(crate) fn count(&self, job: &Job) -> Result<usize> {
-        cached(&self.store.count, || Ok(job.link.sum(&[self.store.share()?.count() as u64])[0] as usize))
+        cached(&self.store.count, || Ok(job.link.sum([self.store.share()?.count() as u64])[0] as usize))
     }
 
     /// All of it, on every rank.
@@ -270,7 +270,7 @@ impl Split {
                 .get(position[self.axis], position[1 - self.axis])
                 .map(|value| self.uniform.unwrap_or(value));
         }
-        let told = job.link.sum(&self.get_own(position).map_or([0, 0], |value| [1, value]));
+        let told = job.link.sum(self.get_own(position).map_or([0, 0], |value| [1, value]));
         (told[0] != 0).then_some(told[1])
     }
 

@@ -85,7 +85,7 @@ fn spread(
                 put_word(&mut offers[owner], value);
             }
         }
-        match job.link.sum(&[limit.is_none().into(), offers.iter().any(|it| !it.is_empty()).into()])[..] {
+        match job.link.sum([limit.is_none().into(), offers.iter().any(|it| !it.is_empty()).into()]) {
             [0, 0] => return Ok(Some(improved)),
             [0, _] => front = Vector::empty(halo.len()),
             _ => return Ok(None),

@@ -103,8 +103,11 @@ entry_points! {
         Ok(context.insert(context.matrix(input)?.transposed()))
     }
 
-    /// Takes a tensor, and gives it back with its values in the width of their type.
+    /// Takes a tensor, and gives it back with its values in the width of their type. An extension's own stays as it is.
     fn blastoff_pack(context, _, input: Handle, ty: u64) -> Handle {
+        if matches!(context.slab().peek(input)?, Object::Foreign(_)) {
+            return Ok(input);
+        }
         Ok(context.insert(context.take(input)?.packed(value_type(ty)?)?))
     }
 

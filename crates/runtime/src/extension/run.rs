@@ -69,9 +69,9 @@ impl Run<'_> {
         self.0.slab().release(slab::Handle(handle))
     }
 
-    /// Gives the program a tensor.
+    /// Gives the program a tensor, whose entries a profile does not count as made.
     pub fn give_tensor(self, tensor: Tensor) -> Handle {
-        self.0.insert(tensor).0
+        self.0.slab().insert(Object::Tensor(tensor)).0
     }
 
     /// Gives the program a list.

@@ -7,6 +7,7 @@ pub(super) enum Kind {
     Loading,
     Building,
     Transposing,
+    Exchanging,
     Output,
     Compiling,
     /// These are counted but not timed, as to read the clock would take several times as long as they do.
@@ -20,6 +21,7 @@ impl Kind {
             Self::Loading => "loading files",
             Self::Building => "building and selecting",
             Self::Transposing => "transposing and converting",
+            Self::Exchanging => "exchanging among ranks",
             Self::Output => "printing and writing",
             Self::Compiling => "compiling",
             Self::SingleEntries => "numbers and single entries",
@@ -37,7 +39,8 @@ pub(crate) struct Work {
 const BOOKKEEPING: &str = "argument argument_count cell_is_empty cell_load cell_store check_pointer check_stack clock dup \
     empty_matrix empty_vector expose exposed_count fail fail_with index_range input list_length load memref_alloc \
     memref_free new_cell new_list new_reference num_cols num_indices num_rows num_vals outlive_output output pack parse_number \
-    poll push random_double release store text_literal transpose with_uniform withdraw";
+    poll push random_double release store text_literal transpose with_uniform withdraw \
+    assemble first_own is_split num_own";
 
 impl Work {
     pub(crate) const TRANSPOSE: Self = Self { kind: Kind::Transposing, name: "transpose" };
@@ -53,6 +56,9 @@ impl Work {
             "launch" => (Kind::Kernels, "kernel"),
             "fixpoint" => (Kind::Kernels, "fixpoint"),
             "read" | "read_pattern" | "vertices" => (Kind::Loading, "read"),
+            "share" | "halo" | "replicate" | "all_reduce" | "all_reduce_number" => {
+                (Kind::Exchanging, "exchange")
+            }
             "write" => (Kind::Output, "write"),
             "print_text" | "print_matrix" | "format" | "show" | "show_end" | "show_arrays" => {
                 (Kind::Output, "print")
