@@ -2,6 +2,7 @@
 
 mod edges;
 mod orders;
+mod prefetch;
 
 pub(crate) use edges::adjacency;
 pub(crate) use orders::{finishing_order, meeting_order, tight_edges};

@@ -3,15 +3,13 @@
 //! The dictionaries are scattered over the heap, so the time goes into cache misses. Each step is therefore taken for
 //! a whole batch of edges before the next, and is led by a pass that only prefetches, so that many misses overlap.
 
-use std::ptr;
-
 use pyo3::exceptions::PyKeyError;
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyDict, PyFloat, PyInt, PyList};
-use pyo3::{IntoPyObjectExt, ffi, intern};
+use pyo3::{IntoPyObjectExt, intern};
 use rustc_hash::FxHashMap;
 
-use super::as_bytes;
+use super::{as_bytes, prefetch};
 
 type Object<'py> = Bound<'py, PyAny>;
 
@@ -48,7 +46,7 @@ pub(crate) fn adjacency<'py>(
     let (mut nodes, mut batch) = (Vec::new(), Vec::new());
     for_each_item(neighbours, |node, adjacent| nodes.push((node, adjacent)))?;
     for rows in nodes.chunks(BATCH_ROWS) {
-        rows.iter().for_each(|(_, adjacent)| prefetch_items(adjacent));
+        prefetch::dictionaries(rows.iter().map(|(_, adjacent)| adjacent));
         for (node, adjacent) in rows {
             let row = walk.positions.of(node)?;
             for_each_item(adjacent, |neighbour, attributes| batch.push((row, neighbour, attributes)))?;
@@ -57,26 +55,6 @@ pub(crate) fn adjacency<'py>(
         py.check_signals()?;
     }
     Ok((as_bytes(py, &walk.rows)?, as_bytes(py, &walk.columns)?, walk.values.into_object(py)?, walk.found))
-}
-
-/// Asks the cache for the keys and the values of a dictionary. Even taking a reference to one would wait for it.
-fn prefetch_items(mapping: &Object<'_>) {
-    let Ok(dictionary) = mapping.cast_exact::<PyDict>() else { return };
-    let (mut place, mut key, mut value) = (0, ptr::null_mut(), ptr::null_mut());
-    // SAFETY: it is a dictionary, we hold the GIL, and the pointers that come back are not followed.
-    while unsafe { ffi::PyDict_Next(dictionary.as_ptr(), &raw mut place, &raw mut key, &raw mut value) } != 0
-    {
-        #[cfg(target_arch = "x86_64")]
-        for address in [key.cast::<i8>(), value.cast()] {
-            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-            // SAFETY: a prefetch reads nothing that the program can see, and faults at no address.
-            unsafe {
-                _mm_prefetch::<_MM_HINT_T0>(address);
-                // An object's fields often run into the next line.
-                _mm_prefetch::<_MM_HINT_T0>(address.wrapping_add(32));
-            }
-        }
-    }
 }
 
 /// Visits a mapping, which in a view of a graph is no dictionary. `visit` must not run Python code.
@@ -133,7 +111,7 @@ impl<'py> Walk<'_, 'py> {
         self.rows.extend(edges.iter().map(|edge| edge.0));
         self.columns.extend(edges.iter().map(|edge| edge.1));
         let Some(attribute) = &self.attribute else { return Ok(()) };
-        edges.iter().for_each(|edge| prefetch_items(&edge.2));
+        prefetch::dictionaries(edges.iter().map(|(_, _, attributes)| attributes));
         let one = PyInt::new(attribute.py(), 1).into_any();
         for (_, _, attributes) in edges {
             let value = look_up(&attributes, attribute)?;
