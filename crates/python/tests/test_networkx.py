@@ -210,3 +210,8 @@ assert sum(nx.triangles(nx.complete_graph(600)).values()) == 600 * 599 * 598 // 
 assert sys.modules["blastoff"].statistics().run
 """
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_nodes_are_told_apart_by_equality_and_not_by_hash() -> None:
+    graph = nx.DiGraph([(-1, -2), (-2, 1), (1.0, 2**61), (2**61, True)])  # two pairs of these have one hash each
+    assert nx.to_numpy_array(graph, **OURS).tolist() == [[0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1], [0, 0, 1, 0]]
