@@ -31,7 +31,7 @@ mod _core {
         compiled::CompileError,
         explain::explain,
         functions::SourceFunctions,
-        networkx::{adjacency, finishing_order, meeting_order, tight_edges},
+        networkx::{adjacency, distances_by_node, finishing_order, shortest_path_tree, topological_order},
         operation::{Kind, Operation},
         process::{after_fork, configure, statistics},
         term::{Term, word},

@@ -103,16 +103,18 @@ def entries(term: Term, positions: Sequence[NDArray[np.uint64]], values: NDArray
 def adjacency(
     neighbours: object, positions: dict[Hashable, int], attribute: Hashable, is_multigraph: bool, upper_only: bool
 ) -> tuple[bytearray, bytearray, tuple[bytearray, str] | list[object], int]: ...
-def meeting_order(
+def shortest_path_tree(
     tails: NDArray[np.int64],
     heads: NDArray[np.int64],
-    sources: NDArray[np.int64],
+    lengths: NDArray[np.float64],
+    distances: NDArray[np.float64],
+    sources: list[int],
     ranks: NDArray[np.int64],
-    awaits: NDArray[np.int64],
 ) -> tuple[bytearray, bytearray]: ...
-def tight_edges(
-    tails: NDArray[np.int64], heads: NDArray[np.int64], lengths: NDArray[np.float64], distances: NDArray[np.float64]
-) -> bytearray: ...
+def distances_by_node(
+    nodes: list[Any], order: NDArray[np.int64], distances: NDArray[np.float64], are_whole: bool
+) -> dict[Any, Any]: ...
+def topological_order(tails: NDArray[np.int64], heads: NDArray[np.int64], count: int) -> bytearray: ...
 def finishing_order(tails: NDArray[np.int64], heads: NDArray[np.int64], count: int) -> bytearray: ...
 def read(
     path: bytes, names: bytes | None, keeps_names: bool, values: bool, repeats: str | None

@@ -13,10 +13,12 @@ from blastoff_networkx import _kernels as kernels
 from blastoff_networkx._graph import Graph, Node, Weight
 
 
-def meeting_order(tails: Array, heads: Array, starts: Array, ranks: Array, awaits: Array) -> tuple[Array, Array]:
-    """The vertices in the order that a search meets them, and the parent of each. See the native function."""
-    order, parents = _core.meeting_order(tails, heads, starts, ranks, awaits)
-    return np.frombuffer(order, np.int64), np.frombuffer(parents, np.int64)
+def ranks_of(distances: Array) -> Array:
+    """Small integers in the order of the finite distances, none of which is negative. Whole ones may need no sorting."""
+    finite = np.where(distances < math.inf, distances, 0)
+    if finite.max() <= 4 * len(finite) and np.array_equal(whole := finite.astype(np.int64), finite):
+        return whole
+    return np.unique(finite, return_inverse=True)[1]
 
 
 class Search:
@@ -29,11 +31,10 @@ class Search:
     @cached_property
     def tree(self) -> tuple[Array, Array]:
         """The vertices in the order that they are met, and for each vertex the one that it is met from."""
-        tails, heads, lengths = self.graph.floats(self._weight)
-        tight = np.frombuffer(_core.tight_edges(tails, heads, lengths, self.distances), np.int64)
-        ones = np.ones(self.graph.order, np.int64)
-        ranks = np.unique(self.distances, return_inverse=True)[1] if self._is_nearest_first else 0 * ones
-        return meeting_order(tails[tight], heads[tight], self._starts, ranks, ones)
+        ranks = ranks_of(self.distances) if self._is_nearest_first else np.zeros(self.graph.order, np.int64)
+        arcs = self.graph.floats(self._weight)
+        order, parents = _core.shortest_path_tree(*arcs, self.distances, self._starts.tolist(), ranks)
+        return np.frombuffer(order, np.int64), np.frombuffer(parents, np.int64)
 
     @property
     def reached(self) -> Array:
@@ -44,22 +45,15 @@ class Search:
         """Whether this is a node, and has a distance."""
         return node in self.graph and bool(self.distances[self.graph.positions[node]] < math.inf)
 
-    def lengths_to(self, vertices: Array) -> list[Any]:
-        """The distances of some vertices, as integers if the weights are."""
-        lengths = self.distances[vertices]
-        listed: list[Any] = (lengths.astype(np.int64) if self.graph.is_whole(self._weight) else lengths).tolist()
-        return listed
-
     def length_to(self, node: Node) -> Any:
-        """The distance of one node."""
-        return self.lengths_to(self.graph.vertices([node]))[0]
+        """The distance of one node, as an integer if the weights are."""
+        length = self.distances[self.graph.positions[node]].item()
+        return int(length) if self.graph.is_whole(self._weight) else length
 
     def lengths(self) -> dict[Node, Any]:
-        """The distance of each node that has one."""
-        order = self.tree[0]
-        lengths = self.lengths_to(order)
-        lengths[0] = 0
-        return dict(zip(self.graph.named(order), lengths, strict=True))
+        """The same for each node that has one."""
+        are_whole = self.graph.is_whole(self._weight)
+        return _core.distances_by_node(self.graph.nodes, self.tree[0], self.distances, are_whole)
 
     def edges(self) -> list[tuple[Node, Node]]:
         """The edge along which each node is met."""

@@ -5,12 +5,13 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
+from blastoff import _core
 
 from blastoff_networkx import _kernels as kernels
 from blastoff_networkx._costs import NOTHING, SEARCH
 from blastoff_networkx._graph import Graph, Node, NxGraph, Weight, runs
 from blastoff_networkx._offers import offer, only
-from blastoff_networkx._searches import breadth_first, meeting_order, nearest_first, require, require_neighbours
+from blastoff_networkx._searches import breadth_first, nearest_first, require, require_neighbours
 
 UNSORTED = only(sort_neighbors=None)
 NOT_IN_GRAPH = "The node {} is not in the graph."
@@ -99,9 +100,8 @@ def is_directed_acyclic_graph(G: Graph) -> bool:
 def topological_generations(G: Graph) -> Iterator[list[Node]]:
     if not G.is_directed:
         raise nx.NetworkXError("Topological sort not defined on undirected graphs.")
-    entering = np.bincount(G.ends[1], minlength=G.order)
     # What a cycle leads to is never met, and the generations before it still come.
-    order, _ = meeting_order(*G.ends, np.flatnonzero(entering == 0), 0 * entering, entering)
+    order = np.frombuffer(_core.topological_order(*G.ends, G.order), np.int64)
     layers = kernels.column("layersAmong", G.pattern, np.bincount(order, minlength=G.order))
     yield from runs(G.named(order), layers[order])
     if len(order) < G.order:

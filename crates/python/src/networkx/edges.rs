@@ -54,7 +54,8 @@ pub(crate) fn adjacency<'py>(
         walk.take(&mut batch)?;
         py.check_signals()?;
     }
-    Ok((as_bytes(py, &walk.rows)?, as_bytes(py, &walk.columns)?, walk.values.into_object(py)?, walk.found))
+    let (rows, columns) = (as_bytes(py, walk.rows.into_iter())?, as_bytes(py, walk.columns.into_iter())?);
+    Ok((rows, columns, walk.values.into_object(py)?, walk.found))
 }
 
 /// Visits a mapping, which in a view of a graph is no dictionary. `visit` must not run Python code.
@@ -198,10 +199,10 @@ impl<'py> Values<'py> {
 
     fn into_object(self, py: Python<'py>) -> PyResult<Object<'py>> {
         match self {
-            Self::Integers(integers) => (as_bytes(py, &integers)?, "i8").into_bound_py_any(py),
+            Self::Integers(integers) => (as_bytes(py, integers.into_iter())?, "i8").into_bound_py_any(py),
             Self::Floats(floats) => {
-                let words: Vec<_> = floats.into_iter().map(|float| float.to_bits() as i64).collect();
-                (as_bytes(py, &words)?, "f8").into_bound_py_any(py)
+                let words = floats.into_iter().map(|float| float.to_bits() as i64);
+                (as_bytes(py, words)?, "f8").into_bound_py_any(py)
             }
             Self::Objects(objects) => Ok(objects.into_any()),
         }
