@@ -3,8 +3,8 @@
 
 mod distances;
 mod edges;
+mod heap;
 mod orders;
-mod prefetch;
 
 pub(crate) use distances::distances_by_node;
 pub(crate) use edges::adjacency;

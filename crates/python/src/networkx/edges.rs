@@ -1,7 +1,7 @@
 //! Listing the edges of a NetworkX graph, in the order of its dictionaries.
 //!
-//! The dictionaries are scattered over the heap, so the time goes into cache misses. Each step is therefore taken for
-//! a whole batch of edges before the next, and is led by a pass that only prefetches, so that many misses overlap.
+//! The time goes into waits for memory. So the edges are read in the order of the [`heap`] and put back in order at the
+//! end. Each step is taken for a whole batch before the next, and is led by a pass that only prefetches.
 
 use pyo3::exceptions::PyKeyError;
 use pyo3::prelude::*;
@@ -9,12 +9,13 @@ use pyo3::types::{PyByteArray, PyDict, PyFloat, PyInt, PyList};
 use pyo3::{IntoPyObjectExt, intern};
 use rustc_hash::FxHashMap;
 
-use super::{as_bytes, prefetch};
+use super::as_bytes;
+use super::heap::{self, Item};
 
 type Object<'py> = Bound<'py, PyAny>;
 
-/// Few enough rows that, at the usual degrees, their objects stay in the cache from one step to the next.
-const BATCH_ROWS: usize = 32;
+/// Few enough that their objects stay in the cache from one step to the next.
+const BATCH_ITEMS: usize = 128;
 
 /// The row and the column of each edge, their values, and how many had the attribute.
 type Listing<'py> = (Bound<'py, PyByteArray>, Bound<'py, PyByteArray>, Object<'py>, usize);
@@ -33,45 +34,53 @@ pub(crate) fn adjacency<'py>(
     upper_only: bool,
 ) -> PyResult<Listing<'py>> {
     let py = neighbours.py();
-    let mut walk = Walk {
-        positions: Positions::new(positions)?,
-        attribute,
-        is_multigraph,
-        upper_only,
-        rows: Vec::new(),
-        columns: Vec::new(),
-        values: Values::Integers(Vec::new()),
-        found: 0,
-    };
-    let (mut nodes, mut batch) = (Vec::new(), Vec::new());
-    for_each_item(neighbours, |node, adjacent| nodes.push((node, adjacent)))?;
-    for rows in nodes.chunks(BATCH_ROWS) {
-        prefetch::dictionaries(rows.iter().map(|(_, adjacent)| adjacent));
-        for (node, adjacent) in rows {
-            let row = walk.positions.of(node)?;
-            for_each_item(adjacent, |neighbour, attributes| batch.push((row, neighbour, attributes)))?;
-        }
-        walk.take(&mut batch)?;
+    let (positions, mut rows, mut dictionaries) = (Positions::new(positions)?, Vec::new(), Vec::new());
+    for (node, adjacent) in as_dictionary(neighbours)?.iter().collect::<Vec<_>>() {
+        rows.push(positions.of(&node)?);
+        dictionaries.push(as_dictionary(&adjacent)?);
+    }
+    let mut items = heap::items_by_region(py, &dictionaries).into_iter();
+    let (places, values) = (items.len(), Values::Integers(Vec::new()));
+    let edges = Vec::with_capacity(places);
+    let mut walk = Walk { positions, rows, attribute, is_multigraph, upper_only, edges, values, found: 0 };
+    while items.len() > 0 {
+        walk.take(items.by_ref().take(BATCH_ITEMS).collect())?;
         py.check_signals()?;
     }
-    let (rows, columns) = (as_bytes(py, walk.rows.into_iter())?, as_bytes(py, walk.columns.into_iter())?);
-    Ok((rows, columns, walk.values.into_object(py)?, walk.found))
+
+    let order = in_order_of_place(&walk.edges, places);
+    let edges = order.iter().map(|&at| &walk.edges[at as usize]);
+    let rows = as_bytes(py, edges.clone().map(|edge| edge.row.into()))?;
+    let columns = as_bytes(py, edges.map(|edge| edge.column.into()))?;
+    let values = walk.values.into_object(py, if walk.attribute.is_some() { &order } else { &[] })?;
+    Ok((rows, columns, values, walk.found))
 }
 
-/// Visits a mapping, which in a view of a graph is no dictionary. `visit` must not run Python code.
-fn for_each_item<'py>(
-    mapping: &Object<'py>,
-    mut visit: impl FnMut(Object<'py>, Object<'py>),
-) -> PyResult<()> {
-    if let Ok(dictionary) = mapping.cast_exact::<PyDict>() {
-        dictionary.iter().for_each(|(key, value)| visit(key, value));
-        return Ok(());
+/// An edge, and the place of the item that it came from. Parallel edges share that.
+struct Edge {
+    place: u32,
+    row: u32,
+    column: u32,
+}
+
+/// The indices of some edges, sorted stably by their places, of which there are `count`.
+fn in_order_of_place(edges: &[Edge], count: usize) -> Vec<u32> {
+    let (mut ends, mut order) = (vec![0_u32; count + 1], vec![0; edges.len()]);
+    edges.iter().for_each(|edge| ends[edge.place as usize + 1] += 1);
+    (0..count).for_each(|place| ends[place + 1] += ends[place]);
+    for (index, edge) in (0..).zip(edges) {
+        order[ends[edge.place as usize] as usize] = index;
+        ends[edge.place as usize] += 1;
     }
-    for item in mapping.call_method0(intern!(mapping.py(), "items"))?.try_iter()? {
-        let (key, value) = item?.extract()?;
-        visit(key, value);
+    order
+}
+
+/// A mapping itself, or a copy if it is no plain dictionary, as in a view of a graph.
+fn as_dictionary<'py>(mapping: &Object<'py>) -> PyResult<Bound<'py, PyDict>> {
+    match mapping.cast_exact::<PyDict>() {
+        Ok(dictionary) => Ok(dictionary.clone()),
+        Err(_) => PyDict::from_sequence(&mapping.call_method0(intern!(mapping.py(), "items"))?),
     }
-    Ok(())
 }
 
 /// The value of a key, without the default that some mappings would make up.
@@ -85,36 +94,39 @@ fn look_up<'py>(mapping: &Object<'py>, key: &Object<'py>) -> PyResult<Option<Obj
 /// The edges so far.
 struct Walk<'a, 'py> {
     positions: Positions<'a, 'py>,
+    /// The row of each dictionary of neighbours.
+    rows: Vec<u32>,
     attribute: Option<Object<'py>>,
     is_multigraph: bool,
     upper_only: bool,
-    rows: Vec<i64>,
-    columns: Vec<i64>,
+    edges: Vec<Edge>,
     values: Values<'py>,
     found: usize,
 }
 
 impl<'py> Walk<'_, 'py> {
-    /// Empties a batch, each of whose items is a row, a neighbour, and what the graph keeps for the two.
-    fn take(&mut self, batch: &mut Vec<(i64, Object<'py>, Object<'py>)>) -> PyResult<()> {
-        let mut edges = Vec::with_capacity(batch.len());
-        for (row, neighbour, kept) in batch.drain(..) {
-            let column = self.positions.of(&neighbour)?;
+    /// Takes some items, each of which is a neighbour and what the graph keeps for the edges to it.
+    fn take(&mut self, batch: Vec<Item<Object<'py>>>) -> PyResult<()> {
+        batch.iter().flat_map(|item| [&item.key, &item.value]).for_each(|it| heap::prefetch(it.as_ptr()));
+        batch.iter().try_for_each(|item| self.positions.prefetch(&item.key))?;
+        let mut of_edges = Vec::with_capacity(batch.len());
+        for Item { owner, place, key, value } in batch {
+            let (row, column) = (self.rows[owner as usize], self.positions.of(&key)?);
             if self.upper_only && row > column {
                 continue;
             }
+            let before = of_edges.len();
             if self.is_multigraph {
-                for_each_item(&kept, |_, attributes| edges.push((row, column, attributes)))?;
+                of_edges.extend(as_dictionary(&value)?.iter().map(|(_, attributes)| attributes));
             } else {
-                edges.push((row, column, kept));
+                of_edges.push(value);
             }
+            self.edges.extend((before..of_edges.len()).map(|_| Edge { place, row, column }));
         }
-        self.rows.extend(edges.iter().map(|edge| edge.0));
-        self.columns.extend(edges.iter().map(|edge| edge.1));
         let Some(attribute) = &self.attribute else { return Ok(()) };
-        prefetch::dictionaries(edges.iter().map(|(_, _, attributes)| attributes));
+        heap::prefetch_contents(of_edges.iter());
         let one = PyInt::new(attribute.py(), 1).into_any();
-        for (_, _, attributes) in edges {
+        for attributes in of_edges {
             let value = look_up(&attributes, attribute)?;
             self.found += usize::from(value.is_some());
             self.values.push(value.as_ref().unwrap_or(&one))?;
@@ -129,25 +141,35 @@ struct Positions<'a, 'py> {
     /// By the value of a small integer.
     of_integers: Vec<Option<u32>>,
     /// One of the other nodes for each hash.
-    by_hash: FxHashMap<isize, (Object<'py>, i64)>,
+    by_hash: FxHashMap<isize, (Object<'py>, u32)>,
 }
 
 impl<'a, 'py> Positions<'a, 'py> {
     fn new(all: &'a Bound<'py, PyDict>) -> PyResult<Self> {
         let (mut of_integers, mut by_hash) = (vec![None; 2 * all.len()], FxHashMap::default());
         for (node, position) in all.iter().collect::<Vec<_>>() {
-            let position = position.extract::<i64>()?;
+            let position = position.extract()?;
             match integer(&node).and_then(|it| of_integers.get_mut(it as usize)) {
-                Some(slot) => *slot = u32::try_from(position).ok(),
+                Some(slot) => *slot = Some(position),
                 None => _ = by_hash.insert(node.hash()?, (node, position)),
             }
         }
         Ok(Self { all, of_integers, by_hash })
     }
 
-    fn of(&self, node: &Object<'py>) -> PyResult<i64> {
+    /// Asks the cache for the node that this one will be compared with.
+    fn prefetch(&self, node: &Object<'py>) -> PyResult<()> {
+        if !self.by_hash.is_empty()
+            && let Some((known, _)) = self.by_hash.get(&node.hash()?)
+        {
+            heap::prefetch(known.as_ptr());
+        }
+        Ok(())
+    }
+
+    fn of(&self, node: &Object<'py>) -> PyResult<u32> {
         if let Some(position) = integer(node).and_then(|it| *self.of_integers.get(it as usize)?) {
-            return Ok(position.into());
+            return Ok(position);
         }
         if let Some((known, position)) = self.by_hash.get(&node.hash()?)
             && (known.is(node) || known.eq(node)?)
@@ -197,14 +219,19 @@ impl<'py> Values<'py> {
         self.push(value)
     }
 
-    fn into_object(self, py: Python<'py>) -> PyResult<Object<'py>> {
+    /// Those at some indices.
+    fn into_object(self, py: Python<'py>, indices: &[u32]) -> PyResult<Object<'py>> {
+        let indices = indices.iter().map(|&index| index as usize);
         match self {
-            Self::Integers(integers) => (as_bytes(py, integers.into_iter())?, "i8").into_bound_py_any(py),
-            Self::Floats(floats) => {
-                let words = floats.into_iter().map(|float| float.to_bits() as i64);
-                (as_bytes(py, words)?, "f8").into_bound_py_any(py)
+            Self::Integers(integers) => {
+                (as_bytes(py, indices.map(|at| integers[at]))?, "i8").into_bound_py_any(py)
             }
-            Self::Objects(objects) => Ok(objects.into_any()),
+            Self::Floats(floats) => {
+                (as_bytes(py, indices.map(|at| floats[at].to_bits() as i64))?, "f8").into_bound_py_any(py)
+            }
+            Self::Objects(objects) => {
+                indices.map(|at| objects.get_item(at)).collect::<PyResult<Vec<_>>>()?.into_bound_py_any(py)
+            }
         }
     }
 }
