@@ -3,6 +3,7 @@
 Each program runs as the runtime chooses, on operands large enough for it to choose, and with each format forced.
 """
 
+import networkx as nx
 import numpy as np
 import pytest
 import scipy.sparse.csgraph
@@ -68,6 +69,19 @@ def test_searches_side_by_side(results, count):
     levels, lengths = results("", f"bfsLevels(A, range({count}))", f"shortestPaths(A, range({count}))")
     for result, unweighted in ((levels, True), (lengths, False)):
         assert_array_equal(result, scipy.sparse.csgraph.dijkstra(A, indices=range(count), unweighted=unweighted).T)
+
+
+def test_centralities_side_by_side(results):
+    graph = nx.DiGraph(A)
+    wanted = nx.betweenness_centrality(graph, normalized=False), nx.closeness_centrality(graph)
+    found = results("", "betweenness(A)", "closeness(A)", "closenessOf(A, range(90))")
+    for result, scores in zip(found, [*wanted, wanted[1]], strict=True):
+        assert_allclose(result[:, 0], list(scores.values()), rtol=1e-9)
+
+
+def test_searches_too_deep_to_go_side_by_side(results):
+    (scores,) = results("P = build(range(49), range(1, 50), 1, 50);", "betweenness(P)")
+    assert_array_equal(scores[:, 0], np.arange(50) * np.arange(50)[::-1])
 
 
 def test_a_narrowed_matrix_takes_any_value_later(results):

@@ -47,7 +47,9 @@ def test_compressed_rows_go_in_and_out_in_place(dtype, index):
     assert np.shares_memory(view.data, rows.data) and np.shares_memory(view.indices, rows.indices)
     assert not view.data.flags.writeable
     assert_array_equal((matrix.astype(float) @ gb.Matrix(block)).to_numpy(), rows @ block)
-    assert_array_equal((matrix.T.astype(float) @ matrix.astype(float)).to_numpy(), (rows.T.astype(float) @ rows).toarray())
+    assert_array_equal(
+        (matrix.T.astype(float) @ matrix.astype(float)).to_numpy(), (rows.T.astype(float) @ rows).toarray()
+    )
     assert_array_equal((matrix * gb.Matrix(rows)).to_numpy(), (rows * rows).toarray())
 
 

@@ -12,10 +12,16 @@ use blastoff_abi::{Part, ValueType};
 
 pub(crate) use self::order::Order;
 use crate::error::Result;
+use crate::memory::Buf;
+use crate::settings::Settings;
 use crate::storage::{Matrix, Renumbering, RowsBuilder, RowsView, Tensor, Vector};
+use crate::threads;
 
 /// Union-find visits every vertex, so it is used only if the front has one in so many.
 const VERTICES_PER_SOURCE: usize = 4;
+
+/// A thread solves rows with about so many positions in all before its results are collected.
+const ENTRIES_IN_BATCH: usize = 1 << 18;
 
 /// All but the values of a `graphblas.fixpoint`.
 pub(crate) struct Fixpoint<'a> {
@@ -60,16 +66,41 @@ impl Fixpoint<'_> {
         })
     }
 
+    /// Each row is a problem of its own. If there are enough of them, each thread takes whole ones.
     fn solve_rows(&self, best: RowsView<'_>, front: RowsView<'_>) -> Result<Option<Matrix>> {
         let mut improved = RowsBuilder::new((best.height, best.width), 0, None)?;
-        for row in front.listed()? {
-            let vector = |rows: RowsView<'_>| {
-                Vector::from_entries(rows.width, rows.extent(row).len(), None, rows.row(row))
-            };
-            let Some(solved) = self.solve(&vector(best)?, &vector(front)?)? else { return Ok(None) };
-            solved.entries()?.try_for_each(|(column, value)| improved.push(row, column, value))?;
+        let rows: Vec<_> = front.listed()?.collect();
+        let (settings, work) = (Settings::current(), rows.len().saturating_mul(self.edges.count()));
+        let workers = Some(threads::workers_for(work)).filter(|&workers| workers <= rows.len()).unwrap_or(1);
+        let each = if workers > 1 { Settings { threads: 1, ..settings } } else { settings };
+        for batch in rows.chunks(workers * (ENTRIES_IN_BATCH / best.width.max(1)).max(1)) {
+            let mut solutions: Vec<_> = batch.iter().map(|_| None).collect();
+            threads::parallel_each(workers, batch.iter().zip(&mut solutions), |(&row, solution)| {
+                *solution = each.apply(|| self.solve_row(best, front, row))?;
+                Ok(())
+            })?;
+            for (&row, solution) in batch.iter().zip(solutions) {
+                let Some(entries) = solution else { return Ok(None) };
+                entries.iter().try_for_each(|&[column, value]| improved.push(row, column as usize, value))?;
+            }
         }
         Ok(Some(Matrix::new(improved.finish())))
+    }
+
+    /// The column and the value of each improvement in a row.
+    fn solve_row(
+        &self,
+        best: RowsView<'_>,
+        front: RowsView<'_>,
+        row: usize,
+    ) -> Result<Option<Buf<[u64; 2]>>> {
+        let vector = |rows: RowsView<'_>| {
+            Vector::from_entries(rows.width, rows.extent(row).len(), None, rows.row(row))
+        };
+        let Some(solved) = self.solve(&vector(best)?, &vector(front)?)? else { return Ok(None) };
+        let mut entries = Buf::with_capacity(solved.count())?;
+        solved.entries()?.try_for_each(|(column, value)| entries.push([column as u64, value]))?;
+        Ok(Some(entries))
     }
 
     pub(crate) fn solve(&self, best: &Vector, front: &Vector) -> Result<Option<Vector>> {

@@ -24,9 +24,9 @@ pub struct Force {
     pub scatter: bool,
     /// Make a matrix by its columns, where a kernel can.
     pub columns: bool,
-    /// Make dense blocks, and multiply by them, however few their entries.
+    /// Make small matrices dense blocks, and multiply by them, however few their entries.
     pub blocks: bool,
-    /// Keep patterns in bits, and update dense blocks in place.
+    /// Keep small patterns in bits, and update dense blocks in place.
     pub bits: bool,
     /// Keep whole values in 32 bits, however few they are.
     pub narrow: bool,

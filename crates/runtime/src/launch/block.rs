@@ -13,7 +13,6 @@ use super::tasks::task_word;
 use super::{Launch, Reading};
 use crate::error::{Error, Result};
 use crate::memory::Buf;
-use crate::settings::Settings;
 use crate::storage::{Bits, Block, Matrix, Packing, Rows, RowsBuilder, holes};
 
 /// How many rows are made on trial, to see how full they are.
@@ -35,7 +34,7 @@ impl Launch<'_> {
         let has_tiles = self.plan.folds.iter().any(
             |fold| matches!(fold, Fold::Product(product) if product.has_tiles && is_dense(product.right)),
         );
-        if has_block || has_tiles || height < TRIALS || Settings::current().force.blocks {
+        if has_block || has_tiles || height < TRIALS || self.force().blocks {
             return Ok(true);
         }
         if self.plan.calls_out {
@@ -63,7 +62,7 @@ impl Launch<'_> {
                 break;
             }
         }
-        let is_forced = Settings::current().force.blocks;
+        let is_forced = self.force().blocks;
         Ok(match stored.uniform.or_else(|| self.copied_uniform(stored)) {
             _ if block.count == 0 => Matrix::empty(shape)?,
             uniform if !is_forced && (block.count as f64) < SPARSE * block.cells.len() as f64 => {

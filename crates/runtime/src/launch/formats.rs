@@ -11,7 +11,7 @@ use super::products::DENSE;
 use super::{Launch, Reading};
 use crate::error::Result;
 use crate::memory;
-use crate::settings::Settings;
+use crate::settings::{Force, Settings};
 use crate::storage::{Layout, Matrix, Number, PANEL, Packing};
 
 /// A matrix with fewer positions stays in the cache in any format, and is not worth converting.
@@ -33,6 +33,9 @@ const REWRITE_WORK: f64 = 4.0;
 /// Blocks take at most this fraction of the memory that is left.
 const AFFORDABLE: f64 = 0.5;
 
+/// No format is forced on a kernel with a longer axis, whose every position it would visit.
+const LONGEST_FORCED: usize = 1024;
+
 impl<'a> Binder<'a> {
     /// The one of some variants with the same condition that is best, if that condition holds.
     pub(super) fn in_other_format(&self, alike: &'a [Plan]) -> Result<Option<Launch<'a>>> {
@@ -50,7 +53,7 @@ impl<'a> Binder<'a> {
             }
         }
         let Some((conversion, mut launch)) = best else { return Ok(None) };
-        let force = Settings::current().force;
+        let force = launch.force();
         let pays = match launch.plan.condition {
             Condition::Blocks => force.blocks || self.bind(self.usual()?)?.suits_blocks(conversion),
             _ if force.bits || conversion == 0.0 => true,
@@ -70,6 +73,13 @@ impl<'a> Binder<'a> {
 }
 
 impl Launch<'_> {
+    /// What is forced on this launch.
+    pub(super) fn force(&self) -> Force {
+        let force = Settings::current().force;
+        let is_small = || self.extents.iter().all(|&extent| extent <= LONGEST_FORCED);
+        Force { blocks: force.blocks && is_small(), bits: force.bits && is_small(), ..force }
+    }
+
     /// The operands that the variant needs in another format than rows.
     fn conversions(&self) -> impl Iterator<Item = (&Matrix, Layout)> {
         let blocks = self.matrices.iter().zip(&self.plan.matrices).filter(|it| it.1.takes == Takes::Block);
@@ -100,7 +110,7 @@ impl Launch<'_> {
 
     /// Whether the operands have shapes and values that the variant is made for, and their new forms fit in memory.
     fn is_suited(&self) -> bool {
-        let ((height, width), force) = (self.shape(), Settings::current().force);
+        let ((height, width), force) = (self.shape(), self.force());
         let (positions, is_thin) = (height as f64 * width as f64, width <= THIN && width < height);
         let new = self.conversions().filter(|&(matrix, layout)| !matrix.has(layout));
         let bytes = |layout| {

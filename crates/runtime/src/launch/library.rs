@@ -15,7 +15,6 @@ use super::products::DENSE;
 use super::{Launch, Reading};
 use crate::error::Result;
 use crate::memory::{Buf, Plain};
-use crate::settings::Settings;
 use crate::storage::{Block, Packing};
 use crate::threads;
 
@@ -32,7 +31,7 @@ const FEWEST_TERMS: f64 = 4096.0;
 impl Launch<'_> {
     /// Says whether the library is to make a product, and notes its operands if so. They may lie either way round.
     pub(super) fn bind_factors(&mut self, fold: usize, product: &Product) -> Result<bool> {
-        let (left, force) = (&self.matrices[product.left], Settings::current().force);
+        let (left, force) = (&self.matrices[product.left], self.force());
         let terms = left.count() as f64 * self.matrices[product.right].shape().1 as f64;
         if left.count() == 0 || !force.blocks && (left.density() < 2.0 * DENSE || terms < FEWEST_TERMS) {
             return Ok(false);

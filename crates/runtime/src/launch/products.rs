@@ -6,7 +6,6 @@ use super::direction::{CACHED_ENTRIES, ROW_WORK};
 use super::operands::is_best_as_block;
 use super::{Launch, Reading};
 use crate::error::Result;
-use crate::settings::Settings;
 use crate::storage::{Layout, Matrix, Packing};
 
 /// With an entry at this fraction of its positions, a matrix is quicker to multiply by as a block.
@@ -61,7 +60,7 @@ impl Launch<'_> {
         demanded: Option<f64>,
     ) -> Result<Option<(Direction, f64)>> {
         let (left, right, force) =
-            (&self.matrices[product.left], &self.matrices[product.right], Settings::current().force);
+            (&self.matrices[product.left], &self.matrices[product.right], self.force());
         let (summed, columns) = (right.shape().0 as f64, right.shape().1 as f64);
         let tiles = left.count() as f64 * columns * LANE_WORK;
         if right.count() == 0 || right.density() < DENSE && !force.blocks {
@@ -98,9 +97,7 @@ impl Launch<'_> {
                 matrix.density() >= DENSE
                     && matrix.is_worth_converting(saved, matrix.conversion_work(Layout::Block))
             };
-            if product.zero.is_none() && matrix.density() < 1.0
-                || !(Settings::current().force.blocks || pays())
-            {
+            if product.zero.is_none() && matrix.density() < 1.0 || !(self.force().blocks || pays()) {
                 return Ok(false);
             }
             let Ok(Some(block)) = matrix.block(packing, product.zero.unwrap_or(0)) else { return Ok(false) };
@@ -117,7 +114,7 @@ impl Launch<'_> {
         demanded: Option<f64>,
     ) -> Result<(Direction, f64)> {
         let (left, right, force) =
-            (&self.matrices[product.left], &self.matrices[product.right], Settings::current().force);
+            (&self.matrices[product.left], &self.matrices[product.right], self.force());
         let column = right.count() as f64 / right.shape().1.max(1) as f64;
         let gather = demanded.map(|entries| entries * (ROW_WORK + column) + 2.0 * left.count() as f64);
         let gathers = |flops: f64| {

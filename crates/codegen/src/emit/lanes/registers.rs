@@ -67,9 +67,9 @@ pub(super) fn has_instruction(kind: Arith, from: Scalar, to: Scalar) -> bool {
         | Arith::Float(Fadd | Fsub | Fmul | Fdiv | Fneg | Fabs | Sqrt | Fmin | Fmax)
         | Arith::Integer(Band | Bor | Bxor, _)
         | Arith::CompareIntegers(_) => true,
-        Arith::Integer(Iadd | Isub | Imul | Smin | Smax | Umin | Umax, _) | Arith::Resize(_) => {
-            to != Scalar::Bool
-        }
+        // No instruction multiplies bytes.
+        Arith::Integer(Imul, _) => to != Scalar::Bool && to.bits() > 8,
+        Arith::Integer(Iadd | Isub | Smin | Smax | Umin | Umax, _) | Arith::Resize(_) => to != Scalar::Bool,
         Arith::CompareFloats(code) => ![code, code.complement()].contains(&FloatCC::OrderedNotEqual),
         Arith::ToFloat(Sign::Signed) => from.bits() <= to.bits(),
         Arith::ToFloat(Sign::Unsigned) => from.bits() < to.bits(),
