@@ -92,7 +92,7 @@ def dijkstra(G: Graph, source: Node, weight: Weight, cutoff: float | None = None
     """A search by lengths that are not negative, for the nodes that are no further than `cutoff`."""
     check_dijkstra(G, weight)
     start = G.positions[source]
-    distances = kernels.column("shortestPaths", G.lengths(weight), start)
+    distances = kernels.column("distances", G.lengths(weight), start)
     if cutoff is not None:
         distances[distances > cutoff] = math.inf
         distances[start] = 0

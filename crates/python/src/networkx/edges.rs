@@ -3,7 +3,6 @@
 //! The time goes into waits for memory. So the edges are read in the order of the [`heap`] and put back in order at the
 //! end. Each step is taken for a whole batch before the next, and is led by a pass that only prefetches.
 
-use pyo3::exceptions::PyKeyError;
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyDict, PyFloat, PyInt, PyList};
 use pyo3::{IntoPyObjectExt, intern};
@@ -34,17 +33,16 @@ pub(crate) fn adjacency<'py>(
     upper_only: bool,
 ) -> PyResult<Listing<'py>> {
     let py = neighbours.py();
-    let (positions, mut rows, mut dictionaries) = (Positions::new(positions)?, Vec::new(), Vec::new());
-    for (node, adjacent) in as_dictionary(neighbours)?.iter().collect::<Vec<_>>() {
-        rows.push(positions.of(&node)?);
-        dictionaries.push(as_dictionary(&adjacent)?);
-    }
-    let mut items = heap::items_by_region(py, &dictionaries).into_iter();
-    let (places, values) = (items.len(), Values::Integers(Vec::new()));
+    let (positions, outer) = (Positions::new(positions)?, as_dictionary(neighbours)?);
+    let (nodes, mappings): (Vec<_>, Vec<_>) = outer.iter().unzip();
+    let rows = positions.of_each(nodes.iter())?;
+    let dictionaries = mappings.iter().map(as_dictionary).collect::<PyResult<Vec<_>>>()?;
+    let regions = heap::items_by_region(py, &dictionaries);
+    let (places, values) = (regions.iter().map(Vec::len).sum(), Values::Integers(Vec::new()));
     let edges = Vec::with_capacity(places);
     let mut walk = Walk { positions, rows, attribute, is_multigraph, upper_only, edges, values, found: 0 };
-    while items.len() > 0 {
-        walk.take(items.by_ref().take(BATCH_ITEMS).collect())?;
+    for region in regions {
+        region.chunks(BATCH_ITEMS).try_for_each(|batch| walk.take(batch))?;
         py.check_signals()?;
     }
 
@@ -106,20 +104,20 @@ struct Walk<'a, 'py> {
 
 impl<'py> Walk<'_, 'py> {
     /// Takes some items, each of which is a neighbour and what the graph keeps for the edges to it.
-    fn take(&mut self, batch: Vec<Item<Object<'py>>>) -> PyResult<()> {
+    fn take(&mut self, batch: &[Item<Object<'py>>]) -> PyResult<()> {
         batch.iter().flat_map(|item| [&item.key, &item.value]).for_each(|it| heap::prefetch(it.as_ptr()));
-        batch.iter().try_for_each(|item| self.positions.prefetch(&item.key))?;
+        let columns = self.positions.of_each(batch.iter().map(|item| &item.key))?;
         let mut of_edges = Vec::with_capacity(batch.len());
-        for Item { owner, place, key, value } in batch {
-            let (row, column) = (self.rows[owner as usize], self.positions.of(&key)?);
+        for (&Item { owner, place, ref value, .. }, column) in batch.iter().zip(columns) {
+            let row = self.rows[owner as usize];
             if self.upper_only && row > column {
                 continue;
             }
             let before = of_edges.len();
             if self.is_multigraph {
-                of_edges.extend(as_dictionary(&value)?.iter().map(|(_, attributes)| attributes));
+                of_edges.extend(as_dictionary(value)?.iter().map(|(_, attributes)| attributes));
             } else {
-                of_edges.push(value);
+                of_edges.push(value.clone());
             }
             self.edges.extend((before..of_edges.len()).map(|_| Edge { place, row, column }));
         }
@@ -157,26 +155,28 @@ impl<'a, 'py> Positions<'a, 'py> {
         Ok(Self { all, of_integers, by_hash })
     }
 
-    /// Asks the cache for the node that this one will be compared with.
-    fn prefetch(&self, node: &Object<'py>) -> PyResult<()> {
-        if !self.by_hash.is_empty()
-            && let Some((known, _)) = self.by_hash.get(&node.hash()?)
-        {
-            heap::prefetch(known.as_ptr());
+    /// The positions of some nodes. Each loop is short, so that its cache misses overlap.
+    fn of_each<'n>(&self, nodes: impl Iterator<Item = &'n Object<'py>>) -> PyResult<Vec<u32>>
+    where
+        'py: 'n,
+    {
+        let (mut positions, mut others) = (Vec::with_capacity(BATCH_ITEMS), Vec::with_capacity(BATCH_ITEMS));
+        for (at, node) in nodes.enumerate() {
+            let position = integer(node).and_then(|it| *self.of_integers.get(it as usize)?);
+            positions.push(position.unwrap_or_default());
+            if position.is_none() {
+                others.push((at, node, node.hash()?));
+            }
         }
-        Ok(())
-    }
-
-    fn of(&self, node: &Object<'py>) -> PyResult<u32> {
-        if let Some(position) = integer(node).and_then(|it| *self.of_integers.get(it as usize)?) {
-            return Ok(position);
+        let guesses: Vec<_> = others.iter().map(|(_, _, hash)| self.by_hash.get(hash)).collect();
+        guesses.iter().flatten().for_each(|(known, _)| heap::prefetch(known.as_ptr()));
+        for ((at, node, _), guess) in others.into_iter().zip(guesses) {
+            positions[at] = match guess {
+                Some((known, position)) if known.is(node) || known.eq(node)? => *position,
+                _ => self.all.as_any().get_item(node)?.extract()?,
+            };
         }
-        if let Some((known, position)) = self.by_hash.get(&node.hash()?)
-            && (known.is(node) || known.eq(node)?)
-        {
-            return Ok(*position);
-        }
-        self.all.get_item(node)?.ok_or_else(|| PyKeyError::new_err((node.clone().unbind(),)))?.extract()
+        Ok(positions)
     }
 }
 

@@ -16,9 +16,14 @@ const REGION_BYTES: usize = 1 << 18;
 const REGIONS: usize = 1 << 11;
 /// Where CPython keeps the address of a dictionary's table. Were that to move, only speed would be lost.
 const TABLE_WORD: usize = 4;
+/// About what such a table takes for its header, and for each item.
+const TABLE_BYTES: (usize, usize) = (32, 28);
+/// Past so many, the processor sees for itself that a table is read in order.
+const PREFETCHED_ITEMS: usize = 64;
+/// So many tables are asked for before the first is read.
+const BATCH_TABLES: usize = 16;
 
 /// An item of one of several dictionaries.
-#[derive(Clone)]
 pub(super) struct Item<T> {
     /// Which dictionary.
     pub(super) owner: u32,
@@ -32,26 +37,24 @@ pub(super) struct Item<T> {
 pub(super) fn items_by_region<'py>(
     py: Python<'py>,
     dictionaries: &[Bound<'py, PyDict>],
-) -> Vec<Item<Bound<'py, PyAny>>> {
-    let region = |object: *mut PyObject| object.addr() / REGION_BYTES % REGIONS;
-    let mut ends = vec![0; REGIONS + 1];
-    dictionaries.iter().flat_map(addresses).for_each(|(_, value)| ends[region(value) + 1] += 1);
-    (0..REGIONS).for_each(|region| ends[region + 1] += ends[region]);
-
-    let vacant = Item { owner: 0, place: 0, key: ptr::null_mut(), value: ptr::null_mut() };
-    let (mut items, mut place) = (vec![vacant; ends[REGIONS]], 0);
-    for (owner, dictionary) in (0..).zip(dictionaries) {
-        for (key, value) in addresses(dictionary) {
-            items[ends[region(value)]] = Item { owner, place, key, value };
-            ends[region(value)] += 1;
-            place += 1;
+) -> Vec<Vec<Item<Bound<'py, PyAny>>>> {
+    let mut regions: Vec<_> = (0..REGIONS).map(|_| Vec::new()).collect();
+    let (mut owner, mut place) = (0, 0);
+    for batch in dictionaries.chunks(BATCH_TABLES) {
+        batch.iter().for_each(|dictionary| prefetch(dictionary.as_ptr()));
+        batch.iter().for_each(prefetch_table);
+        for dictionary in batch {
+            for (key, value) in addresses(dictionary) {
+                regions[value.addr() / REGION_BYTES % REGIONS].push(Item { owner, place, key, value });
+                place += 1;
+            }
+            owner += 1;
         }
     }
-    // SAFETY: we hold the GIL and have run no Python code since the first pass. So the second met the same items and
-    // filled every slot, and the dictionaries still keep those objects alive.
+    // SAFETY: we hold the GIL and have run no Python code since, so the dictionaries still keep these objects alive.
     let own = |object| unsafe { Bound::from_borrowed_ptr(py, object) };
     let owned = |Item { owner, place, key, value }| Item { owner, place, key: own(key), value: own(value) };
-    items.into_iter().map(owned).collect()
+    regions.into_iter().map(|items| items.into_iter().map(owned).collect()).collect()
 }
 
 /// Where the keys and the values of a dictionary are. None of them is touched.
@@ -68,20 +71,28 @@ fn addresses(dictionary: &Bound<'_, PyDict>) -> impl Iterator<Item = (*mut PyObj
 /// Prefetches the tables of those of some objects that are dictionaries, and then their values.
 pub(super) fn prefetch_contents<'a, 'py: 'a>(objects: impl Iterator<Item = &'a Bound<'py, PyAny>> + Clone) {
     let dictionaries = objects.filter_map(|object| object.cast_exact::<PyDict>().ok());
-    for dictionary in dictionaries.clone() {
-        // SAFETY: a dictionary has a header of two words and at least three more, and we hold the GIL.
-        prefetch(unsafe { dictionary.as_ptr().cast::<*mut PyObject>().add(TABLE_WORD).read() });
-    }
+    dictionaries.clone().for_each(prefetch_table);
     dictionaries.flat_map(addresses).for_each(|(_, value)| prefetch(value));
+}
+
+fn prefetch_table(dictionary: &Bound<'_, PyDict>) {
+    // SAFETY: a dictionary has a header of two words and at least three more, and we hold the GIL.
+    let table = unsafe { dictionary.as_ptr().cast::<*const i8>().add(TABLE_WORD).read() };
+    let bytes = TABLE_BYTES.0 + TABLE_BYTES.1 * dictionary.len().min(PREFETCHED_ITEMS);
+    (0..bytes + LINE_BYTES).step_by(LINE_BYTES).for_each(|offset| prefetch_line(table.wrapping_add(offset)));
 }
 
 /// Asks the cache for the start of an object, whose fields often run into the next line.
 pub(super) fn prefetch(object: *mut PyObject) {
+    prefetch_line(object.cast());
+    prefetch_line(object.cast::<i8>().wrapping_add(LINE_BYTES - 1));
+}
+
+fn prefetch_line(address: *const i8) {
     #[cfg(target_arch = "x86_64")]
-    for offset in [0, LINE_BYTES - 1] {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        // SAFETY: a prefetch reads nothing that the program can see, and faults at no address.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(object.cast::<i8>().wrapping_add(offset)) };
+    // SAFETY: a prefetch reads nothing that the program can see, and faults at no address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address);
     }
-    let _ = object;
+    let _ = address;
 }
