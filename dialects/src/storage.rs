@@ -45,3 +45,8 @@ pub fn is_pure(op: Op<'_>) -> bool {
     ];
     PURE.contains(&op.name())
 }
+
+/// Whether an op keeps only a little of each row of its first operand. The kernel just before it then stores no more.
+pub fn prunes_rows(op: Op<'_>) -> bool {
+    op.name() == graphblas::TOP_PER_ROW || op.name() == graphblas::SAMPLE_ROWS && op.operand_count() == 2
+}

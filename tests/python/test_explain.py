@@ -237,6 +237,12 @@ def test_a_profile_counts_entries(graphs: list[Path]) -> None:
     assert (rows["get entry"]["calls"], rows["get entry"]["ms"]) == (f"{N:,}", "")
 
 
+def test_an_update_in_place_makes_only_what_it_adds(graphs: list[Path]) -> None:
+    program = "v = Zero(n : 1); for (i = 0; i < 100; i++) v += build(i, 0, 1, n : 1) ~ clock(); printM(nnz(v));"
+    updates = [row for row in profiled(program, graphs).rows if row["work"] == "update"]
+    assert [(row["calls"], row["made"]) for row in updates] == [("100", "100")]
+
+
 def test_a_profile_is_sorted_and_adds_up(graphs: list[Path]) -> None:
     profile = profiled("import 'graph'; printM(sum(pageRank(A)));", graphs)
     times = [float(row["ms"]) for row in profile.rows if row["ms"] and not row["place"].endswith("more")]

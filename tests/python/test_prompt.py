@@ -269,6 +269,17 @@ def test_history_outlasts_the_process(terminal: Terminal, tmp_path: Path) -> Non
     later.leave()
 
 
+def test_an_if_of_several_lines_waits_for_its_else(terminal: Terminal) -> None:
+    assert terminal.type("if (0) {\rprintM(1);\r}\relse {\rprintM(2);\r}\r") == "2\n"
+    assert terminal.type("if (1) {\rprintM(3);\r}\r\r") == "3\n"
+    assert terminal.type("if (1) printM(4)\r") == "4\n"
+
+
+def test_a_message_quotes_a_block_as_it_was_typed(terminal: Terminal) -> None:
+    assert "1 | def f(x) { return y; }\n" in terminal.type("def f(x) { return y; }\r")
+    assert terminal.type("{0->1} // a graph\r") == "0 1\n0 0\n"
+
+
 def test_control_c(terminal: Terminal) -> None:
     terminal.type("v = range(5)\r")
     assert terminal.type("def f(x) {\rv = 1\x03") == ""

@@ -191,6 +191,33 @@ def test_solutions_inverses_and_bases_agree_with_numpy(order: int, degree: float
         assert_allclose(matrix(found), values, atol=1e-11)
 
 
+@pytest.mark.parametrize("diagonal", [0, 0.01, 5])
+@pytest.mark.parametrize("share_kept", [1, 0.8])
+def test_a_mesh_is_solved_wherever_its_pivots_are(diagonal: float, share_kept: float) -> None:
+    side, dice = 32, np.random.default_rng(1)
+    path = np.eye(side, k=1) + np.eye(side, k=-1)
+    pairs = np.kron(np.eye(side * side // 2), [[0, 1], [1, 0]])
+    mesh = np.kron(path, np.eye(side)) + np.kron(np.eye(side), path)
+    kept = np.maximum(pairs, mesh * (dice.random(mesh.shape) < share_kept))
+    a = kept * dice.uniform(0.5, 1.5, mesh.shape) + diagonal * np.eye(side * side)
+    b = a @ dice.random((side * side, 2))
+    found = matrix(output("-", stdin=f"printM(solve({built(a)}, {built(b)}));".encode()))
+    assert_allclose(a @ found, b, atol=1e-9 * abs(found).max())
+
+
+@pytest.mark.parametrize("force", ["", "long", "threads"])
+@pytest.mark.parametrize("product", ["A * B", "(A * B)^T", "float(A) * B", "A * B .> 0", "where(A, 0, A * B)"])
+def test_a_draw_from_a_product_is_that_from_its_stored_rows(
+    product: str, force: str, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    monkeypatch.setenv("BLASTOFF_FORCE", force)
+    dice = np.random.default_rng(2)
+    a, b = (dice.integers(1, 9, (90, 90)) * (dice.random((90, 90)) < 0.04) * (dice.random((90, 1)) < 0.6) for _ in "ab")
+    start = f"A = int({built(a)}); B = int({built(b)}); P = {product}; printM(sampleRows(P, 3));"
+    stored = output("-", stdin=f"{start} printM(P);".encode()).splitlines()[:90]
+    assert output("-", stdin=start.encode()).splitlines() == stored and len(set(stored)) > 20
+
+
 @pytest.mark.parametrize("width", [5, 100])
 def test_draws_follow_the_chances_however_the_rows_are_reached(width: int) -> None:
     program = f"""

@@ -128,7 +128,7 @@ fn launch<'m>(
         b.store(words, b.index(place), to_word(b, argument));
     }
     let array = b.op(memref::CAST).operands([words]).value(b.memref_type(&[None], b.i64_type()));
-    crate::calls::ask_for_top(runtime, b, fused);
+    crate::calls::ask_for_pruning(runtime, b, fused);
     let call = runtime.call(b, "launch", &[array, b.index(count as i64)], None);
     call.set_attribute(TEXT_ATTRIBUTE, kernel.plans);
     call.set_attribute(PARTS_ATTRIBUTE, kernel.parts);

@@ -2,10 +2,12 @@
 //!
 //! | Routine | Operand | Becomes |
 //! |---|---|---|
-//! | `sample_rows` | An `extract`, as in `sampleRows(A[walkers, :], seed)` | Lists by which the routine reads `A` itself |
-//! | `top_per_row` | A formula, as in `topPerRow(A * A^T, 10)` | The op just before, whose kernel then prunes its rows |
+//! | `sample_rows` | An `extract` or its transpose, as in `sampleRows(A[walkers, :], seed)` | Lists by which the routine reads `A` itself |
+//! | `sample_rows`, `top_per_row` | A formula, as in `topPerRow(A * A^T, 10)` | The op just before, whose kernel then prunes its rows |
 
+use blastoff_dialects::formula::{BuildFormulas, Formula};
 use blastoff_dialects::ops::graphblas;
+use blastoff_dialects::storage::prunes_rows;
 use blastoff_ir::{Diagnostic, Module, Op};
 
 use crate::effects::{Effects, is_loop};
@@ -15,8 +17,7 @@ use crate::timeline::Timeline;
 pub fn absorb(module: &Module) -> Result<(), Diagnostic> {
     let effects = Effects::of(module);
     for function in crate::open_functions(module) {
-        let routines =
-            function.find_all(|op| matches!(op.name(), graphblas::SAMPLE_ROWS | graphblas::TOP_PER_ROW));
+        let routines = function.find_all(prunes_rows);
         if routines.is_empty() {
             continue;
         }
@@ -24,14 +25,10 @@ pub fn absorb(module: &Module) -> Result<(), Diagnostic> {
         for routine in routines {
             let is_in_lap = |source: &Op<'_>| timeline.moment(*source).lap == timeline.moment(routine).lap;
             let Some(source) = sole_source(routine).filter(is_in_lap) else { continue };
-            match routine.name() {
-                graphblas::SAMPLE_ROWS if routine.operand_count() == 2 => {
-                    absorb_selection(module, routine, source)
-                }
-                graphblas::TOP_PER_ROW if effects.is_movable(source) && !repeats_without(routine, source) => {
-                    source.move_before(routine);
-                }
-                _ => {}
+            let is_absorbed =
+                routine.name() == graphblas::SAMPLE_ROWS && absorb_selection(module, routine, source);
+            if !is_absorbed && effects.is_movable(source) && !repeats_without(routine, source) {
+                source.move_before(routine);
             }
         }
     }
@@ -43,14 +40,22 @@ fn sole_source(op: Op<'_>) -> Option<Op<'_>> {
     op.operand(0).definition().filter(|_| op.operand(0).uses().len() == 1)
 }
 
-/// Gives a `sample_rows` the lists of the `extract` that its input comes from, if it does.
-fn absorb_selection<'m>(module: &'m Module, sample: Op<'m>, source: Op<'m>) {
+/// Gives a `sample_rows` the lists of the `extract` that its input comes from, and says whether there is one.
+fn absorb_selection<'m>(module: &'m Module, sample: Op<'m>, source: Op<'m>) -> bool {
+    let is_transposed = source.name() == graphblas::TRANSPOSE;
     let mut chain = vec![source];
     chain.extend(single_row_behind(source).into_iter().flatten());
-    let Some(&extract) = chain.last().filter(|op| op.name() == graphblas::EXTRACT) else { return };
-    sample.set_operand(0, extract.operand(0));
-    sample.append_operands(extract.operands().skip(1));
+    chain.extend(is_transposed.then(|| sole_source(source)).flatten());
+    let Some(&extract) = chain.last().filter(|op| op.name() == graphblas::EXTRACT) else { return false };
+    let (mut input, mut lists) = (extract.operand(0), [extract.operand(1), extract.operand(2)]);
+    if is_transposed {
+        input = module.before(sample).formula(Formula::Transpose { input });
+        lists.reverse();
+    }
+    sample.set_operand(0, input);
+    sample.append_operands(lists);
     chain.into_iter().for_each(|op| module.erase(op));
+    true
 }
 
 /// The `as_vector` and the `extract` behind an op, if it makes a matrix again of the one row that those took.

@@ -9,6 +9,7 @@ mod sizes;
 pub(crate) mod wording;
 
 use blastoff_dialects::ops::graphblas;
+use blastoff_dialects::storage::prunes_rows;
 use blastoff_ir::{Block, Diagnostic, Module, Op};
 
 use self::growth::{Cost, Likelihood, Origin};
@@ -35,10 +36,10 @@ pub fn find_costs(module: &Module, options: Options) -> Result<(), Diagnostic> {
 }
 
 /// The library, and the built-in operations, make dense matrices only for unusual arguments. Their products are costly
-/// for any. To visit a product for its best entries is what the advice on storing one recommends.
+/// for any. To visit a product for a few entries of each row is what the advice on storing one recommends.
 fn is_worth_a_note(cost: &Cost<'_>) -> bool {
     let is_users_own = cost.kernel.location().library_span().is_none() && !wording::is_inner_step(cost);
-    let is_pruned = cost.visitor.is_some_and(|op| op.name() == graphblas::TOP_PER_ROW);
+    let is_pruned = cost.visitor.is_some_and(prunes_rows);
     cost.likelihood == Likelihood::Usual
         && !is_pruned
         && (is_users_own || cost.growth.origin == Origin::Product)

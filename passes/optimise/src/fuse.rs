@@ -10,6 +10,7 @@ mod siblings;
 
 use blastoff_dialects::formula::is_formula;
 use blastoff_dialects::ops::graphblas;
+use blastoff_dialects::storage::prunes_rows;
 use blastoff_ir::{Diagnostic, Module, Op};
 use egg::Id;
 use fastrand::Rng;
@@ -106,6 +107,9 @@ impl<'m> Fuser<'m, '_> {
                 .any(|it| !classes.contains_key(&it.op) || op.result(0).ty().is_number())
             {
                 around.roots.push(class);
+            }
+            if matches!(op.result(0).uses()[..], [only] if prunes_rows(only.op)) {
+                around.pruned.insert(class);
             }
             around.moments.entry(class).or_insert(self.timeline.moment(op).start);
             around

@@ -89,7 +89,14 @@ impl Completer for Assistant {
 
 impl Validator for Assistant {
     fn validate(&self, context: &mut ValidationContext<'_>) -> Result<ValidationResult> {
-        let is_open = !is_command(context.input()) && ending(context.input()) == Ending::Unfinished;
+        let text = context.input();
+        let is_open = !is_command(text)
+            && match ending(text) {
+                Ending::Finished => false,
+                // An `if` of several lines waits for an `else`, or for a blank line.
+                Ending::BeforeElse => text.rsplit_once('\n').is_some_and(|(_, last)| !last.trim().is_empty()),
+                Ending::Unfinished => true,
+            };
         Ok(if is_open { ValidationResult::Incomplete } else { ValidationResult::Valid(None) })
     }
 }

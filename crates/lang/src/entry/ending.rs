@@ -94,12 +94,15 @@ fn keyword_before(kinds: &[Kind]) -> Option<&'static str> {
 /// The text with a `;` after its last token, if it lacks only that.
 pub(super) fn terminated(source: &Source) -> String {
     let mut text = source.text().to_owned();
-    // After a block it is an empty statement, but a graph literal needs it.
     if let Some(last) =
         tokens(source).last().filter(|last| !matches!(last.kind, Kind::Symbol(";") | Kind::Invalid))
         && ending(&text) != Ending::Unfinished
     {
-        text.insert(last.span.range().end, ';');
+        match last.kind {
+            // A graph literal needs it. After a block it would only puzzle, in a message that quotes the line.
+            Kind::Symbol("}") => text.push_str("\n;"),
+            _ => text.insert(last.span.range().end, ';'),
+        }
     }
     text
 }

@@ -12,7 +12,7 @@ use crate::storage::{Layout, Matrix, RowsView};
 const FEW_ROWS: usize = 32;
 
 /// The size of a cover within `whole` positions, given that of each operand.
-fn size(cover: &Cover<Operand>, whole: f64, outside: bool, of: &impl Fn(Operand) -> f64) -> f64 {
+pub(super) fn size(cover: &Cover<Operand>, whole: f64, outside: bool, of: &impl Fn(Operand) -> f64) -> f64 {
     let sides =
         |sides| Iterator::map(<&[Cover<Operand>]>::into_iter(sides), |side| size(side, whole, outside, of));
     match cover {

@@ -8,9 +8,9 @@ use blastoff_abi::plan::{MatrixOperand, Stored, Target};
 use super::Launch;
 use super::candidates::Candidates;
 use super::heap::Heap;
+use super::rows::pruning::Pruning;
 use crate::error::Result;
 use crate::memory::Buf;
-use crate::routines::Top;
 use crate::storage::{Coords, Layout, Matrix, Packing, Rows, Values, is_hypersparse, width_for};
 
 /// Stands in for an operand that has been given up.
@@ -25,22 +25,24 @@ pub(super) fn nothing() -> Result<Matrix> {
 }
 
 impl Launch<'_> {
-    /// With `top`, each row is pruned as soon as it is made.
+    /// With `pruning`, each row is pruned as soon as it is made.
     pub(super) fn make_matrix(
         &mut self,
         stored: Stored,
         target: Option<Matrix>,
-        top: Option<Top>,
+        pruning: Option<Pruning>,
     ) -> Result<Matrix> {
         let (shape, mut candidates) = (self.shape(), self.candidates(&self.plan.nest)?);
-        let target =
-            target.filter(|target| target.shape() == shape && candidates.len() < shape.0 && top.is_none());
+        let target = target
+            .filter(|target| target.shape() == shape && candidates.len() < shape.0 && pruning.is_none());
         if stored.target.is_some() && target.is_none() {
             candidates = Candidates::All(shape.0);
         }
         let uniform = stored.uniform.or_else(|| self.copied_uniform(stored));
-        let (symmetric, packing) =
-            (top.is_none() && self.keeps_symmetry(stored), uniform.is_none().then(|| Packing::of(stored.ty)));
+        let (symmetric, packing) = (
+            pruning.is_none() && self.keeps_symmetry(stored),
+            uniform.is_none().then(|| Packing::of(stored.ty)),
+        );
         // What is made entry by entry of narrowed values is likely to allow that too.
         let is_narrowed = |(matrix, operand): (&Matrix, &MatrixOperand)| {
             matrix.layout() == Layout::Rows
@@ -48,8 +50,8 @@ impl Launch<'_> {
         };
         let may_narrow =
             self.folds.is_empty() && self.matrices.iter().zip(&self.plan.matrices).any(is_narrowed);
-        let (heap, lengths) = match top {
-            Some(top) => self.make_top_rows(top, &candidates, uniform, packing)?,
+        let (heap, lengths) = match pruning {
+            Some(pruning) => self.make_pruned_rows(pruning, &candidates, uniform, packing)?,
             None => self.make_rows(stored.spent, &candidates, packing)?,
         };
         if let (Some(target), Some(how)) = (target, stored.target) {

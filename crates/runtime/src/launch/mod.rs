@@ -39,9 +39,9 @@ use blastoff_abi::{Site, Width};
 use smallvec::SmallVec;
 
 use self::operands::Binder;
+use self::rows::pruning::Pruning;
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::routines::Top;
 use crate::slab::Handle;
 use crate::storage::{Block, Directory, Matrix, Tensor, Vector, Words};
 
@@ -104,7 +104,7 @@ struct FoldState {
 /// Runs the kernel of a site on some words, and writes its results over the first of them.
 pub(crate) fn launch(context: &Context, site: &Site, words: &mut [u64]) -> Result<()> {
     let Plans(plans) = plans_of(site)?;
-    let (top, plans) = rows::top::asked_for(context, plans);
+    let (pruning, plans) = rows::pruning::asked_for(context, plans);
     let binder = Binder::new(context, site, plans, words);
     let mut launch = binder.pick()?;
     launch.load_panel(0)?;
@@ -121,7 +121,7 @@ pub(crate) fn launch(context: &Context, site: &Site, words: &mut [u64]) -> Resul
         Output::Tensor(stored) => {
             let target = stored.target.map(|target| binder.take(target.argument)).transpose()?;
             stored.spent.map(|spent| context.slab().remove(Handle(words[spent.argument]))).transpose()?;
-            let tensor = launch.make_tensor(stored, target, top)?;
+            let tensor = launch.make_tensor(stored, target, pruning)?;
             SmallVec::from_slice(&[context.insert(launch.on_own_sides(tensor)?).0])
         }
     };
@@ -131,7 +131,12 @@ pub(crate) fn launch(context: &Context, site: &Site, words: &mut [u64]) -> Resul
 }
 
 impl Launch<'_> {
-    fn make_tensor(&mut self, stored: Stored, target: Option<Tensor>, top: Option<Top>) -> Result<Tensor> {
+    fn make_tensor(
+        &mut self,
+        stored: Stored,
+        target: Option<Tensor>,
+        pruning: Option<Pruning>,
+    ) -> Result<Tensor> {
         let plan = self.plan;
         if plan.nest.inner.is_none() && plan.panels.is_none() {
             let candidates = self.candidates(&plan.nest)?;
@@ -146,7 +151,7 @@ impl Launch<'_> {
             (Condition::Bits, target) => self.make_bits(stored, target),
             (Condition::InPlace, Some(target)) => self.update_block(target),
             (Condition::Blocks, _) => self.make_block(stored),
-            (_, target) => self.make_matrix(stored, target, top),
+            (_, target) => self.make_matrix(stored, target, pruning),
         };
         Ok(turn(matrix?.with_credit(credit)).into())
     }

@@ -113,7 +113,7 @@ impl<'a> Binder<'a> {
     /// Likewise, for an argument that the kernel consumes.
     pub(super) fn take(&self, argument: Argument) -> Result<Tensor> {
         let tensor = self.tensor(argument)?;
-        self.context.slab().remove(Handle(self.arguments[argument]))?;
+        self.context.take(Handle(self.arguments[argument]))?;
         Ok(tensor)
     }
 }

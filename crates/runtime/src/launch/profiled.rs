@@ -1,8 +1,8 @@
 //! What a profile is told of a launch.
 
-use blastoff_abi::plan::{Condition, Direction, Fold, Output};
+use blastoff_abi::plan::{Condition, Cover, Direction, Fold, Operand, Output};
 
-use super::Launch;
+use super::{Launch, estimate};
 use crate::profile::Launched;
 
 impl Launch<'_> {
@@ -28,11 +28,6 @@ impl Launch<'_> {
                 (Fold::Product(_), false) => "dot",
             }
         });
-        let positions = if nest.inner.is_some() {
-            self.entries(&nest.cover, nest)
-        } else {
-            self.positions(&nest.cover, nest.outer)
-        };
         let counts = self
             .vectors
             .iter()
@@ -40,11 +35,27 @@ impl Launch<'_> {
             .chain(self.matrices.iter().chain(self.patterns.iter().map(|it| &it.1)).map(|it| it.count()));
         Launched {
             makes,
-            visited: positions.max(self.folds.iter().map(|fold| fold.terms).sum()),
+            visited: self.positions_visited().max(self.folds.iter().map(|fold| fold.terms).sum()),
             largest_operand: counts.max().unwrap_or(0),
             directions: directions
                 .chain((self.plan.condition == Condition::InPlace).then_some("in place"))
                 .collect(),
         }
+    }
+
+    /// How many positions the main nest visits. Of a pattern in bits, it visits either the words or their set bits.
+    fn positions_visited(&self) -> f64 {
+        let nest = &self.plan.nest;
+        let Some(inner) = nest.inner else {
+            return self.positions(&nest.cover, nest.outer) * self.panel_count() as f64;
+        };
+        estimate::size(&nest.cover, self.extent(nest.outer) * self.extent(inner), true, &|operand| match self
+            .patterns
+            .iter()
+            .find(|&&(place, _)| operand == Operand::Vector(place))
+        {
+            Some((_, pattern)) => pattern.count() as f64,
+            None => self.entries(&Cover::Of(operand), nest),
+        })
     }
 }

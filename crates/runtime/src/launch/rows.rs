@@ -4,7 +4,7 @@
 //! demand, and the pieces are joined. Where there is a tight bound, the tasks write to the result itself instead,
 //! each in a window as long as its bound.
 
-pub(super) mod top;
+pub(super) mod pruning;
 
 use std::ops::Range;
 

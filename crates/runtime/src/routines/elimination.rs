@@ -3,7 +3,11 @@
 //! Each step takes the unknown that is in fewest equations, and of those equations the shortest whose coefficient is
 //! not much smaller than the others. That keeps down both the new entries and the rounding errors: see Markowitz, "The
 //! Elimination Form of the Inverse and its Application to Linear Programming", 1957. Trees, paths and permutations
-//! gain no entries at all. The dense rest goes to a dense LU factorisation.
+//! gain no entries at all. Steps that change the same equations are taken together, as a [`front`]. The dense rest goes
+//! to a dense LU factorisation.
+
+mod front;
+mod solution;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -11,13 +15,13 @@ use std::mem;
 
 use rustc_hash::FxHashMap;
 
+use self::front::Front;
+use self::solution::Solution;
 use super::block::Block;
 use crate::error::Result;
-use crate::memory::{Buf, Charge};
-use crate::storage::{Matrix, RowsBuilder};
+use crate::memory::Charge;
+use crate::storage::Matrix;
 
-/// A pivot is at least this share of the greatest coefficient of its unknown.
-const LEAST_PIVOT_SHARE: f64 = 0.1;
 /// A system is dense if one position in so many has an entry. A dense step is some hundred times quicker for each.
 const POSITIONS_PER_ENTRY: usize = 16;
 /// About what an entry takes in its table and in the list of its column, and what an equation takes besides.
@@ -60,7 +64,8 @@ struct Equation {
 struct Pivot {
     unknown: usize,
     coefficient: f64,
-    rest: Equation,
+    others: Vec<(usize, f64)>,
+    sides: Terms,
 }
 
 struct System {
@@ -89,19 +94,18 @@ pub(super) fn solve(
     let (order, width) = sides.shape();
     let bytes = |entries: usize| entries * ENTRY_BYTES + order * EQUATION_BYTES;
     let mut charge = Charge::new(bytes(matrix.count() + sides.count()))?;
-    let mut system = System::of(matrix, sides)?;
+    let (mut system, mut front) = (System::of(matrix, sides)?, Front::default());
     while !is_dense(order - system.pivots.len(), system.coefficients) {
         check_interrupt()?;
-        if system.eliminate(negligible).is_none() {
+        if front.eliminate(&mut system, negligible).is_none() {
             return Ok(None);
         }
         charge.raise_to(bytes(system.made))?;
     }
     let Some(mut solution) = system.solve_rest(width, negligible)? else { return Ok(None) };
-    for Pivot { unknown, coefficient, rest } in system.pivots.into_iter().rev() {
+    for Pivot { unknown, coefficient, others, sides: mut row } in system.pivots.into_iter().rev() {
         check_interrupt()?;
-        let mut row = rest.sides;
-        for (later, factor) in rest.coefficients.into_iter().filter(|&(_, factor)| factor != 0.0) {
+        for (later, factor) in others {
             subtract(&mut row, factor, solution.row(later), |_| {});
         }
         solution.add_row(unknown, row.into_iter().map(|(column, value)| (column, value / coefficient)))?;
@@ -130,42 +134,30 @@ impl System {
         })
     }
 
-    /// Takes one unknown out of all equations but one, and sets that aside. Fails if the system is singular.
-    fn eliminate(&mut self, negligible: f64) -> Option<()> {
-        let unknown = loop {
+    /// Removes from the queue the unknown that is in fewest equations.
+    fn rarest_unknown(&mut self) -> Option<usize> {
+        loop {
             let Reverse((degree, unknown)) = self.queue.pop()?;
-            if self.degrees[unknown].take_if(|current| *current == degree).is_some() {
-                break unknown;
+            if self.degrees[unknown] == Some(degree) {
+                return Some(unknown);
             }
-        };
-        let taken = |row: usize| {
-            let coefficients = &mut self.equations[row].as_mut()?.coefficients;
-            Some((row, coefficients.remove(&unknown)?, coefficients.len()))
-        };
-        let column: Vec<_> = mem::take(&mut self.users[unknown]).into_iter().filter_map(taken).collect();
-        let greatest = column.iter().map(|(_, value, _)| value.abs()).fold(0.0, f64::max);
-        let eligible =
-            column.iter().filter(|it| greatest > negligible && it.1.abs() >= LEAST_PIVOT_SHARE * greatest);
-        let &(chosen, coefficient, _) =
-            eligible.min_by(|a, b| a.2.cmp(&b.2).then(b.1.abs().total_cmp(&a.1.abs())))?;
-        let rest = self.equations[chosen].take()?;
-        self.coefficients -= column.len() + rest.coefficients.len();
-        for &(row, value, _) in column.iter().filter(|it| it.1 != 0.0) {
-            let Some(equation) = &mut self.equations[row] else { continue };
-            subtract(&mut equation.sides, value / coefficient, entries(&rest.sides), |_| self.made += 1);
-            subtract(&mut equation.coefficients, value / coefficient, entries(&rest.coefficients), |other| {
-                self.users[other].push(row);
-                self.degrees[other] = self.degrees[other].map(|degree| degree + 1);
-                (self.coefficients, self.made) = (self.coefficients + 1, self.made + 1);
-            });
         }
-        for &other in rest.coefficients.keys() {
-            let degree = self.degrees[other].as_mut()?;
-            *degree -= 1;
-            self.queue.push(Reverse((*degree, other)));
-        }
-        self.pivots.push(Pivot { unknown, coefficient, rest });
-        Some(())
+    }
+
+    /// The equations that have an unknown now.
+    fn users_of(&mut self, unknown: usize) -> &[usize] {
+        self.users[unknown].retain(|&row| self.equations[row].is_some());
+        &self.users[unknown]
+    }
+
+    /// Subtracts from the coefficients of an equation, unless that has been set aside.
+    fn subtract(&mut self, row: usize, amounts: impl Iterator<Item = (usize, f64)>) {
+        let Some(equation) = &mut self.equations[row] else { return };
+        subtract(&mut equation.coefficients, 1.0, amounts, |unknown| {
+            self.users[unknown].push(row);
+            self.degrees[unknown] = self.degrees[unknown].map(|degree| degree + 1);
+            (self.coefficients, self.made) = (self.coefficients + 1, self.made + 1);
+        });
     }
 
     /// The rows of the solution for the unknowns that are left, unless their system is singular.
@@ -183,44 +175,11 @@ impl System {
         if !blastoff_dense::solve(&matrix.values, order, &mut sides.values, negligible) {
             return Ok(None);
         }
-        let mut solution = Solution { extents: Buf::filled(places.len(), [0; 2])?, entries: Buf::default() };
+        let mut solution = Solution::new(places.len())?;
         unknowns
             .iter()
             .enumerate()
             .try_for_each(|(place, &unknown)| solution.add_row(unknown, sides.row(place)))?;
         Ok(Some(solution))
-    }
-}
-
-/// The rows of a solution, which are found in any order.
-struct Solution {
-    /// Where each starts and ends among the entries.
-    extents: Buf<[usize; 2]>,
-    /// A column, and the bits of a float.
-    entries: Buf<[u64; 2]>,
-}
-
-impl Solution {
-    fn row(&self, row: usize) -> impl Iterator<Item = (usize, f64)> {
-        let [start, end] = self.extents[row];
-        self.entries[start..end].iter().map(|&[column, word]| (column as usize, f64::from_bits(word)))
-    }
-
-    fn add_row(&mut self, row: usize, entries: impl Iterator<Item = (usize, f64)>) -> Result<()> {
-        let start = self.entries.len();
-        for (column, value) in entries.filter(|&(_, value)| value != 0.0) {
-            self.entries.push([column as u64, value.to_bits()])?;
-        }
-        self.entries[start..].sort_unstable();
-        self.extents[row] = [start, self.entries.len()];
-        Ok(())
-    }
-
-    fn to_matrix(&self, width: usize) -> Result<Matrix> {
-        let mut rows = RowsBuilder::new((self.extents.len(), width), self.entries.len(), None)?;
-        for row in 0..self.extents.len() {
-            self.row(row).try_for_each(|(column, value)| rows.push(row, column, value.to_bits()))?;
-        }
-        Ok(Matrix::new(rows.finish()))
     }
 }

@@ -10,6 +10,6 @@ mod top;
 
 pub(crate) use linear::{orthonormal, solve};
 pub(crate) use rearrange::{gather, reshape};
-pub(crate) use sampling::sample_rows;
+pub(crate) use sampling::{Draw, sample_rows};
 pub(crate) use scan::scan;
 pub(crate) use top::{Top, Winners};

@@ -64,6 +64,31 @@ pub(crate) fn sample_rows(input: &Matrix, like: Number, drawn: &Indices, seed: u
     }
 }
 
+/// A draw from each row of a matrix that is being made.
+#[derive(Clone, Copy)]
+pub(crate) struct Draw {
+    /// A number of the type of the entries.
+    pub(crate) like: Number,
+    pub(crate) seed: u64,
+    /// Whether every entry counts as 1.
+    pub(crate) is_pattern: bool,
+}
+
+impl Draw {
+    /// Those of a row's `slots` that must stay stored for [`sample_rows`] to give the same: the one that it would draw,
+    /// or all if it would refuse them.
+    pub(crate) fn prune(self, row: usize, slots: Range<usize>, value: impl Fn(usize) -> u64) -> Range<usize> {
+        let chances = slots
+            .clone()
+            .map(|slot| if self.is_pattern { 1.0 } else { self.like.like(value(slot)).to_f64() });
+        match Spread::of(chances.clone()).map(|spread| spread.offset(chances, uniform(self.seed, row))) {
+            Ok(Some(offset)) => slots.start + offset..slots.start + offset + 1,
+            Ok(None) => 0..0,
+            Err(Invalid) => slots,
+        }
+    }
+}
+
 /// A number in [0, 1), by one step of SplitMix64 for each key (Steele, Lea and Flood, 2014).
 fn uniform(seed: u64, place: usize) -> f64 {
     let bits = [seed, place as u64].into_iter().fold(0, |state: u64, key| {
@@ -95,6 +120,51 @@ enum Spread {
     },
 }
 
+impl Spread {
+    fn of(chances: impl Iterator<Item = f64>) -> Result<Self, Invalid> {
+        let (mut least, mut greatest) = (f64::INFINITY, 0.0_f64);
+        for chance in chances {
+            is_chance(chance).then_some(()).ok_or(Invalid)?;
+            (least, greatest) = (least.min(chance), greatest.max(chance));
+        }
+        Ok(match greatest {
+            0.0 => Self::Nothing,
+            _ if least == greatest => Self::Even,
+            _ => Self::Uneven { greatest },
+        })
+    }
+
+    /// How many of the chances come before the one at which their running sum passes this `fraction` of their total.
+    #[inline]
+    fn offset(self, chances: impl ExactSizeIterator<Item = f64> + Clone, fraction: f64) -> Option<usize> {
+        match self {
+            Self::Nothing => None,
+            Self::Even => Some(mark(fraction, chances.len() as f64) as usize),
+            Self::Uneven { greatest } => {
+                let sums = running_sums(chances, greatest);
+                let mark = mark(fraction, sums.clone().last().unwrap_or_default());
+                Some(sums.take_while(|&sum| sum <= mark).count())
+            }
+        }
+    }
+}
+
+fn running_sums(
+    chances: impl Iterator<Item = f64> + Clone,
+    greatest: f64,
+) -> impl Iterator<Item = f64> + Clone {
+    chances.scan(0.0, move |sum, chance| {
+        *sum += chance / greatest;
+        Some(*sum)
+    })
+}
+
+/// A fraction of a total, which is less than that however it rounds.
+#[inline]
+fn mark(fraction: f64, total: f64) -> f64 {
+    (fraction * total).min(total.next_down())
+}
+
 /// In place of its total, the running sums of a row that is not uneven end with one of these.
 const NOTHING: f64 = 0.0;
 const EVEN: f64 = -1.0;
@@ -108,28 +178,12 @@ struct Chances<'a> {
 }
 
 impl<'a> Chances<'a> {
-    fn values(&self, row: usize) -> impl Iterator<Item = f64> + Clone {
+    fn values(&self, row: usize) -> impl ExactSizeIterator<Item = f64> + Clone {
         self.rows.extent(row).map(move |slot| self.like.like(self.rows.value(row, slot)).to_f64())
     }
 
-    fn running_sums(&self, row: usize, greatest: f64) -> impl Iterator<Item = f64> + Clone {
-        self.values(row).scan(0.0, move |sum, value| {
-            *sum += value / greatest;
-            Some(*sum)
-        })
-    }
-
     fn spread(&self, row: usize) -> Result<Spread, Invalid> {
-        let (mut least, mut greatest) = (f64::INFINITY, 0.0_f64);
-        for value in self.values(row).take(if self.rows.uniform.is_some() { 1 } else { usize::MAX }) {
-            is_chance(value).then_some(()).ok_or(Invalid)?;
-            (least, greatest) = (least.min(value), greatest.max(value));
-        }
-        Ok(match greatest {
-            0.0 => Spread::Nothing,
-            _ if least == greatest => Spread::Even,
-            _ => Spread::Uneven { greatest },
-        })
+        Spread::of(self.values(row).take(if self.rows.uniform.is_some() { 1 } else { usize::MAX }))
     }
 
     /// The running sums of the matrix, if it has them, or if doing without has by now cost more than making them would.
@@ -157,7 +211,7 @@ impl<'a> Chances<'a> {
             let end = match self.spread(row) {
                 Ok(Spread::Uneven { greatest }) => {
                     own.iter_mut()
-                        .zip(self.running_sums(row, greatest))
+                        .zip(running_sums(self.values(row), greatest))
                         .for_each(|(word, sum)| *word = sum.to_bits());
                     continue;
                 }
@@ -183,25 +237,15 @@ impl<'a> Chances<'a> {
     /// The slot, within the `extent` of a row, at which its running sum passes this `fraction` of its total.
     #[inline]
     fn slot(&self, row: usize, extent: Range<usize>, fraction: f64) -> Result<Option<usize>, Invalid> {
-        let mark = |total: f64| (fraction * total).min(total.next_down());
-        let evenly = || mark(extent.len() as f64) as usize;
         let offset = match self.sums.map(|sums| &sums[extent.clone()]) {
             Some(sums) => match sums.last().map_or(NOTHING, |&word| f64::from_bits(word)) {
-                NOTHING => return Ok(None),
+                NOTHING => None,
                 INVALID => return Err(Invalid),
-                EVEN => evenly(),
-                total => sums.partition_point(|&sum| f64::from_bits(sum) <= mark(total)),
+                EVEN => Some(mark(fraction, sums.len() as f64) as usize),
+                total => Some(sums.partition_point(|&sum| f64::from_bits(sum) <= mark(fraction, total))),
             },
-            None => match self.spread(row)? {
-                Spread::Nothing => return Ok(None),
-                Spread::Even => evenly(),
-                Spread::Uneven { greatest } => {
-                    let sums = self.running_sums(row, greatest);
-                    let mark = mark(sums.clone().last().unwrap_or_default());
-                    sums.take_while(|&sum| sum <= mark).count()
-                }
-            },
+            None => self.spread(row)?.offset(self.values(row), fraction),
         };
-        Ok(Some(extent.start + offset))
+        Ok(offset.map(|offset| extent.start + offset))
     }
 }

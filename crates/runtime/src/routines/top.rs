@@ -31,7 +31,7 @@ impl Winners {
         &mut self,
         top: Top,
         entries: impl Iterator<Item = (usize, u64)>,
-    ) -> impl ExactSizeIterator<Item = (usize, u64)> {
+    ) -> impl Iterator<Item = (usize, u64)> {
         let mut candidates =
             entries.map(|(column, value)| (Reverse(top.absent.like(value).sort_key()), column, value));
         self.0.clear();
@@ -65,7 +65,7 @@ impl Top {
         self,
         winners: &mut Winners,
         row: impl Iterator<Item = (usize, u64)> + Clone,
-    ) -> impl ExactSizeIterator<Item = (usize, u64)> {
+    ) -> impl Iterator<Item = (usize, u64)> {
         let (all, bar, zero) = (self.ignores_absent(), self.absent.sort_key(), self.absent.like(0));
         let beats = move |value| self.absent.like(value).sort_key() > bar && !zero.equals(value);
         let may_prune =

@@ -18,7 +18,7 @@ use blastoff_abi::NO_RETURN_ATTRIBUTE;
 use blastoff_dialects::ops::graphblas;
 use blastoff_ir::{Diagnostic, Module, Op, OpName};
 
-pub(crate) use self::routines::ask_for_top;
+pub(crate) use self::routines::ask_for_pruning;
 use crate::runtime::Runtime;
 
 /// Fails at the first op that needs a tensor and is not a call of the runtime.

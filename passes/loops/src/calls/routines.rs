@@ -3,6 +3,7 @@
 use std::iter::successors;
 
 use blastoff_dialects::ops::graphblas;
+use blastoff_dialects::storage::prunes_rows;
 use blastoff_ir::{Builder, Op};
 
 use super::call::Call;
@@ -49,17 +50,24 @@ fn scan<'r, 'm>(runtime: &Runtime<'m>, b: Builder<'m>, op: Op<'m>, call: Call<'r
     call.parts([&symbol]).pushing(outlined.captured())
 }
 
-/// Tells the launch that follows what it need keep of each row, if its kernel only feeds a `top_per_row` just after it.
-pub(crate) fn ask_for_top<'m>(runtime: &Runtime<'m>, b: Builder<'m>, kernel: Op<'m>) {
+/// Tells the launch that follows what it need keep of each row, if its kernel only feeds a `top_per_row` or a
+/// `sample_rows` just after it.
+pub(crate) fn ask_for_pruning<'m>(runtime: &Runtime<'m>, b: Builder<'m>, kernel: Op<'m>) {
     let is_work = |op: &Op<'m>| op.name() != graphblas::RELEASE;
     let next = successors(kernel.next(), |op| op.next()).find(is_work);
-    let Some(top) = next.filter(|op| op.name() == graphblas::TOP_PER_ROW) else { return };
-    let input = top.operand(0);
-    if input.definition() == Some(kernel)
-        && input.uses().into_iter().map(|it| it.op).filter(is_work).eq([top])
+    let Some(routine) = next.filter(|&op| prunes_rows(op)) else { return };
+    let input = routine.operand(0);
+    if input.definition() != Some(kernel)
+        || !input.uses().into_iter().map(|it| it.op).filter(is_work).eq([routine])
     {
-        for number in top.operands().skip(1) {
-            Call::new(runtime, b, "push").typed(number).run();
-        }
+        return;
+    }
+    let push = || Call::new(runtime, b, "push");
+    if routine.name() == graphblas::TOP_PER_ROW {
+        routine.operands().skip(1).for_each(|number| push().typed(number).run());
+    } else {
+        push().kind(input.ty().element()).constant(0).run();
+        push().typed(routine.operand(1)).run();
+        push().kind(b.i64_type()).constant(routine.flag("pattern").into()).run();
     }
 }

@@ -5,6 +5,7 @@
 
 use blastoff_dialects::formula::Formula;
 use blastoff_dialects::ops::graphblas;
+use blastoff_dialects::storage::prunes_rows;
 use blastoff_dialects::types::rank;
 use blastoff_ir::{Op, Value};
 use rustc_hash::FxHashMap;
@@ -52,7 +53,7 @@ pub(super) struct Cost<'m> {
     pub(super) growth: Growth<'m>,
     pub(super) matrix: Value<'m>,
     pub(super) shape: Shape,
-    /// The product, reduction or `top_per_row` that visits it, unless it is stored.
+    /// The product, reduction or routine that visits it, unless it is stored.
     pub(super) visitor: Option<Op<'m>>,
     pub(super) likelihood: Likelihood,
 }
@@ -129,11 +130,13 @@ impl<'m> Growth<'m> {
     }
 }
 
-/// The `top_per_row` for which a kernel keeps only the best of each row, as it does if that alone follows it.
+/// The routine for which a kernel keeps only a little of each row, as it does if that alone follows it.
 fn pruner(kernel: Op<'_>) -> Option<Op<'_>> {
-    let top = kernel.next().filter(|op| op.name() == graphblas::TOP_PER_ROW)?;
-    let is_only_user = kernel.result(0).uses().iter().all(|it| it.op == top);
-    (is_only_user && as_number(top.operand(1)) == Some(0.0)).then_some(top)
+    let routine = kernel.next().filter(|&op| prunes_rows(op))?;
+    let is_only_user = kernel.result(0).uses().iter().all(|it| it.op == routine);
+    let absent_can_win =
+        routine.name() == graphblas::TOP_PER_ROW && as_number(routine.operand(1)) != Some(0.0);
+    (is_only_user && !absent_can_win).then_some(routine)
 }
 
 /// Whether a factor is a diagonal matrix or a selection, by which a product seldom grows much.

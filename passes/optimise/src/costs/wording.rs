@@ -5,6 +5,7 @@
 
 use blastoff_dialects::formula::{Combine, Formula, is_fused};
 use blastoff_dialects::ops::{func, graphblas, scf};
+use blastoff_dialects::storage::prunes_rows;
 use blastoff_dialects::types::rank;
 use blastoff_ir::{Diagnostic, Op, Severity, Use, Value};
 
@@ -158,6 +159,7 @@ fn why_visited(cost: &Cost<'_>, visitor: Op<'_>, notation: Notation) -> (String,
         graphblas::MATRIX_MULTIPLY_GENERIC => "product with a vector",
         graphblas::NUM_VALS => "count",
         graphblas::TOP_PER_ROW => return (format!("`topPerRow`{} visits them all", on_line(visitor)), None),
+        graphblas::SAMPLE_ROWS => "draw",
         _ => "reduction",
     };
     let reason = format!("the {noun}{} visits them all", on_line(visitor));
@@ -271,11 +273,7 @@ fn chief_reader(kernel: Op<'_>) -> Option<Op<'_>> {
     let mut readers = Vec::new();
     gather_readers(kernel.result(0), &mut readers);
     readers.into_iter().rev().min_by_key(|reader| {
-        (
-            Formula::of(*reader).is_some(),
-            reader.name() == graphblas::TOP_PER_ROW,
-            !multiplies_matrices(*reader),
-        )
+        (Formula::of(*reader).is_some(), prunes_rows(*reader), !multiplies_matrices(*reader))
     })
 }
 

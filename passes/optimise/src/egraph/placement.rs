@@ -32,6 +32,8 @@ const MOST_SEARCHED_CLASSES: usize = 24;
 pub(crate) struct Surroundings {
     /// The classes that must be stored, in the order of the program.
     pub(crate) roots: Vec<Id>,
+    /// Those of them of which only a little of each row is kept.
+    pub(crate) pruned: FxHashSet<Id>,
     /// For a total, a later one over the same tensor that it can share a kernel with.
     pub(crate) siblings: FxHashMap<Id, Id>,
     /// When in the program a class is computed.
@@ -177,7 +179,12 @@ impl Placer<'_> {
             let own = self.kernel_for(class, reason, &homes);
             let readers = homes.extract_if(.., |home| !is_view || needs_memory(home));
             self.placement.reads.extend(readers.map(|home| (class, home.access, home.user)));
-            homes.push(Home { kernel: own, access: Access::Stored, user: class });
+            // A stored transpose is a view of its stored operand, whose rows are not the ones to be pruned.
+            let is_computed = matches!(node, Node::Transpose(_))
+                && self.around.pruned.contains(&class)
+                && self.egraph[class].data.may_be_large;
+            let access = if is_computed { Access::Whole } else { Access::Stored };
+            homes.push(Home { kernel: own, access, user: class });
         }
         for home in &homes {
             self.placement.kernels[home.kernel].members.push((class, home.access));
