@@ -215,3 +215,38 @@ assert sys.modules["blastoff"].statistics().run
 def test_nodes_are_told_apart_by_equality_and_not_by_hash() -> None:
     graph = nx.DiGraph([(-1, -2), (-2, 1), (1.0, 2**61), (2**61, True)])  # two pairs of these have one hash each
     assert nx.to_numpy_array(graph, **OURS).tolist() == [[0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1], [0, 0, 1, 0]]
+
+
+def test_an_undirected_view_whose_weights_depend_on_the_direction_is_declined() -> None:
+    graph = nx.DiGraph([(0, 1, {"weight": 1}), (1, 2, {"weight": 2}), (2, 1, {"weight": 2})])
+    view = graph.to_undirected(as_view=True)
+    assert nx.pagerank(view, **OURS) == pytest.approx(nx.pagerank(view))
+    graph.add_edge(1, 0, weight=5)
+    assert nx.is_connected(view, **OURS)
+    with pytest.raises(NotImplementedError):
+        nx.pagerank(view, **OURS)
+
+
+def test_a_matrix_of_truth_values_needs_a_type() -> None:
+    graph = nx.MultiGraph([(0, 1, {"weight": True}), (0, 1, {"weight": True}), (1, 1, {"weight": True})])
+    assert nx.adjacency_matrix(graph, dtype=int, **OURS).toarray().tolist() == [[0, 2], [2, 1]]
+    with pytest.raises(NotImplementedError):
+        nx.adjacency_matrix(graph, **OURS)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_call_that_networkx_does_not_warn_of_sees_a_changed_weight() -> None:
+    graph = nx.Graph([(0, 1, {"weight": 1})])
+    assert nx.dijkstra_path_length(graph, 0, 1, **OURS) == 1
+    graph[0][1]["weight"] = 5
+    assert nx.ego_graph(graph, 0, 2, distance="weight", **OURS).order() == 1
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.MultiDiGraph])
+@pytest.mark.parametrize("weight", ["toll", "real"])
+def test_edges_all_over_the_heap_keep_their_order(kind: type, weight: str) -> None:
+    graph = nx.relabel_nodes(
+        random_graph(kind, 3000, 12_000, 1, loops=True), lambda node: f"n{node}" if node % 2 else node
+    )
+    ours, theirs = (nx.single_source_dijkstra(graph, 0, weight=weight, backend=it) for it in ("blastoff", "networkx"))
+    assert_same(ours, theirs, is_ordered=True)

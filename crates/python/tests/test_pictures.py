@@ -144,6 +144,16 @@ def test_the_manual_and_its_picture(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     failed, attempted = doctest.testfile(str(ROOT / "docs/pictures.md"), module_relative=False, encoding="utf-8")
     assert attempted and not failed
-    monkeypatch.setattr("sys.argv", ["", "calls.svg"])
-    runpy.run_path(str(ROOT / "examples/library_calls.py"))
-    assert "pageRank" in circles(Path("calls.svg").read_text())
+    monkeypatch.setattr("sys.argv", ["", "novel.svg"])
+    runpy.run_path(str(ROOT / "examples/les_miserables.py"))
+    assert "Valjean" in circles(Path("novel.svg").read_text())
+
+
+def test_a_line_break_in_a_name_is_a_space_and_only_svg_is_saved(tmp_path):
+    picture = gb.draw(nx.path_graph(["North\nEnd", 1, "1"]), colour=["a\nb", "c", "c"])
+    assert [circle[0].text for circle in group(picture.svg, "vertices")].count("1") == 2
+    assert "North End" in circles(picture.svg)
+    for name in ("picture.png", "picture.csv"):
+        with pytest.raises(ValueError, match="saved as SVG"):
+            picture.save(tmp_path / name)
+    assert not list(tmp_path.iterdir())

@@ -208,3 +208,23 @@ def test_no_library_of_frames_is_imported_unless_it_is_asked_for() -> None:
         "assert not {'pandas', 'polars', 'pyarrow'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", program], check=True)
+
+
+def test_python_and_numpy_sum_and_sort_a_vector():
+    v = gb.Vector({"Ann": 3, "Cy": -1, "Di": 2}, nodes=["Ann", "Bob", "Cy", "Di"])
+    assert (sum(v), max(v), sorted(v), list(v)) == (4, 3, [-1, 2, 3], v.to_series().tolist())
+    assert [key in v for key in ("Ann", "Bob", "Ed", 3, 0)] == [True, False, False, False, False]
+    assert [key in gb.Vector([5, None]) for key in (0, 1, 5, -2, "Ann")] == [True, False, False, False, False]
+    assert (np.sum(v), np.max(-abs(v)), np.min(abs(v)), abs(v).min()) == (4, 0, 0, 1)
+    assert list(gb.algorithms.bfs_parents(nx.path_graph("abc"), "a")) == ["a", "a", "b"]
+
+
+def test_a_mask_is_not_taken_for_a_list_of_vertices():
+    for algorithm in (gb.algorithms.projection, gb.algorithms.closeness_of):
+        with pytest.raises(TypeError, match="list of vertices"):
+            algorithm(nx.path_graph(3), gb.Vector([1, 0, 1]))
+
+
+def test_a_frame_in_place_of_a_graph_is_sent_to_from_frame():
+    with pytest.raises(TypeError, match="from_frame"):
+        gb.algorithms.page_rank(pd.DataFrame({"source": ["Ann"], "target": ["Bob"]}))

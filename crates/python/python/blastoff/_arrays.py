@@ -85,6 +85,8 @@ def from_dense(data: object, rank: int, dtype: Code | None, absent: float | None
         if not array.ndim and not is_number(data):
             raise TypeError(f"cannot make entries of a value of type {type(data).__name__}")
         raise ValueError(f"the data of a {wanted}, not {array.ndim}")
+    if array.dtype == object and hasattr(data, "columns") and any(isinstance(cell, str) for cell in array[:1].flat):
+        raise TypeError("entries must be real numbers, not str; `Matrix.from_frame` takes a table of edges")
     if absent is None and array.size and array.dtype != object and not hasattr(data, "mask"):
         return views.of_dense(numbers(data, dtype), copy)
     stored = np.ones(array.shape, bool) if absent is None else array != absent if absent == absent else array == array

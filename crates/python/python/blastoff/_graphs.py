@@ -3,7 +3,7 @@
 import math
 import operator
 import re
-from collections.abc import Callable, Collection, Hashable, Mapping, Set
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Set
 from typing import Any
 
 import numpy as np
@@ -81,6 +81,13 @@ def as_list(column: Dense) -> list[Any]:
     """Every value of a result that is a column."""
     values: list[Any] = arrays.to_dense(programs.as_vector(column[0]), column[1]).tolist()
     return values
+
+
+def listed_vertices(vertices: Iterable[Any]) -> list[Any]:
+    """The vertices that a user lists. The values of a vector could as well be a mask."""
+    if isinstance(vertices, Container):
+        raise TypeError("a list of vertices is wanted here, and not a container; `to_dict()` has those with an entry")
+    return list(vertices)
 
 
 def as_graph(result: Dense, labels: Labels) -> Matrix:

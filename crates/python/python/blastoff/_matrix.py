@@ -1,6 +1,6 @@
 """The two kinds of container."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from blastoff._arrays import Array
 from blastoff._containers import Container, Nodes, names_of, wrapped
 from blastoff._dtypes import FLOAT64, FLOATS, INT64, UINT64
 from blastoff._frames import Library, Repeats
+from blastoff._indexing import is_integer
 from blastoff._interchange import USUAL_WEIGHT
 from blastoff._names import Labels
 from blastoff._operators import Monoid
@@ -70,6 +71,16 @@ class Vector(Container):
         values, indices = self.to_coordinates()
         return frames.named(indices, self._labels.axes[0]), frames.named(values, self._labels.values)
 
+    def __iter__(self) -> Iterator[Any]:  # type: ignore[override]
+        """The values of the entries, as `to_series` has them. A position without an entry is passed over."""
+        return iter(frames.named(self.to_coordinates()[0], self._labels.values).tolist())
+
+    def __contains__(self, vertex: Hashable) -> bool:
+        """Whether `to_dict` has this key."""
+        if (vertices := self._labels.axes[0]) is not None:
+            return vertex in vertices.positions and self.get(vertex) is not None
+        return is_integer(vertex) and vertex in range(self.shape[0]) and self[vertex] is not None
+
     def get(self, name: Hashable) -> Any:
         """The entry of the vertex with this name, or None. Unlike a subscript, it takes an integer as a name too."""
         value = self._term.get(names.position_of(name, self._labels.axes[0]))
@@ -90,18 +101,26 @@ class Vector(Container):
         pairs = zip(indices[order].tolist(), values[order].tolist(), strict=True)
         return [(vertices[index], value if meanings is None else meanings[value]) for index, value in pairs]
 
-    def sum(self) -> Any:
+    # `numpy.sum` and its like call these with their own options, and mean the dense array.
+
+    def sum(self, **options: Any) -> Any:
         """The sum of the entries, in 64 bits, whatever operator is in force."""
+        if options:
+            return self.to_numpy().sum(**options)
         dtype = self._term.dtype
         wide = FLOAT64 if dtype in FLOATS else UINT64 if dtype == UINT64 else INT64
         return terms.reduced(Monoid("Plus"), terms.cast(self._term, wide)).item()
 
-    def max(self) -> Any:
+    def max(self, **options: Any) -> Any:
         """The greatest entry, which is NaN if any is, or None if there are none."""
+        if options:
+            return self.to_numpy().max(**options)
         return self.to_coordinates()[0].max().item() if self.nvals else None
 
-    def min(self) -> Any:
+    def min(self, **options: Any) -> Any:
         """The least entry, likewise."""
+        if options:
+            return self.to_numpy().min(**options)
         return self.to_coordinates()[0].min().item() if self.nvals else None
 
 

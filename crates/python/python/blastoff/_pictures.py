@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from blastoff import _arrays as arrays
+from blastoff import _core
 from blastoff import _files as files
 from blastoff import _interchange as interchange
 from blastoff import _programs as programs
@@ -31,6 +32,8 @@ class Picture:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes it as SVG. The file is replaced all at once or not at all."""
+        if _core.file_of(path) == os.fspath(path) and not os.fspath(path).lower().endswith(".svg"):
+            raise ValueError(f"{os.fspath(path)}: a picture is saved as SVG, so its name must end in `.svg`")
         files.write(path, self._graph, columns=self._columns, directed=self._directed)
 
     @cached_property
@@ -99,7 +102,7 @@ def draw(
         "_scene", g.drawn_weights, shades, areas, operator.index(seed)
     )
 
-    nodes = Names(g.named(as_list(shown)))
+    nodes = Names(" ".join(str(node).splitlines()) for node in g.named(as_list(shown)))
     x, y = arrays.to_dense(*place).T
     columns = {
         "x": x,

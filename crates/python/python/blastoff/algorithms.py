@@ -18,7 +18,7 @@ from blastoff import _programs as programs
 from blastoff import _terms as terms
 from blastoff._containers import wrapped
 from blastoff._dtypes import INT64
-from blastoff._graphs import Graph, as_graph, as_list, as_matrix, finite, results
+from blastoff._graphs import Graph, as_graph, as_list, as_matrix, finite, listed_vertices, results
 from blastoff._matrix import Matrix, Vector
 from blastoff._names import Labels, Names
 
@@ -127,7 +127,7 @@ def projection(graph: object, vertices: Iterable[Any] | None = None, *, k: int |
         rows = as_matrix(graph)
     else:
         g = Graph(graph)
-        side = g.positions(list(dict.fromkeys(vertices)))
+        side = g.positions(list(dict.fromkeys(listed_vertices(vertices))))
         rows = undirected(g.matrix)[side, :]
         rows.nodes = g.named(side)
     nodes, limit = rows._labels.axes[0], [] if k is None else [operator.index(k)]
@@ -283,7 +283,7 @@ def closeness(graph: object) -> Vector:
 
 def closeness_of(graph: object, vertices: Iterable[Any]) -> Vector:
     """The closeness of a few vertices, in their order."""
-    g, vertices = Graph(graph), list(vertices)
+    g, vertices = Graph(graph), listed_vertices(vertices)
     scores: Vector = wrapped(programs.as_vector(g.call("closenessOf", g.edges, g.vertices(vertices))))
     scores.nodes = vertices
     return scores

@@ -38,6 +38,11 @@ class Arcs(NamedTuple):
         """The place of the first arc from each node to each neighbour. Parallel arcs stand together."""
         return np.flatnonzero(np.diff(self.tails, prepend=-1) | np.diff(self.heads, prepend=-1))
 
+    def are_symmetric(self) -> bool:
+        """Whether each has a twin of the same value that leads back."""
+        forth, back = (np.lexsort((self.values, *ends)) for ends in (self[:2], self[1::-1]))
+        return np.array_equal(self.values[forth], self.values[back], equal_nan=True)
+
     def merged(self, merge: np.ufunc) -> "Arcs":
         """One arc for each run of parallel ones."""
         firsts = self.first_of_parallel()
@@ -66,7 +71,7 @@ class Graph:
         self.source, self.order = source, len(source)
         self.is_directed: bool = source.is_directed()
         self.is_multigraph: bool = source.is_multigraph()
-        self._readings: dict[object, Any] = {}
+        self._readings: dict[tuple[object, Weight], Any] = {}
 
     @staticmethod
     def cached(source: NxGraph) -> "Graph | None":
@@ -74,6 +79,10 @@ class Graph:
         cache = getattr(source, "__networkx_cache__", None) if nx.config.cache_converted_graphs else None
         kept = (cache or {}).get("backends", {}).get("blastoff", {}).values()
         return next((graph for graph in kept if isinstance(graph, Graph)), None)
+
+    def forget_weights(self) -> None:
+        """Makes it read each attribute again. Which edges there are cannot change without NetworkX's knowing."""
+        self._readings = {key: kept for key, kept in self._readings.items() if key[1] is None}
 
     def __reduce__(self) -> tuple[object, ...]:
         """A pickle or a deep copy of the source has None for this in its cache, and so opens without BLAStoff."""
@@ -161,13 +170,15 @@ class Graph:
         if arcs.values.dtype == object:
             raise NotImplementedError(f"the values of {weight!r} do not fit in 64 bits")
         arcs = arcs.where(np.argsort(tails, kind="stable")) if (tails[1:] < tails[:-1]).any() else arcs
-        self._readings.setdefault("ends", arcs[:2])
+        if weight is not None and not self.is_directed and is_view(self.source) and not arcs.are_symmetric():
+            raise NotImplementedError(f"an edge of this undirected view has two values of {weight!r}, one each way")
+        self._readings.setdefault(("ends", None), arcs[:2])
         return arcs
 
     @property
     def ends(self) -> tuple[Array, Array]:
         """The tails and the heads of the arcs."""
-        return self._readings.get("ends") or self.arcs(None)[:2]
+        return self._readings.get(("ends", None)) or self.arcs(None)[:2]
 
     def edges(self, weight: Weight = None) -> Arcs:
         """An arc for each edge, in the order of `source.edges`."""
@@ -245,6 +256,11 @@ class Graph:
         """Some edges of a graph that has no parallel ones, with their attributes."""
         pairs = zip(self.named(edges.tails), self.named(edges.heads), strict=True)
         return ((u, v, self.source._adj[u][v]) for u, v in pairs)
+
+
+def is_view(graph: NxGraph) -> bool:
+    """Whether a graph shows the dictionaries of another."""
+    return hasattr(graph, "_graph")
 
 
 def edges_with_data(graph: NxGraph, nodes: Iterable[Node] | None = None) -> Iterable[tuple[Any, ...]]:

@@ -39,6 +39,8 @@ def as_sparse(arcs: Arcs, shape: tuple[int, int], dtype: Any, format: str, noun:
     """A sparse array that shares nothing with the arcs. With none of them, its type is by default float."""
     import scipy.sparse
 
+    if dtype is None and arcs.values.dtype == bool:
+        raise NotImplementedError("whether NetworkX sums truth values as integers depends on self-loops")
     values = arcs.values if len(arcs.values) else np.zeros(0)
     array = scipy.sparse.coo_array((values, (arcs.tails, arcs.heads)), shape, dtype, copy=True)
     try:

@@ -14,7 +14,7 @@ from blastoff_networkx._graph import Graph, Node, Weight
 
 
 def ranks_of(distances: Array) -> Array:
-    """Small integers in the order of the finite distances, none of which is negative. Whole ones may need no sorting."""
+    """Small integers in the order of the finite distances, which are not negative. Whole ones may need no sorting."""
     finite = np.where(distances < math.inf, distances, 0)
     if finite.max() <= 4 * len(finite) and np.array_equal(whole := finite.astype(np.int64), finite):
         return whole

@@ -20,7 +20,7 @@ from blastoff_networkx import (  # noqa: F401
     _traversal,
     _trees,
 )
-from blastoff_networkx._graph import Graph, NxGraph
+from blastoff_networkx._graph import Graph, NxGraph, is_view
 from blastoff_networkx._offers import OFFERS
 from blastoff_networkx._suite import on_start_tests as on_start_tests
 
@@ -41,10 +41,13 @@ def should_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool
 
 def convert_from_nx(graph: NxGraph, *_: object, **__: object) -> Graph:
     """One `Graph` serves for any attributes, as it reads each when that is first needed."""
-    if hasattr(graph, "_graph"):
+    if is_view(graph):
         # Nothing clears the cache of a view when the graph under it changes.
         graph.__networkx_cache__ = None
-    return Graph.cached(graph) or Graph(graph)
+    converted = Graph.cached(graph) or Graph(graph)
+    # NetworkX warns of stale values only when it does not ask for a conversion.
+    converted.forget_weights()
+    return converted
 
 
 def convert_to_nx(result: object, *, name: str | None = None) -> object:
