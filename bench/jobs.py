@@ -3,8 +3,10 @@
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from bench.graphs import ROOT, Graph
+from bench.peers import with_combblas
 
 OURS = "BLAStoff"
 UNOPTIMISED = "BLAStoff -O0"
@@ -28,7 +30,11 @@ COLUMNS = "BLAStoff times columns"
 NUMPY = "NumPy with SciPy"
 SINGLY = "BLAStoff, a source at a time"
 NARROW = "BLAStoff in float32"
-PEERS = (GRAPHBLAS, SCIPY, NUMPY, GAP, NETWORKIT, IGRAPH, CSGRAPH, NETWORKX)
+TWO_RANKS = "BLAStoff on two ranks"
+FOUR_RANKS = "BLAStoff on four ranks"
+COMBBLAS = "CombBLAS"
+COMBBLAS_FOUR = "CombBLAS on four ranks"
+PEERS = (COMBBLAS, COMBBLAS_FOUR, GRAPHBLAS, SCIPY, NUMPY, GAP, NETWORKIT, IGRAPH, CSGRAPH, NETWORKX)
 
 
 @dataclass(frozen=True)
@@ -64,6 +70,22 @@ def python(module: str, *arguments: str) -> Callable[[Job, str], list[str]]:
     return lambda job, _: [sys.executable, "-m", module, *arguments, job.program]
 
 
+def on_ranks(count: int, *flags: str) -> Callable[[Job, str], list[str]]:
+    """A side that runs `programs/` under `blastoff-mpi`, on ranks of one thread that share the job's cores."""
+    side = compiled(*flags)
+    return lambda job, jit: mpirun(count) + side(replace(job, threads=1), str(Path(jit).with_name("blastoff-mpi")))
+
+
+def combblas(count: int) -> Callable[[Job, str], list[str]]:
+    """A side that is the program in `peers/with_combblas.cpp`."""
+    return lambda job, _: [*mpirun(count), str(with_combblas.binary()), job.program]
+
+
+def mpirun(count: int) -> list[str]:
+    """What starts so many ranks on this machine."""
+    return [str(ROOT / ".ci" / "on-ranks"), str(count)]
+
+
 # How each side is started. A new front end needs a line here and a section that names it.
 SIDES = {
     OURS: compiled(),
@@ -75,6 +97,10 @@ SIDES = {
     SINGLY: compiled(within="singly"),
     NARROW: python("bench.narrow"),
     NUMPY: python("bench.peers.with_numpy"),
+    TWO_RANKS: on_ranks(2),
+    FOUR_RANKS: on_ranks(4),
+    COMBBLAS: combblas(1),
+    COMBBLAS_FOUR: combblas(4),
     PLOG: compiled(suffix="plg"),
     PLOG_PEER: python("bench.peers.patterns"),
     GRAPHBLAS: python("bench.peers.with_graphblas"),

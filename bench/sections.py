@@ -24,6 +24,7 @@ from bench.jobs import (
     Job,
 )
 from bench.measure import Contest, Samples
+from bench.ranks import ranks, shares, traffic
 from bench.storage import storage
 from bench.tables import figure, quotient, ratio, summary, table, timing
 from bench.targets import speeds_over_gap, targets
@@ -270,6 +271,9 @@ SECTIONS: dict[str, Callable[[Benchmark], str]] = {
         communities,
         networkx,
         storage,
+        ranks,
+        shares,
+        traffic,
         kernels,
         processes,
         wider,
