@@ -216,6 +216,8 @@ def test_a_profile_says_why_a_plan_was_declined(graphs: list[Path]) -> None:
         "X = random(n : 16, 1); for (i = 0; i < 3; i++) X = abs(A * A * X); printM(sum(X));",
         "printM(nnz(where(A, exp(x .+ y^T), 0)) + nnz(diag(x) * A * diag(y)) + nnz(A ./ +%A));",
         "B = random(600 : 600, 1) .> 0.99; P = where(B, B * B, 0); P[0, 0] = 1; printM(sum(P));",
+        "printM(nnz(kron(I(600 + argc()), I(600))));",
+        "printM(sum(sampleRows(A[:, range(n)]^T, 1)));",
         "for (i = 0; i < 20; i++) x = 0.85 .* A * x .+ 0.15; printM(sum(x));",
         "import 'graph'; printM(sum(pageRank(A)) + triangleCount(A) + sum(weakComponents(A)));",
     ],

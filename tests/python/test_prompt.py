@@ -277,7 +277,7 @@ def test_an_if_of_several_lines_waits_for_its_else(terminal: Terminal) -> None:
 
 def test_a_message_quotes_a_block_as_it_was_typed(terminal: Terminal) -> None:
     assert "1 | def f(x) { return y; }\n" in terminal.type("def f(x) { return y; }\r")
-    assert terminal.type("{0->1} // a graph\r") == "0 1\n0 0\n"
+    assert [terminal.type("G = {0->1} // a graph\r"), terminal.type("G\r")] == ["", "0 1\n0 0\n"]
 
 
 def test_control_c(terminal: Terminal) -> None:

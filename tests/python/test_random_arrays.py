@@ -199,8 +199,8 @@ def test_a_mesh_is_solved_wherever_its_pivots_are(diagonal: float, share_kept: f
     pairs = np.kron(np.eye(side * side // 2), [[0, 1], [1, 0]])
     mesh = np.kron(path, np.eye(side)) + np.kron(np.eye(side), path)
     kept = np.maximum(pairs, mesh * (dice.random(mesh.shape) < share_kept))
-    a = kept * dice.uniform(0.5, 1.5, mesh.shape) + diagonal * np.eye(side * side)
-    b = a @ dice.random((side * side, 2))
+    a = kept * dice.uniform(0.5, 1.5, mesh.shape).round(3) + diagonal * np.eye(side * side)
+    b = dice.random((side * side, 2)).round(3)
     found = matrix(output("-", stdin=f"printM(solve({built(a)}, {built(b)}));".encode()))
     assert_allclose(a @ found, b, atol=1e-9 * abs(found).max())
 
@@ -216,6 +216,14 @@ def test_a_draw_from_a_product_is_that_from_its_stored_rows(
     start = f"A = int({built(a)}); B = int({built(b)}); P = {product}; printM(sampleRows(P, 3));"
     stored = output("-", stdin=f"{start} printM(P);".encode()).splitlines()[:90]
     assert output("-", stdin=start.encode()).splitlines() == stored and len(set(stored)) > 20
+
+
+@pytest.mark.parametrize("background", [-1, 0, 2.5, 3, 9])
+def test_a_background_is_renumbered_among_the_other_entries(background: float) -> None:
+    values = np.full(40, background)
+    values[[2, 7, 8, 30]] = [3, 1, 5, 1]
+    program = f"v = Zero((40 + argc()) : 1) .+ {background}; v[[2; 7; 8; 30]] = [3; 1; 5; 1]; printM(renumber(v));"
+    assert matrix(output("-e", program))[:, 0].tolist() == np.unique(values, return_inverse=True)[1].tolist()
 
 
 @pytest.mark.parametrize("width", [5, 100])

@@ -74,6 +74,9 @@ def test_rearranging_keeps_gaps_and_zeros() -> None:
     assert utilities.renumber(gb.Vector([40, _, -7, 40, 9])).to_list() == [2, _, 0, 2, 1]
     with pytest.raises(IndexError, match="3"):
         utilities.at(A, 0, [3])
+    for rows in ([[0, 1]], [0, 1, 1]):
+        with pytest.raises(ValueError, match="two lists of one length"):
+            utilities.at(A, rows, [0, 1])
     with pytest.raises(ValueError, match="reshape"):
         utilities.reshape(A, 5)
 

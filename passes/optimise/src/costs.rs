@@ -24,6 +24,10 @@ pub fn find_costs(module: &Module, options: Options) -> Result<(), Diagnostic> {
     for function in crate::open_functions(module) {
         let sizes = Sizes::of(function);
         for cost in function.blocks().flat_map(|block| costs_in(block, &sizes)) {
+            // No wording of the user's would change a broadcast within a built-in operation, such as `kron`.
+            if cost.growth.origin == Origin::Broadcast && wording::is_inner_step(&cost) {
+                continue;
+            }
             let note = wording::note(&cost, options.notation);
             let advice: Vec<_> = [note.message.as_str()].into_iter().chain(note.hint.as_deref()).collect();
             cost.kernel.set_location(cost.kernel.location().advised(&advice.join("\n")));

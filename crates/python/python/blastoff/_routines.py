@@ -86,7 +86,10 @@ def positions_of(indices: ArrayLike, length: int, bound: int) -> Term:
 def at(A: Matrix, rows: ArrayLike, columns: ArrayLike) -> Vector:
     """A vector whose entry i is `A[rows[i], columns[i]]`, if that is one. Either list may be a single index."""
     term = matrix(A, "at")._term
-    (length,) = np.broadcast_shapes(np.shape(rows), np.shape(columns), (1,))
+    shapes = np.shape(rows), np.shape(columns)
+    if max(map(len, shapes)) > 1 or len(set(shapes) - {(), (1,)}) > 1:
+        raise ValueError(f"`at` needs two lists of one length, but their shapes are {shapes[0]} and {shapes[1]}")
+    (length,) = np.broadcast_shapes(*shapes, (1,))
     lists = [positions_of(indices, length, bound) for indices, bound in zip((rows, columns), A.shape, strict=True)]
     if term.is_untouched and length:
         # Only these entries of a product need be computed.

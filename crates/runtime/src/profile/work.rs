@@ -72,6 +72,10 @@ impl Work {
             "extract" => (Kind::Building, "select"),
             "assign_number" => (Kind::Building, "assign"),
             "as_matrix" | "as_vector" => (Kind::Building, "reshape"),
+            "gather" => (Kind::Building, "at"),
+            "scan" => (Kind::Building, "cumsum"),
+            "sample_rows" => (Kind::Building, "sampleRows"),
+            "top_per_row" => (Kind::Building, "topPerRow"),
             name => (Kind::Building, name),
         };
         Some(Self { kind, name })

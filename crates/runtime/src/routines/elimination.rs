@@ -22,8 +22,15 @@ use crate::error::Result;
 use crate::memory::Charge;
 use crate::storage::Matrix;
 
-/// A system is dense if one position in so many has an entry. A dense step is some hundred times quicker for each.
+/// A system is solved as a dense one from the start if one position in so many has an entry.
 const POSITIONS_PER_ENTRY: usize = 16;
+/// What is left of any other is if one in so many has, or if dense steps would have been quicker than the last few were.
+const POSITIONS_PER_ENTRY_LEFT: usize = 3;
+const STEPS_COMPARED: usize = 32;
+/// About what it takes to change one entry of a dense system, of a front, and of a sparse equation.
+const DENSE_NANOSECONDS: f64 = 0.07;
+const FRONT_NANOSECONDS: f64 = 0.5;
+const SPARSE_NANOSECONDS: f64 = 15.0;
 /// About what an entry takes in its table and in the list of its column, and what an equation takes besides.
 const ENTRY_BYTES: usize = 48;
 const EQUATION_BYTES: usize = 192;
@@ -95,11 +102,23 @@ pub(super) fn solve(
     let bytes = |entries: usize| entries * ENTRY_BYTES + order * EQUATION_BYTES;
     let mut charge = Charge::new(bytes(matrix.count() + sides.count()))?;
     let (mut system, mut front) = (System::of(matrix, sides)?, Front::default());
-    while !is_dense(order - system.pivots.len(), system.coefficients) {
-        check_interrupt()?;
-        if front.eliminate(&mut system, negligible).is_none() {
-            return Ok(None);
+    let (mut steps, mut nanoseconds) = (0, 0.0);
+    loop {
+        let left = order - system.pivots.len();
+        let positions = left.saturating_mul(left);
+        if positions <= system.coefficients * POSITIONS_PER_ENTRY_LEFT {
+            break;
         }
+        if steps >= STEPS_COMPARED {
+            if nanoseconds > steps as f64 * positions as f64 * DENSE_NANOSECONDS {
+                break;
+            }
+            (steps, nanoseconds) = (0, 0.0);
+        }
+        check_interrupt()?;
+        let Some(taken) = front.eliminate(&mut system, negligible) else { return Ok(None) };
+        steps += taken;
+        nanoseconds += front.area() as f64 * (SPARSE_NANOSECONDS + taken as f64 * FRONT_NANOSECONDS);
         charge.raise_to(bytes(system.made))?;
     }
     let Some(mut solution) = system.solve_rest(width, negligible)? else { return Ok(None) };

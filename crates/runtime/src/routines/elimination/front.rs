@@ -31,8 +31,8 @@ pub(super) struct Front {
 }
 
 impl Front {
-    /// Eliminates the rarest unknown, and all that can go with it. Fails if the system is singular.
-    pub(super) fn eliminate(&mut self, system: &mut System, negligible: f64) -> Option<()> {
+    /// Eliminates the rarest unknown, and all that can go with it, and says how many. Fails if the system is singular.
+    pub(super) fn eliminate(&mut self, system: &mut System, negligible: f64) -> Option<usize> {
         let first = system.rarest_unknown()?;
         system.users_of(first).clone_into(&mut self.equations);
         self.equations.sort_unstable();
@@ -59,7 +59,12 @@ impl Front {
             }
         }
         self.write_back(system);
-        Some(())
+        Some(self.multiples.len() / self.equations.len())
+    }
+
+    /// How many positions the last front had.
+    pub(super) fn area(&self) -> usize {
+        self.equations.len() * self.unknowns.len()
     }
 
     /// Whether all the equations that have an unknown are in the front.
