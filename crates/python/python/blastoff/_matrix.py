@@ -73,7 +73,8 @@ class Vector(Container):
 
     def __iter__(self) -> Iterator[Any]:  # type: ignore[override]
         """The values of the entries, as `to_series` has them. A position without an entry is passed over."""
-        return iter(frames.named(self.to_coordinates()[0], self._labels.values).tolist())
+        values: list[Any] = frames.named(self.to_coordinates()[0], self._labels.values).tolist()
+        return iter(values)
 
     def __contains__(self, vertex: Hashable) -> bool:
         """Whether `to_dict` has this key."""
