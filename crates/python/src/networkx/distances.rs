@@ -5,12 +5,12 @@ use pyo3::buffer::PyBuffer;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyInt, PyList};
 
-use super::cells;
+use super::{cells, heap};
 
-/// So many nodes are fetched before any is used, which lets their cache misses overlap.
-const BATCH_NODES: usize = 256;
+/// So many nodes are prefetched before any is used, which lets their cache misses overlap.
+const BATCH_NODES: usize = 64;
 
-/// Maps the node of each vertex in `order` to its distance, as an integer if it is 0 at the start or all `are_whole`.
+/// Maps the node of each vertex in `order` to its distance, an integer for the first, and for all if they `are_whole`.
 ///
 /// A run of equal distances shares one object.
 #[pyfunction]
@@ -27,6 +27,7 @@ pub(crate) fn distances_by_node<'py>(
     let Some((start, others)) = order.split_first() else { return Ok(dictionary) };
     dictionary.set_item(nodes.get_item(start.get() as usize)?, PyInt::new(py, 0))?;
     for vertices in others.chunks(BATCH_NODES) {
+        vertices.iter().for_each(|vertex| heap::prefetch_element(nodes, vertex.get() as usize));
         for vertex in vertices.iter().map(|vertex| vertex.get() as usize) {
             batch.push((nodes.get_item(vertex)?, distances[vertex].get()));
         }

@@ -7,7 +7,7 @@ use std::ptr;
 
 use pyo3::ffi::{self, PyObject};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyList};
 
 const LINE_BYTES: usize = 64;
 /// A stretch of the heap that fits in a core's own cache.
@@ -73,6 +73,14 @@ pub(super) fn prefetch_contents<'a, 'py: 'a>(objects: impl Iterator<Item = &'a B
     let dictionaries = objects.filter_map(|object| object.cast_exact::<PyDict>().ok());
     dictionaries.clone().for_each(prefetch_table);
     dictionaries.flat_map(addresses).for_each(|(_, value)| prefetch(value));
+}
+
+/// Prefetches an element of a list, if it has one at that index.
+pub(super) fn prefetch_element(list: &Bound<'_, PyList>, index: usize) {
+    if index < list.len() {
+        // SAFETY: it is a list, we hold the GIL, the index is in range, and the pointer that comes back is not followed.
+        prefetch_line(unsafe { ffi::PyList_GetItem(list.as_ptr(), index as isize) }.cast());
+    }
 }
 
 fn prefetch_table(dictionary: &Bound<'_, PyDict>) {
