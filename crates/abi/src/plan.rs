@@ -30,6 +30,9 @@ pub const SEARCH_RATIO: usize = 32;
 /// In a pulled row of this many entries, fetching ahead gains more than it costs.
 pub const LONG_ROW: usize = 6;
 
+/// Short rows are pulled in the order of their lengths within tiles of so many. See [`FoldField::Order`].
+pub const ROWS_IN_TILE: usize = 512;
+
 /// All that the runtime knows of a kernel: its variants, in the order in which their conditions are tested.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Plans(pub Vec<Plan>);

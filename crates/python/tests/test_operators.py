@@ -183,3 +183,14 @@ def recursive(x: float) -> float:
 def test_a_refusal_names_the_construct_and_its_place(function: Callable[..., Any], construct: str) -> None:
     with pytest.raises(gb.CompileError, match=rf"test_operators.py:\d+\): .*{construct}"):
         gb.apply(function, U)
+
+
+@pytest.mark.parametrize("gaps", [[3, 4], [2, 3]])
+def test_a_gap_in_a_vector_makes_no_term(gaps):
+    """Columns 3 and 4 are empty, so only the second vector's gaps meet entries."""
+    rows = [[1.0, 2.0, 4.0, None, None], [None, None, 8.0, None, None]] * 50
+    vector = gb.Vector([None if at in gaps else at + 1.0 for at in range(5)])
+    matrix = gb.Matrix(rows)
+    for _ in range(4):
+        assert (gb.Vector([1.0] * 100) @ matrix).nvals == 3
+        assert (matrix @ vector).to_list() == ([5.0, None] if 2 in gaps else [17.0, 24.0]) * 50

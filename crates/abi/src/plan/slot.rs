@@ -59,7 +59,7 @@ impl Slot {
                 Expectation::Zero
             }
             Self::Matrix(_, MatrixField::EntryMask | MatrixField::HasHoles | MatrixField::IsNarrowed)
-            | Self::Fold(_, FoldField::IsGiven) => Expectation::Either,
+            | Self::Fold(_, FoldField::IsGiven | FoldField::IsOrdered) => Expectation::Either,
             _ => Expectation::Any,
         }
     }
@@ -119,7 +119,7 @@ pub enum FoldField {
     /// The touched positions, with room for one more.
     Touched,
     /// Whether the rows that it opens are far enough apart to be worth fetching ahead. For a pull: whether it reads
-    /// many of its vector's values, and many of those from a [`LONG_ROW`](super::LONG_ROW).
+    /// many of its vector's values, and its mean row is a [`LONG_ROW`](super::LONG_ROW).
     IsFar,
     /// Whether `Dense` is given. For a product: whether it runs by the method that it has for blocks.
     IsDense,
@@ -127,6 +127,11 @@ pub enum FoldField {
     IsGiven,
     /// The values of [`VectorFold::dense`](super::VectorFold::dense) at every position.
     Dense,
+    /// Whether `Order` is given.
+    IsOrdered,
+    /// For each whole tile of [`ROWS_IN_TILE`](super::ROWS_IN_TILE) rows, their places in it in 16 bits, shortest first.
+    /// A processor can then predict where each row ends.
+    Order,
 }
 
 /// The arrays that a kernel fills.

@@ -1,5 +1,6 @@
 //! Rows that wait to be relaxed together, and the call of the generated code that does so.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use super::Fixpoint;
@@ -12,6 +13,9 @@ use crate::threads;
 
 /// A batch is relaxed once it has this many edges, which bounds the room for its offers.
 const MOST_EDGES: usize = 1 << 17;
+
+/// The row of a hub is listed in pieces of this length, so that threads can share it.
+const LONGEST_ROW: usize = 1 << 10;
 
 /// What an edge costs here, in the entries that a kernel visits in the same time.
 const WORK_PER_EDGE: usize = 4;
@@ -48,12 +52,11 @@ impl<'a> Batch<'a> {
     #[inline]
     pub(super) fn add(&mut self, vertex: usize, key: u64) -> Result<usize> {
         let extent = self.edges.extent(vertex);
-        self.rows.push([
-            extent.start as u64,
-            extent.end as u64,
-            self.fixpoint.order.word(key),
-            self.edge_count as u64,
-        ])?;
+        let value = self.fixpoint.order.word(key);
+        for start in extent.clone().step_by(LONGEST_ROW) {
+            let (end, before) = (extent.end.min(start + LONGEST_ROW), self.edge_count + start - extent.start);
+            self.rows.push([start as u64, end as u64, value, before as u64])?;
+        }
         if self.rows.len() <= FIRST_ROWS {
             with_coords!(&self.edges.columns, columns => prefetch(columns, extent.start));
             if let Some(values) = self.values {
@@ -100,11 +103,16 @@ impl<'a> Batch<'a> {
         ];
         let (rows, offers, captured) = (&self.rows[..], &self.offers, self.fixpoint.captured);
 
-        let step = threads::piece_len(workers, rows.len());
-        let counts: smallvec::SmallVec<[_; 16]> = rows.chunks(step).map(|_| AtomicUsize::new(0)).collect();
+        let piece = |edges: Range<usize>| {
+            let [first, end] =
+                [edges.start, edges.end].map(|edge| rows.partition_point(|row| (row[3] as usize) < edge));
+            (first < end).then(|| (&rows[first..end], AtomicUsize::new(0)))
+        };
+        let pieces: smallvec::SmallVec<[_; 16]> =
+            threads::pieces(workers, self.edge_count).filter_map(piece).collect();
         let is_lawful = AtomicBool::new(true);
-        threads::parallel(workers, counts.len(), |_, task| {
-            let piece = &rows[task * step..rows.len().min((task + 1) * step)];
+        threads::parallel(workers, pieces.len(), |_, task| {
+            let (piece, count) = &pieces[task];
             let own = [
                 piece.as_ptr() as u64,
                 piece.len() as u64,
@@ -117,14 +125,14 @@ impl<'a> Batch<'a> {
             // reads the rows' slots and `keys`, which is as long as the rows are wide. It writes at most one offer for
             // each slot, in this task's own stretch of `offers`.
             unsafe { guard(|| code(arguments.as_ptr(), results.as_mut_ptr()))? };
-            counts[task].store(results[0] as usize, Ordering::Relaxed);
+            count.store(results[0] as usize, Ordering::Relaxed);
             if results[1] != 0 {
                 is_lawful.store(false, Ordering::Relaxed);
             }
             Ok(())
         })?;
         let keys = &mut keys[..];
-        for (piece, count) in rows.chunks(step).zip(counts) {
+        for (piece, count) in pieces {
             let offers = &offers[piece[0][3] as usize..][..count.into_inner()];
             for (at, &[key, vertex]) in offers.iter().enumerate() {
                 offers.get(at + OFFERS_AHEAD).inspect(|later| prefetch(keys, later[1] as usize));

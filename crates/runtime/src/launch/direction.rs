@@ -8,7 +8,7 @@ use super::Launch;
 use crate::error::Result;
 
 use crate::settings::Settings;
-use crate::storage::{Matrix, Packing, Vector, Words, with_cells};
+use crate::storage::{PRESENT, Packing, Vector, Words, with_cells};
 use crate::threads;
 
 /// Passing over a position that a mask refuses.
@@ -76,18 +76,34 @@ impl Launch<'_> {
             let vector = &self.vectors[dense.vector];
             let is_full = vector.count() == vector.len();
             let pays = wanted * read >= vector.len() as f64 || Settings::current().force.pull;
-            if pays && !(is_full && vector.uniform().is_none()) && (is_full || dense.padding.is_some()) {
+            let may_pad = || is_full || dense.padding.is_some() || self.meets_no_gap(fold, vector);
+            if pays && !(is_full && vector.uniform().is_none()) && may_pad() {
                 self.folds[index].padded = Some(padded(
                     vector,
                     Packing::of(self.plan.vectors[dense.vector].ty),
                     dense.padding.unwrap_or(0),
                 )?);
             }
-            let are_like = || self.leading(&fold.pull).is_some_and(Matrix::has_like_rows);
             let is_read = self.folds[index].padded.is_some() || 4 * vector.count() >= vector.len();
-            self.folds[index].is_far = is_read && !(read < LONG_ROW as f64 && are_like());
+            self.folds[index].is_far = is_read && read >= LONG_ROW as f64;
         }
         Ok(())
+    }
+
+    /// Whether a pull has no term where its vector has no entry, as when that has one for each vertex with an edge.
+    fn meets_no_gap(&self, fold: &VectorFold, vector: &Vector) -> bool {
+        let Some(matrix) = self.leading(&fold.pull).filter(|it| it.has_columns() && vector.has_arrays())
+        else {
+            return false;
+        };
+        let gaps = vector.store().present.iter().map(|&byte| byte != PRESENT);
+        matrix.columns().is_ok_and(|columns| {
+            // It takes no branch, as the gaps cannot be predicted.
+            columns.ends.is_none()
+                && !gaps
+                    .zip(columns.starts.windows(2))
+                    .fold(false, |meets, (is_gap, ends)| meets | (is_gap & (ends[0] != ends[1])))
+        })
     }
 
     /// The cheaper direction, unless it needs a transposition that has not yet proved worth making.

@@ -7,7 +7,7 @@ use super::frame::{EACH, address};
 use super::{Launch, Reading};
 use crate::error::{Error, Result};
 use crate::memory::Buf;
-use crate::storage::{ABSENT, Accumulator, Block, Coords, Packing, RowsView, Values};
+use crate::storage::{ABSENT, Accumulator, Block, Coords, Matrix, Packing, RowsView, Values};
 
 /// Arrays that are made only for the calls of one frame.
 pub(super) struct Copies {
@@ -108,6 +108,12 @@ impl Launch<'_> {
             Fold::Product(_) => None,
         };
         let pushed = state.pushed.as_ref().map(|pushed| pushed.store());
+        let order = || match fold {
+            Fold::Vector(fold) if pushed.is_none() && !state.is_far => {
+                self.leading(&fold.pull).map_or(Ok(None), Matrix::order_of_rows)
+            }
+            _ => Ok(None),
+        };
         Ok(match field {
             FoldField::Scatters => (state.direction == Some(Direction::Scatter)).into(),
             FoldField::IsFar => state.is_far.into(),
@@ -120,6 +126,8 @@ impl Launch<'_> {
                 }
                 (None, None) => 0,
             },
+            FoldField::IsOrdered => order()?.is_some().into(),
+            FoldField::Order => order()?.map_or(0, |order| address(order.as_ptr())),
             FoldField::Marks => pushed.map_or(0, |store| address(store.present.as_raw())),
             FoldField::Totals => pushed.map_or(0, |store| address(store.values.raw(0))),
             FoldField::Touched => 0,

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 use std::sync::atomic::Ordering;
 
-use blastoff_abi::plan::{Fold, Sharing, Slot};
+use blastoff_abi::plan::{Fold, ROWS_IN_TILE, Sharing, Slot};
 use smallvec::{SmallVec, smallvec};
 
 use super::Launch;
@@ -20,6 +20,8 @@ const TASK_WORK: f64 = 150_000.0;
 const MOST_TASKS: usize = 1024;
 /// An interrupt waits for the end of a task.
 const MOST_TASK_WORK: f64 = 1e7;
+/// A task with so many tiles is hardly unbalanced by a part of one more.
+const TILES_IN_LONG_TASK: usize = 16;
 /// What a row costs besides its entries.
 const ROW_WORK: usize = 4;
 /// What it costs to write the cell of a block for a bit of a pattern.
@@ -102,6 +104,9 @@ impl Launch<'_> {
             }),
             None => (len as u128 * task as u128 / count as u128) as usize,
         };
+        // Long tasks take whole tiles, whose rows a pull may reorder.
+        let unit = if len / count >= TILES_IN_LONG_TASK * ROWS_IN_TILE { ROWS_IN_TILE } else { 1 };
+        let boundary = |task| boundary(task).checked_next_multiple_of(unit).map_or(len, |row| row.min(len));
         Tasks { workers, stretches: (0..count).map(|task| boundary(task)..boundary(task + 1)).collect() }
     }
 

@@ -1,6 +1,7 @@
 //! Matrices as values.
 
 mod formats;
+mod order;
 
 use std::mem;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -8,6 +9,7 @@ use std::sync::{Arc, OnceLock};
 
 pub(crate) use self::formats::Layout;
 use self::formats::{Copies, Home};
+use self::order::Order;
 use super::{Coords, Packing, Rows, RowsBuilder, RowsView, Values, Words, unshare};
 use crate::error::Result;
 use crate::memory::Buf;
@@ -40,6 +42,8 @@ struct Store {
     credit: AtomicUsize,
     /// For each orientation, see [`Matrix::has_like_rows`].
     like_rows: [OnceLock<bool>; 2],
+    /// For each orientation, see [`Matrix::order_of_rows`]. A change forgets it.
+    orders: OnceLock<Box<[Order; 2]>>,
     /// See [`Matrix::bandwidth`]. A change forgets it.
     bandwidth: OnceLock<usize>,
     /// See [`Matrix::has_symmetric_pattern`] and [`Matrix::is_undirected`]. A change forgets them.
@@ -71,6 +75,7 @@ impl Store {
             detours: AtomicUsize::new(0),
             waste: AtomicUsize::new(0),
             like_rows: Default::default(),
+            orders: OnceLock::new(),
             bandwidth: OnceLock::new(),
             symmetric_pattern: OnceLock::new(),
             empty_diagonal: OnceLock::new(),
@@ -348,6 +353,7 @@ impl Matrix {
         store.symmetric_pattern.take();
         store.empty_diagonal.take();
         store.running_sums.take();
+        store.orders.take();
         let uniform = self.uniform.take();
         for rows in [store.home.rows_mut()].into_iter().chain(store.transposed.get_mut()) {
             rows.unsettle();

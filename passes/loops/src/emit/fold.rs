@@ -9,6 +9,9 @@ use super::walk::{List, Round};
 use crate::graph::{Fold, Id, Monoid, OUTER};
 use crate::schedule::{Loop, Method};
 
+/// A loop over a short row is unrolled so many times, as a jump back takes longer than a term.
+const SHORT_ROUNDS: usize = 4;
+
 impl<'m> Kernel<'_, 'm> {
     /// Emits the part that scatters a fold to a vector, if it has one.
     pub(super) fn emit_push(&self, name: &str, fold: &Fold<'m>) -> Option<Part> {
@@ -121,7 +124,7 @@ impl<'m> Point<'_, 'm> {
         Tally { identity, found: b.variable(b.bool(false)), total: b.variable(identity) }
     }
 
-    /// Whether a pull's vector is dense, and nearly all its rows are too short to fetch ahead in. Then no row need ask.
+    /// Whether a pull's vector is dense, and most of its rows are too short to fetch ahead in. Then no row need ask.
     pub(super) fn has_short_rows(&self, fold: &Fold<'m>) -> Option<Value<'m>> {
         self.schedule.sum(fold, Method::Pull)?.helper?;
         let is_dense = self.part.flag(Slot::Fold(fold.number, FoldField::IsDense));
@@ -218,7 +221,11 @@ impl<'m> Point<'_, 'm> {
             plainly(point)
         };
         if rows == Rows::Short {
-            return short(self);
+            self.prefetch_stream(&list, list.begin, fold.axis);
+            self.each_unrolled(&list, fold.axis, SHORT_ROUNDS, |point, round| {
+                point.add_if_present(fold, sum, round)
+            });
+            return [];
         }
         self.branch(self.is_long(&list), |point| point.gather_ahead(fold, &list, sum, values), short)
     }
@@ -272,21 +279,25 @@ impl<'m> Point<'_, 'm> {
                 }
                 return;
             }
-            point.where_present(fold.body, |point| {
-                let b = point.b;
-                if !fold.drop_identity {
-                    sum.found.set(b, b.bool(true));
-                }
-                if let Some(value) = point.graph.settled(fold) {
-                    sum.total.set(b, b.constant(value));
-                    return round.stop(b);
-                }
-                let term = point.term(fold);
-                sum.total.set(b, point.call(&monoid.add, &[sum.total.get(b), term]));
-                point.stop_at_terminal(monoid, sum.total, round);
-            });
+            point.add_if_present(fold, sum, round);
         });
         []
+    }
+
+    fn add_if_present(&mut self, fold: &Fold<'m>, sum: Tally<'m>, round: Round<'m>) {
+        self.where_present(fold.body, |point| {
+            let b = point.b;
+            if !fold.drop_identity {
+                sum.found.set(b, b.bool(true));
+            }
+            if let Some(value) = point.graph.settled(fold) {
+                sum.total.set(b, b.constant(value));
+                return round.stop(b);
+            }
+            let term = point.term(fold);
+            sum.total.set(b, point.call(&fold.monoid.add, &[sum.total.get(b), term]));
+            point.stop_at_terminal(&fold.monoid, sum.total, round);
+        });
     }
 
     /// Ends a loop if its sum can no longer change.

@@ -73,6 +73,40 @@ impl<'m> Point<'_, 'm> {
         );
     }
 
+    /// As [`each`](Self::each), with so many copies of the body between one jump back and the next.
+    pub(super) fn each_unrolled(
+        &self,
+        list: &List<'m>,
+        axis: Axis,
+        copies: usize,
+        body: impl Fn(&mut Self, Round<'m>),
+    ) {
+        let outside = self.before_loop(list);
+        self.each(list, axis, |point, first| {
+            body(point, first);
+            outside.further_rounds(point.b, (list, axis), first, copies - 1, &body);
+        });
+    }
+
+    fn further_rounds(
+        &self,
+        b: Builder<'m>,
+        (list, axis): (&List<'m>, Axis),
+        before: Round<'m>,
+        count: usize,
+        body: &impl Fn(&mut Self, Round<'m>),
+    ) {
+        if count == 0 {
+            return;
+        }
+        let round = Round { place: before.next.get(b), ..before };
+        b.when(b.compare(Compare::Lt, round.place, list.end), |b| {
+            round.next.set(b, b.addi(round.place, b.index(1)));
+            body(&mut self.in_round(b, list, axis, round.place), round);
+            self.further_rounds(b, (list, axis), round, count - 1, body);
+        });
+    }
+
     /// Emits a loop that runs to its end. `body` is given the place of each position in the list.
     ///
     /// With `lanes`, the rounds must keep the promise of [`LANES_ATTRIBUTE`].

@@ -5,7 +5,7 @@
 
 mod formats;
 
-use blastoff_abi::plan::{Axis, Cover, Reads, Sharing};
+use blastoff_abi::plan::{Axis, Cover, ROWS_IN_TILE, Reads, Sharing};
 use blastoff_dialects::formula::{Formula, update_targets};
 use blastoff_dialects::ops::{arith, scf};
 use blastoff_ir::{Attribute, Diagnostic, Module, Op, TypeKind, Use};
@@ -17,7 +17,7 @@ use crate::graph::{Fold, Graph, Id, Kind, OUTER, Order, Product, Results, Total}
 /// How many positions are computed at a time, where they follow each other.
 const LANES: i64 = 4;
 /// How many positions are pulled ahead of the formulas that use them. Their sums stay in the first cache.
-const PULLED_AHEAD: i64 = 512;
+const PULLED_AHEAD: i64 = ROWS_IN_TILE as i64;
 /// A product with a dense block sums two runs of so many columns at a time, which fill half the vector registers.
 const COLUMNS_IN_RUN: i64 = 8;
 
