@@ -47,7 +47,7 @@ def without(opening: str) -> tuple[str, str]:
 EDITS = {
     "push only": [without('by "pull"'), (" tile 512", "")],
     "pull only": [without('by "push"')],
-    "rows only": [without('variant "shorter side"'), without('by "(?:dots|tiles)"')],
+    "rows only": [without('variant "shorter side"'), without('by "(?:dots|dense dots|tiles)"')],
     "dots only": [(r'(?ms)(by "dots".*?^ +}\n) +graphblas.sum "s0" by "rows".*?by "tiles".*?}\n +}\n', r"\1")],
     "one variant": [without('variant "(?:cheaper|symmetric|shorter side)"')],
     "by columns": [(r'(?ms)^( +)graphblas.variant "cheaper"(.*?^\1}\n).*?^\1}\n', r'\1graphblas.variant "always"\2')],

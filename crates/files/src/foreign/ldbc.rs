@@ -19,11 +19,13 @@ pub(crate) struct DataSet {
 }
 
 impl DataSet {
-    /// The data set of which `path` names the edges or the vertices, if both are there. Any of them may be gzipped.
+    /// The data set of which `path` names the edges or the vertices, if both are there and it declares no format. Any of
+    /// them may be gzipped.
     pub(crate) fn of(path: &DeclaredPath) -> Option<Self> {
         let is_packed = path.file.extension()? == "gz";
         let unpacked = if is_packed { path.file.with_extension("") } else { path.file.clone() };
         let own = unpacked.extension()?.to_str().filter(|own| ["e", "v"].contains(own))?;
+        path.declared().is_ok_and(|declared| declared.format.is_none()).then_some(())?;
         let beside = |extension: &str| -> Option<PathBuf> {
             let spellings = [extension.to_owned(), format!("{extension}.gz")];
             let mut files = spellings.iter().map(|spelling| unpacked.with_extension(spelling));

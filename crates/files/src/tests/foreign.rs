@@ -197,6 +197,10 @@ fn an_ldbc_data_set_is_read_by_either_of_its_files() {
             assert_eq!((entries.rows, entries.symmetry), (3, crate::Symmetry::General));
             assert_eq!(triples(&entries), [(1, 2, 0.5)]);
         }
+        assert_eq!(
+            vertices(&edges.with_extension("e?format=edges"), 1 << 20).unwrap(),
+            b"10\n4000000000000\n"
+        );
         std::fs::write(properties, "# g\ngraph.g.directed = false\n").unwrap();
         assert_eq!(read(edges, &VALUES).unwrap().symmetry, crate::Symmetry::Symmetric);
 

@@ -21,13 +21,17 @@ const TILES: RangeInclusive<i64> = 1..=4096;
 pub(crate) fn read<'m>(module: &'m Module, fused: Op<'m>) -> Result<Vec<Variant<'m>>, Diagnostic> {
     let (mut offered, mut variants) =
         (planner::variants(module, fused)?.into_iter(), Vec::<Variant<'m>>::new());
-    let is_alone = variant_ops(fused).count() == 1;
+    let has_one_order = variant_ops(fused).all(|op| {
+        [Condition::Cheaper, Condition::ShorterSide]
+            .iter()
+            .all(|other| op.text("condition") != Some(other.name()))
+    });
     for op in variant_ops(fused) {
         let (condition, order) =
             (op.text("condition"), within(op, graphblas::LOOP).next().and_then(|it| it.text("index")));
         // A loop order that is offered for some launches is right for all.
         let fits = |variant: &Variant<'m>| match variant.condition {
-            Condition::Cheaper if is_alone && condition == Some("always") => order == Some("j"),
+            Condition::Cheaper if has_one_order && condition == Some("always") => order == Some("j"),
             offered @ (Condition::Bits | Condition::InPlace) => {
                 Some(offered.name()) == condition
                     && (order == Some("i")) == (variant.graph.dimensions[0] == OUTER)
@@ -36,7 +40,7 @@ pub(crate) fn read<'m>(module: &'m Module, fused: Op<'m>) -> Result<Vec<Variant<
         };
         let mut variant =
             offered.find(fits).ok_or_else(|| op.error("this kernel has no such variant at this place"))?;
-        if is_alone && condition == Some("always") {
+        if has_one_order && condition == Some("always") {
             variant.condition = Condition::Always;
         }
         edit(&mut variant, op)?;

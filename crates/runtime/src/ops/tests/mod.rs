@@ -41,7 +41,9 @@ fn a_vast_shape_costs_only_its_entries() {
 fn a_vast_vector_pays_as_it_fills() {
     Settings { memory_limit: 1 << 27, ..Settings::current() }.apply(|| {
         let mut vector = Vector::empty(1 << 40);
-        let error = (0..1 << 16).try_for_each(|at| vector.set(at, Some(at as u64))).unwrap_err();
+        let mut fill = |count: usize| (0..count).try_for_each(|at| vector.set(at << 8, Some(at as u64)));
+        fill(1 << 16).unwrap();
+        let error = fill(1 << 24).unwrap_err();
         assert_eq!(error.kind(), ErrorKind::OutOfMemory);
     });
 }
