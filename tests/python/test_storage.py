@@ -103,3 +103,28 @@ def test_long_sides_take_the_memory_of_their_entries(tmp_path, power):
     """)
     done = jit("--threads", 16, "--max-memory", "64M", tmp_path / "program.bl")
     assert done.stdout.split() == [b"59996", b"59996", b"119994", b"20000"], done.stderr
+
+
+def test_a_masked_product_stays_on_short_sides_while_each_operand_is_sparse(tmp_path):
+    (tmp_path / "program.bl").write_text("""
+        side = 10^8; n = 100000;
+        ids = div(side, n) .* range(n);
+        A = build(ids[range(n - 1)], ids[range(1, n)], 1.5, side);
+        A += A^T;
+        printM([nnz((A * A) @ A), nnz((A * A * A) @ A)]);
+    """)
+    done = jit("--threads", 16, "--max-memory", "200M", tmp_path / "program.bl")
+    assert done.stdout.split() == [b"0", b"199998"], done.stderr
+
+
+@pytest.mark.parametrize(("side", "memory"), [("2^22", "1G"), ("2^22", "16M"), ("2^60", "1G")])
+def test_a_long_vector_grows_by_new_positions(tmp_path, side, memory):
+    """With room to spare, the shorter side changes over to arrays on the way."""
+    (tmp_path / "program.bl").write_text(f"""
+        side = {side};
+        v = build(1000 .* range(2000), 0, 1, side : 1);
+        for (i = 0; i < 500; i++) v += build(250 * (499 - i), 0, i + 1, side : 1);
+        printM([nnz(v), sum(v), v[0], v[250]]);
+    """)
+    done = jit("--max-memory", memory, tmp_path / "program.bl")
+    assert done.stdout.split() == [b"2375", b"127250", b"501", b"499"], done.stderr

@@ -62,10 +62,12 @@ impl<'a> Binder<'a> {
                 let largest = launch
                     .conversions()
                     .max_by(|a, b| a.0.conversion_work(a.1).total_cmp(&b.0.conversion_work(b.1)));
+                let layout =
+                    if launch.plan.condition == Condition::Bits { Layout::Bits } else { Layout::Block };
                 launch
                     .target()
                     .or(largest.map(|it| it.0))
-                    .is_some_and(|matrix| matrix.is_worth_converting(work, conversion))
+                    .is_some_and(|matrix| matrix.is_worth_converting(layout, work, conversion))
             }
         };
         Ok((pays && launch.bind_blocks()? && launch.is_dense_on_trial()?).then_some(launch))

@@ -146,14 +146,15 @@ impl Launch<'_> {
         }
         let turn = |matrix: Matrix| if plan.by_columns { matrix.transposed() } else { matrix };
         let target = target.map(Tensor::into_matrix).transpose()?.map(turn);
-        let credit = target.as_ref().map_or(0, Matrix::credit);
+        let credit = target.as_ref().map(Matrix::credit).unwrap_or_default();
         let matrix = match (plan.condition, target) {
             (Condition::Bits, target) => self.make_bits(stored, target),
             (Condition::InPlace, Some(target)) => self.update_block(target),
             (Condition::Blocks, _) => self.make_block(stored),
             (_, target) => self.make_matrix(stored, target, pruning),
-        };
-        Ok(turn(matrix?.with_credit(credit)).into())
+        }?;
+        matrix.set_credit(credit);
+        Ok(turn(matrix).into())
     }
 }
 

@@ -95,7 +95,7 @@ impl Launch<'_> {
                 work * (SCATTER_WORK * matrix.density() / LANE_WORK) + matrix.conversion_work(Layout::Rows);
             let pays = || {
                 matrix.density() >= DENSE
-                    && matrix.is_worth_converting(saved, matrix.conversion_work(Layout::Block))
+                    && matrix.is_worth_converting(Layout::Block, saved, matrix.conversion_work(Layout::Block))
             };
             if product.zero.is_none() && matrix.density() < 1.0 || !(self.force().blocks || pays()) {
                 return Ok(false);

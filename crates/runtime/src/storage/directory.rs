@@ -34,17 +34,25 @@ pub(crate) struct Directory {
     /// The slots of those that came out of order, and of all after them.
     latecomers: FxHashMap<usize, usize>,
     charge: Charge,
+    /// How many positions have been sorted to make it, and the directories that it grew from.
+    pub(super) work: usize,
 }
 
 impl Directory {
     pub(crate) fn empty(side: usize) -> Self {
-        Self { side, positions: Buf::default(), latecomers: FxHashMap::default(), charge: Charge::default() }
+        Self {
+            side,
+            positions: Buf::default(),
+            latecomers: FxHashMap::default(),
+            charge: Charge::default(),
+            work: 0,
+        }
     }
 
     /// Numbers some positions in ascending order, each once.
     pub(crate) fn sorted(side: usize, mut positions: Buf<usize>) -> Result<Self> {
         positions.sort_unstable();
-        let mut distinct = 0;
+        let (work, mut distinct) = (positions.len(), 0);
         for at in 0..positions.len() {
             if distinct == 0 || positions[distinct - 1] != positions[at] {
                 positions[distinct] = positions[at];
@@ -52,7 +60,12 @@ impl Directory {
             }
         }
         positions.shrink(distinct)?;
-        Ok(Self { positions, ..Self::empty(side) })
+        Ok(Self { positions, work, ..Self::empty(side) })
+    }
+
+    /// The same, as the successor of directories that have taken some `work`.
+    pub(super) fn after(self, work: usize) -> Self {
+        Self { work: self.work.saturating_add(work), ..self }
     }
 
     /// The position of each slot.

@@ -39,7 +39,7 @@ struct Store {
     /// See [`Matrix::waste_so_far`].
     waste: AtomicUsize,
     /// See [`Matrix::is_worth_converting`].
-    credit: AtomicUsize,
+    credit: [AtomicUsize; 2],
     /// For each orientation, see [`Matrix::has_like_rows`].
     like_rows: [OnceLock<bool>; 2],
     /// For each orientation, see [`Matrix::order_of_rows`]. A change forgets it.
@@ -69,7 +69,7 @@ impl Store {
         Self {
             home,
             copies: OnceLock::new(),
-            credit: AtomicUsize::new(0),
+            credit: Default::default(),
             transposed: OnceLock::new(),
             symmetric,
             detours: AtomicUsize::new(0),

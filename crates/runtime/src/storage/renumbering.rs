@@ -1,7 +1,8 @@
 //! Bringing the operands of one kernel onto the same directories, so that it sees only short sides.
 //!
 //! What a kernel makes keeps its operands' directory. So the tensors of a loop soon share one, and are then renumbered
-//! in constant time.
+//! in constant time. A loop that keeps bringing new positions needs a new directory each time. Once those have cost as much
+//! as arrays along the whole side would, it gets the arrays, if there is room.
 
 use std::sync::Arc;
 
@@ -9,11 +10,17 @@ use smallvec::SmallVec;
 
 use super::{Directory, Matrix, Sides, Tensor, Vector, is_long};
 use crate::error::{Error, Result};
-use crate::memory::Buf;
+use crate::memory::{self, Buf};
 use crate::settings::Settings;
 
 /// A directory is carried over into a larger one unless it has this many positions for each entry that needs it.
 const POSITIONS_PER_ENTRY: usize = 8;
+
+/// To renumber a position takes as long as to make this many places of arrays.
+const RENUMBERING_WORK: usize = 8;
+
+/// Arrays take the place of a directory only if there is so much memory to spare for each position.
+const SPARE_BYTES_PER_POSITION: usize = 128;
 
 /// A sorted directory for each length of side that has one.
 #[derive(Default)]
@@ -24,7 +31,7 @@ pub(crate) struct Renumbering(SmallVec<[Arc<Directory>; 2]>);
 struct Side<'a>(&'a Tensor, usize);
 
 impl Renumbering {
-    /// Gives a directory to the sides of this length, if the tensors have few entries and no arrays along them.
+    /// Gives a directory to the sides of this length, if each tensor has few entries and no arrays along them.
     pub(crate) fn consider(&mut self, len: usize, tensors: &[Tensor]) -> Result<()> {
         let sides = || {
             tensors
@@ -32,8 +39,8 @@ impl Renumbering {
                 .flat_map(|tensor| [0, 1].map(|side| Side(tensor, side)))
                 .filter(|side| side.len() == len)
         };
-        let entries = sides().map(|side| side.0.count()).fold(0, usize::saturating_add);
-        if !is_long(len, entries) || sides().any(Side::has_arrays) && !Settings::current().force.long {
+        let is_forced = Settings::current().force.long;
+        if sides().any(|side| !is_long(len, side.0.count()) || side.has_arrays() && !is_forced) {
             return Ok(());
         }
         let largest = sides()
@@ -46,6 +53,12 @@ impl Renumbering {
             self.0.push(largest);
             return Ok(());
         }
+        let work = sides().filter_map(Side::directory).map(|it| it.work).max().unwrap_or(0);
+        if work > len / RENUMBERING_WORK && len < memory::available() / SPARE_BYTES_PER_POSITION && !is_forced
+        {
+            return Ok(());
+        }
+        let entries = sides().map(|side| side.0.count()).fold(0, usize::saturating_add);
         let (mut positions, mut carried) = (Buf::default(), Vec::new());
         for side in sides() {
             match side.directory().filter(|it| it.positions().len() / POSITIONS_PER_ENTRY <= entries) {
@@ -57,7 +70,7 @@ impl Renumbering {
                 None => side.positions()?.try_for_each(|position| positions.push(position))?,
             }
         }
-        self.0.push(Arc::new(Directory::sorted(len, positions)?));
+        self.0.push(Arc::new(Directory::sorted(len, positions)?.after(work)));
         Ok(())
     }
 

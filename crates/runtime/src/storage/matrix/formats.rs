@@ -269,26 +269,32 @@ impl Matrix {
             + writing
     }
 
-    /// Credits it with `work` that another format would save, and says whether its credit now pays for the `conversion`,
-    /// which is then taken off. Waiting until then is never more than twice as dear as the best choice.
-    pub(crate) fn is_worth_converting(&self, work: f64, conversion: f64) -> bool {
-        let credit = self.credit() as f64 + work;
-        let is_worth_it = credit >= conversion;
-        self.store
-            .credit
-            .store((if is_worth_it { credit - conversion } else { credit }) as usize, Ordering::Relaxed);
+    /// Credits it with `work` that another format would save, and says whether its credit now pays for the `conversion`
+    /// to a layout, which is then taken off. Waiting until then is never more than twice as dear as the best choice.
+    pub(crate) fn is_worth_converting(&self, layout: Layout, work: f64, conversion: f64) -> bool {
+        let mut credit = self.credit().map(|credit| credit.saturating_add(work as usize));
+        let account = &mut credit[usize::from(layout == Layout::Bits)];
+        let is_worth_it = *account as f64 >= conversion;
+        if is_worth_it {
+            *account = account.saturating_sub(conversion as usize);
+        }
+        self.set_credit(credit);
         is_worth_it
     }
 
-    /// Its credit: see [`Self::is_worth_converting`].
-    pub(crate) fn credit(&self) -> usize {
-        self.store.credit.load(Ordering::Relaxed)
+    /// Its credit towards a block, and towards bits. Were there one account, the cheaper conversion would keep emptying it,
+    /// and a loop would never get the block that ends the need for either.
+    pub(crate) fn credit(&self) -> [usize; 2] {
+        self.store.credit.each_ref().map(|account| account.load(Ordering::Relaxed))
     }
 
-    /// Takes over the credit of the matrix of which this is the next value.
-    pub(crate) fn with_credit(self, work: usize) -> Self {
-        self.store.credit.store(work, Ordering::Relaxed);
-        self
+    /// Gives it a credit, such as that of the matrix of which it is the next value.
+    pub(crate) fn set_credit(&self, credit: [usize; 2]) {
+        self.store
+            .credit
+            .iter()
+            .zip(credit)
+            .for_each(|(account, work)| account.store(work, Ordering::Relaxed));
     }
 
     /// The block that it was made as, if it has its own values, and whether that is its transpose.

@@ -91,7 +91,8 @@ impl Vector {
         if self.directory.as_ref().is_none_or(|it| Arc::strong_count(it) > 1 || it.positions().len() > most) {
             let mut positions = Buf::with_capacity(self.count())?;
             self.unordered_entries().try_for_each(|(position, _)| positions.push(position))?;
-            let own = Arc::new(Directory::sorted(self.len(), positions)?);
+            let work = self.directory.as_ref().map_or(0, |earlier| earlier.work);
+            let own = Arc::new(Directory::sorted(self.len(), positions)?.after(work));
             *self = Self::on(&own, self.compacted(&own)?.expect("the directory has its positions"))?;
         }
         let directory = self.directory.as_mut().and_then(Arc::get_mut).expect("the directory is its own");
