@@ -34,10 +34,12 @@ def GraphBLAS_HaloOp : GraphBLAS_Op<"halo"> {
   let description = [{
     The share is along the other axis. If the condition is false, or either side is not split, the halo is all positions.
     With `renumbers`, a rank may close the gaps between them. The halo is kept with the matrix until that is changed.
+    With a `front`, only the positions at which that vector has entries matter, and the share may lack the others.
   }];
-  let arguments = (ins GraphBLAS_Tensor:$input, I1:$condition, I64Attr:$axis, UnitAttr:$renumbers);
+  let arguments = (ins GraphBLAS_Tensor:$input, I1:$condition, Optional<GraphBLAS_Tensor>:$front, I64Attr:$axis,
+                       UnitAttr:$renumbers);
   let results = (outs GraphBLAS_Indices:$output);
-  let assemblyFormat = "$input `if` $condition attr-dict `:` type($input)";
+  let assemblyFormat = "$input `if` $condition attr-dict `:` type($input) (`front` $front^ `:` type($front))?";
 }
 
 def GraphBLAS_ShareOp : GraphBLAS_Op<"share", [AttrSizedOperandSegments]> {

@@ -234,6 +234,30 @@ def test_only_the_needed_entries_travel(tmp_path: Path) -> None:
     assert bytes_sent(search, "share") < 40
 
 
+FRONTS = """
+    A = read(arg(0)); n = |A|[0]; D = tril(A) + where(A .> 30, triu(A), 0); x = Zero(n : 1); x[1] = 2;
+    for (i = 0; i < 4; i++) {
+        x[div(i * n, 4)] = i .+ 0.5;
+        printM(find(D^T * x)); printM(find(x^T * A)); printM(find(A * x)); printM(find(D * x));
+        printM(find(where(+%D .> 40, (D .> 0)^T * x, 0))); printM(nnz(D^T * (x .* 0)));
+        D[1, i] = 7;
+    }
+"""
+
+
+def test_products_with_small_fronts(graph: Path, tmp_path: Path) -> None:
+    assert_same(3, "-e", FRONTS, graph)
+    assert_same(4, "-e", FRONTS, market(tmp_path / "small.mtx", 14, random_edges(14, 30)), force="split")
+
+
+def test_a_short_search_transposes_nothing(tmp_path: Path) -> None:
+    pairs = np.random.default_rng(7).integers(VERTICES, size=(40 * VERTICES, 2)).tolist()
+    graph = market(tmp_path / "dense.mtx", VERTICES, [(u, v, 1) for u, v in pairs])
+    profile = on_ranks(2, "--profile", PROGRAMS / "bfs.bl", graph).stderr
+    assert bytes_sent(profile, "halo") > 0
+    assert "transpos" not in profile
+
+
 def test_the_other_tools_do_not_link_mpi() -> None:
     libraries = {tool: subprocess.check_output(["ldd", BIN / f"blastoff-{tool}"], text=True) for tool in ("jit", "mpi")}
     assert [tool for tool, listed in libraries.items() if "libmpi" in listed] == ["mpi"]

@@ -11,8 +11,9 @@ use blastoff_runtime::{Result, Tensor};
 use crate::cuts::{Cuts, fraction};
 use crate::global::Global;
 use crate::job::Job;
-use crate::parcel::{self, Content, Place, Width, put_word, take_word};
+use crate::parcel::{self, Content, Place};
 use crate::shape::Shape;
+use crate::wire::{Width, put_word, take_word};
 
 /// A rank gets about this many entries in a stage, unless that would make more than the most stages.
 const ENTRIES_PER_STAGE: usize = 1 << 16;

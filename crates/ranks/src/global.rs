@@ -62,6 +62,11 @@ impl Global {
         }
     }
 
+    /// Likewise, except that a whole tensor stays whole.
+    pub(crate) fn along_if_split(self, job: &Job, axis: usize) -> Result<Self> {
+        if matches!(self, Self::Split(_)) { self.split_along(job, axis) } else { Ok(self) }
+    }
+
     /// This rank's lines along an axis, as rows.
     pub(crate) fn into_lines(self, job: &Job, axis: usize) -> Result<Tensor> {
         match self.split_along(job, axis)? {

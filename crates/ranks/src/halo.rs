@@ -16,8 +16,9 @@ use blastoff_runtime::extension::{self, Positions, extract};
 use blastoff_runtime::{Result, Tensor};
 
 use crate::job::Job;
-use crate::parcel::{self, Content, Place, Width, place_of, set_bits};
+use crate::parcel::{self, Content, Place, place_of};
 use crate::shape::Shape;
+use crate::wire::{Width, set_bits};
 
 /// Renumbering copies a coordinate of each entry, and saves a position of two vectors for each gap that it closes.
 const BYTES_PER_ENTRY: u128 = 4;

@@ -7,7 +7,7 @@
 //! |---|---|
 //! | Who owns which positions | [`cuts`] |
 //! | The program's tensors and lists | [`global`], [`split`], [`list`] |
-//! | Fetching the entries that a rank needs | [`halo`], [`parcel`] |
+//! | Fetching the entries that a rank needs | [`halo`], [`front`], [`parcel`], [`wire`] |
 //! | Sending entries to their owners | [`deal`] |
 //! | The ops | [`ops`], behind their [`entry`] points |
 //!
@@ -17,6 +17,7 @@
 mod cuts;
 mod deal;
 mod entry;
+mod front;
 mod global;
 mod halo;
 mod job;
@@ -27,6 +28,7 @@ mod parcel;
 mod shape;
 mod split;
 mod traffic;
+mod wire;
 
 pub use self::entry::symbols;
 pub use self::job::Member;

@@ -5,7 +5,7 @@ use blastoff_runtime::Result;
 use blastoff_runtime::extension::{self, Positions};
 
 use crate::job::Job;
-use crate::parcel::Width;
+use crate::wire::Width;
 
 #[derive(Clone)]
 pub(crate) enum List {

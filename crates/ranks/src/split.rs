@@ -1,6 +1,6 @@
 //! A tensor of which each rank has some rows, or some columns.
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -38,10 +38,11 @@ struct Store {
     count: OnceCell<usize>,
     whole: OnceCell<Tensor>,
     /// Its transpose, which is split by its rows too; or nothing if the two are equal.
-    turned: OnceCell<Option<Rc<Store>>>,
+    transpose: OnceCell<Option<Rc<Store>>>,
     /// Without renumbering, and with.
     reaches: [OnceCell<Rc<Reach>>; 2],
-    square: OnceCell<Rc<Reach>>,
+    subgraph: OnceCell<Rc<Reach>>,
+    allowance: Cell<Option<usize>>,
 }
 
 /// The columns that the share of a matrix has entries in.
@@ -61,10 +62,22 @@ fn cached<T: Clone>(cell: &OnceCell<T>, make: impl FnOnce() -> Result<T>) -> Res
 
 impl Store {
     fn new(job: &Job, shape: Shape, share: Editable) -> Rc<Self> {
-        let (cuts, (is_undirected, count, whole, turned, reaches, square)) =
+        let (cuts, (is_undirected, count, whole, transpose, reaches, subgraph, allowance)) =
             (job.cuts(shape.height()), Default::default());
         let (own, share) = (cuts.of(job.link.rank), RefCell::new(share));
-        Rc::new(Self { shape, cuts, own, share, is_undirected, count, whole, turned, reaches, square })
+        Rc::new(Self {
+            shape,
+            cuts,
+            own,
+            share,
+            is_undirected,
+            count,
+            whole,
+            transpose,
+            reaches,
+            subgraph,
+            allowance,
+        })
     }
 
     fn share(&self) -> Result<Tensor> {
@@ -79,8 +92,8 @@ impl Store {
     }
 
     /// The transpose, whose height must be split. If it turns out to be equal, only one of the two is kept.
-    fn turned(self: &Rc<Self>, job: &Job) -> Result<Rc<Self>> {
-        let turned = cached(&self.turned, || {
+    fn transpose(self: &Rc<Self>, job: &Job) -> Result<Rc<Self>> {
+        let transpose = cached(&self.transpose, || {
             let (matrix, start, shape) = (self.matrix()?, self.own.start, self.shape.along(1));
             let narrowing = extension::narrowing(&matrix.clone().into());
             let entries: Batch<'_> = Box::new(|visit| {
@@ -88,15 +101,15 @@ impl Store {
                     .entries()
                     .map(|entries| entries.for_each(|(row, column, value)| visit(column, start + row, value)))
             });
-            let turned = Self::new(
+            let transpose = Self::new(
                 job,
                 shape,
                 deal_rows(job, shape, vec![entries], Merging::default(), narrowing)?.into(),
             );
-            let is_equal = shape == self.shape && turned.matrix()?.entries()?.eq(matrix.entries()?);
-            Ok(job.link.any(!is_equal).then_some(turned))
+            let is_equal = shape == self.shape && transpose.matrix()?.entries()?.eq(matrix.entries()?);
+            Ok(job.link.any(!is_equal).then_some(transpose))
         })?;
-        Ok(turned.unwrap_or_else(|| self.clone()))
+        Ok(transpose.unwrap_or_else(|| self.clone()))
     }
 
     fn halo(&self, job: &Job, all_own: bool, may_renumber: bool) -> Result<Halo> {
@@ -131,7 +144,7 @@ impl Split {
 
     /// Records that it equals its transpose.
     pub(crate) fn declare_symmetric(&self) {
-        self.store.turned.get_or_init(|| None);
+        self.store.transpose.get_or_init(|| None);
     }
 
     /// See [`along`].
@@ -150,7 +163,17 @@ impl Split {
 
     /// The same tensor, split along an axis that is long enough. The first change of axis moves all entries.
     pub(crate) fn split_along(self, job: &Job, axis: usize) -> Result<Self> {
-        Ok(if axis == self.axis { self } else { Self { store: self.store.turned(job)?, axis, ..self } })
+        Ok(if axis == self.axis { self } else { Self { store: self.store.transpose(job)?, axis, ..self } })
+    }
+
+    /// Whether it can be split along an axis with nothing being moved.
+    pub(crate) fn has_lines(&self, axis: usize) -> bool {
+        axis == self.axis || self.store.transpose.get().is_some()
+    }
+
+    /// What may still be spent on sending the edges of [fronts](crate::front), once anything has been.
+    pub(crate) fn allowance(&self) -> &Cell<Option<usize>> {
+        &self.store.allowance
     }
 
     /// The positions along its axis that this rank owns.
@@ -229,7 +252,7 @@ impl Split {
 
     /// Likewise for a square matrix, with the lines always `renumbered` as the graph on this rank's vertices and ghosts.
     pub(crate) fn subgraph(&self, job: &Job) -> Result<Rc<Reach>> {
-        cached(&self.store.square, || {
+        cached(&self.store.subgraph, || {
             let halo = self.store.halo(job, true, true)?;
             let renumbered = Some(self.store.renumbered(&halo, halo.len(), halo.own_rows().start)?);
             Ok(Rc::new(Reach { halo, renumbered }))
@@ -243,7 +266,7 @@ impl Split {
             if height != width {
                 return Ok(false);
             }
-            let (rows, columns) = (self.store.matrix()?, self.store.turned(job)?.matrix()?);
+            let (rows, columns) = (self.store.matrix()?, self.store.transpose(job)?.matrix()?);
             let place = |(row, column, _)| (row, column);
             let is_symmetric = rows.entries()?.map(place).eq(columns.entries()?.map(place));
             let has_loop = rows.entries()?.any(|(row, column, _)| self.own().start + row == column);

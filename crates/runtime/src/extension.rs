@@ -8,7 +8,9 @@ mod tensors;
 
 pub use self::positions::{Positions, Source, assign, extract};
 pub use self::run::{Handle, Merging, Relaxation, Run, enter, with_run};
-pub use self::tensors::{Editable, MatrixBuilder, VectorBuilder, entries_in_any_order, narrowing, uniform};
+pub use self::tensors::{
+    Editable, MatrixBuilder, VectorBuilder, count_in_rows, entries_in_any_order, narrowing, uniform,
+};
 use crate::error::{Error, ErrorKind, Result};
 use crate::memory;
 

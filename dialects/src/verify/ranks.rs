@@ -11,7 +11,10 @@ pub(super) fn verify(op: Op<'_>) -> Verdict {
     let (input, output) = (|| op.operand(0), || op.result(0));
     let alike = || of_rank(output(), rank(input().ty())).and(elements(input(), [output()]));
     match op.name() {
-        graphblas::HALO => of_rank(input(), 2).and(shape::axis(op).map(drop)),
+        graphblas::HALO => {
+            op.operands().skip(2).try_for_each(|front| of_rank(front, 1))?;
+            of_rank(input(), 2).and(shape::axis(op).map(drop))
+        }
         graphblas::SHARE => one_for_each_dimension(input(), op.segment(1).len(), "truth value").and(alike()),
         graphblas::ASSEMBLE => one_for_each_dimension(input(), op.operand_count() - 2, "size").and(alike()),
         graphblas::REPLICATE | graphblas::SPLIT => {

@@ -31,15 +31,18 @@ pub(crate) fn is_split<'m>(b: Builder<'m>, size: Value<'m>) -> Value<'m> {
     b.op(graphblas::IS_SPLIT).operands([size]).value(b.module().bool_type())
 }
 
-/// The positions along a `dimension` at which the share of a matrix along the other has entries.
+/// The positions along a `dimension` at which the share of a matrix along the other has entries, of which only those
+/// of any `front` matter.
 pub(crate) fn halo<'m>(
     b: Builder<'m>,
     matrix: Value<'m>,
     dimension: usize,
     condition: Value<'m>,
     renumbers: bool,
+    front: Option<Value<'m>>,
 ) -> Value<'m> {
-    let op = b.op(graphblas::HALO).operands([matrix, condition]).integer("axis", dimension as i64);
+    let op =
+        b.op(graphblas::HALO).operands([matrix, condition]).operands(front).integer("axis", dimension as i64);
     op.flag("renumbers", renumbers).value(indices_type(b.module()))
 }
 

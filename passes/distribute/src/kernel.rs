@@ -230,7 +230,9 @@ impl<'a, 'm> Shares<'a, 'm> {
             }
             let renumbers =
                 expression.is_anonymous(axis) && expression.leaves_along(axis, 2).len() == bounds.len();
-            let Some(halo) = self.halo(&bounds, axis, renumbers) else {
+            let front = node.operands[..factors].iter().find(|factor| renumbers && vectors.contains(factor));
+            let front = front.map(|&leaf| expression.nodes[leaf].value);
+            let Some(halo) = self.halo(&bounds, axis, renumbers, front) else {
                 self.pass.note(
                     kernel,
                     "every rank fetches all of an operand here, as no one matrix bounds what it needs",
@@ -244,7 +246,7 @@ impl<'a, 'm> Shares<'a, 'm> {
         for &axis in expression.axes().iter().filter(|_| expression.axes().len() == 2) {
             let vectors = expression.leaves_along(axis, 1);
             if !vectors.is_empty()
-                && let Some(halo) = self.halo(bound.as_slice(), axis, false)
+                && let Some(halo) = self.halo(bound.as_slice(), axis, false, None)
             {
                 apply(halo, axis, &vectors);
             }
@@ -253,14 +255,21 @@ impl<'a, 'm> Shares<'a, 'm> {
     }
 
     /// The halo along an axis of whichever of some matrices is split along its other one.
-    fn halo(&self, matrices: &[Id], axis: Axis, renumbers: bool) -> Option<Value<'m>> {
+    fn halo(
+        &self,
+        matrices: &[Id],
+        axis: Axis,
+        renumbers: bool,
+        front: Option<Value<'m>>,
+    ) -> Option<Value<'m>> {
         let source = |&id: &Id| {
             let node = &self.expression.nodes[id];
             let dimension = node.dimension(axis)?;
             Some((node.value, dimension, *self.own.get(&node.axes[1 - dimension])?))
         };
-        let halo =
-            |b, (matrix, dimension, own)| vec![collectives::halo(b, matrix, dimension, own, renumbers)];
+        let halo = |b, (matrix, dimension, own)| {
+            vec![collectives::halo(b, matrix, dimension, own, renumbers, front)]
+        };
         match matrices.iter().filter_map(source).collect::<Vec<_>>()[..] {
             [only] => halo(self.b, only).pop(),
             [first, second] => self.b.if_else(first.2, |b| halo(b, first), |b| halo(b, second)).pop(),

@@ -28,9 +28,16 @@ entry_points! {
         Ok(call.job.own(size).len())
     }
 
-    fn halo(call, input: Handle, condition: u64, axis: usize, renumbers: u64) -> Handle {
+    fn halo(call, input: Handle, condition: u64, front: Handle, axis: usize, renumbers: u64) -> Handle {
         let (job, matrix) = (call.job, call.global(input)?);
         let is_wanted = condition != 0 && matrix.shape().sides.iter().all(|&side| job.is_split(side));
+        if let Global::Split(matrix) = &matrix
+            && is_wanted
+            && front != 0
+            && let Some(reach) = crate::front::reach(job, matrix, axis, call.global(front)?)?
+        {
+            return Ok(call.run.give_foreign(Rc::<MaybeReach>::new(Some(Rc::new(reach)))));
+        }
         let reach: MaybeReach = match is_wanted.then(|| matrix.split_along(job, 1 - axis)).transpose()? {
             Some(Global::Split(matrix)) => Some(matrix.reach(job, renumbers != 0)?),
             _ => None,

@@ -3,7 +3,8 @@
 use blastoff_runtime::extension::{Handle, Merging};
 
 use super::entry_points;
-use crate::ops::files::{self, Destination};
+use crate::ops::output::{self, Destination};
+use crate::ops::read;
 
 entry_points! {
     /// The bits of the seconds since the job began, as the last rank to ask sees them. So all see the same.
@@ -14,19 +15,19 @@ entry_points! {
     }
 
     fn print_matrix(call, input: Handle, kind: u64, number: u64) -> () where if_split(input) {
-        files::print(call.run, call.job, call.global(input)?, [kind, number])
+        output::print(call.run, call.job, call.global(input)?, [kind, number])
     }
 
     fn read(call, path: Handle, names: Handle, kind: u64, background: u64) -> Handle {
         call.run.merging(call.site, [kind, background], |merging| {
             let part = call.run.read(path, names, true, &call.job.link)?;
-            Ok(call.give(files::matrix(call.job, part, None, merging)?))
+            Ok(call.give(read::matrix(call.job, part, None, merging)?))
         })
     }
 
     fn read_pattern(call, path: Handle, names: Handle, one: u64) -> Handle {
         let part = call.run.read(path, names, false, &call.job.link)?;
-        Ok(call.give(files::matrix(call.job, part, Some(one), Merging::default())?))
+        Ok(call.give(read::matrix(call.job, part, Some(one), Merging::default())?))
     }
 
     fn vertices(call, path: Handle) -> Handle {
@@ -35,6 +36,6 @@ entry_points! {
 
     fn write(call, path: Handle, names: Handle, input: Handle, kind: u64, absent: u64, omit_kind: u64, omit: u64) -> () {
         let destination = Destination { texts: [path, names], numbers: [[kind, absent], [omit_kind, omit]] };
-        files::write(call.run, call.job, call.global(input)?, &destination)
+        output::write(call.run, call.job, call.global(input)?, &destination)
     }
 }

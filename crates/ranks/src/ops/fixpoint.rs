@@ -11,8 +11,8 @@ use blastoff_runtime::{Matrix, Result, Tensor, Vector};
 use crate::global::{Global, all};
 use crate::halo::Halo;
 use crate::job::Job;
-use crate::parcel::{Width, put_word, take_word};
 use crate::shape::Shape;
+use crate::wire::{Width, put_word, take_word};
 
 /// A graph with more vertices than this for each edge is left to the rounds, whose kernels need no array for each.
 const MOST_VERTICES_PER_EDGE: usize = 64;

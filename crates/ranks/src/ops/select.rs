@@ -11,15 +11,14 @@ use crate::global::{Global, all};
 use crate::halo::{Halo, Needs};
 use crate::job::Job;
 use crate::list::List;
-use crate::parcel::{Width, put_word, take_word};
 use crate::shape::{Shape, along};
+use crate::wire::{Width, put_word, take_word};
 
 /// The `wanted` lines of a tensor along an axis, as rows. Each rank may want others.
 fn lines_at(job: &Job, input: Global, axis: usize, wanted: &Positions, across: &Positions) -> Result<Tensor> {
     let side = input.shape().sides[axis];
     wanted.fit(side)?;
-    let input = if matches!(input, Global::Split(_)) { input.split_along(job, axis)? } else { input };
-    let split = match input {
+    let split = match input.along_if_split(job, axis)? {
         Global::Whole(tensor) => return extension::extract(&along(tensor, axis), wanted, across),
         Global::Split(split) => split,
     };

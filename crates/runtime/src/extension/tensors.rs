@@ -24,6 +24,11 @@ pub fn entries_in_any_order(vector: &Vector) -> impl Iterator<Item = (usize, u64
     vector.unordered_entries()
 }
 
+/// How many entries some rows of a matrix have, which must be within its shape.
+pub fn count_in_rows(matrix: &Matrix, rows: impl Iterator<Item = usize>) -> Result<usize> {
+    matrix.rows().map(|all| rows.map(|row| all.extent(row).len()).sum())
+}
+
 /// The type of a matrix's values, if it keeps them in half the bits of that.
 pub fn narrowing(tensor: &Tensor) -> Option<ValueType> {
     let Tensor::Matrix(matrix) = tensor else { return None };

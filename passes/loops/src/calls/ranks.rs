@@ -17,7 +17,11 @@ pub(super) fn lower<'m>(runtime: &Runtime<'m>, b: Builder<'m>, op: Op<'m>) {
         | graphblas::NUM_OWN
         | graphblas::REPLICATE
         | graphblas::SPLIT => call.word(operand(0)),
-        graphblas::HALO => call.words(op.operands()).constant(axis()).constant(op.flag("renumbers").into()),
+        graphblas::HALO => call
+            .words([operand(0), operand(1)])
+            .word(op.operands().nth(2))
+            .constant(axis())
+            .constant(op.flag("renumbers").into()),
         graphblas::SHARE => {
             call.word(operand(0)).dimensions(op.segment(1)).word(op.segment(2).pop()).constant(axis())
         }

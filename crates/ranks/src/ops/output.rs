@@ -1,71 +1,19 @@
-//! Reading, writing and printing. Every rank reads a part of a file, and the first rank does all the output.
+//! Printing and writing, all of which the first rank does.
 
-use blastoff_abi::ValueType;
-use blastoff_files::{Chunk, Chunks, Entries, Symmetry};
-use blastoff_runtime::extension::{self, Handle, Merging, Run};
+use blastoff_runtime::extension::{Handle, Run};
 use blastoff_runtime::{Result, Tensor};
 
-use crate::deal::{Batch, deal};
 use crate::global::Global;
 use crate::job::Job;
-use crate::parcel::{self, Content, Place, put_word, take_word};
+use crate::parcel::{self, Content, Place};
 use crate::shape::Shape;
+use crate::wire::{put_word, take_word};
 
 /// So many entries go to the rank that writes at a time.
 const ENTRIES_PER_PIECE: usize = 1 << 16;
 
 /// What that rank asks for in place of a piece, which none has, once the file is whole.
 const DONE: u64 = u64::MAX;
-
-/// The matrix of a file of which this rank has read a `part`: its values as floats, or else `pattern` for each edge.
-pub(crate) fn matrix(job: &Job, part: Entries, pattern: Option<u64>, merging: Merging<'_>) -> Result<Global> {
-    let Entries { rows, columns, symmetry, chunks } = part;
-    let batches = match chunks {
-        Chunks::Narrow(chunks) => chunks.into_iter().map(|chunk| batch(chunk, symmetry, pattern)).collect(),
-        Chunks::Wide(chunks) => chunks.into_iter().map(|chunk| batch(chunk, symmetry, pattern)).collect(),
-    };
-    extension::return_freed_memory();
-    let matrix =
-        deal(job, Shape::matrix(rows as usize, columns as usize), batches, merging, Some(ValueType::F64))?;
-    extension::return_freed_memory();
-    if let Global::Split(split) = &matrix
-        && (symmetry == Symmetry::Symmetric || symmetry != Symmetry::General && pattern.is_some())
-    {
-        split.declare_symmetric();
-    }
-    Ok(matrix)
-}
-
-/// A chunk that gives its memory back to the system when it is dropped.
-struct Discarded<C: Copy>(Chunk<C>);
-
-impl<C: Copy> Drop for Discarded<C> {
-    fn drop(&mut self) {
-        extension::discard(std::mem::take(&mut self.0.positions));
-        extension::discard(self.0.values.take().unwrap_or_default());
-    }
-}
-
-/// The entries of a chunk, each followed by any mirror image.
-fn batch<C: Copy + Into<u64> + 'static>(
-    chunk: Chunk<C>,
-    symmetry: Symmetry,
-    pattern: Option<u64>,
-) -> Batch<'static> {
-    let discarded = Discarded(chunk);
-    Box::new(move |visit| {
-        let Discarded(chunk) = &discarded;
-        for (position, value) in (0..chunk.positions.len()).map(|at| chunk.entry(at)) {
-            let [row, column] = position.map(|coordinate| coordinate.into() as usize);
-            visit(row, column, pattern.unwrap_or(value.to_bits()));
-            if symmetry.implies_entries() && row != column {
-                let value = if symmetry == Symmetry::Skew { -value } else { value };
-                visit(column, row, pattern.unwrap_or(value.to_bits()));
-            }
-        }
-        Ok(())
-    })
-}
 
 /// `graphblas.print_matrix`. The first rank has one other's rows at a time.
 pub(crate) fn print(run: Run<'_>, job: &Job, input: Global, absent: [u64; 2]) -> Result<()> {
@@ -93,7 +41,7 @@ pub(crate) struct Destination {
 
 /// `graphblas.write`. No rank goes on until the file is whole.
 pub(crate) fn write(run: Run<'_>, job: &Job, input: Global, destination: &Destination) -> Result<()> {
-    let input = if matches!(input, Global::Split(_)) { input.split_along(job, 0)? } else { input };
+    let input = input.along_if_split(job, 0)?;
     let (rows, start, count) = match &input {
         Global::Whole(tensor) => (tensor.clone(), 0, if job.is_root() { tensor.count() } else { 0 }),
         Global::Split(split) => split.lines().map(|rows| (rows.clone(), split.own().start, rows.count()))?,
