@@ -13,7 +13,7 @@ use crate::global::Global;
 use crate::job::Job;
 use crate::parcel::{self, Content, Place};
 use crate::shape::Shape;
-use crate::wire::{Width, put_word, take_word};
+use crate::wire::{Record, Width, common};
 
 /// A rank gets about this many entries in a stage, unless that would make more than the most stages.
 const ENTRIES_PER_STAGE: usize = 1 << 16;
@@ -125,44 +125,12 @@ fn survey(job: &Job, shape: Shape, batches: &[Batch<'_>]) -> Result<(usize, Opti
     let all = job.link.all_words([runs.iter().sum(), differ.into(), first.unwrap_or(0)]);
     let values =
         all.iter().filter(|[count, ..]| *count > 0).map(|&[_, differ, first]| (differ == 0).then_some(first));
-    Ok((
-        all.iter().map(|[count, ..]| *count as usize).sum(),
-        values.reduce(|a, b| a.filter(|_| a == b)).flatten(),
-    ))
+    Ok((all.iter().map(|[count, ..]| *count as usize).sum(), common(values)))
 }
 
 /// The bits to drop from a position, to leave at most so many runs of them.
 fn shift_for(side: usize, runs: usize) -> u32 {
     side.div_ceil(runs).next_power_of_two().ilog2()
-}
-
-/// How an entry is sent: as its row within its bucket, its column, and its value unless all have one.
-#[derive(Clone, Copy)]
-struct Record {
-    widths: [Width; 2],
-    uniform: Option<u64>,
-}
-
-impl Record {
-    fn bytes(self) -> usize {
-        self.widths[0].0 + self.widths[1].0 + self.uniform.map_or(size_of::<u64>(), |_| 0)
-    }
-
-    #[inline]
-    fn put(self, bytes: &mut Vec<u8>, row: usize, column: usize, value: u64) {
-        self.widths[0].put(bytes, row);
-        self.widths[1].put(bytes, column);
-        if self.uniform.is_none() {
-            put_word(bytes, value);
-        }
-    }
-
-    fn all(self, bytes: &[u8]) -> impl Iterator<Item = (usize, usize, u64)> {
-        bytes.chunks_exact(self.bytes()).map(move |mut bytes| {
-            let [row, column] = self.widths.map(|width| width.take(&mut bytes));
-            (row, column, self.uniform.unwrap_or_else(|| take_word(&mut bytes)))
-        })
-    }
 }
 
 /// The records of some rows, with what they count against the limit on memory.

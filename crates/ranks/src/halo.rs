@@ -59,7 +59,7 @@ impl Halo {
         if !all_own && count < own.len() / 2 {
             own.end = own.start;
         }
-        let ghosts = distinct(side, count, positions.filter(|position| !own.contains(position)))?;
+        let ghosts = distinct(side, count, positions, &own)?;
         let place = |position| place_of(&ghosts, position).unwrap_or_else(|place| place);
         let bounds: Vec<_> = (0..=job.link.size).map(|rank| place(cuts.start(rank))).collect();
         let order = |rank: usize| {
@@ -159,16 +159,23 @@ impl Halo {
     }
 }
 
-/// About `count` positions in ascending order, each once.
-fn distinct(side: usize, count: usize, positions: impl Iterator<Item = usize>) -> Result<Positions> {
+/// About `count` positions in ascending order, each once, but for those that are `own`.
+fn distinct(
+    side: usize,
+    count: usize,
+    positions: impl Iterator<Item = usize>,
+    own: &Range<usize>,
+) -> Result<Positions> {
     if side / 64 > count {
-        let mut sorted: Vec<_> = positions.collect();
+        let mut sorted: Vec<_> = positions.filter(|position| !own.contains(position)).collect();
         sorted.sort_unstable();
         sorted.dedup();
         return Positions::listed(side, sorted.len(), sorted.into_iter());
     }
     let mut marks = vec![0u64; side.div_ceil(64)];
     positions.for_each(|position| marks[position / 64] |= 1 << (position % 64));
+    // To pass over those as they come would take a branch that cannot be predicted.
+    own.clone().for_each(|position| marks[position / 64] &= !(1 << (position % 64)));
     let marked =
         marks.iter().enumerate().flat_map(|(at, &word)| set_bits(word).map(move |bit| 64 * at + bit));
     Positions::listed(side, marks.iter().map(|word| word.count_ones() as usize).sum(), marked)

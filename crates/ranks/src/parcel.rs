@@ -16,7 +16,7 @@ use blastoff_runtime::extension::{self, MatrixBuilder, Positions, VectorBuilder,
 use blastoff_runtime::{Result, Tensor, Vector};
 
 use crate::shape::Shape;
-use crate::wire::{Width, put_word, set_bits, take, take_word};
+use crate::wire::{Width, common, put_word, set_bits, take, take_word};
 
 /// What it costs to search a list for an entry of a vector, in probes of the vector.
 const PROBES_PER_SEARCH: usize = 16;
@@ -221,7 +221,7 @@ pub(crate) fn join(
     }
     let headers = || pieces.iter().map(|(content, _)| content.header()).filter(|header| header.count > 0);
     let count = headers().map(|header| header.count).sum();
-    let uniform = headers().map(|header| header.uniform).reduce(|a, b| a.filter(|_| a == b)).flatten();
+    let uniform = common(headers().map(|header| header.uniform));
     if shape.is_vector {
         let mut vector = VectorBuilder::new(shape.height(), count, uniform)?;
         for (content, place) in pieces {

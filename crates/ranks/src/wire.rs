@@ -1,4 +1,4 @@
-//! Positions and words as the bytes of a message.
+//! Positions, words and entries as the bytes of a message.
 
 /// The bytes of each position along a side.
 #[derive(Clone, Copy)]
@@ -64,4 +64,38 @@ pub(crate) fn set_bits(mut word: u64) -> impl Iterator<Item = usize> {
         word &= word.wrapping_sub(1);
         bit
     })
+}
+
+/// How an entry is sent: as its row, its column, and its value unless all have one.
+#[derive(Clone, Copy)]
+pub(crate) struct Record {
+    pub(crate) widths: [Width; 2],
+    pub(crate) uniform: Option<u64>,
+}
+
+impl Record {
+    pub(crate) fn bytes(self) -> usize {
+        self.widths[0].0 + self.widths[1].0 + self.uniform.map_or(size_of::<u64>(), |_| 0)
+    }
+
+    #[inline]
+    pub(crate) fn put(self, bytes: &mut Vec<u8>, row: usize, column: usize, value: u64) {
+        self.widths[0].put(bytes, row);
+        self.widths[1].put(bytes, column);
+        if self.uniform.is_none() {
+            put_word(bytes, value);
+        }
+    }
+
+    pub(crate) fn all(self, bytes: &[u8]) -> impl Iterator<Item = (usize, usize, u64)> {
+        bytes.chunks_exact(self.bytes()).map(move |mut bytes| {
+            let [row, column] = self.widths.map(|width| width.take(&mut bytes));
+            (row, column, self.uniform.unwrap_or_else(|| take_word(&mut bytes)))
+        })
+    }
+}
+
+/// The one value of all entries, given any that each part with entries has.
+pub(crate) fn common(uniforms: impl Iterator<Item = Option<u64>>) -> Option<u64> {
+    uniforms.reduce(|a, b| a.filter(|_| a == b)).flatten()
 }
