@@ -105,9 +105,10 @@ def test_long_sides_take_the_memory_of_their_entries(tmp_path, power):
     assert done.stdout.split() == [b"59996", b"59996", b"119994", b"20000"], done.stderr
 
 
-def test_a_masked_product_stays_on_short_sides_while_each_operand_is_sparse(tmp_path):
-    (tmp_path / "program.bl").write_text("""
-        side = 10^8; n = 100000;
+@pytest.mark.parametrize("side", [10**7, 10**8])
+def test_a_masked_product_does_without_arrays_that_would_not_fit(tmp_path, side):
+    (tmp_path / "program.bl").write_text(f"""
+        side = {side}; n = 100000;
         ids = div(side, n) .* range(n);
         A = build(ids[range(n - 1)], ids[range(1, n)], 1.5, side);
         A += A^T;

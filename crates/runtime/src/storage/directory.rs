@@ -13,8 +13,12 @@ use crate::settings::Settings;
 /// No side up to this length is long, since an array for it costs little beside a thread or a compilation.
 const LONGEST_SHORT_SIDE: usize = 1 << 21;
 
-/// A longer side is long if it has this many positions for each entry.
+/// A longer side is long if it has this many positions for each entry, or this many if arrays would crowd the memory.
 const POSITIONS_PER_ENTRY: usize = 64;
+const POSITIONS_PER_ENTRY_IF_CROWDED: usize = 8;
+
+/// About what the arrays of a few tensors, and the workspaces of a few threads, take for each position of a side.
+pub(super) const ARRAY_BYTES_PER_POSITION: usize = 128;
 
 /// What the table takes for each position in it, with its spare room.
 const BYTES_PER_LATECOMER: usize = 40;
@@ -22,7 +26,11 @@ const BYTES_PER_LATECOMER: usize = 40;
 /// Whether so many entries are too few for arrays as long as a side.
 #[inline]
 pub(crate) fn is_long(side: usize, entries: usize) -> bool {
-    side > LONGEST_SHORT_SIDE && entries < side / POSITIONS_PER_ENTRY
+    let positions_per_entry = || {
+        let is_crowded = side > Settings::current().memory_limit / ARRAY_BYTES_PER_POSITION;
+        if is_crowded { POSITIONS_PER_ENTRY_IF_CROWDED } else { POSITIONS_PER_ENTRY }
+    };
+    side > LONGEST_SHORT_SIDE && entries < side / positions_per_entry()
         || side > 1 && Settings::current().force.long
 }
 

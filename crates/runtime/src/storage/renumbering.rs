@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::directory::ARRAY_BYTES_PER_POSITION;
 use super::{Directory, Matrix, Sides, Tensor, Vector, is_long};
 use crate::error::{Error, Result};
 use crate::memory::{self, Buf};
@@ -18,9 +19,6 @@ const POSITIONS_PER_ENTRY: usize = 8;
 
 /// To renumber a position takes as long as to make this many places of arrays.
 const RENUMBERING_WORK: usize = 8;
-
-/// Arrays take the place of a directory only if there is so much memory to spare for each position.
-const SPARE_BYTES_PER_POSITION: usize = 128;
 
 /// A sorted directory for each length of side that has one.
 #[derive(Default)]
@@ -54,7 +52,7 @@ impl Renumbering {
             return Ok(());
         }
         let work = sides().filter_map(Side::directory).map(|it| it.work).max().unwrap_or(0);
-        if work > len / RENUMBERING_WORK && len < memory::available() / SPARE_BYTES_PER_POSITION && !is_forced
+        if work > len / RENUMBERING_WORK && len < memory::available() / ARRAY_BYTES_PER_POSITION && !is_forced
         {
             return Ok(());
         }
