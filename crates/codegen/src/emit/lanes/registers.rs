@@ -160,15 +160,25 @@ impl Emitter<'_> {
                     x.iter().flat_map(|&it| [(low, it), (high, it)]).take(layout.registers_of(2 * now));
                 halves.map(|(opcode, it)| self.instruction(opcode, self.clif_type(it), &[it])).collect()
             } else {
-                let low_halves = (0..32).filter(|byte| byte % (now / 8) < now / 16).map(|byte| byte as u8);
-                let narrow = |pair: &[clif::Value]| {
-                    let ty = register_of(integer_lane(now / 2));
-                    self.shuffle([pair[0], pair[pair.len() - 1]], low_halves.clone(), ty)
-                };
-                x.chunks(2).map(narrow).collect()
+                x.chunks(2).map(|pair| self.low_halves([pair[0], pair[pair.len() - 1]])).collect()
             };
         }
         x
+    }
+
+    /// The low half of each lane of two registers. It needs no general shuffle, which the oldest x86-64 lacks.
+    fn low_halves(&mut self, pair: [clif::Value; 2]) -> clif::Value {
+        let half = self.clif_type(pair[0]).lane_bits() / 2;
+        if half == 32 {
+            return self.shuffle(pair, (0..32).filter(|byte| byte % 8 < 4), types::I32X4);
+        }
+        // Once the low half is extended, narrowing does not saturate.
+        let shift = self.word(half.into());
+        let [low, high] = pair.map(|it| {
+            let raised = self.b.ins().ishl(it, shift);
+            self.b.ins().sshr(raised, shift)
+        });
+        self.b.ins().snarrow(low, high)
     }
 
     fn resize_floats(&mut self, x: Words, from: Scalar, to: Scalar) -> Words {
