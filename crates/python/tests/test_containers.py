@@ -241,3 +241,12 @@ def test_a_wrong_statement_raises_at_once_and_changes_nothing(
     with pytest.raises(error, match=message):
         exec(statement, {"gb": gb, "A": a, "v": v})
     assert (a.to_list(), v.to_list()) == ([[1, 2, 3], [4, 5, 6]], [1, 2, 3])
+
+
+def test_the_longest_side():
+    last = 2**60 - 1
+    matrix = gb.Matrix(([2, 3], ([0, last], [last, 0])))
+    assert matrix.shape == (2**60, 2**60)
+    assert ((matrix @ matrix)[last, last], gb.reduce(matrix, axis=0)[last]) == (6, 2)
+    with pytest.raises(ValueError, match="sizes must be"):
+        gb.Vector(shape=2**60 + 1)

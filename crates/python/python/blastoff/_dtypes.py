@@ -77,6 +77,6 @@ def checked_shape(shape: object, rank: int) -> tuple[int, ...]:
         raise ValueError(
             f"the shape of a {'vector has one size' if rank == 1 else 'matrix has two sizes'}, not {shape}"
         )
-    if not all(0 <= size < 1 << 60 for size in sizes):
-        raise ValueError(f"sizes must be from 0 to 2**60 - 1, but the shape is {shape}")
+    if not all(0 <= size <= 1 << 60 for size in sizes):
+        raise ValueError(f"sizes must be from 0 to 2**60, but the shape is {shape}")
     return sizes
