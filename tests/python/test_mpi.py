@@ -253,10 +253,10 @@ def test_products_with_small_fronts(graph: Path, tmp_path: Path) -> None:
 def test_a_short_search_transposes_nothing(tmp_path: Path) -> None:
     pairs = np.random.default_rng(7).integers(VERTICES, size=(40 * VERTICES, 2)).tolist()
     graph = market(tmp_path / "dense.mtx", VERTICES, [(u, v, 1) for u, v in pairs])
-    once = (PROGRAMS / "bfs.bl").read_text().replace("run < 3", "run < 1")
-    profile = on_ranks(2, "--profile", "-e", once, graph).stderr
+    (tmp_path / "once.bl").write_text((PROGRAMS / "bfs.bl").read_text().replace("run < 3", "run < 1"))
+    profile = on_ranks(2, "--profile", tmp_path / "once.bl", graph).stderr
     assert bytes_sent(profile, "halo") > 0
-    assert "transpos" not in profile
+    assert " transpose " not in profile
 
 
 def test_the_other_tools_do_not_link_mpi() -> None:
