@@ -250,6 +250,21 @@ def test_products_with_small_fronts(graph: Path, tmp_path: Path) -> None:
     assert_same(4, "-e", FRONTS, market(tmp_path / "small.mtx", 14, random_edges(14, 30)), force="split")
 
 
+WALKS = """
+    A = read(arg(0)); n = |A|[0]; here = mod(range(2 * n) .* 7, n); P = readGraph(arg(0));
+    printM(sampleRows(A, 1)); printM(sampleRows(P, 2)); printM(sampleRows(A * P, 3)); printM(sampleRows(tril(A)^T, 4));
+    printM(sampleRows(A[here, :], 5)); printM(sampleRows(P[here, :], 6)); printM(sampleRows(A[[5; 0], :], 7));
+    printM(sampleRows(A[here, range(2, n)], 8)); printM(sampleRows(A[range(2, n), :], 9));
+    B = random(2 : n, 1); printM(sampleRows(B, 10)); printM(sampleRows(B[mod(here, 2), :], 11));
+"""
+
+
+def test_draws_are_those_of_one_process(graph: Path, tmp_path: Path) -> None:
+    assert_same(3, "-e", WALKS, graph)
+    assert_same(4, "-e", WALKS, market(tmp_path / "small.mtx", 14, random_edges(14, 20)), force="split")
+    assert_fails_alike(3, "-e", "A = read(arg(0)); A[2990, 4] = -1; printM(sum(sampleRows(A, 1)));", graph)
+
+
 def test_a_short_search_transposes_nothing(tmp_path: Path) -> None:
     pairs = np.random.default_rng(7).integers(VERTICES, size=(40 * VERTICES, 2)).tolist()
     graph = market(tmp_path / "dense.mtx", VERTICES, [(u, v, 1) for u, v in pairs])

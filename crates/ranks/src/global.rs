@@ -49,6 +49,14 @@ impl Global {
         }
     }
 
+    /// The same pattern with one value for all its entries.
+    pub(crate) fn with_uniform(self, value: u64) -> Self {
+        match self {
+            Self::Whole(tensor) => Self::Whole(tensor.with_uniform(value)),
+            Self::Split(split) => Self::Split(split.with_uniform(value)),
+        }
+    }
+
     /// The same tensor split along an axis, if that is long enough, and else whole.
     pub(crate) fn split_along(self, job: &Job, axis: usize) -> Result<Self> {
         let shape = self.shape();

@@ -4,4 +4,5 @@ pub(crate) mod fixpoint;
 pub(crate) mod output;
 pub(crate) mod read;
 pub(crate) mod rearrange;
+pub(crate) mod sample;
 pub(crate) mod select;

@@ -6,7 +6,7 @@ mod positions;
 mod run;
 mod tensors;
 
-pub use self::positions::{Positions, Source, assign, extract};
+pub use self::positions::{Positions, Source, assign, extract, sample_rows};
 pub use self::run::{Handle, Merging, Relaxation, Run, enter, with_run};
 pub use self::tensors::{
     Editable, MatrixBuilder, VectorBuilder, count_in_rows, entries_in_any_order, narrowing, uniform,

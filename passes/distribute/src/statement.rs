@@ -38,6 +38,7 @@ impl<'m> Pass<'m> {
             | graphblas::NUM_VALS
             | graphblas::PRINT_MATRIX
             | graphblas::RESHAPE
+            | graphblas::SAMPLE_ROWS
             | graphblas::SET_ELEMENT
             | graphblas::SIZE
             | graphblas::TRANSPOSE => mark(b, op),

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use blastoff_abi::ValueType;
 use blastoff_runtime::extension::{Handle, Positions, refusal};
 use blastoff_runtime::{Error, Result, Tensor};
 
@@ -63,7 +64,7 @@ entry_points! {
     }
 
     fn with_uniform(call, input: Handle, value: u64) -> Handle where if_split(input) {
-        Ok(call.give(Global::Split(call.split(input)?.with_uniform(value))))
+        Ok(call.give(call.global(input)?.with_uniform(value)))
     }
 
     fn is_undirected(call, input: Handle) -> u64 where if_split(input) {
@@ -94,6 +95,17 @@ entry_points! {
 
     fn gather(call, input: Handle, rows: Handle, columns: Handle) -> Handle where if_split(input, rows, columns) {
         Ok(call.give(select::at_pairs(call.job, &call.global(input)?, call.lists(rows, columns)?)?))
+    }
+
+    /// The two lists are given together or not at all.
+    fn sample_rows(call, input: Handle, rows: Handle, columns: Handle, kind: u64, pattern: u64, seed: u64) -> Handle
+    where if_split(input, rows, columns) {
+        let lists = (rows != 0).then(|| call.lists(rows, columns)).transpose()?;
+        let (input, kind) = match (call.global(input)?, pattern) {
+            (input, 0) => (input, kind),
+            (input, _) => (input.with_uniform(1), ValueType::I64.kind() as u64),
+        };
+        Ok(call.give(ops::sample::sample_rows(call.job, input, lists, kind, seed)?))
     }
 
     fn assign(call, target: Handle, rows: Handle, columns: Handle, source: Handle) -> Handle

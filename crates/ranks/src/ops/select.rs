@@ -74,7 +74,7 @@ pub(crate) fn assign(job: &Job, target: Global, lists: [List; 2], source: Writte
 }
 
 /// The places of a list that hold positions which this rank owns, in order, and those positions within its share.
-fn own_places(job: &Job, list: &List, side: usize) -> Result<(Positions, Positions)> {
+pub(super) fn own_places(job: &Job, list: &List, side: usize) -> Result<(Positions, Positions)> {
     let own = job.own(side);
     let pairs: Vec<(usize, usize)> = match list {
         List::Split(split) if job.is_split(side) => {

@@ -1,5 +1,7 @@
 //! The ops of `Routines.td`.
 
+use std::convert::identity;
+
 use blastoff_abi::Width;
 
 use super::entry_points;
@@ -59,12 +61,12 @@ entry_points! {
         if let Some(rows) = rows.given() {
             let (rows, columns) = (context.indices(rows)?, context.indices(columns)?);
             if columns.is_all(chances.shape().1) {
-                return Ok(context.insert(routines::sample_rows(&chances, like, &rows, seed)?));
+                return Ok(context.insert(routines::sample_rows(&chances, like, &rows, seed, identity)?));
             }
             chances = ops::extract_matrix(&chances, &rows, &columns)?;
         }
         let all = Indices::Range { start: 0, len: chances.shape().0 };
-        Ok(context.insert(routines::sample_rows(&chances, like, &all, seed)?))
+        Ok(context.insert(routines::sample_rows(&chances, like, &all, seed, identity)?))
     }
 
     /// The site's text is the error for a singular matrix.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::ops::{self, Bounds, Indices, Written};
+use crate::routines;
 use crate::storage::{Coords, Number, Tensor, Vector, width_for};
 
 /// A list of positions. A clone shares its array.
@@ -93,6 +94,17 @@ pub fn extract(input: &Tensor, rows: &Positions, columns: &Positions) -> Result<
         Tensor::Vector(input) => ops::extract_vector(input, &rows.0).map(Tensor::from),
         Tensor::Matrix(input) => ops::extract_matrix(input, &rows.0, &columns.0).map(Tensor::from),
     }
+}
+
+/// The draws of `graphblas.sample_rows` that have some `places`, from the `rows` of a matrix whose entries are of a `kind`.
+pub fn sample_rows(
+    input: Tensor,
+    kind: u64,
+    rows: &Positions,
+    places: &Positions,
+    seed: u64,
+) -> Result<Vector> {
+    routines::sample_rows(&input.into_matrix()?, Number::decode(kind, 0)?, &rows.0, seed, |at| places.get(at))
 }
 
 /// What [`assign`] writes.

@@ -20,7 +20,15 @@ use crate::storage::{Matrix, Number, RowsView, Vector};
 const DRAWS_IN_BATCH: usize = 64;
 
 /// A column for each of the `drawn` rows that has an entry above 0. The entries are of the type of `like`.
-pub(crate) fn sample_rows(input: &Matrix, like: Number, drawn: &Indices, seed: u64) -> Result<Vector> {
+///
+/// If those are only some of the draws, `number` gives each one's place among all.
+pub(crate) fn sample_rows(
+    input: &Matrix,
+    like: Number,
+    drawn: &Indices,
+    seed: u64,
+    number: impl Fn(usize) -> usize + Sync,
+) -> Result<Vector> {
     drawn.fit(input.shape().0)?;
     let rows = input.rows()?;
     let mut chances = Chances { rows, like, sums: None };
@@ -28,7 +36,7 @@ pub(crate) fn sample_rows(input: &Matrix, like: Number, drawn: &Indices, seed: u
     // Threads meet the faults in any order, and the first is to be reported.
     let first_fault = AtomicUsize::new(usize::MAX);
     let draw = |place: usize, extent| {
-        chances.slot(drawn.get(place), extent, uniform(seed, place)).unwrap_or_else(|Invalid| {
+        chances.slot(drawn.get(place), extent, uniform(seed, number(place))).unwrap_or_else(|Invalid| {
             first_fault.fetch_min(place, Ordering::Relaxed);
             None
         })
@@ -57,8 +65,11 @@ pub(crate) fn sample_rows(input: &Matrix, like: Number, drawn: &Indices, seed: u
     match entries.find(|&(_, word)| !is_chance(like.like(word).to_f64())) {
         None => Ok(columns),
         Some((column, word)) => {
-            let message =
-                format!("cannot draw from row {place}, which has {} in column {column}", like.like(word));
+            let message = format!(
+                "cannot draw from row {}, which has {} in column {column}",
+                number(place),
+                like.like(word)
+            );
             Err(Error::new(message).with_hint("chances are finite, and not negative"))
         }
     }
