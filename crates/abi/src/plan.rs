@@ -274,6 +274,8 @@ pub struct Dense {
     pub vector: usize,
     /// A word that may stand for its absent entries. Without one it must be full.
     pub padding: Option<u64>,
+    /// If each sum only picks among the vector's values: whether it picks the greatest, or else the least.
+    pub picks_greatest: Option<bool>,
 }
 
 /// A product of two matrices, made a row at a time.

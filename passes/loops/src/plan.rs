@@ -165,7 +165,7 @@ impl<'k, 'm> Operands<'k, 'm> {
                 fold.drop_identity && identity.ty() == Some(graph.nodes[vector.0].element)
             };
             let padding = fold.monoid.identity.constant().filter(can_pad).and_then(constant_word);
-            Dense { vector: self.vector(vector), padding }
+            Dense { vector: self.vector(vector), padding, picks_greatest: graph.picks_greatest(fold) }
         });
         plan::Fold::Vector(VectorFold {
             demand: demand(None),

@@ -59,7 +59,9 @@ impl Slot {
                 Expectation::Zero
             }
             Self::Matrix(_, MatrixField::EntryMask | MatrixField::HasHoles | MatrixField::IsNarrowed)
-            | Self::Fold(_, FoldField::IsGiven | FoldField::IsOrdered) => Expectation::Either,
+            | Self::Fold(_, FoldField::IsGiven | FoldField::IsOrdered | FoldField::HasBest) => {
+                Expectation::Either
+            }
             _ => Expectation::Any,
         }
     }
@@ -127,6 +129,10 @@ pub enum FoldField {
     IsGiven,
     /// The values of [`VectorFold::dense`](super::VectorFold::dense) at every position.
     Dense,
+    /// Whether `Best` is given.
+    HasBest,
+    /// The value of `Dense` that a sum would pick over all others, and at which it can therefore stop.
+    Best,
     /// Whether `Order` is given.
     IsOrdered,
     /// For each whole tile of [`ROWS_IN_TILE`](super::ROWS_IN_TILE) rows, their places in it in 16 bits, shortest first.

@@ -42,7 +42,7 @@ impl Order {
     }
 
     #[inline]
-    pub(super) fn is_nan(self, word: u64) -> bool {
+    pub(crate) fn is_nan(self, word: u64) -> bool {
         match self.element {
             Element::Integer => false,
             Element::F64 => f64::from_bits(word).is_nan(),

@@ -6,9 +6,10 @@ use blastoff_abi::plan::{Direction, Fold, LONG_ROW, Reads, VectorFold};
 
 use super::Launch;
 use crate::error::Result;
-
+use crate::fixpoint::Order;
+use crate::sample::sample;
 use crate::settings::Settings;
-use crate::storage::{PRESENT, Packing, Vector, Words, with_cells};
+use crate::storage::{Cell, PRESENT, Packing, Vector, Words, with_cells};
 use crate::threads;
 
 /// Passing over a position that a mask refuses.
@@ -19,6 +20,9 @@ pub(super) const ROW_WORK: f64 = 4.0;
 const PUSH_WORK: f64 = 3.0;
 /// Visiting a touched position afterwards, out of order.
 const TOUCHED_WORK: f64 = 4.0;
+
+/// A pull watches for the best value of its vector if one position in so many has it.
+const POSITIONS_PER_BEST: usize = 16;
 
 /// So many entries of a matrix stay in the cache of a core.
 pub(super) const CACHED_ENTRIES: usize = 1 << 15;
@@ -86,6 +90,10 @@ impl Launch<'_> {
             }
             let is_read = self.folds[index].padded.is_some() || 4 * vector.count() >= vector.len();
             self.folds[index].is_far = is_read && read >= LONG_ROW as f64;
+            if let Some(greatest) = dense.picks_greatest.filter(|_| pays && self.folds[index].is_far) {
+                let order = Order::new(self.plan.vectors[dense.vector].ty.kind(), greatest);
+                self.folds[index].best = common_best(vector, order);
+            }
         }
         Ok(())
     }
@@ -129,6 +137,21 @@ impl Launch<'_> {
 /// The time of some work when it is shared out.
 fn shared(work: f64) -> f64 {
     work / threads::workers_for(work as usize) as f64
+}
+
+/// The best value of a vector, if so many positions have it that most long rows will soon meet it. A `nan` has no rank.
+fn common_best(vector: &Vector, order: Order) -> Option<u64> {
+    let sampled = || sample(vector.len()).filter_map(|position| vector.get(position));
+    let best = sampled().max_by_key(|&word| order.key(word))?;
+    let is_common =
+        sampled().filter(|&word| word == best).count() * POSITIONS_PER_BEST >= sample(vector.len()).len();
+    (is_common && vector.has_arrays() && vector.uniform().is_none()).then_some(())?;
+    let (store, best_key) = (vector.store(), order.key(best));
+    let is_beaten = with_cells!(&store.values, cells => {
+        let beats = |cell: u64| (order.key(cell) > best_key) | order.is_nan(cell);
+        store.present.iter().zip(cells.iter()).fold(false, |any, (&byte, cell)| any | ((byte == PRESENT) & beats(cell.word())))
+    });
+    (!is_beaten).then_some(best)
 }
 
 /// A value for each position of a vector, with `padding` for the absent ones.

@@ -126,6 +126,8 @@ impl Launch<'_> {
                 }
                 (None, None) => 0,
             },
+            FoldField::HasBest => state.best.is_some().into(),
+            FoldField::Best => state.best.unwrap_or_default(),
             FoldField::IsOrdered => order()?.is_some().into(),
             FoldField::Order => order()?.map_or(0, |order| address(order.as_ptr())),
             FoldField::Marks => pushed.map_or(0, |store| address(store.present.as_raw())),

@@ -95,6 +95,8 @@ struct FoldState {
     pushed: Option<Vector>,
     /// The values of a vector that a pull reads, with its gaps filled.
     padded: Option<Words>,
+    /// See [`FoldField::Best`](blastoff_abi::plan::FoldField::Best).
+    best: Option<u64>,
     /// Whether a product runs by its method for blocks.
     is_dense: bool,
     /// The operands of a product that the [`library`] multiplies, each with whether it is stored by columns.

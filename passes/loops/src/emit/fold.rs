@@ -227,7 +227,25 @@ impl<'m> Point<'_, 'm> {
             });
             return [];
         }
-        self.branch(self.is_long(&list), |point| point.gather_ahead(fold, &list, sum, values), short)
+        let whole = |point: &mut Self| {
+            point.branch(point.is_long(&list), |point| point.gather_ahead(fold, &list, sum, values), short)
+        };
+        if self.graph.picks_greatest(fold).is_none() {
+            return whole(self);
+        }
+        let has_best = self.part.flag(Slot::Fold(fold.number, FoldField::HasBest));
+        self.branch(has_best, |point| point.gather_until_best(fold, &list, sum), whole)
+    }
+
+    /// Adds the terms of a stored row until one is the best that the vector has.
+    fn gather_until_best(&self, fold: &Fold<'m>, list: &List<'m>, sum: Tally<'m>) -> [Value<'m>; 0] {
+        let best = self.part.slot(Slot::Fold(fold.number, FoldField::Best), sum.identity.ty());
+        self.prefetch_later_row(list);
+        self.each(list, fold.axis, |point, round| {
+            point.add_if_present(fold, sum, round);
+            point.b.when(point.b.compare(Compare::Eq, sum.total.get(point.b), best), |b| round.stop(b));
+        });
+        []
     }
 
     /// Whether a stored row is worth, and has room for, [`gather_ahead`](Self::gather_ahead).

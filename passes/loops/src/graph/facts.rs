@@ -1,6 +1,7 @@
 //! What can be told of a kernel's nodes, folds and results without running it.
 
 use blastoff_abi::plan::{Axis, Reads};
+use blastoff_dialects::formula::Operator;
 use blastoff_ir::{Attribute, Compare, Value};
 
 use super::cover::Changes;
@@ -151,5 +152,18 @@ impl<'m> Graph<'m> {
         let vector = fold.vector.filter(|&vector| matches!(self.kind(vector), Kind::Stored { .. }))?;
         let (side, matrix) = if vector == *a { (0, *b) } else { (1, *a) };
         (function.reads(side) && !self.leaves(&[matrix]).contains(&vector)).then_some(vector)
+    }
+
+    /// If a product only picks among the values of its vector, as labels spread: whether it picks the greatest.
+    pub(crate) fn picks_greatest(&self, fold: &Fold<'m>) -> Option<bool> {
+        let (vector, add) = (self.multiplied_vector(fold)?, fold.monoid.add.block);
+        let Kind::Intersect { a, function, .. } = self.kind(fold.body) else { return None };
+        let passes_on = function.block.yielded() == function.block.argument(usize::from(vector != *a));
+        let has_one_type = add.arguments().all(|it| it.ty() == self.nodes[vector.0].element);
+        match Operator::of_region(add).filter(|_| passes_on && has_one_type && !fold.counts)? {
+            Operator::Min => Some(false),
+            Operator::Max => Some(true),
+            _ => None,
+        }
     }
 }
