@@ -265,11 +265,10 @@ def test_draws_are_those_of_one_process(graph: Path, tmp_path: Path) -> None:
     assert_fails_alike(3, "-e", "A = read(arg(0)); A[2990, 4] = -1; printM(sum(sampleRows(A, 1)));", graph)
 
 
-def test_a_short_search_transposes_nothing(tmp_path: Path) -> None:
+def test_short_searches_transpose_nothing(tmp_path: Path) -> None:
     pairs = np.random.default_rng(7).integers(VERTICES, size=(40 * VERTICES, 2)).tolist()
     graph = market(tmp_path / "dense.mtx", VERTICES, [(u, v, 1) for u, v in pairs])
-    (tmp_path / "once.bl").write_text((PROGRAMS / "bfs.bl").read_text().replace("run < 3", "run < 1"))
-    profile = on_ranks(2, "--profile", tmp_path / "once.bl", graph).stderr
+    profile = on_ranks(2, "--profile", PROGRAMS / "bfs.bl", graph).stderr
     assert bytes_sent(profile, "halo") > 0
     assert " transpose " not in profile
 

@@ -2,7 +2,9 @@
 //!
 //! To push from a front a rank needs its share by the other axis, which doubles its memory. In a graph of small diameter,
 //! a search pulls in all but a few rounds, and those have few edges. So the owners of the front send the edges instead.
-//! They stop once that has cost as much as transposing, which is never more than twice as dear as the best choice.
+//! They stop for good after a long streak of small fronts, as on a road graph, or of large ones, as in PageRank.
+
+use std::rc::Rc;
 
 use blastoff_runtime::extension::{self, MatrixBuilder, Positions, entries_in_any_order};
 use blastoff_runtime::{Matrix, Result, Tensor, Vector};
@@ -17,14 +19,20 @@ use crate::wire::{Record, Width, common};
 const VERTICES_PER_FRONT_VERTEX: usize = 32;
 const EDGES_PER_FRONT_EDGE: usize = 128;
 
-/// What it costs to send an edge, and for one rank to hear from another, in entries transposed.
-const EDGE_COST: usize = 4;
-const MESSAGE_COST: usize = 2048;
+/// How many fronts of one sort in a row make a long streak.
+const LONG_STREAK: usize = 16;
 
-/// What stands in for [`Split::reach`] along an axis, if the front is small and the ranks have the lines along that axis.
-pub(crate) fn reach(job: &Job, matrix: &Split, axis: usize, front: Global) -> Result<Option<Reach>> {
-    let (allowance, sides) = (matrix.allowance(), matrix.shape().along(axis).sides);
-    if allowance.get() == Some(0) || !matrix.has_lines(axis) || front.shape().height() != sides[0] {
+/// The latest fronts of a matrix that were all small, or all large.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Streak {
+    is_small: bool,
+    len: usize,
+}
+
+/// What stands in for [`Split::reach`] along an axis, if the ranks have the lines along that axis and have not stopped.
+pub(crate) fn reach(job: &Job, matrix: &Split, axis: usize, front: Global) -> Result<Option<Rc<Reach>>> {
+    let (streak, sides) = (matrix.streak().get(), matrix.shape().along(axis).sides);
+    if streak.len == LONG_STREAK || !matrix.has_lines(axis) || front.shape().height() != sides[0] {
         return Ok(None);
     }
     let (Tensor::Matrix(lines), Tensor::Vector(front)) =
@@ -45,12 +53,11 @@ pub(crate) fn reach(job: &Job, matrix: &Split, axis: usize, front: Global) -> Re
     ]);
     let [edges, count] = [0, 1].map(|word| told.iter().map(|words| words[word] as usize).sum::<usize>());
     let is_small = edges <= count / if job.is_forced { 2 } else { EDGES_PER_FRONT_EDGE };
-    if !job.is_forced {
-        let cost = MESSAGE_COST * job.link.size.pow(2) + if is_small { EDGE_COST * edges } else { 0 };
-        allowance.set(Some(allowance.get().unwrap_or(count).saturating_sub(cost)));
-    }
+    matrix
+        .streak()
+        .set(Streak { is_small, len: 1 + if is_small == streak.is_small { streak.len } else { 0 } });
     if !is_small {
-        return Ok(None);
+        return pulling(job, matrix.clone().split_along(job, 1 - axis)?).map(Some);
     }
     let values = told
         .iter()
@@ -58,7 +65,16 @@ pub(crate) fn reach(job: &Job, matrix: &Split, axis: usize, front: Global) -> Re
         .map(|&[.., is_uniform, value]| (is_uniform != 0).then_some(value));
     let record = Record { widths: sides.map(Width::of), uniform: common(values) };
     let messages = job.link.all_to_all(edges_by_owner(job, lines, &front, sides, record)?);
-    on_slots(job, &messages, sides, record).map(Some)
+    on_slots(job, &messages, sides, record).map(|reach| Some(Rc::new(reach)))
+}
+
+/// The reach of the whole share, which the kernel is kept from transposing.
+fn pulling(job: &Job, matrix: Split) -> Result<Rc<Reach>> {
+    let reach = matrix.reach(job, true)?;
+    if let Tensor::Matrix(lines) = &matrix.lines()? {
+        reach.renumbered.as_ref().unwrap_or(lines).forget_detours();
+    }
+    Ok(reach)
 }
 
 /// For each rank, the entries of the front's lines that lie in its columns, with their global rows.

@@ -10,6 +10,7 @@ use blastoff_runtime::{Error, Matrix, Result, Tensor};
 
 use crate::cuts::Cuts;
 use crate::deal::{Batch, deal_rows};
+use crate::front::Streak;
 use crate::halo::{Halo, Needs};
 use crate::job::Job;
 use crate::parcel::{self, Content, Place};
@@ -42,7 +43,7 @@ struct Store {
     /// Without renumbering, and with.
     reaches: [OnceCell<Rc<Reach>>; 2],
     subgraph: OnceCell<Rc<Reach>>,
-    allowance: Cell<Option<usize>>,
+    streak: Cell<Streak>,
 }
 
 /// The columns that the share of a matrix has entries in.
@@ -62,7 +63,7 @@ fn cached<T: Clone>(cell: &OnceCell<T>, make: impl FnOnce() -> Result<T>) -> Res
 
 impl Store {
     fn new(job: &Job, shape: Shape, share: Editable) -> Rc<Self> {
-        let (cuts, (is_undirected, count, whole, transpose, reaches, subgraph, allowance)) =
+        let (cuts, (is_undirected, count, whole, transpose, reaches, subgraph, streak)) =
             (job.cuts(shape.height()), Default::default());
         let (own, share) = (cuts.of(job.link.rank), RefCell::new(share));
         Rc::new(Self {
@@ -76,7 +77,7 @@ impl Store {
             transpose,
             reaches,
             subgraph,
-            allowance,
+            streak,
         })
     }
 
@@ -171,9 +172,8 @@ impl Split {
         axis == self.axis || self.store.transpose.get().is_some()
     }
 
-    /// What may still be spent on sending the edges of [fronts](crate::front), once anything has been.
-    pub(crate) fn allowance(&self) -> &Cell<Option<usize>> {
-        &self.store.allowance
+    pub(crate) fn streak(&self) -> &Cell<Streak> {
+        &self.store.streak
     }
 
     /// The positions along its axis that this rank owns.

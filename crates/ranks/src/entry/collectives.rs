@@ -34,9 +34,10 @@ entry_points! {
         if let Global::Split(matrix) = &matrix
             && is_wanted
             && front != 0
+            && renumbers != 0
             && let Some(reach) = crate::front::reach(job, matrix, axis, call.global(front)?)?
         {
-            return Ok(call.run.give_foreign(Rc::<MaybeReach>::new(Some(Rc::new(reach)))));
+            return Ok(call.run.give_foreign(Rc::<MaybeReach>::new(Some(reach))));
         }
         let reach: MaybeReach = match is_wanted.then(|| matrix.split_along(job, 1 - axis)).transpose()? {
             Some(Global::Split(matrix)) => Some(matrix.reach(job, renumbers != 0)?),

@@ -252,6 +252,11 @@ impl Matrix {
         before.saturating_add(work) > 2 * count + height.max(width).min(16 * count)
     }
 
+    /// Forgets that work, for a caller to whom the memory of a transposition matters more.
+    pub fn forget_detours(&self) {
+        self.store.detours.store(0, Ordering::Relaxed);
+    }
+
     /// Records `work` that an update would not need by the other orientation, and gives the sum of all such
     /// work since the matrix was last turned.
     pub(crate) fn waste_so_far(&self, work: usize) -> usize {
