@@ -67,9 +67,9 @@ pub(super) fn has_instruction(kind: Arith, from: Scalar, to: Scalar) -> bool {
         | Arith::Float(Fadd | Fsub | Fmul | Fdiv | Fneg | Fabs | Sqrt | Fmin | Fmax)
         | Arith::Integer(Band | Bor | Bxor, _)
         | Arith::CompareIntegers(_) => true,
-        // No instruction multiplies bytes.
-        Arith::Integer(Imul, _) => to != Scalar::Bool && to.bits() > 8,
-        Arith::Integer(Iadd | Isub | Smin | Smax | Umin | Umax, _) | Arith::Resize(_) => to != Scalar::Bool,
+        Arith::Integer(Iadd | Isub | Imul | Smin | Smax | Umin | Umax, _) | Arith::Resize(_) => {
+            to != Scalar::Bool
+        }
         Arith::CompareFloats(code) => ![code, code.complement()].contains(&FloatCC::OrderedNotEqual),
         Arith::ToFloat(Sign::Signed) => from.bits() <= to.bits(),
         Arith::ToFloat(Sign::Unsigned) => from.bits() < to.bits(),
@@ -86,6 +86,9 @@ impl Emitter<'_> {
         let registers = 0..x[0].len();
         let converted = match kind {
             Arith::Select => return self.blend(layout, &x[0], &x[1], &x[2]),
+            Arith::Integer(Opcode::Imul, _) if ty == types::I8X16 => {
+                return registers.map(|at| self.multiply_bytes([x[0][at], x[1][at]])).collect();
+            }
             Arith::Float(opcode) | Arith::Integer(opcode, _) => {
                 return registers.map(|at| self.instruction(opcode, ty, &across(at))).collect();
             }
@@ -118,6 +121,20 @@ impl Emitter<'_> {
             .into_iter()
             .map(|it| if ty.lane_type().is_float() { self.b.ins().fcvt_from_sint(ty, it) } else { it })
             .collect()
+    }
+
+    /// No instruction multiplies bytes, so the even ones and the odd ones each go through lanes of 16 bits.
+    fn multiply_bytes(&mut self, factors: [clif::Value; 2]) -> clif::Value {
+        let [x, y] = factors.map(|it| self.recast(it, types::I16X8));
+        let byte = self.word(8);
+        let even = self.b.ins().imul(x, y);
+        let even = self.b.ins().ishl(even, byte);
+        let even = self.b.ins().ushr(even, byte);
+        let [x, y] = [x, y].map(|it| self.b.ins().ushr(it, byte));
+        let odd = self.b.ins().imul(x, y);
+        let odd = self.b.ins().ishl(odd, byte);
+        let both = self.b.ins().bor(even, odd);
+        self.recast(both, types::I8X16)
     }
 
     /// The lanes of `yes` where the masks are set, and elsewhere those of `no`.
