@@ -7,10 +7,11 @@
 //! sleep at once: the caller watches for its helpers to finish, and they watch for its next job.
 
 use std::cell::{Cell, RefCell};
+use std::iter;
 use std::ops::Range;
 use std::rc::Rc;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder, Yield};
@@ -38,17 +39,31 @@ pub(crate) fn workers_for(work: usize) -> usize {
     }
 }
 
-/// Calls `body(worker, task)` once for each task, handing them out in ascending order.
+/// How tasks are handed out.
+#[derive(Clone, Copy)]
+pub(crate) enum Deal {
+    /// Each thread starts on a run of its own, and then helps with the ends of the others. So from one job to the next
+    /// the same part of an array falls to the same core, in whose cache it still is.
+    InRuns,
+    /// From first to last, for results that must wait until the earlier ones are done.
+    InOrder,
+}
+
+/// Calls `body(worker, task)` once for each task.
 ///
-/// Each `worker` is below `workers`, and does one task at a time. After an error no more tasks start.
+/// Each `worker` is below `workers`, and does one task at a time. The error is that of the first task that fails, and
+/// no later one starts after it.
 pub(crate) fn parallel(
     workers: usize,
     tasks: usize,
+    deal: Deal,
     body: impl Fn(usize, usize) -> Result<()> + Sync,
 ) -> Result<()> {
     match workers.min(tasks) {
         0 | 1 => (0..tasks).try_for_each(|task| body(0, task)),
-        workers => share(workers, tasks, &body),
+        workers => {
+            share(workers, &Runs::new(tasks, if let Deal::InRuns = deal { workers } else { 1 }), &body)
+        }
     }
 }
 
@@ -62,8 +77,8 @@ pub(crate) fn parallel_each<T: Send>(
         return items.into_iter().try_for_each(body);
     }
     let items: Vec<_> = items.into_iter().map(|item| Mutex::new(Some(item))).collect();
-    parallel(workers, items.len(), |_, task| {
-        let item = items[task].lock().unwrap_or_else(PoisonError::into_inner).take();
+    parallel(workers, items.len(), Deal::InRuns, |_, task| {
+        let item = lock(&items[task]).take();
         item.map_or(Ok(()), &body)
     })
 }
@@ -79,16 +94,38 @@ pub(crate) fn pieces(workers: usize, len: usize) -> impl Iterator<Item = Range<u
     (0..len).step_by(step).map(move |start| start..len.min(start + step))
 }
 
-fn share(workers: usize, tasks: usize, body: &(dyn Fn(usize, usize) -> Result<()> + Sync)) -> Result<()> {
-    let settings = Settings::current();
-    let (next, failure) = (AtomicUsize::new(0), OnceLock::new());
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The tasks that have not yet started.
+struct Runs(Vec<Mutex<Range<usize>>>);
+
+impl Runs {
+    fn new(tasks: usize, count: usize) -> Self {
+        Self((0..count).map(|run| Mutex::new(tasks * run / count..tasks * (run + 1) / count)).collect())
+    }
+
+    /// Takes tasks for a thread until none is left.
+    fn take(&self, thread: usize) -> impl Iterator<Item = usize> {
+        let (before, from_own) = self.0.split_at(thread % self.0.len());
+        let others = from_own[1..].iter().chain(before);
+        iter::from_fn(|| lock(&from_own[0]).next())
+            .chain(others.flat_map(|run| iter::from_fn(|| lock(run).next_back())))
+    }
+
+    fn cancel_from(&self, task: usize) {
+        self.0.iter().map(lock).for_each(|mut run| run.end = run.end.min(task));
+    }
+}
+
+fn share(workers: usize, runs: &Runs, body: &(dyn Fn(usize, usize) -> Result<()> + Sync)) -> Result<()> {
+    let (settings, failures) = (Settings::current(), Mutex::new(Vec::new()));
     let work = &|worker| {
-        while let task = next.fetch_add(1, Ordering::Relaxed)
-            && task < tasks
-        {
+        for task in runs.take(rayon::current_thread_index().map_or(0, |helper| helper + 1)) {
             if let Err(error) = body(worker, task) {
-                next.store(tasks, Ordering::Relaxed);
-                failure.get_or_init(|| error);
+                runs.cancel_from(task);
+                lock(&failures).push((task, error));
             }
         }
     };
@@ -107,7 +144,8 @@ fn share(workers: usize, tasks: usize, body: &(dyn Fn(usize, usize) -> Result<()
         }),
         None => work(0),
     }
-    failure.into_inner().map_or(Ok(()), Err)
+    let first = lock(&failures).drain(..).min_by_key(|&(task, _)| task);
+    first.map_or(Ok(()), |(_, error)| Err(error))
 }
 
 /// Repeats a test until it holds, or [`PATIENCE`] is at an end. Says whether it held.
@@ -186,14 +224,21 @@ mod tests {
             runs[task].fetch_add(1, Ordering::Relaxed);
             Ok(())
         };
-        with_threads(4, || parallel(3, runs.len(), count)).unwrap();
-        assert!(runs.iter().all(|count| count.load(Ordering::Relaxed) == 1));
+        for (times, deal) in [(1, Deal::InRuns), (2, Deal::InOrder)] {
+            with_threads(4, || parallel(3, runs.len(), deal, count)).unwrap();
+            assert!(runs.iter().all(|count| count.load(Ordering::Relaxed) == times));
+        }
     }
 
     #[test]
-    fn an_error_reaches_the_caller() {
-        let fail = |_, task| if task == 57 { Err(Error::new("57")) } else { Ok(()) };
-        assert_eq!(with_threads(2, || parallel(2, 100, fail)).unwrap_err().message(), "57");
+    fn a_thread_takes_its_own_run_and_then_the_others_from_their_ends() {
+        assert_eq!(Vec::from_iter(Runs::new(7, 3).take(1)), [2, 3, 6, 5, 4, 1, 0]);
+    }
+
+    #[test]
+    fn the_first_error_reaches_the_caller() {
+        let fail = |_, task: usize| if task >= 47 { Err(Error::new(task.to_string())) } else { Ok(()) };
+        assert_eq!(with_threads(2, || parallel(2, 100, Deal::InRuns, fail)).unwrap_err().message(), "47");
     }
 
     #[test]

@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::guard::guard;
 use crate::memory::{Buf, prefetch};
 use crate::storage::{RowsView, Words, with_cells, with_coords};
-use crate::threads;
+use crate::threads::{self, Deal};
 
 /// A batch is relaxed once it has this many edges, which bounds the room for its offers.
 const MOST_EDGES: usize = 1 << 17;
@@ -111,7 +111,7 @@ impl<'a> Batch<'a> {
         let pieces: smallvec::SmallVec<[_; 16]> =
             threads::pieces(workers, self.edge_count).filter_map(piece).collect();
         let is_lawful = AtomicBool::new(true);
-        threads::parallel(workers, pieces.len(), |_, task| {
+        threads::parallel(workers, pieces.len(), Deal::InRuns, |_, task| {
             let (piece, count) = &pieces[task];
             let own = [
                 piece.as_ptr() as u64,

@@ -19,6 +19,7 @@ use crate::error::{Error, Result};
 use crate::memory::{self, Buf};
 use crate::settings::Settings;
 use crate::storage::{Coords, Layout, Packing, Words};
+use crate::threads::Deal;
 
 /// A piece starts with room for at most this many entries.
 const FIRST_CAPACITY: usize = 1 << 19;
@@ -179,7 +180,8 @@ impl<'a> Job<'a> {
         // Room that is never written costs nothing, but counts against the limit.
         let is_affordable = expected.saturating_mul(self.entry_bytes()) < memory::available() / 4;
         let joiner = Joiner::new(self.heap(if is_affordable { expected } else { 0 })?, count);
-        self.launch.run(tasks, |task, scratch| joiner.add(task, piece(task, scratch)?))?;
+        self.launch
+            .run_dealt(tasks, Deal::InOrder, |task, scratch| joiner.add(task, piece(task, scratch)?))?;
         joiner.finish()
     }
 

@@ -12,7 +12,7 @@ use super::candidates::Candidates;
 use super::frame::Scratch;
 use crate::error::{Error, Result};
 use crate::storage::RowsView;
-use crate::threads;
+use crate::threads::{self, Deal};
 
 /// About this much work makes a task: a fraction of a millisecond, so that none keeps the others waiting.
 const TASK_WORK: f64 = 150_000.0;
@@ -125,12 +125,22 @@ impl Launch<'_> {
         tasks: &Tasks,
         body: impl Fn(usize, &Scratch) -> Result<T> + Sync,
     ) -> Result<SmallVec<[T; 1]>> {
+        self.run_dealt(tasks, Deal::InRuns, body)
+    }
+
+    /// Likewise, with a choice of how the stretches are handed out.
+    pub(super) fn run_dealt<T: Send + Sync>(
+        &self,
+        tasks: &Tasks,
+        deal: Deal,
+        body: impl Fn(usize, &Scratch) -> Result<T> + Sync,
+    ) -> Result<SmallVec<[T; 1]>> {
         if tasks.stretches.len() == 1 {
             return Ok(smallvec![body(0, &self.scratch()?)?]);
         }
         let scratch = (0..tasks.workers).map(|_| self.scratch()).collect::<Result<Vec<_>>>()?;
         let results: Vec<_> = tasks.stretches.iter().map(|_| OnceLock::new()).collect();
-        threads::parallel(tasks.workers, results.len(), |worker, task| {
+        threads::parallel(tasks.workers, results.len(), deal, |worker, task| {
             if self.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
                 return Err(Error::of_kind(crate::ErrorKind::Interrupted, "interrupted"));
             }

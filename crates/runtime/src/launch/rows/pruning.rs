@@ -12,6 +12,7 @@ use crate::error::Result;
 use crate::memory::Buf;
 use crate::routines::{Draw, Top, Winners};
 use crate::storage::Packing;
+use crate::threads::Deal;
 
 /// A batch has room for at least so many entries.
 const LEAST_BATCH: usize = 1 << 14;
@@ -60,7 +61,7 @@ impl Launch<'_> {
             directory.map_or(slot, |directory| directory.positions()[slot])
         };
         let joiner = Joiner::new(job.heap(0)?, tasks.stretches.len());
-        self.run(&tasks, |task, scratch| {
+        self.run_dealt(&tasks, Deal::InOrder, |task, scratch| {
             joiner.add(
                 task,
                 job.pruned_piece(pruning, &row_at, uniform, tasks.stretches[task].clone(), scratch)?,
