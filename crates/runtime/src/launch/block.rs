@@ -146,12 +146,12 @@ impl Launch<'_> {
                 self.load_panel(panel)?;
                 candidates = self.candidates(&self.plan.nest)?;
             }
-            let flips = Buf::<u64>::new(candidates.len())?;
+            let mut flips = Buf::<u64>::new(candidates.len())?;
             let growth = self.write_changes((operand, &block), &candidates, &flips)?;
             block.count = block.count.wrapping_add_signed(growth);
-            pattern
-                .iter_mut()
-                .try_for_each(|bits| bits.flip(panel, candidates.listed(), &flips, block.count))?;
+            pattern.iter_mut().try_for_each(|bits| {
+                bits.flip(panel, (candidates.listed(), candidates.ascends()), &mut flips, block.count)
+            })?;
         }
         Ok(Matrix::of_block_and_pattern(block, pattern))
     }

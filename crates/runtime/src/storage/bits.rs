@@ -10,6 +10,7 @@
 //! it does any vector, so it pushes from a few rows or pulls into many, and 64 searches advance in one word. Then,
 //! Kaufmann, Chirigati and others, "The More the Merrier: Efficient Multi-Source Graph Traversal", 2014.
 
+use std::mem;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::{Accumulator, Coord, Coords, Format, PRESENT, Packing, Vector, Words, width_for, with_coords};
@@ -49,12 +50,12 @@ impl Bits {
         (self.word(row, column / PANEL) >> (column % PANEL) & 1 == 1).then_some(self.value)
     }
 
-    /// Flips some bits of a panel in some rows, or in all, after which there are `count`.
+    /// Flips some bits of a panel in some rows, or in all, after which there are `count`. Threads share rows that ascend.
     pub(crate) fn flip(
         &mut self,
         panel: usize,
-        rows: Option<&Coords>,
-        flips: &[u64],
+        (rows, ascends): (Option<&Coords>, bool),
+        flips: &mut [u64],
         count: usize,
     ) -> Result<()> {
         self.count = count;
@@ -63,14 +64,30 @@ impl Bits {
                 words.make_list(width_for(words.len))?;
             }
             words.spread_values(Packing::Word)?;
-            for (place, &flips) in flips.iter().enumerate().filter(|it| *it.1 != 0) {
-                let row = rows.map_or(place, |rows| rows.get(place));
-                let (had_word, word) = (words.contains(row), &mut words.values.widened()?[row]);
-                if had_word && *word != flips {
-                    *word ^= flips;
-                } else {
-                    words.set(row, (!had_word).then_some(flips))?;
+            let row_at = |place: usize| rows.map_or(place, |rows| rows.get(place));
+            let (len, workers) = (flips.len(), if ascends { threads::workers_for(flips.len()) } else { 1 });
+            let (present, mut rest) = (&words.present, &mut words.values.widened()?[..]);
+            let (step, mut first_row) = (threads::piece_len(workers, len), 0);
+            let pieces = (0..).step_by(step).zip(flips.chunks_mut(step)).map_while(|(first, flips)| {
+                let end = if first + step < len { row_at(first + step) } else { first_row + rest.len() };
+                Some((
+                    first,
+                    flips,
+                    rest.split_off_mut(..end - first_row)?,
+                    mem::replace(&mut first_row, end),
+                ))
+            });
+            threads::parallel_each(workers, pieces, |(first, flips, words, first_row)| {
+                for (row, flips) in (first..first + flips.len()).map(row_at).zip(flips) {
+                    if present[row] == PRESENT && words[row - first_row] != *flips {
+                        words[row - first_row] ^= mem::take(flips);
+                    }
                 }
+                Ok(())
+            })?;
+            // What is left begins a word or ends one.
+            for (place, &flips) in flips.iter().enumerate().filter(|it| *it.1 != 0) {
+                words.set(row_at(place), (!words.contains(row_at(place))).then_some(flips))?;
             }
             Ok(())
         })
