@@ -23,7 +23,7 @@ impl<'m> Kernel<'_, 'm> {
             let sources = point.candidates();
             point.each(&sources, fold.axis, |point, round| {
                 point.when(point.b.andi(point.part.flag(Slot::Listed), point.is_far(fold)), |point| {
-                    point.prefetch_listed_rows(fold, &sources, round.place, OUTER);
+                    point.prefetch_source(fold, &sources, round.place);
                 });
                 point.along(&[fold.body], OUTER, |point| {
                     let mut list = point.drive(inner);

@@ -20,6 +20,9 @@ const STREAM_AHEAD: i64 = 512;
 /// The row of a block takes so little time that it is asked for earlier.
 const BLOCK_ROWS_AHEAD: i64 = 36;
 
+/// So many entries are most of a short row.
+const FIRST_ENTRIES: i64 = 4;
+
 /// How many narrow coordinates a cache line holds.
 const COORDINATES_IN_LINE: i64 = LINE_BYTES / 4;
 
@@ -101,15 +104,47 @@ impl<'m> Point<'_, 'm> {
 
     /// In a loop over a list of the runtime's candidates, for what a later round reads and writes.
     pub(super) fn prefetch_candidate(&self, list: &List<'m>, place: Value<'m>) {
+        let later = self.prefetch_vectors(list, place, OUTER);
+        if let Results::Tensor { .. } = self.graph.results {
+            let mut point = self.nested(self.b);
+            point.positions[OUTER] = Some(later);
+            self.b.prefetch(self.part.bytes(Slot::Output(OutputField::Present)), later);
+            point.prefetch_result();
+        }
+    }
+
+    /// In a push, for what a later source reads, and for the sums that the first entries of a nearer one add to.
+    pub(super) fn prefetch_source(&self, fold: &Fold<'m>, list: &List<'m>, place: Value<'m>) {
+        if self.graph.reads(fold) == Reads::FirstTerm {
+            return self.prefetch_listed_rows(fold, list, place, OUTER);
+        }
+        let b = self.b;
+        self.prefetch_vectors(list, place, fold.axis);
+        self.prefetch_listed_rows(fold, list, b.addi(place, b.index(ROWS_AHEAD)), OUTER);
+        let row = self.upcoming(list, place, ROWS_AHEAD, b.subi(list.end, b.index(1)));
+        let totals = self.totals(fold, self.call(&fold.monoid.identity, &[]));
+        for matrix in self.graph.leaves(&[fold.body]).into_iter().filter(|&id| self.graph.is_matrix(id)) {
+            let number = self.kernel.operands.matrix(matrix, OUTER).0;
+            let field = |field| Slot::Matrix(number, field);
+            let start = self.row_bound(number, MatrixField::Starts, row);
+            let (columns, last) = (
+                self.part.coordinates(field(MatrixField::Columns)),
+                self.part.index(field(MatrixField::Last)),
+            );
+            b.when(b.compare(Compare::Le, b.addi(start, b.index(FIRST_ENTRIES)), last), |b| {
+                (0..FIRST_ENTRIES)
+                    .for_each(|entry| b.prefetch(totals, b.load(columns, b.addi(start, b.index(entry)))));
+            });
+        }
+    }
+
+    /// Asks for the entries of the vectors along an axis at a later position of a list, and gives that position.
+    fn prefetch_vectors(&self, list: &List<'m>, place: Value<'m>, axis: Axis) -> Value<'m> {
         let b = self.b;
         let later = self.upcoming(list, place, CANDIDATES_AHEAD, b.subi(list.end, b.index(1)));
-        let mut point = self.nested(b);
-        point.positions[OUTER] = Some(later);
-        for id in self
-            .graph
-            .ids()
-            .filter(|&id| matches!(self.graph.kind(id), Kind::Stored { axes, .. } if axes[..] == [OUTER]))
-        {
+        let is_along =
+            |&id: &Id| matches!(self.graph.kind(id), Kind::Stored { axes, .. } if axes[..] == [axis]);
+        for id in self.graph.ids().filter(is_along) {
             let field = self.vector_slots(id);
             let masked = |mask| b.andi(later, self.part.index(field(mask)));
             b.prefetch(self.part.bytes(field(VectorField::Present)), masked(VectorField::PresentMask));
@@ -118,10 +153,7 @@ impl<'m> Point<'_, 'm> {
                 b.prefetch(values, masked(VectorField::ValueMask));
             }
         }
-        if let Results::Tensor { .. } = self.graph.results {
-            b.prefetch(self.part.bytes(Slot::Output(OutputField::Present)), later);
-            point.prefetch_result();
-        }
+        later
     }
 
     /// Likewise for the rows that a later round pulls, if that is the kernel's one fold.
