@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::fixpoint::Order;
 use crate::sample::sample;
 use crate::settings::Settings;
-use crate::storage::{Cell, PRESENT, Packing, Vector, Words, with_cells};
+use crate::storage::{Cell, PRESENT, Packing, Vector, Words, includes, with_cells};
 use crate::threads;
 
 /// Passing over a position that a mask refuses.
@@ -56,7 +56,7 @@ impl Launch<'_> {
             let touched = terms.min(self.extent(nest.outer));
             (self.folds[index].direction, self.folds[index].entries) = (Some(Direction::Scatter), touched);
             let shares = self.shares(push, &sources, terms);
-            let scatter = sources.len() as f64 * ROW_WORK + terms * PUSH_WORK / shares.len() as f64;
+            let scatter = shares.time(sources.len() as f64 * ROW_WORK, terms * PUSH_WORK);
             let scatter = scatter
                 + shared(
                     self.positions(&nest.cover, nest.outer) * SKIP_WORK + touched.min(wanted) * TOUCHED_WORK,
@@ -80,15 +80,18 @@ impl Launch<'_> {
             let vector = &self.vectors[dense.vector];
             let is_full = vector.count() == vector.len();
             let pays = wanted * read >= vector.len() as f64 || Settings::current().force.pull;
-            let may_pad = || is_full || dense.padding.is_some() || self.meets_no_gap(fold, vector);
-            if pays && !(is_full && vector.uniform().is_none()) && may_pad() {
+            let avoids_gaps = pays && (is_full || self.meets_no_gap(fold, vector)?);
+            if avoids_gaps && vector.uniform().is_none() {
+                self.folds[index].avoids_gaps = true;
+            } else if avoids_gaps || pays && dense.padding.is_some() {
                 self.folds[index].padded = Some(padded(
                     vector,
                     Packing::of(self.plan.vectors[dense.vector].ty),
                     dense.padding.unwrap_or(0),
                 )?);
             }
-            let is_read = self.folds[index].padded.is_some() || 4 * vector.count() >= vector.len();
+            let is_read =
+                avoids_gaps || self.folds[index].padded.is_some() || 4 * vector.count() >= vector.len();
             self.folds[index].is_far = is_read && read >= LONG_ROW as f64;
             if let Some(greatest) = dense.picks_greatest.filter(|_| pays && self.folds[index].is_far) {
                 let order = Order::new(self.plan.vectors[dense.vector].ty.kind(), greatest);
@@ -99,19 +102,11 @@ impl Launch<'_> {
     }
 
     /// Whether a pull has no term where its vector has no entry, as when that has one for each vertex with an edge.
-    fn meets_no_gap(&self, fold: &VectorFold, vector: &Vector) -> bool {
-        let Some(matrix) = self.leading(&fold.pull).filter(|it| it.has_columns() && vector.has_arrays())
-        else {
-            return false;
-        };
-        let gaps = vector.store().present.iter().map(|&byte| byte != PRESENT);
-        matrix.columns().is_ok_and(|columns| {
-            // It takes no branch, as the gaps cannot be predicted.
-            columns.ends.is_none()
-                && !gaps
-                    .zip(columns.starts.windows(2))
-                    .fold(false, |meets, (is_gap, ends)| meets | (is_gap & (ends[0] != ends[1])))
-        })
+    fn meets_no_gap(&self, fold: &VectorFold, vector: &Vector) -> Result<bool> {
+        match self.leading(&fold.pull).filter(|it| it.has_columns() && vector.has_arrays()) {
+            Some(matrix) => includes(&vector.store().present, matrix.clone().transposed().row_presence()?),
+            None => Ok(false),
+        }
     }
 
     /// The cheaper direction, unless it needs a transposition that has not yet proved worth making.

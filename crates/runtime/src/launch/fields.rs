@@ -103,7 +103,8 @@ impl Launch<'_> {
         let (state, fold) = (&self.folds[index], &self.plan.folds[index]);
         let full = match fold {
             Fold::Vector(fold) => fold.dense.map(|dense| dense.vector).filter(|&at| {
-                self.vectors[at].count() == self.vectors[at].len() && self.vectors[at].uniform().is_none()
+                let vector = &self.vectors[at];
+                (state.avoids_gaps || vector.count() == vector.len()) && vector.uniform().is_none()
             }),
             Fold::Product(_) => None,
         };

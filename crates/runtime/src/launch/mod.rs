@@ -93,7 +93,9 @@ struct FoldState {
     is_far: bool,
     /// What a push made.
     pushed: Option<Vector>,
-    /// The values of a vector that a pull reads, with its gaps filled.
+    /// Whether a pull reads the values of its vector where they are, though that has gaps, since it meets none.
+    avoids_gaps: bool,
+    /// Or else a copy of them, with the gaps filled.
     padded: Option<Words>,
     /// See [`FoldField::Best`](blastoff_abi::plan::FoldField::Best).
     best: Option<u64>,

@@ -2,6 +2,7 @@
 
 mod formats;
 mod order;
+mod spans;
 
 use std::mem;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -9,8 +10,8 @@ use std::sync::{Arc, OnceLock};
 
 pub(crate) use self::formats::Layout;
 use self::formats::{Copies, Home};
-use self::order::Order;
-use super::{Coords, Packing, Rows, RowsBuilder, RowsView, Values, Words, unshare};
+pub(crate) use self::spans::ROWS_IN_GROUP;
+use super::{ABSENT, Coords, PRESENT, Packing, Rows, RowsBuilder, RowsView, Values, Words, unshare};
 use crate::error::Result;
 use crate::memory::Buf;
 use crate::profile::{self, Work};
@@ -42,17 +43,25 @@ struct Store {
     credit: [AtomicUsize; 2],
     /// For each orientation, see [`Matrix::has_like_rows`].
     like_rows: [OnceLock<bool>; 2],
-    /// For each orientation, see [`Matrix::order_of_rows`]. A change forgets it.
-    orders: OnceLock<Box<[Order; 2]>>,
-    /// See [`Matrix::bandwidth`]. A change forgets it.
-    bandwidth: OnceLock<usize>,
+    /// For each orientation. A change forgets them.
+    summaries: OnceLock<Box<[Summary; 2]>>,
     /// See [`Matrix::has_symmetric_pattern`] and [`Matrix::is_undirected`]. A change forgets them.
     symmetric_pattern: OnceLock<bool>,
     empty_diagonal: OnceLock<bool>,
-    /// For each orientation, see [`Matrix::running_sums`]. A change forgets them.
-    running_sums: OnceLock<Box<[RunningSums; 2]>>,
     /// A mere estimate, which a change keeps, so that single changes between kernels stay cheap.
     likely_bandwidth: OnceLock<usize>,
+}
+
+/// What has been found out about the rows, each part when it was first needed.
+#[derive(Default)]
+struct Summary {
+    /// See [`Matrix::order_of_rows`].
+    order: OnceLock<Option<Buf<u16>>>,
+    /// See [`Matrix::spans`].
+    spans: OnceLock<Option<Buf<[usize; 2]>>>,
+    /// See [`Matrix::row_presence`].
+    presence: OnceLock<Buf<u8>>,
+    running_sums: RunningSums,
 }
 
 /// What repeated draws from the rows of a matrix keep with it.
@@ -75,11 +84,9 @@ impl Store {
             detours: AtomicUsize::new(0),
             waste: AtomicUsize::new(0),
             like_rows: Default::default(),
-            orders: OnceLock::new(),
-            bandwidth: OnceLock::new(),
+            summaries: OnceLock::new(),
             symmetric_pattern: OnceLock::new(),
             empty_diagonal: OnceLock::new(),
-            running_sums: OnceLock::new(),
             likely_bandwidth: OnceLock::new(),
         }
     }
@@ -221,12 +228,9 @@ impl Matrix {
         self.count() as f64 / (height as f64 * width as f64).max(1.0)
     }
 
-    /// How far from the diagonal the farthest entry is. Finding that once takes a pass over the rows.
+    /// How far from the diagonal the farthest entry is.
     pub(crate) fn bandwidth(&self) -> usize {
-        *self
-            .store
-            .bandwidth
-            .get_or_init(|| self.store.rows().map_or(usize::MAX, |rows| rows.bandwidth(0..rows.height)))
+        self.store.rows().map_or(usize::MAX, |rows| rows.bandwidth(0..rows.height))
     }
 
     /// The same, from a sample of the rows that is taken once.
@@ -237,7 +241,24 @@ impl Matrix {
 
     /// The place for the running sums of its [`Self::rows`].
     pub(crate) fn running_sums(&self) -> &RunningSums {
-        &self.store.running_sums.get_or_init(Box::default)[usize::from(self.flipped)]
+        &self.summary().running_sums
+    }
+
+    /// For each row, the byte that a vector would have if its entries were the rows that are not empty.
+    pub(crate) fn row_presence(&self) -> Result<&[u8]> {
+        if let Some(known) = self.summary().presence.get() {
+            return Ok(known);
+        }
+        let rows = self.rows()?;
+        let mut bytes = Buf::new(rows.height)?;
+        for (row, byte) in bytes.iter_mut().enumerate() {
+            *byte = if rows.extent(row).is_empty() { ABSENT } else { PRESENT };
+        }
+        Ok(self.summary().presence.get_or_init(|| bytes))
+    }
+
+    fn summary(&self) -> &Summary {
+        &self.store.summaries.get_or_init(Box::default)[usize::from(self.flipped)]
     }
 
     fn has_both(&self) -> bool {
@@ -354,11 +375,9 @@ impl Matrix {
         let store = unshare(&mut self.store, is_borrowed, copy)?;
         store.move_home_to_rows()?;
         store.symmetric = false;
-        store.bandwidth.take();
         store.symmetric_pattern.take();
         store.empty_diagonal.take();
-        store.running_sums.take();
-        store.orders.take();
+        store.summaries.take();
         let uniform = self.uniform.take();
         for rows in [store.home.rows_mut()].into_iter().chain(store.transposed.get_mut()) {
             rows.unsettle();

@@ -1,5 +1,6 @@
 //! The byte that says whether a position of a vector has an entry, and quick loops over many of them.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::{hint, mem};
 
 use super::Coord;
@@ -20,6 +21,19 @@ const BYTES_PER_VISIT: usize = 32;
 pub(super) fn count_present(bytes: &[u8]) -> usize {
     // Sums of bytes vectorise best when they cannot overflow.
     bytes.chunks(128).map(|bytes| usize::from(bytes.iter().map(|byte| byte & PRESENT).sum::<u8>())).sum()
+}
+
+/// Whether `all` is [`PRESENT`] wherever `some` is.
+pub(crate) fn includes(all: &[u8], some: &[u8]) -> Result<bool> {
+    let (workers, holds) = (threads::workers_for(some.len() / BYTES_PER_VISIT * 2), AtomicBool::new(true));
+    let step = threads::piece_len(workers, some.len());
+    threads::parallel_each(workers, all.chunks(step).zip(some.chunks(step)), |(all, some)| {
+        if all.iter().zip(some).fold(0, |missing, (all, some)| missing | (some & !all)) & PRESENT != 0 {
+            holds.store(false, Ordering::Relaxed);
+        }
+        Ok(())
+    })?;
+    Ok(all.len() >= some.len() && holds.into_inner())
 }
 
 /// As [`list_present`] for a list of just the right length, on several threads if that pays.

@@ -4,8 +4,6 @@
 //! within tiles, as in Kreutzer, Hager, Wellein, Fehske and Bishop, "A unified sparse matrix data format for efficient
 //! general sparse matrix-vector multiplication on modern processors with wide SIMD units", 2014. No entry is moved.
 
-use std::sync::OnceLock;
-
 use blastoff_abi::plan::ROWS_IN_TILE;
 
 use super::Matrix;
@@ -24,8 +22,6 @@ const IRREGULAR: f64 = 0.1;
 /// Rows of this length or more count as alike.
 const LONGEST: usize = 15;
 
-pub(super) type Order = OnceLock<Option<Buf<u16>>>;
-
 impl Matrix {
     /// For each whole tile, the places of its rows from the shortest to the longest, unless their own order will do.
     pub(crate) fn order_of_rows(&self) -> Result<Option<&[u16]>> {
@@ -33,7 +29,7 @@ impl Matrix {
         if rows.height < FEWEST_ROWS {
             return Ok(None);
         }
-        let known = &self.store.orders.get_or_init(Box::default)[usize::from(self.flipped)];
+        let known = &self.summary().order;
         if known.get().is_none() {
             let differs = |row| usize::from(rows.extent(row).len() != rows.extent(row + 1).len());
             let is_irregular = sampled(rows.height - 1, differs) >= IRREGULAR * rows.height as f64;
