@@ -8,8 +8,8 @@ use super::{Indices, Rule};
 use crate::error::{Error, Result};
 use crate::memory::{self, Buf};
 use crate::storage::{
-    Accumulator, Coords, Directory, Matrix, Number, Packing, Piece, Vector, Words, insert_first, is_long,
-    list_present, sort_into_rows, width_for,
+    Accumulator, Coords, Directory, Matrix, Number, Packing, Piece, Rows, Sorted, Vector, Words,
+    insert_first, is_long, list_present, sort_into_rows, width_for,
 };
 use crate::threads;
 
@@ -201,9 +201,24 @@ pub(crate) fn build_matrix(
         columns.fit(shape.1)?;
     }
     memory::ensure(listed.count() as u128, size_of::<u32>())?;
-    let ranges = threads::pieces(threads::workers_for(listed.count()), listed.count());
-    let pieces = ranges.map(|range| Listed { range, ..listed }).collect();
-    Ok(Matrix::new(rule.narrowed(rule.apply(sort_into_rows(shape, pieces, values.uniform())?)?)))
+    let sorted = if rows.is_all(shape.0) && columns.len() == shape.0 && listed.count() == shape.0 {
+        one_in_each_row(shape, columns, listed.values)?
+    } else {
+        let ranges = threads::pieces(threads::workers_for(listed.count()), listed.count());
+        sort_into_rows(shape, ranges.map(|range| Listed { range, ..listed }).collect(), values.uniform())?
+    };
+    Ok(Matrix::new(rule.narrowed(rule.apply(sorted)?)))
+}
+
+/// The matrix of a partition, a permutation or any other function needs no sorting.
+fn one_in_each_row((height, width): (usize, usize), columns: &Indices, values: Column<'_>) -> Result<Sorted> {
+    let mut starts = Buf::new(height + 1)?;
+    starts.iter_mut().enumerate().for_each(|(row, start)| *start = row);
+    let rows = Rows::filled(width, starts, values.uniform(), |row, entries| {
+        entries.entry(columns.get(row), values.get(row));
+        Ok(())
+    })?;
+    Ok(Sorted { rows, repeats: false })
 }
 
 // SAFETY: the entries are borrowed, so they do not change.
