@@ -207,6 +207,15 @@ impl Statement {
         }
     }
 
+    /// Visits the variables that take the results of a call, in this statement and in all that it holds.
+    pub(crate) fn walk_unpacked<'a>(&'a self, visit: &mut impl FnMut(&'a Name)) {
+        self.walk(&mut |statement| {
+            if let Self::Unpack { variables, .. } = statement {
+                variables.iter().for_each(&mut *visit);
+            }
+        });
+    }
+
     /// Visits every expression in this statement and in all that it holds.
     pub(crate) fn walk_expressions<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
         self.walk(&mut |statement| match statement {

@@ -118,11 +118,7 @@ impl Outline {
         let (parameters, statements) = self.body_at(offset);
         let mut names: Vec<&Name> = parameters.iter().collect();
         for statement in statements {
-            statement.walk(&mut |inner| {
-                if let Statement::Unpack { variables, .. } = inner {
-                    names.extend(variables);
-                }
-            });
+            statement.walk_unpacked(&mut |variable| names.push(variable));
             statement.walk_expressions(&mut |inner| {
                 if let ExprKind::Assign(assignment) = &inner.kind {
                     names.push(&assignment.variable);

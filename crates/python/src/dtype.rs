@@ -89,11 +89,7 @@ impl Dtype {
 
     /// How the runtime must read its words.
     pub(crate) fn element(self) -> ElementKind {
-        match self {
-            Self::F64 => ElementKind::F64,
-            Self::F32 => ElementKind::F32,
-            _ => ElementKind::Integer,
-        }
+        self.value_type().kind()
     }
 
     /// How an array keeps it.

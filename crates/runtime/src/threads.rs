@@ -94,7 +94,8 @@ pub(crate) fn pieces(workers: usize, len: usize) -> impl Iterator<Item = Range<u
     (0..len).step_by(step).map(move |start| start..len.min(start + step))
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+/// Locks a mutex, even if a thread panicked while it held that.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 

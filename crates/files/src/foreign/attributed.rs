@@ -152,6 +152,11 @@ impl<'r> Builder<'r> {
     }
 }
 
+/// The fault of a file in which another graph starts on `line`.
+pub(super) fn second_graph(line: u64) -> Fault {
+    Fault::at(line, "a second graph starts here, and a file may hold only one")
+}
+
 /// Whether an id is one that a tool made up: Gephi's `7`, igraph's `n7` or yEd's `n2::n7`.
 fn only_counts(id: &str) -> bool {
     id.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'n' | b':'))

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Request;
-use super::attributed::{Builder, Labels};
+use super::attributed::{Builder, Labels, second_graph};
 use super::graph::Graph;
 use super::xml::{Cursor, Element};
 use crate::error::Fault;
@@ -25,10 +25,7 @@ pub(super) fn read(text: &str, request: Request) -> Result<Graph, Fault> {
         while let Some(element) = cursor.child()? {
             match element.name() {
                 "graph" if directed.is_some() => {
-                    return Err(Fault::at(
-                        element.line,
-                        "a second graph starts here, and a file may hold only one",
-                    ));
+                    return Err(second_graph(element.line));
                 }
                 "graph" => {
                     let [direction] = element.attributes(["defaultedgetype"])?;

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::attributed::{Builder, Labels};
+use super::attributed::{Builder, Labels, second_graph};
 use super::graph::Graph;
 use super::{LineCounter, Request, unescaped};
 use crate::error::{Fault, quoted};
@@ -13,7 +13,7 @@ pub(super) fn read(text: &str, request: Request) -> Result<Graph, Fault> {
     while let Some(pair) = parser.pair()? {
         match pair {
             Pair { key: "graph", value: None, line } if directed.is_some() => {
-                return Err(Fault::at(line, "a second graph starts here, and a file may hold only one"));
+                return Err(second_graph(line));
             }
             Pair { key: "graph", value: None, .. } => directed = Some(graph(&mut parser, &mut builder)?),
             Pair { value: None, .. } => parser.skip()?,

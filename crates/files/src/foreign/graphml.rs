@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Request;
-use super::attributed::{Builder, Labels};
+use super::attributed::{Builder, Labels, second_graph};
 use super::graph::Graph;
 use super::xml::{Cursor, Element};
 use crate::error::Fault;
@@ -28,10 +28,7 @@ pub(super) fn read(text: &str, request: Request) -> Result<Graph, Fault> {
             match element.name() {
                 "key" => reader.key(cursor, &element)?,
                 "graph" if std::mem::replace(&mut has_graph, true) => {
-                    return Err(Fault::at(
-                        element.line,
-                        "a second graph starts here, and a file may hold only one",
-                    ));
+                    return Err(second_graph(element.line));
                 }
                 "graph" => reader.graph(cursor, &element, None)?,
                 _ => cursor.skip()?,

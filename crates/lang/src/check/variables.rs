@@ -92,11 +92,7 @@ impl<'p> Reads<'p> {
 fn assigned_in(statements: &[Statement]) -> FxHashSet<&str> {
     let mut variables = FxHashSet::default();
     for statement in statements {
-        statement.walk(&mut |inner| {
-            if let Statement::Unpack { variables: unpacked, .. } = inner {
-                variables.extend(unpacked.iter().map(|variable| variable.text.as_str()));
-            }
-        });
+        statement.walk_unpacked(&mut |variable| variables.extend([variable.text.as_str()]));
         statement.walk_expressions(&mut |expression| {
             if matches!(&expression.kind, ExprKind::Assign(assignment) if assignment.operator.is_none()) {
                 variables.extend(expression.assigned_variable());

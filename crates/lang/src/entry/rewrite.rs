@@ -36,11 +36,7 @@ pub(super) fn changed_variables(
 ) -> BTreeSet<String> {
     let mut changed = BTreeSet::new();
     for statement in statements {
-        statement.walk(&mut |inner| {
-            if let Statement::Unpack { variables, .. } = inner {
-                changed.extend(variables.iter().map(|variable| variable.text.clone()));
-            }
-        });
+        statement.walk_unpacked(&mut |variable| changed.extend([variable.text.clone()]));
         statement.walk_expressions(&mut |expression| match &expression.kind {
             ExprKind::Assign(assignment) => changed.extend([assignment.variable.text.clone()]),
             ExprKind::Call { callee, arguments } => {

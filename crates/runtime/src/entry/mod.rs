@@ -17,6 +17,7 @@ mod state;
 mod storage;
 
 pub(crate) use self::merge::with_rule;
+pub(crate) use self::program::{bytes, optional_bytes, pushed_attributes};
 
 /// The name by which generated code calls a function of the runtime, and its address.
 #[derive(Clone, Copy, Debug)]

@@ -4,7 +4,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::sync::LazyLock;
 use std::time::Instant;
 
-use blastoff_files::Meaning;
+use blastoff_files::{Attribute, Meaning};
 
 use super::entry_points;
 use super::merge::with_rule;
@@ -17,12 +17,22 @@ use crate::slab::Handle;
 use crate::storage::{Number, Tensor};
 use crate::text::{self, Shown};
 
-fn bytes(context: &Context, text: Handle) -> Result<Buf<u8>> {
+pub(crate) fn bytes(context: &Context, text: Handle) -> Result<Buf<u8>> {
     text::to_bytes(&context.vector(text)?)
 }
 
-fn optional_bytes(context: &Context, text: Handle) -> Result<Option<Buf<u8>>> {
+pub(crate) fn optional_bytes(context: &Context, text: Handle) -> Result<Option<Buf<u8>>> {
     text.given().map(|text| bytes(context, text)).transpose()
+}
+
+/// Takes the columns to write. Three words have been pushed for each: its heading, its vector, and the value of its
+/// absent entries.
+pub(crate) fn pushed_attributes(context: &Context) -> Result<Vec<Attribute>> {
+    let attribute = |pushed: &[Number]| {
+        let [heading, values] = [0, 1].map(|at| Handle(pushed[at].word));
+        files::attribute(&bytes(context, heading)?, &context.vector(values)?, pushed[2])
+    };
+    context.pushed.take().chunks(3).map(attribute).collect()
 }
 
 fn shown(context: &Context, input: Handle, kind: u64, number: u64) -> Result<Shown> {
@@ -142,7 +152,7 @@ entry_points! {
         Ok(context.insert(text::from_bytes(&files::vertices(&context.reader, &bytes(context, path)?)?)?))
     }
 
-    /// Three words have been pushed for each column: its heading, its vector, and the value of its absent entries.
+    /// Its columns have been pushed, as [`pushed_attributes`] takes them.
     fn blastoff_write(
         context, _, path: Handle, names: Handle, input: Handle, kind: u64, absent: u64, omit_kind: u64, omit: u64,
     ) {
@@ -151,11 +161,7 @@ entry_points! {
             Tensor::Matrix(matrix) => matrix,
         };
         let (absent, omit) = (Number::decode(kind, absent)?, Number::decode(omit_kind, omit)?);
-        let attribute = |pushed: &[Number]| {
-            let [heading, values] = [0, 1].map(|at| Handle(pushed[at].word));
-            files::attribute(&bytes(context, heading)?, &context.vector(values)?, pushed[2])
-        };
-        let attributes = context.pushed.take().chunks(3).map(attribute).collect::<Result<Vec<_>>>()?;
+        let attributes = pushed_attributes(context)?;
         let (path, names) = (bytes(context, path)?, optional_bytes(context, names)?);
         files::write(&path, &matrix, absent, omit, Meaning::Values, names.as_deref(), &attributes)
     }

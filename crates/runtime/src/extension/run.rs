@@ -8,10 +8,9 @@ use blastoff_files::{Entries, Meaning, Peers, ReadOptions};
 
 use super::Positions;
 use crate::context::{self, Context};
-use crate::entry::with_rule;
+use crate::entry::{bytes, optional_bytes, pushed_attributes, with_rule};
 use crate::error::{Error, Result};
 use crate::fixpoint::{Fixpoint, Order};
-use crate::memory::Buf;
 use crate::ops::{self, Column, Rule};
 use crate::slab::{self, Object};
 use crate::storage::{Matrix, Number, Tensor, Vector, sort_into_rows};
@@ -84,14 +83,6 @@ impl Run<'_> {
         self.0.slab().insert(Object::Foreign(object)).0
     }
 
-    fn bytes(self, text: Handle) -> Result<Buf<u8>> {
-        text::to_bytes(&self.0.vector(slab::Handle(text))?)
-    }
-
-    fn optional_bytes(self, text: Handle) -> Result<Option<Buf<u8>>> {
-        (text != 0).then(|| self.bytes(text)).transpose()
-    }
-
     /// Calls `body` with a site's `add` region, and a background whose kind may be none.
     pub fn merging<R>(
         self,
@@ -145,7 +136,11 @@ impl Run<'_> {
     /// This reader's part of the entries of a file.
     pub fn read(self, path: Handle, names: Handle, values: bool, peers: &dyn Peers) -> Result<Entries> {
         self.flush()?;
-        let (path, names, reader) = (self.bytes(path)?, self.optional_bytes(names)?, &self.0.reader);
+        let (path, names, reader) = (
+            bytes(self.0, slab::Handle(path))?,
+            optional_bytes(self.0, slab::Handle(names))?,
+            &self.0.reader,
+        );
         let (path, names) = (files::path_of(&path), names.as_deref());
         files::parse(path, |memory| reader.read_part(path, &ReadOptions { values, names, memory }, peers))
     }
@@ -153,7 +148,7 @@ impl Run<'_> {
     /// What `graphblas.vertices` gives, though each reader looks only at its part of the file.
     pub fn vertices(self, path: Handle, peers: &dyn Peers) -> Result<Tensor> {
         self.flush()?;
-        let (path, reader) = (self.bytes(path)?, &self.0.reader);
+        let (path, reader) = (bytes(self.0, slab::Handle(path))?, &self.0.reader);
         let path = files::path_of(&path);
         let lines = files::parse(path, |memory| reader.vertices_together(path, memory, peers))?;
         text::from_bytes(&lines).map(Tensor::from)
@@ -167,13 +162,10 @@ impl Run<'_> {
         entries: impl Iterator<Item = (usize, usize, u64)> + Clone,
         [absent, omit]: [[u64; 2]; 2],
     ) -> Result<()> {
-        let attribute = |pushed: &[Number]| {
-            let values = self.0.vector(slab::Handle(pushed[1].word))?;
-            files::attribute(&self.bytes(pushed[0].word)?, &values, pushed[2])
-        };
-        let attributes = self.0.pushed.take().chunks(3).map(attribute).collect::<Result<Vec<_>>>()?;
+        let attributes = pushed_attributes(self.0)?;
         let matrix = files::to_write(shape, entries, number(absent)?, number(omit)?, Meaning::Values);
-        let (path, names) = (self.bytes(path)?, self.optional_bytes(names)?);
+        let (path, names) =
+            (bytes(self.0, slab::Handle(path))?, optional_bytes(self.0, slab::Handle(names))?);
         blastoff_files::write(files::path_of(&path), &matrix, names.as_deref(), &attributes)
             .map_err(|error| Error::new(error.to_string()))
     }

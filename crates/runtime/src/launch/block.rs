@@ -9,14 +9,12 @@ use super::candidates::Candidates;
 use super::fields::block_word;
 use super::frame::{Frame, Scratch, address};
 use super::products::DENSE;
+use super::rows::{TRIALS, trial_rows};
 use super::tasks::task_word;
 use super::{Launch, Reading};
 use crate::error::{Error, Result};
 use crate::memory::Buf;
 use crate::storage::{Bits, Block, Matrix, Packing, Rows, RowsBuilder, holes};
-
-/// How many rows are made on trial, to see how full they are.
-const TRIALS: usize = 7;
 
 /// A result with entries at a smaller fraction of its positions is turned into sparse rows.
 const SPARSE: f64 = DENSE / 2.0;
@@ -43,8 +41,7 @@ impl Launch<'_> {
         self.choose_directions()?;
         let (candidates, row) = (Candidates::All(height), Block::new((1, width), Packing::of(stored.ty))?);
         let (frame, scratch) = (self.frame(Role::Main, &candidates)?, self.scratch()?);
-        let mut rows = (0..TRIALS).map(|trial| height / TRIALS * trial + height / TRIALS / 2);
-        let entries = rows.try_fold(0, |sum, at| {
+        let entries = trial_rows(height).try_fold(0, |sum, at| {
             Ok::<_, Error>(sum + self.write_rows(&frame, at..at + 1, (&row, 0), 0, &scratch)?)
         })?;
         Ok(entries as f64 >= DENSE * (TRIALS * width) as f64)

@@ -12,6 +12,7 @@ use blastoff_abi::Width;
 use crate::error::Result;
 use crate::memory;
 use crate::storage::{Coords, Packing, Words, with_cells, with_coords};
+use crate::threads::lock;
 
 /// Entries in the order of their candidates, or room for them.
 pub(super) struct Heap {
@@ -119,7 +120,7 @@ impl Joiner {
 
     /// The pieces that now have their places, with where each starts.
     fn place(&self, task: usize, piece: Heap) -> Result<Vec<(usize, Heap)>> {
-        let queue = &mut *self.queue.lock().unwrap_or_else(PoisonError::into_inner);
+        let queue = &mut *lock(&self.queue);
         queue.waiting.insert(task, piece);
         let mut placed = Vec::new();
         while let Some(piece) = queue.waiting.remove(&queue.next) {

@@ -25,7 +25,7 @@ use crate::threads::Deal;
 const FIRST_CAPACITY: usize = 1 << 19;
 
 /// How many rows are made on trial, to see how long they are.
-const TRIALS: usize = 7;
+pub(super) const TRIALS: usize = 7;
 
 /// With so many rows for each, trials cost next to nothing.
 const ROWS_PER_TRIAL: usize = 64;
@@ -222,11 +222,15 @@ impl<'a> Job<'a> {
     /// The median length of some rows that are made on trial.
     fn typical_length(&self, rows: usize) -> Result<usize> {
         let (scratch, mut lengths) = (self.launch.scratch()?, [0; TRIALS]);
-        for (trial, length) in lengths.iter_mut().enumerate() {
-            let row = rows / TRIALS * trial + rows / TRIALS / 2;
+        for (row, length) in trial_rows(rows).zip(&mut lengths) {
             *length = self.piece(row..row + 1, 0, &scratch)?.columns.len();
         }
         lengths.sort_unstable();
         Ok(lengths[TRIALS / 2])
     }
+}
+
+/// The rows that are made on trial, spread evenly over so many.
+pub(super) fn trial_rows(height: usize) -> impl Iterator<Item = usize> {
+    (0..TRIALS).map(move |trial| height / TRIALS * trial + height / TRIALS / 2)
 }

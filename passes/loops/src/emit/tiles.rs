@@ -80,15 +80,10 @@ impl<'m> Point<'_, 'm> {
             point.when(b.compare(Compare::Lt, left.begin, left.end), |point| {
                 let b = point.b;
                 touched.set(b, point.part.index(Slot::Extent(product.columns)));
-                let Some(arithmetic) = product.arithmetic else {
-                    return point.sum_tiles(
-                        fold,
-                        product,
-                        &left,
-                        |point, sum| point.add_term(fold, sum),
-                        |_, _| {},
-                    );
+                let sum_exactly = |point: &mut Self| {
+                    point.sum_tiles(fold, product, &left, |point, sum| point.add_term(fold, sum), |_, _| {});
                 };
+                let Some(arithmetic) = product.arithmetic else { return sum_exactly(point) };
                 let field = |field| {
                     Slot::Matrix(point.kernel.operands.matrix(product.right, product.columns).0, field)
                 };
@@ -116,15 +111,7 @@ impl<'m> Point<'_, 'm> {
                     );
                 });
                 if fold.drop_identity {
-                    point.when(b.compare(Compare::Ne, doubts.get(b), b.index(0)), |point| {
-                        point.sum_tiles(
-                            fold,
-                            product,
-                            &left,
-                            |point, sum| point.add_term(fold, sum),
-                            |_, _| {},
-                        );
-                    });
+                    point.when(b.compare(Compare::Ne, doubts.get(b), b.index(0)), sum_exactly);
                 }
             });
         });

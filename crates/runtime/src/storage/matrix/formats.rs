@@ -2,12 +2,13 @@
 //! somebody has asked for. Each copy is made once, and is forgotten when the matrix changes.
 
 use std::sync::atomic::Ordering;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use super::{Matrix, Store};
 use crate::error::Result;
 use crate::profile::{self, Work};
 use crate::storage::{Bits, Block, Directory, Format, PANEL, Packing, Renumbered, Rows, Sides, holes, sort};
+use crate::threads::lock;
 
 /// What it costs to write a position of a block or to read one, to move an entry of sparse rows, and to begin a
 /// panel. All are in the entries that a kernel visits in the same time.
@@ -385,11 +386,7 @@ impl Matrix {
 
     /// How it was last renumbered, in the orientation of the store.
     fn renumberings(&self) -> impl Iterator<Item = Renumbered> {
-        let latest = self
-            .store
-            .copies
-            .get()
-            .and_then(|it| it.renumbered.lock().unwrap_or_else(PoisonError::into_inner).clone());
+        let latest = self.store.copies.get().and_then(|it| lock(&it.renumbered).clone());
         latest.into_iter().chain(if let Home::Renumbered(home) = &self.store.home {
             Some(home.clone())
         } else {
@@ -412,8 +409,7 @@ impl Matrix {
             None => {
                 let rows = self.store.rows()?.view(None);
                 let Some(made) = Renumbered::of(rows, self.store.symmetric, &sides)? else { return Ok(None) };
-                *self.store.copies().renumbered.lock().unwrap_or_else(PoisonError::into_inner) =
-                    Some(made.clone());
+                *lock(&self.store.copies().renumbered) = Some(made.clone());
                 made
             }
         };
